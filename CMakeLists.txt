@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.25)
+project(mva VERSION 0.1.0 DESCRIPTION "Solver for distributed constraint optimization problems" LANGUAGES CXX)
+
+option(MVA_TESTS "Build the tests and benchmarks" OFF)
+option(MVA_WERROR "Treat warnings as errors" OFF)
+option(MVA_INSTALL "Add install and package rules" ${PROJECT_IS_TOP_LEVEL})
+set(MVA_CUDA AUTO CACHE STRING "Build the GPU solvers: AUTO, ON or OFF")
+set(MVA_SANITIZE "" CACHE STRING "Sanitizers for all code, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+include(cmake/Layers.cmake)
+add_subdirectory(src)
+
+if(MVA_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(bench)
+endif()
+if(MVA_INSTALL)
+  include(cmake/Install.cmake)
+endif()

@@ -1,0 +1,51 @@
+mva_layer(base PRIVATE TBB::tbb Boost::serialization)
+target_include_directories(mva_base PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(mva_base SYSTEM PUBLIC ${MVA_RANDOM123_INCLUDE})
+mva_layer(tables USES base PRIVATE hwy::hwy)
+mva_layer(model USES tables PRIVATE ${MVA_METIS_LIBRARY})
+mva_layer(formats USES model PRIVATE yaml-cpp pugixml::pugixml nlohmann_json::nlohmann_json Boost::iostreams)
+mva_layer(local_solvers USES tables PRIVATE hwy::hwy)
+mva_layer(agents USES model local_solvers)
+mva_layer(algorithms USES agents)
+mva_layer(generators USES model)
+if(MVA_HAS_CUDA)
+  mva_layer(gpu USES local_solvers PRIVATE CUDA::cudart_static EXCEPT gpu/no_cuda.cpp)
+  target_sources(mva_gpu PRIVATE gpu/cuda_device.cu)
+  # Kernels call constexpr functions of tables/. A register spill is a warning, and so an error in CI.
+  target_compile_options(mva_gpu PRIVATE
+    $<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr -Xptxas=--warn-on-spills --threads=0>)
+else()
+  mva_layer(gpu USES local_solvers)
+endif()
+mva_layer(runtime USES formats algorithms gpu PRIVATE MPI::MPI_CXX ZLIB::ZLIB Threads::Threads)
+set_property(SOURCE runtime/session.cpp cli/arguments.cpp PROPERTY COMPILE_DEFINITIONS MVA_VERSION="${PROJECT_VERSION}")
+
+# The library. It is shared, so that its users see none of our dependencies but MPI.
+mva_layer(api SHARED PRIVATE mva_runtime)
+target_include_directories(mva_api PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(mva_api PUBLIC MPI::MPI_CXX)
+target_compile_features(mva_api PUBLIC cxx_std_17)
+target_link_options(mva_api PRIVATE LINKER:--exclude-libs,ALL)
+set_target_properties(mva_api PROPERTIES OUTPUT_NAME mva EXPORT_NAME mva VERSION ${PROJECT_VERSION} SOVERSION 0)
+add_library(mva::mva ALIAS mva_api)
+
+if(NOT PROJECT_IS_TOP_LEVEL AND NOT MVA_INSTALL)
+  return()
+endif()
+
+# The program links the layers directly, which spares it a library to find and load.
+mva_layer(cli USES runtime generators PRIVATE CLI11::CLI11 EXCEPT cli/main.cpp cli/manual.cpp)
+file(READ cli/report.html page)
+file(CONFIGURE OUTPUT report_page.inc CONTENT "R\"page(@page@)page\"" @ONLY)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS cli/report.html)
+target_include_directories(mva_cli PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+
+add_executable(mva-agent cli/main.cpp)
+add_executable(mva-manual cli/manual.cpp)
+foreach(program mva-agent mva-manual)
+  target_link_libraries(${program} PRIVATE mva_cli)
+  mva_settings(${program})
+endforeach()
+set_target_properties(mva-agent PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_custom_command(TARGET mva-manual POST_BUILD COMMAND mva-manual ${PROJECT_BINARY_DIR})

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <memory>
+
+#include "base/resources.hpp"
+#include "base/wire.hpp"
+#include "tables/kernels.hpp"
+#include "tables/shape.hpp"
+
+namespace mva::core {
+
+/// Calls `body` with a zero of the narrowest lane type that holds costs up to `ceiling`.
+template <class Body>
+auto with_lane(Cost ceiling, Body&& body) {
+  if (ceiling < kForbiddenLane<std::uint16_t>) return body(std::uint16_t{});
+  if (ceiling < kForbiddenLane<std::uint32_t>) return body(std::uint32_t{});
+  return body(std::int64_t{});
+}
+
+inline std::size_t lane_bytes(Cost ceiling) {
+  return with_lane(ceiling, [](auto lane) { return sizeof(lane); });
+}
+
+/// A table for elimination: one slice per class of values, in the narrowest lanes that hold its costs.
+/// Copies share the entries.
+class PackedTable {
+ public:
+  PackedTable() = default;
+  /// The entries are left for the caller to write. No allowed one may be above `ceiling`.
+  PackedTable(Shape shape, Cost ceiling, MemoryBudget& memory);
+  /// `shape` is one that shape_of gave for `table`.
+  PackedTable(const CostTable& table, Shape shape, MemoryBudget& memory);
+
+  const Shape& shape() const { return shape_; }
+  Cost ceiling() const { return ceiling_; }
+  std::size_t size() const { return static_cast<std::size_t>(entry_count(shape_)); }
+  bool mentions(int variable) const;
+
+  template <class Lane>
+  Lane* lanes() const {
+    return static_cast<Lane*>(entries_.get());
+  }
+  Cost entry(std::size_t index) const {
+    return with_lane(ceiling_, [&]<class Lane>(Lane) {
+      const Lane lane = lanes<Lane>()[index];
+      return lane == kForbiddenLane<Lane> ? kForbidden : static_cast<Cost>(lane);
+    });
+  }
+  void set(std::size_t index, Cost cost) {
+    with_lane(ceiling_, [&]<class Lane>(Lane) {
+      lanes<Lane>()[index] = cost >= kForbidden ? kForbiddenLane<Lane> : static_cast<Lane>(cost);
+    });
+  }
+  /// `value_of` maps a variable to its value.
+  template <class ValueOf>
+  Cost at(ValueOf&& value_of) const {
+    std::size_t index = 0;
+    for (const Axis& axis : shape_) index = index * axis.classes + axis.class_of[value_of(axis.variable)];
+    return entry(index);
+  }
+  Cost least() const;
+
+  /// The same entries under other axes: `change` may rename an axis or substitute() it.
+  template <class Change>
+  PackedTable with_axes(Change&& change) const {
+    PackedTable result = *this;
+    for (Axis& axis : result.shape_) change(axis);
+    return result;
+  }
+  /// The same table in the lanes that `ceiling` needs.
+  PackedTable widened(Cost ceiling, MemoryBudget& memory) const;
+
+  template <class Archive>
+  void transfer(Archive& archive) {
+    wire::transfer(archive, shape_);
+    wire::transfer(archive, ceiling_);
+    std::uint64_t entries = Archive::kLoads ? 0 : size();
+    archive.length(entries, lane_bytes(ceiling_));
+    if constexpr (Archive::kLoads) prepare_to_load(entries);
+    archive.raw(entries_.get(), entries * lane_bytes(ceiling_));
+  }
+
+ private:
+  void prepare_to_load(std::uint64_t entries);
+
+  Shape shape_;
+  Cost ceiling_ = 0;
+  std::shared_ptr<void> entries_;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,113 @@
+#include "tables/shape.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <unordered_map>
+
+namespace mva::core {
+namespace {
+
+constexpr int kFewValues = 16;
+
+/// Numbers the classes of `same` in order of appearance. `hash` must agree with it, and spares large domains a
+/// quadratic search.
+template <class Hash, class Same>
+Axis classify(int variable, int size, Hash&& hash, Same&& same) {
+  Axis axis{variable, 0, std::vector<Value>(size)};
+  std::unordered_multimap<std::uint64_t, Value> firsts;
+  for (Value value = 0; value < size; ++value) {
+    Value twin = value;
+    if (size <= kFewValues) {
+      for (twin = 0; twin < value && !same(twin, value);) ++twin;
+    } else {
+      const std::uint64_t key = hash(value);
+      const auto [begin, end] = firsts.equal_range(key);
+      const auto found = std::find_if(begin, end, [&](const auto& first) { return same(first.second, value); });
+      if (found != end) {
+        twin = found->second;
+      } else {
+        firsts.emplace(key, value);
+      }
+    }
+    axis.class_of[value] = twin < value ? axis.class_of[twin] : axis.classes++;
+  }
+  return axis;
+}
+
+Axis merged_axis(const CostTable& table, int position) {
+  const std::size_t run = table.stride(position);
+  const std::size_t period = run * table.sizes[position];
+  const Cost* costs = table.costs.data();
+  const auto hash = [&](Value value) {
+    std::uint64_t key = 0;
+    for (std::size_t at = run * value; at < table.costs.size(); at += period) {
+      for (std::size_t k = 0; k < run; ++k) key = key * 0x9e3779b97f4a7c15U + static_cast<std::uint64_t>(costs[at + k]);
+    }
+    return key;
+  };
+  const auto same = [&](Value a, Value b) {
+    for (std::size_t at = 0; at < table.costs.size(); at += period) {
+      for (std::size_t k = 0; k < run; ++k) {
+        if (costs[at + run * a + k] != costs[at + run * b + k]) return false;
+      }
+    }
+    return true;
+  };
+  return classify(table.scope[position], table.sizes[position], hash, same);
+}
+
+}  // namespace
+
+Axis Axis::plain(int variable, int size) {
+  Axis axis{variable, size, std::vector<Value>(size)};
+  std::iota(axis.class_of.begin(), axis.class_of.end(), 0);
+  return axis;
+}
+
+std::vector<Value> Axis::representatives() const {
+  std::vector<Value> firsts(classes);
+  for (Value value = count(class_of); value-- > 0;) firsts[class_of[value]] = value;
+  return firsts;
+}
+
+void Axis::refine(const Axis& other) {
+  if (classes == count(class_of)) return;
+  const auto pair = [&](Value v) {
+    return static_cast<std::uint64_t>(class_of[v]) * other.classes + other.class_of[v];
+  };
+  *this = classify(variable, count(class_of), pair, [&](Value a, Value b) { return pair(a) == pair(b); });
+}
+
+double entry_count(const Shape& shape) {
+  double product = 1;
+  for (const Axis& axis : shape) product *= axis.classes;
+  return product;
+}
+
+Shape shape_of(const CostTable& table, bool merge) {
+  Shape shape;
+  shape.reserve(table.scope.size());
+  for (int i = 0; i < table.arity(); ++i) {
+    Axis axis = merge ? merged_axis(table, i) : Axis::plain(table.scope[i], table.sizes[i]);
+    if (axis.classes > 1) shape.push_back(std::move(axis));
+  }
+  return shape;
+}
+
+void absorb(Shape& shape, const Shape& term) {
+  for (const Axis& axis : term) {
+    auto own = std::find_if(shape.begin(), shape.end(), [&](const Axis& a) { return a.variable == axis.variable; });
+    if (own == shape.end()) own = shape.insert(own, {axis.variable, 1, std::vector<Value>(axis.class_of.size())});
+    own->refine(axis);
+    if (own->classes == 1) shape.erase(own);
+  }
+}
+
+void substitute(Axis& axis, const Substitution& by) {
+  std::vector<Value> class_of;
+  class_of.reserve(by.old_value.size());
+  for (const Value old : by.old_value) class_of.push_back(axis.class_of[old]);
+  axis = {by.variable, axis.classes, std::move(class_of)};
+}
+
+}  // namespace mva::core

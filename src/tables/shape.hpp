@@ -1,0 +1,36 @@
+// Many functions cannot tell some values of a variable apart: a storm only cares whether a radar looks its way. A table
+// needs one slice per class of such values, and a sum of tables needs the classes that all its terms agree on.
+#pragma once
+
+#include <vector>
+
+#include "tables/cost_table.hpp"
+
+namespace mva::core {
+
+struct Axis {
+  int variable = -1;
+  int classes = 1;
+  std::vector<Value> class_of;  ///< by value
+  MVA_FIELDS(variable, classes, class_of)
+
+  /// Every value in a class of its own.
+  static Axis plain(int variable, int size);
+  /// The first value of each class.
+  std::vector<Value> representatives() const;
+  /// Splits classes until `other` is constant within each. Classes end up numbered in order of their first values.
+  void refine(const Axis& other);
+};
+
+/// The axes of a table: all that planning needs to know about it.
+using Shape = std::vector<Axis>;
+
+double entry_count(const Shape& shape);
+/// With `merge`, values with equal slices share a class, and axes of one class are left out.
+Shape shape_of(const CostTable& table, bool merge);
+/// Makes `shape` fine enough to hold a table of shape `term` too.
+void absorb(Shape& shape, const Shape& term);
+/// See Substitution. The result may have two axes for one variable, and unused classes.
+void substitute(Axis& axis, const Substitution& by);
+
+}  // namespace mva::core
