@@ -1,0 +1,62 @@
+#include "formats/problem_file.hpp"
+
+#include "base/text.hpp"
+#include "formats/readers.hpp"
+#include "formats/writers.hpp"
+#include "formats/yaml.hpp"
+
+namespace mva::core {
+namespace {
+
+std::optional<Format> format_by_extension(const std::string& path) {
+  const std::string extension = extension_of(path);
+  if (extension == "xml" || extension == "xcsp") return Format::xcsp;
+  if (extension == "yaml" || extension == "yml") return Format::pydcop;
+  if (extension == "wcsp") return Format::wcsp;
+  return std::nullopt;
+}
+
+}  // namespace
+
+Format format_of(const Source& source) {
+  if (const auto format = format_by_extension(source.name)) return *format;
+  std::string_view text = trim(source.text);
+  if (text.starts_with('<')) return Format::xcsp;
+  while (text.starts_with('#')) text = trim(text.substr(std::min(text.find('\n'), text.size())));
+  const std::vector<std::string_view> words = split_words(text.substr(0, 1000));
+  const bool numbers =
+      words.size() >= 5 && parse_integer(words[1]) && parse_integer(words[2]) && parse_integer(words[3]);
+  if (numbers && !words[0].ends_with(':')) return Format::wcsp;
+  if (text.find(':') == std::string_view::npos) source.at(1).fail("this is none of XCSP, pyDCOP YAML and WCSP");
+  return Format::pydcop;
+}
+
+Problem read_problem(const std::vector<Source>& sources, const Warn& warn, const Stop& stop) {
+  std::deque<YamlDocument> documents;
+  std::vector<const YamlDocument*> pointers;
+  for (const Source& source : sources) {
+    const Format format = format_of(source);
+    if (format != Format::pydcop && sources.size() > 1)
+      source.at(0).fail("only pyDCOP YAML problems can be spread over several files");
+    if (format == Format::xcsp) return read_xcsp(source, warn, stop);
+    if (format == Format::wcsp) return read_wcsp(source, warn, stop);
+    pointers.push_back(&documents.emplace_back(source));
+  }
+  return read_pydcop(pointers, warn, stop);
+}
+
+Problem read_problem_files(const std::vector<std::string>& paths, const Warn& warn, const Stop& stop) {
+  std::vector<Source> sources;
+  for (const std::string& path : paths) sources.push_back(Source::read(path, warn));
+  return read_problem(sources, warn, stop);
+}
+
+void write_problem_file(const Problem& problem, const std::string& path, const Warn& warn) {
+  const auto format = format_by_extension(path);
+  if (!format) Place{path}.fail("cannot tell which format to write; end the name in .xml, .yaml or .wcsp");
+  write_text(path, *format == Format::xcsp     ? to_xcsp(problem, warn)
+                   : *format == Format::pydcop ? to_pydcop(problem, warn)
+                                               : to_wcsp(problem, warn));
+}
+
+}  // namespace mva::core

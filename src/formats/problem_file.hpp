@@ -1,0 +1,19 @@
+#pragma once
+
+#include "formats/source.hpp"
+
+namespace mva::core {
+
+enum class Format { xcsp, pydcop, wcsp };
+
+/// By the extension, or else by the content.
+Format format_of(const Source& source);
+
+/// Several sources must all be pyDCOP files, which are read as one. Variables may be left without an owner.
+Problem read_problem(const std::vector<Source>& sources, const Warn& warn, const Stop& stop);
+Problem read_problem_files(const std::vector<std::string>& paths, const Warn& warn, const Stop& stop);
+
+/// The format comes from the extension. `warn` hears of whatever the format cannot hold.
+void write_problem_file(const Problem& problem, const std::string& path, const Warn& warn);
+
+}  // namespace mva::core

@@ -1,0 +1,164 @@
+#include "formats/pydcop/functions.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.hpp"
+#include "formats/python/program.hpp"
+
+namespace mva::core::pydcop {
+namespace {
+
+const Symbol& symbol_named(const Context& context, const std::string& name, Place place) {
+  const auto found = context.symbols.find(name);
+  if (found != context.symbols.end()) return found->second;
+  std::vector<std::string> names;
+  for (const auto& entry : context.symbols) names.push_back(entry.first);
+  std::sort(names.begin(), names.end());
+  place.fail(unknown("variable", name, names));
+}
+
+/// The text of a block scalar starts on the line after its key.
+Place line_in(const YamlNode& source, int line) {
+  const bool block = source.text.find('\n') != std::string::npos;
+  return {source.place.file, source.place.line + (block ? 1 + line : 0)};
+}
+
+Amount amount_of(const python::Object& result) {
+  if (result.is_whole())
+    return result.integer == INT64_MIN ? Amount{0, 0, Amount::Kind::too_large} : Amount{result.integer};
+  if (result.type == python::Object::Type::none) throw python::Error("the function returns no value");
+  if (std::isnan(result.as_real())) throw python::Error("the cost is not a number (NaN)");
+  return Amount::of(result.real);
+}
+
+struct Intention {
+  struct Input {
+    int slot;
+    Symbol symbol;
+  };
+
+  void fill(std::span<Amount> entries) const {
+    std::vector<Value> tuple(sizes.size());
+    std::vector<python::Object> start(program.names().size());
+    std::vector<python::Object> slots;
+    std::vector<Value> held(inputs.size(), kNoValue);
+    try {
+      for (Amount& entry : entries) {
+        stop.check();
+        for (std::size_t i = 0; i < inputs.size(); ++i) {
+          const Value value = i < tuple.size() ? tuple[i] : inputs[i].symbol.constant;
+          if (std::exchange(held[i], value) != value) start[inputs[i].slot] = inputs[i].symbol.values->object(value);
+        }
+        slots = start;
+        entry = amount_of(program.run(slots));
+        next_tuple(tuple, sizes);
+      }
+    } catch (const python::Error& error) {
+      std::vector<std::string> given;
+      for (const Input& input : inputs)
+        given.push_back(program.names()[input.slot].text + "=" + start[input.slot].str());
+      line_in(source, error.line)
+          .fail(fmt::format("in {}: {}{}", quote(name), error.what(),
+                            given.empty() ? "" : ", with " + printable(join(given, ", "))));
+    }
+  }
+
+  std::string name;
+  const YamlNode& source;
+  const Stop& stop;
+  python::Program program;
+  std::vector<Input> inputs = {};  // the variables, then the constants
+  std::vector<int> sizes = {};
+};
+
+python::Program parse(const std::string& name, const YamlNode& source) {
+  const std::string& text = source.as_text("a function");
+  try {
+    // YAML and users spell a constant infinite cost in ways that Python does not.
+    const auto constant = Amount::parse(text);
+    if (constant && constant->kind == Amount::Kind::plus_infinity && trim(text) != "inf")
+      return python::Program("float('inf')");
+    return python::Program(text);
+  } catch (const python::Error& error) {
+    line_in(source, error.line).fail(fmt::format("in {}: {}", quote(name), error.what()));
+  }
+}
+
+/// Where a tuple goes in the table, or nothing if it disagrees with an external variable.
+std::optional<std::size_t> index_of(std::string_view text, const std::vector<Symbol>& symbols, Place place) {
+  const std::vector<std::string_view> all = split_words(text);
+  std::span<const std::string_view> words = all;
+  std::size_t index = 0;
+  bool applies = true;
+  for (const Symbol& symbol : symbols) {
+    if (words.empty())
+      place.fail(fmt::format("the tuple {} has fewer than {} values", quote(trim(text)), symbols.size()));
+    const auto value = symbol.values->take(words);
+    if (!value)
+      place.fail(
+          fmt::format("{} in the tuple {} is not in the domain of its variable", quote(words[0]), quote(trim(text))));
+    if (symbol.variable >= 0) index = index * symbol.values->domain()->size() + *value;
+    applies = applies && (symbol.variable >= 0 || *value == symbol.constant);
+  }
+  if (!words.empty())
+    place.fail(fmt::format("the tuple {} has more than {} values", quote(trim(text)), symbols.size()));
+  return applies ? std::optional(index) : std::nullopt;
+}
+
+}  // namespace
+
+Amount cost_of(const YamlNode& node) {
+  const auto cost = Amount::parse(node.as_text("a cost"));
+  if (!cost) node.place.fail(fmt::format("{} is not a cost", quote(node.text)));
+  return *cost;
+}
+
+void add_intention(const Context& context, const std::string& name, const YamlNode& source) {
+  const auto function = std::make_shared<Intention>(Intention{name, source, context.stop, parse(name, source)});
+  const std::vector<python::Name>& names = function->program.names();
+  for (int slot = 0; slot < count(names); ++slot) {
+    if (names[slot].assigned && !context.symbols.contains(names[slot].text)) continue;
+    function->inputs.push_back({slot, symbol_named(context, names[slot].text, line_in(source, names[slot].line))});
+  }
+  std::stable_partition(function->inputs.begin(), function->inputs.end(),
+                        [](const auto& input) { return input.symbol.variable >= 0; });
+  std::vector<int> scope;
+  for (const auto& input : function->inputs) {
+    if (input.symbol.variable < 0) break;
+    scope.push_back(input.symbol.variable);
+    function->sizes.push_back(count(*input.symbol.values->domain()));
+  }
+  context.builder.add_function(name, std::move(scope), source.place,
+                               [function](std::span<Amount> entries) { function->fill(entries); });
+}
+
+void add_extensional(const Context& context, const std::string& name, const YamlNode& constraint) {
+  const std::string what = "constraint " + quote(name);
+  std::vector<Symbol> symbols;
+  std::vector<int> scope;
+  for (const YamlNode* item : constraint.at("variables", what).as_list("'variables'")) {
+    symbols.push_back(symbol_named(context, item->as_text("a variable's name"), item->place));
+    if (symbols.back().variable >= 0) scope.push_back(symbols.back().variable);
+  }
+  const YamlNode* otherwise = constraint.find("default");
+  const Amount default_cost = otherwise != nullptr ? cost_of(*otherwise) : Amount::forbidden();
+  const YamlNode& listed = constraint.at("values", what);
+  ProblemBuilder& builder = context.builder;
+  builder.add_function(
+      name, std::move(scope), constraint.place, [&builder, &listed, symbols, default_cost](std::span<Amount> entries) {
+        std::fill(entries.begin(), entries.end(), default_cost);
+        for (const auto& [key, value] : listed.as_map("'values'")) {
+          const Amount cost = cost_of(*key);
+          for (const std::string_view tuple : split(value->as_text("a list of tuples such as 1 2 | 2 1"), '|')) {
+            if (trim(tuple).empty()) continue;
+            if (const auto index = index_of(tuple, symbols, value->place))
+              builder.list(entries[*index], cost, value->place);
+          }
+        }
+      });
+}
+
+}  // namespace mva::core::pydcop

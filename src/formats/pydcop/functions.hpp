@@ -1,0 +1,26 @@
+// pyDCOP's two kinds of cost function.
+#pragma once
+
+#include "formats/pydcop/values.hpp"
+
+namespace mva::core::pydcop {
+
+/// What a name in a function stands for: a variable, or an external variable, which is a constant.
+struct Symbol {
+  const Values* values = nullptr;
+  int variable = -1;
+  Value constant = 0;
+};
+
+struct Context {
+  ProblemBuilder& builder;
+  const std::unordered_map<std::string, Symbol>& symbols;
+  const Stop& stop;
+};
+
+void add_intention(const Context& context, const std::string& name, const YamlNode& source);
+void add_extensional(const Context& context, const std::string& name, const YamlNode& constraint);
+
+Amount cost_of(const YamlNode& node);
+
+}  // namespace mva::core::pydcop

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "formats/python/object.hpp"
+#include "formats/yaml.hpp"
+
+namespace mva::core::pydcop {
+
+/// A domain as pyDCOP sees it: Python values, which tuples name by their text.
+class Values {
+ public:
+  /// `node` is a list of scalars, or a range such as [1 .. 10].
+  Values(const YamlNode& node, ProblemBuilder& builder);
+
+  const Domain& domain() const { return domain_; }
+  python::Object object(Value value) const;
+  std::optional<Value> find(std::string_view text) const;
+  /// Takes one value off the front of `words`; a value may be several words.
+  std::optional<Value> take(std::span<const std::string_view>& words) const;
+
+ private:
+  Domain domain_;
+  std::unordered_map<std::string_view, Value> places_;
+  std::size_t most_words_ = 1;
+};
+
+}  // namespace mva::core::pydcop

@@ -1,0 +1,146 @@
+#include "formats/python/lexer.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "base/text.hpp"
+
+namespace mva::core::python {
+namespace {
+
+using Kind = Token::Kind;
+
+constexpr std::array<std::string_view, 13> kLongSymbols{
+    "**=", "//=", "**", "//", "==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "%="};
+
+bool in_name(char c) {
+  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || is_digit(c) ||
+         static_cast<unsigned char>(c) >= 0x80;
+}
+
+class Lexer {
+ public:
+  Lexer(std::string_view text, bool one_expression) : text_(text), open_(one_expression ? 1 : 0) {}
+
+  std::vector<Token> run() {
+    while (at_ < text_.size()) {
+      const char c = text_[at_];
+      if (c == '#') {
+        at_ = std::min(text_.find('\n', at_), text_.size());
+      } else if (c == '\n' || text_.substr(at_, 2) == "\\\n") {
+        if (c == '\n' && open_ <= 0) end_line();
+        at_ += c == '\n' ? 1 : 2;
+        line_start_ = at_;
+        ++line_;
+      } else if (is_space(c) || text_.substr(at_, 2) == "\xc2\xa0") {
+        at_ += is_space(c) ? 1 : 2;
+      } else {
+        if (!in_line_ && open_ <= 0) indent(at_ - line_start_);
+        in_line_ = true;
+        read_token(c);
+      }
+    }
+    end_line();
+    for (; indents_.size() > 1; indents_.pop_back()) emit(Kind::dedent, "");
+    emit(Kind::end, "the end");
+    return std::move(tokens_);
+  }
+
+ private:
+  char peek(std::size_t ahead = 0) const { return at_ + ahead < text_.size() ? text_[at_ + ahead] : '\0'; }
+  void emit(Kind kind, std::string_view text, Object literal = {}) {
+    tokens_.push_back({kind, std::string(text), std::move(literal), line_});
+  }
+
+  void end_line() {
+    if (std::exchange(in_line_, false)) emit(Kind::newline, "the end of the line");
+  }
+
+  void indent(std::size_t column) {
+    if (indents_.empty() || column > indents_.back()) {
+      if (!indents_.empty()) emit(Kind::indent, "indentation");
+      return indents_.push_back(column);
+    }
+    for (; indents_.size() > 1 && column < indents_.back(); indents_.pop_back())
+      emit(Kind::dedent, "the end of the block");
+    if (column != indents_.back()) throw Error("the indentation matches no outer line", line_);
+  }
+
+  void read_token(char c) {
+    if (is_digit(c) || (c == '.' && is_digit(peek(1)))) return read_number();
+    if (c == '"' || c == '\'') return read_string();
+    const std::size_t start = at_;
+    while (in_name(peek()) && text_.substr(at_, 2) != "\xc2\xa0") ++at_;
+    if (at_ > start) return emit(Kind::word, text_.substr(start, at_ - start));
+    const auto* symbol = std::find_if(kLongSymbols.begin(), kLongSymbols.end(),
+                                      [&](auto s) { return text_.substr(at_).starts_with(s); });
+    at_ += symbol == kLongSymbols.end() ? 1 : symbol->size();
+    open_ += c == '(' || c == '[' || c == '{' ? 1 : c == ')' || c == ']' || c == '}' ? -1 : 0;
+    emit(Kind::symbol, text_.substr(start, at_ - start));
+  }
+
+  void read_number() {
+    std::string text;
+    const auto digits = [&] {
+      for (; is_digit(peek()) || (peek() == '_' && is_digit(peek(1))); ++at_)
+        text += peek() == '_' ? "" : std::string{peek()};
+    };
+    digits();
+    const std::size_t whole_length = text.size();
+    if (peek() == '.') {
+      text += text_[at_++];
+      digits();
+    }
+    const std::size_t sign = peek(1) == '+' || peek(1) == '-' ? 1 : 0;
+    if ((peek() == 'e' || peek() == 'E') && is_digit(peek(1 + sign))) {
+      text += text_.substr(at_, 1 + sign);
+      at_ += 1 + sign;
+      digits();
+    }
+    if (text.size() > whole_length)
+      return emit(Kind::literal, text,
+                  Object::of(parse_real(text).value_or(text.find('-') == std::string::npos ? INFINITY : 0.0)));
+    const auto number = parse_integer(text);
+    if (!number) throw Error("an integer is past the limit of 64 bits", line_);
+    if (*number != 0 && text[0] == '0') throw Error("an integer cannot start with 0", line_);
+    emit(Kind::literal, text, Object::of(*number));
+  }
+
+  void read_string() {
+    const std::string closing(peek(1) == peek() && peek(2) == peek() ? 3 : 1, peek());
+    std::string text;
+    for (at_ += closing.size(); !text_.substr(at_).starts_with(closing); ++at_) {
+      if (at_ == text_.size() || (peek() == '\n' && closing.size() == 1)) throw Error("a string is not closed", line_);
+      line_ += peek() == '\n' ? 1 : 0;
+      if (peek() != '\\') {
+        text += peek();
+        continue;
+      }
+      const std::size_t escape = std::string_view("\\'\"nt").find(peek(1));
+      if (escape == std::string_view::npos) throw Error("this escape in a string is not supported", line_);
+      text += "\\'\"\n\t"[escape];
+      ++at_;
+    }
+    at_ += closing.size();
+    emit(Kind::literal, text, Object::of(text));
+  }
+
+  std::string_view text_;
+  std::size_t at_ = 0;
+  std::size_t line_start_ = 0;
+  int line_ = 0;
+  int open_;
+  bool in_line_ = false;
+  std::vector<std::size_t> indents_;
+  std::vector<Token> tokens_;
+};
+
+}  // namespace
+
+std::vector<Token> tokenise(std::string_view text, bool one_expression) {
+  return Lexer(text, one_expression).run();
+}
+
+}  // namespace mva::core::python

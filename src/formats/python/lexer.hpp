@@ -1,0 +1,18 @@
+#pragma once
+
+#include "formats/python/object.hpp"
+
+namespace mva::core::python {
+
+struct Token {
+  enum class Kind { word, literal, symbol, newline, indent, dedent, end };
+  Kind kind;
+  std::string text;
+  Object literal;
+  int line;
+};
+
+/// The last token is `end`. With `one_expression`, line ends and indentation mean nothing.
+std::vector<Token> tokenise(std::string_view text, bool one_expression);
+
+}  // namespace mva::core::python

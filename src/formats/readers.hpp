@@ -1,0 +1,20 @@
+// One reader per format. Each throws InputError, naming the file, the line and the cause.
+#pragma once
+
+#include <span>
+
+#include "formats/source.hpp"
+
+namespace mva::core {
+
+class YamlDocument;
+
+Problem read_xcsp(const Source& source, const Warn& warn, const Stop& stop);
+Problem read_wcsp(const Source& source, const Warn& warn, const Stop& stop);
+/// The documents are read as one.
+Problem read_pydcop(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop);
+
+/// Gives variables the owners that a pyDCOP distribution file names, in place of any that they had.
+void apply_distribution(Problem& problem, const Source& source);
+
+}  // namespace mva::core

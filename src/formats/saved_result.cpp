@@ -1,0 +1,61 @@
+#include "formats/saved_result.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.hpp"
+#include "formats/json.hpp"
+
+namespace mva::core {
+
+SavedResult SavedResult::read(const std::string& path, const Warn& warn) {
+  const Json document = parse_json(Source::read(path, warn));
+  const Place place{path};
+  check_format(document, kResultFormat, place);
+  if (!document.contains("assignment") || (!document["assignment"].is_object() && !document["assignment"].is_null()))
+    place.fail("this is not a result: it has no \"assignment\"");
+  SavedResult result{path, {}, !document["assignment"].is_null(), {}};
+  if (const Json cost = document.value("cost", Json()); !cost.is_null()) {
+    result.cost = parse_real(label_of(cost, place).text);
+    if (!result.cost) place.fail(fmt::format("{} is not a cost", quote(cost.dump())));
+  }
+  for (const auto& entry : document["assignment"].items())
+    result.assignment[entry.key()] = label_of(entry.value(), place);
+  return result;
+}
+
+Value SavedResult::value_of(const Variable& variable) const {
+  if (variable.is_helper()) return kNoValue;
+  const auto given = assignment.find(variable.name);
+  if (given == assignment.end()) Place{file}.fail(fmt::format("it has no value for {}", quote(variable.name)));
+  const std::vector<Label>& labels = *variable.domain;
+  auto found =
+      std::find_if(labels.begin(), labels.end(), [&](const Label& label) { return label.text == given->second.text; });
+  if (const auto number = parse_real(given->second.text); found == labels.end() && number) {  // 1.0 for 1
+    found = std::find_if(labels.begin(), labels.end(), [&](const Label& label) {
+      return label.kind == Label::Kind::number && parse_real(label.text) == number;
+    });
+  }
+  if (found == labels.end())
+    Place{file}.fail(fmt::format("{} is not in the domain of {}", quote(given->second.text), quote(variable.name)));
+  return static_cast<Value>(found - labels.begin());
+}
+
+std::vector<Value> SavedResult::values_in(const Problem& problem) const {
+  std::vector<Value> values;
+  std::unordered_set<std::string_view> names;
+  for (const Variable& variable : problem.variables) {
+    values.push_back(value_of(variable));
+    names.insert(variable.name);
+  }
+  for (const auto& entry : assignment) {
+    if (!names.contains(entry.first))
+      Place{file}.fail(fmt::format("the problem has no variable {}", quote(entry.first)));
+  }
+  // Each helper's own function comes before any other that mentions it.
+  for (const Function& function : problem.functions) derive_missing(function.table, values, count(values));
+  return values;
+}
+
+}  // namespace mva::core

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <map>
+
+#include "formats/source.hpp"
+
+namespace mva::core {
+
+inline constexpr int kResultFormat = 1;
+
+/// What `verify` and a warm start need from a result file.
+struct SavedResult {
+  std::string file;
+  std::optional<double> cost;
+  bool solved = false;  ///< false if it holds no assignment
+  std::map<std::string, Label> assignment;
+  MVA_FIELDS(file, cost, solved, assignment)
+
+  static SavedResult read(const std::string& path, const Warn& warn);
+
+  /// Throws InputError if the variable is missing or its value is not in the domain. kNoValue for a helper.
+  Value value_of(const Variable& variable) const;
+  /// The values of all variables, helpers included. Also throws if the result names a variable that the problem lacks.
+  std::vector<Value> values_in(const Problem& problem) const;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,225 @@
+#include "formats/split_folder.hpp"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <random>
+
+#include "base/files.hpp"
+#include "base/text.hpp"
+#include "formats/json.hpp"
+
+namespace mva::core {
+namespace {
+
+constexpr int kSplitFormat = 1;
+
+Json to_json(const Variable& variable) {
+  Json values = Json::array();
+  for (const Label& label : *variable.domain) values.push_back(Json::parse(label.json()));
+  return {{"name", variable.name}, {"values", values}, {"helper", variable.is_helper()}};
+}
+
+Json to_json(const std::vector<CostTable>& tables) {
+  Json list = Json::array();
+  for (const CostTable& table : tables) {
+    Json costs = Json::array();
+    for (const Cost cost : table.costs) costs.push_back(cost < kForbidden ? Json(cost) : Json());
+    list.push_back({{"scope", table.scope}, {"costs", std::move(costs)}});
+  }
+  return list;
+}
+
+std::vector<int> numbers(std::span<const InterfaceId> ids) {
+  return {ids.begin(), ids.end()};
+}
+
+/// The checksum covers the content, not its spelling, so a file survives a change of line ends or indentation.
+std::string checksum(Json document) {
+  document.erase("checksum");
+  return fmt::format("{:016x}", stable_hash(document.dump()));
+}
+
+void save(const std::string& path, Json document, const std::string& id) {
+  document["format"] = kSplitFormat;
+  document["split"] = id;
+  document["checksum"] = checksum(document);
+  write_file(path, document.dump() + "\n");
+}
+
+class File {
+ public:
+  File(std::string path, const Warn& warn) : path_(std::move(path)), document_(parse_json(Source::read(path_, warn))) {
+    check_format(document_, kSplitFormat, place());
+    require(document_.value("checksum", Json()) == checksum(document_), "its checksum is wrong");
+  }
+
+  Place place() const { return {path_}; }
+  void require(bool holds, std::string_view otherwise) const {
+    if (!holds) place().fail(fmt::format("the file is damaged or was edited: {}; run split again", otherwise));
+  }
+  /// Turns the library's complaints about a missing field or a wrong type into ours.
+  template <class Read>
+  auto read(Read&& body) const {
+    try {
+      return body(document_);
+    } catch (const Json::exception& error) {
+      require(false, printable(error.what()));
+      throw;
+    }
+  }
+
+  std::int64_t number(const Json& value, std::int64_t least, std::int64_t end) const {
+    require(value.is_number_integer() && value >= least && value < end, "a number is out of range");
+    return value.get<std::int64_t>();
+  }
+  int index(const Json& value, int end) const { return static_cast<int>(number(value, 0, end)); }
+
+  Variable variable(const Json& entry, AgentId owner) const {
+    std::vector<Label> labels;
+    for (const Json& value : entry.at("values")) labels.push_back(label_of(value, place()));
+    return {entry.at("name"), ProblemBuilder::make_domain(std::move(labels), place()), owner,
+            entry.at("helper").get<bool>() ? 0 : -1};
+  }
+
+  std::vector<CostTable> tables(const Json& list, std::span<const int> sizes) const {
+    std::vector<CostTable> result;
+    for (const Json& entry : list) {
+      CostTable& table = result.emplace_back();
+      for (const Json& value : entry.at("scope")) {
+        const int variable = index(value, count(sizes));
+        require(table.position(variable) < 0, "a scope repeats a variable");
+        table.scope.push_back(variable);
+        table.sizes.push_back(sizes[variable]);
+      }
+      require(tuple_count(table.sizes) == static_cast<double>(entry.at("costs").size()),
+              "a table does not match its scope");
+      for (const Json& cost : entry.at("costs"))
+        table.costs.push_back(cost.is_null() ? kForbidden : number(cost, 0, kForbidden));
+    }
+    return result;
+  }
+
+ private:
+  std::string path_;
+  Json document_;
+};
+
+}  // namespace
+
+std::string skeleton_path(const std::string& folder) {
+  return folder + "/skeleton.json";
+}
+std::string part_path(const std::string& folder, AgentId agent) {
+  return fmt::format("{}/agent-{}.json", folder, static_cast<int>(agent));
+}
+
+void write_split(const Decomposed& decomposed, const std::string& folder) {
+  std::random_device device;
+  const std::string id = fmt::format("{:08x}{:08x}", device(), device());
+  make_folder(folder);
+  std::size_t variable_count = 0;
+  for (const Part& part : decomposed.parts) {
+    const Subproblem& own = part.subproblem;
+    const std::span<const InterfaceId> ids = own.public_ids;
+    Json variables = Json::array();
+    for (const Variable& variable : part.variables) variables.push_back(to_json(variable));
+    variable_count += part.variables.size();
+    save(part_path(folder, own.agent),
+         {{"agent", decomposed.skeleton.agents[own.agent]},
+          {"variables", variables},
+          {"positions", part.positions},
+          {"interface", numbers(ids.first(own.interface_count))},
+          {"neighbours", numbers(ids.subspan(own.own_count))},
+          {"local", to_json(own.local)},
+          {"shared", to_json(own.shared)}},
+         id);
+  }
+  const Skeleton& skeleton = decomposed.skeleton;
+  Json variables = Json::array();
+  for (const Variable& variable : skeleton.variables) {
+    variables.push_back(to_json(variable));
+    variables.back()["agent"] = static_cast<int>(variable.owner);
+  }
+  Json scopes = Json::array();
+  for (const auto& scope : skeleton.scopes) scopes.push_back(numbers(scope));
+  const CostScale& scale = skeleton.scale;
+  save(skeleton_path(folder),
+       {{"name", skeleton.name},
+        {"objective", scale.maximise ? "max" : "min"},
+        {"decimals", scale.decimals},
+        {"offset", scale.offset},
+        {"limit", scale.limit < kForbidden ? Json(scale.limit) : Json()},
+        {"agents", skeleton.agents},
+        {"variable_count", variable_count},
+        {"interface", variables},
+        {"scopes", scopes}},
+       id);
+}
+
+SplitSkeleton read_skeleton(const std::string& folder, const Warn& warn) {
+  if (!exists(skeleton_path(folder)))
+    Place{folder}.fail(
+        "this folder has no skeleton.json; a problem is a file, or a folder that 'mva-agent split' wrote");
+  const File file(skeleton_path(folder), warn);
+  return file.read([&](const Json& document) {
+    SplitSkeleton split{document.at("split"), {}, file.index(document.at("variable_count"), INT32_MAX)};
+    Skeleton& skeleton = split.skeleton;
+    skeleton.name = document.at("name");
+    skeleton.scale = {document.at("objective") == "max", file.index(document.at("decimals"), kMostDecimals + 1),
+                      file.number(document.at("offset"), -kForbidden, kForbidden),
+                      document.at("limit").is_null() ? kForbidden : file.number(document.at("limit"), 0, kForbidden)};
+    skeleton.parties = skeleton.agents = document.at("agents").get<std::vector<std::string>>();
+    file.require(!skeleton.agents.empty(), "it has no agent");
+    for (int agent = 0; agent < count(skeleton.agents); ++agent) skeleton.party_of.push_back(agent);
+    for (const Json& entry : document.at("interface"))
+      skeleton.variables.push_back(
+          file.variable(entry, AgentId(file.index(entry.at("agent"), count(skeleton.agents)))));
+    for (const Json& entry : document.at("scopes")) {
+      auto& scope = skeleton.scopes.emplace_back();
+      for (const Json& variable : entry) scope.emplace_back(file.index(variable, count(skeleton.variables)));
+    }
+    return split;
+  });
+}
+
+Part read_part(const std::string& folder, AgentId agent, const SplitSkeleton& split, const Warn& warn) {
+  const File file(part_path(folder, agent), warn);
+  const Skeleton& skeleton = split.skeleton;
+  return file.read([&](const Json& document) {
+    if (document.at("split") != split.id)
+      file.place().fail("the file is from a different split than skeleton.json; hand out all files of one split");
+    if (document.at("agent") != skeleton.agents[agent])
+      file.place().fail(fmt::format("the file should be that of agent {}", quote(skeleton.agents[agent])));
+    Part part;
+    Subproblem& own = part.subproblem;
+    own.agent = agent;
+    for (const Json& entry : document.at("variables"))
+      own.sizes.push_back(part.variables.emplace_back(file.variable(entry, agent)).size());
+    for (const Json& position : document.at("positions"))
+      part.positions.push_back(file.index(position, split.variable_count));
+    own.own_count = count(part.variables);
+    own.interface_count = count(document.at("interface"));
+    file.require(own.interface_count <= own.own_count && count(part.positions) == own.own_count,
+                 "its lists of variables disagree");
+    for (const Json& entry : document.at("interface")) {
+      const InterfaceId id = own.public_ids.emplace_back(file.index(entry, count(skeleton.variables)));
+      file.require(skeleton.owner(id) == agent && skeleton.variables[id].size() == own.sizes[own.public_ids.size() - 1],
+                   "it disagrees with the skeleton");
+    }
+    own.public_ids.resize(own.own_count);
+    for (const Json& entry : document.at("neighbours"))
+      own.sizes.push_back(
+          skeleton.variables[own.public_ids.emplace_back(file.index(entry, count(skeleton.variables)))].size());
+    own.local = file.tables(document.at("local"), std::span(own.sizes).first(own.own_count));
+    own.shared = file.tables(document.at("shared"), own.sizes);
+    for (const CostTable& table : own.shared) {
+      file.require(std::none_of(table.scope.begin(), table.scope.end(), [&](int v) { return own.is_private(v); }),
+                   "a shared function has a private variable");
+    }
+    return part;
+  });
+}
+
+}  // namespace mva::core

@@ -1,0 +1,252 @@
+#include "formats/writers.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "base/text.hpp"
+
+namespace mva::core {
+namespace {
+
+/// A table as its most common cost and the tuples of each other cost.
+struct Listing {
+  Listing(const CostTable& table, const std::function<std::string(int variable, Value)>& spell) {
+    std::map<Cost, std::size_t> uses;
+    for (const Cost cost : table.costs) ++uses[cost];
+    otherwise = std::max_element(uses.begin(), uses.end(), [](auto& a, auto& b) { return a.second < b.second; })->first;
+    std::vector<Value> tuple(table.arity());
+    for (const Cost cost : table.costs) {
+      if (cost != otherwise) {
+        std::string& text = tuples[cost].emplace_back();
+        for (int i = 0; i < table.arity(); ++i) text.append(i > 0 ? " " : "").append(spell(table.scope[i], tuple[i]));
+      }
+      next_tuple(tuple, table.sizes);
+    }
+    size = table.costs.size() - uses[otherwise];
+  }
+
+  Cost otherwise;
+  std::size_t size;
+  std::map<Cost, std::vector<std::string>> tuples;
+};
+
+class UniqueNames {
+ public:
+  std::string claim(const std::string& wanted) {
+    std::string name = wanted;
+    while (!taken_.insert(name).second) name = fmt::format("{}_{}", wanted, ++repeats_[wanted] + 1);
+    return name;
+  }
+
+ private:
+  std::unordered_set<std::string> taken_;
+  std::unordered_map<std::string, int> repeats_;
+};
+
+/// The distinct domains. One with a value that the format cannot spell is written as positions instead.
+class Domains {
+ public:
+  Domains(const Problem& problem, bool (*spellable)(const Label&), const Warn& warn) {
+    std::map<const void*, int> known;
+    bool warned = false;
+    for (const Variable& variable : problem.variables) {
+      const auto [entry, is_new] = known.emplace(variable.domain.get(), count(all));
+      of_variable.push_back(entry->second);
+      if (!is_new) continue;
+      const bool kept = std::all_of(variable.domain->begin(), variable.domain->end(), spellable);
+      all.push_back(kept ? variable.domain : counting_domain(variable.size()));
+      if (!kept && !std::exchange(warned, true))
+        warn(fmt::format("this format cannot spell the values of {}; such domains are written as positions 0, 1, ...",
+                         quote(variable.name)));
+    }
+  }
+  Listing list(const CostTable& table) const {
+    return {table, [&](int variable, Value value) { return (*all[of_variable[variable]])[value].text; }};
+  }
+
+  std::vector<Domain> all;
+  std::vector<int> of_variable;
+};
+
+Cost dearest_total(const Problem& problem) {
+  Cost total = 0;
+  for (const Function& function : problem.functions) total += function.table.ceiling();
+  return total;
+}
+
+bool limit_matters(const Problem& problem) {
+  return problem.scale.limit <= dearest_total(problem);
+}
+
+/// Other tools cannot read a constant function, so it goes on the first variable.
+CostTable with_scope(const CostTable& table, const Problem& problem) {
+  if (table.arity() > 0 || problem.variables.empty()) return table;
+  return CostTable::filled({0}, std::array{problem.variables[0].size()}, table.costs[0]);
+}
+
+std::string escape_xml(std::string_view text) {
+  std::string result;
+  for (const char c : printable(text))
+    result += c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '>' ? "&gt;" : c == '"' ? "&quot;" : std::string{c};
+  return result;
+}
+
+std::vector<std::string> xcsp_names(const Problem& problem, const Warn& warn) {
+  UniqueNames unique;
+  std::vector<std::string> names;
+  bool warned = false;
+  for (const Variable& variable : problem.variables) {
+    std::string name = variable.name;
+    std::replace_if(name.begin(), name.end(), is_space, '_');
+    name = unique.claim(name);
+    if (name != variable.name && !std::exchange(warned, true))
+      warn(fmt::format("XCSP separates names by spaces; {} is written as {}", quote(variable.name), quote(name)));
+    names.push_back(escape_xml(name));
+  }
+  return names;
+}
+
+std::string section(std::string_view name, std::string_view counter, std::size_t size, const std::string& content,
+                    const std::string& extra = "") {
+  return fmt::format("<{0} {1}=\"{2}\"{3}>\n{4}</{0}>\n", name, counter, size, extra, content);
+}
+
+}  // namespace
+
+std::string to_xcsp(const Problem& problem, const Warn& warn) {
+  const Domains domains(
+      problem, [](const Label& label) { return label.kind == Label::Kind::number && parse_integer(label.text); }, warn);
+  const std::vector<std::string> names = xcsp_names(problem, warn);
+  std::string agents;
+  std::string values;
+  std::string variables;
+  std::string relations;
+  std::string constraints;
+  for (const std::string& agent : problem.agents) agents += fmt::format("  <agent name=\"{}\"/>\n", escape_xml(agent));
+  for (std::size_t d = 0; d < domains.all.size(); ++d) {
+    std::vector<std::string> words;
+    for (const Label& label : *domains.all[d]) words.push_back(label.text);
+    values += fmt::format("  <domain name=\"d{}\" nbValues=\"{}\">{}</domain>\n", d, words.size(), join(words, " "));
+  }
+  for (std::size_t v = 0; v < names.size(); ++v) {
+    const AgentId owner = problem.variables[v].owner;
+    variables += fmt::format("  <variable name=\"{}\" domain=\"d{}\"{}/>\n", names[v], domains.of_variable[v],
+                             owner.valid() ? fmt::format(" agent=\"{}\"", escape_xml(problem.agents[owner])) : "");
+  }
+  UniqueNames unique;
+  int widest = 1;
+  for (std::size_t f = 0; f < problem.functions.size(); ++f) {
+    const Function& function = problem.functions[f];
+    const auto show = [&](Cost cost) {
+      return cost < kForbidden        ? problem.scale.show_part(cost + function.offset)
+             : problem.scale.maximise ? "-infinity"
+                                      : "infinity";
+    };
+    const CostTable table = with_scope(function.table, problem);
+    const Listing listing = domains.list(table);
+    std::vector<std::string> runs;
+    for (const auto& [cost, tuples] : listing.tuples) runs.push_back(show(cost) + ":" + join(tuples, "|"));
+    std::vector<std::string> scope;
+    for (const int variable : table.scope) scope.push_back(names[variable]);
+    widest = std::max(widest, table.arity());
+    relations += fmt::format(
+        "  <relation name=\"r{}\" arity=\"{}\" nbTuples=\"{}\" semantics=\"soft\" defaultCost=\"{}\">{}</relation>\n",
+        f, table.arity(), listing.size, show(listing.otherwise), join(runs, "|"));
+    constraints += fmt::format("  <constraint name=\"{}\" arity=\"{}\" scope=\"{}\" reference=\"r{}\"/>\n",
+                               escape_xml(unique.claim(function.name)), table.arity(), join(scope, " "), f);
+  }
+  const std::string bound =
+      limit_matters(problem) ? fmt::format(" maximalCost=\"{}\"", problem.scale.show(problem.scale.limit)) : "";
+  return fmt::format(
+             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<instance>\n<presentation name=\"{}\" "
+             "maxConstraintArity=\"{}\" maximize=\"{}\" format=\"XCSP 2.1_FRODO\"/>\n",
+             escape_xml(problem.name), widest, problem.scale.maximise) +
+         section("agents", "nbAgents", problem.agents.size(), agents) +
+         section("domains", "nbDomains", domains.all.size(), values) +
+         section("variables", "nbVariables", names.size(), variables) +
+         section("relations", "nbRelations", problem.functions.size(), relations) +
+         section("constraints", "nbConstraints", problem.functions.size(), constraints, bound) + "</instance>\n";
+}
+
+std::string to_pydcop(const Problem& problem, const Warn& warn) {
+  const Domains domains(
+      problem,
+      [](const Label& label) {
+        return split_words(label.text).size() == 1 && trim(label.text) == label.text &&
+               label.text.find('|') == std::string::npos && label.text.find("..") == std::string::npos;
+      },
+      warn);
+  std::string text =
+      fmt::format("name: {}\nobjective: {}\n", json_string(problem.name), problem.scale.maximise ? "max" : "min");
+  if (limit_matters(problem)) text += fmt::format("upper_bound: {}\n", problem.scale.show(problem.scale.limit));
+  text += "domains:\n";
+  for (std::size_t d = 0; d < domains.all.size(); ++d) {
+    std::vector<std::string> words;
+    for (const Label& label : *domains.all[d]) words.push_back(label.json());
+    text += fmt::format("  d{}: {{values: [{}]}}\n", d, join(words, ", "));
+  }
+  text += "variables:\n";
+  for (std::size_t v = 0; v < problem.variables.size(); ++v) {
+    const Variable& variable = problem.variables[v];
+    text += fmt::format("  {}: {{domain: d{}{}}}\n", json_string(variable.name), domains.of_variable[v],
+                        variable.owner.valid() ? ", agent: " + json_string(problem.agents[variable.owner]) : "");
+  }
+  text += problem.functions.empty() ? "constraints: {}\n" : "constraints:\n";
+  UniqueNames unique;
+  for (const Function& function : problem.functions) {
+    const auto show = [&](Cost cost) {
+      return cost < kForbidden        ? problem.scale.show_part(cost + function.offset)
+             : problem.scale.maximise ? "-.inf"
+                                      : ".inf";
+    };
+    const CostTable table = with_scope(function.table, problem);
+    const Listing listing = domains.list(table);
+    std::vector<std::string> scope;
+    for (const int variable : table.scope) scope.push_back(json_string(problem.variables[variable].name));
+    text += fmt::format("  {}:\n    type: extensional\n    variables: [{}]\n    default: {}\n    values:{}\n",
+                        json_string(unique.claim(function.name)), join(scope, ", "), show(listing.otherwise),
+                        listing.size == 0 ? " {}" : "");
+    for (const auto& [cost, tuples] : listing.tuples)
+      text += fmt::format("      {}: {}\n", show(cost), json_string(join(tuples, " | ")));
+  }
+  std::vector<std::string> agents;
+  for (const std::string& agent : problem.agents) agents.push_back(json_string(agent));
+  return text + fmt::format("agents: [{}]\n", join(agents, ", "));
+}
+
+std::string to_wcsp(const Problem& problem, const Warn& warn) {
+  const CostScale& scale = problem.scale;
+  const Cost constant = std::max<Cost>(scale.offset, 0);
+  if (scale.maximise || scale.decimals > 0 || scale.offset < 0) {
+    warn(fmt::format("WCSP minimises whole costs that are not negative: original cost = {} * WCSP cost + {}",
+                     scale.show_part(1), scale.show_part(scale.offset - constant)));
+  }
+  const Cost bound = std::min(scale.limit, dearest_total(problem) + 1) + constant;
+  std::string name = printable(problem.name.empty() ? "problem" : problem.name);
+  std::replace_if(
+      name.begin(), name.end(), [](char c) { return is_space(c) || c == '#'; }, '_');
+  std::vector<std::string> sizes;
+  int largest = 0;
+  for (const Variable& variable : problem.variables) {
+    sizes.push_back(std::to_string(variable.size()));
+    largest = std::max(largest, variable.size());
+  }
+  std::string text = fmt::format("{} {} {} {} {}\n{}\n0 {} 0\n", name, sizes.size(), largest,
+                                 problem.functions.size() + 1, bound, join(sizes, " "), constant);
+  for (const Function& function : problem.functions) {
+    const Listing listing(function.table, [](int /*variable*/, Value value) { return std::to_string(value); });
+    text += std::to_string(function.table.arity());
+    for (const int variable : function.table.scope) text += fmt::format(" {}", variable);
+    text += fmt::format(" {} {}\n", std::min(listing.otherwise, bound), listing.size);
+    for (const auto& [cost, tuples] : listing.tuples) {
+      for (const std::string& tuple : tuples) text += fmt::format("{} {}\n", tuple, std::min(cost, bound));
+    }
+  }
+  return text;
+}
+
+}  // namespace mva::core

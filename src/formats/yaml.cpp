@@ -1,0 +1,211 @@
+#include "formats/yaml.hpp"
+
+#include <fmt/core.h>
+#include <yaml-cpp/depthguard.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "base/text.hpp"
+#include "model/limits.hpp"
+
+namespace mva::core {
+namespace {
+
+using Kind = YamlNode::Kind;
+
+[[noreturn]] void too_deep(Place place) {
+  place.fail(fmt::format("nesting is past the limit of {} levels", limits::kNesting));
+}
+
+/// yaml-cpp reads a whole bracketed value ahead before it reports any of it, so a flood of brackets is refused here.
+void refuse_bracket_floods(const Source& source) {
+  int line = 1;
+  int open = 0;
+  for (const char c : source.text) {
+    if (c == '\n') ++line;
+    if (c == ']' || c == '}') open = std::max(open - 1, 0);
+    if ((c == '[' || c == '{') && ++open > 50 * limits::kNesting) too_deep(source.at(line));
+  }
+}
+
+class TreeBuilder : public YAML::EventHandler {
+ public:
+  TreeBuilder(const Source& source, std::deque<YamlNode>& nodes) : source_(source), nodes_(nodes) {}
+  const YamlNode* root() const { return root_; }
+
+  void OnDocumentStart(const YAML::Mark& /*mark*/) override { anchors_.clear(); }
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    attach({&make(Kind::null, mark, ""), anchor, 1});
+  }
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const auto found = anchors_.find(anchor);
+    if (found == anchors_.end()) place(mark).fail("an alias refers to the node that contains it");
+    aliased_ += found->second.size;
+    if (aliased_ > limits::kAliasedNodes)
+      place(mark).fail(fmt::format("aliases expand past the limit of {} nodes", limits::kAliasedNodes));
+    attach({found->second.node, YAML::NullAnchor, found->second.size});
+  }
+  void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                const std::string& value) override {
+    YamlNode& node = make(Kind::scalar, mark, tag);
+    node.text = value;
+    node.quoted = tag == "!" || tag.ends_with(":str");
+    attach({&node, anchor, 1 + value.size() / 16});
+  }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    open(make(Kind::list, mark, tag), anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    open(make(Kind::map, mark, tag), anchor);
+  }
+  void OnSequenceEnd() override { close(); }
+  void OnMapEnd() override {
+    pair_up(*open_.back().node);
+    close();
+  }
+
+ private:
+  struct Subtree {
+    YamlNode* node;
+    YAML::anchor_t anchor;
+    std::size_t size;  // with aliases expanded
+  };
+
+  Place place(const YAML::Mark& mark) const { return source_.at(mark.line + 1); }
+
+  YamlNode& make(Kind kind, const YAML::Mark& mark, const std::string& tag) {
+    if (tag.size() > 1 && (!tag.starts_with("tag:yaml.org,2002:") || tag.find("python") != std::string::npos)) {
+      place(mark).fail(fmt::format("the tag {} is not supported", quote(tag)));
+    }
+    YamlNode& node = nodes_.emplace_back();
+    node.kind = kind;
+    node.place = place(mark);
+    return node;
+  }
+
+  void open(YamlNode& node, YAML::anchor_t anchor) {
+    if (count(open_) >= limits::kNesting) too_deep(node.place);
+    open_.push_back({&node, anchor, 1});
+  }
+
+  void close() {
+    const Subtree finished = open_.back();
+    open_.pop_back();
+    attach(finished);
+  }
+
+  void attach(Subtree child) {
+    if (child.anchor != YAML::NullAnchor) anchors_[child.anchor] = child;
+    if (!open_.empty()) {
+      open_.back().node->items.push_back(child.node);
+      open_.back().size += child.size;
+    } else if (root_ == nullptr || root_->kind == Kind::null) {
+      root_ = child.node;
+    } else if (child.node->kind != Kind::null) {
+      child.node->place.fail("a second YAML document; put it in a file of its own");
+    }
+  }
+
+  static void pair_up(YamlNode& map) {
+    const std::vector<const YamlNode*> items = std::exchange(map.items, {});
+    std::unordered_set<std::string_view> seen;
+    std::vector<const YamlNode*> merged;
+    for (std::size_t i = 0; i + 1 < items.size(); i += 2) {
+      const YamlNode& key = *items[i];
+      if (!seen.insert(key.as_text("a key")).second) key.place.fail("duplicate key " + quote(key.text));
+      if (key.text != "<<" || key.quoted) {
+        map.entries.push_back({&key, items[i + 1]});
+      } else {
+        merged = items[i + 1]->kind == Kind::list ? items[i + 1]->items : std::vector{items[i + 1]};
+      }
+    }
+    for (const YamlNode* other : merged) {
+      for (const YamlNode::Entry& entry : other->as_map("what '<<' merges")) {
+        if (seen.insert(entry.key->text).second) map.entries.push_back(entry);
+      }
+    }
+  }
+
+  const Source& source_;
+  std::deque<YamlNode>& nodes_;
+  std::vector<Subtree> open_;
+  std::unordered_map<YAML::anchor_t, Subtree> anchors_;
+  std::size_t aliased_ = 0;
+  const YamlNode* root_ = nullptr;
+};
+
+}  // namespace
+
+YamlDocument::YamlDocument(const Source& source) {
+  refuse_bracket_floods(source);
+  TreeBuilder builder(source, nodes_);
+  std::istringstream stream(source.text);
+  try {
+    // yaml-cpp reports endless empty documents on some malformed input, so only a few are read.
+    YAML::Parser parser(stream);
+    for (int documents = 0; parser.HandleNextDocument(builder); ++documents) {
+      if (documents > 8) nodes_.back().place.fail("malformed YAML: unexpected text");
+    }
+  } catch (const YAML::DeepRecursion& error) {
+    too_deep(source.at(error.mark.line + 1));
+  } catch (const YAML::Exception& error) {
+    const bool tabs = source.text.find("\n\t") != std::string::npos;
+    source.at(error.mark.line + 1)
+        .fail("malformed YAML: " + printable(error.msg) + (tabs ? " (YAML is indented with spaces, not tabs)" : ""));
+  }
+  root_ = builder.root();
+  if (root_ == nullptr || root_->kind == Kind::null) source.at(1).fail("the file is empty");
+}
+
+const YamlNode* YamlNode::find(std::string_view key) const {
+  const auto found =
+      std::find_if(entries.begin(), entries.end(), [&](const Entry& entry) { return entry.key->text == key; });
+  return found == entries.end() ? nullptr : found->value;
+}
+
+const YamlNode& YamlNode::at(std::string_view key, std::string_view what) const {
+  std::vector<std::string> keys;
+  for (const Entry& entry : as_map(what)) {
+    if (entry.key->text == key) return *entry.value;
+    keys.push_back(entry.key->text);
+  }
+  const auto near = nearest(key, keys);
+  place.fail(
+      fmt::format("{} has no '{}'{}", what, key, near ? fmt::format("; is {} a misspelling?", quote(*near)) : ""));
+}
+
+const std::string& YamlNode::as_text(std::string_view what) const {
+  if (kind != Kind::scalar)
+    place.fail(fmt::format("{} must be a single value, but is {}", what,
+                           kind == Kind::null   ? "empty"
+                           : kind == Kind::list ? "a list"
+                                                : "a map"));
+  return text;
+}
+
+const std::vector<YamlNode::Entry>& YamlNode::as_map(std::string_view what) const {
+  if (kind != Kind::map && kind != Kind::null) place.fail(fmt::format("{} must be a map of 'key: value' pairs", what));
+  return entries;
+}
+
+std::vector<const YamlNode*> YamlNode::as_list(std::string_view what) const {
+  if (kind == Kind::map) place.fail(fmt::format("{} must be a list", what));
+  return kind == Kind::scalar ? std::vector{this} : items;
+}
+
+void YamlNode::allow_keys(const std::vector<std::string>& known, std::string_view what) const {
+  for (const Entry& entry : as_map(what)) {
+    if (std::find(known.begin(), known.end(), entry.key->text) == known.end()) {
+      entry.key->place.fail(fmt::format("in {}: {}", what, unknown("key", entry.key->text, known)));
+    }
+  }
+}
+
+}  // namespace mva::core

@@ -1,0 +1,50 @@
+// A YAML document as a small tree that knows its lines, with aliases and merge keys resolved and duplicate keys
+// refused.
+#pragma once
+
+#include <deque>
+
+#include "formats/source.hpp"
+
+namespace mva::core {
+
+struct YamlNode {
+  enum class Kind { null, scalar, list, map };
+  struct Entry {
+    const YamlNode* key;
+    const YamlNode* value;
+  };
+
+  Kind kind = Kind::null;
+  Place place;
+  std::string text;
+  bool quoted = false;
+  std::vector<const YamlNode*> items;
+  std::vector<Entry> entries;
+
+  const YamlNode* find(std::string_view key) const;
+  /// These fail with a message about `what` when the node is of another kind. Null counts as an empty list or map.
+  const YamlNode& at(std::string_view key, std::string_view what) const;
+  const std::string& as_text(std::string_view what) const;
+  const std::vector<Entry>& as_map(std::string_view what) const;
+  /// A single scalar counts as a list of one.
+  std::vector<const YamlNode*> as_list(std::string_view what) const;
+  /// Fails on any other key, suggesting the nearest.
+  void allow_keys(const std::vector<std::string>& known, std::string_view what) const;
+};
+
+/// `source` must outlive it.
+class YamlDocument {
+ public:
+  explicit YamlDocument(const Source& source);
+  YamlDocument(const YamlDocument&) = delete;
+  YamlDocument& operator=(const YamlDocument&) = delete;
+
+  const YamlNode& root() const { return *root_; }
+
+ private:
+  std::deque<YamlNode> nodes_;
+  const YamlNode* root_;
+};
+
+}  // namespace mva::core

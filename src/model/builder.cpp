@@ -1,0 +1,132 @@
+#include "model/builder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.hpp"
+#include "model/limits.hpp"
+#include "model/normalise.hpp"
+#include "mva/error.hpp"
+
+namespace mva::core {
+
+std::string Place::prefix() const {
+  if (file.empty()) return "";
+  return line > 0 ? fmt::format("{}:{}: ", file, line) : fmt::format("{}: ", file);
+}
+
+void Place::fail(std::string_view cause) const {
+  throw InputError(prefix() + std::string(cause));
+}
+
+void ProblemBuilder::set_upper_bound(Amount bound, Place place) {
+  if (bound.kind == Amount::Kind::plus_infinity || bound.kind == Amount::Kind::too_large) return;
+  if (problem_.scale.maximise || bound.kind != Amount::Kind::finite)
+    place.fail("an upper bound must be a number, in a problem that minimises");
+  upper_bound_ = bound;
+}
+
+AgentId ProblemBuilder::add_agent(const std::string& name, Place place) {
+  if (name.empty()) place.fail("an agent has no name");
+  if (has_agent(name)) place.fail(fmt::format("duplicate agent {}", quote(name)));
+  return agent(name);
+}
+
+AgentId ProblemBuilder::agent(const std::string& name) {
+  const auto [entry, is_new] = agents_.try_emplace(name, count(problem_.agents));
+  if (is_new) problem_.agents.push_back(name);
+  return AgentId(entry->second);
+}
+
+void ProblemBuilder::reserve_values(double size, double already_in_domain, Place place) {
+  if (size + already_in_domain > limits::kDomainSize) {
+    place.fail(fmt::format("a domain of {} values is past the limit of {}", show_count(size + already_in_domain),
+                           limits::kDomainSize));
+  }
+  listed_values_ += size;
+  if (listed_values_ > limits::kListedValues)
+    place.fail(fmt::format("the domains together are past the limit of {} values", show_count(limits::kListedValues)));
+}
+
+Domain ProblemBuilder::make_domain(std::vector<Label> labels, Place place) {
+  if (labels.empty()) place.fail("empty domain");
+  std::unordered_set<std::string_view> seen(labels.size());
+  for (const Label& label : labels) {
+    if (!seen.insert(label.text).second) place.fail(fmt::format("duplicate value {} in a domain", quote(label.text)));
+  }
+  return std::make_shared<const std::vector<Label>>(std::move(labels));
+}
+
+int ProblemBuilder::add_variable(Variable variable, Place place) {
+  if (variable.name.empty()) place.fail("a variable has no name");
+  if (!variables_.try_emplace(variable.name, variable_count()).second)
+    place.fail(fmt::format("duplicate variable {}", quote(variable.name)));
+  variable_values_ += variable.size();
+  if (variable_values_ > limits::kVariableValues) {
+    place.fail(
+        fmt::format("the variables together are past the limit of {} values", show_count(limits::kVariableValues)));
+  }
+  problem_.variables.push_back(std::move(variable));
+  return variable_count() - 1;
+}
+
+std::optional<int> ProblemBuilder::find_variable(std::string_view name) const {
+  const auto found = variables_.find(std::string(name));
+  return found == variables_.end() ? std::nullopt : std::optional(found->second);
+}
+
+int ProblemBuilder::variable_named(std::string_view name, Place place) const {
+  if (const auto index = find_variable(name)) return *index;
+  std::vector<std::string> names;
+  for (const Variable& variable : problem_.variables) names.push_back(variable.name);
+  place.fail(unknown("variable", name, names));
+}
+
+void ProblemBuilder::declare_constraint(const std::string& name, Place place) {
+  if (!constraints_.insert(name).second) place.fail(fmt::format("duplicate constraint {}", quote(name)));
+}
+
+void ProblemBuilder::add_function(std::string name, std::vector<int> scope, Place place, Fill fill) {
+  double entries = 1;
+  for (const int index : scope) entries *= variable(index).size();
+  if (entries > limits::kTableEntries) {
+    place.fail(
+        fmt::format("{} over {} variables needs a table of {} entries, past the limit of {}; write it as several "
+                    "smaller constraints",
+                    quote(name), scope.size(), show_count(entries), show_count(limits::kTableEntries)));
+  }
+  entries_ += entries;
+  if (entries_ > limits::kAllEntries)
+    place.fail(fmt::format("the tables together are past the limit of {} entries", show_count(limits::kAllEntries)));
+  if (pending_.size() >= limits::kFunctions)
+    place.fail(fmt::format("the problem is past the limit of {} functions", limits::kFunctions));
+  pending_.push_back({std::move(name), std::move(scope), place, std::move(fill)});
+}
+
+void ProblemBuilder::check_relisted(Amount before, Amount now, Place place) {
+  if (before.units == now.units && before.decimals == now.decimals && before.kind == now.kind) return;
+  warn_once("relisted", place, "a tuple is listed twice with different costs; the last one holds");
+}
+
+void ProblemBuilder::warn_once(const std::string& topic, Place place, std::string_view message) {
+  if (topics_.insert(topic).second) warn(place, message);
+}
+
+Problem ProblemBuilder::finish(const Stop& stop) {
+  const std::vector<int> sizes = problem_.domain_sizes();
+  Normaliser normaliser(problem_);
+  std::vector<Amount> entries;
+  problem_.functions.reserve(pending_.size());
+  for (Pending& pending : pending_) {
+    stop.check();
+    CostTable table = CostTable::filled(std::move(pending.scope), sizes, 0);
+    entries.assign(table.costs.size(), Amount{});
+    pending.fill(entries);
+    normaliser.add({std::move(pending.name), std::move(table)}, entries, pending.place);
+  }
+  normaliser.finish(upper_bound_, warn_);
+  return std::move(problem_);
+}
+
+}  // namespace mva::core

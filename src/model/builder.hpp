@@ -1,0 +1,92 @@
+#pragma once
+
+#include <span>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "base/resources.hpp"
+#include "model/problem.hpp"
+
+namespace mva::core {
+
+/// Where something was written. The file's name must outlive it.
+struct Place {
+  std::string_view file;
+  int line = 0;
+
+  std::string prefix() const;
+  /// Throws InputError.
+  [[noreturn]] void fail(std::string_view cause) const;
+};
+
+/// Every reader builds its problem through this, so that names, limits and costs are checked in one place.
+/// Tables are filled only by finish(), when it is known that all of them fit the limits.
+class ProblemBuilder {
+ public:
+  /// Writes the costs of all tuples of the scope, in table order.
+  using Fill = std::function<void(std::span<Amount> entries)>;
+
+  explicit ProblemBuilder(Warn warn) : warn_(std::move(warn)) {}
+
+  void set_name(std::string name) { problem_.name = std::move(name); }
+  void set_maximise(bool maximise) { problem_.scale.maximise = maximise; }
+  /// A solution must cost strictly less.
+  void set_upper_bound(Amount bound, Place place);
+
+  AgentId add_agent(const std::string& name, Place place);
+  /// The agent of that name, which is added if it is new.
+  AgentId agent(const std::string& name);
+  const std::vector<std::string>& agents() const { return problem_.agents; }
+  bool has_agent(const std::string& name) const { return agents_.contains(name); }
+
+  /// Call before listing the values of a domain.
+  void reserve_values(double size, double already_in_domain, Place place);
+  static Domain make_domain(std::vector<Label> labels, Place place);
+
+  int add_variable(Variable variable, Place place);
+  std::optional<int> find_variable(std::string_view name) const;
+  /// Fails on an unknown name.
+  int variable_named(std::string_view name, Place place) const;
+  Variable& variable(int index) { return problem_.variables[index]; }
+  int variable_count() const { return count(problem_.variables); }
+
+  /// Fails if a constraint of that name was declared before.
+  void declare_constraint(const std::string& name, Place place);
+  /// A variable may appear twice in `scope`. What `fill` refers to must live until finish().
+  void add_function(std::string name, std::vector<int> scope, Place place, Fill fill);
+  /// For a Fill: gives a tuple its own cost, and warns if it already had another.
+  void list(Amount& entry, Amount cost, Place place) {
+    if (entry.listed) check_relisted(entry, cost, place);
+    entry = cost;
+    entry.listed = true;
+  }
+
+  void warn(Place place, std::string_view message) const { warn_(place.prefix() + std::string(message)); }
+  /// Warns unless something was already said about `topic`.
+  void warn_once(const std::string& topic, Place place, std::string_view message);
+
+  Problem finish(const Stop& stop);
+
+ private:
+  struct Pending {
+    std::string name;
+    std::vector<int> scope;
+    Place place;
+    Fill fill;
+  };
+  void check_relisted(Amount before, Amount now, Place place);
+
+  Warn warn_;
+  Problem problem_;
+  std::unordered_map<std::string, int> agents_;
+  std::unordered_map<std::string, int> variables_;
+  std::unordered_set<std::string> constraints_;
+  std::unordered_set<std::string> topics_;
+  std::vector<Pending> pending_;
+  std::optional<Amount> upper_bound_;
+  double listed_values_ = 0;
+  double variable_values_ = 0;
+  double entries_ = 0;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "model/builder.hpp"
+
+namespace mva::core {
+
+/// Turns the costs of a file into exact, non-negative costs to be minimised, on one scale. Refuses what could overflow.
+class Normaliser {
+ public:
+  explicit Normaliser(Problem& problem) : problem_(problem) {}
+
+  /// Adds `function` to the problem with these costs.
+  void add(Function function, std::span<const Amount> entries, Place place);
+  void finish(std::optional<Amount> upper_bound, const Warn& warn);
+
+ private:
+  struct Note {
+    Place place;
+    int decimals = 0;
+    double rounding = 0;
+    long double reach = 0;  // what the function can add to the size of a total, in the file's unit
+  };
+
+  Problem& problem_;
+  std::vector<Note> notes_;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,46 @@
+#include "model/problem.hpp"
+
+#include "base/text.hpp"
+
+namespace mva::core {
+
+std::string Label::json() const {
+  return kind == Kind::text ? json_string(text) : text;
+}
+
+Domain counting_domain(int size) {
+  std::vector<Label> labels;
+  labels.reserve(size);
+  for (int value = 0; value < size; ++value) labels.push_back(Label::of(value));
+  return std::make_shared<const std::vector<Label>>(std::move(labels));
+}
+
+std::vector<int> Problem::domain_sizes() const {
+  std::vector<int> sizes;
+  sizes.reserve(variables.size());
+  for (const Variable& variable : variables) sizes.push_back(variable.size());
+  return sizes;
+}
+
+Cost Problem::price(std::span<const Value> values) const {
+  Cost total = 0;
+  for (const Function& function : functions) total = add(total, function.table.at(values));
+  return total < scale.limit ? total : kForbidden;
+}
+
+bool derive_missing(const CostTable& table, std::span<Value> values, int settable) {
+  int missing = -1;
+  for (int i = 0; i < table.arity(); ++i) {
+    if (values[table.scope[i]] != kNoValue) continue;
+    if (missing >= 0 || table.scope[i] >= settable) return false;
+    missing = i;
+  }
+  if (missing < 0) return false;
+  Value& value = values[table.scope[missing]];
+  std::pair<Cost, Value> best{kForbidden, 0};
+  for (value = 0; value < table.sizes[missing]; ++value) best = std::min(best, {table.at(values), value});
+  value = best.second;
+  return true;
+}
+
+}  // namespace mva::core

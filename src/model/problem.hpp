@@ -1,0 +1,70 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/amount.hpp"
+#include "tables/cost_table.hpp"
+
+namespace mva::core {
+
+/// A value of a domain, as the file wrote it.
+struct Label {
+  enum class Kind : std::uint8_t { number, text, boolean };
+
+  Kind kind = Kind::number;
+  std::string text;  ///< a JSON number, any text, or true / false
+  MVA_FIELDS(kind, text)
+
+  static Label of(std::int64_t number) { return {Kind::number, std::to_string(number)}; }
+  std::string json() const;
+  bool operator==(const Label&) const = default;
+};
+
+using Domain = std::shared_ptr<const std::vector<Label>>;
+
+/// The numbers 0 to size - 1.
+Domain counting_domain(int size);
+
+struct Variable {
+  std::string name;
+  Domain domain;
+  AgentId owner;
+  /// A helper carries a partial sum of a decomposed constraint. It lives with this variable and is in no result.
+  int helper_of = -1;
+  MVA_FIELDS(name, domain, owner, helper_of)
+
+  int size() const { return count(*domain); }
+  bool is_helper() const { return helper_of >= 0; }
+};
+
+struct Function {
+  std::string name;
+  CostTable table;  ///< over indices into Problem::variables
+  Cost offset = 0;  ///< this function's share of CostScale::offset
+};
+
+struct Problem {
+  std::string name;
+  std::vector<std::string> agents;
+  std::vector<Variable> variables;
+  std::vector<Function> functions;
+  CostScale scale;
+
+  std::vector<int> domain_sizes() const;
+  /// kForbidden if `values` break a hard constraint or reach the limit.
+  Cost price(std::span<const Value> values) const;
+};
+
+inline constexpr Value kNoValue = -1;
+
+/// If `values` lack exactly one variable of the table and it is below `settable`, gives it its cheapest value. Helpers
+/// follow from the other variables in this way. Returns whether it set one.
+bool derive_missing(const CostTable& table, std::span<Value> values, int settable);
+
+using Warn = std::function<void(const std::string&)>;
+
+}  // namespace mva::core

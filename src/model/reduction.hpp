@@ -1,0 +1,26 @@
+#pragma once
+
+#include "model/subproblem.hpp"
+
+namespace mva::core {
+
+/// A subproblem on fewer values, with the same numbering of variables and the same cost for every assignment.
+struct Reduction {
+  /// Changes nothing.
+  explicit Reduction(Subproblem original);
+  /// Keeps only `values`, and replaces each private variable that a hard constraint ties to another by that one.
+  Reduction(const Subproblem& original, const std::vector<std::vector<Value>>& values);
+
+  /// The agent's own values, from the reduced ones to the original ones.
+  std::vector<Value> restore(std::span<const Value> reduced) const;
+  /// The other way; a value that is gone becomes the first that is left.
+  std::vector<Value> approximate(std::span<const Value> original) const;
+
+  Subproblem subproblem;
+  std::vector<Substitution> by;  ///< by original variable
+};
+
+/// If a binary table allows each value of the variable at `position` at most one value of the other, those values.
+std::optional<std::vector<Value>> implied_values(const CostTable& table, int position);
+
+}  // namespace mva::core

@@ -1,0 +1,67 @@
+// The MVA decomposition: what everyone knows, and what one agent knows.
+#pragma once
+
+#include "model/problem.hpp"
+
+namespace mva::core {
+
+/// Public knowledge.
+struct Skeleton {
+  std::string name;
+  CostScale scale;
+  std::vector<std::string> agents;
+  /// The real agents. They differ from `agents` only under Decomposition, where `party_of` maps one to the other.
+  std::vector<std::string> parties;
+  std::vector<int> party_of;
+  std::vector<Variable> variables;               ///< the interface variables, by InterfaceId
+  std::vector<std::vector<InterfaceId>> scopes;  ///< of the functions between agents
+  MVA_FIELDS(name, scale, agents, parties, party_of, variables, scopes)
+
+  AgentId owner(int variable) const { return variables[variable].owner; }
+  /// By agent, in increasing order.
+  std::vector<std::vector<AgentId>> neighbours() const;
+};
+
+/// Sets of agents that no function connects. Each is solved by itself.
+struct Groups {
+  explicit Groups(const Skeleton& skeleton);
+  std::vector<int> of_agent;
+  std::vector<std::vector<AgentId>> members;
+};
+
+/// One agent's variables are numbered: its interface variables, its private ones, then those of its neighbours.
+struct Subproblem {
+  AgentId agent;
+  int interface_count = 0;
+  int own_count = 0;
+  std::vector<int> sizes;
+  std::vector<InterfaceId> public_ids;  ///< not valid for private variables
+  std::vector<CostTable> local;
+  std::vector<CostTable> shared;  ///< every agent of a function's scope has a copy
+  MVA_FIELDS(agent, interface_count, own_count, sizes, public_ids, local, shared)
+
+  bool is_private(int variable) const { return variable >= interface_count && variable < own_count; }
+};
+
+/// A subproblem with what is needed to name its solution.
+struct Part {
+  Subproblem subproblem;
+  std::vector<Variable> variables;  ///< the agent's own
+  std::vector<int> positions;       ///< of those in the whole problem
+  double head_start = 0;            ///< seconds of this agent's work that a reformulation has already done
+  MVA_FIELDS(subproblem, variables, positions, head_start)
+};
+
+struct Decomposed {
+  Skeleton skeleton;
+  std::vector<Part> parts;
+};
+
+/// Every variable must have an owner.
+Decomposed decompose(const Problem& problem);
+
+/// Whether this agent is the one that counts a function between agents, when the first by `position` does.
+bool counts(const Subproblem& subproblem, const CostTable& shared, const Skeleton& skeleton,
+            std::span<const int> position);
+
+}  // namespace mva::core
