@@ -1,0 +1,50 @@
+#pragma once
+
+#include "agents/algorithm.hpp"
+#include "agents/mva_table.hpp"
+
+namespace mva::core {
+
+struct PhaseSeconds {
+  double wait = 0;
+  double check = 0;
+  double local = 0;
+  double global = 0;
+  MVA_FIELDS(wait, check, local, global)
+
+  double busy() const { return check + local + global; }
+};
+
+/// The loop of the paper's Figure 3. Wait is the time between calls, when the rank serves other agents or sleeps.
+class Agent {
+ public:
+  /// `clock` is the agent's simulated time; it and `seconds` go on from stage to stage.
+  Agent(std::unique_ptr<Algorithm> algorithm, MvaTable& table, Mailbox& mailbox, double& clock, PhaseSeconds& seconds)
+      : algorithm_(std::move(algorithm)), table_(table), mailbox_(mailbox), clock_(clock), seconds_(seconds) {}
+
+  // Each returns true if the agent has paused and wants to be resumed.
+  bool start();
+  bool receive(const Message& message);
+  bool resume();
+  void wind_down(const Message& message) { algorithm_->wind_down(message, mailbox_); }
+
+  /// The simulated time, also in the middle of a phase.
+  double now() const { return clock_ + watch_.seconds(); }
+
+ private:
+  template <class Work>
+  void timed(double& phase, Work&& work);
+  bool proceed(Demand demand);
+  void fetch(const Demand& demand);
+
+  std::unique_ptr<Algorithm> algorithm_;
+  MvaTable& table_;
+  Mailbox& mailbox_;
+  double& clock_;
+  PhaseSeconds& seconds_;
+  Stopwatch watch_;
+  Supply supply_;
+  double rows_at_last_bounds_ = 0;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,162 @@
+#include "agents/mva_table.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+namespace mva::core {
+namespace {
+
+constexpr int kLargestSwitched = 64;  // switch costs are quadratic in the domain
+
+/// The local functions that have a private variable, grouped by the component that they join.
+std::vector<std::vector<const CostTable*>> group_functions(const Subproblem& subproblem,
+                                                           std::vector<const CostTable*>& direct) {
+  std::vector<int> parent(subproblem.own_count);
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root = [&](int v) {
+    while (parent[v] != v) v = parent[v] = parent[parent[v]];
+    return v;
+  };
+  // Private variables are numbered last.
+  const auto last_of = [](const CostTable& table) {
+    return table.scope.empty() ? -1 : *std::max_element(table.scope.begin(), table.scope.end());
+  };
+  for (const CostTable& table : subproblem.local) {
+    for (const int variable : table.scope) {
+      if (subproblem.is_private(variable)) parent[root(variable)] = root(last_of(table));
+    }
+  }
+  std::vector<std::vector<const CostTable*>> groups(subproblem.own_count);
+  for (const CostTable& table : subproblem.local)
+    (subproblem.is_private(last_of(table)) ? groups[root(last_of(table))] : direct).push_back(&table);
+  std::erase_if(groups, [](const auto& group) { return group.empty(); });
+  return groups;
+}
+
+/// For a variable that another component touches too, each of that component's functions counts with its own worst
+/// case.
+SwitchCosts switch_costs(const Subproblem& subproblem, const std::vector<const CostTable*>& inside,
+                         std::span<const int> boundary) {
+  SwitchCosts costs;
+  for (const int variable : boundary) {
+    const std::size_t size = subproblem.sizes[variable];
+    std::vector<Cost>& own = costs.emplace_back(size <= kLargestSwitched ? size * size : 0);
+    for (const auto* list : {&subproblem.local, &subproblem.shared}) {
+      for (const CostTable& table : *list) {
+        if (own.empty() || table.position(variable) < 0 ||
+            std::binary_search(inside.begin(), inside.end(), &table, std::less<>()))
+          continue;
+        add_switch_costs(own, table, table.position(variable));
+      }
+    }
+  }
+  return costs;
+}
+
+}  // namespace
+
+MvaTable::MvaTable(const Subproblem& subproblem, TableSettings settings, Resources& resources)
+    : subproblem_(subproblem), settings_(std::move(settings)), resources_(resources) {
+  const auto groups = group_functions(subproblem, direct_);
+  TableSettings each = settings_;
+  each.cache_bytes /= std::max(count(groups), 1);
+  for (const std::vector<const CostTable*>& group : groups) {
+    resources.stop.check();
+    std::vector<int> variables;
+    for (const CostTable* table : group) variables.insert(variables.end(), table->scope.begin(), table->scope.end());
+    std::sort(variables.begin(), variables.end());
+    variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
+    const auto number = [&](int variable) {
+      return static_cast<int>(std::lower_bound(variables.begin(), variables.end(), variable) - variables.begin());
+    };
+    Component component{{}, number(subproblem.interface_count), {}};
+    for (const int variable : variables) component.sizes.push_back(subproblem.sizes[variable]);
+    component.functions.reserve(group.size());
+    for (const CostTable* table : group) {
+      for (int& variable : component.functions.emplace_back(*table).scope) variable = number(variable);
+    }
+    const auto boundary = std::span<const int>(variables).first(component.boundary);
+    components_.push_back(std::make_unique<ComponentTable>(
+        std::move(component), variables, each, [&] { return switch_costs(subproblem, group, boundary); }, resources));
+    each.solver.memory = std::max(each.solver.memory - components_.back()->choice().bytes, 0.0);
+  }
+  for (const CostTable* table : direct_)
+    packed_direct_.emplace_back(*table, shape_of(*table, settings_.solver.shrink), resources.memory);
+}
+
+std::vector<Shape> MvaTable::shapes() const {
+  std::vector<Shape> result;
+  for (const PackedTable& table : packed_direct_) result.push_back(table.shape());
+  for (const auto& component : components_) {
+    for (Shape& shape : component->shapes()) result.push_back(std::move(shape));
+  }
+  return result;
+}
+
+double MvaTable::rows_solved() const {
+  return std::accumulate(components_.begin(), components_.end(), 0.0,
+                         [](double sum, const auto& c) { return sum + c->rows_solved(); });
+}
+
+std::int64_t MvaTable::hits() const {
+  return std::accumulate(components_.begin(), components_.end(), std::int64_t{0},
+                         [](std::int64_t sum, const auto& c) { return sum + c->hits(); });
+}
+
+void MvaTable::prepare() {
+  if (!settings_.eager) return;
+  for (const auto& component : components_) component->fill();
+}
+
+void MvaTable::score(std::span<const Value> rows, std::span<Score> scores) {
+  const std::size_t width = subproblem_.interface_count;
+  for (std::size_t r = 0; r < scores.size(); ++r) {
+    scores[r] = {};
+    for (const CostTable* table : direct_) scores[r] += Score::of(table->at(rows.subspan(r * width, width)));
+  }
+  for (const auto& component : components_) component->add_scores(rows, scores);
+}
+
+std::vector<Value> MvaTable::solution(std::span<const Value> interface) {
+  std::vector<Value> values(interface.begin(), interface.begin() + subproblem_.interface_count);
+  values.resize(subproblem_.own_count);
+  for (const auto& component : components_) component->complete(values);
+  return values;
+}
+
+template <class Ask>
+std::vector<PackedTable> MvaTable::gather(Ask&& ask) {
+  std::vector<PackedTable> tables = packed_direct_;
+  for (const auto& component : components_) {
+    for (PackedTable& table : ask(*component)) tables.push_back(std::move(table));
+  }
+  return tables;
+}
+
+std::vector<PackedTable> MvaTable::whole(std::span<const Value> fixed) {
+  return gather([&](ComponentTable& component) { return component.whole(fixed); });
+}
+
+std::vector<PackedTable> MvaTable::bounds() {
+  return gather([](ComponentTable& component) { return component.bounds(); });
+}
+
+Cost MvaTable::lower_bound() const {
+  Cost bound = 0;
+  for (const CostTable* table : direct_) bound = add(bound, table->least());
+  for (const auto& component : components_) bound = add(bound, component->lower_bound());
+  return bound;
+}
+
+void MvaTable::aim(std::span<const Value> values, Cost cutoff) {
+  for (const auto& component : components_) component->aim(values, cutoff);
+}
+
+Cost MvaTable::improve(std::span<Value> values) {
+  Cost gain = 0;
+  for (const auto& component : components_) gain += component->improve(values);
+  return gain;
+}
+
+}  // namespace mva::core

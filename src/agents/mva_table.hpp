@@ -1,0 +1,49 @@
+#pragma once
+
+#include "agents/component_table.hpp"
+#include "model/subproblem.hpp"
+
+namespace mva::core {
+
+/// For each assignment of an agent's interface variables, its best private values and their local cost.
+///
+/// It is factored: with the interface fixed, the private variables fall into components that each touch a few interface
+/// variables, and a row is the sum of one small row per component and of the functions that have no private variable.
+/// Variables are numbered as in the subproblem, which must outlive the table.
+class MvaTable {
+ public:
+  MvaTable(const Subproblem& subproblem, TableSettings settings, Resources& resources);
+
+  const std::vector<std::unique_ptr<ComponentTable>>& components() const { return components_; }
+  /// Of the tables that whole() gives.
+  std::vector<Shape> shapes() const;
+  double rows_solved() const;
+  std::int64_t hits() const;
+
+  /// Solves every row now, if the table is eager.
+  void prepare();
+  /// `rows` holds `scores.size()` interface assignments, one after another.
+  void score(std::span<const Value> rows, std::span<Score> scores);
+  /// The values of all of the agent's variables in the row of these interface values.
+  std::vector<Value> solution(std::span<const Value> interface);
+
+  // These ask the same of every ComponentTable.
+  std::vector<PackedTable> whole(std::span<const Value> fixed);
+  std::vector<PackedTable> bounds();
+  Cost lower_bound() const;
+  void aim(std::span<const Value> values, Cost cutoff);
+  Cost improve(std::span<Value> values);
+
+ private:
+  template <class Ask>
+  std::vector<PackedTable> gather(Ask&& ask);
+
+  const Subproblem& subproblem_;
+  TableSettings settings_;
+  Resources& resources_;
+  std::vector<const CostTable*> direct_;
+  std::vector<PackedTable> packed_direct_;
+  std::vector<std::unique_ptr<ComponentTable>> components_;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "agents/mva_table.hpp"
+
+namespace mva::core {
+
+/// A hard constraint between agents under which each value of one variable goes with exactly one value of the other.
+struct Tie {
+  InterfaceId first;
+  InterfaceId second;
+  std::vector<Value> second_given_first;
+  MVA_FIELDS(first, second, second_given_first)
+};
+
+/// What an agent tells the planner, so that the size of every table is known before any is built. It names no private
+/// variable and no cost. Shapes are over InterfaceIds.
+struct Outline {
+  std::vector<std::pair<InterfaceId, int>> sizes;  ///< of its interface variables, after shrinking
+  std::vector<Shape> table;                        ///< of the factors of its MVA table
+  std::vector<Shape> shared;                       ///< of the functions for which it is the first agent
+  std::vector<Tie> ties;
+  int cost_bits = 0;  ///< of the sum of its largest costs
+  double work = 0;    ///< nanoseconds to fill its table, roughly
+  double bytes = 0;   ///< that its solvers will hold
+  double rows = 0;
+  bool predictable = true;
+  std::vector<std::string> solvers;
+  MVA_FIELDS(sizes, table, shared, ties, cost_bits, work, bytes, rows, predictable, solvers)
+};
+
+Outline outline_of(const Subproblem& subproblem, const MvaTable& table, const Skeleton& skeleton, bool shrink);
+
+}  // namespace mva::core

@@ -1,0 +1,15 @@
+#include "agents/protocol.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace mva::core {
+
+std::string TraceWriter::show_number(long double number) {
+  if (number == std::floor(number) && std::abs(number) < 9e18L)
+    return std::to_string(static_cast<std::int64_t>(number));
+  return fmt::format("{:.6g}", static_cast<double>(number));
+}
+
+}  // namespace mva::core

@@ -1,0 +1,106 @@
+#include "local_solvers/row_pruner.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace mva::core {
+namespace {
+
+constexpr std::size_t kMostRivals = 256;
+
+/// Guessing should stay a small part of a search, which grows exponentially.
+GibbsSettings quick_sampling(const Component& component) {
+  GibbsSettings settings;
+  settings.chains = 1;
+  settings.sweeps = static_cast<int>(std::clamp(std::exp2(component.bits() / 7), 4.0, 300.0));
+  return settings;
+}
+
+}  // namespace
+
+void add_switch_costs(std::vector<Cost>& costs, const CostTable& function, int position) {
+  const std::size_t size = function.sizes[position];
+  const std::size_t run = function.stride(position);
+  for (std::size_t from = 0; from < size; ++from) {
+    for (std::size_t to = 0; to < size; ++to) {
+      Cost most = -kForbidden;
+      for (std::size_t block = 0; block < function.costs.size(); block += run * size) {
+        for (std::size_t at = block; at < block + run; ++at) {
+          const Cost before = function.costs[at + from * run];
+          if (before < kForbidden) most = std::max(most, without(function.costs[at + to * run], before));
+        }
+      }
+      Cost& total = costs[from * size + to];
+      total = total >= kForbidden || most >= kForbidden ? kForbidden : total + (most == -kForbidden ? 0 : most);
+    }
+  }
+}
+
+RowPruner::RowPruner(std::unique_ptr<RowSolver> search, const Component& component, SwitchCosts switch_costs,
+                     Resources& resources)
+    : search_(std::move(search)),
+      component_(component),
+      switch_costs_(std::move(switch_costs)),
+      sampler_(component, quick_sampling(component), 0, resources) {}
+
+void RowPruner::guess(std::span<Row> rows) {
+  std::vector<Row> sampled(rows.begin(), rows.end());
+  sampler_.solve(sampled);
+  for (std::size_t r = 0; r < rows.size(); ++r)
+    rows[r].offer(component_, std::span(sampled[r].values).subspan(component_.boundary));
+}
+
+void RowPruner::tighten(Row& row, const Row& rival) const {
+  if (switch_costs_.empty() || rival.score.violations > 0) return;
+  Cost limit = rival.score.cost;
+  for (int v = 0; v < component_.boundary; ++v) {
+    if (row.values[v] == rival.values[v]) continue;
+    if (switch_costs_[v].empty()) return;
+    const Cost step = switch_costs_[v][row.values[v] * component_.sizes[v] + rival.values[v]];
+    if (step >= kForbidden) return;
+    limit = add(limit, step);
+  }
+  // Ties stay, so two rows never rule each other out.
+  row.cutoff = std::min(row.cutoff, std::max<Cost>(add(limit, 1), 0));
+}
+
+void RowPruner::learn(const Row& row, std::span<Row> open) {
+  if (row.score.exact() >= row.cutoff || rivals_.size() >= kMostRivals) return;
+  rivals_.push_back(row);
+  for (Row& other : open) {
+    other.offer(component_, std::span(row.values).subspan(component_.boundary));
+    tighten(other, row);
+  }
+}
+
+void RowPruner::solve(std::span<Row> rows) {
+  guess(rows);
+  std::vector<std::size_t> order(rows.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](std::size_t a, std::size_t b) { return rows[a].score < rows[b].score; });
+  std::vector<Row> sorted;
+  for (const std::size_t r : order) sorted.push_back(rows[r]);
+  for (Row& row : sorted) {
+    for (const Row& rival : rivals_) tighten(row, rival);
+    for (std::size_t r = 0; r < std::min(sorted.size(), kMostRivals); ++r) tighten(row, sorted[r]);
+  }
+  const auto write_back = [&] {
+    for (std::size_t r = 0; r < order.size(); ++r) rows[order[r]] = std::move(sorted[r]);
+  };
+  try {
+    // Batches double: early ones teach the most, and later ones keep the threads busy.
+    for (std::size_t done = 0, batch = 2; done < sorted.size(); done += batch, batch *= 2) {
+      batch = std::min(batch, sorted.size() - done);
+      search_->solve(std::span(sorted).subspan(done, batch));
+      for (std::size_t r = done; r < done + batch; ++r) learn(sorted[r], std::span(sorted).subspan(done + batch));
+    }
+  } catch (const Interrupted&) {
+    write_back();
+    throw;
+  }
+  write_back();
+}
+
+}  // namespace mva::core
