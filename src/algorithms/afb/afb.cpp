@@ -1,0 +1,329 @@
+// Asynchronous Forward Bounding (Gershman, Meisels and Zivan 2009) over agents.
+//
+// A current partial assignment (CPA) travels down a line of agents. Whoever extends it passes it on at once, and asks
+// all later agents what they would add. When their estimates rule the extension out, it moves to its next one, and the
+// newer timestamp makes the others drop what they were doing.
+#include <algorithm>
+#include <numeric>
+
+#include "algorithms/afb/interface_search.hpp"
+#include "algorithms/orderings.hpp"
+#include "algorithms/plan_of.hpp"
+
+namespace mva::core {
+namespace afb {
+namespace {
+
+/// How many extensions each agent of the line had made, up to the one that sent it.
+using Timestamp = std::vector<std::int64_t>;
+
+struct Cpa {
+  static constexpr auto kType = "CPA";
+  Timestamp timestamp;
+  std::vector<Binding> assignment;
+  Cost cost = 0;
+  MVA_FIELDS(timestamp, assignment, cost)
+};
+
+/// The CPA returns: nothing better extends it.
+struct CpaBack {
+  static constexpr auto kType = "CPA";
+  std::int64_t exhausted = 0;
+  Cost best = 0;  ///< its NEW_SOLUTION may still be on the way, and a bound must not pass it
+  MVA_FIELDS(exhausted, best)
+};
+
+struct FbCpa {
+  static constexpr auto kType = "FB_CPA";
+  Timestamp timestamp;
+  std::vector<Binding> assignment;
+  MVA_FIELDS(timestamp, assignment)
+};
+
+struct FbEstimate {
+  static constexpr auto kType = "FB_ESTIMATE";
+  std::int64_t extension = 0;
+  Cost estimate = 0;
+  Cost for_any_extension = 0;  ///< of the CPA that the asker received
+  MVA_FIELDS(extension, estimate, for_any_extension)
+};
+
+struct NewSolution {
+  static constexpr auto kType = "NEW_SOLUTION";
+  SolutionId number = 0;
+  std::vector<Binding> assignment;
+  Cost cost = 0;
+  MVA_FIELDS(number, assignment, cost)
+};
+
+struct Terminate {
+  static constexpr auto kType = "TERMINATE";
+};
+
+using Messages = std::variant<Cpa, CpaBack, FbCpa, FbEstimate, NewSolution, Terminate>;
+using Wire = Protocol<Messages>;
+using Kind = Demand::Kind;
+using Event = InterfaceSearch::Event;
+
+constexpr int kStepsBetweenPauses = 2000;
+constexpr int kBatchesBetweenPauses = 32;
+
+struct Layout {
+  Chains chains;
+  std::vector<int> slot;  ///< by variable: its place in an assignment
+  MVA_FIELDS(chains, slot)
+};
+
+class AfbAgent : public Algorithm {
+ public:
+  AfbAgent(const Layout& layout, const AgentSetup& setup)
+      : layout_(layout),
+        own_(setup.subproblem),
+        resources_(setup.resources),
+        line_(layout.chains.lines[layout.chains.line_of[own_.agent]]),
+        position_(layout.chains.position[own_.agent]),
+        position_of_(positions(layout, setup)),
+        shared_payments_(setup, position_of_, position_),
+        best_(setup.cutoff) {
+    horizons_.assign(position_of_.begin(), position_of_.end());
+    horizons_.push_back(-1);
+    std::sort(horizons_.begin(), horizons_.end());
+    horizons_.erase(std::unique(horizons_.begin(), horizons_.end()), horizons_.end());
+  }
+
+  Demand start() override {
+    if (position_ == 0) message_ = Message{own_.agent, own_.agent, 0, Wire::wrap(Cpa{})};
+    return ask_bounds();
+  }
+
+  Demand check(const Message& message) override {
+    const Messages& body = Wire::open(message);
+    const Timestamp* timestamp = nullptr;
+    if (const auto* cpa = std::get_if<Cpa>(&body)) timestamp = &cpa->timestamp;
+    if (const auto* request = std::get_if<FbCpa>(&body)) timestamp = &request->timestamp;
+    if (timestamp != nullptr && (terminated_ || !accept(*timestamp))) return {};
+    message_ = message;
+    return timestamp != nullptr && stale_bounds_ ? ask_bounds() : Demand{Kind::nothing};
+  }
+
+  Demand act(Supply& supply, Mailbox& mailbox) override {
+    stale_bounds_ = supply.better_bounds;
+    if (std::exchange(awaiting_bounds_, false)) {
+      payments_ = std::make_shared<const Payments>(shared_payments_.with_local(supply.tables, resources_));
+      remembered_.assign(horizons_.size(), {});
+    }
+    if (!supply.rows.empty()) search_->take_rows(supply.rows);
+    if (const auto message = std::exchange(message_, std::nullopt)) {
+      std::visit([&](const auto& body) { on(body, layout_.chains.position[message->from], mailbox); },
+                 Wire::open(*message));
+    }
+    const Demand demand = search_on(mailbox);
+    if (position_ == 0 && search_) report_bound(mailbox);
+    return demand;
+  }
+
+  void wind_down(const Message& message, Mailbox& mailbox) override {
+    if (const auto* solution = std::get_if<NewSolution>(&Wire::open(message))) on(*solution, 0, mailbox);
+  }
+
+ private:
+  void on(const Cpa& cpa, int /*sender*/, Mailbox& /*mailbox*/) {
+    cpa_ = cpa;
+    search_.emplace(payments_, values_in(cpa.assignment), position_);
+    passed_on_ = false;
+    first_extension_ = extension_ + 1;
+    floors_.assign(line_.size(), 0);
+    floors_total_ = 0;
+  }
+
+  void on(const CpaBack& back, int /*sender*/, Mailbox& /*mailbox*/) {
+    best_ = std::min(best_, back.best);
+    if (back.exhausted == extension_) passed_on_ = false;
+  }
+
+  void on(const FbCpa& request, int sender, Mailbox& mailbox) {
+    const std::vector<Value> values = values_in(request.assignment);
+    mailbox.send(line_[sender], Wire::wrap(FbEstimate{request.timestamp.back(), estimate(values, sender),
+                                                      estimate(values, sender - 1)}));
+  }
+
+  void on(const FbEstimate& answer, int sender, Mailbox& /*mailbox*/) {
+    if (!search_ || answer.extension < first_extension_) return;
+    raise(floors_[sender], floors_total_, answer.for_any_extension);
+    if (passed_on_)
+      raise(estimates_[sender], estimates_total_,
+            answer.extension == extension_ ? answer.estimate : answer.for_any_extension);
+  }
+
+  void on(const NewSolution& solution, int /*sender*/, Mailbox& mailbox) {
+    best_ = std::min(best_, solution.cost);
+    mailbox.keep(solution.number, values_in(solution.assignment));
+  }
+
+  void on(const Terminate& /*message*/, int /*sender*/, Mailbox& mailbox) {
+    terminated_ = true;
+    search_.reset();
+    mailbox.finish();
+  }
+
+  /// Extends the CPA, unless an extension that may still be good is with the later agents.
+  Demand search_on(Mailbox& mailbox) {
+    while (search_ && (!passed_on_ || add(extended_cost_, estimates_total_) >= best_)) {
+      passed_on_ = false;
+      const Cost allowance =
+          best_ >= kForbidden && floors_total_ < kForbidden ? kForbidden : best_ - add(cpa_.cost, floors_total_);
+      const Event event = search_->advance(allowance, kStepsBetweenPauses, true);
+      if (event == Event::out_of_steps || (event == Event::needs_rows && ++batches_ % kBatchesBetweenPauses == 0))
+        return {Kind::pause};
+      if (event == Event::needs_rows) {
+        const int rows = search_->write_rows(own_.interface_count, allowance, rows_);
+        return {Kind::rows, rows_, rows};
+      }
+      if (event == Event::found) {
+        extend(mailbox);
+      } else {
+        backtrack(mailbox);
+      }
+    }
+    return {};
+  }
+
+  void extend(Mailbox& mailbox) {
+    Cpa next = cpa_;
+    next.timestamp.push_back(++extension_);
+    for (int v = 0; v < own_.interface_count; ++v)
+      next.assignment.push_back({own_.public_ids[v], search_->values()[v]});
+    extended_cost_ = next.cost += search_->found_cost();
+    if (position_ + 1 == count(line_)) {
+      const NewSolution solution{extension_, std::move(next.assignment), next.cost};
+      mailbox.announce(solution.number, solution.cost);
+      send_to(0, position_, solution, mailbox);
+      return on(solution, position_, mailbox);
+    }
+    passed_on_ = true;
+    estimates_ = floors_;
+    estimates_total_ = floors_total_;
+    send_to(position_ + 1, count(line_), FbCpa{next.timestamp, next.assignment}, mailbox);
+    mailbox.send(line_[position_ + 1], Wire::wrap(std::move(next)));
+  }
+
+  void backtrack(Mailbox& mailbox) {
+    search_.reset();
+    if (position_ > 0) return mailbox.send(line_[position_ - 1], Wire::wrap(CpaBack{cpa_.timestamp.back(), best_}));
+    mailbox.bound(best_);
+    send_to(1, count(line_), Terminate{}, mailbox);
+    on(Terminate{}, 0, mailbox);
+  }
+
+  void report_bound(Mailbox& mailbox) {
+    const Cost bound = std::min({best_, add(search_->open_bound(), floors_total_),
+                                 passed_on_ ? add(extended_cost_, estimates_total_) : kForbidden});
+    if (bound > reported_) mailbox.bound(reported_ = bound);
+  }
+
+  /// False for a stale timestamp. A newer one ends the search of the CPA that it replaces.
+  bool accept(const Timestamp& timestamp) {
+    const auto [known, given] = std::mismatch(newest_.begin(), newest_.end(), timestamp.begin(), timestamp.end());
+    if (given == timestamp.end()) return true;
+    if (known != newest_.end() && *given < *known) return false;
+    if (known != newest_.end()) search_.reset();
+    newest_ = timestamp;
+    return true;
+  }
+
+  /// Most requests differ only in agents that are no neighbours, so the last answer for each horizon is remembered.
+  Cost estimate(std::vector<Value> values, int sender) {
+    const auto horizon = std::upper_bound(horizons_.begin(), horizons_.end(), sender) - 1;
+    for (std::size_t v = 0; v < position_of_.size(); ++v) values[v] = position_of_[v] <= *horizon ? values[v] : 0;
+    auto& [asked, answer] = remembered_[horizon - horizons_.begin()];
+    if (asked != values) {
+      answer = InterfaceSearch::estimate(payments_, values, *horizon);
+      asked = std::move(values);
+    }
+    return answer;
+  }
+
+  /// By variable of the subproblem, and one spare; 0 where the assignment does not reach.
+  std::vector<Value> values_in(const std::vector<Binding>& assignment) const {
+    std::vector<Value> values(own_.sizes.size() + 1);
+    for (int v = 0; v < count(own_.sizes); ++v) {
+      if (!own_.is_private(v) && layout_.slot[own_.public_ids[v]] < count(assignment))
+        values[v] = assignment[layout_.slot[own_.public_ids[v]]].value;
+    }
+    return values;
+  }
+
+  static std::vector<int> positions(const Layout& layout, const AgentSetup& setup) {
+    std::vector<int> result;
+    for (const InterfaceId id : setup.subproblem.public_ids)
+      result.push_back(layout.chains.position[id.valid() ? setup.skeleton.owner(id) : setup.subproblem.agent]);
+    return result;
+  }
+
+  static void raise(Cost& part, Cost& total, Cost to) {
+    if (to <= part) return;
+    total = add(without(total, part), to);
+    part = to;
+  }
+
+  void send_to(int first, int end, Messages body, Mailbox& mailbox) const {
+    const PayloadPtr payload = Wire::wrap(std::move(body));
+    for (int position = first; position < end; ++position) mailbox.send(line_[position], payload);
+  }
+
+  Demand ask_bounds() {
+    awaiting_bounds_ = true;
+    return {Kind::bounds};
+  }
+
+  const Layout& layout_;
+  const Subproblem& own_;
+  Resources& resources_;
+  const std::vector<AgentId>& line_;
+  int position_;
+  std::vector<int> position_of_;  // by variable of the subproblem
+  std::vector<int> horizons_;
+  Payments shared_payments_;
+  std::shared_ptr<const Payments> payments_;
+  std::vector<std::pair<std::vector<Value>, Cost>> remembered_;
+  bool awaiting_bounds_ = false;
+  bool stale_bounds_ = false;
+
+  std::optional<Message> message_;
+  Timestamp newest_;
+  Cpa cpa_;
+  std::optional<InterfaceSearch> search_;
+  std::vector<Value> rows_;
+  std::int64_t batches_ = 0;
+  std::int64_t extension_ = 0;
+  std::int64_t first_extension_ = 0;  // of this CPA
+  bool passed_on_ = false;
+  Cost extended_cost_ = 0;
+  std::vector<Cost> floors_;  // by later agent: what it adds to any extension of this CPA
+  Cost floors_total_ = 0;
+  std::vector<Cost> estimates_;  // and to the current extension
+  Cost estimates_total_ = 0;
+  Cost best_;
+  Cost reported_ = 0;
+  bool terminated_ = false;
+};
+
+using AfbPlan = PlanOf<Layout, AfbAgent, Messages>;
+
+std::unique_ptr<Plan> plan(const PlanInput& input) {
+  Layout layout{connected_chains(input.skeleton, input.groups), std::vector<int>(input.skeleton.variables.size())};
+  for (const std::vector<AgentId>& line : layout.chains.lines) {
+    int slots = 0;
+    for (const AgentId agent : line) {
+      for (const auto& variable : input.outlines[agent].sizes) layout.slot[variable.first] = slots++;
+    }
+  }
+  return std::make_unique<AfbPlan>(std::move(layout));
+}
+
+}  // namespace
+}  // namespace afb
+
+extern const AlgorithmKind kAfb{"afb", false, afb::plan, afb::AfbPlan::decode};
+
+}  // namespace mva::core

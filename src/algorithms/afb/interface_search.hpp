@@ -1,0 +1,83 @@
+// How an AFB agent branches on its interface variables, one at a time, under bounds.
+//
+// A function is paid for as its variables get values: each pays for the rise of the function's least possible cost. The
+// payments are never negative and add up to the function's cost, so an agent that comes early in the line already feels
+// the functions that it shares with later ones, and each cost is counted once.
+#pragma once
+
+#include "algorithms/plan.hpp"
+
+namespace mva::core::afb {
+
+/// One agent's payments. Variables are numbered as in its subproblem.
+class Payments {
+ public:
+  /// `position_of` gives the place in the line of each variable's agent.
+  Payments(const AgentSetup& setup, std::span<const int> position_of, int position);
+  /// The same, with these bounds on the local cost.
+  Payments with_local(const std::vector<PackedTable>& bounds, Resources& resources) const;
+
+  int levels() const { return count(order_); }
+  /// An agent without interface variables has one level, with a spare variable of one value.
+  int variable(int level) const { return order_[level]; }
+  int size(int level) const { return sizes_[level]; }
+  /// What is owed before any of the agent's variables has a value.
+  Cost base() const { return add(shared_base_, local_base_); }
+  /// What the variable of this level pays, for the functions whose earlier agents are all at or before `horizon`.
+  Cost due(int level, std::span<const Value> values, int horizon) const;
+  /// What the agent pays in all for the functions between agents.
+  Cost shared_total(std::span<const Value> values) const;
+
+ private:
+  struct Step {
+    PackedTable after;
+    PackedTable before;
+    int needs;  // the last earlier agent of the function, or -1
+    bool shared;
+  };
+  /// Returns the table minimised over all of the agent's variables.
+  PackedTable add_steps(PackedTable table, int needs, bool shared, Resources& resources);
+
+  std::vector<int> order_;
+  std::vector<int> sizes_;
+  std::vector<std::vector<Step>> steps_;
+  Cost shared_base_ = 0;
+  Cost local_base_ = 0;
+};
+
+/// A depth-first search, cheapest value first, that stops at each last level so that its rows can be fetched.
+class InterfaceSearch {
+ public:
+  /// `values` holds those of the earlier agents.
+  InterfaceSearch(std::shared_ptr<const Payments> payments, std::vector<Value> values, int horizon);
+
+  enum class Event { exhausted, out_of_steps, needs_rows, found };
+  /// Looks for the next assignment for which the agent pays less than `allowance`.
+  Event advance(Cost allowance, int steps, bool with_rows);
+
+  /// After needs_rows: the interface assignments, one after another, and then their scores.
+  int write_rows(int interface_count, Cost allowance, std::vector<Value>& rows);
+  void take_rows(std::span<const Score> scores);
+
+  /// After found.
+  const std::vector<Value>& values() const { return values_; }
+  Cost found_cost() const { return found_cost_; }
+  /// No assignment that is still to come costs less.
+  Cost open_bound() const;
+
+  /// A lower bound on what the agent will pay; exact on its bounds if the search is short.
+  static Cost estimate(std::shared_ptr<const Payments> payments, std::vector<Value> values, int horizon);
+
+ private:
+  void expand(Cost so_far);
+
+  std::shared_ptr<const Payments> payments_;
+  std::vector<Value> values_;
+  int horizon_;
+  std::vector<std::vector<std::pair<Cost, Value>>> open_;  // by level, cheapest last
+  int level_ = 0;
+  bool priced_ = false;  // the last level holds true costs
+  Cost found_cost_ = 0;
+};
+
+}  // namespace mva::core::afb

@@ -1,0 +1,129 @@
+#include "algorithms/dgibbs/sampler.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.hpp"
+
+namespace mva::core::dgibbs {
+namespace {
+
+constexpr double kPenaltyInSpreads = 2;
+constexpr double kWeightGrowth = 1.15;
+constexpr double kWeightDecay = 0.98;
+constexpr double kLargestWeight = 1e30;
+
+}  // namespace
+
+Sampler::Sampler(const AgentSetup& setup, std::vector<bool> below)
+    : own_(setup.subproblem),
+      below_(std::move(below)),
+      functions_of_(own_.sizes.size()),
+      random_(mix(setup.settings.seed, stable_hash(setup.skeleton.agents[own_.agent]))),
+      warm_(!setup.earlier.empty()),
+      values_(own_.sizes.size()),
+      weights_(own_.shared.size() + 1, 1) {
+  for (int f = 0; f < count(own_.shared); ++f) {
+    for (const int variable : own_.shared[f].scope) functions_of_[variable].push_back(f);
+  }
+  for (int variable = 0; variable < own_.interface_count; ++variable) {
+    values_[variable] = warm_ ? setup.earlier[variable] : random_.below(own_.sizes[variable]);
+    if (own_.sizes[variable] > 1) movable_.push_back(variable);
+  }
+}
+
+void Sampler::begin_sweep(bool first, double temperature, double spread) {
+  first_ = first;
+  temperature_ = temperature;
+  spread_ = spread;
+  next_ = first ? -1 : 0;  // the first sweep starts with the agent's row as it is
+  change_ = {};
+}
+
+Demand Sampler::next_rows() {
+  if (next_ == count(movable_)) {
+    end_sweep();
+    return {};
+  }
+  const int rows = next_ < 0 ? 1 : own_.sizes[movable_[next_]];
+  rows_.clear();
+  for (Value value = 0; value < rows; ++value) {
+    rows_.insert(rows_.end(), values_.begin(), values_.begin() + own_.interface_count);
+    if (next_ >= 0) rows_[value * own_.interface_count + movable_[next_]] = value;
+  }
+  return {Demand::Kind::rows, rows_, rows};
+}
+
+Score Sampler::shared_score(int variable, double& penalty) const {
+  Score total;
+  for (const int f : functions_of_[variable]) {
+    if (first_ && below_[f]) continue;
+    const Score score = Score::of(own_.shared[f].at(values_));
+    total += score;
+    penalty += score.violations > 0 ? weights_[f] : 0;
+  }
+  return total;
+}
+
+void Sampler::step(std::span<const Score> rows) {
+  if (next_++ < 0) {
+    local_ = rows[0];
+    return;
+  }
+  const int variable = movable_[next_ - 1];
+  const Value before = values_[variable];
+  scores_.clear();
+  energies_.clear();
+  for (Value& value = values_[variable] = 0; value < count(rows); ++value) {
+    double penalty = static_cast<double>(rows[value].violations) * weights_.back();
+    scores_.push_back(shared_score(variable, penalty));
+    energies_.push_back(penalty * kPenaltyInSpreads * spread_);
+  }
+  const auto total = [&](Value value) { return scores_[value] + rows[value]; };
+  Value best = before;
+  for (Value value = 0; value < count(rows); ++value) {
+    energies_[value] += static_cast<double>(total(value).cost - total(before).cost);
+    if (total(value) < total(best)) best = value;
+  }
+
+  if (first_) {
+    double sum = 0;
+    double squares = 0;
+    int alike = 0;
+    for (Value value = 0; value < count(rows); ++value) {
+      if (total(value).violations != total(best).violations) continue;
+      const auto excess = static_cast<double>(total(value).cost - total(best).cost);
+      sum += excess;
+      squares += excess * excess;
+      ++alike;
+    }
+    spread_sum_ += alike > 1 ? std::sqrt(std::max(0.0, squares - sum * sum / alike) / (alike - 1)) : 0;
+    spread_count_ += alike > 1 ? 1 : 0;
+  }
+  const Value now = !first_ ? draw(energies_) : warm_ ? before : best;
+  values_[variable] = now;
+  // Against the row as it was counted, not as it is now: a row that was evicted and solved again may differ.
+  change_ += scores_[now] - scores_[before] + rows[now] - std::exchange(local_, rows[now]);
+}
+
+Value Sampler::draw(std::vector<double>& energies) {
+  const double least = *std::min_element(energies.begin(), energies.end());
+  double total = 0;
+  for (double& energy : energies) energy = total += std::exp((least - energy) / temperature_);
+  return static_cast<Value>(std::upper_bound(energies.begin(), energies.end() - 1, random_.unit() * total) -
+                            energies.begin());
+}
+
+void Sampler::end_sweep() {
+  if (first_) change_ = local_;
+  for (std::size_t f = 0; f < weights_.size(); ++f) {
+    const bool shared = f < own_.shared.size();
+    if (first_ && shared && below_[f]) continue;
+    const Score score = shared ? Score::of(own_.shared[f].at(values_)) : local_;
+    if (first_ && shared) change_ += score;
+    weights_[f] = score.violations > 0 ? std::min(weights_[f] * kWeightGrowth, kLargestWeight)
+                                       : std::max(1.0, weights_[f] * kWeightDecay);
+  }
+}
+
+}  // namespace mva::core::dgibbs

@@ -1,0 +1,172 @@
+#include "algorithms/dpop/agent_order.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <set>
+
+#include "base/random.hpp"
+
+namespace mva::core::dpop {
+namespace {
+
+constexpr double kHopeless = 1e30;
+constexpr double kOutOfReach = 1e14;       // no order is likely to bring more work than this within reach
+constexpr double kWorkPerVariable = 2500;  // trying an order takes about as long as this many entries per variable
+constexpr double kShareOfWork = 0.15;
+constexpr double kMostEffort = 4e8;
+constexpr int kGreedyTries = 12;
+
+class Simulation {
+ public:
+  Simulation(const GroupSketch& group, bool with_steps)
+      : group_(group), sketch_(group.sketch), with_steps_(with_steps) {
+    for (const auto& owners : group.owners_of) owners_left_.push_back(count(owners));
+  }
+
+  /// The variables that the agent's tables would be over, before it eliminates any.
+  Sketch::Scope reach(int agent) const {
+    Sketch::Scope all;
+    for (const int variable : group_.variables_of[agent]) all = sketch_.merged(all, sketch_.scope(variable));
+    return all;
+  }
+
+  /// The size in bits of the agent's UTIL message, if it went next and joined its tables.
+  double message_bits(int agent) const {
+    const std::vector<int>& own = group_.variables_of[agent];
+    double bits = 0;
+    for (const Sketch::Side side : reach(agent)) {
+      if (owners_left_[side.variable] > 1 || !std::binary_search(own.begin(), own.end(), side.variable))
+        bits += std::log2(sketch_.classes(side));
+    }
+    return bits;
+  }
+
+  void eliminate(int agent) {
+    std::set<std::pair<double, int>> waiting;
+    std::vector<int> mine;
+    for (const int variable : group_.variables_of[agent]) {
+      if (--owners_left_[variable] == 0) mine.push_back(variable);
+    }
+    std::vector<double> sizes;
+    for (const int variable : mine) waiting.emplace(sizes.emplace_back(sketch_.result_size(variable)), variable);
+    while (!waiting.empty()) {
+      const auto [entries, variable] = waiting.extract(waiting.begin()).value();
+      result.work += sketch_.work(variable);
+      std::vector<int> scope;
+      for (const Sketch::Side side : sketch_.scope(variable)) {
+        if (side.variable != variable) scope.push_back(side.variable);
+      }
+      // A hopeless order is only finished, so its tables need not be followed as they fill the graph.
+      if (result.work > kHopeless) {
+        sketch_.fix(variable);
+      } else {
+        sketch_.eliminate(variable);
+      }
+      for (const int other : scope) {
+        const auto at = std::lower_bound(mine.begin(), mine.end(), other);
+        if (at == mine.end() || *at != other) continue;
+        double& size = sizes[at - mine.begin()];
+        waiting.erase({size, other});
+        waiting.emplace(size = sketch_.result_size(other), other);
+      }
+      if (with_steps_) result.steps.push_back({agent, variable, entries, std::move(scope)});
+    }
+  }
+
+  Elimination result;
+
+ private:
+  const GroupSketch& group_;
+  Sketch sketch_;
+  bool with_steps_;
+  std::vector<int> owners_left_;
+};
+
+struct Candidate {
+  std::vector<int> agents;
+  double work = INFINITY;
+};
+
+/// Takes the agent with the smallest message next. A sweep chooses only among those next to the agents already taken,
+/// which keeps one front moving along a grid where free choice would open many and pay for joining them.
+Candidate greedy(const GroupSketch& group, bool sweep, int first, double noise, Random& random, double give_up) {
+  Simulation simulation(group, false);
+  const int agents = count(group.variables_of);
+  std::vector<std::pair<double, int>> ratings(agents);
+  std::vector<bool> taken(agents);
+  std::set<std::pair<double, int>> waiting;
+  const auto rate = [&](int agent, double head_start) {
+    waiting.erase(ratings[agent]);
+    ratings[agent] = {simulation.message_bits(agent) + noise * random.unit() - head_start, agent};
+    waiting.insert(ratings[agent]);
+  };
+  for (int agent = 0; agent < agents; ++agent) ratings[agent] = {-INFINITY, agent};
+  for (int agent = 0; agent < agents; ++agent) rate(agent, agent == first ? 1e9 : 0);
+
+  Candidate candidate;
+  while (!waiting.empty()) {
+    const int agent = waiting.extract(waiting.begin()).value().second;
+    taken[agent] = true;
+    candidate.agents.push_back(agent);
+    if (simulation.result.work > std::min(give_up, kHopeless)) continue;
+    std::set<int> touched;
+    for (const Sketch::Side side : simulation.reach(agent))
+      touched.insert(group.owners_of[side.variable].begin(), group.owners_of[side.variable].end());
+    simulation.eliminate(agent);
+    for (const int other : touched) {
+      if (!taken[other]) rate(other, sweep ? 1e6 : 0);
+    }
+  }
+  candidate.work = simulation.result.work;
+  return candidate;
+}
+
+}  // namespace
+
+Elimination simulate(const GroupSketch& group, const std::vector<int>& agents, double give_up, bool with_steps) {
+  Simulation simulation(group, with_steps);
+  for (auto agent = agents.begin(); agent != agents.end() && simulation.result.work <= give_up; ++agent)
+    simulation.eliminate(*agent);
+  return std::move(simulation.result);
+}
+
+std::vector<int> find_agent_order(const GroupSketch& group, const Stop& stop) {
+  const int agents = count(group.variables_of);
+  if (agents == 1) return {0};
+  Random random(0);
+  const double one_try = kWorkPerVariable * count(group.owners_of);
+  double effort = 0;
+  Candidate best = greedy(group, false, -1, 0, random, INFINITY);
+  const auto worth_more = [&] {
+    return !stop.requested() && effort + one_try < std::min(kShareOfWork * best.work, kMostEffort);
+  };
+
+  // A sweep that starts in the middle ends at a far end, from which the next one starts.
+  int far_end = -1;
+  for (int attempt = 0; attempt < kGreedyTries && worth_more() && (attempt < 4 || best.work < kOutOfReach); ++attempt) {
+    const bool sweep = attempt < 3 || attempt % 2 == 0;
+    const int first = attempt == 0 ? 0 : attempt == 1 ? far_end : -1;
+    Candidate other = greedy(group, sweep, first, attempt < 3 ? 0 : 3, random, attempt == 0 ? INFINITY : best.work);
+    far_end = other.agents.back();
+    if (other.work < best.work) best = std::move(other);
+    effort += 3 * one_try;
+  }
+
+  // Then move one agent at a time, mostly not far.
+  for (int failures = 0; best.work < kOutOfReach && failures < 4 * agents * agents && worth_more(); effort += one_try) {
+    std::vector<int> order = best.agents;
+    const int from = random.below(agents);
+    const int agent = order[from];
+    order.erase(order.begin() + from);
+    order.insert(order.begin() + (random.below(2) == 0 ? random.below(agents)
+                                                       : std::clamp(from - 3 + random.below(7), 0, agents - 1)),
+                 agent);
+    const double work = simulate(group, order, best.work, false).work;
+    failures = work < best.work ? 0 : failures + 1;
+    if (work <= best.work) best = {std::move(order), work};
+  }
+  return best.agents;
+}
+
+}  // namespace mva::core::dpop

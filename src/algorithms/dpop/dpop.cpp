@@ -1,0 +1,237 @@
+// DPOP (Petcu and Faltings 2005) over agents. UTIL messages go up the pseudo-tree as lists of small tables, and VALUE
+// messages come down. With a cutset, as in MB-DPOP (Petcu and Faltings 2007), this repeats for each of its assignments.
+#include <algorithm>
+#include <map>
+#include <unordered_map>
+
+#include "algorithms/dpop/layout.hpp"
+#include "algorithms/plan_of.hpp"
+#include "tables/buckets.hpp"
+
+namespace mva::core {
+namespace dpop {
+namespace {
+
+struct Util {
+  static constexpr auto kType = "UTIL";
+  std::vector<PackedTable> tables;
+  MVA_FIELDS(tables)
+};
+
+struct Values {
+  static constexpr auto kType = "VALUE";
+  std::vector<Binding> separator;
+  SolutionId pass = 0;
+  std::vector<Binding> cutset;
+  bool last = false;
+  MVA_FIELDS(separator, pass, cutset, last)
+};
+
+/// Starts the next pass.
+struct Context {
+  static constexpr auto kType = "CONTEXT";
+  std::vector<Binding> cutset;
+  MVA_FIELDS(cutset)
+};
+
+/// Ends a run whose last pass found nothing better.
+struct Terminate {
+  static constexpr auto kType = "TERMINATE";
+};
+
+using Messages = std::variant<Util, Values, Context, Terminate>;
+using Wire = Protocol<Messages>;
+using Kind = Demand::Kind;
+
+class DpopAgent : public Algorithm {
+ public:
+  DpopAgent(const Layout& layout, const AgentSetup& setup)
+      : layout_(layout),
+        role_(layout.roles[setup.subproblem.agent]),
+        own_(setup.subproblem),
+        resources_(setup.resources),
+        best_(setup.cutoff) {
+    for (const InterfaceId variable : layout.cutsets[layout.group_of[own_.agent]]) cutset_.push_back({variable, 0});
+    for (const CostTable& function : own_.shared) {
+      Shape shape = shape_of(function, setup.settings.shrink);
+      // The first agent whose variables matter to a function counts it; any one agent will do for a constant.
+      const CostTable relevant{shape.empty() ? function.scope : variables_of(shape), {}, {}};
+      if (counts(own_, relevant, setup.skeleton, layout.position))
+        shared_.emplace_back(function, std::move(shape), resources_.memory);
+    }
+  }
+
+  Demand start() override { return begin_pass(); }
+
+  Demand check(const Message& message) override {
+    if (const auto* util = std::get_if<Util>(&Wire::open(message))) {
+      utils_[message.from] = util->tables;
+      return {ready() ? Kind::nothing : Kind::wait};
+    }
+    from_parent_ = message;
+    return {Kind::nothing};
+  }
+
+  Demand act(Supply& supply, Mailbox& mailbox) override {
+    if (const auto message = std::exchange(from_parent_, std::nullopt)) {
+      return std::visit([&](const auto& body) { return on(body, mailbox); }, Wire::open(*message));
+    }
+    if (std::exchange(awaiting_table_, false)) table_ = std::move(supply.tables);
+    if (!ready()) return {};
+    std::vector<PackedTable> remainder = eliminate();
+    if (!role_.parent.valid()) return conclude_pass(remainder, mailbox);
+    mailbox.send(role_.parent, Wire::wrap(Util{std::move(remainder)}));
+    return {};
+  }
+
+  void wind_down(const Message& message, Mailbox& mailbox) override {
+    if (const auto* values = std::get_if<Values>(&Wire::open(message))) on(*values, mailbox);
+  }
+
+ private:
+  static std::vector<int> variables_of(const Shape& shape) {
+    std::vector<int> variables;
+    for (const Axis& axis : shape) variables.push_back(axis.variable);
+    return variables;
+  }
+
+  const Substitution& represented(int variable) const { return layout_.represented[own_.public_ids[variable]]; }
+  bool ready() const { return table_ && utils_.size() == role_.children.size(); }
+
+  /// The value of one of the subproblem's variables in this pass, if it is in the cutset.
+  Value fixed_value(int variable) const {
+    const Substitution& as = represented(variable);
+    const auto found = std::find_if(cutset_.begin(), cutset_.end(),
+                                    [&](const Binding& binding) { return binding.variable == as.variable; });
+    return found == cutset_.end() ? kNoValue : as.old_value[found->value];
+  }
+
+  /// Asks for the table at once, so that all agents fill theirs at the same time rather than one after another.
+  Demand begin_pass() {
+    fixed_.clear();
+    for (int variable = 0; variable < own_.interface_count; ++variable) fixed_.push_back(fixed_value(variable));
+    awaiting_table_ = true;
+    return {Kind::whole, fixed_};
+  }
+
+  /// One of the agent's own tables, over representatives and without the cutset.
+  PackedTable published(const PackedTable& table) const {
+    bool changed = false;
+    const PackedTable renamed = table.with_axes([&](Axis& axis) {
+      const Value fixed = fixed_value(axis.variable);
+      changed = changed || fixed != kNoValue || represented(axis.variable).variable != own_.public_ids[axis.variable];
+      substitute(axis, fixed == kNoValue ? represented(axis.variable)
+                                         : Substitution{represented(axis.variable).variable, {fixed}});
+    });
+    return changed ? combine(std::array{renamed}, kNoVariable, schedule(), resources_) : renamed;
+  }
+
+  Schedule schedule() const {
+    return [this](int variable) { return layout_.step[variable]; };
+  }
+
+  std::vector<PackedTable> eliminate() {
+    std::vector<PackedTable> tables;
+    for (const auto* list : {&*table_, &shared_}) {
+      for (const PackedTable& table : *list) tables.push_back(published(table));
+    }
+    table_.reset();
+    for (const AgentId child : role_.children) {
+      tables.insert(tables.end(), utils_[child].begin(), utils_[child].end());
+      if (layout_.roles[child].varies) utils_.erase(child);
+    }
+    buckets_.emplace(std::move(tables), role_.eliminates, schedule(), resources_);
+    return std::move(buckets_->remainder());
+  }
+
+  Demand conclude_pass(const std::vector<PackedTable>& constants, Mailbox& mailbox) {
+    Cost cost = 0;
+    for (const PackedTable& table : constants) cost = add(cost, table.entry(0));
+    Context next{cutset_};
+    auto digit = next.cutset.begin();
+    for (; digit != next.cutset.end() && ++digit->value == count(layout_.represented[digit->variable].old_value);
+         ++digit)
+      digit->value = 0;
+    const bool last = digit == next.cutset.end();
+    if (cost < best_) {
+      best_ = cost;
+      mailbox.announce(passes_, cost);
+      on(Values{{}, passes_, cutset_, last}, mailbox);
+    } else if (last) {
+      on(Terminate{}, mailbox);
+    }
+    ++passes_;
+    if (!last) return on(next, mailbox);
+    mailbox.bound(best_);
+    return {};
+  }
+
+  Demand on(const Values& message, Mailbox& mailbox) {
+    std::unordered_map<int, Value> values;
+    for (const auto* list : {&message.separator, &message.cutset}) {
+      for (const Binding& binding : *list) values[binding.variable] = binding.value;
+    }
+    buckets_->complete([&](int variable) -> Value& { return values[variable]; });
+    for (const AgentId child : role_.children) {
+      Values down{
+          {}, message.pass, layout_.roles[child].varies ? message.cutset : std::vector<Binding>(), message.last};
+      for (const InterfaceId variable : layout_.roles[child].separator)
+        down.separator.push_back({variable, values[variable]});
+      mailbox.send(child, Wire::wrap(std::move(down)));
+    }
+    std::vector<Value> interface;
+    for (int variable = 0; variable < own_.interface_count; ++variable)
+      interface.push_back(represented(variable).old_value[values[represented(variable).variable]]);
+    mailbox.keep(message.pass, interface);
+    if (message.last) mailbox.finish();
+    return {};
+  }
+
+  Demand on(const Context& message, Mailbox& mailbox) {
+    cutset_ = message.cutset;
+    buckets_.reset();
+    for (const AgentId child : role_.children) {
+      if (layout_.roles[child].varies) mailbox.send(child, Wire::wrap(message));
+    }
+    return begin_pass();
+  }
+
+  Demand on(const Terminate& message, Mailbox& mailbox) {
+    for (const AgentId child : role_.children) mailbox.send(child, Wire::wrap(message));
+    mailbox.finish();
+    return {};
+  }
+
+  static Demand on(const Util& /*handled by check*/, Mailbox& /*mailbox*/) { return {}; }
+
+  const Layout& layout_;
+  const Layout::Role& role_;
+  const Subproblem& own_;
+  Resources& resources_;
+  std::vector<PackedTable> shared_;
+  std::vector<Binding> cutset_;
+  std::vector<Value> fixed_;
+  bool awaiting_table_ = false;
+  std::optional<std::vector<PackedTable>> table_;
+  std::map<AgentId, std::vector<PackedTable>> utils_;
+  std::optional<Message> from_parent_;
+  std::optional<Buckets> buckets_;
+  Cost best_;
+  SolutionId passes_ = 0;
+};
+
+using DpopPlan = PlanOf<Layout, DpopAgent, Messages>;
+
+std::unique_ptr<Plan> plan(const PlanInput& input) {
+  Forecast forecast;
+  auto result = std::make_unique<DpopPlan>(plan_layout(input, forecast));
+  result->forecast = forecast;
+  return result;
+}
+
+}  // namespace
+}  // namespace dpop
+
+extern const AlgorithmKind kDpop{"dpop", false, dpop::plan, dpop::DpopPlan::decode};
+
+}  // namespace mva::core

@@ -1,0 +1,259 @@
+#include "algorithms/dpop/layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <set>
+
+#include "algorithms/dpop/agent_order.hpp"
+#include "base/text.hpp"
+
+namespace mva::core::dpop {
+namespace {
+
+constexpr double kMostWork = 1e16;    // months
+constexpr double kWorkPerPass = 2e4;  // and agent, however small its tables
+
+/// Each variable in terms of the first one that it is tied to.
+std::vector<Substitution> represent(const PlanInput& input) {
+  std::vector<Substitution> represented(input.skeleton.variables.size());
+  std::vector<std::vector<Substitution>> tied(
+      represented.size());  // here: the other variable's value, given this one's
+  for (const Outline& outline : input.outlines) {
+    for (const auto& [variable, size] : outline.sizes)
+      represented[variable].old_value = Axis::plain(variable, size).class_of;
+    for (const Tie& tie : outline.ties) {
+      tied[tie.first].push_back({tie.second, tie.second_given_first});
+      tied[tie.second].push_back(
+          {tie.first, Axis{0, count(tie.second_given_first), tie.second_given_first}.representatives()});
+    }
+  }
+  for (int first = 0; first < count(represented); ++first) {
+    if (represented[first].variable >= 0) continue;
+    represented[first].variable = first;
+    for (std::vector<int> open{first}; !open.empty();) {
+      const int known = open.back();
+      open.pop_back();
+      for (const Substitution& other : tied[known]) {
+        if (represented[other.variable].variable >= 0) continue;
+        represented[other.variable] = {first, represented[known].old_value};
+        for (Value& value : represented[other.variable].old_value) value = other.old_value[value];
+        open.push_back(other.variable);
+      }
+    }
+  }
+  return represented;
+}
+
+class GroupPlanner {
+ public:
+  GroupPlanner(const PlanInput& input, Layout& layout, int group)
+      : input_(input), layout_(layout), members_(input.groups.members[group]), cutset_(layout.cutsets[group]) {
+    std::sort(members_.begin(), members_.end());
+    std::vector<std::vector<int>> variables_of(members_.size());
+    std::vector<std::vector<int>> owners_of;
+    double ceiling = 0;
+    for (int agent = 0; agent < count(members_); ++agent) {
+      std::set<int> own;
+      for (const auto& entry : outline(agent).sizes) own.insert(number(layout.represented[entry.first].variable));
+      owners_of.resize(variables_.size());
+      for (const int variable : own) owners_of[variable].push_back(agent);
+      variables_of[agent].assign(own.begin(), own.end());
+      ceiling += std::exp2(outline(agent).cost_bits);
+    }
+    lane_ = static_cast<double>(lane_bytes(static_cast<Cost>(std::min(ceiling, 1e18))));
+    for (int agent = 0; agent < count(members_); ++agent) {
+      for (const Shape& shape : outline(agent).table) add_input(agent, shape);
+      for (const Shape& shape : outline(agent).shared) add_input(agent, shape);
+    }
+    group_ = std::make_unique<GroupSketch>(
+        GroupSketch{Sketch(count(variables_), inputs_), std::move(variables_of), std::move(owners_of)});
+    order_ = find_agent_order(*group_, input.stop);
+    cut_.resize(variables_.size());
+    evaluate();
+    for (const Elimination::Step& step : elimination_.steps) largest_table = std::max(largest_table, step.entries);
+    for (const Shape& shape : inputs_) largest_table = std::max(largest_table, entry_count(shape));
+    largest_bytes = largest_table * lane_;
+  }
+
+  double work() const { return passes * (elimination_.work + (passes > 1 ? kWorkPerPass * count(members_) : 0)); }
+  const std::map<int, double>& bytes_by_rank() const { return bytes_; }
+
+  /// Conditions on the variable that saves the most on this rank for the passes that it adds. False if none saves any.
+  bool cut_for(int rank) {
+    std::vector<double> savings(variables_.size());
+    const auto credit = [&](int agent, int variable, double entries) {
+      savings[variable] += entries * (rank_of(agent) == rank ? 1 : 0.25);
+    };
+    for (const Elimination::Step& step : elimination_.steps) {
+      for (const int variable : step.scope) credit(step.agent, variable, step.entries);
+    }
+    for (std::size_t i = 0; i < inputs_.size(); ++i) {
+      for (const Axis& axis : inputs_[i]) credit(holders_[i], axis.variable, entry_count(inputs_[i]));
+    }
+    for (int v = 0; v < count(savings); ++v)
+      savings[v] *= size_of(v) > 1 ? (1 - 1.0 / size_of(v)) / std::log2(size_of(v)) : 0;
+    const auto best = std::max_element(savings.begin(), savings.end());
+    if (best == savings.end() || *best == 0) return false;
+    const int variable = static_cast<int>(best - savings.begin());
+    cut_[variable] = true;
+    cutset_.emplace_back(variables_[variable]);
+    passes *= size_of(variable);
+    group_->sketch.fix(variable);
+    for (Shape& shape : inputs_) std::erase_if(shape, [&](const Axis& axis) { return axis.variable == variable; });
+    evaluate();
+    return true;
+  }
+
+  void write_roles();
+
+  double largest_table = 0;
+  double largest_bytes = 0;
+  double passes = 1;
+
+ private:
+  const Outline& outline(int agent) const { return input_.outlines[members_[agent]]; }
+  int rank_of(int agent) const { return input_.rank_of[members_[agent]]; }
+  int size_of(int variable) const { return count(layout_.represented[variables_[variable]].old_value); }
+  int number(int representative) {
+    const auto [entry, is_new] = numbers_.try_emplace(representative, count(variables_));
+    if (is_new) variables_.push_back(representative);
+    return entry->second;
+  }
+
+  void add_input(int agent, Shape shape) {
+    for (Axis& axis : shape) {
+      substitute(axis, layout_.represented[axis.variable]);
+      axis.variable = number(axis.variable);
+    }
+    absorb(inputs_.emplace_back(), shape);
+    holders_.push_back(agent);
+  }
+
+  /// A table stays until values are chosen. One that crosses between ranks is also held there, and copied on the way.
+  void evaluate() {
+    elimination_ = simulate(*group_, order_, INFINITY, true);
+    std::vector<int> step_of(variables_.size());
+    for (int step = 0; step < count(elimination_.steps); ++step) step_of[elimination_.steps[step].variable] = step;
+    bytes_.clear();
+    std::map<int, double> passing;
+    for (std::size_t i = 0; i < inputs_.size(); ++i)
+      bytes_[rank_of(holders_[i])] += 2 * entry_count(inputs_[i]) * lane_;
+    for (const Elimination::Step& step : elimination_.steps) {
+      const double bytes = step.entries * lane_;
+      const int from = rank_of(step.agent);
+      int next = count(step_of);
+      for (const int variable : step.scope) next = std::min(next, step_of[variable]);
+      const int to = next < count(step_of) ? rank_of(elimination_.steps[next].agent) : from;
+      bytes_[from] += bytes;
+      bytes_[to] += to != from ? bytes : 0;
+      for (const int rank : {from, to}) passing[rank] = std::max(passing[rank], bytes * (to != from ? 3 : 1));
+    }
+    for (const auto& [rank, bytes] : passing) bytes_[rank] += bytes;
+  }
+
+  const PlanInput& input_;
+  Layout& layout_;
+  std::vector<AgentId> members_;
+  std::vector<InterfaceId>& cutset_;
+  std::vector<int> variables_;
+  std::map<int, int> numbers_;
+  std::vector<Shape> inputs_;
+  std::vector<int> holders_;
+  double lane_;
+  std::unique_ptr<GroupSketch> group_;
+  std::vector<int> order_;
+  std::vector<bool> cut_;
+  Elimination elimination_;
+  std::map<int, double> bytes_;
+};
+
+void GroupPlanner::write_roles() {
+  std::vector<int> turn_of(variables_.size());  // the position of the agent that eliminates it
+  for (int turn = 0; turn < count(order_); ++turn) layout_.position[members_[order_[turn]]] = turn;
+  for (int step = 0; step < count(elimination_.steps); ++step) {
+    const Elimination::Step& done = elimination_.steps[step];
+    turn_of[done.variable] = layout_.position[members_[done.agent]];
+    layout_.step[variables_[done.variable]] = step;
+    if (!cut_[done.variable]) layout_.roles[members_[done.agent]].eliminates.push_back(variables_[done.variable]);
+  }
+  std::vector<std::set<int>> needs(order_.size());
+  for (int turn = 0; turn < count(order_); ++turn) {
+    const int agent = order_[turn];
+    needs[turn].insert(group_->variables_of[agent].begin(), group_->variables_of[agent].end());
+    // Whichever agent counts a function is at or before the first of those whose variables matter to it.
+    for (const Shape& shape : outline(agent).shared) {
+      int first = count(order_);
+      for (const Axis& axis : shape) first = std::min(first, layout_.position[input_.skeleton.owner(axis.variable)]);
+      for (const Axis& axis : shape) needs[first].insert(number(layout_.represented[axis.variable].variable));
+    }
+  }
+  for (int turn = 0; turn < count(order_); ++turn) {
+    const AgentId agent = members_[order_[turn]];
+    Layout::Role& role = layout_.roles[agent];
+    int parent = count(order_) - 1;
+    for (const int variable : needs[turn]) {
+      role.varies = role.varies || cut_[variable];
+      if (cut_[variable] || turn_of[variable] == turn) continue;
+      role.separator.emplace_back(variables_[variable]);
+      parent = std::min(parent, turn_of[variable]);
+    }
+    if (parent == turn) continue;
+    role.parent = members_[order_[parent]];
+    layout_.roles[role.parent].children.push_back(agent);
+    layout_.roles[role.parent].varies |= role.varies;
+    for (const InterfaceId variable : role.separator) needs[parent].insert(number(variable));
+  }
+}
+
+}  // namespace
+
+Layout plan_layout(const PlanInput& input, Forecast& forecast) {
+  const std::size_t agents = input.skeleton.agents.size();
+  Layout layout{std::vector<Layout::Role>(agents),
+                std::vector<int>(agents),
+                input.groups.of_agent,
+                represent(input),
+                std::vector<int>(input.skeleton.variables.size()),
+                std::vector<std::vector<InterfaceId>>(input.groups.members.size())};
+  std::vector<GroupPlanner> groups;
+  groups.reserve(layout.cutsets.size());
+  for (int group = 0; group < count(layout.cutsets); ++group) {
+    const GroupPlanner& planner = groups.emplace_back(input, layout, group);
+    forecast.largest_table = std::max(forecast.largest_table, planner.largest_table);
+    forecast.largest_bytes = std::max(forecast.largest_bytes, planner.largest_bytes);
+  }
+
+  while (true) {
+    std::vector<double> spare = input.memory;
+    forecast.work = 0;
+    for (const GroupPlanner& group : groups) {
+      for (const auto& [rank, bytes] : group.bytes_by_rank()) spare[rank] -= bytes;
+      forecast.work += group.work();
+      forecast.passes = std::max(forecast.passes, group.passes);
+    }
+    const int rank = static_cast<int>(std::min_element(spare.begin(), spare.end()) - spare.begin());
+    if (spare[rank] >= 0) break;
+    const auto held = [&](const GroupPlanner& group) {
+      return group.bytes_by_rank().contains(rank) ? group.bytes_by_rank().at(rank) : 0;
+    };
+    GroupPlanner& heaviest =
+        *std::max_element(groups.begin(), groups.end(), [&](auto& a, auto& b) { return held(a) < held(b); });
+    if (forecast.work > kMostWork || !heaviest.cut_for(rank)) {
+      forecast.work = std::max(forecast.work, kMostWork);
+      forecast.refusal = fmt::format(
+          "DPOP's largest table needs {} ({} entries), and doing with the {} that the memory limit leaves would take "
+          "too many passes; raise "
+          "--memory-limit, or try --algorithm auto, afb or dgibbs",
+          show_bytes(forecast.largest_bytes), show_count(forecast.largest_table), show_bytes(input.memory[rank]));
+      return layout;
+    }
+  }
+  for (GroupPlanner& group : groups) group.write_roles();
+  return layout;
+}
+
+}  // namespace mva::core::dpop

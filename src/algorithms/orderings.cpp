@@ -1,0 +1,64 @@
+#include "algorithms/orderings.hpp"
+
+#include <algorithm>
+#include <set>
+
+namespace mva::core {
+
+Chains connected_chains(const Skeleton& skeleton, const Groups& groups) {
+  std::vector<std::vector<AgentId>> links(skeleton.agents.size());  // one per function and other variable
+  for (const auto& scope : skeleton.scopes) {
+    for (const InterfaceId a : scope) {
+      for (const InterfaceId b : scope) {
+        if (skeleton.owner(a) != skeleton.owner(b)) links[skeleton.owner(a)].push_back(skeleton.owner(b));
+      }
+    }
+  }
+  Chains chains{{}, groups.of_agent, std::vector<int>(links.size())};
+  std::vector<int> placed_links(links.size());
+  const auto rating = [&](AgentId agent) {
+    return std::tuple(-placed_links[agent], -count(links[agent]), static_cast<int>(agent));
+  };
+  for (const std::vector<AgentId>& members : groups.members) {
+    std::set<std::tuple<int, int, int>> waiting;
+    for (const AgentId agent : members) waiting.insert(rating(agent));
+    std::vector<AgentId>& line = chains.lines.emplace_back();
+    while (!waiting.empty()) {
+      const AgentId next(std::get<2>(waiting.extract(waiting.begin()).value()));
+      chains.position[next] = count(line);
+      line.push_back(next);
+      for (const AgentId other : links[next]) {
+        if (waiting.erase(rating(other)) == 0) continue;
+        ++placed_links[other];
+        waiting.insert(rating(other));
+      }
+    }
+  }
+  return chains;
+}
+
+PseudoTree depth_first_tree(const Skeleton& skeleton, const Groups& groups) {
+  const auto neighbours = skeleton.neighbours();
+  const std::size_t agents = neighbours.size();
+  PseudoTree tree{std::vector<AgentId>(agents), std::vector<std::vector<AgentId>>(agents),
+                  std::vector<int>(agents, -1)};
+  std::vector<std::size_t> tried(agents);
+  int visited = 0;
+  // Neighbours are taken in the order of the file, as ranks are filled, so few edges of the tree cross between ranks.
+  for (const std::vector<AgentId>& members : groups.members) {
+    tree.position[members[0]] = visited++;
+    for (AgentId at = members[0]; at.valid();) {
+      if (tried[at] == neighbours[at].size()) {
+        at = tree.parent[at];
+      } else if (const AgentId next = neighbours[at][tried[at]++]; tree.position[next] < 0) {
+        tree.position[next] = visited++;
+        tree.parent[next] = at;
+        tree.children[at].push_back(next);
+        at = next;
+      }
+    }
+  }
+  return tree;
+}
+
+}  // namespace mva::core

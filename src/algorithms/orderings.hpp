@@ -1,0 +1,30 @@
+// Orders of agents that follow from the skeleton alone.
+#pragma once
+
+#include "model/subproblem.hpp"
+
+namespace mva::core {
+
+/// One line of agents per group.
+struct Chains {
+  std::vector<std::vector<AgentId>> lines;
+  std::vector<int> line_of;   ///< by agent
+  std::vector<int> position;  ///< by agent, in its line
+  MVA_FIELDS(lines, line_of, position)
+};
+
+/// Each agent shares as many functions as it can with those before it, so that costs and conflicts show early.
+Chains connected_chains(const Skeleton& skeleton, const Groups& groups);
+
+/// A tree per group in which agents that share a function are on one branch.
+struct PseudoTree {
+  std::vector<AgentId> parent;  ///< not valid for a root
+  std::vector<std::vector<AgentId>> children;
+  std::vector<int> position;  ///< ancestors come first
+  MVA_FIELDS(parent, children, position)
+};
+
+/// By depth-first search, so every parent is a neighbour.
+PseudoTree depth_first_tree(const Skeleton& skeleton, const Groups& groups);
+
+}  // namespace mva::core
