@@ -1,0 +1,97 @@
+// Solve distributed constraint optimization problems from C++. Errors are exceptions (mva/error.hpp); the library
+// never prints, exits or handles signals. docs/library.md has examples.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "mva/error.hpp"
+
+namespace mva {
+
+namespace detail {
+struct Access;
+}
+
+enum class Objective { minimise, maximise };
+
+/// As a cost, forbids a tuple, whatever the objective.
+inline constexpr double kForbiddenCost = std::numeric_limits<double>::infinity();
+
+class MVA_API Problem {
+ public:
+  explicit Problem(Objective objective = Objective::minimise);
+  /// Reads XCSP 2.1, pyDCOP YAML or WCSP. Nothing can be added to the result.
+  static Problem load(const std::string& path);
+
+  Problem(Problem&&) noexcept;
+  Problem& operator=(Problem&&) noexcept;
+  ~Problem();
+
+  /// With an empty `owner`, the variable is placed when the problem is solved.
+  void add_variable(const std::string& name, const std::vector<std::int64_t>& values, const std::string& owner);
+  /// One cost per tuple of the scope, whose last variable changes fastest. Costs are exact to nine decimal places.
+  void add_table(const std::vector<std::string>& scope, std::vector<double> costs);
+  /// `cost` is given the scope's values, once for every tuple, before this returns.
+  void add_function(const std::vector<std::string>& scope,
+                    const std::function<double(const std::vector<std::int64_t>&)>& cost);
+
+ private:
+  friend struct detail::Access;
+  struct Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+enum class Status { unknown, feasible, optimal, infeasible };
+
+class MVA_API Result {
+ public:
+  /// `optimal` and `infeasible` are proven.
+  Status status() const;
+  std::optional<double> cost() const;
+  /// A proven bound on the optimum.
+  std::optional<double> bound() const;
+  /// Each variable's value, as the problem spells it. Empty without a solution.
+  const std::map<std::string, std::string>& assignment() const;
+  /// What `mva-agent --json` prints, with exact costs and all metrics.
+  std::string json() const;
+  const std::vector<std::string>& warnings() const;
+
+ private:
+  friend struct detail::Access;
+  struct Impl;
+  Result() = default;
+  std::shared_ptr<const Impl> impl_;
+};
+
+class MVA_API Options {
+ public:
+  Options();
+  Options(Options&&) noexcept;
+  Options& operator=(Options&&) noexcept;
+  ~Options();
+
+  /// Takes the keys and values of a configuration file, such as ("time_limit", "10s"); with `agent`, for that agent
+  /// only.
+  Options& set(const std::string& key, const std::string& value, const std::string& agent = "");
+  /// Is called with better and better solutions, one call at a time, perhaps on another thread.
+  Options& on_solution(std::function<void(const Result&)> callback);
+  /// Is asked about every 10 ms, on another thread. Once it says true, the run ends with its best solution.
+  Options& cancel_when(std::function<bool()> cancelled);
+
+ private:
+  friend struct detail::Access;
+  struct Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+/// Runs every agent in this process. MPI need not be initialised. For a communicator, see mva/mpi.hpp.
+MVA_API Result solve(const Problem& problem, const Options& options = Options());
+
+}  // namespace mva

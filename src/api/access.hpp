@@ -1,0 +1,52 @@
+// What is behind the public classes.
+#pragma once
+
+#include "mva/mva.hpp"
+#include "runtime/run.hpp"
+
+namespace mva {
+
+struct Problem::Impl {
+  struct Declared {
+    std::string name;
+    std::vector<std::int64_t> values;
+    core::Domain domain;
+    std::string owner;
+  };
+  struct Table {
+    std::vector<int> scope;
+    std::vector<double> costs;
+  };
+
+  /// The variables of a scope, and how many tuples they have.
+  std::pair<std::vector<int>, std::size_t> resolve(const std::vector<std::string>& scope) const;
+  core::Problem build(const core::Warn& warn, const core::Stop& stop) const;
+
+  Objective objective = Objective::minimise;
+  std::vector<Declared> variables;
+  std::map<std::string, int> numbers;
+  std::vector<Table> tables;
+
+  std::string path;
+  std::optional<core::Problem> loaded;
+  std::vector<std::string> warnings;
+};
+
+struct Options::Impl {
+  std::vector<core::Setting> settings;
+  std::function<void(const Result&)> on_solution;
+  std::function<bool()> cancelled;
+};
+
+struct Result::Impl {
+  core::Result result;
+  std::map<std::string, std::string> assignment;
+  std::vector<std::string> warnings;
+};
+
+struct detail::Access {
+  static Result solve(const Problem& problem, const Options& options, core::Transport& transport);
+  static Result wrap(core::Result result, std::vector<std::string> warnings);
+};
+
+}  // namespace mva

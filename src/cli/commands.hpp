@@ -1,0 +1,22 @@
+// Each command returns the exit status, or throws InputError or RunError.
+#pragma once
+
+#include "cli/arguments.hpp"
+#include "runtime/transport.hpp"
+
+namespace mva::core {
+
+/// From here on SIGINT, SIGTERM and SIGUSR1 ask a run to stop.
+void catch_stop_signals();
+
+// These two are collective.
+int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started);
+int list_devices(Transport& transport);
+
+int inspect(const Arguments& arguments, int ranks);
+int convert(const Arguments& arguments);
+int split_problem(const Arguments& arguments, int ranks);
+int verify(const Arguments& arguments);
+int generate(const Arguments& arguments);
+
+}  // namespace mva::core

@@ -1,0 +1,68 @@
+#include <malloc.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "runtime/mpi_transport.hpp"
+
+namespace mva::core {
+namespace {
+
+constexpr int kBadInput = 2;
+constexpr int kRunFailure = 3;
+
+int dispatch(const Arguments& arguments, Transport& transport, const Stopwatch& started) {
+  const std::string& command = arguments.command;
+  if (command == "solve") return solve(arguments, transport, started);
+  for (const int number : {SIGINT, SIGTERM, SIGPIPE}) std::signal(number, SIG_DFL);  // there is no result to save
+  if (command == "devices") return list_devices(transport);
+  if (transport.seat().rank != 0) return 0;
+  if (command == "inspect") return inspect(arguments, transport.seat().ranks);
+  if (command == "convert") return convert(arguments);
+  if (command == "split") return split_problem(arguments, transport.seat().ranks);
+  if (command == "verify") return verify(arguments);
+  if (command == "generate") return generate(arguments);
+  print(arguments.text);
+  return 0;
+}
+
+/// Every rank has the same error, so rank 0 alone says it.
+int run_program(int count, const char* const* words, Transport& transport, const Stopwatch& started) {
+  const auto fail = [&](std::string_view message, int status) {
+    if (transport.seat().rank == 0) print_error(message);
+    return status;
+  };
+  try {
+    return dispatch(parse_arguments(count, words), transport, started);
+  } catch (const LostPeer& error) {
+    print_error(error.what());
+    ::_exit(kRunFailure);
+  } catch (const InputError& error) {
+    return fail(error.what(), kBadInput);
+  } catch (const std::bad_alloc&) {
+    return fail("out of memory", kRunFailure);
+  } catch (const std::exception& error) {
+    return fail(error.what(), kRunFailure);
+  }
+}
+
+}  // namespace
+}  // namespace mva::core
+
+int main(int count, char** words) {
+  using namespace mva::core;
+  const Stopwatch started;
+  catch_stop_signals();
+  // Short runs spend much of their time on page faults when freed memory goes back to the system at once.
+  ::mallopt(M_TOP_PAD, 8 << 20);
+  ::mallopt(M_MMAP_THRESHOLD, 2 << 20);
+  try {
+    Launch launch;
+    return run_program(count, words, launch.transport(), started);
+  } catch (const std::exception& error) {
+    print_error(error.what());
+    return kRunFailure;
+  }
+}

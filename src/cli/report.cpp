@@ -1,0 +1,43 @@
+#include "cli/report.hpp"
+
+#include <fmt/core.h>
+
+#include "base/text.hpp"
+#include "cli/console.hpp"
+
+namespace mva::core {
+namespace {
+
+constexpr std::string_view kPage =
+#include "report_page.inc"
+    ;
+constexpr std::string_view kMark = "/*DATA*/";
+
+}  // namespace
+
+// json_string escapes '<', so no name can end the script element; the page only ever uses names as text.
+std::string report_of(const Result& result) {
+  const auto show = [&](std::optional<Cost> cost) { return cost ? json_string(result.scale.show(*cost)) : "null"; };
+  std::vector<std::string> history;
+  for (const Standing& point : result.history)
+    history.push_back(fmt::format("[{:.6f}, {}, {}]", point.seconds, show(point.cost), show(point.bound)));
+  std::vector<std::string> traffic;
+  for (std::size_t from = 0; from < result.agents.size(); ++from) {
+    for (const auto& [to, messages] : result.agents[from].sent_to)
+      traffic.push_back(fmt::format("[{}, {}, {}]", from, to, messages));
+  }
+  std::vector<std::string> values;
+  for (const Assigned& entry : result.assignment)
+    values.push_back(
+        fmt::format("[{}, {}, {}]", json_string(entry.variable), json_string(entry.value.text), entry.agent));
+  Result without_values = result;
+  without_values.assignment.clear();
+  const std::string data = fmt::format(
+      R"({{"problem": {}, "headline": {}, "cost": {}, "bound": {}, "history": [{}], "traffic": [{}], "values": [{}], "result": {}}})",
+      json_string(result.problem), json_string(headline_of(result)), show(result.standing.cost),
+      show(result.standing.bound), join(history, ", "), join(traffic, ", "), join(values, ", "),
+      to_json(without_values));
+  return std::string(kPage).replace(kPage.find(kMark), kMark.size(), data);
+}
+
+}  // namespace mva::core

@@ -1,0 +1,93 @@
+#include <fmt/core.h>
+
+#include <atomic>
+#include <csignal>
+
+#include "base/files.hpp"
+#include "cli/commands.hpp"
+#include "cli/configuration.hpp"
+#include "cli/console.hpp"
+#include "cli/report.hpp"
+#include "gpu/binding.hpp"
+#include "runtime/machine.hpp"
+#include "runtime/team.hpp"
+
+namespace mva::core {
+namespace {
+
+std::atomic<bool> signalled = false;
+
+extern "C" void on_stop_signal(int /*number*/) {
+  signalled = true;
+}
+
+}  // namespace
+
+void catch_stop_signals() {
+  struct sigaction action {};
+  action.sa_handler = on_stop_signal;
+  action.sa_flags = SA_RESTART;
+  for (const int number : {SIGINT, SIGTERM, SIGUSR1}) ::sigaction(number, &action, nullptr);
+  // A closed pipe or a full quota is then an error that can be reported, after the other outputs are written.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started) {
+  Options options;
+  std::atomic<bool> quiet = false;
+  std::mutex mutex;
+  std::string untold;  // a short run says why in its summary only
+  Caller caller;
+  caller.started = started;
+  caller.job = [&] {
+    Job job = make_job(arguments.files, arguments.settings, print_warning);
+    options = job.options;
+    quiet = options.quiet;
+    return job;
+  };
+  caller.cancelled = [] { return signalled.load(); };
+  caller.warn = print_warning;
+  caller.tell = [&](const std::string& text) {
+    const std::lock_guard lock(mutex);
+    untold = text;
+  };
+  caller.progress = [&](const Progress& progress) {
+    const std::lock_guard lock(mutex);
+    if (quiet) return;
+    if (!untold.empty()) print_note(std::exchange(untold, ""));
+    print_note(describe(progress));
+  };
+
+  const Result result = run(transport, caller);
+  std::string error = result.unsaved;
+  if (transport.seat().rank == 0) {
+    // When the file could not be written, stdout gets all that the file would have held.
+    const bool in_full = options.json || (!error.empty() && !options.output.empty());
+    try {
+      print(in_full ? to_json(result) : summary_of(result, options));
+    } catch (const RunError& failure) {
+      error = failure.what();
+    }
+    if (!options.report.empty()) write_file(options.report, report_of(result));
+  }
+  if (result.transport_lost) throw LostPeer("a rank fell silent after the result was complete");
+  if (!error.empty()) throw RunError(error);
+  return 0;
+}
+
+int list_devices(Transport& transport) {
+  gpu::Binding gpus(transport.seat().node_rank);
+  const std::shared_ptr<gpu::Device> own = gpus.device_for("auto");
+  std::string text = fmt::format("rank {} on {}: {}\n", transport.seat().rank, host_name(),
+                                 own ? "would use " + own->info().name : "no GPU: " + gpus.devices().why_none);
+  for (const auto& device : gpus.devices().visible)
+    text += fmt::format("  {}  {}\n", device->info().name, device->info().description);
+  Link link(transport);
+  Control control(link);
+  for (const std::string& lines : Team(control).gather(text)) print(lines);
+  for (Backoff backoff; !transport.try_close();) backoff.wait();
+  return 0;
+}
+
+}  // namespace mva::core

@@ -1,0 +1,146 @@
+// The commands that work on files and solve nothing.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "base/files.hpp"
+#include "base/text.hpp"
+#include "cli/commands.hpp"
+#include "cli/configuration.hpp"
+#include "cli/console.hpp"
+#include "formats/problem_file.hpp"
+#include "formats/split_folder.hpp"
+#include "formats/writers.hpp"
+#include "runtime/inputs.hpp"
+
+namespace mva::core {
+namespace {
+
+/// For a command whose last file is not part of the problem.
+struct Loaded {
+  explicit Loaded(const Arguments& arguments)
+      : last(arguments.files.back()),
+        job(make_job({arguments.files.begin(), arguments.files.end() - 1}, arguments.settings, print_warning)) {
+    if (!job.problem) throw InputError(arguments.command + " needs the whole problem, not a folder");
+    problem = job.problem(Stop());
+  }
+
+  void refuse_to_overwrite(const std::string& path) const {
+    std::vector<std::string> inputs = job.inputs;
+    if (!job.options.distribution.empty()) inputs.push_back(job.options.distribution);
+    for (const std::string& input : inputs) {
+      if (same_file(path, input))
+        throw InputError(fmt::format("writing {} would overwrite an input; choose another name", path));
+    }
+  }
+
+  std::string last;
+  Job job;
+  Problem problem;
+};
+
+std::vector<std::string> violations(const Problem& problem, const std::vector<Value>& values) {
+  std::vector<std::string> lines;
+  for (const Function& function : problem.functions) {
+    if (function.table.at(values) < kForbidden) continue;
+    std::vector<std::string> pairs;
+    bool helped = false;
+    for (const int v : function.table.scope) {
+      const Variable& variable = problem.variables[v];
+      helped = helped || variable.is_helper();
+      pairs.push_back(variable.name + "=" + (*variable.domain)[values[v]].text);
+    }
+    const std::string line = printable("violated: " + function.name + (helped ? "" : " (" + join(pairs, ", ") + ")"));
+    if (lines.empty() || lines.back() != line) lines.push_back(line);
+  }
+  return lines;
+}
+
+}  // namespace
+
+int inspect(const Arguments& arguments, int ranks) {
+  Caller caller;
+  caller.plan_only = true;
+  caller.warn = print_warning;
+  bool json = false;
+  caller.job = [&] {
+    Job job = make_job(arguments.files, arguments.settings, print_warning);
+    json = job.options.json;
+    std::vector<Setting> settings = job.options.settings;
+    std::erase_if(settings, [](const Setting& s) {
+      return option_named(s.key).kind == OptionSpec::Kind::path && s.key != "distribution";
+    });
+    job.options = Options(std::move(settings));
+    if (job.problem && ranks > 1) {
+      job.problem = [read = job.problem, options = job.options, ranks](const Stop& stop) {
+        Problem problem = read(stop);
+        assign_owners(problem, options, ranks, print_warning);
+        return problem;
+      };
+    }
+    return job;
+  };
+  const Result result = run(*lone_transport(), caller);
+  print(json ? to_json(result) : inspection_of(result));
+  return 0;
+}
+
+int convert(const Arguments& arguments) {
+  Loaded input(arguments);
+  const Options& options = input.job.options;
+  input.refuse_to_overwrite(input.last);
+  if (options.partition || !options.distribution.empty()) assign_owners(input.problem, options, 1, print_warning);
+  write_problem_file(input.problem, input.last, [](const std::string& note) { print_note(note); });
+  return 0;
+}
+
+int split_problem(const Arguments& arguments, int ranks) {
+  Loaded input(arguments);
+  assign_owners(input.problem, input.job.options, ranks, print_warning);
+  const std::vector<std::string>& agents = input.problem.agents;
+  std::string text = skeleton_path(input.last) + "  public\n";
+  input.refuse_to_overwrite(skeleton_path(input.last));
+  for (int agent = 0; agent < count(agents); ++agent) {
+    input.refuse_to_overwrite(part_path(input.last, AgentId(agent)));
+    text += fmt::format("{}  private to {}\n", part_path(input.last, AgentId(agent)), printable(agents[agent]));
+  }
+  write_split(decompose(input.problem), input.last);
+  print(text);
+  return 0;
+}
+
+int verify(const Arguments& arguments) {
+  const Loaded input(arguments);
+  const Problem& problem = input.problem;
+  const SavedResult result = SavedResult::read(input.last, print_warning);
+  if (!result.solved) Place{input.last}.fail("it holds no solution to verify");
+  const std::vector<Value> values = result.values_in(problem);
+  std::vector<std::string> faults = violations(problem, values);
+  const Cost cost = problem.price(values);
+  if (faults.empty() && cost >= kForbidden)
+    faults.push_back("violated: the total is not below the upper bound " + problem.scale.show(problem.scale.limit));
+  if (faults.empty() && result.cost) {
+    const double actual = *parse_real(problem.scale.show(cost));
+    if (std::abs(actual - *result.cost) > 4e-10 + 1e-15 * std::abs(actual)) {
+      faults.push_back(fmt::format("wrong cost: the result says {}, but its assignment costs {}", *result.cost,
+                                   problem.scale.show(cost)));
+    }
+  }
+  print(faults.empty()
+            ? fmt::format("valid: the assignment breaks no constraint and costs {}\n", problem.scale.show(cost))
+            : join(faults, "\n") + "\n");
+  return faults.empty() ? 0 : 1;
+}
+
+int generate(const Arguments& arguments) {
+  const Options options(arguments.settings);
+  const Problem problem = generator_named(arguments.generator).generate(arguments.parameters, options.seed);
+  if (options.output.empty()) {
+    print(to_xcsp(problem, print_warning));
+  } else {
+    write_problem_file(problem, options.output, print_warning);
+  }
+  return 0;
+}
+
+}  // namespace mva::core

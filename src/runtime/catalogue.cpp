@@ -1,0 +1,68 @@
+#include "runtime/catalogue.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.hpp"
+
+namespace mva::core {
+
+Catalogue::Entry Catalogue::Entry::of(const Part& part, bool interface_only) {
+  const int shown = interface_only ? part.subproblem.interface_count : part.subproblem.own_count;
+  return {{part.variables.begin(), part.variables.begin() + shown},
+          {part.positions.begin(), part.positions.begin() + shown}};
+}
+
+Catalogue::Catalogue(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated,
+                     bool interface_only)
+    : entries_(std::move(entries)) {
+  if (interface_only) return;
+  problem_ = std::move(problem);
+  reformulated_ = std::move(reformulated);
+}
+
+std::vector<Assigned> Catalogue::name(const std::vector<std::vector<Value>>& values, Cost cost) const {
+  std::vector<std::tuple<int, const Variable*, Value>> listed;
+  for (std::size_t agent = 0; agent < entries_.size(); ++agent) {
+    const Entry& entry = entries_[agent];
+    for (std::size_t v = 0; v < entry.variables.size(); ++v)
+      listed.emplace_back(entry.positions[v], &entry.variables[v], values[agent].at(v));
+  }
+  std::sort(listed.begin(), listed.end());
+  if (problem_) {
+    std::vector<Value> all;
+    for (const auto& item : listed) all.push_back(std::get<2>(item));
+    all = reformulated_->to_original(std::move(all));
+    if (problem_->price(all) != cost)
+      throw std::logic_error("internal error: a solution does not cost what its algorithm says; please report this");
+    listed.clear();
+    for (int v = 0; v < count(all); ++v) listed.emplace_back(v, &problem_->variables[v], all[v]);
+  }
+  std::vector<Assigned> assignment;
+  for (const auto& [position, variable, value] : listed) {
+    if (!variable->is_helper()) assignment.push_back({variable->name, variable->domain->at(value), variable->owner});
+  }
+  return assignment;
+}
+
+std::vector<std::vector<Value>> Catalogue::values_of(const SavedResult& result) const {
+  std::vector<Value> all;
+  if (problem_) {
+    all = result.values_in(*problem_);
+    for (const Function& function : problem_->functions) {
+      if (function.table.at(all) >= kForbidden)
+        Place{result.file}.fail(fmt::format("it is no solution of this problem: it breaks {}", quote(function.name)));
+    }
+    all = reformulated_->from_original(std::move(all));
+  }
+  std::vector<std::vector<Value>> values(entries_.size());
+  for (std::size_t agent = 0; agent < entries_.size(); ++agent) {
+    const Entry& entry = entries_[agent];
+    for (std::size_t v = 0; v < entry.variables.size(); ++v)
+      values[agent].push_back(problem_ ? all[entry.positions[v]] : result.value_of(entry.variables[v]));
+  }
+  return values;
+}
+
+}  // namespace mva::core

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "formats/saved_result.hpp"
+#include "model/reformulation.hpp"
+#include "runtime/result.hpp"
+
+namespace mva::core {
+
+/// Rank 0's means of turning the agents' values into named ones, and back.
+class Catalogue {
+ public:
+  /// The variables of an agent that the result may show. They are the first of its own.
+  struct Entry {
+    std::vector<Variable> variables;
+    std::vector<int> positions;
+    MVA_FIELDS(variables, positions)
+
+    static Entry of(const Part& part, bool interface_only);
+  };
+
+  /// For a split problem, of which rank 0 knows only what the agents told it.
+  explicit Catalogue(std::vector<Entry> entries) : entries_(std::move(entries)) {}
+  Catalogue(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated,
+            bool interface_only);
+
+  /// `values` is by agent. Where the whole problem is known, this checks that they cost `cost`.
+  std::vector<Assigned> name(const std::vector<std::vector<Value>>& values, Cost cost) const;
+  /// By agent; helpers may be left at kNoValue. Throws InputError if the result does not fit the problem.
+  std::vector<std::vector<Value>> values_of(const SavedResult& result) const;
+
+ private:
+  std::vector<Entry> entries_;
+  std::optional<Problem> problem_;
+  std::unique_ptr<Reformulated> reformulated_;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,151 @@
+#include "runtime/inputs.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/files.hpp"
+#include "base/text.hpp"
+#include "formats/readers.hpp"
+#include "formats/split_folder.hpp"
+#include "model/partition.hpp"
+
+namespace mva::core {
+namespace {
+
+struct Briefing {
+  bool stopped = false;
+  std::string folder;  // of a split problem
+  SplitSkeleton split;
+  MVA_FIELDS(stopped, folder, split)
+};
+
+std::vector<int> place_agents(const Skeleton& skeleton, int ranks) {
+  std::vector<int> rank_of;
+  for (const int party : skeleton.party_of) rank_of.push_back(rank_of_party(party, count(skeleton.parties), ranks));
+  return rank_of;
+}
+
+void check_against_options(const Skeleton& skeleton, const Options& options, int ranks, const Warn& warn) {
+  for (const Setting& setting : options.settings) {
+    if (!setting.agent.empty() &&
+        std::find(skeleton.parties.begin(), skeleton.parties.end(), setting.agent) == skeleton.parties.end()) {
+      throw InputError(setting.origin + unknown("agent", setting.agent, skeleton.parties));
+    }
+  }
+  const int agents = count(skeleton.parties);
+  if (ranks > agents)
+    warn(fmt::format("{} ranks for {} agent{}: {} will stay idle", ranks, agents, agents == 1 ? "" : "s",
+                     ranks - agents));
+}
+
+std::vector<Catalogue::Entry> entries_of(const std::vector<Part>& parts, const Options& options) {
+  std::vector<Catalogue::Entry> entries;
+  for (const Part& part : parts) entries.push_back(Catalogue::Entry::of(part, !options.private_output.empty()));
+  return entries;
+}
+
+/// Fills in `inputs` with the parts of all agents.
+void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resources, Inputs& inputs) {
+  const Options& options = job.options;
+  if (!options.private_output.empty() && options.reformulation != Reformulation::mva)
+    throw InputError("private_output needs reformulation mva: the baselines have no private variables");
+  // A warm start is an answer already, which stopping early would lose.
+  const Stop never;
+  Problem problem = job.problem(options.warm_start.empty() ? resources.stop : never);
+  assign_owners(problem, options, ranks, warn);
+  auto reformulated = std::make_unique<Reformulated>(problem, options.reformulation, resources);
+  inputs.skeleton = std::move(reformulated->decomposed().skeleton);
+  inputs.parts = std::move(reformulated->decomposed().parts);
+  inputs.catalogue = std::make_shared<Catalogue>(entries_of(inputs.parts, options), std::move(problem),
+                                                 std::move(reformulated), !options.private_output.empty());
+}
+
+void read_own_files(Team& team, const Seat& seat, const Briefing& briefing, const Options& options, const Warn& warn,
+                    Inputs& inputs) {
+  const bool has_agents = std::find(inputs.rank_of.begin(), inputs.rank_of.end(), seat.rank) != inputs.rank_of.end();
+  if (!team.leads() && has_agents && exists(skeleton_path(briefing.folder)) &&
+      read_skeleton(briefing.folder, warn).id != briefing.split.id) {
+    Place{skeleton_path(briefing.folder)}.fail(
+        "it is from a different split than the one on rank 0; hand out all files of one split");
+  }
+  for (int agent = 0; agent < count(inputs.rank_of); ++agent) {
+    if (inputs.rank_of[agent] != seat.rank) continue;
+    try {
+      inputs.parts.push_back(read_part(briefing.folder, AgentId(agent), briefing.split, warn));
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("agent {}: {}", quote(inputs.skeleton.agents[agent]), error.what()));
+    }
+  }
+  std::vector<Catalogue::Entry> entries = team.concatenate(entries_of(inputs.parts, options));
+  if (team.leads()) inputs.catalogue = std::make_shared<Catalogue>(std::move(entries));
+}
+
+}  // namespace
+
+int rank_of_party(int party, int parties, int ranks) {
+  return parties <= ranks ? party : static_cast<int>(std::int64_t{party} * ranks / parties);
+}
+
+void assign_owners(Problem& problem, const Options& options, int ranks, const Warn& warn) {
+  if (!options.distribution.empty()) apply_distribution(problem, Source::read(options.distribution, warn));
+  if (options.partition && !problem.agents.empty())
+    warn("partition is ignored, because the problem declares its agents");
+  place_unowned(problem, options.partition.value_or(ranks));
+}
+
+void check_outputs(const Job& job) {
+  const Options& options = job.options;
+  std::vector<std::string> taken = job.inputs;
+  taken.push_back(options.distribution);
+  for (const std::string* output : {&options.output, &options.trace, &options.report, &options.private_output}) {
+    // A result may replace its own warm start: it is never worse.
+    if (output == &options.trace) taken.push_back(options.warm_start);
+    if (output->empty()) continue;
+    const std::string name = output->substr(output->rfind('/') + 1);
+    const bool named_like_a_part = name == "skeleton.json" || (name.starts_with("agent-") && name.ends_with(".json"));
+    for (const std::string& other : taken) {
+      if (other.empty() ||
+          !(same_file(*output, other) || (named_like_a_part && same_file(beside(*output, "."), other))))
+        continue;
+      throw InputError(fmt::format("writing {} would overwrite {}; choose another name", *output, other));
+    }
+    if (output != &options.private_output) check_writable(*output);
+    taken.push_back(*output);
+  }
+}
+
+std::optional<Inputs> hand_out(Team& team, const Seat& seat, const Job& job, const Options& options, const Warn& warn,
+                               Resources& resources) {
+  Inputs inputs;
+  Briefing briefing;
+  if (team.leads() && job.problem) {
+    try {
+      read_whole(job, seat.ranks, warn, resources, inputs);
+      briefing.split.skeleton = std::move(inputs.skeleton);
+    } catch (const Interrupted&) {
+      briefing.stopped = true;
+    }
+  } else if (team.leads()) {
+    if (options.reformulation != Reformulation::mva || options.partition || !options.distribution.empty()) {
+      throw InputError("reformulation, distribution and partition need the whole problem, not a split one");
+    }
+    briefing = {false, job.inputs.back(), read_skeleton(job.inputs.back(), warn)};
+  }
+  if (team.leads() && !briefing.stopped) check_against_options(briefing.split.skeleton, options, seat.ranks, warn);
+  briefing = team.broadcast(std::move(briefing));
+  if (briefing.stopped) return std::nullopt;
+
+  inputs.skeleton = briefing.split.skeleton;
+  inputs.rank_of = place_agents(inputs.skeleton, seat.ranks);
+  if (!briefing.folder.empty()) {
+    read_own_files(team, seat, briefing, options, warn, inputs);
+    return inputs;
+  }
+  std::vector<std::vector<Part>> by_rank(seat.ranks);
+  for (Part& part : inputs.parts) by_rank[inputs.rank_of[part.subproblem.agent]].push_back(std::move(part));
+  inputs.parts = team.scatter(std::move(by_rank));
+  return inputs;
+}
+
+}  // namespace mva::core

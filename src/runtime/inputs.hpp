@@ -1,0 +1,30 @@
+// From a job on rank 0 to every rank holding the skeleton and its own agents' parts, and nothing else.
+#pragma once
+
+#include "runtime/catalogue.hpp"
+#include "runtime/run.hpp"
+#include "runtime/team.hpp"
+
+namespace mva::core {
+
+struct Inputs {
+  Skeleton skeleton;
+  std::vector<int> rank_of;                    ///< by agent
+  std::vector<Part> parts;                     ///< of this rank's agents
+  std::shared_ptr<const Catalogue> catalogue;  ///< on rank 0
+};
+
+/// Parties go to ranks in order, in blocks as even as can be; with enough ranks, party i is on rank i.
+int rank_of_party(int party, int parties, int ranks);
+
+/// Gives owners to the variables that lack one, as the options say.
+void assign_owners(Problem& problem, const Options& options, int ranks, const Warn& warn);
+
+/// Throws InputError if an output is one of the job's inputs, and RunError if one cannot be written.
+void check_outputs(const Job& job);
+
+/// Collective. `job` matters on rank 0. Empty if the run was stopped while the problem was being read.
+std::optional<Inputs> hand_out(Team& team, const Seat& seat, const Job& job, const Options& options, const Warn& warn,
+                               Resources& resources);
+
+}  // namespace mva::core

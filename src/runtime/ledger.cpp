@@ -1,0 +1,63 @@
+#include "runtime/ledger.hpp"
+
+#include <algorithm>
+
+namespace mva::core {
+
+void Ledger::record(News& news) {
+  for (const News::Price& price : news.prices) {
+    accounts_.at(price.group).candidates[price.key].cost = price.cost;
+    settle(price.group, price.key);
+  }
+  for (News::Share& share : news.shares) {
+    const int group = groups_.of_agent.at(share.agent);
+    accounts_[group].candidates[share.key].shares[share.agent] = std::move(share.values);
+    settle(group, share.key);
+  }
+  for (const News::Price& bound : news.bounds)
+    accounts_.at(bound.group).bound = std::max(accounts_.at(bound.group).bound, bound.cost);
+}
+
+void Ledger::settle(int group, SolutionKey key) {
+  Account& account = accounts_[group];
+  Candidate& candidate = account.candidates[key];
+  if (key > account.key && candidate.cost < account.cost && candidate.shares.size() == groups_.members[group].size()) {
+    for (auto& [agent, values] : candidate.shares) values_[agent] = std::move(values);
+    account.key = key;
+    account.cost = candidate.cost;
+    ++version_;
+  }
+  account.candidates.erase(account.candidates.begin(), account.candidates.upper_bound(account.key));
+}
+
+std::vector<SolutionKey> Ledger::best_keys() const {
+  std::vector<SolutionKey> keys;
+  for (const Account& account : accounts_) keys.push_back(account.key);
+  return keys;
+}
+
+std::vector<Cost> Ledger::best_costs() const {
+  std::vector<Cost> costs;
+  for (const Account& account : accounts_) costs.push_back(account.cost);
+  return costs;
+}
+
+std::optional<Cost> Ledger::cost() const {
+  Cost total = 0;
+  for (const Account& account : accounts_) total = add(total, account.cost);
+  return total < limit_ ? std::optional(total) : std::nullopt;
+}
+
+Cost Ledger::bound() const {
+  Cost total = 0;
+  for (const Account& account : accounts_) total = add(total, account.bound);
+  return total;
+}
+
+Verdict Ledger::verdict(bool may_prove) const {
+  const std::optional<Cost> best = cost();
+  if (best) return may_prove && bound() >= *best ? Verdict::optimal : Verdict::feasible;
+  return may_prove && bound() >= limit_ ? Verdict::infeasible : Verdict::unknown;
+}
+
+}  // namespace mva::core

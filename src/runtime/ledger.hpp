@@ -1,0 +1,81 @@
+#pragma once
+
+#include <map>
+
+#include "runtime/result.hpp"
+
+namespace mva::core {
+
+/// Names a solution of one group within the whole run. Later ones are larger.
+using SolutionKey = std::pair<int, SolutionId>;  // the stage, and the algorithm's number
+inline constexpr SolutionKey kNoSolution{-1, 0};
+
+/// What a rank has to tell rank 0.
+struct News {
+  struct Share {
+    AgentId agent;
+    SolutionKey key;
+    std::vector<Value> values;
+    MVA_FIELDS(agent, key, values)
+  };
+  struct Price {
+    int group = 0;
+    SolutionKey key;
+    Cost cost = 0;
+    MVA_FIELDS(group, key, cost)
+  };
+
+  std::vector<Price> prices;
+  std::vector<Share> shares;
+  std::vector<Price> bounds;  ///< no solution of the group costs less
+  std::string trace;
+  std::int64_t rows = 0;  ///< these two since the last news
+  std::int64_t messages = 0;
+  int finished_stage = -1;
+  MVA_FIELDS(prices, shares, bounds, trace, rows, messages, finished_stage)
+};
+
+/// Rank 0's account of the best solution and bound of each group. A solution counts once its price and every agent's
+/// share of it are in.
+class Ledger {
+ public:
+  Ledger(Groups groups, Cost limit)
+      : groups_(std::move(groups)),
+        limit_(limit),
+        accounts_(groups_.members.size()),
+        values_(groups_.of_agent.size()) {}
+
+  void record(News& news);
+  /// Grows with every better solution of any group.
+  std::int64_t version() const { return version_; }
+  std::vector<SolutionKey> best_keys() const;
+  std::vector<Cost> best_costs() const;
+  /// By agent.
+  const std::vector<std::vector<Value>>& values() const { return values_; }
+
+  std::optional<Cost> cost() const;
+  /// Holds only if every solver was exact.
+  Cost bound() const;
+  Verdict verdict(bool may_prove) const;
+
+ private:
+  struct Candidate {
+    Cost cost = kForbidden;
+    std::map<AgentId, std::vector<Value>> shares;
+  };
+  struct Account {
+    SolutionKey key = kNoSolution;
+    Cost cost = kForbidden;
+    Cost bound = 0;
+    std::map<SolutionKey, Candidate> candidates;
+  };
+  void settle(int group, SolutionKey key);
+
+  Groups groups_;
+  Cost limit_;
+  std::vector<Account> accounts_;
+  std::vector<std::vector<Value>> values_;
+  std::int64_t version_ = 0;
+};
+
+}  // namespace mva::core

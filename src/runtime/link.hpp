@@ -1,0 +1,76 @@
+#pragma once
+
+#include <array>
+#include <deque>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "base/resources.hpp"
+#include "runtime/transport.hpp"
+
+namespace mva::core {
+
+enum class Channel : std::uint8_t { algorithm, collective, control, heartbeat };
+
+/// Messages of any size between ranks: cut into frames, checksummed, and sorted by channel. It also notices silence.
+/// Any thread may call.
+class Link {
+ public:
+  static constexpr std::size_t kPiece = std::size_t{4} << 20;
+  static constexpr std::size_t kLargestFrame = kPiece + 64;
+
+  explicit Link(Transport& transport, std::size_t piece = kPiece);
+
+  const Seat& seat() const { return transport_.seat(); }
+  /// A longer message is an error, found before any of it is stored.
+  void set_largest_message(double bytes);
+
+  void send(int to, Channel channel, std::string bytes);
+  /// Moves frames both ways. Returns whether any arrived. Throws RunError on a damaged one.
+  bool pump();
+  std::optional<Frame> take(Channel channel);
+  std::optional<Frame> take(Channel channel, int from);
+
+  /// Tells the ranks that this one deals with that it is alive, and returns one that has been silent too long.
+  std::optional<int> check_peers(double timeout);
+  /// Messages other than an algorithm's and heartbeats.
+  std::int64_t control_messages() const;
+
+ private:
+  struct Peer {
+    bool watched = false;
+    double heard = 0;
+    double told = 0;
+    std::string partial;
+  };
+  void watch(int rank);
+  void post(int to, Channel channel, std::string bytes);
+  void receive(Frame frame);
+  bool may_call_transport() const { return transport_.any_thread() || std::this_thread::get_id() == owner_; }
+
+  Transport& transport_;
+  std::size_t piece_;
+  std::thread::id owner_ = std::this_thread::get_id();
+  mutable std::mutex mutex_;
+  Stopwatch clock_;
+  double last_check_ = 0;
+  double largest_message_ = 1e18;
+  std::vector<Peer> peers_;
+  std::deque<std::pair<int, std::string>> outgoing_;
+  std::array<std::deque<Frame>, 3> arrived_;
+  std::int64_t control_messages_ = 0;
+};
+
+/// How a rank waits: it yields for a moment, since answers are usually quick, and then sleeps for longer and longer.
+class Backoff {
+ public:
+  void reset() { idle_ = false; }
+  void wait();
+
+ private:
+  bool idle_ = false;
+  Stopwatch since_;
+};
+
+}  // namespace mva::core

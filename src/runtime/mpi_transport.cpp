@@ -1,0 +1,176 @@
+#include "runtime/mpi_transport.hpp"
+
+#include <mpi.h>
+
+#include <array>
+#include <cstdlib>
+#include <deque>
+#include <list>
+#include <vector>
+
+#include "base/index.hpp"
+#include "mva/error.hpp"
+#include "runtime/link.hpp"
+#include "runtime/machine.hpp"
+
+namespace mva::core {
+namespace {
+
+constexpr int kMostCores = 1024;
+
+void check(int status) {
+  if (status == MPI_SUCCESS) return;
+  std::array<char, MPI_MAX_ERROR_STRING> text{};
+  int length = 0;
+  MPI_Error_string(status, text.data(), &length);
+  throw RunError("MPI failed: " + std::string(text.data(), length));
+}
+
+bool completed(MPI_Request& request) {
+  int done = 0;
+  check(MPI_Test(&request, &done, MPI_STATUS_IGNORE));
+  return done != 0;
+}
+
+class MpiTransport : public Transport {
+ public:
+  explicit MpiTransport(MPI_Comm parent) {
+    check(MPI_Comm_dup(parent, &comm_));
+    check(MPI_Comm_set_errhandler(comm_, MPI_ERRORS_RETURN));
+    check(MPI_Comm_rank(comm_, &seat_.rank));
+    check(MPI_Comm_size(comm_, &seat_.ranks));
+    check(MPI_Query_thread(&thread_level_));
+    sent_.resize(seat_.ranks);
+
+    MPI_Comm node = MPI_COMM_NULL;
+    check(MPI_Comm_split_type(comm_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
+    check(MPI_Comm_rank(node, &seat_.node_rank));
+    check(MPI_Comm_size(node, &seat_.node_ranks));
+    std::vector<int> users(kMostCores);
+    const std::vector<int> cores = allowed_cores();
+    for (const int core : cores) users[core % kMostCores] = 1;
+    check(MPI_Allreduce(MPI_IN_PLACE, users.data(), kMostCores, MPI_INT, MPI_SUM, node));
+    check(MPI_Comm_free(&node));
+    seat_.cores = 0;
+    for (const int core : cores) seat_.cores += 1.0 / users[core % kMostCores];
+  }
+
+  ~MpiTransport() override {
+    if (traffic_->sending.empty() && traffic_->receiving.empty() && traffic_->closing == MPI_REQUEST_NULL) {
+      MPI_Comm_free(&comm_);
+    } else {
+      static_cast<void>(traffic_.release());  // a peer was lost, and MPI may still touch these buffers
+    }
+  }
+
+  const Seat& seat() const override { return seat_; }
+  bool any_thread() const override { return thread_level_ >= MPI_THREAD_SERIALIZED; }
+
+  void send(int to, std::string frame) override {
+    Transfer& transfer = traffic_->sending.emplace_back(Transfer{{to, std::move(frame)}});
+    check(
+        MPI_Isend(transfer.frame.bytes.data(), count(transfer.frame.bytes), MPI_BYTE, to, 0, comm_, &transfer.request));
+    ++sent_[to];
+  }
+
+  std::optional<Frame> poll() override {
+    auto& [sending, receiving, totals, expected, closing] = *traffic_;
+    // One slow peer must not hold the buffers of all others, but testing every request on every call is quadratic.
+    while (!sending.empty() && completed(sending.front().request)) sending.pop_front();
+    if (sending.size() > 2 * swept_size_ + 64) {
+      sending.remove_if([](Transfer& transfer) { return completed(transfer.request); });
+      swept_size_ = sending.size();
+    }
+
+    int found = 0;
+    MPI_Status status;
+    if (receiving.empty()) check(MPI_Iprobe(MPI_ANY_SOURCE, 0, comm_, &found, &status));
+    if (found != 0) {
+      int size = 0;
+      check(MPI_Get_count(&status, MPI_BYTE, &size));
+      if (size < 0 || static_cast<std::size_t>(size) > Link::kLargestFrame)
+        throw RunError("received an oversized message from rank " + std::to_string(status.MPI_SOURCE));
+      // Not a blocking receive: the rest of the frame may never come.
+      Transfer& transfer = receiving.emplace_back(Transfer{{status.MPI_SOURCE, std::string(size, '\0')}});
+      check(MPI_Irecv(transfer.frame.bytes.data(), size, MPI_BYTE, status.MPI_SOURCE, 0, comm_, &transfer.request));
+    }
+    if (receiving.empty() || !completed(receiving.front().request)) return std::nullopt;
+    Frame frame = std::move(receiving.front().frame);
+    receiving.pop_front();
+    ++received_;
+    return frame;
+  }
+
+  bool try_close() override {
+    Traffic& traffic = *traffic_;
+    if (traffic.totals.empty()) {
+      traffic.totals = sent_;
+      check(MPI_Ireduce_scatter_block(traffic.totals.data(), &traffic.expected, 1, MPI_INT64_T, MPI_SUM, comm_,
+                                      &traffic.closing));
+    }
+    while (poll()) {
+    }
+    if (!completed(traffic.closing) || received_ < traffic.expected || !traffic.sending.empty()) return false;
+    traffic.totals.clear();
+    return true;
+  }
+
+ private:
+  struct Transfer {
+    Frame frame;
+    MPI_Request request = MPI_REQUEST_NULL;
+  };
+  struct Traffic {
+    std::list<Transfer> sending;
+    std::list<Transfer> receiving;
+    std::vector<std::int64_t> totals;
+    std::int64_t expected = 0;
+    MPI_Request closing = MPI_REQUEST_NULL;
+  };
+
+  MPI_Comm comm_ = MPI_COMM_NULL;
+  Seat seat_;
+  int thread_level_ = MPI_THREAD_SINGLE;
+  std::unique_ptr<Traffic> traffic_ = std::make_unique<Traffic>();
+  std::vector<std::int64_t> sent_;
+  std::int64_t received_ = 0;
+  std::size_t swept_size_ = 0;
+};
+
+bool is_set(const char* name) {
+  return std::getenv(name) != nullptr;
+}
+
+/// On one node, Open MPI spends most of its start looking for fast networks that it will not use.
+void skip_network_probes() {
+  const char* local = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  const char* all = std::getenv("OMPI_COMM_WORLD_SIZE");
+  if (local == nullptr || all == nullptr || std::string_view(local) != all) return;
+  if (is_set("OMPI_MCA_pml") || is_set("OMPI_MCA_btl") || is_set("OMPI_MCA_mtl")) return;
+  ::setenv("OMPI_MCA_pml", "ob1", 0);
+  ::setenv("OMPI_MCA_btl", "^ofi,openib,uct,usnic", 0);
+}
+
+}  // namespace
+
+std::unique_ptr<Transport> mpi_transport(int communicator) {
+  return std::make_unique<MpiTransport>(MPI_Comm_f2c(communicator));
+}
+
+Launch::Launch() : launched_(is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMIX_RANK") || is_set("PMI_RANK")) {
+  if (!launched_) {
+    transport_ = lone_transport();
+    return;
+  }
+  skip_network_probes();
+  int level = 0;
+  check(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &level));
+  transport_ = std::make_unique<MpiTransport>(MPI_COMM_WORLD);
+}
+
+Launch::~Launch() {
+  transport_.reset();
+  if (launched_) MPI_Finalize();
+}
+
+}  // namespace mva::core

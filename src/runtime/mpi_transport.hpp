@@ -1,0 +1,25 @@
+#pragma once
+
+#include "runtime/transport.hpp"
+
+namespace mva::core {
+
+/// Collective. `communicator` is the MPI_Comm_c2f of the caller's, which is duplicated and otherwise left alone.
+std::unique_ptr<Transport> mpi_transport(int communicator);
+
+/// For a program that owns MPI. Starting it takes a while, so that is skipped unless a launcher started the process.
+class Launch {
+ public:
+  Launch();
+  ~Launch();
+  Launch(const Launch&) = delete;
+  Launch& operator=(const Launch&) = delete;
+
+  Transport& transport() { return *transport_; }
+
+ private:
+  bool launched_;
+  std::unique_ptr<Transport> transport_;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,204 @@
+#include "runtime/options.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "algorithms/plan.hpp"
+#include "base/text.hpp"
+#include "mva/error.hpp"
+
+namespace mva::core {
+namespace {
+
+using Text = const std::string&;
+using Units = std::map<std::string, double, std::less<>>;
+
+const std::vector<std::string> kReformulations{"mva", "compilation", "decomposition"};
+
+std::vector<std::string> algorithm_names() {
+  std::vector<std::string> names{"auto"};
+  for (const AlgorithmKind* kind : algorithm_kinds()) names.emplace_back(kind->name);
+  return names;
+}
+
+std::string choose(Text text, const std::vector<std::string>& choices) {
+  for (const std::string& choice : choices) {
+    if (lower(choice) == lower(trim(text))) return choice;
+  }
+  throw InputError(unknown("value", text, choices));
+}
+
+template <class Integer>
+Integer whole(Text text, Integer least, Integer most) {
+  auto number = parse_integer(text);
+  if (const auto real = parse_real(text); !number && real && *real == std::floor(*real) && std::abs(*real) < 9e15)
+    number = static_cast<std::int64_t>(*real);
+  if (!number || *number < least || *number > most)
+    throw InputError(fmt::format("{} is not a whole number from {} to {}", quote(text), least, most));
+  return static_cast<Integer>(*number);
+}
+
+double quantity(Text text, const Units& units, std::string_view example) {
+  const std::string word = lower(trim(text));
+  const std::size_t end = word.find_last_of("0123456789.") + 1;
+  const auto number = parse_real(word.substr(0, end));
+  const auto unit = units.find(trim(std::string_view(word).substr(end)));
+  if (!number || unit == units.end() || !(*number > 0) || !std::isfinite(*number * unit->second)) {
+    throw InputError(fmt::format("{} is not a positive amount such as {}", quote(text), example));
+  }
+  return *number * unit->second;
+}
+
+double seconds(Text text) {
+  return quantity(text,
+                  {{"", 1}, {"ms", 1e-3}, {"s", 1}, {"sec", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86400}},
+                  "30, 500ms, 10m or 2h");
+}
+
+std::optional<double> time_limit(Text text) {
+  const auto amount = Amount::parse(text);
+  if (lower(trim(text)) == "none" || (amount && amount->kind == Amount::Kind::plus_infinity)) return std::nullopt;
+  return seconds(text);
+}
+
+double bytes(Text text) {
+  Units units{{"", 1}, {"b", 1}};
+  for (int power = 1; power <= 4; ++power) {
+    const std::string prefix(1, " kmgt"[power]);
+    units[prefix + "b"] = std::pow(1000, power);
+    units[prefix] = units[prefix + "ib"] = std::pow(1024, power);
+  }
+  return quantity(text, units, "2GB or 512MiB");
+}
+
+double temperature(Text text) {
+  return quantity(text, {{"", 1}}, "0.5");
+}
+
+bool truth(Text text) {
+  const auto value = text == "1" || text == "0" ? text == "1" : parse_boolean(text);
+  if (!value) throw InputError(fmt::format("{} is neither on (true) nor off (false)", quote(text)));
+  return *value;
+}
+
+std::string device(Text text) {
+  if (lower(text).starts_with("gpu:")) return fmt::format("gpu:{}", whole(text.substr(4), 0, 1023));
+  return choose(text, {"auto", "cpu", "gpu"});
+}
+
+void set_reformulation(Options& options, Text text) {
+  options.reformulation = static_cast<Reformulation>(
+      std::find(kReformulations.begin(), kReformulations.end(), choose(text, kReformulations)) -
+      kReformulations.begin());
+}
+
+void apply(const Setting& setting, Options& options) {
+  std::string context = setting.origin;
+  try {
+    const OptionSpec& spec = option_named(setting.key);
+    context += spec.key + ": ";
+    if (!setting.agent.empty() && !spec.per_agent)
+      throw InputError("it is for the whole run, and cannot be set for one agent");
+    if (spec.kind == OptionSpec::Kind::path && setting.value.empty()) throw InputError("the path is empty");
+    spec.apply(options, setting.value);
+  } catch (const InputError& error) {
+    throw InputError(context + error.what());
+  }
+}
+
+}  // namespace
+
+const std::vector<OptionSpec>& option_specs() {
+  using enum OptionSpec::Kind;
+  // clang-format off
+  static const std::vector<OptionSpec> specs{
+    {"algorithm", value, false, join(algorithm_names(), "|"), "auto", "How agents coordinate",
+     [](Options& o, Text t) { o.algorithm = choose(t, algorithm_names()); }},
+    {"local_solver", value, true, join(local_solver_names(), "|"), "auto", "What fills the rows of an MVA table",
+     [](Options& o, Text t) { o.local_solver = choose(t, local_solver_names()); }},
+    {"table", value, true, "lazy|eager", "lazy", "Solve rows on demand, or all at the start",
+     [](Options& o, Text t) { o.eager = choose(t, {"lazy", "eager"}) == "eager"; }},
+    {"reformulation", value, false, join(kReformulations, "|"), "mva", "MVA, or one of the paper's baselines",
+     set_reformulation},
+    {"device", value, true, "auto|cpu|gpu|gpu:N", "auto", "Where dfbnb and gibbs run",
+     [](Options& o, Text t) { o.device = device(t); }},
+    {"shrink", value, false, "on|off", "on", "Remove and merge values and rows that cannot matter",
+     [](Options& o, Text t) { o.shrink = truth(t); }},
+    {"threads", value, false, "N", "its share of the cores", "Threads per rank",
+     [](Options& o, Text t) { o.threads = whole(t, 1, 4096); }},
+    {"time_limit", value, false, "TIME", "none", "Stop with the best solution so far: 30, 500ms, 10m, 2h",
+     [](Options& o, Text t) { o.time_limit = time_limit(t); }},
+    {"memory_limit", value, false, "SIZE", "its share of the job's", "Memory per rank: 2GB, 512MiB",
+     [](Options& o, Text t) { o.memory_limit = bytes(t); }},
+    {"seed", value, false, "N", "0", "Seed of all sampling",
+     [](Options& o, Text t) { o.seed = whole<std::int64_t>(t, 0, INT64_MAX); }},
+    {"iterations", value, false, "N", "1000, or the time limit", "Iterations of D-Gibbs",
+     [](Options& o, Text t) { o.iterations = whole<std::int64_t>(t, 1, 1'000'000'000'000); }},
+    {"gibbs_chains", value, true, "N", "2", "Chains per row of the Gibbs local solver",
+     [](Options& o, Text t) { o.gibbs.chains = whole(t, 1, 4096); }},
+    {"gibbs_sweeps", value, true, "N", "by size", "Sweeps per chain",
+     [](Options& o, Text t) { o.gibbs.sweeps = whole(t, 1, 10'000'000); }},
+    {"start_temperature", value, false, "X", "0.6", "First temperature of sampling, in spreads of the costs",
+     [](Options& o, Text t) { o.gibbs.annealing.start_temperature = temperature(t); }},
+    {"end_temperature", value, false, "X", "0.04", "Last temperature of sampling",
+     [](Options& o, Text t) { o.gibbs.annealing.end_temperature = temperature(t); }},
+    {"distribution", path, false, "FILE", "", "A pyDCOP distribution file that gives variables owners",
+     [](Options& o, Text t) { o.distribution = t; }},
+    {"partition", value, false, "N", "one per rank", "Agents for a problem that declares none",
+     [](Options& o, Text t) { o.partition = whole(t, 1, 1'000'000); }},
+    {"warm_start", path, false, "FILE", "", "Continue from an earlier result",
+     [](Options& o, Text t) { o.warm_start = t; }},
+    {"output", path, false, "FILE", "", "Save the result as JSON, also while it improves",
+     [](Options& o, Text t) { o.output = t; }},
+    {"private_output", path, false, "DIR", "", "Keep private values out of the result; each agent saves its own here",
+     [](Options& o, Text t) { o.private_output = t; }},
+    {"trace", path, false, "FILE", "", "Write every message of the algorithm as JSON Lines",
+     [](Options& o, Text t) { o.trace = t; }},
+    {"report", path, false, "FILE", "", "Write an HTML page about the run",
+     [](Options& o, Text t) { o.report = t; }},
+    {"peer_timeout", value, false, "TIME", "60", "Give up when another rank is silent for this long",
+     [](Options& o, Text t) { o.peer_timeout = seconds(t); }},
+    {"json", flag, false, "", "", "Print the JSON result instead of the summary",
+     [](Options& o, Text t) { o.json = truth(t); }},
+    {"quiet", flag, false, "", "", "Print no progress",
+     [](Options& o, Text t) { o.quiet = truth(t); }},
+  };
+  // clang-format on
+  return specs;
+}
+
+const OptionSpec& option_named(const std::string& key) {
+  std::vector<std::string> keys;
+  for (const OptionSpec& spec : option_specs()) {
+    if (keys.emplace_back(spec.key) == key) return spec;
+  }
+  throw InputError(unknown("option", key, keys));
+}
+
+std::string OptionSpec::flag() const {
+  std::string text = "--" + key;
+  std::replace(text.begin(), text.end(), '_', '-');
+  return text;
+}
+
+std::string_view name_of(Reformulation reformulation) {
+  return kReformulations[static_cast<std::size_t>(reformulation)];
+}
+
+Options::Options(std::vector<Setting> given) : settings(std::move(given)) {
+  Options checked;
+  for (const Setting& setting : settings) apply(setting, setting.agent.empty() ? *this : checked);
+}
+
+Options Options::for_agent(const std::string& name) const {
+  Options own = *this;
+  for (const Setting& setting : std::exchange(own.settings, {})) {
+    if (setting.agent == name) apply(setting, own);
+  }
+  return own;
+}
+
+}  // namespace mva::core

@@ -1,0 +1,75 @@
+// Every option is declared once, in options.cpp. Flags, configuration keys, the API, --help and the manual come from
+// there.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "local_solvers/gibbs.hpp"
+#include "model/reformulation.hpp"
+
+namespace mva::core {
+
+/// An option as it was given.
+struct Setting {
+  std::string key;
+  std::string value;
+  std::string agent = {};   ///< empty: for the whole run
+  std::string origin = {};  ///< put before an error about it, such as "config.yaml:3: "
+  MVA_FIELDS(key, value, agent, origin)
+};
+
+struct Options {
+  Options() = default;
+  /// Later settings win. Throws InputError on an unknown key or a bad value.
+  explicit Options(std::vector<Setting> given);
+  /// With this agent's overrides.
+  Options for_agent(const std::string& name) const;
+
+  std::vector<Setting> settings;
+  std::string algorithm = "auto";
+  std::string local_solver = "auto";
+  bool eager = false;
+  Reformulation reformulation = Reformulation::mva;
+  std::string device = "auto";
+  bool shrink = true;
+  std::optional<int> threads;
+  std::optional<double> time_limit;
+  std::optional<double> memory_limit;
+  std::uint64_t seed = 0;
+  std::optional<std::int64_t> iterations;
+  GibbsSettings gibbs;
+  std::string distribution;
+  std::optional<int> partition;
+  std::string warm_start;
+  std::string output;
+  std::string private_output;
+  std::string trace;
+  std::string report;
+  double peer_timeout = 60;
+  bool json = false;
+  bool quiet = false;
+};
+
+struct OptionSpec {
+  enum class Kind { value, path, flag };
+
+  std::string key;
+  Kind kind;
+  bool per_agent;
+  std::string values;  ///< the choices, with | between them, or a word for what goes there
+  std::string fallback;
+  std::string help;
+  void (*apply)(Options&, const std::string&);
+
+  std::string flag() const;
+};
+
+const std::vector<OptionSpec>& option_specs();
+/// Throws InputError, suggesting the nearest key.
+const OptionSpec& option_named(const std::string& key);
+std::string_view name_of(Reformulation reformulation);
+
+}  // namespace mva::core

@@ -1,0 +1,97 @@
+#include "runtime/resident.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.hpp"
+#include "local_solvers/toulbar2.hpp"
+#include "mva/error.hpp"
+
+namespace mva::core {
+namespace {
+
+// Of an agent's share of memory; the rest is for the global algorithm.
+constexpr double kSolverShare = 0.5;
+constexpr double kCacheShare = 0.1;
+
+void tally(const MvaTable& table, AgentRecord& record) {
+  record.rows_solved += table.rows_solved();
+  record.table_hits += table.hits();
+  for (const auto& component : table.components()) {
+    if (const std::string gpu = component->solver().gpu_used(); !gpu.empty()) record.device = gpu;
+  }
+}
+
+}  // namespace
+
+void add_name(std::string& list, const std::string& name) {
+  const auto names = split(list, '+');
+  if (!name.empty() && std::find(names.begin(), names.end(), name) == names.end())
+    list += (list.empty() ? "" : "+") + name;
+}
+
+void blame(const Resident& agent, const std::exception& error) {
+  throw RunError(fmt::format("agent {}: {}", quote(agent.name), error.what()));
+}
+
+Resident::Resident(Part own, Options own_options, std::string own_name, int own_group)
+    : id(own.subproblem.agent),
+      part(std::move(own)),
+      options(std::move(own_options)),
+      name(std::move(own_name)),
+      group(own_group),
+      clock(part.head_start) {
+  seconds.local = part.head_start;
+}
+
+void Resident::check_means(gpu::Binding& gpus) const {
+  try {
+    if (options.device.starts_with("gpu")) gpus.device_for(options.device);
+    if (options.local_solver == "toulbar2") Toulbar2::find_program();
+  } catch (const RunError& error) {
+    blame(*this, error);
+  }
+}
+
+void Resident::build_table(TableKind kind, const Share& share, gpu::Binding& gpus, Resources& resources) {
+  std::unique_ptr<MvaTable>& table = kind.sampling ? sampling_table : proof_table;
+  if (table && !kind.sampling) return;
+  if (table) tally(*std::exchange(table, nullptr), retired_);
+
+  const bool wants_gpu = options.device.starts_with("gpu");
+  TableSettings settings{
+      {options.local_solver, kind.sampling, wants_gpu, options.shrink, options.gibbs, share.bytes * kSolverShare},
+      options.eager,
+      share.bytes * kCacheShare,
+      mix(mix(options.seed, stable_hash(name)), kind.round)};
+  if (kind.sampling && options.algorithm == "auto") {
+    // This sampling only looks for an incumbent, so it must not wait for the exact solver that the proof will use.
+    if (is_exact(options.local_solver)) settings.solver.name = "auto";
+    settings.eager = false;
+    settings.solver.memory /= 4;
+    settings.solver.gibbs.effort = 0.25 * std::pow(subproblem().interface_count == 0 ? 4 : 2, kind.round);
+  }
+  settings.count_rows = share.count_rows;
+  settings.make_solver = [&gpus, device = options.device](const SolverRequest& request) {
+    return gpus.make_solver(request, device);
+  };
+  table = std::make_unique<MvaTable>(subproblem(), std::move(settings), resources);
+}
+
+AgentRecord Resident::record() const {
+  AgentRecord record = retired_;
+  record.seconds = seconds;
+  record.sent_to = sent_to;
+  for (const MvaTable* table : {sampling_table.get(), proof_table.get()}) {
+    if (table != nullptr) tally(*table, record);
+  }
+  if (const MvaTable* table = proof_table ? proof_table.get() : sampling_table.get()) {
+    for (const auto& component : table->components()) add_name(record.local_solver, component->choice().name);
+  }
+  if (record.local_solver.empty()) record.local_solver = options.local_solver == "auto" ? "none" : options.local_solver;
+  return record;
+}
+
+}  // namespace mva::core

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "gpu/binding.hpp"
+#include "model/reduction.hpp"
+#include "runtime/options.hpp"
+#include "runtime/result.hpp"
+
+namespace mva::core {
+
+/// Which MVA table a stage uses.
+struct TableKind {
+  bool sampling = false;
+  int round = 0;  ///< of sampling; each is more thorough, and draws other numbers
+  MVA_FIELDS(sampling, round)
+};
+
+/// An agent that lives on this rank, with what it keeps from stage to stage.
+struct Resident {
+  Resident(Part own, Options own_options, std::string own_name, int own_group);
+
+  /// Until shrinking is over, the subproblem is in `part`.
+  const Subproblem& subproblem() const { return reduction->subproblem; }
+  MvaTable& table(TableKind kind) const { return *(kind.sampling ? sampling_table : proof_table); }
+
+  /// Throws RunError if the GPU or the program that this agent was given is not there.
+  void check_means(gpu::Binding& gpus) const;
+
+  struct Share {
+    double bytes;  ///< of the rank's memory
+    std::function<void(std::int64_t rows)> count_rows;
+  };
+  /// The table for proofs is built once, and keeps its rows; that for sampling, anew for each round.
+  void build_table(TableKind kind, const Share& share, gpu::Binding& gpus, Resources& resources);
+  AgentRecord record() const;
+
+  AgentId id;
+  Part part;
+  Options options;
+  std::string name;
+  int group;
+  std::optional<Reduction> reduction;
+  std::unique_ptr<MvaTable> proof_table;
+  std::unique_ptr<MvaTable> sampling_table;
+  double clock;
+  PhaseSeconds seconds;
+  std::map<int, std::int64_t> sent_to;
+
+ private:
+  AgentRecord retired_;  // what earlier sampling tables did
+};
+
+/// Adds `name` to a list with + between its names, unless it is there.
+void add_name(std::string& list, const std::string& name);
+/// Throws the error again, as a RunError that names the agent.
+[[noreturn]] void blame(const Resident& agent, const std::exception& error);
+
+}  // namespace mva::core

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "agents/agent.hpp"
+#include "algorithms/plan.hpp"
+
+namespace mva::core {
+
+struct MessageCounts {
+  std::int64_t external = 0;
+  std::int64_t internal = 0;
+  std::int64_t control = 0;
+  std::int64_t bytes = 0;
+  std::map<std::string, std::int64_t> by_type;
+  MVA_FIELDS(external, internal, control, bytes, by_type)
+
+  void add(const MessageCounts& other);
+};
+
+struct AgentRecord {
+  std::string name;
+  int rank = 0;
+  std::string host;
+  std::string device = "cpu";
+  std::string local_solver;
+  int variables = 0;
+  int interface_variables = 0;
+  double rows_solved = 0;
+  std::int64_t table_hits = 0;
+  PhaseSeconds seconds;
+  std::map<int, std::int64_t> sent_to;  ///< messages, by agent; 0 for a neighbour that got none
+  MVA_FIELDS(name, rank, host, device, local_solver, variables, interface_variables, rows_solved, table_hits, seconds,
+             sent_to)
+};
+
+struct Assigned {
+  std::string variable;
+  Label value;
+  int agent = 0;
+};
+
+/// The best cost and bound at some time.
+struct Standing {
+  double seconds = 0;
+  std::optional<Cost> cost;
+  std::optional<Cost> bound;
+  MVA_FIELDS(seconds, cost, bound)
+};
+
+enum class Verdict { unknown, feasible, optimal, infeasible };
+enum class StopReason { running, finished, time_limit, signal };
+
+struct Result {
+  std::string problem;
+  CostScale scale;
+  Verdict status = Verdict::unknown;
+  StopReason stop_reason = StopReason::running;
+  Standing standing;
+  std::vector<Assigned> assignment;
+  std::string algorithm;
+  std::string reason;  ///< why that algorithm ran
+  std::string reformulation;
+  std::uint64_t seed = 0;
+  int ranks = 1;
+  double solve_seconds = 0;
+  double simulated_seconds = 0;
+  MessageCounts messages;
+  std::vector<AgentRecord> agents;
+  std::vector<Standing> history;
+  std::optional<Forecast> forecast;  ///< DPOP's, if it was planned
+  bool transport_lost = false;       ///< a rank fell silent after the result was complete; see LostPeer
+  std::string unsaved;               ///< the error, if an output could not be written at the end
+};
+
+std::string_view name_of(Verdict status);
+std::string_view name_of(StopReason reason);
+std::string to_json(const Result& result);
+/// A JSON object of variables and values.
+std::string to_json(const std::vector<Assigned>& assignment);
+
+}  // namespace mva::core

@@ -1,0 +1,167 @@
+// A rank has two threads of its own. One works. The other watches: it keeps the time, passes on a stop, saves solutions
+// and notices lost ranks, however long the first spends on one row or table.
+#include "runtime/run.hpp"
+
+#include <fmt/core.h>
+
+#include <condition_variable>
+
+#include "runtime/machine.hpp"
+#include "runtime/session.hpp"
+
+namespace mva::core {
+namespace {
+
+constexpr double kTickSeconds = 0.01;
+
+class Rank {
+ public:
+  Rank(Transport& transport, const Caller& caller)
+      : transport_(transport), caller_(caller), link_(transport), control_(link_), saver_(control_, caller) {}
+
+  Result run() {
+    // If MPI allows calls from one thread only, that must be the one that is never busy for long.
+    const bool work_here = transport_.any_thread();
+    std::thread other([&] { work_here ? watch() : work(); });
+    work_here ? work() : watch();
+    other.join();
+
+    if (control_.failed()) guarded([&] { saver_.attend(true); });
+    if (!lost_) close();
+    if (control_.failed() && (!result_ || lost_)) std::rethrow_exception(control_.failure());
+    return std::move(*result_);
+  }
+
+ private:
+  std::string describe(int rank) {
+    const std::lock_guard lock(mutex_);
+    const std::string host = rank == link_.seat().rank ? host_name()
+                             : rank < count(hosts_)    ? hosts_[rank]
+                                                       : "an unknown host";
+    return fmt::format("rank {} on {}", rank, host);
+  }
+
+  std::string describe_with_agents(int rank) {
+    const std::string where = describe(rank);
+    const std::lock_guard lock(mutex_);
+    return rank < count(agents_) && !agents_[rank].empty() ? fmt::format("{} (agent {})", where, agents_[rank]) : where;
+  }
+
+  template <class Work>
+  void guarded(Work&& work) {
+    try {
+      work();
+    } catch (const Aborted&) {
+      // The failure is already known.
+    } catch (...) {
+      control_.fail(std::current_exception(), describe(link_.seat().rank));
+    }
+  }
+
+  void work() {
+    const auto configured = [&](const Options& options, std::vector<std::string> hosts) {
+      if (options.time_limit && caller_.started.seconds() >= *options.time_limit)
+        control_.request_stop(StopReason::time_limit);
+      const std::lock_guard lock(mutex_);
+      time_limit_ = options.time_limit;
+      peer_timeout_ = options.peer_timeout;
+      hosts_ = std::move(hosts);
+    };
+    const auto placed = [&](std::vector<std::string> agents) {
+      const std::lock_guard lock(mutex_);
+      agents_ = std::move(agents);
+    };
+    guarded([&] { result_ = run_session(control_, saver_, caller_, configured, placed); });
+    // A rank that failed stays until rank 0 has told everyone.
+    for (Backoff backoff; !result_ && !control_.failed(); backoff.wait()) guarded([&] { control_.serve(); });
+    const std::lock_guard lock(mutex_);
+    done_ = true;
+    wake_.notify_all();
+  }
+
+  void watch() {
+    Backoff backoff;
+    Stopwatch since_tick;
+    for (bool last = false; !last;) {
+      if (transport_.any_thread()) {
+        std::unique_lock lock(mutex_);
+        if (wake_.wait_for(lock, std::chrono::duration<double>(kTickSeconds), [&] { return done_.load(); })) return;
+      } else {
+        last = done_;
+        guarded([&] { control_.serve() ? backoff.reset() : backoff.wait(); });
+        if (last || since_tick.seconds() < kTickSeconds) continue;
+        since_tick.lap();
+      }
+      guarded([&] { keep_time(); });
+      guarded([&] { saver_.attend(false); });
+      guarded([&] { look_for_silence(); });
+    }
+  }
+
+  void keep_time() {
+    control_.serve();
+    if (!asked_to_stop_ && caller_.cancelled()) {
+      asked_to_stop_ = true;
+      control_.request_stop(StopReason::signal);
+    }
+    std::unique_lock lock(mutex_);
+    const std::optional<double> time_limit = time_limit_;
+    lock.unlock();
+    if (link_.seat().rank == 0) {
+      if (time_limit && caller_.started.seconds() >= *time_limit) control_.request_stop(StopReason::time_limit);
+      control_.check_deadline();
+    }
+    control_.send_news();
+  }
+
+  void look_for_silence() {
+    const std::optional<int> silent = link_.check_peers(peer_timeout_);
+    if (!silent || lost_) return;
+    lost_ = true;
+    const auto error = std::make_exception_ptr(LostPeer(fmt::format(
+        "{} has been silent for {:g} s, as seen from {}; its host or the network is down, or peer_timeout is too short",
+        describe_with_agents(*silent), peer_timeout_.load(), describe(link_.seat().rank))));
+    control_.give_up(error);
+  }
+
+  void close() {
+    const Stopwatch watch;
+    for (Backoff backoff; !transport_.try_close(); backoff.wait()) {
+      if (watch.seconds() < peer_timeout_) continue;
+      if (result_) {
+        result_->transport_lost = true;
+        return;
+      }
+      try {
+        std::rethrow_exception(control_.failure());
+      } catch (const std::exception& error) {
+        throw LostPeer(error.what());
+      }
+    }
+  }
+
+  Transport& transport_;
+  const Caller& caller_;
+  Link link_;
+  Control control_;
+  Saver saver_;
+  std::optional<Result> result_;
+  bool asked_to_stop_ = false;
+  bool lost_ = false;
+  std::atomic<bool> done_ = false;
+  std::atomic<double> peer_timeout_ = Options().peer_timeout;
+
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  std::optional<double> time_limit_;
+  std::vector<std::string> hosts_;
+  std::vector<std::string> agents_;
+};
+
+}  // namespace
+
+Result run(Transport& transport, const Caller& caller) {
+  return Rank(transport, caller).run();
+}
+
+}  // namespace mva::core

@@ -1,0 +1,54 @@
+// The one way into the solver, for the program and the library alike.
+#pragma once
+
+#include "gpu/device.hpp"
+#include "mva/error.hpp"
+#include "runtime/options.hpp"
+#include "runtime/result.hpp"
+#include "runtime/transport.hpp"
+
+namespace mva::core {
+
+struct Job {
+  Options options;
+  /// Reads or builds the problem. Without it, `inputs` names a folder that `split` wrote.
+  std::function<Problem(const Stop&)> problem;
+  /// Every file that the job was read from; no output may overwrite one.
+  std::vector<std::string> inputs;
+};
+
+struct Progress {
+  double seconds;
+  std::optional<std::string> cost;
+  std::optional<std::string> bound;
+  std::int64_t rows;
+  std::int64_t messages;
+};
+
+/// What a run asks of its caller. The functions are called from any of its threads.
+struct Caller {
+  std::function<Job()> job;  ///< on rank 0 only
+  std::function<bool()> cancelled = [] { return false; };
+  Warn warn = [](const std::string& /*warning*/) {};
+  /// These three on rank 0 only. Solutions that come in quick succession are reported as one.
+  Warn tell = [](const std::string& /*what it is doing*/) {};
+  std::function<void(const Progress&)> progress = nullptr;
+  std::function<void(const Result&)> improved = nullptr;
+
+  Stopwatch started;  ///< the time limit counts from here
+  bool plan_only = false;
+  /// Delivers this process's messages in a random order that keeps each pair's in sequence.
+  std::optional<std::uint64_t> shuffle_seed;
+  std::function<gpu::Devices()> find_devices = gpu::find_devices;
+};
+
+/// A rank fell silent. The transport cannot be closed, so the process should end without MPI_Finalize.
+struct LostPeer : RunError {
+  using RunError::RunError;
+};
+
+/// Collective. An error on any rank is thrown on all. Rank 0 gets the whole result; the others get its status, its
+/// costs and their own agents' values.
+Result run(Transport& transport, const Caller& caller);
+
+}  // namespace mva::core

@@ -1,0 +1,174 @@
+#include "runtime/saver.hpp"
+
+#include <fmt/core.h>
+
+#include <cstring>
+
+#include "base/files.hpp"
+#include "base/text.hpp"
+
+namespace mva::core {
+namespace {
+
+constexpr double kSecondsBetweenSaves = 0.25;
+constexpr double kMostSecondsBetweenProgress = 60;
+constexpr std::size_t kLongestHistory = 2000;
+
+std::vector<Assigned> named(const Saver::OwnAgent& agent, const std::vector<Value>& values) {
+  std::vector<Assigned> assignment;
+  for (std::size_t v = 0; v < values.size(); ++v) {
+    if (!agent.variables[v].is_helper())
+      assignment.push_back({agent.variables[v].name, agent.variables[v].domain->at(values[v]), agent.id});
+  }
+  return assignment;
+}
+
+Standing standing_of(const Ledger& ledger, bool may_prove, double seconds) {
+  const bool bounded = may_prove && ledger.verdict(true) != Verdict::infeasible;
+  return {seconds, ledger.cost(), bounded ? std::optional(ledger.bound()) : std::nullopt};
+}
+
+}  // namespace
+
+std::string private_result_path(const std::string& folder, AgentId agent) {
+  return fmt::format("{}/result-{}.json", folder, static_cast<int>(agent));
+}
+
+void Saver::open(const Options& options, Result outline, bool may_prove, std::shared_ptr<const Catalogue> catalogue,
+                 std::vector<OwnAgent> agents) {
+  const std::lock_guard lock(mutex_);
+  options_ = options;
+  outline_ = std::move(outline);
+  may_prove_ = may_prove;
+  catalogue_ = std::move(catalogue);
+  agents_ = std::move(agents);
+  if (!options.private_output.empty() && !agents_.empty()) {
+    make_folder(options.private_output);
+    for (const OwnAgent& agent : agents_) check_writable(private_result_path(options.private_output, agent.id));
+  }
+  if (catalogue_ && !options.trace.empty()) {
+    trace_.reset(std::fopen(options.trace.c_str(), "we"));
+    if (!trace_) throw RunError(fmt::format("cannot write {}: {}", options.trace, std::strerror(errno)));
+  }
+  open_ = true;
+}
+
+void Saver::set_algorithm(const std::string& algorithm, const std::string& reason) {
+  const std::lock_guard lock(mutex_);
+  outline_.algorithm = algorithm;
+  outline_.reason = reason;
+}
+
+// Called under the control's lock, which is enough; taking ours too would invert their order.
+void Saver::write_trace(std::string_view lines) {
+  if (trace_) std::fwrite(lines.data(), 1, lines.size(), trace_.get());
+}
+
+Result Saver::snapshot() const {
+  const std::lock_guard lock(mutex_);
+  Result result = outline_;
+  result.standing.seconds = caller_.started.seconds();
+  std::vector<std::vector<Value>> values;
+  control_.read_ledger([&](const Ledger& ledger) {
+    result.status = ledger.verdict(may_prove_);
+    result.standing = standing_of(ledger, may_prove_, result.standing.seconds);
+    values = ledger.values();
+  });
+  if (result.standing.cost) result.assignment = catalogue_->name(values, *result.standing.cost);
+  if (catalogue_) return result;
+  const auto [decision, chosen] = control_.chosen();
+  for (auto agent = agents_.begin();
+       decision.cost && options_.reformulation != Reformulation::compilation && agent != agents_.end(); ++agent) {
+    for (Assigned& entry : named(*agent, chosen.at(agent->id))) result.assignment.push_back(std::move(entry));
+  }
+  return result;
+}
+
+void Saver::save_private_values() {
+  if (options_.private_output.empty()) return;
+  const auto [decision, chosen] = control_.chosen();
+  if (!decision.cost || decision.version == saved_version_) return;
+  for (const OwnAgent& agent : agents_) {
+    write_file(private_result_path(options_.private_output, agent.id),
+               fmt::format("{{\"format\": {}, \"agent\": {}, \"cost\": {}, \"assignment\": {}}}\n", kResultFormat,
+                           json_string(agent.name), outline_.scale.show(*decision.cost),
+                           to_json(named(agent, chosen.at(agent.id)))));
+  }
+  saved_version_ = decision.version;
+}
+
+void Saver::save(const Result& result) {
+  // A run that was stopped before it had read its warm start must not replace it.
+  if (options_.output.empty() ||
+      (!result.standing.cost && !options_.warm_start.empty() && same_file(options_.output, options_.warm_start)))
+    return;
+  write_file(options_.output, to_json(result));
+  saved_cost_ = result.standing.cost;
+}
+
+void Saver::report_progress(const Standing& standing, double now) {
+  if (now < next_progress_ || !caller_.progress) return;
+  next_progress_ = now + std::clamp(now / 2, 1.0, kMostSecondsBetweenProgress);
+  const auto show = [&](std::optional<Cost> cost) {
+    return cost ? std::optional(outline_.scale.show(*cost)) : std::nullopt;
+  };
+  caller_.progress({now, show(standing.cost), show(standing.bound), control_.rows(), control_.messages()});
+}
+
+void Saver::announce() {
+  const std::lock_guard lock(mutex_);
+  if (!caller_.improved || control_.failed()) return;
+  const Result result = snapshot();
+  if (result.standing.cost && std::exchange(told_cost_, result.standing.cost) != result.standing.cost)
+    caller_.improved(result);
+}
+
+std::string Saver::save_own_values() {
+  const std::lock_guard lock(mutex_);
+  try {
+    save_private_values();
+  } catch (const RunError& error) {
+    return error.what();
+  }
+  return "";
+}
+
+void Saver::attend(bool now) {
+  const std::lock_guard lock(mutex_);
+  if (!open_) return;
+  Standing standing{caller_.started.seconds(), {}, {}};
+  control_.read_ledger([&](const Ledger& ledger) { standing = standing_of(ledger, may_prove_, standing.seconds); });
+  std::vector<Standing>& history = outline_.history;
+  if (history.empty() || history.back().cost != standing.cost || history.back().bound != standing.bound)
+    history.push_back(standing);
+  if (history.size() > kLongestHistory)
+    std::erase_if(history, [&, odd = false](const Standing& /*entry*/) mutable { return !(odd = !odd); });
+  if (catalogue_) report_progress(standing, standing.seconds);
+  if (standing.cost != told_cost_) announce();
+  if (!now && standing.seconds < next_save_) return;
+
+  const Stopwatch watch;
+  const bool news = standing.cost != saved_cost_ && standing.cost;
+  try {
+    if (catalogue_ && !control_.failed()) control_.spread_decision();
+    save_private_values();
+    if (news && !options_.output.empty()) save(snapshot());
+  } catch (const RunError& error) {
+    if (!std::exchange(warned_, true)) caller_.warn(std::string(error.what()) + "; the run goes on");
+  }
+  if (news) next_save_ = standing.seconds + std::max(kSecondsBetweenSaves, 20 * watch.seconds());
+}
+
+void Saver::close(Result& result) {
+  const std::lock_guard lock(mutex_);
+  open_ = false;
+  try {
+    if (control_.seat().rank == 0) save(result);
+  } catch (const RunError& error) {
+    result.unsaved = error.what();
+  }
+  if (trace_ && (std::ferror(trace_.get()) != 0 || std::fflush(trace_.get()) != 0))
+    result.unsaved = fmt::format("cannot write {}: {}", options_.trace, std::strerror(errno));
+}
+
+}  // namespace mva::core

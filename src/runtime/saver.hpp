@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdio>
+
+#include "runtime/catalogue.hpp"
+#include "runtime/control.hpp"
+#include "runtime/run.hpp"
+
+namespace mva::core {
+
+std::string private_result_path(const std::string& folder, AgentId agent);
+
+/// Gets solutions out of a run while it goes on: into files, and to the caller. Both of a rank's threads call it.
+class Saver {
+ public:
+  Saver(Control& control, const Caller& caller) : control_(control), caller_(caller) {}
+
+  struct OwnAgent {
+    AgentId id;
+    std::string name;
+    std::vector<Variable> variables;
+  };
+  /// `outline` is a result without a solution. `catalogue` is null except on rank 0.
+  void open(const Options& options, Result outline, bool may_prove, std::shared_ptr<const Catalogue> catalogue,
+            std::vector<OwnAgent> agents);
+  void set_algorithm(const std::string& algorithm, const std::string& reason);
+  void write_trace(std::string_view lines);
+
+  /// Does what is due: saving is rate-limited. With `now`, saves whatever is new.
+  void attend(bool now);
+  /// Tells the caller of a solution that it has not heard of.
+  void announce();
+  /// Returns the error, if any.
+  std::string save_own_values();
+  /// On rank 0, the result as it stands; elsewhere, with this rank's values only.
+  Result snapshot() const;
+  /// Writes the final files. A failure goes into `result.unsaved`, since the result itself is still good.
+  void close(Result& result);
+
+ private:
+  void save(const Result& result);
+  void save_private_values();
+  void report_progress(const Standing& standing, double now);
+
+  Control& control_;
+  const Caller& caller_;
+  mutable std::recursive_mutex mutex_;
+  bool open_ = false;
+  Options options_;
+  Result outline_;
+  bool may_prove_ = false;
+  std::shared_ptr<const Catalogue> catalogue_;
+  std::vector<OwnAgent> agents_;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> trace_{nullptr, std::fclose};
+
+  std::optional<Cost> told_cost_;
+  std::optional<Cost> saved_cost_;
+  std::int64_t saved_version_ = 0;
+  double next_save_ = 0;
+  double next_progress_ = 1;
+  bool warned_ = false;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,189 @@
+#include "runtime/strategy.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.hpp"
+
+namespace mva::core {
+namespace {
+
+// Work is in nanoseconds, roughly.
+constexpr double kQuickWork = 3e8;
+constexpr double kReachableWork = 3e11;  // without a time limit; DPOP is not chosen for more
+constexpr double kProbeShare = 0.1;      // of DPOP's expected time, for finding out whether AFB is far quicker
+constexpr double kTrialSeconds = 2;
+constexpr double kSamplingShare = 0.35;  // of the time, when no proof is in sight
+constexpr double kSamplingSeconds = 3;   // without a time limit
+constexpr std::int64_t kDefaultIterations = 1000;
+constexpr int kMostRounds = 24;
+
+class Strategy {
+ public:
+  Strategy(Crew& crew, const Caller& caller, bool exact, const std::function<void(const Choice&)>& decided)
+      : crew_(crew), host_(crew.host()), options_(host_.options), caller_(caller), exact_(exact), decided_(decided) {}
+
+  Choice run() {
+    choice_.algorithm = options_.algorithm == "auto" ? "dpop" : options_.algorithm;
+    choice_.reason = options_.algorithm == "auto" ? "" : "it was asked for";
+    if (proven()) {
+      choice_.reason = "arc consistency shows that there is no solution";
+    } else if (options_.algorithm == "auto") {
+      choose();
+    } else {
+      run_named();
+    }
+    choice_.finished = choice_.finished || proven();
+    return choice_;
+  }
+
+ private:
+  std::optional<double> time_left() const {
+    return options_.time_limit ? std::optional(std::max(*options_.time_limit - caller_.started.seconds(), 1e-3))
+                               : std::nullopt;
+  }
+  bool stopped() const { return host_.control.stop_reason() != StopReason::running; }
+  bool proven() const {
+    Verdict verdict = Verdict::unknown;
+    host_.control.read_ledger([&](const Ledger& ledger) { verdict = ledger.verdict(exact_); });
+    return !caller_.plan_only && (verdict == Verdict::optimal || verdict == Verdict::infeasible);
+  }
+  bool over() const { return stopped() || proven() || choice_.finished; }
+
+  std::unique_ptr<Plan> plan(std::string_view algorithm, const Crew::Survey& survey) const {
+    return algorithm_named(algorithm).plan(
+        {host_.skeleton, crew_.groups(), survey.outlines, host_.rank_of, survey.memory, host_.resources.stop});
+  }
+
+  void decide(std::string algorithm, std::string reason) {
+    choice_.algorithm = std::move(algorithm);
+    choice_.reason = std::move(reason);
+    decided_(choice_);
+  }
+
+  /// Returns whether the stage ended by itself.
+  bool stage(std::string algorithm, const Plan& plan, TableKind table, std::optional<double> slice,
+             std::int64_t iterations = 0) {
+    if (caller_.plan_only) return true;
+    const AlgorithmSettings settings{table.round == 0 ? options_.seed : mix(options_.seed, table.round), iterations,
+                                     options_.gibbs.annealing, options_.shrink};
+    return crew_.run({0, std::move(algorithm), "", table, settings, slice ? slice : time_left(), slice.has_value(), {}},
+                     plan);
+  }
+
+  void prove(const Plan& plan, std::optional<double> slice) {
+    if (!over()) choice_.finished = stage(choice_.algorithm, plan, {}, slice);
+  }
+
+  void run_named() {
+    const TableKind table{algorithm_named(options_.algorithm).samples, 0};
+    const auto survey = crew_.survey(table);
+    if (!survey || stopped()) return;
+    const std::unique_ptr<Plan> named = plan(options_.algorithm, *survey);
+    if (options_.algorithm == "dpop" || caller_.plan_only)
+      choice_.forecast = options_.algorithm == "dpop" ? named->forecast : plan("dpop", *survey)->forecast;
+    if (!named->forecast.refusal.empty() && !caller_.plan_only) throw RunError(named->forecast.refusal);
+    decide(options_.algorithm,
+           named->forecast.passes > 1 ? "it was asked for; " + describe(named->forecast) : choice_.reason);
+    choice_.finished = stage(options_.algorithm, *named, table, std::nullopt,
+                             options_.iterations.value_or(options_.time_limit ? 0 : kDefaultIterations));
+  }
+
+  static std::string describe(const Forecast& dpop) {
+    std::string text = fmt::format("DPOP's largest table has {} entries", show_count(dpop.largest_table));
+    if (!dpop.refusal.empty()) return text + ", far past the memory";
+    return dpop.passes > 1 ? fmt::format("{}, and it fits the memory in {} passes", text, show_count(dpop.passes))
+                           : text;
+  }
+
+  /// Rounds of D-Gibbs, each more thorough than the last, for about this long. At least one is run.
+  void sample(double seconds, int most_rounds) {
+    const Stopwatch watch;
+    for (int done = 0; done < most_rounds && !over() && !caller_.plan_only; ++done) {
+      const TableKind table{true, std::min(round_++, kMostRounds)};
+      const auto survey = crew_.survey(table);
+      if (!survey) return;
+      const auto iterations = static_cast<std::int64_t>(20 * std::pow(3, table.round));
+      const Stopwatch round;
+      stage("dgibbs", *plan("dgibbs", *survey), table, std::max(seconds - watch.seconds(), 0.01),
+            options_.iterations.value_or(iterations));
+      if (watch.seconds() + 3 * round.seconds() > seconds) return;
+    }
+  }
+
+  void choose() {
+    const auto survey = crew_.survey({});
+    if (!survey || stopped()) return;
+    const std::unique_ptr<Plan> dpop = plan("dpop", *survey);
+    const Forecast& forecast = choice_.forecast.emplace(dpop->forecast);
+    double local_work = 0;
+    double rows = 0;
+    double searched_rows = 0;
+    bool predictable = true;
+    for (const Outline& outline : survey->outlines) {
+      // The time of a search is unknown; only one that has few rows to do is given the benefit of the doubt.
+      local_work += outline.predictable ? outline.work : std::min(outline.work, outline.rows * 1e7);
+      rows += outline.rows;
+      searched_rows += outline.predictable ? 0 : outline.rows;
+      predictable = predictable && outline.predictable;
+    }
+    const double work = forecast.work + local_work;
+    const double reach = options_.time_limit ? *time_left() * 1e9 * host_.resources.threads.count() : kReachableWork;
+    const bool dpop_fits = forecast.refusal.empty() && work <= std::max(reach, kQuickWork);
+    const auto slice = [&](double seconds, double share) {
+      return options_.time_limit ? std::min(seconds, share * *time_left()) : seconds;
+    };
+    const std::string why = describe(forecast);
+
+    if (dpop_fits && predictable && work <= kQuickWork) {
+      decide("dpop", why);
+      prove(*dpop, slice(kTrialSeconds, 0.5));
+    }
+    if (over()) return;
+    const std::string first = "; sampling finds an incumbent first";
+    decide(dpop_fits ? "dpop" : "afb",
+           why +
+               (dpop_fits ? ""
+                          : fmt::format(" and its agents have {} rows, which would take too long", show_count(rows))) +
+               first);
+    sample(slice(kTrialSeconds, 0.5), 1);
+
+    const std::unique_ptr<Plan> afb = plan("afb", *survey);
+    if (dpop_fits && forecast.work > kQuickWork / 3 && !over() && !caller_.plan_only &&
+        stage("afb", *afb, {}, slice(kProbeShare * forecast.work * 1e-9, 0.1))) {
+      choice_.finished = true;
+      return decide("afb", why + ", and a short trial of AFB finished first");
+    }
+    const Plan& prover = dpop_fits ? *dpop : *afb;
+    if (!dpop_fits || !predictable) {
+      // Nothing says how long the proof will take. If a trial gets nowhere, a good solution matters more.
+      const std::int64_t rows_before = host_.control.rows();
+      prove(prover, slice(kTrialSeconds, 0.15));
+      const bool under_way =
+          dpop_fits && static_cast<double>(host_.control.rows() - rows_before) >= rows - 0.9 * searched_rows;
+      if (!under_way)
+        sample(options_.time_limit ? std::min(kSamplingShare * *time_left(), 20 * kSamplingSeconds) : kSamplingSeconds,
+               kMostRounds);
+    }
+    prove(prover, std::nullopt);
+  }
+
+  Crew& crew_;
+  Host& host_;
+  const Options& options_;
+  const Caller& caller_;
+  bool exact_;
+  const std::function<void(const Choice&)>& decided_;
+  Choice choice_;
+  int round_ = 0;
+};
+
+}  // namespace
+
+Choice solve_with(Crew& crew, const Caller& caller, bool exact, const std::function<void(const Choice&)>& decided) {
+  return Strategy(crew, caller, exact, decided).run();
+}
+
+}  // namespace mva::core

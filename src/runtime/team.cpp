@@ -1,0 +1,28 @@
+#include "runtime/team.hpp"
+
+namespace mva::core {
+
+std::vector<Cost> Team::sum(std::vector<Cost> own) {
+  std::vector<Cost> totals(own.size());
+  for (const std::vector<Cost>& part : gather(std::move(own))) {
+    for (std::size_t i = 0; i < totals.size(); ++i) totals[i] = add(totals[i], part.at(i));
+  }
+  return totals;
+}
+
+void Team::idle(Backoff& backoff) {
+  if (control_.failed()) throw Aborted();
+  if (control_.serve()) return backoff.reset();
+  backoff.wait();
+}
+
+std::string Team::await(int from) {
+  for (Backoff backoff;; idle(backoff)) {
+    if (std::optional<Frame> frame = control_.link().take(Channel::collective, from)) {
+      control_.serve();  // whatever that rank said before this is now known too
+      return std::move(frame->bytes);
+    }
+  }
+}
+
+}  // namespace mva::core

@@ -1,0 +1,27 @@
+#include "runtime/transport.hpp"
+
+#include <stdexcept>
+
+#include "runtime/machine.hpp"
+
+namespace mva::core {
+namespace {
+
+class LoneTransport : public Transport {
+ public:
+  const Seat& seat() const override { return seat_; }
+  void send(int /*to*/, std::string /*frame*/) override { throw std::logic_error("there is no other rank"); }
+  std::optional<Frame> poll() override { return std::nullopt; }
+  bool try_close() override { return true; }
+
+ private:
+  Seat seat_{0, 1, 0, 1, static_cast<double>(allowed_cores().size())};
+};
+
+}  // namespace
+
+std::unique_ptr<Transport> lone_transport() {
+  return std::make_unique<LoneTransport>();
+}
+
+}  // namespace mva::core

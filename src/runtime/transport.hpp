@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+namespace mva::core {
+
+/// Where a rank stands in the job, and on its node.
+struct Seat {
+  int rank = 0;
+  int ranks = 1;
+  int node_rank = 0;
+  int node_ranks = 1;
+  double cores = 1;  ///< its share of those that it may run on
+};
+
+struct Frame {
+  int from = 0;
+  std::string bytes;
+};
+
+/// Moves frames between ranks, in order for each pair. No call blocks. One thread calls at a time.
+class Transport {
+ public:
+  virtual ~Transport() = default;
+
+  virtual const Seat& seat() const = 0;
+  /// False if only the thread that made it may call.
+  virtual bool any_thread() const { return true; }
+  virtual void send(int to, std::string frame) = 0;
+  virtual std::optional<Frame> poll() = 0;
+  /// All ranks call it until it is true: then nothing is under way any more. What arrives meanwhile is dropped.
+  virtual bool try_close() = 0;
+};
+
+/// For a run without a launcher, whose agents all talk within this process.
+std::unique_ptr<Transport> lone_transport();
+
+}  // namespace mva::core
