@@ -4,6 +4,7 @@ project(mva VERSION 0.1.0 DESCRIPTION "Solver for distributed constraint optimiz
 option(MVA_TESTS "Build the tests and benchmarks" OFF)
 option(MVA_WERROR "Treat warnings as errors" OFF)
 option(MVA_INSTALL "Add install and package rules" ${PROJECT_IS_TOP_LEVEL})
+option(MVA_UNITY "Compile the files of a folder together, which is three times as fast" ON)
 set(MVA_CUDA AUTO CACHE STRING "Build the GPU solvers: AUTO, ON or OFF")
 set(MVA_SANITIZE "" CACHE STRING "Sanitizers for all code, such as address,undefined")
 

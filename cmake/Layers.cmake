@@ -16,6 +16,7 @@ function(mva_settings target)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     list(APPEND flags -O2)  # a parent project that chose no build type still gets a usable solver
   endif()
+  target_link_options(${target} PRIVATE LINKER:--as-needed)
   if(MVA_SANITIZE)
     list(APPEND flags -fsanitize=${MVA_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
     target_link_options(${target} PUBLIC -fsanitize=${MVA_SANITIZE})
@@ -24,9 +25,9 @@ function(mva_settings target)
 endfunction()
 
 # One source folder as one library. Its headers are reached through a folder of its own, so including a layer that is
-# not among USES fails to compile.
+# not among USES fails to compile. LEVEL lowers the optimisation of code that is not hot, which builds much faster.
 function(mva_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 layer "SHARED" "" "USES;PRIVATE;EXCEPT")
+  cmake_parse_arguments(PARSE_ARGV 1 layer "SHARED" "LEVEL" "USES;PRIVATE;EXCEPT")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${name}/*.cpp)
   list(REMOVE_ITEM sources ${layer_EXCEPT} "")
   if(layer_SHARED)
@@ -43,4 +44,8 @@ function(mva_layer name)
   list(TRANSFORM layer_USES PREPEND mva_)
   target_link_libraries(mva_${name} PUBLIC ${layer_USES} PRIVATE fmt::fmt ${layer_PRIVATE})
   mva_settings(mva_${name})
+  set_target_properties(mva_${name} PROPERTIES UNITY_BUILD ${MVA_UNITY} UNITY_BUILD_BATCH_SIZE 16)
+  if(layer_LEVEL)
+    target_compile_options(mva_${name} PRIVATE $<$<AND:$<CONFIG:Release>,$<COMPILE_LANGUAGE:CXX>>:-O${layer_LEVEL}>)
+  endif()
 endfunction()

@@ -13,6 +13,8 @@ namespace {
 // Ranks compare their versions once, at the start, so no message needs a header.
 constexpr unsigned kFlags = boost::archive::no_header | boost::archive::no_codecvt;
 
+}  // namespace
+
 class Sink : public std::streambuf {
  public:
   explicit Sink(std::string& bytes) : bytes_(bytes) {}
@@ -33,8 +35,6 @@ class Source : public std::streambuf {
   }
   std::size_t remaining() const { return static_cast<std::size_t>(egptr() - gptr()); }
 };
-
-}  // namespace
 
 struct Writer::Archive {
   explicit Archive(std::string& bytes) : sink(bytes), out(sink, kFlags) {}

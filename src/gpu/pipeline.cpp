@@ -35,7 +35,7 @@ Buffer Pipeline::upload(const FlatTables& flat, Image& image) {
   const auto append = [&](const auto& items) {
     const std::size_t at = words.size();
     const std::size_t bytes = items.size() * sizeof(items[0]);
-    words.resize(at + (bytes + 7) / 8);
+    words.insert(words.end(), (bytes + 7) / 8, 0);
     if (bytes > 0) std::memcpy(&words[at], items.data(), bytes);
     return static_cast<int>(at);
   };

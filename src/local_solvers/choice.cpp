@@ -22,7 +22,8 @@ constexpr double kPerFunction = 500;  // of an elimination, whatever the size of
 constexpr double kHopelessWork = 1e13;
 constexpr double kQuickTable = 2e7;
 constexpr double kQuickRow = 2e5;
-constexpr double kBitsForMiniBuckets = 24;
+constexpr double kBitsForMiniBuckets = 24;  // up to here and kBitsForDolls, a search is surely short
+constexpr double kBitsForDolls = 48;
 constexpr double kBitsWorthPruning = 24;
 
 /// What bucket elimination would leave of tables of these shapes.
@@ -93,14 +94,14 @@ class Chooser {
     const double functions = count(component_.functions);
     const double bits = std::min(component_.bits(), 400.0);
     choice_.name = name;
-    choice_.predictable = name == "gibbs" || bits <= 2 * kBitsForMiniBuckets / (name == "russian_doll" ? 1 : 2);
+    choice_.predictable = name == "gibbs" || bits <= (name == "russian_doll" ? kBitsForDolls : kBitsForMiniBuckets);
     choice_.tables = {choice_.rows};
     if (name == "gibbs") {
       choice_.row_work =
           (40 * n + 4 * functions) * settings_.gibbs.chains * GibbsModel::sweeps_for(component_, settings_.gibbs);
     } else {
       choice_.row_work =
-          50 * functions + (name == "russian_doll" ? 20 * std::exp2(0.33 * bits) : 100 * std::exp2(0.5 * bits));
+          50 * functions + (name == "russian_doll" ? 20 * std::exp2(0.35 * bits) : 100 * std::exp2(0.5 * bits));
     }
     choice_.work = rows_ * choice_.row_work + kPerFunction * functions;
   }

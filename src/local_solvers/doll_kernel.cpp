@@ -1,8 +1,10 @@
-// Highway compiles this file once per instruction set and picks among them at run time.
+// Highway compiles this file once per instruction set.
 #include "local_solvers/doll_kernel.hpp"
 
 #include <algorithm>
 #include <array>
+
+#include "tables/dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "local_solvers/doll_kernel.cpp"
@@ -168,10 +170,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mva::core {
 
-HWY_EXPORT(run_dolls);
-
 void run_doll_search(const DollSearch& search) {
-  HWY_DYNAMIC_DISPATCH(run_dolls)(search);
+  MVA_DISPATCH(run_dolls)(search);
 }
 
 }  // namespace mva::core

@@ -14,8 +14,8 @@ constexpr double kLeastDensity = 0.2;
 constexpr Cost kPairRange = 40000;  // of a lane's range, for all pairs of a variable; the rest is for its preferences
 constexpr Cost kOwnRange = 20000;
 constexpr Cost kHuge = DollTables::kHuge;
-constexpr double kShareInDolls = 0.45;
-constexpr double kUnsolvedShare = 0.25;  // the largest dolls cost more than they prune
+constexpr double kShareInDolls = 0.4;
+constexpr double kUnsolvedShare = 0.2;  // the largest dolls cost more than they prune
 constexpr double kBitsWorthSplitting = 36;
 constexpr std::size_t kTasks = 32;
 

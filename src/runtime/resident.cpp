@@ -71,7 +71,7 @@ void Resident::build_table(TableKind kind, const Share& share, gpu::Binding& gpu
     if (is_exact(options.local_solver)) settings.solver.name = "auto";
     settings.eager = false;
     settings.solver.memory /= 4;
-    settings.solver.gibbs.effort = 0.25 * std::pow(subproblem().interface_count == 0 ? 4 : 2, kind.round);
+    settings.solver.gibbs.effort = 0.05 * std::pow(subproblem().interface_count == 0 ? 5 : 3, kind.round);
   }
   settings.count_rows = share.count_rows;
   settings.make_solver = [&gpus, device = options.device](const SolverRequest& request) {

@@ -92,7 +92,8 @@ class Strategy {
   }
 
   static std::string describe(const Forecast& dpop) {
-    std::string text = fmt::format("DPOP's largest table has {} entries", show_count(dpop.largest_table));
+    std::string text = fmt::format("DPOP's largest table has {} {}", show_count(dpop.largest_table),
+                                   dpop.largest_table == 1 ? "entry" : "entries");
     if (!dpop.refusal.empty()) return text + ", far past the memory";
     return dpop.passes > 1 ? fmt::format("{}, and it fits the memory in {} passes", text, show_count(dpop.passes))
                            : text;

@@ -1,5 +1,9 @@
-// Highway compiles this file once per instruction set and picks among them at run time.
+// Highway compiles this file once per instruction set.
 #include "tables/kernels.hpp"
+
+#include <array>
+
+#include "tables/dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "tables/kernels.cpp"
@@ -72,18 +76,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mva::core {
 
-HWY_EXPORT(run16);
-HWY_EXPORT(run32);
-HWY_EXPORT(run64);
-
 void add_minimise(const AddMinimise<std::uint16_t>& job) {
-  HWY_DYNAMIC_DISPATCH(run16)(job);
+  MVA_DISPATCH(run16)(job);
 }
 void add_minimise(const AddMinimise<std::uint32_t>& job) {
-  HWY_DYNAMIC_DISPATCH(run32)(job);
+  MVA_DISPATCH(run32)(job);
 }
 void add_minimise(const AddMinimise<std::int64_t>& job) {
-  HWY_DYNAMIC_DISPATCH(run64)(job);
+  MVA_DISPATCH(run64)(job);
 }
 
 }  // namespace mva::core

@@ -10,8 +10,6 @@
 namespace mva::core::python {
 namespace {
 
-using Kind = Token::Kind;
-
 constexpr std::array<std::string_view, 13> kLongSymbols{
     "**=", "//=", "**", "//", "==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "%="};
 
@@ -43,28 +41,28 @@ class Lexer {
       }
     }
     end_line();
-    for (; indents_.size() > 1; indents_.pop_back()) emit(Kind::dedent, "");
-    emit(Kind::end, "the end");
+    for (; indents_.size() > 1; indents_.pop_back()) emit(Token::Kind::dedent, "");
+    emit(Token::Kind::end, "the end");
     return std::move(tokens_);
   }
 
  private:
   char peek(std::size_t ahead = 0) const { return at_ + ahead < text_.size() ? text_[at_ + ahead] : '\0'; }
-  void emit(Kind kind, std::string_view text, Object literal = {}) {
+  void emit(Token::Kind kind, std::string_view text, Object literal = {}) {
     tokens_.push_back({kind, std::string(text), std::move(literal), line_});
   }
 
   void end_line() {
-    if (std::exchange(in_line_, false)) emit(Kind::newline, "the end of the line");
+    if (std::exchange(in_line_, false)) emit(Token::Kind::newline, "the end of the line");
   }
 
   void indent(std::size_t column) {
     if (indents_.empty() || column > indents_.back()) {
-      if (!indents_.empty()) emit(Kind::indent, "indentation");
+      if (!indents_.empty()) emit(Token::Kind::indent, "indentation");
       return indents_.push_back(column);
     }
     for (; indents_.size() > 1 && column < indents_.back(); indents_.pop_back())
-      emit(Kind::dedent, "the end of the block");
+      emit(Token::Kind::dedent, "the end of the block");
     if (column != indents_.back()) throw Error("the indentation matches no outer line", line_);
   }
 
@@ -73,12 +71,12 @@ class Lexer {
     if (c == '"' || c == '\'') return read_string();
     const std::size_t start = at_;
     while (in_name(peek()) && text_.substr(at_, 2) != "\xc2\xa0") ++at_;
-    if (at_ > start) return emit(Kind::word, text_.substr(start, at_ - start));
+    if (at_ > start) return emit(Token::Kind::word, text_.substr(start, at_ - start));
     const auto* symbol = std::find_if(kLongSymbols.begin(), kLongSymbols.end(),
                                       [&](auto s) { return text_.substr(at_).starts_with(s); });
     at_ += symbol == kLongSymbols.end() ? 1 : symbol->size();
     open_ += c == '(' || c == '[' || c == '{' ? 1 : c == ')' || c == ']' || c == '}' ? -1 : 0;
-    emit(Kind::symbol, text_.substr(start, at_ - start));
+    emit(Token::Kind::symbol, text_.substr(start, at_ - start));
   }
 
   void read_number() {
@@ -100,12 +98,12 @@ class Lexer {
       digits();
     }
     if (text.size() > whole_length)
-      return emit(Kind::literal, text,
+      return emit(Token::Kind::literal, text,
                   Object::of(parse_real(text).value_or(text.find('-') == std::string::npos ? INFINITY : 0.0)));
     const auto number = parse_integer(text);
     if (!number) throw Error("an integer is past the limit of 64 bits", line_);
     if (*number != 0 && text[0] == '0') throw Error("an integer cannot start with 0", line_);
-    emit(Kind::literal, text, Object::of(*number));
+    emit(Token::Kind::literal, text, Object::of(*number));
   }
 
   void read_string() {
@@ -124,7 +122,7 @@ class Lexer {
       ++at_;
     }
     at_ += closing.size();
-    emit(Kind::literal, text, Object::of(text));
+    emit(Token::Kind::literal, text, Object::of(text));
   }
 
   std::string_view text_;

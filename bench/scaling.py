@@ -1,0 +1,56 @@
+#!/usr/bin/env python3
+"""How mva-agent scales: with a second thread or rank, with the size of a radar grid, and with D-Gibbs's agents."""
+
+from __future__ import annotations
+
+import argparse
+import statistics
+import tempfile
+from pathlib import Path
+
+from runs import generate, print_header, print_row, solve
+
+HARD = ["random --local 32", "random --local 34", "random --agents 8 --local 32", "random --local 36 --interface 3 --tightness 0.1"]
+LIMIT = 120
+
+
+def parallel(paths: list[Path]) -> None:
+    print_header("instance", "1 thread s", "2 threads s", "speed-up", "2 ranks s", "speed-up")
+    gains = []
+    for path in paths:
+        one, threads, ranks = (
+            solve(path, f"--threads {count}", LIMIT, launched, repeats=3).seconds for count, launched in ((1, 0), (2, 0), (1, 2))
+        )
+        print_row(path.stem, f"{one:.2f}", f"{threads:.2f}", f"{one / threads:.2f}", f"{ranks:.2f}", f"{one / ranks:.2f}")
+        if one > 1:
+            gains.append((one / threads, one / ranks))
+    if gains:
+        by_threads, by_ranks = (statistics.geometric_mean(column) for column in zip(*gains, strict=True))
+        print(f"\nOver a second ({len(gains)}): two threads {by_threads:.2f}, two ranks {by_ranks:.2f} (geometric means)")
+
+
+def growth(folder: Path) -> None:
+    print()
+    print_header("radar grid", "status", "s", "MB")
+    for width in (80, 800):
+        run = solve(generate(folder, f"radar --width {width}", 1), "", LIMIT, repeats=5)
+        print_row(f"{width}x8", run.result()["status"], f"{run.seconds:.3f}", f"{run.megabytes:.0f}")
+    print()
+    print_header("D-Gibbs agents", "ms per iteration", "µs per iteration and agent")
+    for agents in (125, 250, 500, 1000):
+        path = generate(folder, f"random --agents {agents} --agent-density {4 / agents}", 1)
+        short, long = (solve(path, f"--algorithm dgibbs --iterations {n}", LIMIT, repeats=3).seconds for n in (20, 220))
+        each = (long - short) / 200
+        print_row(agents, f"{each * 1e3:.2f}", f"{each * 1e6 / agents:.1f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*", type=Path, help="more problems for the first table")
+    with tempfile.TemporaryDirectory() as name:
+        parallel(parser.parse_args().files + [generate(Path(name), recipe, 1) for recipe in HARD])
+        growth(Path(name))
+
+
+if __name__ == "__main__":
+    main()
