@@ -87,7 +87,15 @@ def run_toulbar2(wcsp: Path, limit: float) -> Answer:
         inner = re.search(r"^Seconds: (\S+)", run.output, re.MULTILINE)
         seconds = float(inner[1]) if inner else run.seconds
         proven = bool(re.search(r"^(Optimum: |No solution in )", run.output, re.MULTILINE))
-        answers.append(Answer(name, min(seconds, limit), run.megabytes, min(map(int, costs), default=None), proven and seconds < allowed))
+        answers.append(
+            Answer(
+                name,
+                min(seconds, limit),
+                run.megabytes,
+                min(map(int, costs), default=None),
+                proven and seconds < allowed,
+            )
+        )
     return min(answers, key=lambda a: (not a.proven, a.seconds if a.proven else 0, a.cost is None, a.cost))
 
 
@@ -138,7 +146,8 @@ def main() -> int:
         results = [compare(path, folder / "problem.wcsp", options.seconds) for path in paths]
     if ratios := [peer / ours for ours, peer, _ in results if peer >= NOTICEABLE]:
         mean = statistics.geometric_mean(ratios)
-        print(f"\nWhere toulbar2 needs {NOTICEABLE} s or more ({len(ratios)}): geometric mean {mean:.1f}, least {min(ratios):.1f}")
+        print(f"\nWhere toulbar2 needs {NOTICEABLE} s or more ({len(ratios)}): ", end="")
+        print(f"geometric mean {mean:.1f}, least {min(ratios):.1f}")
     if others := [ours for ours, peer, _ in results if peer < NOTICEABLE]:
         print(f"On the others ({len(others)}), mva-agent needs at most {max(others):.3f} s")
     return 0 if all(agree for _, _, agree in results) else 1

@@ -33,7 +33,10 @@ def main() -> int:
                     path = generate(Path(name), f"random --{varied} {size}", 1)
                     flags = f"--algorithm dpop --local-solver {solver} --shrink off --threads 1 --device "
                     cpu, gpu = (solve(path, flags + device, limit).result() for device in ("cpu", "gpu"))
-                    times = [1e3 * r["seconds"]["simulated"] if r.get("stop_reason") == "finished" else None for r in (cpu, gpu)]
+                    times = [
+                        1e3 * r["seconds"]["simulated"] if r.get("stop_reason") == "finished" else None
+                        for r in (cpu, gpu)
+                    ]
                     gain = ""
                     if times[0] and times[1]:
                         agree &= cpu["cost"] == gpu["cost"]

@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Rerun the paper's Figure 6 and Table 2 at a size that suits two cores. Needs matplotlib.
 
-Shrinking is off, so that the plain algorithms are compared. Each point is the geometric mean over the seeds, and is left
-out if any of them ran out of time or memory.
+Shrinking is off, so that the plain algorithms are compared. Each point is the geometric mean over the seeds, and is
+left out if any of them ran out of time or memory.
 """
 
 from __future__ import annotations
@@ -46,7 +46,9 @@ def measure(paths: list[Path], flags: str, limit: float) -> Point | None:
         result = solve(path, f"{flags} --shrink off --threads 1 --memory-limit 2GB", limit).result()
         if result.get("stop_reason") != "finished":
             return None
-        points.append((1e3 * result["seconds"]["simulated"], result["messages"]["external"] + result["messages"]["internal"]))
+        points.append(
+            (1e3 * result["seconds"]["simulated"], result["messages"]["external"] + result["messages"]["internal"])
+        )
     return Point(*(statistics.geometric_mean(column) for column in zip(*points, strict=True)))
 
 
@@ -78,7 +80,13 @@ def table_2(folder: Path, limit: float, picture: Path) -> None:
         for (method, more), marker in zip(METHODS.items(), "oxs^", strict=True):
             points = [measure([path], f"{ALGORITHMS[algorithm]} {more}", limit) for path in paths]
             print_row(f"{algorithm}, {method}", *(f"{point.milliseconds:.1f}" if point else "-" for point in points))
-            plot.semilogy(names, [p.milliseconds if p else float("nan") for p in points], marker=marker, fillstyle="none", label=method)
+            plot.semilogy(
+                names,
+                [p.milliseconds if p else float("nan") for p in points],
+                marker=marker,
+                fillstyle="none",
+                label=method,
+            )
         plot.set(title=algorithm, xlabel="radar grid", ylabel="simulated ms")
     axes[1].legend()
     figure.savefig(picture, dpi=80)

@@ -10,7 +10,12 @@ from pathlib import Path
 
 from runs import generate, print_header, print_row, solve
 
-HARD = ["random --local 32", "random --local 34", "random --agents 8 --local 32", "random --local 36 --interface 3 --tightness 0.1"]
+HARD = [
+    "random --local 32",
+    "random --local 34",
+    "random --agents 8 --local 32",
+    "random --local 36 --interface 3 --tightness 0.1",
+]
 LIMIT = 120
 
 
@@ -19,14 +24,19 @@ def parallel(paths: list[Path]) -> None:
     gains = []
     for path in paths:
         one, threads, ranks = (
-            solve(path, f"--threads {count}", LIMIT, launched, repeats=3).seconds for count, launched in ((1, 0), (2, 0), (1, 2))
+            solve(path, f"--threads {count}", LIMIT, launched, repeats=3).seconds
+            for count, launched in ((1, 0), (2, 0), (1, 2))
         )
-        print_row(path.stem, f"{one:.2f}", f"{threads:.2f}", f"{one / threads:.2f}", f"{ranks:.2f}", f"{one / ranks:.2f}")
+        print_row(
+            path.stem, f"{one:.2f}", f"{threads:.2f}", f"{one / threads:.2f}", f"{ranks:.2f}", f"{one / ranks:.2f}"
+        )
         if one > 1:
             gains.append((one / threads, one / ranks))
     if gains:
         by_threads, by_ranks = (statistics.geometric_mean(column) for column in zip(*gains, strict=True))
-        print(f"\nOver a second ({len(gains)}): two threads {by_threads:.2f}, two ranks {by_ranks:.2f} (geometric means)")
+        print(
+            f"\nOver a second ({len(gains)}): two threads {by_threads:.2f}, two ranks {by_ranks:.2f} (geometric means)"
+        )
 
 
 def growth(folder: Path) -> None:

@@ -1,0 +1,5 @@
+# The paper's example, solved as in its Figure 4: mpirun -np 2 mva-agent two-agents.yaml
+problem: two-agents.xml
+algorithm: afb
+local_solver: dfbnb
+shrink: off  # shrinking alone would solve it

@@ -1,0 +1,45 @@
+find_package(GTest CONFIG REQUIRED)
+find_package(rapidcheck CONFIG REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+function(mva_test_program name)
+  add_executable(${name} ${ARGN})
+  target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(${name} PRIVATE MVA_SOURCE="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${name} PRIVATE fmt::fmt Threads::Threads)
+  mva_settings(${name})
+  target_compile_options(${name} PRIVATE -O0)  # what takes time is in the libraries
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ${MVA_UNITY} UNITY_BUILD_BATCH_SIZE 12)
+endfunction()
+
+file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp support/*.cpp)
+mva_test_program(mva-tests ${sources})
+target_link_libraries(mva-tests PRIVATE mva_runtime mva_generators mva_api rapidcheck GTest::gmock_main)
+foreach(suite Base Tables Model Formats Generators LocalSolvers Gpu Agents Algorithms Runtime Api)
+  add_test(NAME ${suite} COMMAND mva-tests --gtest_filter=${suite}*:*/${suite}* --gtest_brief=1)
+  set_tests_properties(${suite} PROPERTIES FAIL_REGULAR_EXPRESSION "\\] 0 tests from" TIMEOUT 600)
+endforeach()
+add_test(NAME RealGpu COMMAND mva-tests --gtest_filter=*/real)
+set_tests_properties(RealGpu PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED")
+
+# The kernels' tests again, with few enough layers that building them under TSan is quick.
+mva_test_program(mva-kernel-tests gpu/kernels_test.cpp support/fake_device.cpp support/components.cpp)
+target_link_libraries(mva-kernel-tests PRIVATE mva_gpu GTest::gmock_main)
+set_target_properties(mva-kernel-tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
+
+mva_test_program(mva-big-message runtime/big_message.cpp)
+target_link_libraries(mva-big-message PRIVATE mva_runtime)
+
+# Built here so that warnings and clang-tidy cover them too.
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.cpp)
+add_library(mva-other-code OBJECT ${examples} fuzz/fuzz.cpp)
+target_link_libraries(mva-other-code PRIVATE mva_api mva_formats)
+mva_settings(mva-other-code)
+target_compile_options(mva-other-code PRIVATE -O0)
+
+foreach(suite cli mpi stopping cluster report install docs soak)
+  add_test(NAME system_${suite} COMMAND Python3::Interpreter -B -m unittest -v test_${suite}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/system)
+  set_tests_properties(system_${suite} PROPERTIES
+    ENVIRONMENT MVA_BUILD=${PROJECT_BINARY_DIR} SKIP_REGULAR_EXPRESSION "OK \\(skipped" TIMEOUT 600)
+endforeach()

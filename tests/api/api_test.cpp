@@ -1,0 +1,94 @@
+#include <gmock/gmock.h>
+
+#include <atomic>
+
+#include "mva/local_solver.hpp"
+#include "mva/mva.hpp"
+
+namespace api_test {
+namespace {
+
+class Scripted : public mva::LocalSolver {
+ public:
+  using Answer = std::optional<std::vector<int>>;
+  Scripted(bool is_exact, std::function<Answer(std::size_t variables)> answer)
+      : exact_(is_exact), answer_(std::move(answer)) {}
+  bool exact() const override { return exact_; }
+  Answer solve(const mva::LocalProblem& problem, const std::function<bool()>& /*should_stop*/) const override {
+    return answer_(problem.domain_sizes.size());
+  }
+
+ private:
+  bool exact_;
+  std::function<Answer(std::size_t)> answer_;
+};
+
+mva::Result solve_example_with(const std::string& name, bool exact,
+                               std::function<Scripted::Answer(std::size_t)> answer) {
+  mva::register_local_solver(name, std::make_shared<Scripted>(exact, std::move(answer)));
+  mva::Options options;
+  return mva::solve(mva::Problem::load(MVA_SOURCE "/configs/two-agents.xml"),
+                    options.set("local_solver", name, "a1").set("shrink", "off"));
+}
+
+}  // namespace
+
+TEST(Api, SolvesAProblemBuiltInCodeAndCallsBack) {
+  mva::Problem problem(mva::Objective::maximise);
+  problem.add_variable("x", {-1, 5}, "left");
+  problem.add_variable("y", {1, 2, 3}, "");
+  problem.add_table({"x"}, {0.25, 1});
+  problem.add_function(
+      {"x", "y"}, [](const auto& v) { return v[1] == 3 ? mva::kForbiddenCost : static_cast<double>(-v[0] * v[1]); });
+  std::optional<double> heard;
+  mva::Options options;
+  const mva::Result result =
+      mva::solve(problem, options.on_solution([&](const mva::Result& better) { heard = better.cost(); }));
+  EXPECT_EQ(result.status(), mva::Status::optimal);
+  EXPECT_EQ(result.cost(), 2.25);
+  EXPECT_EQ(heard, 2.25);
+  EXPECT_EQ(result.assignment(), (std::map<std::string, std::string>{{"x", "-1"}, {"y", "2"}}));
+  EXPECT_EQ(mva::solve(mva::Problem()).cost(), 0);
+}
+
+TEST(Api, CancelsWithTheBestSolutionSoFar) {
+  std::atomic<bool> found = false;
+  mva::Options options;
+  options.set("algorithm", "dgibbs")
+      .set("iterations", "1e12")
+      .on_solution([&](const mva::Result& /*better*/) { found = true; })
+      .cancel_when([&] { return found.load(); });
+  EXPECT_EQ(mva::solve(mva::Problem::load(MVA_SOURCE "/configs/two-agents.xml"), options).status(),
+            mva::Status::feasible);
+}
+
+TEST(Api, MistakesAreExceptions) {
+  mva::Problem problem;
+  problem.add_variable("x", {0, 1}, "a");
+  EXPECT_THROW(problem.add_variable("x", {0}, "a"), mva::InputError);
+  EXPECT_THROW(problem.add_variable("y", {}, "a"), mva::InputError);
+  EXPECT_THROW(problem.add_table({"z"}, {1}), mva::InputError);
+  EXPECT_THROW(problem.add_table({"x"}, {1}), mva::InputError);
+  EXPECT_THROW(mva::Problem::load("missing.xml"), mva::InputError);
+  mva::Options options;
+  EXPECT_THROW(options.set("sede", "1"), mva::InputError);
+  EXPECT_THROW(
+      mva::solve(problem, options.on_solution([](const mva::Result& /*better*/) { throw std::logic_error("mine"); })),
+      mva::RunError);
+}
+
+TEST(Api, APluggedSolverIsRepricedAndNotTrusted) {
+  const auto all = [](int value) {
+    return [value](std::size_t variables) { return std::vector<int>(variables, value); };
+  };
+  const mva::Result right = solve_example_with("zeros", false, all(0));
+  EXPECT_EQ(right.status(), mva::Status::feasible);
+  EXPECT_EQ(right.cost(), 12);
+  EXPECT_THROW(solve_example_with("ones", true, all(1)), mva::RunError);
+  EXPECT_THROW(solve_example_with("nines", false, all(9)), mva::RunError);
+  EXPECT_THROW(solve_example_with("nothing", true, [](std::size_t /*variables*/) { return std::nullopt; }),
+               mva::RunError);
+  EXPECT_THROW(solve_example_with("dfbnb", true, all(0)), mva::InputError);
+}
+
+}  // namespace api_test

@@ -1,0 +1,41 @@
+"""Write python_answers.tsv: python3 python_answers.py > python_answers.tsv. In a body, $ stands for a line end."""
+
+import itertools
+import warnings
+
+NUMBERS = ["-7", "2", "0", "-0.5", "7.5", "True"]
+PAIRS = [
+    f"({a}) {op} ({b})" for op in ["/", "//", "%", "**", "-", "<="] for a, b in itertools.product(NUMBERS, NUMBERS)
+]
+CORNERS = """
+round(2.5); round(3.5); round(-0.5); round(2.675, 2); round(0.125, 2); round(25, -1); round(35, -1); round(7, 1)
+round(1234.5, -2); round(float('inf')); round(True); 0.1 + 0.2 == 0.3; 0.1 * 3; 0.6 * 1 + 0.6 * 4 + 0.3 * 0 == 3
+1 < 2 < 3; 3 > 2 > 2; 1 == 1.0 == True; 1 < 0 < 1 / 0; 2 ** -1; -2 ** 2; 2 ** 3 ** 2; - - 3; +True; not 0; not 1 == 2
+0 or 5; 3 and 0.0; '' or 'b'; 0 and 1 / 0; 1 if 0 else 2 if 0 else 3; 1 if [] else 2; True + True; True & False; 6 & 3
+6 | 3; 6 ^ 3; 1.5 & 1; abs(-True); abs(-2.5); min(3, 1.0, 1); max([1, 2.0, 2]); min('b', 'a'); max((1, 2), (1, 3))[1]
+min([]); min(1); sum([0.1, 0.2, 0.3]); sum((1, 2), 10); sum([]); len('héé'); len([1, [2, 3]]); len({1, 1.0, 2})
+len(5); int(-2.7); int('12'); int(' -3 '); int('1.5'); int(float('nan')); float('inf'); float('-Infinity')
+float('1e3'); float(3); -float('inf') < -1e308; float('nan') == float('nan'); 1e400; 1e-400; 1_000; 1e3; .5; 5.; 007
+2 in [1, 2.0]; 3 not in (1, 2); 'a' in 'cab'; 1 in 'a'; 'a' == 'a'; 'a' < 'B'; 'a' == 1; 'a' < 1; 'a' + 'b'; 'ab' * 2
+'a' * -1; 'a' + 1; [1, 2] == [1, 2]; [1, 2] == (1, 2); (1,) < (1, 0); ([1] + [2])[-1]; [1, 2][2]; [5, 6][True]
+'héllo'[1]; {'a': 1, 'b': 2}['b']; {1: 2}[3]; {1: 2, 1: 3}[1]; 1 in {1: 0}; None is None; 0 is not None; bool('0')
+str(1.0); str(True); pow(2, 10); all([]); any([0, 0.0]); sum(range(5)); 4 in range(0, 9, 2); len(range(5, 0, -2))
+9007199254740993 == 9007199254740992.0; 9007199254740993 > 9007199254740992.0; 1e16; 1e-5; 5 % -0.3; 1e308 * 10
+10.0 ** 400; 1 +; (1; 1 2; 1 if 2; f(1); 'open; x = 2$x **= 3$x -= 1$return x
+if 0: return 1$elif 2: return 2$else: return 3; if 1:$    if 0:$        return 1$    y = 4$return y
+if 0:$    y = 1$return y; x = (1 +$  2)  # sum$return x; if 0: return 1; if 1:$    return 1$  return 2
+return 1, 2 == 2 and 0 or 1 / 0
+"""
+
+warnings.simplefilter("ignore")
+for source in PAIRS + [item for line in CORNERS.strip().splitlines() for item in line.split("; ")]:
+    body = source.replace("$", "\n") if "return" in source else f"return ({source})"
+    try:
+        space = {}
+        exec("def run():\n " + body.replace("\n", "\n "), space)
+        value = space["run"]()
+        kind = "None" if value is None else type(value).__name__
+        answer = "error" if isinstance(value, complex) else f"{kind} {value}"
+    except Exception:
+        answer = "error"
+    print(f"{source}\t{answer}")

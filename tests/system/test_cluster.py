@@ -1,0 +1,149 @@
+"""The entry scripts of docker/, on hosts made of namespaces: real ssh, and real mpirun over TCP.
+
+Each host has its own network, mounts, name and processes, and runs as an ordinary user. The network has no way out.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import unittest
+
+from harness import PROGRAM, SOURCE, Case, wait_until
+
+NODES = ["node1", "node2", "node3"]
+ADDRESSES = {name: f"10.99.0.{number}" for number, name in enumerate(["launcher", *NODES], 1)}
+USER = 4711
+
+# Shows the host its own share as /mnt/problem, then hides the folder that holds all shares.
+ENTER = """
+set -e
+hostname "$HOST"
+mount -t tmpfs none /mnt
+mkdir /mnt/problem /mnt/keys /mnt/bin /mnt/home
+mount --bind "$ROOT/shares/$HOST" /mnt/problem
+mount --bind "$ROOT/keys" /mnt/keys
+mount --bind "$ROOT/bin" /mnt/bin
+mount --bind "$ROOT/passwd" /etc/passwd
+mount --bind "$ROOT/hosts" /etc/hosts
+mount -t tmpfs none "$ROOT"
+mount -t tmpfs none /tmp
+chown "$ID" /mnt/home
+cd /
+export PATH=/mnt/bin:/usr/bin:/bin HOME=/mnt/home MVA_KEYS=/mnt/keys
+setpriv --reuid "$ID" --regid "$ID" --clear-groups "$@"
+"""
+
+
+def can_make_namespaces():
+    probe = "ip link add a type veth peer name b && ip link add c type bridge && mount -t tmpfs none /mnt"
+    command = ["unshare", "--net", "--mount", "--pid", "--fork", "sh", "-c", probe]
+    return os.geteuid() == 0 and subprocess.run(command, capture_output=True).returncode == 0
+
+
+class Compose(Case):
+    def test_the_files_are_valid_and_publish_no_port(self):
+        base = ["docker-compose", "-f", SOURCE / "docker/compose.yaml"]
+        for more in ([], ["-f", SOURCE / "docker/compose.gpu.yaml"]):
+            text = self.finish(self.start([*base, *more, "config"])).stdout
+            self.assertNotIn("ports", text)
+            self.assertEqual(text.count(":/problem:ro"), 3)
+            self.assertEqual(text.count("driver: nvidia"), 3 if more else 0)
+
+
+@unittest.skipUnless(can_make_namespaces(), "network namespaces cannot be made here")
+class SeveralHosts(Case):
+    def ip(self, host, command):
+        subprocess.run(["ip", "-n", self.spaces[host], *command.split()], check=True)
+
+    def on(self, host, *command, **variables):
+        environment = {
+            "PATH": "/usr/sbin:/usr/bin:/sbin:/bin",
+            "HOST": host,
+            "ROOT": str(self.folder),
+            "ID": str(USER),
+        } | variables
+        isolate = ["unshare", "--mount", "--uts", "--ipc", "--pid", "--fork", "--mount-proc", "--kill-child"]
+        process = self.start(
+            ["ip", "netns", "exec", self.spaces[host], *isolate, "bash", "-c", ENTER, "enter", *command],
+            env=environment,
+        )
+        self.addCleanup(lambda: (process.kill(), process.communicate()) if process.poll() is None else None)
+        return process
+
+    def bring_up(self, recipe):
+        self.spaces = {name: f"mva{os.getpid()}-{name}" for name in ["switch", *ADDRESSES]}
+        for space in self.spaces.values():
+            subprocess.run(["ip", "netns", "add", space], check=True)
+            self.addCleanup(subprocess.run, ["ip", "netns", "delete", space])
+        self.ip("switch", "link add hub up type bridge")
+        for host, address in ADDRESSES.items():
+            self.ip("switch", f"link add {host} up master hub type veth peer name eth0 netns {self.spaces[host]}")
+            for command in (f"address add {address}/24 dev eth0", "link set eth0 up", "link set lo up"):
+                self.ip(host, command)
+        for name in ["keys", "bin", *(f"shares/{host}" for host in ADDRESSES)]:
+            (self.folder / name).mkdir(parents=True)
+            os.chown(self.folder / name, USER, USER)
+        for program in [PROGRAM, *SOURCE.glob("docker/mva-*")]:
+            shutil.copy(program, self.folder / "bin")
+        self.write(
+            "passwd", f"root:x:0:0::/root:/bin/sh\nsshd:x:1:1::/:/bin/false\nmva:*:{USER}:{USER}::/mnt/home:/bin/bash\n"
+        )
+        self.write(
+            "hosts", "127.0.0.1 localhost\n" + "".join(f"{address} {host}\n" for host, address in ADDRESSES.items())
+        )
+
+        variables = {
+            "PATH": f"{self.folder}/bin:/usr/bin:/bin",
+            "MVA_KEYS": "keys",
+            "MVA_SHARES": "shares",
+            "MVA_PROBLEM": str(self.generate(recipe)),
+        }
+        self.finish(self.start(["bin/mva-prepare", *NODES], env=variables))
+        self.nodes = {node: self.on(node, "mva-node") for node in NODES}
+
+    def launch(self, *words, last=False):
+        return self.on(
+            "launcher",
+            "mva-launch",
+            "/mnt/problem",
+            "--json",
+            *words,
+            MVA_NODES=" ".join(NODES),
+            MVA_KEEP_NODES="" if last else "1",
+        )
+
+    def test_every_algorithm_finds_the_optimum_with_each_host_seeing_only_its_files(self):
+        self.bring_up("radar --width 6 --height 4 --block 2")
+        self.assertEqual(
+            self.finish(self.on("node2", "ls", "/mnt/problem")).stdout.split(),
+            ["agent-2.json", "agent-3.json", "skeleton.json"],
+        )
+        optimum = self.solve("problem.xml")["cost"]
+        for algorithm in ("dpop", "afb", "dgibbs"):
+            result = json.loads(self.finish(self.launch("--algorithm", algorithm, last=algorithm == "dgibbs")).stdout)
+            self.assertEqual(result["cost"], optimum)
+            self.assertEqual([agent["host"] for agent in result["agents"]], sorted(NODES * 2))
+        for node in self.nodes.values():
+            self.finish(node)
+
+    def break_a_long_run(self, fault):
+        self.bring_up("radar --width 12 --height 8")
+        job = self.launch(
+            "--algorithm", "dgibbs", "--time-limit", "1h", "--peer-timeout", "3", "--output", "/mnt/problem/r.json"
+        )
+        saved = self.folder / "shares/node1/r.json"
+        wait_until(lambda: saved.exists() or job.poll() is not None)
+        fault()
+        run = self.finish(job, None)
+        self.assertNotEqual(run.returncode, 0)
+        self.mva("verify", "problem.xml", saved)
+        return run.stderr
+
+    def test_a_killed_host_ends_the_job(self):
+        self.assertIn("node3", self.break_a_long_run(lambda: self.nodes["node3"].kill()))
+
+    def test_a_cut_link_ends_the_job(self):
+        errors = self.break_a_long_run(lambda: self.ip("switch", "link set node2 nomaster"))
+        self.assertEqual(errors.count("mva-agent: error:"), 1, errors)
+        self.assertRegex(errors, r"rank 1 on node2 \(agent 'a1_0' and 'a1_1'\) has been silent")

@@ -1,0 +1,57 @@
+import json
+
+from harness import BUILD, EXAMPLE, RADAR, Case, mpirun
+
+
+class UnderMpirun(Case):
+    def test_fewer_as_many_and_more_ranks_than_agents(self):
+        optimum = self.solve(RADAR)["cost"]
+        for ranks, places in {2: [0, 0, 1, 1], 4: [0, 1, 2, 3], 6: [0, 1, 2, 3]}.items():
+            for algorithm in ("dpop", "afb"):
+                run = self.mva(RADAR, "--json", "--algorithm", algorithm, ranks=ranks)
+                result = json.loads(run.stdout)
+                self.assertEqual((result["status"], result["cost"], result["ranks"]), ("optimal", optimum, ranks))
+                self.assertEqual([agent["rank"] for agent in result["agents"]], places)
+                self.assertEqual(run.stderr.count("2 will stay idle"), ranks == 6)
+
+    def test_generated_problems_agree_with_toulbar2(self):
+        recipes = [
+            "random --arity 3 --tightness 0.2",
+            "meetings",
+            "coloring --hard 1 --density 0.4",
+            "radar --width 6 --height 4 --block 2",
+        ]
+        for recipe in recipes:
+            self.mva("convert", self.generate(recipe), "p.wcsp")
+            peer = self.finish(self.start(["toulbar2", "p.wcsp"])).stdout
+            result = self.solve("problem.xml", ranks=3)
+            self.assertIn("No solution" if result["status"] == "infeasible" else f"Optimum: {result['cost']} ", peer)
+
+    def test_dgibbs_gives_one_answer_for_any_ranks(self):
+        words = [RADAR, "--algorithm", "dgibbs", "--local-solver", "gibbs", "--iterations", "5", "--seed", "3"]
+        self.assertEqual(self.solve(*words, ranks=3)["assignment"], self.solve(*words)["assignment"])
+
+    def test_an_error_is_printed_once(self):
+        self.fails(self.write("cut.xml", EXAMPLE.read_text()[:600]), ranks=3, saying=r"cut.xml:\d+: malformed")
+        self.fails(EXAMPLE, "--nonsense", ranks=3, saying="unknown option")
+
+    def test_an_error_on_one_rank_names_the_rank_the_host_and_the_agent(self):
+        self.mva("split", RADAR, "one")
+        self.mva("split", RADAR, "two")
+        (self.folder / "two/agent-2.json").replace(self.folder / "one/agent-2.json")
+        self.fails("one", ranks=4, saying=r"rank 2 on \S+: agent 'a1_0': .*different split")
+        config = self.write("c.yaml", f"problem: {RADAR}\nagents: {{a1_1: {{device: 'gpu:99'}}}}\n")
+        self.fails(config, ranks=4, status=3, saying=r"rank 3 on \S+: agent 'a1_1': device is gpu:99")
+
+    def test_private_values_stay_with_their_agents(self):
+        self.mva("split", EXAMPLE, "split")
+        self.assertEqual(self.solve("split", "--private-output", "own", ranks=2)["assignment"], {"x0": 1, "x3": 1})
+        self.assertEqual(self.read("own/result-1.json")["assignment"], {"x3": 1, "x4": 0})
+
+    def test_devices_lists_every_rank(self):
+        self.assertRegex(self.mva("devices", ranks=2).stdout, r"(?s)rank 0 on .*rank 1 on ")
+
+    def test_large_messages_cross_in_pieces_without_deadlock(self):
+        for size, piece in ((100_001, 1000), (30_000_000, 4 << 20)):
+            run = self.finish(self.start([*mpirun(2), BUILD / "tests/mva-big-message", size, piece]))
+            self.assertEqual(run.stdout.count("arrived whole"), 2)
