@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <atomic>
 #include <csignal>
@@ -10,6 +11,7 @@
 #include "cli/report.hpp"
 #include "gpu/binding.hpp"
 #include "runtime/machine.hpp"
+#include "runtime/mpi_transport.hpp"
 #include "runtime/team.hpp"
 
 namespace mva::core {
@@ -17,8 +19,40 @@ namespace {
 
 std::atomic<bool> signalled = false;
 
-extern "C" void on_stop_signal(int /*number*/) {
+std::atomic<bool> terminated = false;
+
+extern "C" void on_stop_signal(int number) {
   signalled = true;
+  if (number == SIGTERM) terminated = true;
+}
+
+/// Once it has been told to end, mpirun forwards only the few kilobytes that its terminal buffer holds.
+constexpr std::size_t kSurelyForwarded = 4000;
+
+/// Writes every output that it can, files first, and returns the last error.
+std::string present(const Result& result, const Options& options) {
+  std::string error = result.unsaved;
+  const auto attempt = [&](const auto& write) {
+    try {
+      write();
+    } catch (const RunError& failure) {
+      error = failure.what();
+    }
+  };
+  // When the file could not be written, stdout gets all that the file would have held.
+  const bool in_full = options.json || (!error.empty() && !options.output.empty());
+  const std::string text = in_full ? to_json(result) : summary_of(result, options);
+  if (!options.report.empty()) attempt([&] { write_file(options.report, report_of(result)); });
+  if (terminated && Launch::by_launcher() && in_full && text.size() > kSurelyForwarded) {
+    attempt([&] {
+      const bool saved = !options.output.empty() && result.unsaved.empty();
+      const std::string path = saved ? options.output : fmt::format("mva-result-{}.json", ::getpid());
+      if (!saved) write_file(path, text);
+      print_warning("the launcher may cut stdout short; the whole result is in " + path);
+    });
+  }
+  attempt([&] { print(text); });
+  return error;
 }
 
 }  // namespace
@@ -60,17 +94,7 @@ int solve(const Arguments& arguments, Transport& transport, const Stopwatch& sta
   };
 
   const Result result = run(transport, caller);
-  std::string error = result.unsaved;
-  if (transport.seat().rank == 0) {
-    // When the file could not be written, stdout gets all that the file would have held.
-    const bool in_full = options.json || (!error.empty() && !options.output.empty());
-    try {
-      print(in_full ? to_json(result) : summary_of(result, options));
-    } catch (const RunError& failure) {
-      error = failure.what();
-    }
-    if (!options.report.empty()) write_file(options.report, report_of(result));
-  }
+  const std::string error = transport.seat().rank == 0 ? present(result, options) : "";
   if (result.transport_lost) throw LostPeer("a rank fell silent after the result was complete");
   if (!error.empty()) throw RunError(error);
   return 0;

@@ -53,6 +53,12 @@ std::size_t first_invalid(std::string_view text) {
   return std::string_view::npos;
 }
 
+/// Latin-1 text all but never has a pair of bytes that UTF-8 reads as an accented letter.
+bool has_utf8_letter(std::string_view text) {
+  return std::adjacent_find(text.begin(), text.end(),
+                            [](char a, char b) { return a == '\xc3' && (b & 0xc0) == 0x80; }) != text.end();
+}
+
 std::string to_utf8(std::string bytes, const std::string& encoding, const std::string& name) {
   iconv_t converter = ::iconv_open("UTF-8", encoding.c_str());
   if (reinterpret_cast<std::intptr_t>(converter) == -1) Place{name, 1}.fail("unknown encoding " + quote(encoding));
@@ -133,6 +139,8 @@ Source Source::from_bytes(std::string name, std::string bytes, const Warn& warn)
     text = to_utf8(std::move(text), declared, source.name);
   } else if (const std::size_t invalid = first_invalid(text);
              invalid != std::string_view::npos && text.find('\0') == std::string::npos) {
+    if (has_utf8_letter(text))
+      source.at(line_at(text, invalid)).fail("the file mixes UTF-8 with another encoding here; save it as UTF-8");
     warn(source.at(line_at(text, invalid)).prefix() + "the file is not UTF-8; reading it as Windows-1252 (Latin-1)");
     text = to_utf8(std::move(text), "WINDOWS-1252", source.name);
   }

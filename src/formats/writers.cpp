@@ -226,9 +226,10 @@ std::string to_wcsp(const Problem& problem, const Warn& warn) {
                      scale.show_part(1), scale.show_part(scale.offset - constant)));
   }
   const Cost bound = std::min(scale.limit, dearest_total(problem) + 1) + constant;
+  // One word, which cannot be taken for the start of another format.
   std::string name = printable(problem.name.empty() ? "problem" : problem.name);
   std::replace_if(
-      name.begin(), name.end(), [](char c) { return is_space(c) || c == '#'; }, '_');
+      name.begin(), name.end(), [](char c) { return is_space(c) || c == '#' || c == '<' || c == ':'; }, '_');
   std::vector<std::string> sizes;
   int largest = 0;
   for (const Variable& variable : problem.variables) {

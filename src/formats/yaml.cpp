@@ -156,9 +156,11 @@ YamlDocument::YamlDocument(const Source& source) {
   } catch (const YAML::DeepRecursion& error) {
     too_deep(source.at(error.mark.line + 1));
   } catch (const YAML::Exception& error) {
-    const bool tabs = source.text.find("\n\t") != std::string::npos;
-    source.at(error.mark.line + 1)
-        .fail("malformed YAML: " + printable(error.msg) + (tabs ? " (YAML is indented with spaces, not tabs)" : ""));
+    const auto has = [&](const char* text) { return source.text.find(text) != std::string::npos; };
+    const char* hint = has("\n\t")       ? " (YAML is indented with spaces, not tabs)"
+                       : has("\xc2\xa0") ? " (the file has a no-break space; use a plain one)"
+                                         : "";
+    source.at(error.mark.line + 1).fail("malformed YAML: " + printable(error.msg) + hint);
   }
   root_ = builder.root();
   if (root_ == nullptr || root_->kind == Kind::null) source.at(1).fail("the file is empty");

@@ -51,7 +51,7 @@ bool Control::serve() {
 }
 
 void Control::refresh() {
-  const bool ending = stop_reason_ != StopReason::running || failed_ || own_error_;
+  const bool ending = stop_reason_ != StopReason::running || failed_ || failing_;
   const bool ended = in_stage_ && ended_.stage >= stage_;
   stage_over_ = ending || ended;
   stop_.set(ending || (ended && ended_.interrupts));
@@ -69,8 +69,8 @@ void Control::on(StopReason reason) {
 
 void Control::fail(const std::exception_ptr& error, const std::string& where) {
   const std::lock_guard lock(mutex_);
-  if (failed_ || own_error_) return;
-  own_error_ = error;
+  if (failed_ || failing_) return;
+  failing_ = true;
   Failure failure{false, "an unknown exception", seat().rank};
   try {
     std::rethrow_exception(error);

@@ -115,7 +115,7 @@ class Control {
   mutable std::recursive_mutex mutex_;
   std::atomic<StopReason> stop_reason_ = StopReason::running;
   std::atomic<bool> failed_ = false;
-  std::exception_ptr own_error_;
+  bool failing_ = false;  // this rank has failed, and may not have heard back from rank 0 yet
   std::exception_ptr failure_;
 
   int stage_ = -1;

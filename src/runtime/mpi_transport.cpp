@@ -157,8 +157,12 @@ std::unique_ptr<Transport> mpi_transport(int communicator) {
   return std::make_unique<MpiTransport>(MPI_Comm_f2c(communicator));
 }
 
-Launch::Launch() : launched_(is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMIX_RANK") || is_set("PMI_RANK")) {
-  if (!launched_) {
+bool Launch::by_launcher() {
+  return is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMIX_RANK") || is_set("PMI_RANK");
+}
+
+Launch::Launch() {
+  if (!by_launcher()) {
     transport_ = lone_transport();
     return;
   }
@@ -170,7 +174,7 @@ Launch::Launch() : launched_(is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMIX_RANK
 
 Launch::~Launch() {
   transport_.reset();
-  if (launched_) MPI_Finalize();
+  if (by_launcher()) MPI_Finalize();
 }
 
 }  // namespace mva::core

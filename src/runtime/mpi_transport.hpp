@@ -15,10 +15,10 @@ class Launch {
   Launch(const Launch&) = delete;
   Launch& operator=(const Launch&) = delete;
 
+  static bool by_launcher();
   Transport& transport() { return *transport_; }
 
  private:
-  bool launched_;
   std::unique_ptr<Transport> transport_;
 };
 

@@ -143,13 +143,11 @@ class Strategy {
       prove(*dpop, slice(kTrialSeconds, 0.5));
     }
     if (over()) return;
-    const std::string first = "; sampling finds an incumbent first";
-    decide(dpop_fits ? "dpop" : "afb",
-           why +
-               (dpop_fits ? ""
-                          : fmt::format(" and its agents have {} rows, which would take too long", show_count(rows))) +
-               first);
+    const std::string too_slow = fmt::format("; with {} rows to fill, it would take too long", show_count(rows));
+    decide(dpop_fits ? "dpop" : "afb", why + (dpop_fits ? "" : too_slow) + "; sampling finds an incumbent first");
     sample(slice(kTrialSeconds, 0.5), 1);
+    // DPOP has nothing to show until it is done, and its forecast is rough.
+    if (dpop_fits && predictable && work > 3 * kQuickWork) sample(slice(kProbeShare * work * 1e-9, 0.1), kMostRounds);
 
     const std::unique_ptr<Plan> afb = plan("afb", *survey);
     if (dpop_fits && forecast.work > kQuickWork / 3 && !over() && !caller_.plan_only &&

@@ -45,7 +45,7 @@ TEST(FormatsXcsp, ReadsEachKindOfRelation) {
   EXPECT_EQ(costs(relation("semantics='soft'", "0: 0 0 | 0 1 | 8 : 1 1 | 7 7")),
             (std::vector<Cost>{0, 0, no, no, 8, no, no, no, no}));
   EXPECT_EQ(costs(relation("semantics='supports'", "2", "x0")), (std::vector<Cost>{no, no, 0}));
-  EXPECT_EQ(costs(relation("semantics='conflicts'", "2 <!-- and --> | 0", "x1")), (std::vector<Cost>{no, 0, no}));
+  EXPECT_EQ(costs(relation("semantics='conflicts'", "2 <!-- and --> |\u00a00", "x1")), (std::vector<Cost>{no, 0, no}));
   EXPECT_EQ(costs(relation("semantics='soft' defaultCost='0'", "4: 1 1 | 9: 0 1", "x0 x0")),
             (std::vector<Cost>{0, 4, 0}));
   EXPECT_EQ(optimum_of(parse(relation("semantics='soft' defaultCost='1e3'", "-0.000000001: 2 2"))), "-0.000000001");

@@ -16,7 +16,8 @@ Result on_harness(Problem problem, const std::string& settings, int failing_laun
 }  // namespace
 
 TEST(GpuRuns, EveryAlgorithmGivesThroughTheHarnessWhatItGivesOnTheCpu) {
-  const Problem problem = generator_named("random").generate({{"agents", 3}, {"local", 5}, {"domain", 3}}, 1);
+  const Problem problem =
+      generator_named("random").generate({{"agents", 3}, {"local", 5}, {"domain", 3}, {"local-density", 1}}, 1);
   for (const std::string algorithm : {"dpop", "afb", "dgibbs"}) {
     for (const char* solver : {"dfbnb", "gibbs"}) {
       const std::string settings =
@@ -25,9 +26,16 @@ TEST(GpuRuns, EveryAlgorithmGivesThroughTheHarnessWhatItGivesOnTheCpu) {
       EXPECT_EQ(cost_in(result), cost_in(solved(problem, settings))) << settings;
       EXPECT_EQ(result.agents[0].device, "host-harness");
       EXPECT_EQ(result.agents[1].device, "cpu");
-      EXPECT_EQ(result.agents[2].rows_solved, 9) << "a lazy table prefetches";
     }
   }
+}
+
+TEST(GpuRuns, ALazyTablePrefetchesNeighbouringRows) {
+  const Problem problem = generator_named("random").generate({{"agents", 2}, {"local-density", 1}}, 1);
+  const Result result = on_harness(
+      problem, "algorithm=dgibbs iterations=1 start_temperature=0.01 local_solver=dfbnb shrink=off a0:device=gpu");
+  EXPECT_EQ(result.agents[0].rows_solved, 16);
+  EXPECT_LT(result.agents[1].rows_solved, 16);
 }
 
 TEST(GpuRuns, ADeviceFailureNamesTheAgent) {

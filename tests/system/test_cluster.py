@@ -31,12 +31,13 @@ mount -t tmpfs none /tmp
 chown "$ID" /mnt/home
 cd /
 export PATH=/mnt/bin:/usr/bin:/bin HOME=/mnt/home MVA_KEYS=/mnt/keys
-setpriv --reuid "$ID" --regid "$ID" --clear-groups "$@"
+setpriv --reuid "$ID" --regid "$ID" --clear-groups "$@" &
+wait $!  # this shell stays as the first process, and as root: only so does killing unshare kill the host
 """
 
 
 def can_make_namespaces():
-    probe = "ip link add a type veth peer name b && ip link add c type bridge && mount -t tmpfs none /mnt"
+    probe = "ip link add name v0 type veth peer name v1 && ip link add name b0 type bridge && mount -t tmpfs none /mnt"
     command = ["unshare", "--net", "--mount", "--pid", "--fork", "sh", "-c", probe]
     return os.geteuid() == 0 and subprocess.run(command, capture_output=True).returncode == 0
 
@@ -68,7 +69,7 @@ class SeveralHosts(Case):
             ["ip", "netns", "exec", self.spaces[host], *isolate, "bash", "-c", ENTER, "enter", *command],
             env=environment,
         )
-        self.addCleanup(lambda: (process.kill(), process.communicate()) if process.poll() is None else None)
+        self.addCleanup(lambda: process.stdout.closed or (process.kill(), process.communicate(timeout=10)))
         return process
 
     def bring_up(self, recipe):
@@ -76,9 +77,9 @@ class SeveralHosts(Case):
         for space in self.spaces.values():
             subprocess.run(["ip", "netns", "add", space], check=True)
             self.addCleanup(subprocess.run, ["ip", "netns", "delete", space])
-        self.ip("switch", "link add hub up type bridge")
+        self.ip("switch", "link add name hub up type bridge")
         for host, address in ADDRESSES.items():
-            self.ip("switch", f"link add {host} up master hub type veth peer name eth0 netns {self.spaces[host]}")
+            self.ip("switch", f"link add name {host} up master hub type veth peer name eth0 netns {self.spaces[host]}")
             for command in (f"address add {address}/24 dev eth0", "link set eth0 up", "link set lo up"):
                 self.ip(host, command)
         for name in ["keys", "bin", *(f"shares/{host}" for host in ADDRESSES)]:
@@ -127,15 +128,22 @@ class SeveralHosts(Case):
         for node in self.nodes.values():
             self.finish(node)
 
-    def break_a_long_run(self, fault):
+    def break_a_long_run(self, fault, peer_timeout="3"):
         self.bring_up("radar --width 12 --height 8")
         job = self.launch(
-            "--algorithm", "dgibbs", "--time-limit", "1h", "--peer-timeout", "3", "--output", "/mnt/problem/r.json"
+            "--algorithm",
+            "dgibbs",
+            "--time-limit",
+            "1h",
+            "--peer-timeout",
+            peer_timeout,
+            "--output",
+            "/mnt/problem/r.json",
         )
         saved = self.folder / "shares/node1/r.json"
         wait_until(lambda: saved.exists() or job.poll() is not None)
         fault()
-        run = self.finish(job, None)
+        run = self.finish(job, None, patience=30)
         self.assertNotEqual(run.returncode, 0)
         self.mva("verify", "problem.xml", saved)
         return run.stderr
@@ -147,3 +155,8 @@ class SeveralHosts(Case):
         errors = self.break_a_long_run(lambda: self.ip("switch", "link set node2 nomaster"))
         self.assertEqual(errors.count("mva-agent: error:"), 1, errors)
         self.assertRegex(errors, r"rank 1 on node2 \(agent 'a1_0' and 'a1_1'\) has been silent")
+
+    def test_keepalives_let_mpirun_end_by_itself_on_a_cut_link(self):
+        errors = self.break_a_long_run(lambda: self.ip("switch", "link set node2 nomaster"), peer_timeout="60")
+        self.assertIn("node2", errors)
+        self.assertNotIn("did not end by itself", errors)

@@ -44,8 +44,8 @@ class UnderMpirun(Case):
         self.fails(config, ranks=4, status=3, saying=r"rank 3 on \S+: agent 'a1_1': device is gpu:99")
 
     def test_private_values_stay_with_their_agents(self):
-        self.mva("split", EXAMPLE, "split")
-        self.assertEqual(self.solve("split", "--private-output", "own", ranks=2)["assignment"], {"x0": 1, "x3": 1})
+        self.mva("split", EXAMPLE, "parts")
+        self.assertEqual(self.solve("parts", "--private-output", "own", ranks=2)["assignment"], {"x0": 1, "x3": 1})
         self.assertEqual(self.read("own/result-1.json")["assignment"], {"x3": 1, "x4": 0})
 
     def test_devices_lists_every_rank(self):

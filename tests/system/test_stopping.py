@@ -1,6 +1,5 @@
 """Every problem here would take hours, so a run that ends at all was stopped."""
 
-import json
 import os
 import signal
 
@@ -11,7 +10,7 @@ class Stopping(Case):
     def start_hard(self, ranks):
         self.generate("random --agents 30 --local 40 --interface 4")
         (self.folder / "r.json").unlink(missing_ok=True)
-        process = self.start([*mpirun(ranks), PROGRAM, "problem.xml", "--json", "--output", "r.json"])
+        process = self.start([*mpirun(ranks), PROGRAM, "problem.xml", "--output", "r.json"])
         wait_until((self.folder / "r.json").exists)
         return process
 
@@ -31,9 +30,18 @@ class Stopping(Case):
                 process.send_signal(number)
                 # After SIGINT and SIGTERM, mpirun exits with 1 whatever the ranks do.
                 run = self.finish(process, 0 if not ranks or number == signal.SIGUSR1 else None)
-                for result in (json.loads(run.stdout), self.read("r.json")):
-                    self.assertEqual((result["status"], result["stop_reason"]), ("feasible", "signal"))
+                result = self.read("r.json")
+                self.assertEqual((result["status"], result["stop_reason"]), ("feasible", "signal"))
+                self.assertRegex(run.stdout, f"cost +{result['cost']}")
                 self.mva("verify", "problem.xml", "r.json")
+
+    def test_a_long_result_that_mpirun_would_cut_short_is_saved(self):
+        self.generate("random --agents 30 --local 40 --interface 4")
+        process = self.start([*mpirun(2), PROGRAM, "problem.xml", "--json"])
+        process.stderr.readline()
+        process.terminate()
+        self.finish(process, None)
+        self.mva("verify", "problem.xml", *self.folder.glob("mva-result-*.json"))
 
     def test_after_kill_9_the_file_is_whole_and_a_warm_start_is_no_worse(self):
         for victim in (0, 2):

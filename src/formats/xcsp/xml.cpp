@@ -76,6 +76,8 @@ std::string Xml::text(pugi::xml_node node) const {
       place(child).fail(fmt::format("unexpected element <{}> in <{}>", child.name(), node.name()));
     result.append(result.empty() ? "" : " ").append(child.value());
   }
+  // Text pasted from a web page or a PDF has no-break spaces.
+  for (std::size_t at = 0; (at = result.find("\xc2\xa0", at)) != std::string::npos;) result.replace(at, 2, "  ");
   return result;
 }
 
