@@ -126,7 +126,7 @@ std::string inspection_of(const Result& result) {
   };
   text += "\n" + row("agent", "variables", "interface", "neighbours", "local solver");
   for (const AgentRecord& agent : result.agents)
-    text += row(printable(agent.name), agent.variables, agent.interface_variables, agent.sent_to.size(),
+    text += row(printable(agent.name), agent.variables, agent.interface_variables, agent.neighbours.size(),
                 agent.local_solver);
   return text;
 }

@@ -22,7 +22,9 @@ std::string report_of(const Result& result) {
   for (const Standing& point : result.history)
     history.push_back(fmt::format("[{:.6f}, {}, {}]", point.seconds, show(point.cost), show(point.bound)));
   std::vector<std::string> traffic;
+  std::vector<std::string> links;
   for (std::size_t from = 0; from < result.agents.size(); ++from) {
+    for (const int to : result.agents[from].neighbours) links.push_back(fmt::format("[{}, {}]", from, to));
     for (const auto& [to, messages] : result.agents[from].sent_to)
       traffic.push_back(fmt::format("[{}, {}, {}]", from, to, messages));
   }
@@ -33,9 +35,9 @@ std::string report_of(const Result& result) {
   Result without_values = result;
   without_values.assignment.clear();
   const std::string data = fmt::format(
-      R"({{"problem": {}, "headline": {}, "cost": {}, "bound": {}, "history": [{}], "traffic": [{}], "values": [{}], "result": {}}})",
+      R"({{"problem": {}, "headline": {}, "cost": {}, "bound": {}, "history": [{}], "links": [{}], "traffic": [{}], "values": [{}], "result": {}}})",
       json_string(result.problem), json_string(headline_of(result)), show(result.standing.cost),
-      show(result.standing.bound), join(history, ", "), join(traffic, ", "), join(values, ", "),
+      show(result.standing.bound), join(history, ", "), join(links, ", "), join(traffic, ", "), join(values, ", "),
       to_json(without_values));
   return std::string(kPage).replace(kPage.find(kMark), kMark.size(), data);
 }

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 
 #include "agents/agent.hpp"
 #include "algorithms/plan.hpp"
@@ -30,7 +31,8 @@ struct AgentRecord {
   double rows_solved = 0;
   std::int64_t table_hits = 0;
   PhaseSeconds seconds;
-  std::map<int, std::int64_t> sent_to;  ///< messages, by agent; 0 for a neighbour that got none
+  std::map<int, std::int64_t> sent_to;  ///< messages, by agent
+  std::set<int> neighbours;  ///< the agents that it shares a function with; rank 0 fills it in
   MVA_FIELDS(name, rank, host, device, local_solver, variables, interface_variables, rows_solved, table_hits, seconds,
              sent_to)
 };

@@ -128,7 +128,7 @@ void add_records(Result& result, const std::vector<RankRecord>& ranks, const Ske
   for (int agent = 0; agent < count(neighbours); ++agent) {
     for (const AgentId other : neighbours[agent]) {
       if (skeleton.party_of[other] != skeleton.party_of[agent])
-        result.agents[skeleton.party_of[agent]].sent_to.try_emplace(skeleton.party_of[other]);
+        result.agents[skeleton.party_of[agent]].neighbours.insert(skeleton.party_of[other]);
     }
   }
   for (int party = 0; party < count(result.agents); ++party) {
