@@ -32,7 +32,7 @@ struct AgentRecord {
   std::int64_t table_hits = 0;
   PhaseSeconds seconds;
   std::map<int, std::int64_t> sent_to;  ///< messages, by agent
-  std::set<int> neighbours;  ///< the agents that it shares a function with; rank 0 fills it in
+  std::set<int> neighbours;             ///< the agents that it shares a function with; rank 0 fills it in
   MVA_FIELDS(name, rank, host, device, local_solver, variables, interface_variables, rows_solved, table_hits, seconds,
              sent_to)
 };
