@@ -57,7 +57,7 @@ SwitchCosts switch_costs(const Subproblem& subproblem, const std::vector<const C
 }  // namespace
 
 MvaTable::MvaTable(const Subproblem& subproblem, TableSettings settings, Resources& resources)
-    : subproblem_(subproblem), settings_(std::move(settings)), resources_(resources) {
+    : subproblem_(subproblem), settings_(std::move(settings)) {
   const auto groups = group_functions(subproblem, direct_);
   TableSettings each = settings_;
   each.cache_bytes /= std::max(count(groups), 1);

@@ -40,7 +40,6 @@ class MvaTable {
 
   const Subproblem& subproblem_;
   TableSettings settings_;
-  Resources& resources_;
   std::vector<const CostTable*> direct_;
   std::vector<PackedTable> packed_direct_;
   std::vector<std::unique_ptr<ComponentTable>> components_;

@@ -37,6 +37,15 @@ Chains connected_chains(const Skeleton& skeleton, const Groups& groups) {
   return chains;
 }
 
+Chains reversed_chains(const std::vector<std::vector<AgentId>>& orders, const Groups& groups) {
+  Chains chains{{}, groups.of_agent, std::vector<int>(groups.of_agent.size())};
+  for (const std::vector<AgentId>& order : orders) {
+    const std::vector<AgentId>& line = chains.lines.emplace_back(order.rbegin(), order.rend());
+    for (int position = 0; position < count(line); ++position) chains.position[line[position]] = position;
+  }
+  return chains;
+}
+
 PseudoTree depth_first_tree(const Skeleton& skeleton, const Groups& groups) {
   const auto neighbours = skeleton.neighbours();
   const std::size_t agents = neighbours.size();

@@ -15,6 +15,8 @@ struct Chains {
 
 /// Each agent shares as many functions as it can with those before it, so that costs and conflicts show early.
 Chains connected_chains(const Skeleton& skeleton, const Groups& groups);
+/// The agent that elimination would take last comes first.
+Chains reversed_chains(const std::vector<std::vector<AgentId>>& orders, const Groups& groups);
 
 /// A tree per group in which agents that share a function are on one branch.
 struct PseudoTree {

@@ -14,6 +14,8 @@ struct PlanInput {
   const std::vector<int>& rank_of;       ///< by agent
   const std::vector<double>& memory;     ///< by rank: the bytes that tables may take
   const Stop& stop;
+  /// By group: a good order in which to eliminate its agents, for a plan that will look ahead.
+  std::vector<std::vector<AgentId>> orders = {};
 };
 
 struct AlgorithmSettings {
@@ -21,7 +23,8 @@ struct AlgorithmSettings {
   std::int64_t iterations = 0;  ///< 0: until the stage's time is up
   Annealing annealing;
   bool shrink = true;
-  MVA_FIELDS(seed, iterations, annealing, shrink)
+  double lookahead = 0;  ///< entries that an AFB agent may sum for each of its variables
+  MVA_FIELDS(seed, iterations, annealing, shrink, lookahead)
 };
 
 struct AgentSetup {
@@ -39,7 +42,9 @@ struct Forecast {
   double largest_table = 0;
   double largest_bytes = 0;
   double passes = 1;
-  std::string refusal;  ///< why it cannot be run at all, if so
+  std::vector<double> tables;                ///< the entries of each, in one pass
+  std::vector<std::vector<AgentId>> orders;  ///< see PlanInput
+  std::string refusal;                       ///< why it cannot be run at all, if so
 };
 
 class Plan {

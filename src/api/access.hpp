@@ -6,7 +6,7 @@
 
 namespace mva {
 
-struct Problem::Impl {
+struct __attribute__((visibility("hidden"))) Problem::Impl {
   struct Declared {
     std::string name;
     std::vector<std::int64_t> values;

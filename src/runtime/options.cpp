@@ -137,6 +137,8 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.seed = whole<std::int64_t>(t, 0, INT64_MAX); }},
     {"iterations", value, false, "N", "1000, or the time limit", "Iterations of D-Gibbs",
      [](Options& o, Text t) { o.iterations = whole<std::int64_t>(t, 1, 1'000'000'000'000); }},
+    {"lookahead", value, false, "N", "0; auto chooses", "Table entries per variable for bounds that guide AFB",
+     [](Options& o, Text t) { o.lookahead = whole<std::int64_t>(t, 0, 1'000'000'000'000); }},
     {"gibbs_chains", value, true, "N", "2", "Chains per row of the Gibbs local solver",
      [](Options& o, Text t) { o.gibbs.chains = whole(t, 1, 4096); }},
     {"gibbs_sweeps", value, true, "N", "by size", "Sweeps per chain",

@@ -40,6 +40,7 @@ struct Options {
   std::optional<double> memory_limit;
   std::uint64_t seed = 0;
   std::optional<std::int64_t> iterations;
+  std::optional<std::int64_t> lookahead;
   GibbsSettings gibbs;
   std::string distribution;
   std::optional<int> partition;

@@ -13,12 +13,37 @@ namespace {
 // Work is in nanoseconds, roughly.
 constexpr double kQuickWork = 3e8;
 constexpr double kReachableWork = 3e11;  // without a time limit; DPOP is not chosen for more
-constexpr double kProbeShare = 0.1;      // of DPOP's expected time, for finding out whether AFB is far quicker
+constexpr double kProbeShare = 0.2;      // of DPOP's expected time, for finding out whether AFB is far quicker
 constexpr double kTrialSeconds = 2;
 constexpr double kSamplingShare = 0.35;  // of the time, when no proof is in sight
 constexpr double kSamplingSeconds = 3;   // without a time limit
 constexpr std::int64_t kDefaultIterations = 1000;
 constexpr int kMostRounds = 24;
+constexpr double kFirstLookahead = 1 << 16;
+constexpr double kLookaheadGrowth = 16;
+constexpr double kLargestLookahead = 1 << 28;
+constexpr double kBytesPerLookahead = 50;  // for each entry that one variable may have
+constexpr double kShortestStage = 0.02;
+
+/// What the agents' outlines say about filling their MVA tables.
+struct Filling {
+  explicit Filling(const std::vector<Outline>& outlines) {
+    for (const Outline& outline : outlines) {
+      // The time of a search is unknown; only one that has few rows to do is given the benefit of the doubt.
+      work += outline.predictable ? outline.work : std::min(outline.work, outline.rows * 1e7);
+      rows += outline.rows;
+      searched_rows += outline.predictable ? 0 : outline.rows;
+      predictable = predictable && outline.predictable;
+      for (const Shape& shape : outline.table) entries += entry_count(shape);
+    }
+  }
+
+  double work = 0;
+  double rows = 0;
+  double searched_rows = 0;
+  double entries = 0;
+  bool predictable = true;
+};
 
 class Strategy {
  public:
@@ -52,9 +77,15 @@ class Strategy {
   }
   bool over() const { return stopped() || proven() || choice_.finished; }
 
-  std::unique_ptr<Plan> plan(std::string_view algorithm, const Crew::Survey& survey) const {
-    return algorithm_named(algorithm).plan(
-        {host_.skeleton, crew_.groups(), survey.outlines, host_.rank_of, survey.memory, host_.resources.stop});
+  std::unique_ptr<Plan> plan(std::string_view algorithm, const Crew::Survey& survey,
+                             std::vector<std::vector<AgentId>> orders = {}) const {
+    return algorithm_named(algorithm).plan({host_.skeleton, crew_.groups(), survey.outlines, host_.rank_of,
+                                            survey.memory, host_.resources.stop, std::move(orders)});
+  }
+
+  /// To look ahead, it needs DPOP's forecast.
+  std::unique_ptr<Plan> plan_afb(const Crew::Survey& survey) const {
+    return lookahead_ > 0 ? plan("afb", survey, choice_.forecast->orders) : plan("afb", survey);
   }
 
   void decide(std::string algorithm, std::string reason) {
@@ -68,7 +99,7 @@ class Strategy {
              std::int64_t iterations = 0) {
     if (caller_.plan_only) return true;
     const AlgorithmSettings settings{table.round == 0 ? options_.seed : mix(options_.seed, table.round), iterations,
-                                     options_.gibbs.annealing, options_.shrink};
+                                     options_.gibbs.annealing, options_.shrink, lookahead_};
     return crew_.run({0, std::move(algorithm), "", table, settings, slice ? slice : time_left(), slice.has_value(), {}},
                      plan);
   }
@@ -81,9 +112,12 @@ class Strategy {
     const TableKind table{algorithm_named(options_.algorithm).samples, 0};
     const auto survey = crew_.survey(table);
     if (!survey || stopped()) return;
-    const std::unique_ptr<Plan> named = plan(options_.algorithm, *survey);
-    if (options_.algorithm == "dpop" || caller_.plan_only)
-      choice_.forecast = options_.algorithm == "dpop" ? named->forecast : plan("dpop", *survey)->forecast;
+    lookahead_ = options_.algorithm == "afb" ? static_cast<double>(options_.lookahead.value_or(0)) : 0;
+    if (options_.algorithm != "dpop" && (caller_.plan_only || lookahead_ > 0))
+      choice_.forecast = plan("dpop", *survey)->forecast;
+    const std::unique_ptr<Plan> named =
+        options_.algorithm == "afb" ? plan_afb(*survey) : plan(options_.algorithm, *survey);
+    if (options_.algorithm == "dpop") choice_.forecast = named->forecast;
     if (!named->forecast.refusal.empty() && !caller_.plan_only) throw RunError(named->forecast.refusal);
     decide(options_.algorithm,
            named->forecast.passes > 1 ? "it was asked for; " + describe(named->forecast) : choice_.reason);
@@ -114,23 +148,41 @@ class Strategy {
     }
   }
 
+  void sample_at_length() {
+    sample(options_.time_limit ? std::min(kSamplingShare * *time_left(), 20 * kSamplingSeconds) : kSamplingSeconds,
+           kMostRounds);
+  }
+
+  double seconds_to_look_ahead(double entries) const {
+    double total = 0;
+    for (const double table : choice_.forecast->tables) total += std::min(4 * table, entries);
+    return 1.5e-9 * total;
+  }
+
+  /// AFB for about this long, or to the end. If it looks ahead, it starts again with larger tables each time that the
+  /// search has taken a good part of what those will cost.
+  void search(const Plan& afb, std::optional<double> seconds) {
+    const Stopwatch watch;
+    for (bool last = false; !last && !over();) {
+      const double pass = seconds_to_look_ahead(lookahead_);
+      const double larger = lookahead_ * kLookaheadGrowth;
+      const double next_pass = seconds_to_look_ahead(larger);
+      last = lookahead_ == 0 || larger > largest_lookahead_ || next_pass > 0.3 * time_left().value_or(INFINITY);
+      std::optional<double> slice = last ? std::nullopt : std::optional(kShortestStage + 2 * pass + next_pass / 4);
+      if (seconds) slice = std::min(slice.value_or(INFINITY), *seconds - watch.seconds());
+      if (slice && *slice <= pass) return;
+      choice_.finished = stage("afb", afb, {}, slice);
+      if (!last) lookahead_ = larger;
+    }
+  }
+
   void choose() {
     const auto survey = crew_.survey({});
     if (!survey || stopped()) return;
     const std::unique_ptr<Plan> dpop = plan("dpop", *survey);
     const Forecast& forecast = choice_.forecast.emplace(dpop->forecast);
-    double local_work = 0;
-    double rows = 0;
-    double searched_rows = 0;
-    bool predictable = true;
-    for (const Outline& outline : survey->outlines) {
-      // The time of a search is unknown; only one that has few rows to do is given the benefit of the doubt.
-      local_work += outline.predictable ? outline.work : std::min(outline.work, outline.rows * 1e7);
-      rows += outline.rows;
-      searched_rows += outline.predictable ? 0 : outline.rows;
-      predictable = predictable && outline.predictable;
-    }
-    const double work = forecast.work + local_work;
+    const Filling filling(survey->outlines);
+    const double work = forecast.work + filling.work;
     const double reach = options_.time_limit ? *time_left() * 1e9 * host_.resources.threads.count() : kReachableWork;
     const bool dpop_fits = forecast.refusal.empty() && work <= std::max(reach, kQuickWork);
     const auto slice = [&](double seconds, double share) {
@@ -138,35 +190,43 @@ class Strategy {
     };
     const std::string why = describe(forecast);
 
-    if (dpop_fits && predictable && work <= kQuickWork) {
+    if (dpop_fits && filling.predictable && work <= kQuickWork) {
       decide("dpop", why);
       prove(*dpop, slice(kTrialSeconds, 0.5));
     }
     if (over()) return;
-    const std::string too_slow = fmt::format("; with {} rows to fill, it would take too long", show_count(rows));
-    decide(dpop_fits ? "dpop" : "afb", why + (dpop_fits ? "" : too_slow) + "; sampling finds an incumbent first");
+    const double memory = *std::min_element(survey->memory.begin(), survey->memory.end());
+    const bool can_fill = filling.work <= reach / 2 && filling.entries * sizeof(Cost) <= memory / 4;
+    const std::string against =
+        dpop_fits  ? ""
+        : can_fill ? "; that would take too long"
+                   : fmt::format("; with {} rows to fill, it would take too long", show_count(filling.rows));
+    decide(dpop_fits ? "dpop" : "afb", why + against + "; sampling finds an incumbent first");
     sample(slice(kTrialSeconds, 0.5), 1);
-    // DPOP has nothing to show until it is done, and its forecast is rough.
-    if (dpop_fits && predictable && work > 3 * kQuickWork) sample(slice(kProbeShare * work * 1e-9, 0.1), kMostRounds);
 
-    const std::unique_ptr<Plan> afb = plan("afb", *survey);
-    if (dpop_fits && forecast.work > kQuickWork / 3 && !over() && !caller_.plan_only &&
-        stage("afb", *afb, {}, slice(kProbeShare * forecast.work * 1e-9, 0.1))) {
-      choice_.finished = true;
-      return decide("afb", why + ", and a short trial of AFB finished first");
-    }
-    const Plan& prover = dpop_fits ? *dpop : *afb;
-    if (!dpop_fits || !predictable) {
+    largest_lookahead_ = options_.lookahead ? 0 : std::min(kLargestLookahead, memory / kBytesPerLookahead);
+    lookahead_ = options_.lookahead ? static_cast<double>(*options_.lookahead) : can_fill ? kFirstLookahead : 0;
+    const std::unique_ptr<Plan> afb = plan_afb(*survey);
+    if (!dpop_fits) {
       // Nothing says how long the proof will take. If a trial gets nowhere, a good solution matters more.
-      const std::int64_t rows_before = host_.control.rows();
-      prove(prover, slice(kTrialSeconds, 0.15));
-      const bool under_way =
-          dpop_fits && static_cast<double>(host_.control.rows() - rows_before) >= rows - 0.9 * searched_rows;
-      if (!under_way)
-        sample(options_.time_limit ? std::min(kSamplingShare * *time_left(), 20 * kSamplingSeconds) : kSamplingSeconds,
-               kMostRounds);
+      search(*afb, slice(kTrialSeconds, 0.2));
+      sample_at_length();
+      return search(*afb, std::nullopt);
     }
-    prove(prover, std::nullopt);
+    if (forecast.work > kQuickWork / 3 && !over() && !caller_.plan_only) {
+      search(*afb, slice(kProbeShare * forecast.work * 1e-9, kProbeShare));
+      if (choice_.finished) return decide("afb", why + ", and a short trial of AFB finished first");
+    }
+    if (!filling.predictable) {
+      const std::int64_t rows_before = host_.control.rows();
+      prove(*dpop, slice(kTrialSeconds, 0.15));
+      if (static_cast<double>(host_.control.rows() - rows_before) < filling.rows - 0.9 * filling.searched_rows)
+        sample_at_length();
+    } else if (work > 3 * kQuickWork) {
+      // DPOP has nothing to show until it is done, and its forecast is rough.
+      sample(slice(work * 1e-10, 0.1), kMostRounds);
+    }
+    prove(*dpop, std::nullopt);
   }
 
   Crew& crew_;
@@ -177,6 +237,8 @@ class Strategy {
   const std::function<void(const Choice&)>& decided_;
   Choice choice_;
   int round_ = 0;
+  double lookahead_ = 0;
+  double largest_lookahead_ = 0;
 };
 
 }  // namespace

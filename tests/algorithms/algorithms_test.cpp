@@ -59,6 +59,44 @@ TEST(AlgorithmsAfb, IsRightInAnyOrderOfDeliveries) {
   }
 }
 
+TEST(AlgorithmsAfb, IsRightWithALookaheadOfAnySize) {
+  for (int seed = 20'000; seed < 20'000 + cases(800); ++seed) {
+    const std::string settings = fmt::format("algorithm=afb lookahead={} shrink={} reformulation={}", 1 << seed % 7,
+                                             seed % 3 != 0, seed % 2 == 0 ? "mva" : "decomposition");
+    SCOPED_TRACE(fmt::format("seed {}: {}", seed, settings));
+    const Specimen specimen(seed);
+    specimen.check(shuffled(specimen, settings, seed, seed % 11 == 0 ? 3 : 1), true);
+  }
+}
+
+TEST(AlgorithmsAfb, ALookaheadKeepsTheOptimumOfWideProblemsAndShortensTheSearch) {
+  std::map<int, std::int64_t> cpas;
+  for (int seed = 0; seed < 2 + cases(10); ++seed) {
+    const Problem problem =
+        seed % 2 == 0
+            ? generator_named("meetings").generate({{"agents", 9}, {"meetings", 7}, {"slots", 5}}, seed)
+            : generator_named("random").generate(
+                  {{"agents", 6}, {"local", 3}, {"domain", 3}, {"agent-density", 0.7}, {"tightness", 0.1}}, seed);
+    const std::string optimum = cost_in(solved(problem, "algorithm=dpop"));
+    for (const int entries : {0, 30, 300}) {
+      const Result result = solved(problem, fmt::format("algorithm=afb lookahead={}", entries), 1 + seed % 3 / 2);
+      EXPECT_EQ(cost_in(result), optimum) << seed << " " << entries;
+      cpas[entries] += result.messages.by_type.at("CPA");
+    }
+  }
+  EXPECT_LT(3 * cpas[300], cpas[0]);
+}
+
+TEST(AlgorithmsAll, AutoProvesAProblemThatIsTooWideForDpop) {
+  const Problem problem =
+      generator_named("random").generate({{"agents", 24}, {"local", 2}, {"agent-density", 0.9}, {"tightness", 0.5}}, 1);
+  EXPECT_THAT(error_of<RunError>([&] { solved(problem, "algorithm=dpop shrink=off"); }), HasSubstr("too many passes"));
+  const Result result = solved(problem, "shrink=off");
+  EXPECT_EQ(result.status, Verdict::optimal);
+  EXPECT_TRUE(result.messages.by_type.contains("LOOKAHEAD"));
+  EXPECT_EQ(cost_in(result), cost_in(solved(problem, "algorithm=afb")));
+}
+
 TEST(AlgorithmsAfb, SendsNoMoreThanThePapersMessagesAndFewerThanDecomposition) {
   for (const std::string shrink : {"shrink=on", "shrink=off"}) {
     const MessageCounts mva = solved(paper_example(), "algorithm=afb " + shrink).messages;
@@ -141,7 +179,7 @@ TEST(AlgorithmsDGibbs, GivesOneAnswerForAnyRanksThreadsAndDeliveries) {
 TEST(AlgorithmsAll, NoMessageHoldsAPrivateVariableAndTheTraceHoldsEveryMessage) {
   const Problem problem = generator_named("random").generate({{"local", 5}}, 1);  // v*_0 and v*_1 are the interface
   const TemporaryFolder folder;
-  for (const std::string algorithm : {"dpop", "afb", "dgibbs"}) {
+  for (const std::string algorithm : {"dpop", "afb", "afb lookahead=20", "dgibbs"}) {
     const Result result = solved(problem, "iterations=5 algorithm=" + algorithm + " trace=" + folder / "trace", 2);
     const std::string trace = Source::read(folder / "trace", nullptr).text;
     EXPECT_EQ(std::count(trace.begin(), trace.end(), '\n'), result.messages.external);

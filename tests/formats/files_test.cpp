@@ -73,7 +73,7 @@ TEST(FormatsSource, ReadsAFileHoweverItWasSaved) {
   }
   for (const std::string& bytes : {gzip(utf8), xz(utf8)})
     EXPECT_THAT(error_of([&] { parse(bytes.substr(0, bytes.size() - 9)); }), HasSubstr("truncated"));
-  EXPECT_THAT(error_of([&] { parse(utf8 + " # \xe9"); }), HasSubstr("test:4: the file mixes UTF-8"));
+  EXPECT_THAT(error_of([&] { parse(utf8 + " # \xe9"); }), HasSubstr("test:5: the file mixes UTF-8"));
   EXPECT_THAT(error_of([] { parse("objective:\xc2\xa0min\ndomains: {}"); }), HasSubstr("no-break space"));
   const Problem spaced = parse(
       "<?xml version='1.0' encoding='ISO-8859-15'?><instance><domains><domain "

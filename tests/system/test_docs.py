@@ -40,5 +40,6 @@ class Docs(Case):
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
-            for target in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text()):
+            prose = re.sub(r"(?s)```.*?```", "", page.read_text())
+            for target in re.findall(r"\]\(([^)#]+)[^)]*\)", prose):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")

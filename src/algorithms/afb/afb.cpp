@@ -4,11 +4,11 @@
 // all later agents what they would add. When their estimates rule the extension out, it moves to its next one, and the
 // newer timestamp makes the others drop what they were doing.
 #include <algorithm>
-#include <numeric>
+#include <cmath>
 
-#include "algorithms/afb/interface_search.hpp"
-#include "algorithms/orderings.hpp"
+#include "algorithms/afb/lookahead.hpp"
 #include "algorithms/plan_of.hpp"
+#include "algorithms/ties.hpp"
 
 namespace mva::core {
 namespace afb {
@@ -60,7 +60,7 @@ struct Terminate {
   static constexpr auto kType = "TERMINATE";
 };
 
-using Messages = std::variant<Cpa, CpaBack, FbCpa, FbEstimate, NewSolution, Terminate>;
+using Messages = std::variant<Cpa, CpaBack, FbCpa, FbEstimate, NewSolution, Terminate, Bounds, Turn>;
 using Wire = Protocol<Messages>;
 using Kind = Demand::Kind;
 using Event = InterfaceSearch::Event;
@@ -68,32 +68,32 @@ using Event = InterfaceSearch::Event;
 constexpr int kStepsBetweenPauses = 2000;
 constexpr int kBatchesBetweenPauses = 32;
 
-struct Layout {
-  Chains chains;
-  std::vector<int> slot;  ///< by variable: its place in an assignment
-  MVA_FIELDS(chains, slot)
-};
-
 class AfbAgent : public Algorithm {
  public:
   AfbAgent(const Layout& layout, const AgentSetup& setup)
       : layout_(layout),
         own_(setup.subproblem),
+        skeleton_(setup.skeleton),
         resources_(setup.resources),
         line_(layout.chains.lines[layout.chains.line_of[own_.agent]]),
         position_(layout.chains.position[own_.agent]),
-        position_of_(positions(layout, setup)),
-        shared_payments_(setup, position_of_, position_),
         best_(setup.cutoff) {
-    horizons_.assign(position_of_.begin(), position_of_.end());
-    horizons_.push_back(-1);
-    std::sort(horizons_.begin(), horizons_.end());
-    horizons_.erase(std::unique(horizons_.begin(), horizons_.end()), horizons_.end());
+    if (setup.settings.lookahead > 0) {
+      lookahead_.emplace(layout, setup);
+      return;
+    }
+    View view{own_.public_ids, {}, {}};
+    view.ids.emplace_back();
+    for (int later = position_ + 1; later < count(line_); ++later) view.listeners.push_back(later);
+    adopt(std::move(view));
+    shared_payments_.emplace(setup, position_of_, position_);
   }
 
   Demand start() override {
-    if (position_ == 0) message_ = Message{own_.agent, own_.agent, 0, Wire::wrap(Cpa{})};
-    return ask_bounds();
+    awaiting_tables_ = true;
+    if (!lookahead_) return {Kind::bounds};
+    rows_.assign(own_.interface_count, kNoValue);
+    return {Kind::whole, rows_};
   }
 
   Demand check(const Message& message) override {
@@ -103,20 +103,19 @@ class AfbAgent : public Algorithm {
     if (const auto* request = std::get_if<FbCpa>(&body)) timestamp = &request->timestamp;
     if (timestamp != nullptr && (terminated_ || !accept(*timestamp))) return {};
     message_ = message;
-    return timestamp != nullptr && stale_bounds_ ? ask_bounds() : Demand{Kind::nothing};
+    awaiting_tables_ = timestamp != nullptr && stale_bounds_;
+    return {awaiting_tables_ ? Kind::bounds : Kind::nothing};
   }
 
   Demand act(Supply& supply, Mailbox& mailbox) override {
-    stale_bounds_ = supply.better_bounds;
-    if (std::exchange(awaiting_bounds_, false)) {
-      payments_ = std::make_shared<const Payments>(shared_payments_.with_local(supply.tables, resources_));
-      remembered_.assign(horizons_.size(), {});
-    }
+    stale_bounds_ = shared_payments_ && supply.better_bounds;
+    if (std::exchange(awaiting_tables_, false)) take_tables(supply.tables);
     if (!supply.rows.empty()) search_->take_rows(supply.rows);
     if (const auto message = std::exchange(message_, std::nullopt)) {
       std::visit([&](const auto& body) { on(body, layout_.chains.position[message->from], mailbox); },
                  Wire::open(*message));
     }
+    if (lookahead_ && lookahead_->ready()) look_ahead(mailbox);
     const Demand demand = search_on(mailbox);
     if (position_ == 0 && search_) report_bound(mailbox);
     return demand;
@@ -127,7 +126,42 @@ class AfbAgent : public Algorithm {
   }
 
  private:
-  void on(const Cpa& cpa, int /*sender*/, Mailbox& /*mailbox*/) {
+  void adopt(View view) {
+    view_ = std::move(view);
+    for (const InterfaceId id : view_.ids)
+      position_of_.push_back(id.valid() ? layout_.chains.position[skeleton_.owner(id)] : position_);
+    horizons_ = position_of_;
+    horizons_.push_back(-1);
+    std::sort(horizons_.begin(), horizons_.end());
+    horizons_.erase(std::unique(horizons_.begin(), horizons_.end()), horizons_.end());
+  }
+
+  void pay(std::shared_ptr<const Payments> payments) {
+    const bool first = !std::exchange(payments_, std::move(payments));
+    remembered_.assign(horizons_.size(), {});
+    if (first && position_ == 0) begin_search({});
+  }
+
+  void take_tables(const std::vector<PackedTable>& tables) {
+    if (lookahead_) return lookahead_->take_table(tables);
+    pay(std::make_shared<const Payments>(shared_payments_->with_local(tables, resources_)));
+  }
+
+  void on(const Bounds& bounds, int /*sender*/, Mailbox& /*mailbox*/) { lookahead_.value().take(bounds); }
+  void on(const Turn& turn, int /*sender*/, Mailbox& /*mailbox*/) { lookahead_.value().take(turn); }
+
+  void look_ahead(Mailbox& mailbox) {
+    Lookahead::Outcome outcome = lookahead_->run();
+    lookahead_.reset();
+    for (auto& [position, bounds] : outcome.bounds) mailbox.send(line_[position], Wire::wrap(std::move(bounds)));
+    if (position_ > 0) mailbox.send(line_[position_ - 1], Wire::wrap(std::move(outcome.turn)));
+    adopt(std::move(outcome.view));
+    pay(std::move(outcome.payments));
+  }
+
+  void on(const Cpa& cpa, int /*sender*/, Mailbox& /*mailbox*/) { begin_search(cpa); }
+
+  void begin_search(const Cpa& cpa) {
     cpa_ = cpa;
     search_.emplace(payments_, values_in(cpa.assignment), position_);
     passed_on_ = false;
@@ -172,7 +206,7 @@ class AfbAgent : public Algorithm {
       passed_on_ = false;
       const Cost allowance =
           best_ >= kForbidden && floors_total_ < kForbidden ? kForbidden : best_ - add(cpa_.cost, floors_total_);
-      const Event event = search_->advance(allowance, kStepsBetweenPauses, true);
+      const Event event = search_->advance(allowance, kStepsBetweenPauses, shared_payments_.has_value());
       if (event == Event::out_of_steps || (event == Event::needs_rows && ++batches_ % kBatchesBetweenPauses == 0))
         return {Kind::pause};
       if (event == Event::needs_rows) {
@@ -191,8 +225,12 @@ class AfbAgent : public Algorithm {
   void extend(Mailbox& mailbox) {
     Cpa next = cpa_;
     next.timestamp.push_back(++extension_);
-    for (int v = 0; v < own_.interface_count; ++v)
-      next.assignment.push_back({own_.public_ids[v], search_->values()[v]});
+    const std::vector<Value>& values = search_->values();
+    for (int v = 0; v < own_.interface_count; ++v) {
+      next.assignment.push_back({own_.public_ids[v], view_.tied.empty()
+                                                         ? values[v]
+                                                         : view_.tied[v].old_value[values[view_.tied[v].variable]]});
+    }
     extended_cost_ = next.cost += search_->found_cost();
     if (position_ + 1 == count(line_)) {
       const NewSolution solution{extension_, std::move(next.assignment), next.cost};
@@ -203,7 +241,10 @@ class AfbAgent : public Algorithm {
     passed_on_ = true;
     estimates_ = floors_;
     estimates_total_ = floors_total_;
-    send_to(position_ + 1, count(line_), FbCpa{next.timestamp, next.assignment}, mailbox);
+    if (!view_.listeners.empty()) {
+      const PayloadPtr request = Wire::wrap(FbCpa{next.timestamp, next.assignment});
+      for (const int later : view_.listeners) mailbox.send(line_[later], request);
+    }
     mailbox.send(line_[position_ + 1], Wire::wrap(std::move(next)));
   }
 
@@ -243,21 +284,14 @@ class AfbAgent : public Algorithm {
     return answer;
   }
 
-  /// By variable of the subproblem, and one spare; 0 where the assignment does not reach.
+  /// By variable of the view; 0 where the assignment does not reach.
   std::vector<Value> values_in(const std::vector<Binding>& assignment) const {
-    std::vector<Value> values(own_.sizes.size() + 1);
-    for (int v = 0; v < count(own_.sizes); ++v) {
-      if (!own_.is_private(v) && layout_.slot[own_.public_ids[v]] < count(assignment))
-        values[v] = assignment[layout_.slot[own_.public_ids[v]]].value;
+    std::vector<Value> values(view_.ids.size());
+    for (std::size_t v = 0; v < values.size(); ++v) {
+      if (const InterfaceId id = view_.ids[v]; id.valid() && layout_.slot[id] < count(assignment))
+        values[v] = assignment[layout_.slot[id]].value;
     }
     return values;
-  }
-
-  static std::vector<int> positions(const Layout& layout, const AgentSetup& setup) {
-    std::vector<int> result;
-    for (const InterfaceId id : setup.subproblem.public_ids)
-      result.push_back(layout.chains.position[id.valid() ? setup.skeleton.owner(id) : setup.subproblem.agent]);
-    return result;
   }
 
   static void raise(Cost& part, Cost& total, Cost to) {
@@ -271,22 +305,20 @@ class AfbAgent : public Algorithm {
     for (int position = first; position < end; ++position) mailbox.send(line_[position], payload);
   }
 
-  Demand ask_bounds() {
-    awaiting_bounds_ = true;
-    return {Kind::bounds};
-  }
-
   const Layout& layout_;
   const Subproblem& own_;
+  const Skeleton& skeleton_;
   Resources& resources_;
   const std::vector<AgentId>& line_;
   int position_;
-  std::vector<int> position_of_;  // by variable of the subproblem
+  View view_;
+  std::vector<int> position_of_;  // by variable of the view
   std::vector<int> horizons_;
-  Payments shared_payments_;
+  std::optional<Lookahead> lookahead_;       // until it is done; the payments then hold the whole MVA table
+  std::optional<Payments> shared_payments_;  // without one: rows are fetched as the search needs them
   std::shared_ptr<const Payments> payments_;
   std::vector<std::pair<std::vector<Value>, Cost>> remembered_;
-  bool awaiting_bounds_ = false;
+  bool awaiting_tables_ = false;
   bool stale_bounds_ = false;
 
   std::optional<Message> message_;
@@ -311,13 +343,23 @@ class AfbAgent : public Algorithm {
 using AfbPlan = PlanOf<Layout, AfbAgent, Messages>;
 
 std::unique_ptr<Plan> plan(const PlanInput& input) {
-  Layout layout{connected_chains(input.skeleton, input.groups), std::vector<int>(input.skeleton.variables.size())};
+  const bool looks_ahead = !input.orders.empty();
+  Layout layout{
+      looks_ahead ? reversed_chains(input.orders, input.groups) : connected_chains(input.skeleton, input.groups),
+      std::vector<int>(input.skeleton.variables.size()),
+      {}};
+  std::vector<int> variables;
+  double ceiling = 0;
   for (const std::vector<AgentId>& line : layout.chains.lines) {
     int slots = 0;
     for (const AgentId agent : line) {
-      for (const auto& variable : input.outlines[agent].sizes) layout.slot[variable.first] = slots++;
+      for (const auto& variable : input.outlines[agent].sizes)
+        layout.slot[variables.emplace_back(variable.first)] = slots++;
+      ceiling += std::exp2(input.outlines[agent].cost_bits);
     }
   }
+  if (looks_ahead) layout.represented = represent(input, variables);
+  layout.may_shift = ceiling < kLargestTotal / 2;
   return std::make_unique<AfbPlan>(std::move(layout));
 }
 

@@ -15,26 +15,44 @@ PackedTable minimised(const PackedTable& table, int variable, Resources& resourc
       std::array{table}, variable, [](int v) { return v; }, resources);
 }
 
-}  // namespace
-
-Payments::Payments(const AgentSetup& setup, std::span<const int> position_of, int position) {
-  const Subproblem& own = setup.subproblem;
-  // Variables that earlier agents constrain go first.
+/// Variables that earlier agents constrain go first.
+std::vector<Payments::Level> by_pull(const Subproblem& own, std::span<const int> position_of, int position) {
   std::vector<int> pull(own.sizes.size());
   for (const CostTable& function : own.shared) {
     const bool earlier =
         std::any_of(function.scope.begin(), function.scope.end(), [&](int v) { return position_of[v] < position; });
     for (const int variable : function.scope) pull[variable] += earlier ? 4 : 1;
   }
-  for (int variable = 0; variable < own.interface_count; ++variable) order_.push_back(variable);
-  std::stable_sort(order_.begin(), order_.end(), [&](int a, int b) { return pull[a] > pull[b]; });
-  for (const int variable : order_) sizes_.push_back(own.sizes[variable]);
-  if (order_.empty()) {
-    order_ = {count(own.sizes)};
-    sizes_ = {1};
-  }
-  steps_.resize(order_.size());
+  std::vector<Payments::Level> levels;
+  for (int variable = 0; variable < own.interface_count; ++variable) levels.push_back({variable, own.sizes[variable]});
+  std::stable_sort(levels.begin(), levels.end(), [&](auto& a, auto& b) { return pull[a.variable] > pull[b.variable]; });
+  return levels;
+}
 
+/// Adds the table's entry for each offered value of `variable`, which the table must mention.
+void add_along(const PackedTable& table, int variable, std::span<const Value> values,
+               std::span<std::pair<Cost, Value>> offers) {
+  std::size_t base = 0;
+  std::size_t stride = 0;
+  const Value* class_of = nullptr;
+  for (const Axis& axis : table.shape()) {
+    const bool varies = axis.variable == variable;
+    base = base * axis.classes + (varies ? 0 : axis.class_of[values[axis.variable]]);
+    stride = varies ? 1 : stride * axis.classes;
+    class_of = varies ? axis.class_of.data() : class_of;
+  }
+  for (auto& [cost, value] : offers) cost = add(cost, table.entry(base + stride * class_of[value]));
+}
+
+}  // namespace
+
+Payments::Payments(std::vector<Level> levels, int spare, Cost base) : levels_(std::move(levels)), shared_base_(base) {
+  if (levels_.empty()) levels_.push_back({spare, 1});
+}
+
+Payments::Payments(const AgentSetup& setup, std::span<const int> position_of, int position)
+    : Payments(by_pull(setup.subproblem, position_of, position), count(setup.subproblem.sizes), 0) {
+  const Subproblem& own = setup.subproblem;
   for (const CostTable& function : own.shared) {
     PackedTable table(function, shape_of(function, setup.settings.shrink), setup.resources.memory);
     int needs = -1;
@@ -56,28 +74,33 @@ Payments Payments::with_local(const std::vector<PackedTable>& bounds, Resources&
 
 PackedTable Payments::add_steps(PackedTable table, int needs, bool shared, Resources& resources) {
   for (int level = levels(); level-- > 0;) {
-    if (!table.mentions(order_[level])) continue;
-    PackedTable before = minimised(table, order_[level], resources);
-    steps_[level].push_back({std::exchange(table, before), before, needs, shared});
+    if (!table.mentions(variable(level))) continue;
+    PackedTable before = minimised(table, variable(level), resources);
+    levels_[level].steps.push_back({{std::exchange(table, before)}, before, needs, shared});
   }
   return table;
 }
 
-Cost Payments::due(int level, std::span<const Value> values, int horizon) const {
-  const auto value_of = [&](int variable) { return values[variable]; };
-  Cost total = 0;
-  for (auto step = steps_[level].begin(); step != steps_[level].end() && total < kForbidden; ++step) {
-    if (step->needs <= horizon) total = add(total, without(step->after.at(value_of), step->before.at(value_of)));
+void Payments::offer(int level, std::span<const Value> values, int horizon, Cost so_far,
+                     std::vector<std::pair<Cost, Value>>& offers) const {
+  offers.resize(levels_[level].size);
+  for (Value value = 0; value < count(offers); ++value) offers[value] = {0, value};
+  Cost before = 0;
+  for (const Step& step : levels_[level].steps) {
+    if (step.needs > horizon) continue;
+    before = add(before, step.before.at([&](int variable) { return values[variable]; }));
+    for (const PackedTable& table : step.after) add_along(table, variable(level), values, offers);
   }
-  return total;
+  for (auto& offer : offers) offer.first = add(so_far, without(offer.first, before));
+  std::erase_if(offers, [](const auto& offer) { return offer.first >= kForbidden; });
 }
 
 Cost Payments::shared_total(std::span<const Value> values) const {
   const auto value_of = [&](int variable) { return values[variable]; };
   Cost total = shared_base_;
-  for (const std::vector<Step>& level : steps_) {
-    for (const Step& step : level)
-      total = step.shared ? add(total, without(step.after.at(value_of), step.before.at(value_of))) : total;
+  for (const Level& level : levels_) {
+    for (const Step& step : level.steps)
+      total = step.shared ? add(total, without(step.after[0].at(value_of), step.before.at(value_of))) : total;
   }
   return total;
 }
@@ -89,14 +112,7 @@ InterfaceSearch::InterfaceSearch(std::shared_ptr<const Payments> payments, std::
 
 void InterfaceSearch::expand(Cost so_far) {
   auto& open = open_[level_];
-  open.clear();
-  open.reserve(payments_->size(level_));
-  Value& value = values_[payments_->variable(level_)];
-  for (value = 0; value < payments_->size(level_); ++value) {
-    if (const Cost cost = add(so_far, payments_->due(level_, values_, horizon_)); cost < kForbidden)
-      open.emplace_back(cost, value);
-  }
-  value = 0;
+  payments_->offer(level_, values_, horizon_, so_far, open);
   std::sort(open.rbegin(), open.rend());
   priced_ = false;
 }

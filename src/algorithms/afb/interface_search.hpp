@@ -12,35 +12,42 @@ namespace mva::core::afb {
 /// One agent's payments. Variables are numbered as in its subproblem.
 class Payments {
  public:
+  /// The sum of `after`, less `before`, which is its least value over the variable that pays.
+  struct Step {
+    std::vector<PackedTable> after;
+    PackedTable before;
+    int needs;  ///< the last earlier agent that it depends on, or -1
+    bool shared;
+  };
+  struct Level {
+    int variable;
+    int size;
+    std::vector<Step> steps = {};
+  };
+
+  /// An agent without a variable to choose has one level, with the variable `spare` of one value.
+  Payments(std::vector<Level> levels, int spare, Cost base);
   /// `position_of` gives the place in the line of each variable's agent.
   Payments(const AgentSetup& setup, std::span<const int> position_of, int position);
   /// The same, with these bounds on the local cost.
   Payments with_local(const std::vector<PackedTable>& bounds, Resources& resources) const;
 
-  int levels() const { return count(order_); }
-  /// An agent without interface variables has one level, with a spare variable of one value.
-  int variable(int level) const { return order_[level]; }
-  int size(int level) const { return sizes_[level]; }
+  int levels() const { return count(levels_); }
+  int variable(int level) const { return levels_[level].variable; }
   /// What is owed before any of the agent's variables has a value.
   Cost base() const { return add(shared_base_, local_base_); }
-  /// What the variable of this level pays, for the functions whose earlier agents are all at or before `horizon`.
-  Cost due(int level, std::span<const Value> values, int horizon) const;
+  /// Each value of this level's variable, after `so_far` plus what it pays for the functions whose earlier agents are
+  /// all at or before `horizon`. Forbidden values are left out.
+  void offer(int level, std::span<const Value> values, int horizon, Cost so_far,
+             std::vector<std::pair<Cost, Value>>& offers) const;
   /// What the agent pays in all for the functions between agents.
   Cost shared_total(std::span<const Value> values) const;
 
  private:
-  struct Step {
-    PackedTable after;
-    PackedTable before;
-    int needs;  // the last earlier agent of the function, or -1
-    bool shared;
-  };
   /// Returns the table minimised over all of the agent's variables.
   PackedTable add_steps(PackedTable table, int needs, bool shared, Resources& resources);
 
-  std::vector<int> order_;
-  std::vector<int> sizes_;
-  std::vector<std::vector<Step>> steps_;
+  std::vector<Level> levels_;
   Cost shared_base_ = 0;
   Cost local_base_ = 0;
 };

@@ -9,6 +9,7 @@
 #include <set>
 
 #include "algorithms/dpop/agent_order.hpp"
+#include "algorithms/ties.hpp"
 #include "base/text.hpp"
 
 namespace mva::core::dpop {
@@ -16,37 +17,6 @@ namespace {
 
 constexpr double kMostWork = 1e16;    // months
 constexpr double kWorkPerPass = 2e4;  // and agent, however small its tables
-
-/// Each variable in terms of the first one that it is tied to.
-std::vector<Substitution> represent(const PlanInput& input) {
-  std::vector<Substitution> represented(input.skeleton.variables.size());
-  std::vector<std::vector<Substitution>> tied(
-      represented.size());  // here: the other variable's value, given this one's
-  for (const Outline& outline : input.outlines) {
-    for (const auto& [variable, size] : outline.sizes)
-      represented[variable].old_value = Axis::plain(variable, size).class_of;
-    for (const Tie& tie : outline.ties) {
-      tied[tie.first].push_back({tie.second, tie.second_given_first});
-      tied[tie.second].push_back(
-          {tie.first, Axis{0, count(tie.second_given_first), tie.second_given_first}.representatives()});
-    }
-  }
-  for (int first = 0; first < count(represented); ++first) {
-    if (represented[first].variable >= 0) continue;
-    represented[first].variable = first;
-    for (std::vector<int> open{first}; !open.empty();) {
-      const int known = open.back();
-      open.pop_back();
-      for (const Substitution& other : tied[known]) {
-        if (represented[other.variable].variable >= 0) continue;
-        represented[other.variable] = {first, represented[known].old_value};
-        for (Value& value : represented[other.variable].old_value) value = other.old_value[value];
-        open.push_back(other.variable);
-      }
-    }
-  }
-  return represented;
-}
 
 class GroupPlanner {
  public:
@@ -74,12 +44,20 @@ class GroupPlanner {
     order_ = find_agent_order(*group_, input.stop);
     cut_.resize(variables_.size());
     evaluate();
-    for (const Elimination::Step& step : elimination_.steps) largest_table = std::max(largest_table, step.entries);
-    for (const Shape& shape : inputs_) largest_table = std::max(largest_table, entry_count(shape));
-    largest_bytes = largest_table * lane_;
   }
 
   double work() const { return passes * (elimination_.work + (passes > 1 ? kWorkPerPass * count(members_) : 0)); }
+  /// Adds what holds before any variable is cut.
+  void describe(Forecast& forecast) const {
+    double largest = 0;
+    for (const Elimination::Step& step : elimination_.steps)
+      largest = std::max(largest, forecast.tables.emplace_back(step.entries));
+    for (const Shape& shape : inputs_) largest = std::max(largest, entry_count(shape));
+    forecast.largest_table = std::max(forecast.largest_table, largest);
+    forecast.largest_bytes = std::max(forecast.largest_bytes, largest * lane_);
+    std::vector<AgentId>& order = forecast.orders.emplace_back();
+    for (const int agent : order_) order.push_back(members_[agent]);
+  }
   const std::map<int, double>& bytes_by_rank() const { return bytes_; }
 
   /// Conditions on the variable that saves the most on this rank for the passes that it adds. False if none saves any.
@@ -110,8 +88,6 @@ class GroupPlanner {
 
   void write_roles();
 
-  double largest_table = 0;
-  double largest_bytes = 0;
   double passes = 1;
 
  private:
@@ -213,19 +189,18 @@ void GroupPlanner::write_roles() {
 
 Layout plan_layout(const PlanInput& input, Forecast& forecast) {
   const std::size_t agents = input.skeleton.agents.size();
+  std::vector<int> variables(input.skeleton.variables.size());
+  std::iota(variables.begin(), variables.end(), 0);
   Layout layout{std::vector<Layout::Role>(agents),
                 std::vector<int>(agents),
                 input.groups.of_agent,
-                represent(input),
+                represent(input, variables),
                 std::vector<int>(input.skeleton.variables.size()),
                 std::vector<std::vector<InterfaceId>>(input.groups.members.size())};
   std::vector<GroupPlanner> groups;
   groups.reserve(layout.cutsets.size());
-  for (int group = 0; group < count(layout.cutsets); ++group) {
-    const GroupPlanner& planner = groups.emplace_back(input, layout, group);
-    forecast.largest_table = std::max(forecast.largest_table, planner.largest_table);
-    forecast.largest_bytes = std::max(forecast.largest_bytes, planner.largest_bytes);
-  }
+  for (int group = 0; group < count(layout.cutsets); ++group)
+    groups.emplace_back(input, layout, group).describe(forecast);
 
   while (true) {
     std::vector<double> spare = input.memory;
