@@ -112,8 +112,13 @@ std::optional<std::string> nearest(std::string_view word, const std::vector<std:
 std::string unknown(std::string_view what, std::string_view word, const std::vector<std::string>& known) {
   std::string message = fmt::format("unknown {} {}", what, quote(word));
   if (const auto near = nearest(word, known)) return fmt::format("{}; did you mean {}?", message, quote(*near));
-  if (known.empty() || known.size() > 16) return message;
-  return fmt::format("{}; known: {}", message, printable(join(known, ", ")));
+  if (!known.empty() && known.size() <= 16) return fmt::format("{}; known: {}", message, printable(join(known, ", ")));
+  // Other programs' names, like --algo and --timeout, often start as ours do.
+  const std::size_t stem = std::min(word.find_first_not_of('-'), word.size()) + 4;
+  const auto alike = std::find_if(known.begin(), known.end(), [&](const std::string& candidate) {
+    return word.size() >= stem && candidate.starts_with(word.substr(0, stem));
+  });
+  return alike == known.end() ? message : fmt::format("{}; did you mean {}?", message, quote(*alike));
 }
 
 std::string printable(std::string_view text) {

@@ -67,9 +67,8 @@ class Reader {
 
   Problem read(const Stop& stop) {
     std::string name(words_.word("the name"));
-    while (split_words(words_.rest_of_line()).size() > 4 &&
-           !parse_integer(split_words(words_.rest_of_line().substr(0, 100)).front()))
-      name.append(" ").append(words_.next());
+    const auto line = split_words(words_.rest_of_line());  // a name may have spaces
+    for (std::size_t i = 0; i + 4 < line.size() && !parse_integer(line[i]); ++i) name.append(" ").append(words_.next());
     builder_.set_name(name);
     const auto variables = words_.integer("the number of variables", 0, INT32_MAX);
     words_.integer("the largest domain size", 0, INT64_MAX);

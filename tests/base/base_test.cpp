@@ -38,6 +38,10 @@ TEST(BaseThreads, RunEveryItemOfNestedLoopsAndPassOnExceptions) {
 
 TEST(BaseText, SuggestsTheNearestWordAndEscapesNames) {
   EXPECT_EQ(unknown("key", "algoritm", {"seed", "algorithm"}), "unknown key 'algoritm'; did you mean 'algorithm'?");
+  std::vector<std::string> many(20, "--seed");
+  many.emplace_back("--time-limit");
+  EXPECT_EQ(unknown("option", "--timeout", many), "unknown option '--timeout'; did you mean '--time-limit'?");
+  EXPECT_EQ(unknown("option", "--", many), "unknown option '--'");
   EXPECT_EQ(unknown("key", "zzz", {"seed", "table"}), "unknown key 'zzz'; known: seed, table");
   EXPECT_EQ(json_string("a\"\\</\n"), R"("a\"\\\u003c/\u000a")");
   EXPECT_EQ(quote("\x1b[2J"), "'\\x1b[2J'");

@@ -54,6 +54,10 @@ TEST(FormatsLimits, AreEnforcedBeforeAnythingLargeIsBuilt) {
               HasSubstr("entity"));
 }
 
+TEST(FormatsFuzzed, WhatTheFuzzerFoundIsReadOrRefused) {
+  EXPECT_EQ(parse("two" + times(120, " ") + "words 1 2 0 9\n2").name, "two words");
+}
+
 TEST(FormatsLimits, LongFlatExpressionsAreFine) {
   EXPECT_EQ(optimum_of(parse(costing(times(20'000, "1 + ") + "x"))), "20000");
   EXPECT_EQ(optimum_of(parse(costing(times(2000, "1 if x > 5 else ") + "7"))), "7");
