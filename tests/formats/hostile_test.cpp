@@ -55,7 +55,7 @@ TEST(FormatsLimits, AreEnforcedBeforeAnythingLargeIsBuilt) {
 }
 
 TEST(FormatsFuzzed, WhatTheFuzzerFoundIsReadOrRefused) {
-  EXPECT_EQ(parse("two" + times(120, " ") + "words 1 2 0 9\n2").name, "two words");
+  EXPECT_EQ(parse("two" + times(120, " ") + "words 1 2 0 9\n2", "p.wcsp").name, "two words");
 }
 
 TEST(FormatsLimits, LongFlatExpressionsAreFine) {
