@@ -75,6 +75,11 @@ class Strategy {
     host_.control.read_ledger([&](const Ledger& ledger) { verdict = ledger.verdict(exact_); });
     return !caller_.plan_only && (verdict == Verdict::optimal || verdict == Verdict::infeasible);
   }
+  bool has_solution() const {
+    std::vector<Cost> costs;
+    host_.control.read_ledger([&](const Ledger& ledger) { costs = ledger.best_costs(); });
+    return std::all_of(costs.begin(), costs.end(), [&](Cost cost) { return cost < host_.skeleton.scale.limit; });
+  }
   bool over() const { return stopped() || proven() || choice_.finished; }
 
   std::unique_ptr<Plan> plan(std::string_view algorithm, const Crew::Survey& survey,
@@ -84,8 +89,8 @@ class Strategy {
   }
 
   /// To look ahead, it needs DPOP's forecast.
-  std::unique_ptr<Plan> plan_afb(const Crew::Survey& survey) const {
-    return lookahead_ > 0 ? plan("afb", survey, choice_.forecast->orders) : plan("afb", survey);
+  std::unique_ptr<Plan> plan_afb(const Crew::Survey& survey, double lookahead) const {
+    return lookahead > 0 ? plan("afb", survey, choice_.forecast->orders) : plan("afb", survey);
   }
 
   void decide(std::string algorithm, std::string reason) {
@@ -96,10 +101,10 @@ class Strategy {
 
   /// Returns whether the stage ended by itself.
   bool stage(std::string algorithm, const Plan& plan, TableKind table, std::optional<double> slice,
-             std::int64_t iterations = 0) {
+             std::int64_t iterations = 0, double lookahead = 0) {
     if (caller_.plan_only) return true;
     const AlgorithmSettings settings{table.round == 0 ? options_.seed : mix(options_.seed, table.round), iterations,
-                                     options_.gibbs.annealing, options_.shrink, lookahead_};
+                                     options_.gibbs.annealing, options_.shrink, lookahead};
     return crew_.run({0, std::move(algorithm), "", table, settings, slice ? slice : time_left(), slice.has_value(), {}},
                      plan);
   }
@@ -116,13 +121,13 @@ class Strategy {
     if (options_.algorithm != "dpop" && (caller_.plan_only || lookahead_ > 0))
       choice_.forecast = plan("dpop", *survey)->forecast;
     const std::unique_ptr<Plan> named =
-        options_.algorithm == "afb" ? plan_afb(*survey) : plan(options_.algorithm, *survey);
+        options_.algorithm == "afb" ? plan_afb(*survey, lookahead_) : plan(options_.algorithm, *survey);
     if (options_.algorithm == "dpop") choice_.forecast = named->forecast;
     if (!named->forecast.refusal.empty() && !caller_.plan_only) throw RunError(named->forecast.refusal);
     decide(options_.algorithm,
            named->forecast.passes > 1 ? "it was asked for; " + describe(named->forecast) : choice_.reason);
     choice_.finished = stage(options_.algorithm, *named, table, std::nullopt,
-                             options_.iterations.value_or(options_.time_limit ? 0 : kDefaultIterations));
+                             options_.iterations.value_or(options_.time_limit ? 0 : kDefaultIterations), lookahead_);
   }
 
   static std::string describe(const Forecast& dpop) {
@@ -160,19 +165,27 @@ class Strategy {
   }
 
   /// AFB for about this long, or to the end. If it looks ahead, it starts again with larger tables each time that the
-  /// search has taken a good part of what those will cost.
-  void search(const Plan& afb, std::optional<double> seconds) {
+  /// search has taken a good part of what those will cost. Until there is a solution, plain AFB gets as much time: it
+  /// starts from the most constrained agents, and so is often the quicker with hard constraints.
+  void search(const Crew::Survey& survey, std::optional<double> seconds) {
     const Stopwatch watch;
-    for (bool last = false; !last && !over();) {
+    const auto turn = [&](double lookahead, double least, std::optional<double> slice) {
+      if (seconds) slice = std::min(slice.value_or(INFINITY), *seconds - watch.seconds());
+      if (over() || (slice && *slice <= least)) return false;
+      choice_.finished = stage("afb", *plan_afb(survey, lookahead), {}, slice, 0, lookahead);
+      return true;
+    };
+    for (double patience = 1;;) {
       const double pass = seconds_to_look_ahead(lookahead_);
       const double larger = lookahead_ * kLookaheadGrowth;
       const double next_pass = seconds_to_look_ahead(larger);
-      last = lookahead_ == 0 || larger > largest_lookahead_ || next_pass > 0.3 * time_left().value_or(INFINITY);
-      std::optional<double> slice = last ? std::nullopt : std::optional(kShortestStage + 2 * pass + next_pass / 4);
-      if (seconds) slice = std::min(slice.value_or(INFINITY), *seconds - watch.seconds());
-      if (slice && *slice <= pass) return;
-      choice_.finished = stage("afb", afb, {}, slice);
-      if (!last) lookahead_ = larger;
+      const bool can_grow = larger <= largest_lookahead_ && next_pass <= 0.3 * time_left().value_or(INFINITY);
+      const bool last = lookahead_ == 0 || (!can_grow && has_solution());
+      const double slice = patience * (kShortestStage + 2 * pass + (can_grow ? next_pass / 4 : 0));
+      if (!turn(lookahead_, pass, last ? std::nullopt : std::optional(slice)) || last) return;
+      if (!has_solution()) turn(0, 0, slice);
+      lookahead_ = can_grow ? larger : lookahead_;
+      patience *= can_grow ? 1 : 2;
     }
   }
 
@@ -206,15 +219,14 @@ class Strategy {
 
     largest_lookahead_ = options_.lookahead ? 0 : std::min(kLargestLookahead, memory / kBytesPerLookahead);
     lookahead_ = options_.lookahead ? static_cast<double>(*options_.lookahead) : can_fill ? kFirstLookahead : 0;
-    const std::unique_ptr<Plan> afb = plan_afb(*survey);
     if (!dpop_fits) {
       // Nothing says how long the proof will take. If a trial gets nowhere, a good solution matters more.
-      search(*afb, slice(kTrialSeconds, 0.2));
+      search(*survey, slice(kTrialSeconds, 0.2));
       sample_at_length();
-      return search(*afb, std::nullopt);
+      return search(*survey, std::nullopt);
     }
     if (forecast.work > kQuickWork / 3 && !over() && !caller_.plan_only) {
-      search(*afb, slice(kProbeShare * forecast.work * 1e-9, kProbeShare));
+      search(*survey, slice(kProbeShare * forecast.work * 1e-9, kProbeShare));
       if (choice_.finished) return decide("afb", why + ", and a short trial of AFB finished first");
     }
     if (!filling.predictable) {

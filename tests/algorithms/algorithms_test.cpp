@@ -79,9 +79,9 @@ TEST(AlgorithmsAfb, ALookaheadKeepsTheOptimumOfWideProblemsAndShortensTheSearch)
                   {{"agents", 6}, {"local", 3}, {"domain", 3}, {"agent-density", 0.7}, {"tightness", 0.1}}, seed);
     const std::string optimum = cost_in(solved(problem, "algorithm=dpop"));
     for (const int entries : {0, 30, 300}) {
-      const Result result = solved(problem, fmt::format("algorithm=afb lookahead={}", entries), 1 + seed % 3 / 2);
+      Result result = solved(problem, fmt::format("algorithm=afb lookahead={}", entries), 1 + seed % 3 / 2);
       EXPECT_EQ(cost_in(result), optimum) << seed << " " << entries;
-      cpas[entries] += result.messages.by_type.at("CPA");
+      cpas[entries] += result.messages.by_type["CPA"];
     }
   }
   EXPECT_LT(3 * cpas[300], cpas[0]);
@@ -95,6 +95,12 @@ TEST(AlgorithmsAll, AutoProvesAProblemThatIsTooWideForDpop) {
   EXPECT_EQ(result.status, Verdict::optimal);
   EXPECT_TRUE(result.messages.by_type.contains("LOOKAHEAD"));
   EXPECT_EQ(cost_in(result), cost_in(solved(problem, "algorithm=afb")));
+}
+
+TEST(AlgorithmsAll, AutoStillTriesPlainAfbWhileThereIsNoSolution) {
+  // Looking ahead alone does not see in minutes that these meetings cannot all be held.
+  const Problem problem = generator_named("meetings").generate({{"agents", 100}, {"meetings", 90}}, 0);
+  EXPECT_EQ(solved(problem, "memory_limit=50MB").status, Verdict::infeasible);
 }
 
 TEST(AlgorithmsAfb, SendsNoMoreThanThePapersMessagesAndFewerThanDecomposition) {
