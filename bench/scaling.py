@@ -47,7 +47,7 @@ def growth(folder: Path) -> None:
         print_row(f"{width}x8", run.result()["status"], f"{run.seconds:.3f}", f"{run.megabytes:.0f}")
     print()
     print_header("D-Gibbs agents", "ms per iteration", "µs per iteration and agent")
-    for agents in (125, 250, 500, 1000):
+    for agents in (125, 250, 500, 1000, 2000):
         path = generate(folder, f"random --agents {agents} --agent-density {4 / agents}", 1)
         short, long = (solve(path, f"--algorithm dgibbs --iterations {n}", LIMIT, repeats=3).seconds for n in (20, 220))
         each = (long - short) / 200

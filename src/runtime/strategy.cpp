@@ -15,8 +15,11 @@ constexpr double kQuickWork = 3e8;
 constexpr double kReachableWork = 3e11;  // without a time limit; DPOP is not chosen for more
 constexpr double kProbeShare = 0.2;      // of DPOP's expected time, for finding out whether AFB is far quicker
 constexpr double kTrialSeconds = 2;
-constexpr double kSamplingShare = 0.35;  // of the time, when no proof is in sight
-constexpr double kSamplingSeconds = 3;   // without a time limit
+constexpr double kEarlySeconds = 3;  // of sampling, at most; and as a share of the time left
+constexpr double kEarlyShare = 0.1;
+constexpr double kLateSeconds = 60;
+constexpr double kLateShare = 0.35;
+constexpr int kPatience = 3;  // rounds of sampling
 constexpr std::int64_t kDefaultIterations = 1000;
 constexpr int kMostRounds = 24;
 constexpr double kFirstLookahead = 1 << 16;
@@ -69,15 +72,20 @@ class Strategy {
     return options_.time_limit ? std::optional(std::max(*options_.time_limit - caller_.started.seconds(), 1e-3))
                                : std::nullopt;
   }
+  double slice(double seconds, double share) const { return std::min(seconds, share * time_left().value_or(INFINITY)); }
   bool stopped() const { return host_.control.stop_reason() != StopReason::running; }
   bool proven() const {
     Verdict verdict = Verdict::unknown;
     host_.control.read_ledger([&](const Ledger& ledger) { verdict = ledger.verdict(exact_); });
     return !caller_.plan_only && (verdict == Verdict::optimal || verdict == Verdict::infeasible);
   }
-  bool has_solution() const {
+  std::vector<Cost> best_costs() const {
     std::vector<Cost> costs;
     host_.control.read_ledger([&](const Ledger& ledger) { costs = ledger.best_costs(); });
+    return costs;
+  }
+  bool has_solution() const {
+    const std::vector<Cost> costs = best_costs();
     return std::all_of(costs.begin(), costs.end(), [&](Cost cost) { return cost < host_.skeleton.scale.limit; });
   }
   bool over() const { return stopped() || proven() || choice_.finished; }
@@ -138,10 +146,12 @@ class Strategy {
                            : text;
   }
 
-  /// Rounds of D-Gibbs, each more thorough than the last, for about this long. At least one is run.
-  void sample(double seconds, int most_rounds) {
+  /// Rounds of D-Gibbs, each more thorough than the last, for about this long, or until `patience` of them in a row
+  /// gain nothing. At least one is run.
+  void sample(double seconds, int patience) {
     const Stopwatch watch;
-    for (int done = 0; done < most_rounds && !over() && !caller_.plan_only; ++done) {
+    for (int stale = 0; !over() && !caller_.plan_only;) {
+      const std::vector<Cost> before = best_costs();
       const TableKind table{true, std::min(round_++, kMostRounds)};
       const auto survey = crew_.survey(table);
       if (!survey) return;
@@ -149,13 +159,21 @@ class Strategy {
       const Stopwatch round;
       stage("dgibbs", *plan("dgibbs", *survey), table, std::max(seconds - watch.seconds(), 0.01),
             options_.iterations.value_or(iterations));
-      if (watch.seconds() + 3 * round.seconds() > seconds) return;
+      stale = has_solution() && best_costs() == before ? stale + 1 : 0;
+      if (stale >= patience || watch.seconds() + 3 * round.seconds() > seconds) return;
     }
   }
 
-  void sample_at_length() {
-    sample(options_.time_limit ? std::min(kSamplingShare * *time_left(), 20 * kSamplingSeconds) : kSamplingSeconds,
-           kMostRounds);
+  /// When a trial shows no proof in sight, a good solution matters too. Most of the sampling is left for the end of the
+  /// time, so that a proof that does come is not held up.
+  void sample_around(const std::function<void(std::optional<double>)>& proof) {
+    sample(slice(kEarlySeconds, kEarlyShare), kPatience);
+    if (options_.time_limit) {
+      const double late = slice(kLateSeconds, kLateShare);
+      proof(*time_left() - late);
+      sample(late, kMostRounds);
+    }
+    proof(std::nullopt);
   }
 
   double seconds_to_look_ahead(double entries) const {
@@ -198,9 +216,6 @@ class Strategy {
     const double work = forecast.work + filling.work;
     const double reach = options_.time_limit ? *time_left() * 1e9 * host_.resources.threads.count() : kReachableWork;
     const bool dpop_fits = forecast.refusal.empty() && work <= std::max(reach, kQuickWork);
-    const auto slice = [&](double seconds, double share) {
-      return options_.time_limit ? std::min(seconds, share * *time_left()) : seconds;
-    };
     const std::string why = describe(forecast);
 
     if (dpop_fits && filling.predictable && work <= kQuickWork) {
@@ -215,15 +230,13 @@ class Strategy {
         : can_fill ? "; that would take too long"
                    : fmt::format("; with {} rows to fill, it would take too long", show_count(filling.rows));
     decide(dpop_fits ? "dpop" : "afb", why + against + "; sampling finds an incumbent first");
-    sample(slice(kTrialSeconds, 0.5), 1);
+    sample(slice(kTrialSeconds, 0.5), 0);
 
     largest_lookahead_ = options_.lookahead ? 0 : std::min(kLargestLookahead, memory / kBytesPerLookahead);
     lookahead_ = options_.lookahead ? static_cast<double>(*options_.lookahead) : can_fill ? kFirstLookahead : 0;
     if (!dpop_fits) {
-      // Nothing says how long the proof will take. If a trial gets nowhere, a good solution matters more.
       search(*survey, slice(kTrialSeconds, 0.2));
-      sample_at_length();
-      return search(*survey, std::nullopt);
+      return sample_around([&](std::optional<double> seconds) { search(*survey, seconds); });
     }
     if (forecast.work > kQuickWork / 3 && !over() && !caller_.plan_only) {
       search(*survey, slice(kProbeShare * forecast.work * 1e-9, kProbeShare));
@@ -233,10 +246,10 @@ class Strategy {
       const std::int64_t rows_before = host_.control.rows();
       prove(*dpop, slice(kTrialSeconds, 0.15));
       if (static_cast<double>(host_.control.rows() - rows_before) < filling.rows - 0.9 * filling.searched_rows)
-        sample_at_length();
+        return sample_around([&](std::optional<double> seconds) { prove(*dpop, seconds); });
     } else if (work > 3 * kQuickWork) {
       // DPOP has nothing to show until it is done, and its forecast is rough.
-      sample(slice(work * 1e-10, 0.1), kMostRounds);
+      sample(slice(work * 1e-10, kEarlyShare), kPatience);
     }
     prove(*dpop, std::nullopt);
   }
