@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+from matplotlib.ticker import LogLocator
 from runs import generate, print_header, print_row, solve
 
 METHODS = {
@@ -28,8 +29,8 @@ ALGORITHMS = {
     "D-Gibbs": "--algorithm dgibbs --local-solver gibbs --iterations 100",
 }
 SWEEPS = {
-    "agents": {n: f"random --agents {n} --local 8 --tightness 0.1" for n in (2, 4, 6, 8, 10)},
-    "interface variables of 8": {b: f"random --local 8 --interface {b} --tightness 0.1" for b in (1, 2, 4, 6, 8)},
+    "agents": {n: f"random --agents {n} --tightness 0.4" for n in (2, 4, 8, 12, 16, 20)},
+    "interface variables of 6": {b: f"random --interface {b} --tightness 0.4" for b in range(1, 7)},
 }
 WIDTHS = (8, 12, 16, 20)
 
@@ -64,6 +65,10 @@ def figure_6(folder: Path, seeds: int, limit: float, picture: Path) -> None:
                 style = {"marker": marker, "label": method, "fillstyle": "none"}
                 time_plot.semilogy(list(points), [p.milliseconds for p in points.values()], **style)
                 message_plot.semilogy(list(points), [p.messages for p in points.values()], **style)
+            for plot in (time_plot, message_plot):
+                plot.yaxis.set_major_formatter("{x:g}")
+                plot.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+                plot.minorticks_off()
             time_plot.set(title=algorithm, ylabel="simulated ms", xticks=list(recipes))
             message_plot.set(xlabel=label, ylabel="messages", xticks=list(recipes))
     figure.legend(*axes[0][0].get_legend_handles_labels(), loc="outside upper center", ncols=len(METHODS))
@@ -94,8 +99,8 @@ def table_2(folder: Path, limit: float, picture: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--seconds", type=float, default=3, help="time limit of each run")
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seconds", type=float, default=10, help="time limit of each run")
     parser.add_argument("--into", type=Path, default=Path("."), help="the folder for the two plots")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:

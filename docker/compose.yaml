@@ -2,6 +2,7 @@
 # Three nodes solve a grid of 96 radars. Each sees only the skeleton and its own two agents' files.
 x-image: &image
   image: mva-agent:${MVA_FLAVOUR:-cpu}
+  pull_policy: never  # prepare builds it
   init: true
   networks: [cluster]
 

@@ -64,7 +64,10 @@ std::vector<std::string> read_configuration(const YamlNode& root, std::vector<Se
 /// A file is read and parsed once, although it takes parsing to tell a configuration from a pyDCOP problem.
 struct Opened {
   Opened(const std::string& path, const Warn& warn) : sources{Source::read(path, warn)} {
-    if (format_of(sources[0]) == Format::pydcop) document.emplace(sources[0]);
+    // What is plainly a large problem is parsed later, when a time limit or a signal can interrupt that.
+    const std::string& text = sources[0].text;
+    const bool large_problem = text.size() > 100'000 && text.find("\nvariables:") != std::string::npos;
+    if (format_of(sources[0]) == Format::pydcop && !large_problem) document.emplace(sources[0]);
   }
   std::vector<Source> sources;
   std::optional<YamlDocument> document;

@@ -40,7 +40,7 @@ Problem read_problem(const std::vector<Source>& sources, const Warn& warn, const
       source.at(0).fail("only pyDCOP YAML problems can be spread over several files");
     if (format == Format::xcsp) return read_xcsp(source, warn, stop);
     if (format == Format::wcsp) return read_wcsp(source, warn, stop);
-    pointers.push_back(&documents.emplace_back(source));
+    pointers.push_back(&documents.emplace_back(source, stop));
   }
   return read_pydcop(pointers, warn, stop);
 }

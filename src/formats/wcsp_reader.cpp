@@ -88,7 +88,10 @@ class Reader {
       }
       builder_.add_variable({fmt::format("x{}", v), domains[size], {}}, words_.place());
     }
-    for (int f = 0; f < functions; ++f) read_function(fmt::format("f{}", f));
+    for (int f = 0; f < functions; ++f) {
+      stop.check();
+      read_function(fmt::format("f{}", f));
+    }
     if (const std::string_view extra = words_.next(); !extra.empty()) {
       words_.place().fail(
           fmt::format("unexpected {} after the {} functions that the first line announces", quote(extra), functions));

@@ -34,7 +34,8 @@ void refuse_bracket_floods(const Source& source) {
 
 class TreeBuilder : public YAML::EventHandler {
  public:
-  TreeBuilder(const Source& source, std::deque<YamlNode>& nodes) : source_(source), nodes_(nodes) {}
+  TreeBuilder(const Source& source, std::deque<YamlNode>& nodes, const Stop& stop)
+      : source_(source), nodes_(nodes), stop_(stop) {}
   const YamlNode* root() const { return root_; }
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override { anchors_.clear(); }
@@ -81,6 +82,7 @@ class TreeBuilder : public YAML::EventHandler {
   Place place(const YAML::Mark& mark) const { return source_.at(mark.line + 1); }
 
   YamlNode& make(Kind kind, const YAML::Mark& mark, const std::string& tag) {
+    stop_.check();
     if (tag.size() > 1 && (!tag.starts_with("tag:yaml.org,2002:") || tag.find("python") != std::string::npos)) {
       place(mark).fail(fmt::format("the tag {} is not supported", quote(tag)));
     }
@@ -135,6 +137,7 @@ class TreeBuilder : public YAML::EventHandler {
 
   const Source& source_;
   std::deque<YamlNode>& nodes_;
+  const Stop& stop_;
   std::vector<Subtree> open_;
   std::unordered_map<YAML::anchor_t, Subtree> anchors_;
   std::size_t aliased_ = 0;
@@ -143,9 +146,9 @@ class TreeBuilder : public YAML::EventHandler {
 
 }  // namespace
 
-YamlDocument::YamlDocument(const Source& source) {
+YamlDocument::YamlDocument(const Source& source, const Stop& stop) {
   refuse_bracket_floods(source);
-  TreeBuilder builder(source, nodes_);
+  TreeBuilder builder(source, nodes_, stop);
   std::istringstream stream(source.text);
   try {
     // yaml-cpp reports endless empty documents on some malformed input, so only a few are read.

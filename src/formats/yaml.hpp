@@ -4,6 +4,7 @@
 
 #include <deque>
 
+#include "base/resources.hpp"
 #include "formats/source.hpp"
 
 namespace mva::core {
@@ -36,7 +37,7 @@ struct YamlNode {
 /// `source` must outlive it.
 class YamlDocument {
  public:
-  explicit YamlDocument(const Source& source);
+  explicit YamlDocument(const Source& source, const Stop& stop = Stop());
   YamlDocument(const YamlDocument&) = delete;
   YamlDocument& operator=(const YamlDocument&) = delete;
 

@@ -158,9 +158,9 @@ MVA_HOST_DEVICE void sample_kernel(const Block& block, const SampleJob& job) {
   }
   block.sync_group();
 
-  const std::int64_t penalty = job.penalties[chain];
+  const std::int64_t penalty = job.penalties[chain % 2];
   for (int sweep = job.first_sweep; sweep < job.end_sweep; ++sweep) {
-    const double coldness = job.coldness[std::int64_t{chain} * job.sweeps + sweep];
+    const double coldness = job.coldness[chain % 2 * job.sweeps + sweep];
     for (int own = 0; own < privates; ++own) {
       const int size = flat.sizes[flat.boundary + own];
       std::int64_t least = INT64_MAX;

@@ -90,15 +90,14 @@ GibbsModel::GibbsModel(const Component& component, const GibbsSettings& settings
   const double light = deviations.empty() ? spread : std::min(spread, 8 * deviations[deviations.size() / 8]);
   const auto [hottest, coolest] = settings.annealing;
   const double end = coolest * (hottest == coolest ? spread : light);
-  for (int chain = 0; chain < chains; ++chain) {
+  for (int chain = 0; chain < std::min(chains, 2); ++chain) {
     // Every other chain cares for little but feasibility until late.
     const double penalty = std::max(8.0, kPenaltyInSpreads * spread * (chain % 2 == 0 ? 1 : 8));
     const double start = std::max(hottest * spread, hard && hottest != coolest ? penalty / kPenaltyInTemperatures : 0);
     penalties.push_back(static_cast<std::int64_t>(penalty));
-    for (int sweep = 0; sweep + 1 < sweeps; ++sweep) {
-      const double temperature = start * std::pow(end / start, sweep / std::max(1.0, sweeps - 2.0));
-      coldness.push_back(std::min(65536 * std::numbers::log2e / temperature, kFrozen));
-    }
+    const double cooling = std::pow(start / end, 1 / std::max(1.0, sweeps - 2.0));
+    double cold = 65536 * std::numbers::log2e / start;
+    for (int sweep = 0; sweep + 1 < sweeps; ++sweep, cold *= cooling) coldness.push_back(std::min(cold, kFrozen));
     coldness.push_back(kFrozen);
   }
 }
@@ -186,7 +185,7 @@ void GibbsSolver::sample(const GibbsModel& model, std::span<const Row> rows, std
     std::int64_t best = INT64_MAX;
     for (int sweep = 0; sweep < model.sweeps; ++sweep) {
       resources_.stop.check();
-      chain.sweep(model.coldness[std::size_t{1} * number * model.sweeps + sweep], model.penalties[number]);
+      chain.sweep(model.coldness[number % 2 * model.sweeps + sweep], model.penalties[number % 2]);
       if (chain.energy() >= best) continue;
       best = chain.energy();
       std::copy(chain.values().begin() + boundary, chain.values().end(), &found[run * component_.private_count()]);

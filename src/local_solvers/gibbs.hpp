@@ -28,8 +28,8 @@ struct GibbsModel {
   double spread = 1;
   int chains;
   int sweeps;
-  std::vector<std::int64_t> penalties;  ///< by chain
-  std::vector<double> coldness;         ///< by chain, then sweep
+  std::vector<std::int64_t> penalties;  ///< of even and of odd chains
+  std::vector<double> coldness;         ///< of those, by sweep
 
   /// The terms of other variables whose entries move when a variable changes.
   struct Link {

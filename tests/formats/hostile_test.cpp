@@ -54,6 +54,15 @@ TEST(FormatsLimits, AreEnforcedBeforeAnythingLargeIsBuilt) {
               HasSubstr("entity"));
 }
 
+TEST(FormatsLimits, AStopEndsReadingBeforeTheEndOfTheFile) {
+  Stop stop;
+  stop.set(true);
+  for (const char* faulty_at_the_end :
+       {"objective: min\ndomains: [", "p 1 2 1 9\n2\n1 0", "<instance><variables><variable/></variables></instance>"})
+    EXPECT_THROW(read_problem({Source::from_bytes("test", faulty_at_the_end, nullptr)}, nullptr, stop), Interrupted)
+        << faulty_at_the_end;
+}
+
 TEST(FormatsFuzzed, WhatTheFuzzerFoundIsReadOrRefused) {
   EXPECT_EQ(parse("two" + times(120, " ") + "words 1 2 0 9\n2", "p.wcsp").name, "two words");
 }

@@ -47,7 +47,10 @@ class Reader {
       if (const YamlNode* source = entry.value->find("cost_function"))
         add_intention(context_, entry.key->text, *source);
     }
-    for (const Entry& entry : entries("constraints")) read_constraint(entry);
+    for (const Entry& entry : entries("constraints")) {
+      context_.stop.check();
+      read_constraint(entry);
+    }
     read_hints();
     read_hosting_costs();
     return builder_.finish(context_.stop);

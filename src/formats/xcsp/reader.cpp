@@ -36,9 +36,9 @@ Names keys_of(const Map& map) {
 
 class Reader {
  public:
-  Reader(const Source& source, const Warn& warn) : xml_(source), builder_(warn) {}
+  Reader(const Source& source, const Warn& warn, const Stop& stop) : xml_(source), builder_(warn), stop_(stop) {}
 
-  Problem read(const Stop& stop) {
+  Problem read() {
     const Node root = xml_.root();
     if (std::string_view(root.name()) != "instance")
       xml_.place(root).fail(fmt::format("the root element is <{}>, but XCSP 2.1 has <instance>", root.name()));
@@ -68,7 +68,7 @@ class Reader {
       if (const auto bound = node.attribute("maximalCost"))
         builder_.set_upper_bound(cost_in(node, bound.value()), xml_.place(node));
     }
-    return builder_.finish(stop);
+    return builder_.finish(stop_);
   }
 
  private:
@@ -84,6 +84,7 @@ class Reader {
     const std::string section_name = element + "s";
     for (const Node section : xml_.root().children(section_name.c_str())) {
       for (const Node node : xml_.children(section, {element})) {
+        stop_.check();
         check_attributes(node, attributes);
         read(node);
       }
@@ -282,6 +283,7 @@ class Reader {
 
   Xml xml_;
   ProblemBuilder builder_;
+  const Stop& stop_;
   bool declares_agents_ = false;
   std::size_t most_words_ = 1;
   std::unordered_map<std::string, std::shared_ptr<const Integers>> domains_;
@@ -293,7 +295,7 @@ class Reader {
 }  // namespace xcsp
 
 Problem read_xcsp(const Source& source, const Warn& warn, const Stop& stop) {
-  return xcsp::Reader(source, warn).read(stop);
+  return xcsp::Reader(source, warn, stop).read();
 }
 
 }  // namespace mva::core
