@@ -93,7 +93,7 @@ def table_2(folder: Path, limit: float, picture: Path) -> None:
                 label=method,
             )
         plot.set(title=algorithm, xlabel="radar grid", ylabel="simulated ms")
-    axes[1].legend()
+    axes[0].legend(loc="lower right")
     figure.savefig(picture, dpi=80)
 
 
