@@ -25,7 +25,8 @@ constexpr int kMostRounds = 24;
 constexpr double kFirstLookahead = 1 << 16;
 constexpr double kLookaheadGrowth = 16;
 constexpr double kLargestLookahead = 1 << 28;
-constexpr double kBytesPerLookahead = 50;  // for each entry that one variable may have
+constexpr double kBytesPerSummedEntry = 2;
+constexpr double kSecondsPerSummedEntry = 1.5e-9;
 constexpr double kShortestStage = 0.02;
 
 /// What the agents' outlines say about filling their MVA tables.
@@ -176,10 +177,17 @@ class Strategy {
     proof(std::nullopt);
   }
 
-  double seconds_to_look_ahead(double entries) const {
+  /// By all agents together; a sum has a few times the entries of the table that is left of it.
+  double summed_entries(double lookahead) const {
     double total = 0;
-    for (const double table : choice_.forecast->tables) total += std::min(4 * table, entries);
-    return 1.5e-9 * total;
+    for (const double table : choice_.forecast->tables) total += std::min(4 * table, lookahead);
+    return total;
+  }
+
+  double largest_lookahead(double memory) const {
+    double lookahead = kLargestLookahead;
+    while (lookahead >= 1 && kBytesPerSummedEntry * summed_entries(lookahead) > memory) lookahead /= kLookaheadGrowth;
+    return std::floor(lookahead);
   }
 
   /// AFB for about this long, or to the end. If it looks ahead, it starts again with larger tables each time that the
@@ -194,9 +202,9 @@ class Strategy {
       return true;
     };
     for (double patience = 1;;) {
-      const double pass = seconds_to_look_ahead(lookahead_);
+      const double pass = kSecondsPerSummedEntry * summed_entries(lookahead_);
       const double larger = lookahead_ * kLookaheadGrowth;
-      const double next_pass = seconds_to_look_ahead(larger);
+      const double next_pass = kSecondsPerSummedEntry * summed_entries(larger);
       const bool can_grow = larger <= largest_lookahead_ && next_pass <= 0.3 * time_left().value_or(INFINITY);
       const bool last = lookahead_ == 0 || (!can_grow && has_solution());
       const double slice = patience * (kShortestStage + 2 * pass + (can_grow ? next_pass / 4 : 0));
@@ -232,8 +240,10 @@ class Strategy {
     decide(dpop_fits ? "dpop" : "afb", why + against + "; sampling finds an incumbent first");
     sample(slice(kTrialSeconds, 0.5), 0);
 
-    largest_lookahead_ = options_.lookahead ? 0 : std::min(kLargestLookahead, memory / kBytesPerLookahead);
-    lookahead_ = options_.lookahead ? static_cast<double>(*options_.lookahead) : can_fill ? kFirstLookahead : 0;
+    largest_lookahead_ = options_.lookahead ? 0 : largest_lookahead(memory);
+    lookahead_ = options_.lookahead ? static_cast<double>(*options_.lookahead)
+                 : can_fill         ? std::min(kFirstLookahead, largest_lookahead_)
+                                    : 0;
     if (!dpop_fits) {
       search(*survey, slice(kTrialSeconds, 0.2));
       return sample_around([&](std::optional<double> seconds) { search(*survey, seconds); });

@@ -97,12 +97,6 @@ TEST(AlgorithmsAll, AutoProvesAProblemThatIsTooWideForDpop) {
   EXPECT_EQ(cost_in(result), cost_in(solved(problem, "algorithm=afb")));
 }
 
-TEST(AlgorithmsAll, AutoStillTriesPlainAfbWhileThereIsNoSolution) {
-  // Looking ahead alone does not see in minutes that these meetings cannot all be held.
-  const Problem problem = generator_named("meetings").generate({{"agents", 100}, {"meetings", 90}}, 0);
-  EXPECT_EQ(solved(problem, "memory_limit=50MB").status, Verdict::infeasible);
-}
-
 TEST(AlgorithmsAfb, SendsNoMoreThanThePapersMessagesAndFewerThanDecomposition) {
   for (const std::string shrink : {"shrink=on", "shrink=off"}) {
     const MessageCounts mva = solved(paper_example(), "algorithm=afb " + shrink).messages;

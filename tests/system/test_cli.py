@@ -133,6 +133,11 @@ class Tools(Case):
             source = (self.folder / name).rename(self.folder / "no-extension")
             self.assertEqual(self.solve(source)["cost"], optimum)
 
+    def test_auto_still_tries_plain_afb_while_there_is_no_solution(self):
+        # Looking ahead alone is very slow to see that these meetings cannot all be held.
+        problem = self.generate("meetings --agents 100 --meetings 90 --seed 0")
+        self.assertEqual(self.solve(problem, "--memory-limit", "200MB")["status"], "infeasible")
+
     def test_verify(self):
         problem = SOURCE / "configs/meeting.yaml"
         result = self.solve(problem, "--output", "r.json")

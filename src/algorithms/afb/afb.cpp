@@ -359,7 +359,7 @@ std::unique_ptr<Plan> plan(const PlanInput& input) {
     }
   }
   if (looks_ahead) layout.represented = represent(input, variables);
-  layout.may_shift = ceiling < kLargestTotal / 2;
+  layout.may_shift = ceiling < static_cast<double>(kLargestTotal) / 2;
   return std::make_unique<AfbPlan>(std::move(layout));
 }
 
