@@ -14,6 +14,8 @@ void check_writable(const std::string& path);
 bool same_file(const std::string& a, const std::string& b);
 
 bool is_folder(const std::string& path);
+/// Empty if it cannot be read. For files of the system and of other programs; users' files are read as a Source.
+std::string content_of(const std::string& path);
 bool exists(const std::string& path);
 /// Throws RunError.
 void make_folder(const std::string& path);

@@ -88,6 +88,11 @@ CostTable with_scope(const CostTable& table, const Problem& problem) {
   return CostTable::filled({0}, std::array{problem.variables[0].size()}, table.costs[0]);
 }
 
+/// In the file's terms. `infinity` is how the format spells it.
+std::string show_entry(Cost cost, const Function& function, const CostScale& scale, const std::string& infinity) {
+  return cost < kForbidden ? scale.show_part(cost + function.offset) : (scale.maximise ? "-" : "") + infinity;
+}
+
 std::string escape_xml(std::string_view text) {
   std::string result;
   for (const char c : printable(text))
@@ -141,11 +146,7 @@ std::string to_xcsp(const Problem& problem, const Warn& warn) {
   int widest = 1;
   for (std::size_t f = 0; f < problem.functions.size(); ++f) {
     const Function& function = problem.functions[f];
-    const auto show = [&](Cost cost) {
-      return cost < kForbidden        ? problem.scale.show_part(cost + function.offset)
-             : problem.scale.maximise ? "-infinity"
-                                      : "infinity";
-    };
+    const auto show = [&](Cost cost) { return show_entry(cost, function, problem.scale, "infinity"); };
     const CostTable table = with_scope(function.table, problem);
     const Listing listing = domains.list(table);
     std::vector<std::string> runs;
@@ -198,11 +199,7 @@ std::string to_pydcop(const Problem& problem, const Warn& warn) {
   text += problem.functions.empty() ? "constraints: {}\n" : "constraints:\n";
   UniqueNames unique;
   for (const Function& function : problem.functions) {
-    const auto show = [&](Cost cost) {
-      return cost < kForbidden        ? problem.scale.show_part(cost + function.offset)
-             : problem.scale.maximise ? "-.inf"
-                                      : ".inf";
-    };
+    const auto show = [&](Cost cost) { return show_entry(cost, function, problem.scale, ".inf"); };
     const CostTable table = with_scope(function.table, problem);
     const Listing listing = domains.list(table);
     std::vector<std::string> scope;

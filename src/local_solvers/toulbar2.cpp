@@ -9,7 +9,6 @@
 #include <csignal>
 #include <cstring>
 #include <fstream>
-#include <sstream>
 #include <thread>
 
 #include "base/files.hpp"
@@ -76,12 +75,6 @@ std::optional<int> run(const std::string& program, const TemporaryFolder& folder
     std::this_thread::sleep_for(std::chrono::microseconds(pause));
   }
   return status;
-}
-
-std::string content_of(const std::string& path) {
-  std::ostringstream text;
-  text << std::ifstream(path).rdbuf();
-  return text.str();
 }
 
 }  // namespace

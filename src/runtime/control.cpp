@@ -71,11 +71,11 @@ void Control::fail(const std::exception_ptr& error, const std::string& where) {
   const std::lock_guard lock(mutex_);
   if (failed_ || failing_) return;
   failing_ = true;
-  Failure failure{false, "an unknown exception", seat().rank};
+  Failure failure{false, "an unknown exception"};
   try {
     std::rethrow_exception(error);
   } catch (const InputError& input) {
-    failure = {true, input.what(), seat().rank};
+    failure = {true, input.what()};
   } catch (const std::bad_alloc&) {
     failure.message = "out of memory; set --memory-limit to what this job really has";
   } catch (const std::exception& other) {

@@ -85,8 +85,7 @@ class Control {
   struct Failure {
     bool input = false;
     std::string message;
-    int rank = 0;
-    MVA_FIELDS(input, message, rank)
+    MVA_FIELDS(input, message)
   };
   struct StageEnd {
     int stage = 0;

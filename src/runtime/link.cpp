@@ -113,10 +113,6 @@ bool Link::pump() {
   return frames > 0;
 }
 
-std::optional<Frame> Link::take(Channel channel) {
-  return take(channel, -1);
-}
-
 std::optional<Frame> Link::take(Channel channel, int from) {
   const std::lock_guard lock(mutex_);
   std::deque<Frame>& queue = arrived_[static_cast<std::size_t>(channel)];

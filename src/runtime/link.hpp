@@ -29,8 +29,8 @@ class Link {
   void send(int to, Channel channel, std::string bytes);
   /// Moves frames both ways. Returns whether any arrived. Throws RunError on a damaged one.
   bool pump();
-  std::optional<Frame> take(Channel channel);
-  std::optional<Frame> take(Channel channel, int from);
+  /// From any rank, unless one is named.
+  std::optional<Frame> take(Channel channel, int from = -1);
 
   /// Tells the ranks that this one deals with that it is alive, and returns one that has been silent too long.
   std::optional<int> check_peers(double timeout);

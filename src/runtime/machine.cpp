@@ -5,19 +5,13 @@
 
 #include <array>
 #include <cmath>
-#include <fstream>
 #include <functional>
 
+#include "base/files.hpp"
 #include "base/text.hpp"
 
 namespace mva::core {
 namespace {
-
-std::string content_of(const std::string& path) {
-  std::string text;
-  std::getline(std::ifstream(path), text, '\0');
-  return text;
-}
 
 /// Infinite for "max", -1 or a missing file.
 double limit_in(const std::string& text, std::size_t position = 0) {

@@ -16,7 +16,7 @@ using Type = Object::Type;
 
 Object whole(double real) {
   if (!std::isfinite(real)) throw Error("cannot make an integer of infinity or NaN");
-  if (std::abs(real) >= 0x1p63) return fitting(nullptr);
+  if (std::abs(real) >= 0x1p63) return checked(std::nullopt);
   return Object::of(static_cast<std::int64_t>(real));
 }
 

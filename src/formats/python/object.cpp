@@ -20,10 +20,6 @@ void check_weight(double weight) {
   if (weight > kHeaviest) throw Error(fmt::format("a string or list is past the limit of {} items", kHeaviest));
 }
 
-Object checked(std::optional<std::int64_t> value) {
-  return fitting(value ? &*value : nullptr);
-}
-
 [[noreturn]] void mismatch(std::string_view verb, const Object& a, const Object& b) {
   throw Error(fmt::format("cannot {} {} and {}", verb, a.type_name(), b.type_name()));
 }
@@ -139,8 +135,8 @@ Object concatenate(const std::vector<const Object*>& parts, Type type) {
 
 }  // namespace
 
-Object fitting(const std::int64_t* value) {
-  if (value == nullptr) throw Error("an integer is past the limit of 64 bits");
+Object checked(std::optional<std::int64_t> value) {
+  if (!value) throw Error("an integer is past the limit of 64 bits");
   return Object::of(*value);
 }
 

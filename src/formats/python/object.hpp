@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -81,6 +82,6 @@ Object negate(const Object& a);
 Object subscript(const Object& container, const Object& index);
 
 /// An integer that a checked operation gave. Throws if it overflowed.
-Object fitting(const std::int64_t* value);
+Object checked(std::optional<std::int64_t> value);
 
 }  // namespace mva::core::python
