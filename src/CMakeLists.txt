@@ -11,7 +11,8 @@ mva_layer(agents LEVEL 2 USES model local_solvers)
 mva_layer(algorithms LEVEL 2 USES agents)
 mva_layer(generators LEVEL 1 USES model)
 if(MVA_HAS_CUDA)
-  mva_layer(gpu LEVEL 1 USES local_solvers PRIVATE CUDA::cudart_static EXCEPT gpu/no_cuda.cpp)
+  mva_layer(gpu LEVEL 1 USES local_solvers PRIVATE ${MVA_CUDA_RUNTIME} Threads::Threads ${CMAKE_DL_LIBS} rt
+    EXCEPT gpu/no_cuda.cpp)
   target_sources(mva_gpu PRIVATE gpu/cuda_device.cu)
   # Kernels call constexpr functions of tables/. A register spill is a warning, and so an error in CI.
   target_compile_options(mva_gpu PRIVATE
