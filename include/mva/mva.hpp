@@ -36,7 +36,8 @@ class MVA_API Problem {
 
   /// With an empty `owner`, the variable is placed when the problem is solved.
   void add_variable(const std::string& name, const std::vector<std::int64_t>& values, const std::string& owner);
-  /// One cost per tuple of the scope, whose last variable changes fastest. Costs are exact to nine decimal places.
+  /// One cost per tuple of the scope, whose last variable changes fastest. Costs are exact to nine decimal places;
+  /// one that is not whole is first taken to 15 significant digits.
   void add_table(const std::vector<std::string>& scope, std::vector<double> costs);
   /// `cost` is given the scope's values, once for every tuple, before this returns.
   void add_function(const std::vector<std::string>& scope,

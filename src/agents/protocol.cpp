@@ -6,10 +6,9 @@
 
 namespace mva::core {
 
-std::string TraceWriter::show_number(long double number) {
-  if (number == std::floor(number) && std::abs(number) < 9e18L)
-    return std::to_string(static_cast<std::int64_t>(number));
-  return fmt::format("{:.6g}", static_cast<double>(number));
+std::string TraceWriter::show_number(double number) {
+  if (number == std::floor(number) && std::abs(number) < 9e18) return std::to_string(static_cast<std::int64_t>(number));
+  return fmt::format("{:.6g}", number);
 }
 
 }  // namespace mva::core

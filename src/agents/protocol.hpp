@@ -20,11 +20,15 @@ class TraceWriter {
       return json_string(skeleton_.variables.at(value).name);
     } else if constexpr (std::is_same_v<T, bool>) {
       return value ? "true" : "false";
-    } else if constexpr (std::is_arithmetic_v<T>) {
-      return show_number(static_cast<long double>(value));
+    } else if constexpr (std::is_integral_v<T>) {
+      return std::to_string(value);
+    } else if constexpr (std::is_floating_point_v<T>) {
+      return show_number(value);
     } else if constexpr (std::is_same_v<T, PackedTable>) {
       for (const Axis& axis : value.shape()) parts.push_back((*this)(InterfaceId(axis.variable)));
       return "{\"variables\": [" + join(parts, ", ") + "], \"entries\": " + std::to_string(value.size()) + "}";
+    } else if constexpr (requires { value.items(); }) {
+      return (*this)(value.items());
     } else if constexpr (wire::kIs<T, std::vector>) {
       for (const auto& item : value) parts.push_back((*this)(item));
       return "[" + join(parts, ", ") + "]";
@@ -40,7 +44,7 @@ class TraceWriter {
   }
 
  private:
-  static std::string show_number(long double number);
+  static std::string show_number(double number);
   const Skeleton& skeleton_;
 };
 

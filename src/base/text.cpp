@@ -6,6 +6,8 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <numeric>
+#include <span>
 
 namespace mva::core {
 namespace {
@@ -20,24 +22,25 @@ std::optional<Number> parse(std::string_view text) {
   return value;
 }
 
-/// Edits between two words, a swap of neighbours counting as one.
-std::size_t distance(std::string_view a, std::string_view b) {
-  std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
-  for (std::size_t i = 0; i <= a.size(); ++i) {
-    for (std::size_t j = 0; j <= b.size(); ++j) {
-      if (i == 0 || j == 0) {
-        d[i][j] = i + j;
-        continue;
-      }
-      d[i][j] = std::min({d[i - 1][j] + 1, d[i][j - 1] + 1, d[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-        d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
-    }
-  }
-  return d[a.size()][b.size()];
-}
-
 constexpr std::size_t kLongestShown = 80;
+
+/// Edits between `a` and the short word `b`, a swap of neighbours counting as one; `enough` if there are that many.
+std::size_t distance(std::string_view a, std::string_view b, std::size_t enough) {
+  std::array<std::array<std::size_t, kLongestShown + 1>, 3> rows;
+  std::iota(rows[0].begin(), rows[0].begin() + b.size() + 1, 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    auto& row = rows[i % 3];
+    const auto& above = rows[(i - 1) % 3];
+    row[0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      row[j] = std::min({above[j] + 1, row[j - 1] + 1, above[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        row[j] = std::min(row[j], rows[(i - 2) % 3][j - 2] + 1);
+    }
+    if (*std::min_element(row.begin(), row.begin() + b.size() + 1) >= enough) return enough;
+  }
+  return rows[a.size() % 3][b.size()];
+}
 
 }  // namespace
 
@@ -99,9 +102,11 @@ std::optional<std::string> nearest(std::string_view word, const std::vector<std:
   if (word.size() > kLongestShown) return std::nullopt;
   std::optional<std::string> best;
   std::size_t least = std::max<std::size_t>(1, word.size() / 3) + 1;
-  for (const std::string& candidate : known) {
+  const std::string wanted = lower(word);
+  // A suggestion is not worth a long wait.
+  for (const std::string& candidate : std::span(known).first(std::min<std::size_t>(known.size(), 20'000))) {
     if (candidate.size() >= word.size() + least) continue;
-    if (const std::size_t edits = distance(lower(word), lower(candidate)); edits < least) {
+    if (const std::size_t edits = distance(lower(candidate), wanted, least); edits < least) {
       least = edits;
       best = candidate;
     }

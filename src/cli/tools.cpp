@@ -119,12 +119,9 @@ int verify(const Arguments& arguments) {
   const Cost cost = problem.price(values);
   if (faults.empty() && cost >= kForbidden)
     faults.push_back("violated: the total is not below the upper bound " + problem.scale.show(problem.scale.limit));
-  if (faults.empty() && result.cost) {
-    const double actual = *parse_real(problem.scale.show(cost));
-    if (std::abs(actual - *result.cost) > 4e-10 + 1e-15 * std::abs(actual)) {
-      faults.push_back(fmt::format("wrong cost: the result says {}, but its assignment costs {}", *result.cost,
-                                   problem.scale.show(cost)));
-    }
+  if (faults.empty() && result.cost && !result.states(cost, problem.scale)) {
+    faults.push_back(fmt::format("wrong cost: the result says {}, but its assignment costs {}", printable(*result.cost),
+                                 problem.scale.show(cost)));
   }
   print(faults.empty()
             ? fmt::format("valid: the assignment breaks no constraint and costs {}\n", problem.scale.show(cost))

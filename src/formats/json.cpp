@@ -20,7 +20,10 @@ class Checker : public Json::json_sax_t {
   bool boolean(bool /*value*/) override { return true; }
   bool number_integer(Json::number_integer_t /*value*/) override { return true; }
   bool number_unsigned(Json::number_unsigned_t /*value*/) override { return true; }
-  bool number_float(double /*value*/, const std::string& /*text*/) override { return true; }
+  bool number_float(double /*value*/, const std::string& text) override {
+    if (keys_.size() == 1) outer_reals[last_key_] = text;
+    return true;
+  }
   bool string(std::string& /*value*/) override { return true; }
   bool binary(Json::binary_t& /*value*/) override { return true; }
   bool start_object(std::size_t /*size*/) override { return open(); }
@@ -29,6 +32,7 @@ class Checker : public Json::json_sax_t {
   bool end_array() override { return close(); }
   bool key(std::string& name) override {
     if (!keys_.back().insert(name).second) source_.at(0).fail("duplicate key " + quote(name));
+    if (keys_.size() == 1) last_key_ = name;
     return true;
   }
   bool parse_error(std::size_t offset, const std::string& token, const Json::exception& /*error*/) override {
@@ -37,6 +41,8 @@ class Checker : public Json::json_sax_t {
         .fail(offset > source_.text.size() ? "the JSON ends early; is the file truncated?"
                                            : "malformed JSON at " + quote(token));
   }
+
+  std::map<std::string, std::string> outer_reals;  // as written, by key of the outermost object
 
  private:
   bool open() {
@@ -52,15 +58,17 @@ class Checker : public Json::json_sax_t {
 
   const Source& source_;
   std::vector<std::unordered_set<std::string>> keys_;
+  std::string last_key_;
 };
 
 }  // namespace
 
-Json parse_json(const Source& source) {
+Json parse_json(const Source& source, std::map<std::string, std::string>* outer_reals) {
   Checker checker(source);
   Json::sax_parse(source.text, &checker, Json::input_format_t::json, true, true);
   Json document = Json::parse(source.text, nullptr, true, true);
   if (!document.is_object()) source.at(1).fail("expected a JSON object");
+  if (outer_reals != nullptr) *outer_reals = std::move(checker.outer_reals);
   return document;
 }
 

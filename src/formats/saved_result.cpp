@@ -10,19 +10,27 @@
 namespace mva::core {
 
 SavedResult SavedResult::read(const std::string& path, const Warn& warn) {
-  const Json document = parse_json(Source::read(path, warn));
+  std::map<std::string, std::string> reals;
+  const Json document = parse_json(Source::read(path, warn), &reals);
   const Place place{path};
   check_format(document, kResultFormat, place);
   if (!document.contains("assignment") || (!document["assignment"].is_object() && !document["assignment"].is_null()))
     place.fail("this is not a result: it has no \"assignment\"");
   SavedResult result{path, {}, !document["assignment"].is_null(), {}};
   if (const Json cost = document.value("cost", Json()); !cost.is_null()) {
-    result.cost = parse_real(label_of(cost, place).text);
-    if (!result.cost) place.fail(fmt::format("{} is not a cost", quote(cost.dump())));
+    result.cost = cost.is_number_float() ? reals.at("cost") : label_of(cost, place).text;
+    if (!Decimal::parse(*result.cost)) place.fail(fmt::format("{} is not a cost", quote(cost.dump())));
   }
   for (const auto& entry : document["assignment"].items())
     result.assignment[entry.key()] = label_of(entry.value(), place);
   return result;
+}
+
+bool SavedResult::states(Cost total, const CostScale& scale) const {
+  const Decimal stated = Decimal::parse(cost.value()).value();
+  // A script may have added the cost up in doubles, whose noise starts at the 16th digit.
+  const int places = stated.digits.size() > 15 ? scale.decimals : kMostDecimals;
+  return stated.units(places) == Decimal::parse(scale.show(total))->units(places);
 }
 
 Value SavedResult::value_of(const Variable& variable) const {

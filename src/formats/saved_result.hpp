@@ -11,13 +11,15 @@ inline constexpr int kResultFormat = 1;
 /// What `verify` and a warm start need from a result file.
 struct SavedResult {
   std::string file;
-  std::optional<double> cost;
-  bool solved = false;  ///< false if it holds no assignment
+  std::optional<std::string> cost;  ///< as written
+  bool solved = false;              ///< false if it holds no assignment
   std::map<std::string, Label> assignment;
   MVA_FIELDS(file, cost, solved, assignment)
 
   static SavedResult read(const std::string& path, const Warn& warn);
 
+  /// Whether `cost` is this total.
+  bool states(Cost total, const CostScale& scale) const;
   /// Throws InputError if the variable is missing or its value is not in the domain. kNoValue for a helper.
   Value value_of(const Variable& variable) const;
   /// The values of all variables, helpers included. Also throws if the result names a variable that the problem lacks.

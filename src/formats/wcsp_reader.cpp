@@ -40,8 +40,8 @@ class Words {
       place_.fail(fmt::format("{} must be an integer from {} to {}, not {}", what, least, most, quote(text)));
     return *number;
   }
-  Amount to_cost(std::string_view text) const {
-    const auto cost = Amount::parse(text);
+  Decimal to_cost(std::string_view text) const {
+    const auto cost = Decimal::parse(text);
     if (!cost || text.starts_with('-'))
       place_.fail(fmt::format("{} is not a cost; WCSP costs are not negative", quote(text)));
     return *cost;
@@ -63,21 +63,25 @@ struct Table {
 
 class Reader {
  public:
-  Reader(const Source& source, const Warn& warn) : words_(source), builder_(warn) {}
+  Reader(const Source& source, const Warn& warn, const Stop& stop) : words_(source), builder_(warn), stop_(stop) {}
 
-  Problem read(const Stop& stop) {
+  Problem read() {
     std::string name(words_.word("the name"));
     const auto line = split_words(words_.rest_of_line());  // a name may have spaces
     for (std::size_t i = 0; i + 4 < line.size() && !parse_integer(line[i]); ++i) name.append(" ").append(words_.next());
     builder_.set_name(name);
     const auto variables = words_.integer("the number of variables", 0, INT32_MAX);
     words_.integer("the largest domain size", 0, INT64_MAX);
-    const auto functions = words_.integer("the number of functions", 0, INT32_MAX);
-    bound_ = words_.to_cost(words_.word("the upper bound"));
-    builder_.set_upper_bound(bound_, words_.place());
+    const auto functions = words_.integer("the number of functions", 0, INT64_MAX);
+    builder_.expect_functions(static_cast<double>(functions), words_.place());
+    const std::string_view bound = words_.word("the upper bound");
+    bound_ = words_.to_cost(bound);
+    whole_bound_ = bound_.units(0, Decimal::Rounding::up);
+    builder_.set_upper_bound(bound, words_.place());
 
     std::unordered_map<std::int64_t, Domain> domains;
     for (int v = 0; v < variables; ++v) {
+      stop_.check();
       const auto size = words_.integer("a domain size", INT64_MIN, INT64_MAX);
       if (size <= 0)
         words_.place().fail(size == 0 ? "empty domain"
@@ -89,24 +93,23 @@ class Reader {
       builder_.add_variable({fmt::format("x{}", v), domains[size], {}}, words_.place());
     }
     for (int f = 0; f < functions; ++f) {
-      stop.check();
+      stop_.check();
       read_function(fmt::format("f{}", f));
     }
     if (const std::string_view extra = words_.next(); !extra.empty()) {
       words_.place().fail(
           fmt::format("unexpected {} after the {} functions that the first line announces", quote(extra), functions));
     }
-    return builder_.finish(stop);
+    return builder_.finish(stop_);
   }
 
  private:
   /// A tuple that reaches the upper bound by itself is forbidden, however large its cost.
   Amount cost(std::string_view word) const {
-    const Amount amount = words_.to_cost(word);
-    const auto size = [](Amount a) {
-      return a.kind == Amount::Kind::finite ? static_cast<long double>(a.units) / power_of_ten(a.decimals) : 1e30L;
-    };
-    return size(amount) >= size(bound_) ? Amount::forbidden() : amount;
+    if (const auto whole = parse_integer(word); whole && !word.starts_with('-'))
+      return *whole < whole_bound_ ? Amount{*whole} : Amount::forbidden();
+    const Decimal number = words_.to_cost(word);
+    return number < bound_ ? Amount::of(number) : Amount::forbidden();
   }
 
   void read_function(std::string name) {
@@ -125,16 +128,19 @@ class Reader {
     table.otherwise = cost(otherwise);
     const auto listed = words_.to_integer(tuples, "a tuple count", -count(stored_), INT64_MAX);
     for (std::int64_t t = 0; t < listed; ++t) {
+      stop_.check();
       for (const int size : table.sizes)
         table.values.push_back(static_cast<Value>(words_.integer("a value", 0, size - 1)));
       table.costs.push_back(cost(words_.word("a cost")));
     }
-    const Table* used = listed < 0 ? stored_[-listed - 1] : &tables_.emplace_back(table);
-    if (used->sizes.size() != scope.size()) table.place.fail(fmt::format("stored table {} has another arity", -listed));
+    const Place place = table.place;
+    std::vector<int> sizes = table.sizes;
+    const Table* used = listed < 0 ? stored_[-listed - 1] : &tables_.emplace_back(std::move(table));
+    if (used->sizes.size() != scope.size()) place.fail(fmt::format("stored table {} has another arity", -listed));
     if (arity < 0) stored_.push_back(used);
 
-    builder_.add_function(std::move(name), std::move(scope), table.place,
-                          [this, used, sizes = table.sizes](std::span<Amount> entries) {
+    builder_.add_function(std::move(name), std::move(scope), place,
+                          [this, used, sizes = std::move(sizes)](std::span<Amount> entries) {
                             std::fill(entries.begin(), entries.end(), used->otherwise);
                             const Value* value = used->values.data();
                             for (const Amount& amount : used->costs) {
@@ -151,7 +157,9 @@ class Reader {
 
   Words words_;
   ProblemBuilder builder_;
-  Amount bound_;
+  const Stop& stop_;
+  Decimal bound_;
+  Wide whole_bound_ = 0;
   std::deque<Table> tables_;
   std::vector<const Table*> stored_;
 };
@@ -159,7 +167,7 @@ class Reader {
 }  // namespace
 
 Problem read_wcsp(const Source& source, const Warn& warn, const Stop& stop) {
-  return Reader(source, warn).read(stop);
+  return Reader(source, warn, stop).read();
 }
 
 }  // namespace mva::core

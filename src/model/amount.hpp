@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "base/index.hpp"
+#include "model/decimal.hpp"
 #include "tables/cost.hpp"
 
 namespace mva::core {
@@ -23,7 +24,8 @@ struct Amount {
   float rounding = 0;   ///< how far this is from what was written
 
   static constexpr Amount forbidden() { return {0, 0, Kind::forbidden}; }
-  /// 12, -0.5, 1e3, inf, +Infinity, .inf.
+  /// Rounded to nine decimal places, or to 18 digits.
+  static Amount of(const Decimal& number);
   static std::optional<Amount> parse(std::string_view text);
   /// Takes 15 significant digits, so that 0.1 + 0.2 is 0.3. `real` is not NaN.
   static Amount of(double real);

@@ -20,9 +20,11 @@ void Place::fail(std::string_view cause) const {
   throw InputError(prefix() + std::string(cause));
 }
 
-void ProblemBuilder::set_upper_bound(Amount bound, Place place) {
-  if (bound.kind == Amount::Kind::plus_infinity || bound.kind == Amount::Kind::too_large) return;
-  if (problem_.scale.maximise || bound.kind != Amount::Kind::finite)
+void ProblemBuilder::set_upper_bound(std::string_view text, Place place) {
+  const auto bound = Decimal::parse(text);
+  if (!bound) place.fail(fmt::format("{} is not a cost", quote(text)));
+  if (!bound->negative && Amount::of(*bound).kind != Amount::Kind::finite) return;  // no total comes near it
+  if (problem_.scale.maximise || bound->infinite)
     place.fail("an upper bound must be a number, in a problem that minimises");
   upper_bound_ = bound;
 }
@@ -87,6 +89,11 @@ void ProblemBuilder::declare_constraint(const std::string& name, Place place) {
   if (!constraints_.insert(name).second) place.fail(fmt::format("duplicate constraint {}", quote(name)));
 }
 
+void ProblemBuilder::expect_functions(double more, Place place) const {
+  if (static_cast<double>(pending_.size()) + more > limits::kFunctions)
+    place.fail(fmt::format("the problem is past the limit of {} functions", limits::kFunctions));
+}
+
 void ProblemBuilder::add_function(std::string name, std::vector<int> scope, Place place, Fill fill) {
   double entries = 1;
   for (const int index : scope) entries *= variable(index).size();
@@ -99,8 +106,7 @@ void ProblemBuilder::add_function(std::string name, std::vector<int> scope, Plac
   entries_ += entries;
   if (entries_ > limits::kAllEntries)
     place.fail(fmt::format("the tables together are past the limit of {} entries", show_count(limits::kAllEntries)));
-  if (pending_.size() >= limits::kFunctions)
-    place.fail(fmt::format("the problem is past the limit of {} functions", limits::kFunctions));
+  expect_functions(1, place);
   pending_.push_back({std::move(name), std::move(scope), place, std::move(fill)});
 }
 

@@ -31,7 +31,7 @@ class ProblemBuilder {
   void set_name(std::string name) { problem_.name = std::move(name); }
   void set_maximise(bool maximise) { problem_.scale.maximise = maximise; }
   /// A solution must cost strictly less.
-  void set_upper_bound(Amount bound, Place place);
+  void set_upper_bound(std::string_view text, Place place);
 
   AgentId add_agent(const std::string& name, Place place);
   /// The agent of that name, which is added if it is new.
@@ -50,6 +50,8 @@ class ProblemBuilder {
   Variable& variable(int index) { return problem_.variables[index]; }
   int variable_count() const { return count(problem_.variables); }
 
+  /// Fails if this many more functions would be past the limit, so that a file can be refused before they are read.
+  void expect_functions(double more, Place place) const;
   /// Fails if a constraint of that name was declared before.
   void declare_constraint(const std::string& name, Place place);
   /// A variable may appear twice in `scope`. What `fill` refers to must live until finish().
@@ -83,7 +85,7 @@ class ProblemBuilder {
   std::unordered_set<std::string> constraints_;
   std::unordered_set<std::string> topics_;
   std::vector<Pending> pending_;
-  std::optional<Amount> upper_bound_;
+  std::optional<Decimal> upper_bound_;
   double listed_values_ = 0;
   double variable_values_ = 0;
   double entries_ = 0;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -11,8 +12,12 @@
 namespace mva::core {
 namespace {
 
-// Leaves room for the rounding of this check itself, and for adding the offset to a total.
-constexpr long double kRoom = 4.6e18L;
+// Leaves room for rounding, and for adding the offset to a total.
+constexpr Cost kRoom = 4'600'000'000'000'000'000;
+
+Wide in_finest_units(Wide units, int decimals) {
+  return units * power_of_ten(kMostDecimals - decimals);
+}
 
 [[noreturn]] void overflow(Place place, const std::string& name, int decimals) {
   place.fail(
@@ -29,8 +34,8 @@ Cost rescale(Cost units, int from, int to) {
 }
 
 /// The most decimals, up to `wanted`, at which `reach` fits; negative if none does.
-int decimals_that_fit(long double reach, int wanted) {
-  while (wanted >= 0 && reach * power_of_ten(wanted) >= kRoom) --wanted;
+int decimals_that_fit(Wide reach, int wanted) {
+  while (wanted >= 0 && reach >= in_finest_units(kRoom, wanted)) --wanted;
   return wanted;
 }
 
@@ -62,7 +67,7 @@ void Normaliser::add(Function function, std::span<const Amount> entries, Place p
   const bool maximise = problem_.scale.maximise;
   const Amount::Kind unbounded = maximise ? Amount::Kind::plus_infinity : Amount::Kind::minus_infinity;
   Note note{place};
-  double largest = 0;
+  std::array<Cost, kMostDecimals + 1> sizes{};  // the largest, by decimal places
   for (const Amount& entry : entries) {
     if (entry.kind == Amount::Kind::too_large) overflow(place, function.name, 0);
     if (entry.kind == unbounded) {
@@ -72,9 +77,12 @@ void Normaliser::add(Function function, std::span<const Amount> entries, Place p
     }
     note.decimals = std::max<int>(note.decimals, entry.decimals);
     note.rounding = std::max<double>(note.rounding, entry.rounding);
-    const double size = std::abs(static_cast<double>(entry.units));
-    largest = std::max(largest, entry.decimals == 0 ? size : size / static_cast<double>(power_of_ten(entry.decimals)));
+    const Cost size = entry.units == INT64_MIN ? INT64_MAX : std::abs(entry.units);
+    sizes[entry.decimals] = std::max(sizes[entry.decimals], size);
   }
+  Wide largest = 0;
+  for (int decimals = 0; decimals <= note.decimals; ++decimals)
+    largest = std::max(largest, in_finest_units(sizes[decimals], decimals));
   if (const int fitting = decimals_that_fit(largest, note.decimals); fitting < note.decimals) {
     // Costs that were exact stay exact or are refused; those that were rounded anyway may lose more.
     if (fitting < 0 || note.rounding == 0) overflow(place, function.name, note.decimals);
@@ -94,8 +102,7 @@ void Normaliser::add(Function function, std::span<const Amount> entries, Place p
   }
   if (least <= most) {
     function.offset = least;
-    note.reach = (std::abs(static_cast<long double>(least)) + static_cast<long double>(most - least)) /
-                 power_of_ten(note.decimals);
+    note.reach = in_finest_units(Wide{std::abs(least)} + most - least, note.decimals);
     if (most - least >= kForbidden) overflow(place, function.name, note.decimals);
     for (Cost& cost : costs) cost = without(cost, least);
   }
@@ -104,11 +111,11 @@ void Normaliser::add(Function function, std::span<const Amount> entries, Place p
   notes_.push_back(note);
 }
 
-void Normaliser::finish(std::optional<Amount> upper_bound, const Warn& warn) {
+void Normaliser::finish(const std::optional<Decimal>& upper_bound, const Warn& warn) {
   CostScale& scale = problem_.scale;
   const auto rounded = std::find_if(notes_.begin(), notes_.end(), [](const Note& note) { return note.rounding > 0; });
   for (const Note& note : notes_) scale.decimals = std::max(scale.decimals, note.decimals);
-  long double reach = 0;
+  Wide reach = 0;
   for (std::size_t i = 0; i < notes_.size(); ++i) {
     reach += notes_[i].reach;
     const int fitting = decimals_that_fit(reach, scale.decimals);
@@ -136,9 +143,9 @@ void Normaliser::finish(std::optional<Amount> upper_bound, const Warn& warn) {
                      rounded->place.prefix(), scale.decimals, rounding));
   }
   if (upper_bound) {
-    const long double units = std::ceil(static_cast<long double>(upper_bound->units) * power_of_ten(scale.decimals) /
-                                        power_of_ten(upper_bound->decimals));
-    scale.limit = static_cast<Cost>(std::clamp<long double>(units - scale.offset, 0, kForbidden));
+    // Totals are whole units, so one is below the bound exactly if it is below the bound rounded up.
+    const Wide units = upper_bound->units(scale.decimals, Decimal::Rounding::up);
+    scale.limit = static_cast<Cost>(std::clamp<Wide>(units - scale.offset, 0, kForbidden));
   }
 }
 

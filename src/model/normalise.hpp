@@ -11,14 +11,14 @@ class Normaliser {
 
   /// Adds `function` to the problem with these costs.
   void add(Function function, std::span<const Amount> entries, Place place);
-  void finish(std::optional<Amount> upper_bound, const Warn& warn);
+  void finish(const std::optional<Decimal>& upper_bound, const Warn& warn);
 
  private:
   struct Note {
     Place place;
     int decimals = 0;
     double rounding = 0;
-    long double reach = 0;  // what the function can add to the size of a total, in the file's unit
+    Wide reach = 0;  // what the function can add to the size of a total, in units of the ninth decimal place
   };
 
   Problem& problem_;

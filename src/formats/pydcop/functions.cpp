@@ -26,19 +26,32 @@ Place line_in(const YamlNode& source, int line) {
   return {source.place.file, source.place.line + (block ? 1 + line : 0)};
 }
 
-Amount amount_of(const python::Object& result) {
-  if (result.is_whole())
-    return result.integer == INT64_MIN ? Amount{0, 0, Amount::Kind::too_large} : Amount{result.integer};
-  if (result.type == python::Object::Type::none) throw python::Error("the function returns no value");
-  if (std::isnan(result.as_real())) throw python::Error("the cost is not a number (NaN)");
-  return Amount::of(result.real);
-}
-
 struct Intention {
   struct Input {
     int slot;
     Symbol symbol;
   };
+
+  /// A number that the function only passes on keeps all the digits that it was written with.
+  void note_written(std::string_view text) {
+    if (text.size() <= 16) return;  // a double holds it
+    if (text.starts_with('-')) text.remove_prefix(1);
+    const auto real = parse_real(text);
+    const auto amount = Amount::parse(text);
+    if (real && amount && amount->kind == Amount::Kind::finite && -Decimal::parse(text)->exponent <= kMostDecimals)
+      written.emplace(*real, *amount);
+  }
+
+  Amount amount_of(const python::Object& result) const {
+    if (result.is_whole()) return {result.integer};
+    if (result.type == python::Object::Type::none) throw python::Error("the function returns no value");
+    if (std::isnan(result.as_real())) throw python::Error("the cost is not a number (NaN)");
+    const auto found = written.find(std::abs(result.real));
+    if (found == written.end()) return Amount::of(result.real);
+    Amount amount = found->second;
+    amount.units *= result.real < 0 ? -1 : 1;
+    return amount;
+  }
 
   void fill(std::span<Amount> entries) const {
     std::vector<Value> tuple(sizes.size());
@@ -47,13 +60,12 @@ struct Intention {
     std::vector<Value> held(inputs.size(), kNoValue);
     try {
       for (Amount& entry : entries) {
-        stop.check();
         for (std::size_t i = 0; i < inputs.size(); ++i) {
           const Value value = i < tuple.size() ? tuple[i] : inputs[i].symbol.constant;
           if (std::exchange(held[i], value) != value) start[inputs[i].slot] = inputs[i].symbol.values->object(value);
         }
         slots = start;
-        entry = amount_of(program.run(slots));
+        entry = amount_of(program.run(slots, stop));
         next_tuple(tuple, sizes);
       }
     } catch (const python::Error& error) {
@@ -72,6 +84,7 @@ struct Intention {
   python::Program program;
   std::vector<Input> inputs = {};  // the variables, then the constants
   std::vector<int> sizes = {};
+  std::unordered_map<double, Amount> written = {};
 };
 
 python::Program parse(const std::string& name, const YamlNode& source) {
@@ -125,6 +138,10 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
   }
   std::stable_partition(function->inputs.begin(), function->inputs.end(),
                         [](const auto& input) { return input.symbol.variable >= 0; });
+  for (const std::string& text : function->program.reals()) function->note_written(text);
+  for (const auto& input : function->inputs) {
+    for (const std::string& text : input.symbol.values->reals()) function->note_written(text);
+  }
   std::vector<int> scope;
   for (const auto& input : function->inputs) {
     if (input.symbol.variable < 0) break;
@@ -148,11 +165,13 @@ void add_extensional(const Context& context, const std::string& name, const Yaml
   const YamlNode& listed = constraint.at("values", what);
   ProblemBuilder& builder = context.builder;
   builder.add_function(
-      name, std::move(scope), constraint.place, [&builder, &listed, symbols, default_cost](std::span<Amount> entries) {
+      name, std::move(scope), constraint.place,
+      [&builder, &listed, &stop = context.stop, symbols, default_cost](std::span<Amount> entries) {
         std::fill(entries.begin(), entries.end(), default_cost);
         for (const auto& [key, value] : listed.as_map("'values'")) {
           const Amount cost = cost_of(*key);
           for (const std::string_view tuple : split(value->as_text("a list of tuples such as 1 2 | 2 1"), '|')) {
+            stop.check();
             if (trim(tuple).empty()) continue;
             if (const auto index = index_of(tuple, symbols, value->place))
               builder.list(entries[*index], cost, value->place);

@@ -82,7 +82,7 @@ class Reader {
     const std::string word = lower(trim(objective->text));
     if (word != "min" && word != "max") objective->place.fail(unknown("objective", objective->text, {"min", "max"}));
     builder_.set_maximise(word == "max");
-    if (const YamlNode* bound = single("upper_bound")) builder_.set_upper_bound(cost_of(*bound), bound->place);
+    if (const YamlNode* bound = single("upper_bound")) builder_.set_upper_bound(bound->as_text("a cost"), bound->place);
   }
 
   void read_agents(const YamlNode& section) {

@@ -55,7 +55,10 @@ Values::Values(const YamlNode& node, ProblemBuilder& builder) {
       node.place.fail("the values of a domain must be a list, such as [a, b] or [1 .. 10]");
     builder.reserve_values(count(items), 0, node.place);
     labels.emplace();
-    for (const YamlNode* item : items) labels->push_back(label_of(*item));
+    for (const YamlNode* item : items) {
+      if (labels->emplace_back(label_of(*item)).kind == Label::Kind::number && !parse_integer(item->text))
+        reals_.push_back(item->text);
+    }
   }
   domain_ = ProblemBuilder::make_domain(std::move(*labels), node.place);
   for (const Label& label : *domain_) {

@@ -12,6 +12,8 @@ class Values {
   Values(const YamlNode& node, ProblemBuilder& builder);
 
   const Domain& domain() const { return domain_; }
+  /// The values that are real numbers, as they were written.
+  const std::vector<std::string>& reals() const { return reals_; }
   python::Object object(Value value) const;
   std::optional<Value> find(std::string_view text) const;
   /// Takes one value off the front of `words`; a value may be several words.
@@ -19,6 +21,7 @@ class Values {
 
  private:
   Domain domain_;
+  std::vector<std::string> reals_;
   std::unordered_map<std::string_view, Value> places_;
   std::size_t most_words_ = 1;
 };

@@ -10,7 +10,8 @@ using Kind = Node::Kind;
 
 class Interpreter {
  public:
-  Interpreter(const std::vector<Name>& names, std::vector<Object>& slots) : names_(names), slots_(slots) {}
+  Interpreter(const std::vector<Name>& names, std::vector<Object>& slots, const Stop& stop)
+      : names_(names), slots_(slots), stop_(stop) {}
 
   /// The returned value, if this statement returns.
   std::optional<Object> execute(const Node& node) {
@@ -56,6 +57,7 @@ class Interpreter {
   }
 
   Object evaluate(const Node& node) {
+    stop_.check();
     const std::vector<Node>& parts = node.children;
     switch (node.kind) {
       case Kind::literal:
@@ -97,12 +99,13 @@ class Interpreter {
 
   const std::vector<Name>& names_;
   std::vector<Object>& slots_;
+  const Stop& stop_;
 };
 
 }  // namespace
 
-Object Program::run(std::vector<Object>& slots) const {
-  Interpreter interpreter(names_, slots);
+Object Program::run(std::vector<Object>& slots, const Stop& stop) const {
+  Interpreter interpreter(names_, slots, stop);
   try {
     return interpreter.execute(body_).value_or(Object::none());
   } catch (const Error& error) {

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 
+#include "base/random.hpp"
 #include "base/text.hpp"
 #include "formats/arithmetic.hpp"
 #include "model/limits.hpp"
@@ -15,6 +17,7 @@ namespace {
 
 using Type = Object::Type;
 constexpr std::size_t kHeaviest = 100'000;
+constexpr std::size_t kFewKeys = 16;
 
 void check_weight(double weight) {
   if (weight > kHeaviest) throw Error(fmt::format("a string or list is past the limit of {} items", kHeaviest));
@@ -31,9 +34,34 @@ long double exact(const Object& number) {
 
 bool equal(const Object& a, const Object& b);
 
-std::size_t position(const std::vector<Object>& items, const Object& wanted) {
-  return std::find_if(items.begin(), items.end(), [&](const Object& item) { return equal(item, wanted); }) -
-         items.begin();
+/// Objects that are equal, like 1, 1.0 and True, have one hash.
+std::uint64_t hash_of(const Object& object) {
+  if (object.is_whole()) return mix(0, object.integer);
+  if (object.is_number()) {
+    const bool whole = object.real >= -0x1p63 && object.real < 0x1p63 && object.real == std::trunc(object.real);
+    return mix(0, whole ? static_cast<std::int64_t>(object.real) : std::bit_cast<std::int64_t>(object.real));
+  }
+  if (!object.content) return 0;
+  const Object::Content& content = *object.content;
+  std::uint64_t hash = stable_hash(content.text);
+  for (std::size_t i = 0; i < content.items.size(); ++i) {
+    const std::uint64_t beside = object.type == Type::dict  ? hash_of(content.values[i])
+                                 : object.type == Type::set ? 0
+                                                            : i;
+    hash += mix(hash_of(content.items[i]), beside);
+  }
+  return hash;
+}
+
+/// Where `wanted` is among the items, or their number.
+std::size_t position(const Object::Content& content, const Object& wanted) {
+  const std::vector<Object>& items = content.items;
+  if (content.places.empty())
+    return std::find_if(items.begin(), items.end(), [&](const Object& item) { return equal(item, wanted); }) -
+           items.begin();
+  const auto [begin, end] = content.places.equal_range(hash_of(wanted));
+  const auto found = std::find_if(begin, end, [&](const auto& place) { return equal(items[place.second], wanted); });
+  return found == end ? items.size() : found->second;
 }
 
 bool equal(const Object& a, const Object& b) {
@@ -44,7 +72,7 @@ bool equal(const Object& a, const Object& b) {
   const Object::Content& y = *b.content;
   if (x.text != y.text || x.items.size() != y.items.size()) return false;
   for (std::size_t i = 0; i < x.items.size(); ++i) {
-    const std::size_t j = a.type >= Type::set ? position(y.items, x.items[i]) : i;
+    const std::size_t j = a.type >= Type::set ? position(y, x.items[i]) : i;
     if (j == y.items.size() || (a.type < Type::set && !equal(x.items[i], y.items[j]))) return false;
     if (a.type == Type::dict && !equal(x.values[i], y.values[j])) return false;
   }
@@ -63,7 +91,7 @@ bool less(const Object& a, const Object& b, bool or_equal) {
 }
 
 bool contains(const Object& container, const Object& item) {
-  if (container.is_collection()) return position(container.content->items, item) < container.content->items.size();
+  if (container.is_collection()) return position(*container.content, item) < container.content->items.size();
   if (container.type != Type::text || item.type != Type::text) mismatch("apply 'in' to", item, container);
   return container.content->text.find(item.content->text) != std::string::npos;
 }
@@ -149,8 +177,13 @@ Object Object::of(std::string value) {
 Object Object::collection(Type type, std::vector<Object> items, std::vector<Object> values) {
   Content content;
   for (std::size_t i = 0; i < items.size(); ++i) {
-    const std::size_t at = type >= Type::set ? position(content.items, items[i]) : i;
-    if (at == content.items.size()) content.items.push_back(std::move(items[i]));
+    const std::size_t at = type >= Type::set ? position(content, items[i]) : i;
+    if (at == content.items.size()) {
+      // What holds a NaN equals nothing, so it could only lengthen the search for its like.
+      if (type >= Type::set && items.size() > kFewKeys && (content.places.empty() || equal(items[i], items[i])))
+        content.places.emplace(hash_of(items[i]), at);
+      content.items.push_back(std::move(items[i]));
+    }
     if (type != Type::dict) continue;
     content.values.resize(content.items.size());
     content.values[at] = std::move(values[i]);
@@ -249,7 +282,7 @@ Object negate(const Object& a) {
 
 Object subscript(const Object& container, const Object& index) {
   if (container.type == Type::dict) {
-    const std::size_t at = position(container.content->items, index);
+    const std::size_t at = position(*container.content, index);
     if (at == container.content->items.size()) throw Error("the dict has no key " + quote(index.str()));
     return container.content->values[at];
   }

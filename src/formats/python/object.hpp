@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <vector>
 
 namespace mva::core::python {
@@ -25,6 +26,7 @@ struct Object {
     std::vector<Object> values;  ///< a dict's values
     std::size_t weight = 1;      ///< everything inside, however deep
     int depth = 0;
+    std::unordered_multimap<std::uint64_t, std::size_t> places = {};  ///< of a large set's or dict's keys, by hash
   };
 
   Type type = Type::unset;

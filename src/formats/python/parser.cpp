@@ -286,6 +286,9 @@ class Parser {
 
 Program::Program(std::string_view text) {
   std::vector<Token> tokens = tokenise(text, true);
+  for (const Token& token : tokens) {
+    if (token.literal.type == Object::Type::real) reals_.push_back(token.text);
+  }
   const bool returns = std::any_of(tokens.begin(), tokens.end(),
                                    [](const Token& t) { return t.kind == Token::Kind::word && t.text == "return"; });
   body_ = returns ? Parser(tokenise(text, false), names_).body() : Parser(std::move(tokens), names_).lone_expression();

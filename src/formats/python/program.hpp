@@ -1,6 +1,7 @@
 // pyDCOP's cost functions are Python. This subset has no loop, import or attribute, so a file can only compute a value.
 #pragma once
 
+#include "base/resources.hpp"
 #include "formats/python/builtins.hpp"
 
 namespace mva::core::python {
@@ -47,11 +48,14 @@ class Program {
   explicit Program(std::string_view text);
 
   const std::vector<Name>& names() const { return names_; }
+  /// The literals that are real numbers, as they were written.
+  const std::vector<std::string>& reals() const { return reals_; }
   /// `slots` holds the value of each name; those that the program assigns are overwritten.
-  Object run(std::vector<Object>& slots) const;
+  Object run(std::vector<Object>& slots, const Stop& stop = Stop()) const;
 
  private:
   std::vector<Name> names_;
+  std::vector<std::string> reals_;
   Node body_;
 };
 

@@ -65,8 +65,7 @@ class Reader {
     for_each("constraint", {"name", "arity", "scope", "reference", "agent", "model"},
              [&](Node node) { read_constraint(node); });
     for (const Node node : root.children("constraints")) {
-      if (const auto bound = node.attribute("maximalCost"))
-        builder_.set_upper_bound(cost_in(node, bound.value()), xml_.place(node));
+      if (const auto bound = node.attribute("maximalCost")) builder_.set_upper_bound(bound.value(), xml_.place(node));
     }
     return builder_.finish(stop_);
   }
@@ -129,6 +128,14 @@ class Reader {
       place.fail("duplicate domain " + quote(name_of(node)));
   }
 
+  /// Each suggestion compares the name with all others, so only the first few get one.
+  void warn_of_undeclared(const std::string& agent, Place place) {
+    constexpr int kMostNamed = 5;
+    if (++undeclared_ <= kMostNamed)
+      return builder_.warn(place, unknown("agent", agent, builder_.agents()) + " (it is added as a new agent)");
+    builder_.warn_once("<agents>", place, "more agents are undeclared from here on; they are added too");
+  }
+
   void read_variable(Node node) {
     const Place place = xml_.place(node);
     if (const std::string type = lower(node.attribute("type").as_string("decision")); type != "decision") {
@@ -140,8 +147,7 @@ class Reader {
     if (found == domains_.end()) place.fail(unknown("domain", domain, keys_of(domains_)));
     Variable variable{name_of(node), found->second->domain(), {}};
     if (const std::string owner(trim(node.attribute("agent").value())); !owner.empty()) {
-      if (declares_agents_ && !builder_.has_agent(owner))
-        builder_.warn(place, unknown("agent", owner, builder_.agents()) + " (it is added as a new agent)");
+      if (declares_agents_ && !builder_.has_agent(owner)) warn_of_undeclared(owner, place);
       variable.owner = builder_.agent(owner);
     }
     most_words_ = std::max(most_words_, split_words(variable.name).size());
@@ -285,6 +291,7 @@ class Reader {
   ProblemBuilder builder_;
   const Stop& stop_;
   bool declares_agents_ = false;
+  int undeclared_ = 0;
   std::size_t most_words_ = 1;
   std::unordered_map<std::string, std::shared_ptr<const Integers>> domains_;
   std::vector<std::shared_ptr<const Integers>> integers_;  // by variable
