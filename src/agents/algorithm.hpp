@@ -37,6 +37,9 @@ class Mailbox {
   virtual ~Mailbox() = default;
 
   virtual void send(AgentId to, PayloadPtr payload) = 0;
+  /// So many messages are under way that the memory is at risk. An algorithm whose messages can pile up should then
+  /// only answer others, and pause; it is resumed once there is room.
+  virtual bool congested() const = 0;
   /// These are this agent's interface values in that solution. Every agent of the group says so in time.
   virtual void keep(SolutionId solution, std::span<const Value> interface) = 0;
   /// One agent says what a solution costs.

@@ -3,22 +3,25 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 #include <set>
 
 #include "base/random.hpp"
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
 #include "model/problem.hpp"
 
 namespace mva::core {
 namespace {
 
-constexpr std::size_t kBatchValues = 1 << 20;  // bounds the memory of rows that are being solved
-constexpr double kLargestBoundTable = 4096;
+constexpr std::size_t kRowsPerLease = 64;
 
-std::size_t capacity_for(const Component& component, const SolverChoice& choice, const TableSettings& settings) {
-  const double rows = entry_count(choice.rows);
-  return static_cast<std::size_t>(
-      std::clamp(settings.eager ? rows : settings.cache_bytes / RowCache::bytes_per_row(component), 1.0, 1e15));
+std::size_t capacity_for(const Component& component, const SolverChoice& choice, const TableSettings& settings,
+                         bool may_evict) {
+  const double rows =
+      settings.eager ? entry_count(choice.rows) : settings.cache_bytes / RowCache::bytes_per_row(component);
+  return static_cast<std::size_t>(std::clamp(may_evict ? rows : INFINITY, 1.0, 1e15));
 }
 
 }  // namespace
@@ -33,7 +36,8 @@ ComponentTable::ComponentTable(Component component, std::vector<int> variables, 
       solver_(settings.make_solver({component_, choice_, settings.solver, mix(settings.key, variables_.back()),
                                     std::move(switch_costs), resources})),
       exact_(is_exact(choice_.name)),
-      cache_(component_, capacity_for(component_, choice_, settings)),
+      may_evict_(is_repeatable(choice_.name)),
+      cache_(component_, capacity_for(component_, choice_, settings, may_evict_)),
       guess_(variables_.size()),
       scratch_(variables_.size()) {
   for (int v = 0; v < component_.boundary; ++v) first_alike_.emplace_back(component_.sizes[v]);
@@ -80,8 +84,23 @@ Row ComponentTable::new_row(std::span<const Value> boundary) const {
   return row;
 }
 
+std::size_t ComponentTable::batch_size() const {
+  constexpr double kValuesPerRow = 16;  // what a row holds beside its values
+  const double values = std::min(thresholds.batch_values, resources_.memory.limit() / 256);
+  return static_cast<std::size_t>(std::max(values / (count(variables_) + kValuesPerRow), 1.0));
+}
+
+void ComponentTable::remember(const Row& row) {
+  if (!may_evict_ && rows_solved_ >= static_cast<double>(kept_leases_.size() * kRowsPerLease)) {
+    kept_leases_.push_back(resources_.memory.take(kRowsPerLease * RowCache::bytes_per_row(component_),
+                                                  "keeping more rows of an inexact local solver"));
+  }
+  cache_.insert(row.values, row.score);
+  ++rows_solved_;
+}
+
 void ComponentTable::solve(std::vector<Row>& rows) {
-  const auto remember = [&] {
+  const auto remember_all = [&] {
     for (Row& row : rows) {
       if (!row.solved) {
         if (std::equal(guess_.begin(), guess_.begin() + component_.boundary, row.values.begin())) unfinished_ = row;
@@ -89,18 +108,17 @@ void ComponentTable::solve(std::vector<Row>& rows) {
       }
       // An exact solver says nothing about rows past their cutoff, not even how far past.
       if (exact_ && row.score.exact() >= row.cutoff) row.score = Score::of(kForbidden);
-      cache_.insert(row.values, row.score);
-      ++rows_solved_;
+      remember(row);
     }
     count_rows_(std::count_if(rows.begin(), rows.end(), [](const Row& row) { return row.solved; }));
   };
   try {
     solver_->solve(rows);
   } catch (const Interrupted&) {
-    remember();
+    remember_all();
     throw;
   }
-  remember();
+  remember_all();
 }
 
 /// Rows one change away from those asked for, then two, are the likeliest to be asked for next.
@@ -128,6 +146,7 @@ void ComponentTable::add_scores(std::span<const Value> rows, std::span<Score> sc
   const std::size_t width = rows.size() / scores.size();
   const std::vector<PackedTable>* tables = all_rows();
   std::vector<Row> missing;
+  std::map<std::vector<Value>, std::size_t> places;  // in `missing`, by boundary
   std::vector<std::pair<std::size_t, std::size_t>> waiting;
   for (std::size_t r = 0; r < scores.size(); ++r) {
     set_boundary(rows.subspan(r * width, width), scratch_);
@@ -138,25 +157,28 @@ void ComponentTable::add_scores(std::span<const Value> rows, std::span<Score> sc
       scores[r] += known->score;
       ++hits_;
     } else {
-      const auto same = [&](const Row& row) {
-        return std::equal(scratch_.begin(), scratch_.begin() + component_.boundary, row.values.begin());
-      };
-      waiting.emplace_back(r, std::find_if(missing.begin(), missing.end(), same) - missing.begin());
-      if (waiting.back().second == missing.size()) missing.push_back(new_row(scratch_));
+      resources_.stop.check();
+      const auto [place, is_new] =
+          places.try_emplace({scratch_.begin(), scratch_.begin() + component_.boundary}, missing.size());
+      if (is_new) missing.push_back(new_row(scratch_));
+      waiting.emplace_back(r, place->second);
     }
+    if (missing.empty() || (r + 1 < scores.size() && missing.size() < batch_size())) continue;
+    add_neighbours(missing);
+    solve(missing);
+    for (const auto& [asked, row] : std::exchange(waiting, {})) scores[asked] += missing[row].score;
+    missing.clear();
+    places.clear();
   }
-  if (missing.empty()) return;
-  add_neighbours(missing);
-  solve(missing);
-  for (const auto& [r, row] : waiting) scores[r] += missing[row].score;
 }
 
 void ComponentTable::complete(std::span<Value> values) {
   set_boundary(values, scratch_);
   std::vector<Row> rows;
-  const auto known = cache_.find(scratch_);
+  auto known = cache_.find(scratch_);
+  if (known && exact_ && known->score.violations > 0) known.reset();  // it was evicted, solved again and pruned
   if (!known) {
-    rows.push_back(new_row(scratch_));
+    rows.emplace_back(new_row(scratch_)).in_solution = true;
     if (all_rows() != nullptr) {
       solver_->solve(rows);
     } else {
@@ -179,7 +201,7 @@ PackedTable ComponentTable::tabulate(const Shape& shape, std::vector<Value> boun
   std::vector<Value> tuple(shape.size());
   std::vector<Row> rows;
   std::vector<std::size_t> places;
-  const std::size_t batch_values = std::min(kBatchValues, static_cast<std::size_t>(resources_.memory.limit() / 256));
+  const std::size_t batch = batch_size();
   for (std::size_t at = 0, end = table.size(); at < end; ++at, next_tuple(tuple, sizes)) {
     if (at % 1024 == 1023) resources_.stop.check();
     for (std::size_t i = 0; i < shape.size(); ++i) boundary[shape[i].variable] = firsts[i][tuple[i]];
@@ -187,10 +209,11 @@ PackedTable ComponentTable::tabulate(const Shape& shape, std::vector<Value> boun
     table.set(at, known ? known->score.exact() : unsolved);
     hits_ += known && solve_missing ? 1 : 0;
     if (!known && solve_missing) {
+      resources_.stop.check();
       rows.push_back(new_row(boundary));
       places.push_back(at);
     }
-    if (rows.empty() || (rows.size() * variables_.size() < batch_values && at + 1 < end)) continue;
+    if (rows.empty() || (rows.size() < batch && at + 1 < end)) continue;
     solve(rows);
     for (std::size_t r = 0; r < rows.size(); ++r) table.set(places[r], rows[r].score.exact());
     rows.clear();
@@ -229,7 +252,7 @@ std::vector<PackedTable> ComponentTable::whole(std::span<const Value> fixed) {
 
 std::vector<PackedTable> ComponentTable::bounds() {
   if (choice_.all_at_once) return whole({});
-  if (entry_count(choice_.rows) <= kLargestBoundTable || eager_lease_.use_count() > 0)
+  if (entry_count(choice_.rows) <= thresholds.bound_table || eager_lease_.use_count() > 0)
     return {tabulate(choice_.rows, std::vector<Value>(component_.boundary), false)};
   PackedTable constant({}, ceiling_, resources_.memory);
   constant.set(0, std::min(lower_bound(), ceiling_));

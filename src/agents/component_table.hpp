@@ -15,6 +15,14 @@ struct TableSettings {
 };
 
 /// One factor of an MVA table: the rows of one component. Its interface speaks of the agent's variables.
+///
+/// Cutoffs: costs are never negative, so a row that costs the cutoff is in no better solution, and counts as forbidden.
+/// The cutoff only falls, so that stays true of cached rows in later stages. A bound made from such rows holds only up
+/// to the cutoff, and all who report one cap it there. A sampler's table has no cutoff.
+///
+/// Eviction: a row that is solved again costs the same, or is now pruned. Either is true of the optimal solutions, so
+/// an algorithm may mix old and new answers. complete() gives values of the first cost in any case. Only an inexact
+/// solver of the user's may answer differently each time, so its rows are never evicted.
 class ComponentTable {
  public:
   /// `variables` gives the agent's number for each variable of the component.
@@ -49,7 +57,10 @@ class ComponentTable {
   /// The first row of the class that these interface values belong to.
   void set_boundary(std::span<const Value> interface, std::vector<Value>& values) const;
   Row new_row(std::span<const Value> boundary) const;
+  /// How many rows may be solved at once.
+  std::size_t batch_size() const;
   void solve(std::vector<Row>& rows);
+  void remember(const Row& row);
   void add_neighbours(std::vector<Row>& rows) const;
   /// Tabulates `shape`, a part of choice_.rows; the other variables stay as in `boundary`.
   PackedTable tabulate(const Shape& shape, std::vector<Value> boundary, bool solve_missing);
@@ -63,9 +74,11 @@ class ComponentTable {
   SolverChoice choice_;
   std::unique_ptr<RowSolver> solver_;
   bool exact_;
+  bool may_evict_;
   std::vector<std::vector<Value>> first_alike_;  // by boundary variable and value
   RowCache cache_;
   MemoryBudget::Lease eager_lease_;
+  std::vector<MemoryBudget::Lease> kept_leases_;  // of rows that are never evicted
   std::vector<Value> guess_;
   std::vector<Value> scratch_;
   std::optional<Row> unfinished_;  // the row of the guess, if its search was interrupted

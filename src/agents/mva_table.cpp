@@ -4,10 +4,10 @@
 #include <map>
 #include <numeric>
 
+#include "base/thresholds.hpp"
+
 namespace mva::core {
 namespace {
-
-constexpr int kLargestSwitched = 64;  // switch costs are quadratic in the domain
 
 /// The local functions that have a private variable, grouped by the component that they join.
 std::vector<std::vector<const CostTable*>> group_functions(const Subproblem& subproblem,
@@ -37,17 +37,18 @@ std::vector<std::vector<const CostTable*>> group_functions(const Subproblem& sub
 /// For a variable that another component touches too, each of that component's functions counts with its own worst
 /// case.
 SwitchCosts switch_costs(const Subproblem& subproblem, const std::vector<const CostTable*>& inside,
-                         std::span<const int> boundary) {
+                         std::span<const int> boundary, const Stop& stop) {
   SwitchCosts costs;
   for (const int variable : boundary) {
     const std::size_t size = subproblem.sizes[variable];
-    std::vector<Cost>& own = costs.emplace_back(size <= kLargestSwitched ? size * size : 0);
+    std::vector<Cost>& own =
+        costs.emplace_back(size <= static_cast<std::size_t>(thresholds.values_switched) ? size * size : 0);
     for (const auto* list : {&subproblem.local, &subproblem.shared}) {
       for (const CostTable& table : *list) {
         if (own.empty() || table.position(variable) < 0 ||
             std::binary_search(inside.begin(), inside.end(), &table, std::less<>()))
           continue;
-        add_switch_costs(own, table, table.position(variable));
+        add_switch_costs(own, table, table.position(variable), stop);
       }
     }
   }
@@ -78,11 +79,14 @@ MvaTable::MvaTable(const Subproblem& subproblem, TableSettings settings, Resourc
     }
     const auto boundary = std::span<const int>(variables).first(component.boundary);
     components_.push_back(std::make_unique<ComponentTable>(
-        std::move(component), variables, each, [&] { return switch_costs(subproblem, group, boundary); }, resources));
+        std::move(component), variables, each,
+        [&] { return switch_costs(subproblem, group, boundary, resources.stop); }, resources));
     each.solver.memory = std::max(each.solver.memory - components_.back()->choice().bytes, 0.0);
   }
-  for (const CostTable* table : direct_)
+  for (const CostTable* table : direct_) {
+    resources.stop.check();
     packed_direct_.emplace_back(*table, shape_of(*table, settings_.solver.shrink), resources.memory);
+  }
 }
 
 std::vector<Shape> MvaTable::shapes() const {

@@ -21,7 +21,8 @@ Options& Options::operator=(Options&&) noexcept = default;
 Options::~Options() = default;
 
 Options& Options::set(const std::string& key, const std::string& value, const std::string& agent) {
-  if (key == "report" || key == "json" || key == "quiet") throw InputError(key + " is an option of the program only");
+  if (key == "report" || key == "json" || key == "quiet" || key == "independent")
+    throw InputError(key + " is an option of the program only");
   impl_->settings.push_back(core::Options({{key, value, agent}}).settings.front());
   return *this;
 }

@@ -120,10 +120,11 @@ std::string beside(const std::string& file, const std::string& path) {
   return (fs::path(file).parent_path() / path).string();
 }
 
-TemporaryFolder::TemporaryFolder() {
+std::string make_temporary_folder() {
   const char* base = std::getenv("TMPDIR");
-  path_ = std::string(base != nullptr && *base != 0 ? base : "/tmp") + "/mva-XXXXXX";
-  if (::mkdtemp(path_.data()) == nullptr) cannot_write(path_, errno);
+  std::string path = std::string(base != nullptr && *base != 0 ? base : "/tmp") + "/mva-XXXXXX";
+  if (::mkdtemp(path.data()) == nullptr) cannot_write(path, errno);
+  return path;
 }
 
 TemporaryFolder::~TemporaryFolder() {

@@ -22,10 +22,13 @@ void make_folder(const std::string& path);
 /// `path` as seen from the folder that holds `file`.
 std::string beside(const std::string& file, const std::string& path);
 
-/// A new folder that only this user can open, removed with its content.
+/// A new folder that only this user can open. Throws RunError.
+std::string make_temporary_folder();
+
+/// Such a folder, removed with its content.
 class TemporaryFolder {
  public:
-  TemporaryFolder();
+  TemporaryFolder() : path_(make_temporary_folder()) {}
   ~TemporaryFolder();
   TemporaryFolder(const TemporaryFolder&) = delete;
   TemporaryFolder& operator=(const TemporaryFolder&) = delete;

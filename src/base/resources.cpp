@@ -8,6 +8,7 @@
 #include <mutex>
 
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
 #include "mva/error.hpp"
 
 namespace mva::core {
@@ -35,7 +36,7 @@ Threads::Threads(int count) : count_(count), arena_(std::make_unique<Arena>()) {
 Threads::~Threads() = default;
 
 void Threads::for_each(std::size_t n, bool worthwhile, const std::function<void(std::size_t)>& body) {
-  if (count_ == 1 || n < 2 || !worthwhile) {
+  if (count_ == 1 || n < 2 || (!worthwhile && thresholds.small_loops_alone > 0)) {
     for (std::size_t i = 0; i < n; ++i) body(i);
     return;
   }

@@ -32,13 +32,19 @@ struct Interrupted : std::exception {};
 class Stop {
  public:
   void set(bool requested) { requested_.store(requested, std::memory_order_relaxed); }
-  bool requested() const { return requested_.load(std::memory_order_relaxed); }
+  bool requested() const {
+    if (probe_) probe_();
+    return requested_.load(std::memory_order_relaxed);
+  }
   void check() const {
     if (requested()) throw Interrupted();
   }
+  /// For tests: `probe` is called at every look, from any thread. Set it before the first.
+  void set_probe(std::function<void()> probe) { probe_ = std::move(probe); }
 
  private:
   std::atomic<bool> requested_ = false;
+  std::function<void()> probe_;
 };
 
 /// Counts the large allocations of one rank, so that one that would pass the limit is refused before it is made.
@@ -51,7 +57,8 @@ class MemoryBudget {
 
   /// Throws RunError, naming `what` and its size, when `bytes` do not fit.
   Lease take(double bytes, std::string_view what);
-  double available() const { return limit_ - static_cast<double>(used_->load()); }
+  double used() const { return static_cast<double>(used_->load()); }
+  double available() const { return limit_ - used(); }
   double limit() const { return limit_; }
 
  private:

@@ -9,8 +9,11 @@ namespace mva::core {
 /// From here on SIGINT, SIGTERM and SIGUSR1 ask a run to stop.
 void catch_stop_signals();
 
+/// Ends the process at once, with what `finish` returns or throws, as if a command had.
+using Leave = std::function<void(const std::function<int()>& finish)>;
+
 // These two are collective.
-int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started);
+int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave);
 int list_devices(Transport& transport);
 
 int inspect(const Arguments& arguments, int ranks);

@@ -80,7 +80,10 @@ Job make_job(const std::vector<std::string>& files, const std::vector<Setting>& 
   std::vector<std::string> paths = files;
   std::vector<Setting> settings;
   auto opened = std::make_shared<std::optional<Opened>>();
-  if (files.size() == 1 && !is_folder(files[0])) opened->emplace(files[0], warn);
+  // What cannot be a configuration is read later, when the options are in force.
+  if (files.size() == 1 && !is_folder(files[0]) &&
+      format_by_extension(files[0]).value_or(Format::pydcop) == Format::pydcop)
+    opened->emplace(files[0], warn);
   if (*opened && (*opened)->document && is_configuration((*opened)->document->root())) {
     paths = read_configuration((*opened)->document->root(), settings);
     job.inputs.insert(job.inputs.end(), paths.begin(), paths.end());

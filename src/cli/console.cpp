@@ -77,9 +77,10 @@ std::string describe(const Progress& progress) {
 }
 
 std::string headline_of(const Result& result) {
-  const std::string_view stopped = result.stop_reason == StopReason::time_limit ? "the time limit was reached"
-                                   : result.stop_reason == StopReason::signal   ? "it was stopped"
-                                                                                : "the method is not exact";
+  const std::string_view stopped = result.stop_reason == StopReason::time_limit     ? "the time limit was reached"
+                                   : result.stop_reason == StopReason::memory_limit ? "the memory limit was reached"
+                                   : result.stop_reason == StopReason::signal       ? "it was stopped"
+                                                                                    : "the method is not exact";
   switch (result.status) {
     case Verdict::optimal:
       return "optimal";

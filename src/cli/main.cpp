@@ -13,9 +13,9 @@ namespace {
 constexpr int kBadInput = 2;
 constexpr int kRunFailure = 3;
 
-int dispatch(const Arguments& arguments, Transport& transport, const Stopwatch& started) {
+int dispatch(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave) {
   const std::string& command = arguments.command;
-  if (command == "solve") return solve(arguments, transport, started);
+  if (command == "solve") return solve(arguments, transport, started, leave);
   for (const int number : {SIGINT, SIGTERM, SIGPIPE}) std::signal(number, SIG_DFL);  // there is no result to save
   if (command == "devices") return list_devices(transport);
   if (transport.seat().rank != 0) return 0;
@@ -29,13 +29,13 @@ int dispatch(const Arguments& arguments, Transport& transport, const Stopwatch& 
 }
 
 /// Every rank has the same error, so rank 0 alone says it.
-int run_program(int count, const char* const* words, Transport& transport, const Stopwatch& started) {
+int exit_status_of(const std::function<int()>& command, int rank) {
   const auto fail = [&](std::string_view message, int status) {
-    if (transport.seat().rank == 0) print_error(message);
+    if (rank == 0) print_error(message);
     return status;
   };
   try {
-    return dispatch(parse_arguments(count, words), transport, started);
+    return command();
   } catch (const LostPeer& error) {
     print_error(error.what());
     ::_exit(kRunFailure);
@@ -59,8 +59,15 @@ int main(int count, char** words) {
   ::mallopt(M_TOP_PAD, 8 << 20);
   ::mallopt(M_MMAP_THRESHOLD, 2 << 20);
   try {
-    Launch launch;
-    return run_program(count, words, launch.transport(), started);
+    std::optional<Launch> launch(std::in_place);
+    const int rank = launch->transport().seat().rank;
+    const Leave leave = [&](const std::function<int()>& finish) {
+      const int status = exit_status_of(finish, rank);
+      launch.reset();
+      ::_exit(status);
+    };
+    return exit_status_of([&] { return dispatch(parse_arguments(count, words), launch->transport(), started, leave); },
+                          rank);
   } catch (const std::exception& error) {
     print_error(error.what());
     return kRunFailure;

@@ -10,6 +10,7 @@
 #include "cli/console.hpp"
 #include "cli/report.hpp"
 #include "gpu/binding.hpp"
+#include "runtime/copies.hpp"
 #include "runtime/machine.hpp"
 #include "runtime/mpi_transport.hpp"
 #include "runtime/team.hpp"
@@ -67,15 +68,22 @@ void catch_stop_signals() {
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
-int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started) {
+int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave) {
+  // The flags hold while the configuration is being read, however long that takes.
+  const Options flags(arguments.settings);
   Options options;
+  options.json = flags.json;
   std::atomic<bool> quiet = false;
   std::mutex mutex;
   std::string untold;  // a short run says why in its summary only
+  const int ranks = transport.seat().ranks;
   Caller caller;
   caller.started = started;
+  caller.time_limit = flags.time_limit;
   caller.job = [&] {
     Job job = make_job(arguments.files, arguments.settings, print_warning);
+    if (!job.options.independent) refuse_unjoined_copies(ranks);
+    const std::lock_guard lock(mutex);
     options = job.options;
     quiet = options.quiet;
     return job;
@@ -93,11 +101,15 @@ int solve(const Arguments& arguments, Transport& transport, const Stopwatch& sta
     print_note(describe(progress));
   };
 
-  const Result result = run(transport, caller);
-  const std::string error = transport.seat().rank == 0 ? present(result, options) : "";
-  if (result.transport_lost) throw LostPeer("a rank fell silent after the result was complete");
-  if (!error.empty()) throw RunError(error);
-  return 0;
+  const auto finish = [&](const Result& result) {
+    const std::lock_guard lock(mutex);
+    const std::string error = transport.seat().rank == 0 ? present(result, options) : "";
+    if (result.transport_lost) throw LostPeer("a rank fell silent after the result was complete");
+    if (!error.empty()) throw RunError(error);
+    return 0;
+  };
+  caller.end_process = [&](const std::function<Result()>& outcome) { leave([&] { return finish(outcome()); }); };
+  return finish(run(transport, caller));
 }
 
 int list_devices(Transport& transport) {

@@ -11,6 +11,7 @@
 #include "formats/problem_file.hpp"
 #include "formats/split_folder.hpp"
 #include "formats/writers.hpp"
+#include "runtime/copies.hpp"
 #include "runtime/inputs.hpp"
 
 namespace mva::core {
@@ -96,6 +97,7 @@ int convert(const Arguments& arguments) {
 
 int split_problem(const Arguments& arguments, int ranks) {
   Loaded input(arguments);
+  if (!input.job.options.independent) refuse_unjoined_copies(ranks);  // their files would be of different splits
   assign_owners(input.problem, input.job.options, ranks, print_warning);
   const std::vector<std::string>& agents = input.problem.agents;
   std::string text = skeleton_path(input.last) + "  public\n";

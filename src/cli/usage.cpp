@@ -48,7 +48,7 @@ const std::vector<Command>& commands() {
        "Write a public skeleton and one private file per agent",
        2,
        kAny,
-       {"distribution", "partition"}},
+       {"distribution", "partition", "independent"}},
       {"verify", "PROBLEM... RESULT", "Re-price a result and list the constraints that it violates", 2, kAny, {}},
       {"generate", "KIND", "Write a seeded benchmark problem", 0, 0, {"seed", "output"}},
       {"devices", "", "List the GPUs that each rank sees and would use", 0, 0, {}},

@@ -6,7 +6,6 @@
 #include "formats/yaml.hpp"
 
 namespace mva::core {
-namespace {
 
 std::optional<Format> format_by_extension(const std::string& path) {
   const std::string extension = extension_of(path);
@@ -15,8 +14,6 @@ std::optional<Format> format_by_extension(const std::string& path) {
   if (extension == "wcsp") return Format::wcsp;
   return std::nullopt;
 }
-
-}  // namespace
 
 Format format_of(const Source& source) {
   if (const auto format = format_by_extension(source.name)) return *format;

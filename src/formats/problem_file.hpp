@@ -6,6 +6,7 @@ namespace mva::core {
 
 enum class Format { xcsp, pydcop, wcsp };
 
+std::optional<Format> format_by_extension(const std::string& path);
 /// By the extension, or else by the content.
 Format format_of(const Source& source);
 

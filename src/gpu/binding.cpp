@@ -3,15 +3,11 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
 #include "gpu/solvers.hpp"
 #include "mva/error.hpp"
 
 namespace mva::core::gpu {
-namespace {
-
-constexpr double kWorthStartingCuda = 5e8;  // nanoseconds of CPU work in the whole table
-
-}  // namespace
 
 const Devices& Binding::devices() {
   const std::lock_guard lock(mutex_);
@@ -35,7 +31,7 @@ std::shared_ptr<Device> Binding::device_for(const std::string& wanted) {
 std::unique_ptr<RowSolver> Binding::make_solver(const SolverRequest& request, const std::string& wanted) {
   const bool automatic = wanted == "auto";
   const bool worth_it =
-      has_gpu_version(request.choice.name) && (!automatic || request.choice.work >= kWorthStartingCuda);
+      has_gpu_version(request.choice.name) && (!automatic || request.choice.work >= thresholds.work_worth_cuda);
   std::shared_ptr<Device> device = worth_it ? device_for(wanted) : nullptr;
   return device ? make_gpu_solver(request, std::move(device), !automatic) : make_cpu_solver(request);
 }

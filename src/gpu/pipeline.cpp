@@ -6,13 +6,12 @@
 #include <cstring>
 
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
 
 namespace mva::core::gpu {
 namespace {
 
 constexpr double kSliceSeconds = 0.05;
-constexpr std::int64_t kLongestSlice = 1 << 16;
-constexpr std::size_t kLargestChunk = std::size_t{64} << 20;
 
 [[noreturn]] void no_room(const DeviceInfo& device, std::size_t bytes, std::string_view what) {
   throw OutOfDeviceMemory(fmt::format("{} has no {} free for {}; use device: cpu, or a GPU with more memory",
@@ -100,7 +99,8 @@ void Pipeline::flow(Batch& batch, std::size_t rows) {
       const double seconds = lane.launched.seconds();
       const bool finished = batch.collect(lane.chunk);
       if (seconds > 2 * kSliceSeconds) slice_ = std::max<std::int64_t>(1, lane.chunk.slice / 2);
-      if (seconds < kSliceSeconds / 2 && !finished) slice_ = std::min(kLongestSlice, lane.chunk.slice * 2);
+      if (seconds < kSliceSeconds / 2 && !finished)
+        slice_ = std::min(static_cast<std::int64_t>(thresholds.gpu_slice), lane.chunk.slice * 2);
       stop_.check();
       if (finished) {
         lane.chunk = {};
@@ -118,7 +118,8 @@ void Pipeline::flow(Batch& batch, std::size_t rows) {
 }
 
 void Pipeline::run(Batch& batch, std::size_t rows) {
-  const std::size_t room = std::min(kLargestChunk, std::max(device_->free_bytes() / 4, lanes_[0].capacity.total));
+  const std::size_t room = std::min(static_cast<std::size_t>(thresholds.gpu_chunk_bytes),
+                                    std::max(device_->free_bytes() / 4, lanes_[0].capacity.total));
   chunk_rows_ = rows;
   while (chunk_rows_ > 1 && batch.bytes(chunk_rows_).total > room) chunk_rows_ = (chunk_rows_ + 1) / 2;
   try {

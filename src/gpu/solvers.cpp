@@ -4,15 +4,13 @@
 #include <bit>
 #include <cmath>
 
+#include "base/thresholds.hpp"
 #include "gpu/pipeline.hpp"
 #include "local_solvers/dfbnb.hpp"
 
 namespace mva::core::gpu {
 namespace {
 
-constexpr double kWorthALaunch = 2e6;  // nanoseconds of CPU work
-constexpr int kMostSplits = 4096;
-constexpr int kMostSpareRows = 256;
 constexpr double kThreadSlowness = 30;  // an assumption: one GPU thread against one CPU thread
 
 class SearchBatch : public Batch {
@@ -28,7 +26,7 @@ class SearchBatch : public Batch {
         offer_(std::move(offer)) {
     for (; fixed_ + 1 < privates_ && rows.size() * splits_ < static_cast<std::size_t>(device.resident_threads);
          ++fixed_) {
-      if (splits_ * flat.sizes[flat.boundary + fixed_] > kMostSplits) break;
+      if (splits_ * flat.sizes[flat.boundary + fixed_] > thresholds.gpu_splits) break;
       splits_ *= flat.sizes[flat.boundary + fixed_];
     }
     most_steps_ = std::max(steps * count(rows) / kThreadSlowness, 4.0 * privates_);
@@ -177,7 +175,8 @@ class Offload {
 
   template <class OnDevice>
   bool attempt(std::size_t rows, OnDevice&& on_device) {
-    if (!always_ && (out_of_memory_ || static_cast<double>(rows) * row_work_ < kWorthALaunch)) return false;
+    if (!always_ && (out_of_memory_ || static_cast<double>(rows) * row_work_ < thresholds.work_worth_a_launch))
+      return false;
     try {
       on_device();
       used_ = true;
@@ -189,8 +188,9 @@ class Offload {
   }
 
   int spare_rows(int threads_per_row) const {
-    const int rows = std::clamp(pipeline.info().resident_threads / threads_per_row, 1, kMostSpareRows);
-    return always_ || (!out_of_memory_ && rows * row_work_ >= kWorthALaunch) ? rows : 0;
+    const int rows =
+        std::clamp(pipeline.info().resident_threads / threads_per_row, 1, static_cast<int>(thresholds.gpu_spare_rows));
+    return always_ || (!out_of_memory_ && rows * row_work_ >= thresholds.work_worth_a_launch) ? rows : 0;
   }
   std::string used() const { return used_ ? pipeline.info().name : ""; }
 

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
 #include "local_solvers/dfbnb.hpp"
 #include "local_solvers/elimination.hpp"
 #include "local_solvers/plugged.hpp"
@@ -20,11 +21,6 @@ namespace {
 // Times are in nanoseconds, which is also about what a table entry takes.
 constexpr double kPerFunction = 500;  // of an elimination, whatever the size of its tables
 constexpr double kHopelessWork = 1e13;
-constexpr double kQuickTable = 2e7;
-constexpr double kQuickRow = 2e5;
-constexpr double kBitsForMiniBuckets = 24;  // up to here and kBitsForDolls, a search is surely short
-constexpr double kBitsForDolls = 48;
-constexpr double kBitsWorthPruning = 24;
 
 /// What bucket elimination would leave of tables of these shapes.
 std::vector<Shape> remainder_shapes(const std::vector<Shape>& shapes, const std::vector<int>& order, int variables) {
@@ -52,6 +48,7 @@ class Chooser {
       : component_(component), settings_(settings), resources_(resources) {
     Cost ceiling = 0;
     for (const CostTable& function : component.functions) {
+      resources.stop.check();
       ceiling += function.ceiling();
       Shape shape = choice_.function_shapes.emplace_back(shape_of(function, settings.shrink));
       std::erase_if(shape, [&](const Axis& axis) { return axis.variable >= component.boundary; });
@@ -70,12 +67,12 @@ class Chooser {
     } else if (settings_.for_gpu) {
       by_row(settings_.sampling ? "gibbs" : "dfbnb");
     } else {
-      const bool small = component_.bits() <= kBitsForMiniBuckets;
+      const bool small = component_.bits() <= thresholds.bits_for_mini_buckets;
       by_row(RussianDollSolver::suits(component_) ? "russian_doll" : small ? "dfbnb" : "soft_ac");
-      const double search = std::max(choice_.work, 1e5);
-      if (settings_.sampling && choice_.row_work > kQuickRow) by_row("gibbs");
-      if (!eliminate(true, settings_.sampling ? kQuickTable : search, settings_.memory) && !settings_.sampling &&
-          !small) {
+      const double search = std::min(std::max(choice_.work, thresholds.least_search_work), thresholds.all_rows_work);
+      if (settings_.sampling && choice_.row_work > thresholds.quick_row_work) by_row("gibbs");
+      if (!eliminate(true, settings_.sampling ? thresholds.quick_table_work : search, settings_.memory) &&
+          !settings_.sampling && !small) {
         eliminate(false, choice_.row_work, settings_.memory / resources_.threads.count());
       }
     }
@@ -94,7 +91,8 @@ class Chooser {
     const double functions = count(component_.functions);
     const double bits = std::min(component_.bits(), 400.0);
     choice_.name = name;
-    choice_.predictable = name == "gibbs" || bits <= (name == "russian_doll" ? kBitsForDolls : kBitsForMiniBuckets);
+    choice_.predictable = name == "gibbs" || bits <= (name == "russian_doll" ? thresholds.bits_for_dolls
+                                                                             : thresholds.bits_for_mini_buckets);
     choice_.tables = {choice_.rows};
     if (name == "gibbs") {
       choice_.row_work =
@@ -137,7 +135,7 @@ class Chooser {
 
   void eliminate_or_refuse() {
     const double all = resources_.memory.available();
-    if (eliminate(true, kHopelessWork, settings_.memory) ||
+    if (eliminate(true, thresholds.all_rows_work, settings_.memory) ||
         eliminate(false, kHopelessWork, all / resources_.threads.count()) || eliminate(true, kHopelessWork, all))
       return;
     resources_.memory.take(std::max(needed_bytes_, all + 1),
@@ -166,6 +164,10 @@ bool is_exact(const std::string& solver) {
   return plugged ? plugged->exact() : solver != "gibbs";
 }
 
+bool is_repeatable(const std::string& solver) {
+  return solver == "gibbs" || is_exact(solver);
+}
+
 SolverChoice choose_solver(const Component& component, const SolverSettings& settings, Resources& resources) {
   return Chooser(component, settings, resources).choose();
 }
@@ -186,8 +188,8 @@ std::unique_ptr<RowSolver> make_cpu_solver(const SolverRequest& request) {
   } else {
     return std::make_unique<PluggedSolver>(component, choice.name, resources);
   }
-  if (!settings.shrink || settings.sampling || component.bits() < kBitsWorthPruning) return search;
-  return std::make_unique<RowPruner>(std::move(search), component, switch_costs(), resources);
+  if (!settings.shrink || settings.sampling || component.bits() < thresholds.bits_worth_pruning) return search;
+  return std::make_unique<RowPruner>(std::move(search), component, choice.rows, switch_costs(), resources);
 }
 
 }  // namespace mva::core

@@ -30,6 +30,8 @@ struct SolverChoice {
 /// Every name that `local_solver` accepts.
 std::vector<std::string> local_solver_names();
 bool is_exact(const std::string& solver);
+/// Whether a row that is solved again comes to the same cost.
+bool is_repeatable(const std::string& solver);
 
 /// Throws RunError if a solver that was named cannot fit in memory.
 SolverChoice choose_solver(const Component& component, const SolverSettings& settings, Resources& resources);

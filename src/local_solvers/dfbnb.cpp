@@ -3,26 +3,28 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/thresholds.hpp"
 #include "local_solvers/descent.hpp"
 
 namespace mva::core {
 namespace {
 
-constexpr double kFirstSize = 256;
 constexpr double kGrowth = 8;
-constexpr double kLargestSize = 1 << 22;
 constexpr double kStepsPerEntry = 0.3;  // building an entry takes about this many search steps
-constexpr std::int64_t kStepsBetweenChecks = 1024;
 
 }  // namespace
 
 DfbnbSolver::DfbnbSolver(const Component& component, std::vector<int> order, double memory, Resources& resources)
-    : component_(component), resources_(resources), order_(std::move(order)), memory_(memory), largest_(kFirstSize) {}
+    : component_(component),
+      resources_(resources),
+      order_(std::move(order)),
+      memory_(memory),
+      largest_(thresholds.first_mini_bucket) {}
 
 bool DfbnbSolver::can_grow() const {
   const double next_bytes = static_cast<double>(bound_->flat.entries.size()) * kGrowth * sizeof(Cost);
   // While it is built, a bound is held twice.
-  return !bound_->exact && largest_ * kGrowth <= kLargestSize &&
+  return !bound_->exact && largest_ * kGrowth <= thresholds.largest_mini_bucket &&
          3 * next_bytes <= std::min(memory_, resources_.memory.available());
 }
 
@@ -64,6 +66,9 @@ double DfbnbSolver::search(const FlatTables& flat, std::span<Row* const> rows, d
     std::vector<Value> found;
   };
   const FlatView view = flat.view();
+  // A step reads every value of a variable in each of its tables.
+  const double step_work = static_cast<double>(view.largest_size) * count(flat.terms) / count(order_);
+  const auto stride = static_cast<std::int64_t>(std::max(1.0, std::min(thresholds.search_steps, 1e7 / step_work)));
   std::vector<double> taken(rows.size());
   resources_.threads.for_each(rows.size(), component_.bits() > 12 || rows.size() > 64, [&](std::size_t r) {
     Row& row = *rows[r];
@@ -72,7 +77,7 @@ double DfbnbSolver::search(const FlatTables& flat, std::span<Row* const> rows, d
     Descent<Value*, Cost*> descent{view, values.data(), children.data(), 0, 0};
     Incumbent incumbent{row.target(), view.variables, {}};
     for (descent.start(); descent.depth >= 0 && taken[r] < steps && !resources_.stop.requested();) {
-      taken[r] += static_cast<double>(descent.advance(incumbent, kStepsBetweenChecks));
+      taken[r] += static_cast<double>(descent.advance(incumbent, stride));
     }
     if (!incumbent.found.empty()) offer(row, &incumbent.found[view.boundary]);
     row.solved = descent.depth < 0;

@@ -31,6 +31,7 @@ struct Row {
   /// Solutions that cost this much are of no use. A solver may lower it when it can show the same.
   Cost cutoff = kForbidden;
   bool solved = false;
+  bool in_solution = false;  ///< its values are needed, however poor the row is: the cutoff must stay as it is
 
   /// What a solution must stay below to be worth finding.
   Cost target() const { return std::min(cutoff, score.exact()); }

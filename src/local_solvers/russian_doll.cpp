@@ -6,18 +6,15 @@
 #include <mutex>
 #include <numeric>
 
+#include "base/thresholds.hpp"
+
 namespace mva::core {
 namespace {
 
 constexpr int kMostVariables = 128;
-constexpr double kLeastDensity = 0.2;
-constexpr Cost kPairRange = 40000;  // of a lane's range, for all pairs of a variable; the rest is for its preferences
-constexpr Cost kOwnRange = 20000;
 constexpr Cost kHuge = DollTables::kHuge;
 constexpr double kShareInDolls = 0.4;
 constexpr double kUnsolvedShare = 0.2;  // the largest dolls cost more than they prune
-constexpr double kBitsWorthSplitting = 36;
-constexpr std::size_t kTasks = 32;
 
 int private_arity(const Component& component, const CostTable& function) {
   return static_cast<int>(
@@ -26,15 +23,16 @@ int private_arity(const Component& component, const CostTable& function) {
 
 /// The unit to which costs are rounded down, so that no field and no total can overflow.
 Cost unit_for(const Component& component) {
-  std::vector<double> reach(component.sizes.size());
-  double total = 0;
+  std::vector<Cost> reach(component.sizes.size());
+  Cost total = 0;
   for (const CostTable& function : component.functions) {
-    const auto ceiling = static_cast<double>(function.ceiling());
+    const Cost ceiling = function.ceiling();
     total += ceiling;
     if (private_arity(component, function) < 2) continue;
     for (const int variable : function.scope) reach[variable] += 2 * ceiling;  // centring can double a range
   }
-  return 1 + static_cast<Cost>(std::max(*std::max_element(reach.begin(), reach.end()) / kPairRange, total / 1e12));
+  return 1 + std::max(*std::max_element(reach.begin(), reach.end()) / static_cast<Cost>(thresholds.doll_pair_range),
+                      total / 1'000'000'000'000);
 }
 
 /// The mean of the allowed costs for each value of the variable at `position`.
@@ -73,8 +71,9 @@ bool RussianDollSolver::suits(const Component& component) {
   }
   std::sort(ceilings.begin(), ceilings.end());
   const Cost unit = unit_for(component);
-  return pairs >= kLeastDensity * n * (n - 1) / 2 &&
-         (unit == 1 || (!ceilings.empty() && ceilings[ceilings.size() / 8] >= 50 * unit));
+  return pairs >= thresholds.doll_density * n * (n - 1) / 2 &&
+         (unit == 1 ||
+          (!ceilings.empty() && ceilings[ceilings.size() / 8] >= static_cast<Cost>(thresholds.doll_resolution) * unit));
 }
 
 void RussianDollSolver::build_tables() {
@@ -138,7 +137,8 @@ void RussianDollSolver::search(int first, const std::vector<std::uint16_t>& fiel
   std::vector<int> split_sizes;
   double bits = 0;
   for (int depth = first; depth < count(order_); ++depth) bits += std::log2(component_.sizes[order_[depth]]);
-  while (bits >= kBitsWorthSplitting && tuple_count(split_sizes) < kTasks)
+  while (bits >= thresholds.bits_worth_splitting && tuple_count(split_sizes) < thresholds.doll_tasks &&
+         first + split_sizes.size() < order_.size())
     split_sizes.push_back(component_.sizes[order_[first + split_sizes.size()]]);
   std::vector<std::vector<Value>> prefixes(1, std::vector<Value>(split_sizes.size()));
   for (std::vector<Value> prefix = prefixes[0]; next_tuple(prefix, split_sizes);) prefixes.push_back(prefix);
@@ -215,8 +215,9 @@ void RussianDollSolver::solve_row(Row& row) {
     base += least;
     // Clamping only weakens the bound: complete assignments are priced exactly.
     for (Value v = 0; v < size; ++v)
-      field[tables_.lane(depth, v)] = static_cast<std::uint16_t>(own[v] >= kHuge ? DollTables::kForbiddenLane
-                                                                                 : std::min(own[v] - least, kOwnRange));
+      field[tables_.lane(depth, v)] = static_cast<std::uint16_t>(
+          own[v] >= kHuge ? DollTables::kForbiddenLane
+                          : std::min(own[v] - least, static_cast<Cost>(thresholds.doll_own_range)));
   }
 
   const auto in_place = [&](const Value* found) {

@@ -6,6 +6,10 @@
 // once for all rows. Two things make the bound strong and cheap. Each pair's costs are centred, and the preferences
 // that this lays bare are shared between the second and third parts, since two minima over half each are higher than
 // one minimum over nothing and one over all. And the second part is a few vector instructions on 16-bit lanes.
+//
+// To fit the lanes, costs are rounded down and preferences clamped. Both only lower a bound, the cost to beat is
+// rounded up, and every complete assignment is priced exactly. The unit keeps a lane's allowed sums below its
+// "forbidden". Dolls are solved without any row's cutoff, so they hold for all rows.
 #pragma once
 
 #include "local_solvers/doll_kernel.hpp"

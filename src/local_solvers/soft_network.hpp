@@ -2,7 +2,8 @@
 //
 // Costs are moved between pairs, single variables and a constant without changing the cost of any assignment. Whatever
 // reaches the constant is a lower bound, and a value whose own cost lifts that bound to the incumbent's is removed.
-// Functions of more than two variables wait until one of their variables is left.
+// Functions of more than two variables wait until one of their variables is left. The incumbent's cost only falls
+// within a row, and the network is made anew for each row, so no removal outlives its reason.
 #pragma once
 
 #include <span>

@@ -2,12 +2,11 @@
 
 #include <algorithm>
 
+#include "base/thresholds.hpp"
 #include "local_solvers/soft_network.hpp"
 
 namespace mva::core {
 namespace {
-
-constexpr int kLargeDomain = 10;  // larger domains are halved, since near values tend to behave alike
 
 /// "The variable's value is from `low` to `high`", and where to return for the opposite.
 struct Decision {
@@ -38,7 +37,7 @@ Decision decide(const SoftNetwork& network, int variable) {
   const Value value = network.promising(variable);
   Decision decision{variable, value, value, network.mark(), network.lower_bound()};
   const auto values = network.values(variable);
-  if (count(values) <= kLargeDomain) return decision;
+  if (count(values) <= thresholds.halved_domain) return decision;
   const auto [low, high] = std::minmax_element(values.begin(), values.end());
   const Value middle = (*low + *high) / 2;
   decision.low = value <= middle ? *low : middle + 1;

@@ -33,11 +33,12 @@ class SignalsKept {
 /// Bisects recursively here, because METIS's own recursion prints to stdout when a part runs out of vertices.
 class Bisector {
  public:
-  explicit Bisector(const Graph& graph) : graph_(graph), index_(graph.size(), -1) {}
+  Bisector(const Graph& graph, const Stop& stop) : graph_(graph), stop_(stop), index_(graph.size(), -1) {}
 
   void split(std::vector<int> vertices, int parts, std::vector<std::vector<int>>& out) {
     parts = std::min(parts, count(vertices));
     if (parts <= 1) return out.push_back(std::move(vertices));
+    stop_.check();
     const int left_parts = parts / 2;
     const std::vector<idx_t> side = bisect(vertices, static_cast<real_t>(left_parts) / static_cast<real_t>(parts));
     std::vector<int> sorted;
@@ -87,6 +88,7 @@ class Bisector {
   }
 
   const Graph& graph_;
+  const Stop& stop_;
   std::vector<int> index_;
 };
 
@@ -144,7 +146,7 @@ void give_parts(Problem& problem, const Graph& graph, const std::vector<std::vec
 
 }  // namespace
 
-void place_unowned(Problem& problem, int agents) {
+void place_unowned(Problem& problem, int agents, const Stop& stop) {
   std::vector<int> unowned;
   for (int v = 0; v < count(problem.variables); ++v) {
     if (!problem.variables[v].owner.valid() && !problem.variables[v].is_helper()) unowned.push_back(v);
@@ -156,7 +158,7 @@ void place_unowned(Problem& problem, int agents) {
   if (!unowned.empty()) {
     const Graph graph = constraint_graph(problem);
     std::vector<std::vector<int>> parts;
-    Bisector(graph).split(std::move(unowned), count(problem.agents), parts);
+    Bisector(graph, stop).split(std::move(unowned), count(problem.agents), parts);
     give_parts(problem, graph, parts);
   }
   for (Variable& variable : problem.variables) {

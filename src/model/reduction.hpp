@@ -5,6 +5,9 @@
 namespace mva::core {
 
 /// A subproblem on fewer values, with the same numbering of variables and the same cost for every assignment.
+///
+/// Replacing a variable drops only assignments that the hard constraint forbids, and the constraint itself stays. It
+/// changes no interface variable, so other agents are not affected; rows and switch costs are made from the result.
 struct Reduction {
   /// Changes nothing.
   explicit Reduction(Subproblem original);

@@ -12,7 +12,7 @@ namespace {
 // A compiled value is held as a tuple, a cost, a label and several indices, by its agent and in the skeleton.
 constexpr double kBytesPerSolution = 160;
 
-Decomposed one_agent_per_variable(const Problem& original) {
+Decomposed one_agent_per_variable(const Problem& original, const Stop& stop) {
   Problem problem = original;
   std::vector<int> party_of;
   problem.agents.clear();
@@ -21,8 +21,8 @@ Decomposed one_agent_per_variable(const Problem& original) {
     problem.agents.push_back(original.agents[variable.owner] + "/" + variable.name);
     variable.owner = AgentId(problem.agents.size() - 1);
   }
-  if (problem.agents.empty()) return decompose(original);
-  Decomposed result = decompose(problem);
+  if (problem.agents.empty()) return decompose(original, stop);
+  Decomposed result = decompose(problem, stop);
   result.skeleton.parties = original.agents;
   result.skeleton.party_of = std::move(party_of);
   return result;
@@ -30,9 +30,10 @@ Decomposed one_agent_per_variable(const Problem& original) {
 
 }  // namespace
 
-Reformulated::Reformulated(const Problem& original, Reformulation kind, Resources& resources)
+Reformulated::Reformulated(const Problem& original, Reformulation kind, Resources& resources, const Stop& stop)
     : original_count_(original.variables.size()) {
-  decomposed_ = kind == Reformulation::decomposition ? one_agent_per_variable(original) : decompose(original);
+  decomposed_ =
+      kind == Reformulation::decomposition ? one_agent_per_variable(original, stop) : decompose(original, stop);
   if (kind == Reformulation::compilation) compile(original, resources);
 }
 
@@ -130,7 +131,7 @@ void Reformulated::compile(const Problem& original, Resources& resources) {
     if (std::any_of(scope.begin(), scope.end(), elsewhere))
       problem.functions.push_back({function.name, compile_shared(original, function, resources)});
   }
-  decomposed_ = decompose(problem);
+  decomposed_ = decompose(problem, resources.stop);
   for (std::size_t agent = 0; agent < seconds.size(); ++agent) decomposed_.parts[agent].head_start = seconds[agent];
 }
 

@@ -11,8 +11,9 @@ enum class Reformulation { mva, compilation, decomposition };
 /// The problem as the agents get it, and the way back to the original variables.
 class Reformulated {
  public:
-  /// Under Compilation, throws RunError if the result would not fit the memory.
-  Reformulated(const Problem& original, Reformulation kind, Resources& resources);
+  /// Under Compilation, throws RunError if the result would not fit the memory. Compiling heeds the stop of
+  /// `resources`, and the rest `stop`.
+  Reformulated(const Problem& original, Reformulation kind, Resources& resources, const Stop& stop = Stop());
 
   Decomposed& decomposed() { return decomposed_; }
   std::vector<Value> to_original(std::vector<Value> values) const;

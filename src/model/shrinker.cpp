@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/thresholds.hpp"
+
 namespace mva::core {
 namespace {
-
-constexpr int kMostValuesCompared = 128;  // dominance compares every pair
-constexpr int kMostPasses = 64;
 
 struct Slices {
   const Cost* costs;
@@ -63,24 +62,27 @@ void Shrinker::hear(std::span<const Removal> removed) {
     const auto [begin, end] =
         std::equal_range(removed.begin(), removed.end(), Removal{subproblem_.public_ids[variable], 0},
                          [](const Removal& a, const Removal& b) { return a.variable < b.variable; });
-    for (auto removal = begin; removal != end; ++removal) remove(variable, removal->value);
+    std::vector<Value> gone;
+    for (auto removal = begin; removal != end; ++removal) gone.push_back(removal->value);
+    std::sort(gone.begin(), gone.end());
+    remove(variable, gone);
   }
 }
 
 std::vector<Removal> Shrinker::work(const Stop& stop) {
   const auto may_go_on = [&] { return !wiped_out_ && !stop.requested(); };
   bool again = true;
-  for (int pass = 0; again && pass < kMostPasses; ++pass) {
+  for (int pass = 0; again && pass < thresholds.shrink_passes; ++pass) {
     again = false;
     for (int f = 0; f < count(functions_) && may_go_on(); ++f) {
       if (!to_revise_[f]) continue;
-      revise(f);
+      revise(f, stop);
       to_revise_[f] = false;
       again = true;
     }
     for (int variable = 0; variable < subproblem_.own_count && may_go_on(); ++variable) {
       if (!to_compare_[variable]) continue;
-      drop_dominated(variable);
+      drop_dominated(variable, stop);
       to_compare_[variable] = false;
       again = true;
     }
@@ -88,14 +90,18 @@ std::vector<Removal> Shrinker::work(const Stop& stop) {
   return std::exchange(news_, {});
 }
 
-void Shrinker::remove(int variable, Value value) {
+void Shrinker::remove(int variable, std::span<const Value> gone) {
   std::vector<Value>& values = values_[variable];
-  if (values.size() == 1) {
+  if (gone.size() == values.size()) {
     wiped_out_ = true;
-    return;
+    gone = gone.subspan(1);
   }
-  values.erase(std::lower_bound(values.begin(), values.end(), value));
-  if (variable < subproblem_.interface_count) news_.push_back({subproblem_.public_ids[variable], value});
+  if (gone.empty()) return;
+  std::vector<Value> left;
+  std::set_difference(values.begin(), values.end(), gone.begin(), gone.end(), std::back_inserter(left));
+  values = std::move(left);
+  for (const Value value : gone.first(variable < subproblem_.interface_count ? gone.size() : 0))
+    news_.push_back({subproblem_.public_ids[variable], value});
   for (const int f : functions_of_[variable]) {
     to_revise_[f] = hard_[f];
     for (const int other : functions_[f]->scope) to_compare_[other] = true;
@@ -117,36 +123,37 @@ std::vector<std::size_t> Shrinker::other_tuples(const CostTable& table, int vari
   return tuples;
 }
 
-void Shrinker::revise(int function) {
+void Shrinker::revise(int function, const Stop& stop) {
   const CostTable& table = *functions_[function];
   if (table.scope.empty()) wiped_out_ = true;
-  for (int i = 0; i < table.arity(); ++i) {
+  for (int i = 0; i < table.arity() && !stop.requested(); ++i) {
     const int variable = table.scope[i];
     if (variable >= subproblem_.own_count) continue;  // its owner sees the same and will say so
     const std::vector<std::size_t> tuples = other_tuples(table, variable);
-    // From the back, so that erasing moves only the values that stay.
-    for (std::size_t v = values_[variable].size(); v-- > 0;) {
-      const Cost* costs = &table.costs[table.stride(i) * values_[variable][v]];
+    std::vector<Value> gone;
+    for (const Value value : values_[variable]) {
+      const Cost* costs = &table.costs[table.stride(i) * value];
       if (std::all_of(tuples.begin(), tuples.end(), [&](std::size_t at) { return costs[at] >= kForbidden; }))
-        remove(variable, values_[variable][v]);
+        gone.push_back(value);
     }
+    remove(variable, gone);
   }
 }
 
-void Shrinker::drop_dominated(int variable) {
+void Shrinker::drop_dominated(int variable, const Stop& stop) {
   const std::vector<Value>& values = values_[variable];
-  if (values.size() < 2 || count(values) > kMostValuesCompared) return;
+  if (values.size() < 2 || count(values) > thresholds.values_compared) return;
   std::vector<Slices> functions;
   for (const int f : functions_of_[variable]) {
     const CostTable& table = *functions_[f];
     functions.push_back({table.costs.data(), table.stride(table.position(variable)), other_tuples(table, variable)});
   }
   std::vector<Cost> worst(functions.size());
-  for (std::size_t v = values.size(); v-- > 0;) {
+  for (std::size_t v = values.size(); v-- > 0 && !stop.requested();) {
     const Value worse = values[v];
     if (std::any_of(values.begin(), values.end(),
                     [&](Value better) { return better != worse && dominates(functions, better, worse, worst); }))
-      remove(variable, worse);
+      remove(variable, {&worse, 1});
   }
 }
 

@@ -3,7 +3,13 @@
 //
 // - A value with no allowed tuple in some function is in no solution (arc consistency).
 // - A value goes if another is at least as good whatever the other variables are (dominance). Agents may do this at the
-//   same time, because the condition still holds when a neighbour's domain shrinks.
+//   same time, because the condition still holds when a neighbour's domain shrinks. Of two equal values
+//   one stays, since a value goes only for one that is still there.
+//
+// Dominance is the only technique that may drop an optimal solution, and it always leaves another. It is over before
+// any table is built. All later ones take the smaller problem as the problem and keep each of its optimal solutions, or
+// else hold one that is as good, so none can drop the solution that another relied on. Ending early only leaves more
+// values. A warm start may use values that are gone: it is priced before, and afterwards serves only as a cost to beat.
 #pragma once
 
 #include "base/resources.hpp"
@@ -31,9 +37,10 @@ class Shrinker {
   const std::vector<std::vector<Value>>& values() const { return values_; }
 
  private:
-  void remove(int variable, Value value);
-  void revise(int function);
-  void drop_dominated(int variable);
+  /// `gone` is in increasing order. The last value of a domain stays.
+  void remove(int variable, std::span<const Value> gone);
+  void revise(int function, const Stop& stop);
+  void drop_dominated(int variable, const Stop& stop);
   /// The indices of the tuples that are left, with `variable` at its first value.
   std::vector<std::size_t> other_tuples(const CostTable& table, int variable) const;
 

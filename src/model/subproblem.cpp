@@ -14,7 +14,7 @@ void sort_unique(std::vector<T>& items) {
 
 /// Gives a part its variables and its functions. `local_of` is scratch space, all -1 before and after.
 void fill_part(Part& part, const Problem& problem, const std::vector<int>& functions,
-               const std::vector<InterfaceId>& public_ids, std::vector<int>& local_of) {
+               const std::vector<InterfaceId>& public_ids, std::vector<int>& local_of, const Stop& stop) {
   Subproblem& own = part.subproblem;
   const auto privates =
       std::stable_partition(part.positions.begin(), part.positions.end(), [&](int v) { return public_ids[v].valid(); });
@@ -35,6 +35,7 @@ void fill_part(Part& part, const Problem& problem, const std::vector<int>& funct
     part.variables.push_back(problem.variables[variable]);
   }
   for (const int index : functions) {
+    stop.check();
     CostTable table = problem.functions[index].table;
     for (int& variable : table.scope) variable = number(variable);
     const bool shared = std::any_of(table.scope.begin(), table.scope.end(), [&](int v) { return v >= own.own_count; });
@@ -72,7 +73,7 @@ Groups::Groups(const Skeleton& skeleton) : of_agent(skeleton.agents.size(), -1) 
   }
 }
 
-Decomposed decompose(const Problem& problem) {
+Decomposed decompose(const Problem& problem, const Stop& stop) {
   Decomposed result{
       {problem.name, problem.scale, problem.agents, problem.agents, std::vector<int>(problem.agents.size()), {}, {}},
       std::vector<Part>(problem.agents.size())};
@@ -107,7 +108,7 @@ Decomposed decompose(const Problem& problem) {
   std::vector<int> local_of(problem.variables.size(), -1);
   for (int agent = 0; agent < count(problem.agents); ++agent) {
     result.parts[agent].subproblem.agent = AgentId(agent);
-    fill_part(result.parts[agent], problem, functions_of[agent], public_ids, local_of);
+    fill_part(result.parts[agent], problem, functions_of[agent], public_ids, local_of, stop);
   }
   return result;
 }

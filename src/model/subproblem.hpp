@@ -1,6 +1,7 @@
 // The MVA decomposition: what everyone knows, and what one agent knows.
 #pragma once
 
+#include "base/resources.hpp"
 #include "model/problem.hpp"
 
 namespace mva::core {
@@ -58,7 +59,7 @@ struct Decomposed {
 };
 
 /// Every variable must have an owner.
-Decomposed decompose(const Problem& problem);
+Decomposed decompose(const Problem& problem, const Stop& stop = Stop());
 
 /// Whether this agent is the one that counts a function between agents, when the first by `position` does.
 bool counts(const Subproblem& subproblem, const CostTable& shared, const Skeleton& skeleton,

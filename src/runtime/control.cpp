@@ -71,25 +71,23 @@ void Control::fail(const std::exception_ptr& error, const std::string& where) {
   const std::lock_guard lock(mutex_);
   if (failed_ || failing_) return;
   failing_ = true;
-  Failure failure{false, "an unknown exception"};
-  try {
-    std::rethrow_exception(error);
-  } catch (const InputError& input) {
-    failure = {true, input.what()};
-  } catch (const std::bad_alloc&) {
-    failure.message = "out of memory; set --memory-limit to what this job really has";
-  } catch (const std::exception& other) {
-    failure.message = other.what();
-  } catch (...) {
-  }
-  if (seat().ranks > 1 && (seat().rank > 0 || !failure.input)) failure.message = where + ": " + failure.message;
   refresh();
-  raise(Kind::fail, failure);
+  Failure failure = Failure::of(error);
+  const bool is_private = !private_folder_.empty();
+  if (is_private && seat().rank > 0) failure = failure.kept_on_host(private_folder_, seat().rank);
+  if (seat().ranks > 1 && (seat().rank > 0 || !failure.input)) failure.message = where + ": " + failure.message;
+  if (!is_private || seat().rank > 0) return raise(Kind::fail, failure);
+  raise(Kind::fail, Failure{failure.input, where + ": the run failed; the details may be private, and stay there"});
+  on(failure);
+}
+
+void Control::keep_failures_private(const std::string& folder) {
+  const std::lock_guard lock(mutex_);
+  private_folder_ = folder;
 }
 
 void Control::on(const Failure& failure) {
-  failure_ = failure.input ? std::make_exception_ptr(InputError(failure.message))
-                           : std::make_exception_ptr(RunError(failure.message));
+  failure_ = failure.as_error();
   failed_ = true;
   refresh();
 }
@@ -121,9 +119,9 @@ void Control::leave_stage() {
   refresh();
 }
 
-void Control::check_deadline() {
+void Control::check_deadline(bool now) {
   const std::lock_guard lock(mutex_);
-  if (in_stage_ && !stage_over_ && stage_seconds_ && stage_watch_.seconds() >= *stage_seconds_)
+  if (in_stage_ && !stage_over_ && stage_seconds_ && (now || stage_watch_.seconds() >= *stage_seconds_))
     raise(Kind::end_stage, StageEnd{stage_, true});
 }
 

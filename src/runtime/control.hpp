@@ -4,6 +4,7 @@
 #include <exception>
 #include <mutex>
 
+#include "runtime/failure.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/link.hpp"
 
@@ -38,6 +39,8 @@ class Control {
 
   /// `where` goes before the message on a job of several ranks. The first failure that reaches rank 0 ends the run.
   void fail(const std::exception_ptr& error, const std::string& where);
+  /// From here on, what went wrong on this rank is written into `folder` instead of being sent.
+  void keep_failures_private(const std::string& folder);
   /// Ends the run on this rank without waiting for the others.
   void give_up(const std::exception_ptr& error);
   bool failed() const { return failed_; }
@@ -48,7 +51,8 @@ class Control {
   bool stage_over() const { return stage_over_; }
   /// Lets computations run again, unless the whole run is stopping.
   void leave_stage();
-  void check_deadline();
+  /// With `now`, as if its time were up.
+  void check_deadline(bool now = false);
 
   /// Adds to this rank's news.
   template <class Write>
@@ -82,11 +86,6 @@ class Control {
 
  private:
   enum class Kind : std::uint8_t { stop, end_stage, fail, news, decision };
-  struct Failure {
-    bool input = false;
-    std::string message;
-    MVA_FIELDS(input, message)
-  };
   struct StageEnd {
     int stage = 0;
     bool interrupts = false;
@@ -116,6 +115,7 @@ class Control {
   std::atomic<bool> failed_ = false;
   bool failing_ = false;  // this rank has failed, and may not have heard back from rank 0 yet
   std::exception_ptr failure_;
+  std::string private_folder_;
 
   int stage_ = -1;
   bool in_stage_ = false;

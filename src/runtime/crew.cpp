@@ -2,14 +2,17 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
+#include "base/text.hpp"
+#include "base/thresholds.hpp"
 #include "model/shrinker.hpp"
 
 namespace mva::core {
 namespace {
 
-constexpr int kMostShrinkRounds = 32;
+constexpr double kLargestBacklog = 16e6;  // bytes of messages; a stop has to hand them all out
 constexpr double kEntriesWorthThreads = 2e4;
-constexpr double kTableShare = 0.85;  // of the memory; the rest is for row caches and what is not counted
 
 struct RankSurvey {
   bool complete = false;
@@ -18,13 +21,17 @@ struct RankSurvey {
   MVA_FIELDS(complete, outlines, memory)
 };
 
-bool worth_threads(const Host& host) {
+double local_entries(const Host& host) {
   double entries = 0;
   for (const Resident& resident : host.residents) {
     for (const CostTable& table : (resident.reduction ? resident.subproblem() : resident.part.subproblem).local)
       entries += static_cast<double>(table.costs.size());
   }
-  return entries > kEntriesWorthThreads;
+  return entries;
+}
+
+bool worth_threads(const Host& host) {
+  return local_entries(host) > kEntriesWorthThreads;
 }
 
 }  // namespace
@@ -51,9 +58,10 @@ void Crew::shrink() {
   }
   const bool parallel = worth_threads(host_);
   std::vector<std::optional<Shrinker>> shrinkers(host_.residents.size());
-  for (int round = 0; round < kMostShrinkRounds; ++round) {
+  for (int round = 0; round < thresholds.shrink_rounds; ++round) {
     std::vector<std::vector<Removal>> news(shrinkers.size());
     for_each_resident(parallel && round == 0, [&](Resident& resident, std::size_t index) {
+      if (host_.resources.stop.requested()) return;
       if (round == 0) shrinkers[index].emplace(resident.part.subproblem);
       news[index] = shrinkers[index]->work(host_.resources.stop);
     });
@@ -64,17 +72,21 @@ void Crew::shrink() {
                      [](const Removal& a, const Removal& b) { return a.variable < b.variable; });
     removed = team.broadcast(std::move(removed));
     if (removed.empty()) break;
-    for (std::optional<Shrinker>& shrinker : shrinkers) shrinker->hear(removed);
+    for (std::optional<Shrinker>& shrinker : shrinkers) {
+      if (!host_.resources.stop.requested()) shrinker->hear(removed);
+    }
   }
   // An agent that found a domain empty has kept one value of it, which its functions forbid: any algorithm sees that.
   for_each_resident(parallel, [&](Resident& resident, std::size_t index) {
+    if (host_.resources.stop.requested()) return;  // no table will be built
     resident.reduction.emplace(resident.part.subproblem, shrinkers[index]->values());
     resident.part.subproblem.local = {};
     resident.part.subproblem.shared = {};
   });
   host_.control.write_news([&](News& news) {
     for (std::size_t index = 0; index < shrinkers.size(); ++index) {
-      if (shrinkers[index]->wiped_out()) news.bounds.push_back({host_.residents[index].group, kNoSolution, kForbidden});
+      if (shrinkers[index] && shrinkers[index]->wiped_out())
+        news.bounds.push_back({host_.residents[index].group, kNoSolution, kForbidden});
     }
   });
   settle();
@@ -111,12 +123,15 @@ std::optional<Crew::Survey> Crew::survey(TableKind kind) {
 
 std::optional<Crew::Survey> Crew::take_survey(TableKind kind) {
   MemoryBudget& memory = host_.resources.memory;
+  const bool first = !std::exchange(surveyed_, true);
+  if (first) host_.gauge.reserve(memory, local_entries(host_) * sizeof(Cost));  // components copy their functions
   RankSurvey own{true, std::vector<std::pair<AgentId, Outline>>(host_.residents.size()), 0};
   const Resident::Share share{
       memory.available() / std::max(count(host_.residents), 1),
       [&control = host_.control](std::int64_t rows) { control.write_news([&](News& news) { news.rows += rows; }); }};
   try {
     for_each_resident(worth_threads(host_), [&](Resident& resident, std::size_t index) {
+      host_.resources.stop.check();
       resident.build_table(kind, share, gpus_, host_.resources);
       own.outlines[index] = {
           resident.id, outline_of(resident.subproblem(), resident.table(kind), host_.skeleton, host_.options.shrink)};
@@ -124,7 +139,11 @@ std::optional<Crew::Survey> Crew::take_survey(TableKind kind) {
   } catch (const Interrupted&) {
     own.complete = false;
   }
-  own.memory = kTableShare * memory.available();
+  if (const double peak = first ? host_.gauge.start_watching(memory) : 0; peak > memory.limit()) {
+    warn_(fmt::format("reading and preparing the problem took {}, which is more than the memory limit of {}",
+                      show_bytes(peak), show_bytes(memory.limit())));
+  }
+  own.memory = thresholds.table_share * memory.available();
   for (const auto& entry : own.outlines) own.memory -= entry.second.bytes;
 
   Survey survey{std::vector<Outline>(host_.skeleton.agents.size()), {}};
@@ -133,11 +152,13 @@ std::optional<Crew::Survey> Crew::take_survey(TableKind kind) {
     for (auto& [agent, outline] : rank.outlines) survey.outlines.at(agent) = std::move(outline);
     survey.memory.push_back(std::max(rank.memory, 0.0));
   }
+  if (!survey.memory.empty()) least_memory_ = *std::min_element(survey.memory.begin(), survey.memory.end());
   return survey;
 }
 
 bool Crew::run(StageOrder order, const Plan& plan) {
   order.number = stages_ += 2;  // the number after it is for polishing
+  order.message_window = std::min(thresholds.message_share * least_memory_, kLargestBacklog) / host_.team.size();
   if (host_.team.size() > 1) order.plan = plan.encode();
   host_.control.read_ledger([&](const Ledger& ledger) { order.cutoffs = ledger.best_costs(); });
   // A sample past the problem's upper bound is no solution, but still a good place to go on from.

@@ -9,10 +9,11 @@ namespace mva::core {
 /// serve() them.
 class Crew {
  public:
-  Crew(Host& host, const Groups& groups, gpu::Binding& gpus) : host_(host), groups_(groups), gpus_(gpus) {}
+  Crew(Host& host, const Groups& groups, gpu::Binding& gpus, const Warn& warn)
+      : host_(host), groups_(groups), gpus_(gpus), warn_(warn) {}
 
   /// Makes an earlier result the first incumbent.
-  void warm_start(const Catalogue* catalogue, const Warn& warn);
+  void warm_start(const Catalogue* catalogue);
   void shrink();
   void serve();
 
@@ -22,7 +23,7 @@ class Crew {
     std::vector<double> memory;
   };
   std::optional<Survey> survey(TableKind kind);
-  /// `order` needs neither its number, its plan nor its cutoffs. Returns whether every agent finished.
+  /// `order` needs neither its number, its plan, its cutoffs nor its window. Returns whether every agent finished.
   bool run(StageOrder order, const Plan& plan);
   void dismiss();
 
@@ -47,7 +48,10 @@ class Crew {
   Host& host_;
   const Groups& groups_;
   gpu::Binding& gpus_;
+  const Warn& warn_;
   int stages_ = 0;
+  bool surveyed_ = false;
+  double least_memory_ = 0;  // of any rank, at the last survey
 };
 
 }  // namespace mva::core

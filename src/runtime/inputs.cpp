@@ -46,23 +46,30 @@ std::vector<Catalogue::Entry> entries_of(const std::vector<Part>& parts, const O
 }
 
 /// Fills in `inputs` with the parts of all agents.
-void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resources, Inputs& inputs) {
+void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resources, const Stop& reading,
+                Inputs& inputs) {
   const Options& options = job.options;
   if (!options.private_output.empty() && options.reformulation != Reformulation::mva)
     throw InputError("private_output needs reformulation mva: the baselines have no private variables");
-  // A warm start is an answer already, which stopping early would lose.
-  const Stop never;
-  Problem problem = job.problem(options.warm_start.empty() ? resources.stop : never);
-  assign_owners(problem, options, ranks, warn);
-  auto reformulated = std::make_unique<Reformulated>(problem, options.reformulation, resources);
+  Problem problem = job.problem(reading);
+  assign_owners(problem, options, ranks, warn, reading);
+  std::unique_ptr<Reformulated> reformulated;
+  try {
+    reformulated = std::make_unique<Reformulated>(problem, options.reformulation, resources, reading);
+  } catch (const Interrupted&) {
+    if (options.warm_start.empty()) throw;
+    // Nothing will be solved any more, and the warm start costs the same in any form.
+    reformulated = std::make_unique<Reformulated>(problem, Reformulation::mva, resources, reading);
+  }
   inputs.skeleton = std::move(reformulated->decomposed().skeleton);
   inputs.parts = std::move(reformulated->decomposed().parts);
   inputs.catalogue = std::make_shared<Catalogue>(entries_of(inputs.parts, options), std::move(problem),
                                                  std::move(reformulated), !options.private_output.empty());
 }
 
-void read_own_files(Team& team, const Seat& seat, const Briefing& briefing, const Options& options, const Warn& warn,
-                    Inputs& inputs) {
+/// Returns false if any rank was stopped.
+bool read_own_files(Team& team, const Seat& seat, const Briefing& briefing, const Options& options, const Warn& warn,
+                    const Stop& reading, Inputs& inputs) {
   const bool has_agents = std::find(inputs.rank_of.begin(), inputs.rank_of.end(), seat.rank) != inputs.rank_of.end();
   if (!team.leads() && has_agents && exists(skeleton_path(briefing.folder)) &&
       read_skeleton(briefing.folder, warn).id != briefing.split.id) {
@@ -70,7 +77,7 @@ void read_own_files(Team& team, const Seat& seat, const Briefing& briefing, cons
         "it is from a different split than the one on rank 0; hand out all files of one split");
   }
   for (int agent = 0; agent < count(inputs.rank_of); ++agent) {
-    if (inputs.rank_of[agent] != seat.rank) continue;
+    if (inputs.rank_of[agent] != seat.rank || reading.requested()) continue;
     try {
       inputs.parts.push_back(read_part(briefing.folder, AgentId(agent), briefing.split, warn));
     } catch (const InputError& error) {
@@ -78,7 +85,9 @@ void read_own_files(Team& team, const Seat& seat, const Briefing& briefing, cons
     }
   }
   std::vector<Catalogue::Entry> entries = team.concatenate(entries_of(inputs.parts, options));
+  const bool complete = entries.size() == inputs.rank_of.size();
   if (team.leads()) inputs.catalogue = std::make_shared<Catalogue>(std::move(entries));
+  return team.broadcast(complete);
 }
 
 }  // namespace
@@ -87,11 +96,11 @@ int rank_of_party(int party, int parties, int ranks) {
   return parties <= ranks ? party : static_cast<int>(std::int64_t{party} * ranks / parties);
 }
 
-void assign_owners(Problem& problem, const Options& options, int ranks, const Warn& warn) {
+void assign_owners(Problem& problem, const Options& options, int ranks, const Warn& warn, const Stop& stop) {
   if (!options.distribution.empty()) apply_distribution(problem, Source::read(options.distribution, warn));
   if (options.partition && !problem.agents.empty())
     warn("partition is ignored, because the problem declares its agents");
-  place_unowned(problem, options.partition.value_or(ranks));
+  place_unowned(problem, options.partition.value_or(ranks), stop);
 }
 
 void check_outputs(const Job& job) {
@@ -116,12 +125,12 @@ void check_outputs(const Job& job) {
 }
 
 std::optional<Inputs> hand_out(Team& team, const Seat& seat, const Job& job, const Options& options, const Warn& warn,
-                               Resources& resources) {
+                               Resources& resources, const Stop& reading) {
   Inputs inputs;
   Briefing briefing;
   if (team.leads() && job.problem) {
     try {
-      read_whole(job, seat.ranks, warn, resources, inputs);
+      read_whole(job, seat.ranks, warn, resources, reading, inputs);
       briefing.split.skeleton = std::move(inputs.skeleton);
     } catch (const Interrupted&) {
       briefing.stopped = true;
@@ -139,7 +148,7 @@ std::optional<Inputs> hand_out(Team& team, const Seat& seat, const Job& job, con
   inputs.skeleton = briefing.split.skeleton;
   inputs.rank_of = place_agents(inputs.skeleton, seat.ranks);
   if (!briefing.folder.empty()) {
-    read_own_files(team, seat, briefing, options, warn, inputs);
+    if (!read_own_files(team, seat, briefing, options, warn, reading, inputs)) return std::nullopt;
     return inputs;
   }
   std::vector<std::vector<Part>> by_rank(seat.ranks);

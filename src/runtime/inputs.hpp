@@ -18,13 +18,13 @@ struct Inputs {
 int rank_of_party(int party, int parties, int ranks);
 
 /// Gives owners to the variables that lack one, as the options say.
-void assign_owners(Problem& problem, const Options& options, int ranks, const Warn& warn);
+void assign_owners(Problem& problem, const Options& options, int ranks, const Warn& warn, const Stop& stop = Stop());
 
 /// Throws InputError if an output is one of the job's inputs, and RunError if one cannot be written.
 void check_outputs(const Job& job);
 
-/// Collective. `job` matters on rank 0. Empty if the run was stopped while the problem was being read.
+/// Collective. `job` matters on rank 0. Empty if `reading` was stopped before the problem was ready.
 std::optional<Inputs> hand_out(Team& team, const Seat& seat, const Job& job, const Options& options, const Warn& warn,
-                               Resources& resources);
+                               Resources& resources, const Stop& reading);
 
 }  // namespace mva::core

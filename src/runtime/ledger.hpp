@@ -37,6 +37,10 @@ struct News {
 
 /// Rank 0's account of the best solution and bound of each group. A solution counts once its price and every agent's
 /// share of it are in.
+///
+/// Groups share no function, so their costs and their bounds add up. Each group is cut off at the whole problem's
+/// limit, which is sound because the others cost at least 0. A proof is a bound that meets the cost or the limit, and
+/// nothing else: that an algorithm has finished proves nothing.
 class Ledger {
  public:
   Ledger(Groups groups, Cost limit)

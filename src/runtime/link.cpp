@@ -38,7 +38,7 @@ constexpr int kFramesPerPump = 256;
 }  // namespace
 
 Link::Link(Transport& transport, std::size_t piece)
-    : transport_(transport), piece_(piece), peers_(transport.seat().ranks) {
+    : transport_(transport), seat_(transport.seat()), piece_(piece), peers_(transport.seat().ranks) {
   for (int rank = 0; rank < seat().ranks; ++rank) peers_[rank].watched = (rank == 0) != (seat().rank == 0);
 }
 
@@ -99,8 +99,9 @@ void Link::receive(Frame frame) {
 }
 
 bool Link::pump() {
-  if (seat().ranks == 1 || !may_call_transport()) return false;
+  if (seat().ranks == 1) return false;
   const std::lock_guard lock(mutex_);
+  if (!may_call_transport()) return false;
   for (; !outgoing_.empty(); outgoing_.pop_front())
     transport_.send(outgoing_.front().first, std::move(outgoing_.front().second));
   int frames = 0;
@@ -142,6 +143,11 @@ std::optional<int> Link::check_peers(double timeout) {
     if (!silent && now - peer.heard > timeout * (seat().rank == 0 ? 1 : 1.5)) silent = rank;
   }
   return silent;
+}
+
+void Link::sever() {
+  const std::lock_guard lock(mutex_);
+  severed_ = true;
 }
 
 std::int64_t Link::control_messages() const {

@@ -22,7 +22,7 @@ class Link {
 
   explicit Link(Transport& transport, std::size_t piece = kPiece);
 
-  const Seat& seat() const { return transport_.seat(); }
+  const Seat& seat() const { return seat_; }
   /// A longer message is an error, found before any of it is stored.
   void set_largest_message(double bytes);
 
@@ -34,6 +34,8 @@ class Link {
 
   /// Tells the ranks that this one deals with that it is alive, and returns one that has been silent too long.
   std::optional<int> check_peers(double timeout);
+  /// Lets go of the transport: nothing is sent or received any more.
+  void sever();
   /// Messages other than an algorithm's and heartbeats.
   std::int64_t control_messages() const;
 
@@ -47,9 +49,13 @@ class Link {
   void watch(int rank);
   void post(int to, Channel channel, std::string bytes);
   void receive(Frame frame);
-  bool may_call_transport() const { return transport_.any_thread() || std::this_thread::get_id() == owner_; }
+  bool may_call_transport() const {
+    return !severed_ && (transport_.any_thread() || std::this_thread::get_id() == owner_);
+  }
 
   Transport& transport_;
+  Seat seat_;
+  bool severed_ = false;
   std::size_t piece_;
   std::thread::id owner_ = std::this_thread::get_id();
   mutable std::mutex mutex_;

@@ -20,6 +20,11 @@ double limit_in(const std::string& text, std::size_t position = 0) {
   return number > 0 ? number : INFINITY;
 }
 
+std::optional<double> kilobytes_in(const std::string& text, std::string_view label) {
+  const std::size_t line = text.find(label);
+  return line == std::string::npos ? std::nullopt : std::optional(limit_in(text.substr(line, 64), 1));
+}
+
 /// The least that `limit_of` gives for the folders of this process's cgroup and its ancestors.
 double tightest(const std::string& root, std::string_view controller,
                 const std::function<double(const std::string& folder, bool unified)>& limit_of) {
@@ -63,10 +68,13 @@ double resident_bytes() {
   return std::isfinite(pages) ? pages * static_cast<double>(::sysconf(_SC_PAGESIZE)) : 0;
 }
 
+double peak_resident_bytes() {
+  // Not getrusage, whose figure is inherited from whoever started this process.
+  return kilobytes_in(content_of("/proc/self/status"), "VmHWM:").value_or(0) * 1024;
+}
+
 double available_memory(const std::string& root) {
-  const std::string info = content_of(root + "/proc/meminfo");
-  const std::size_t line = info.find("MemAvailable:");
-  const double free = line == std::string::npos ? 4e9 : limit_in(info.substr(line, 64), 1) * 1024;
+  const double free = kilobytes_in(content_of(root + "/proc/meminfo"), "MemAvailable:").value_or(4e6) * 1024;
   return std::min(free, tightest(root, "memory", [](const std::string& folder, bool unified) {
                     return limit_in(content_of(folder + (unified ? "/memory.max" : "/memory.limit_in_bytes")));
                   }));

@@ -163,6 +163,8 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.report = t; }},
     {"peer_timeout", value, false, "TIME", "60", "Give up when another rank is silent for this long",
      [](Options& o, Text t) { o.peer_timeout = seconds(t); }},
+    {"independent", flag, false, "", "", "Allow copies that a launcher started without joining them",
+     [](Options& o, Text t) { o.independent = truth(t); }},
     {"json", flag, false, "", "", "Print the JSON result instead of the summary",
      [](Options& o, Text t) { o.json = truth(t); }},
     {"quiet", flag, false, "", "", "Print no progress",

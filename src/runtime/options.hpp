@@ -50,6 +50,7 @@ struct Options {
   std::string trace;
   std::string report;
   double peer_timeout = 60;
+  bool independent = false;
   bool json = false;
   bool quiet = false;
 };

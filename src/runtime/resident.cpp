@@ -6,15 +6,12 @@
 #include <cmath>
 
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
 #include "local_solvers/toulbar2.hpp"
 #include "mva/error.hpp"
 
 namespace mva::core {
 namespace {
-
-// Of an agent's share of memory; the rest is for the global algorithm.
-constexpr double kSolverShare = 0.5;
-constexpr double kCacheShare = 0.1;
 
 void tally(const MvaTable& table, AgentRecord& record) {
   record.rows_solved += table.rows_solved();
@@ -61,11 +58,11 @@ void Resident::build_table(TableKind kind, const Share& share, gpu::Binding& gpu
   if (table) tally(*std::exchange(table, nullptr), retired_);
 
   const bool wants_gpu = options.device.starts_with("gpu");
-  TableSettings settings{
-      {options.local_solver, kind.sampling, wants_gpu, options.shrink, options.gibbs, share.bytes * kSolverShare},
-      options.eager,
-      share.bytes * kCacheShare,
-      mix(mix(options.seed, stable_hash(name)), kind.round)};
+  TableSettings settings{{options.local_solver, kind.sampling, wants_gpu, options.shrink, options.gibbs,
+                          share.bytes * thresholds.solver_share},
+                         options.eager,
+                         share.bytes * thresholds.cache_share,
+                         mix(mix(options.seed, stable_hash(name)), kind.round)};
   if (kind.sampling && options.algorithm == "auto") {
     // This sampling only looks for an incumbent, so it must not wait for the exact solver that the proof will use.
     if (is_exact(options.local_solver)) settings.solver.name = "auto";

@@ -34,7 +34,7 @@ std::string_view name_of(Verdict status) {
   return std::array{"unknown", "feasible", "optimal", "infeasible"}[static_cast<std::size_t>(status)];
 }
 std::string_view name_of(StopReason reason) {
-  return std::array{"running", "finished", "time_limit", "signal"}[static_cast<std::size_t>(reason)];
+  return std::array{"running", "finished", "time_limit", "signal", "memory_limit"}[static_cast<std::size_t>(reason)];
 }
 
 std::string to_json(const std::vector<Assigned>& assignment) {

@@ -52,7 +52,7 @@ struct Standing {
 };
 
 enum class Verdict { unknown, feasible, optimal, infeasible };
-enum class StopReason { running, finished, time_limit, signal };
+enum class StopReason { running, finished, time_limit, signal, memory_limit };
 
 struct Result {
   std::string problem;

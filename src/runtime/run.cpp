@@ -1,11 +1,12 @@
-// A rank has two threads of its own. One works. The other watches: it keeps the time, passes on a stop, saves solutions
-// and notices lost ranks, however long the first spends on one row or table.
+// A rank has two threads of its own. One works. The other watches: it keeps the limits, passes on a stop, saves
+// solutions and notices lost ranks, however long the first spends on one row or table.
 #include "runtime/run.hpp"
 
 #include <fmt/core.h>
 
 #include <condition_variable>
 
+#include "base/thresholds.hpp"
 #include "runtime/machine.hpp"
 #include "runtime/session.hpp"
 
@@ -17,7 +18,20 @@ constexpr double kTickSeconds = 0.01;
 class Rank {
  public:
   Rank(Transport& transport, const Caller& caller)
-      : transport_(transport), caller_(caller), link_(transport), control_(link_), saver_(control_, caller) {}
+      : transport_(transport),
+        caller_(caller),
+        link_(transport, static_cast<std::size_t>(thresholds.frame_bytes)),
+        control_(link_),
+        saver_(control_, caller),
+        timekeeper_(control_, caller),
+        gauge_(caller.end_process != nullptr) {
+    if (!caller.interrupt) return;
+    control_.stop().set_probe([this] {
+      const Interruption interruption = caller_.interrupt();
+      if (interruption == Interruption::stop) control_.request_stop(StopReason::signal);
+      if (interruption == Interruption::end_of_slice && link_.seat().rank == 0) control_.check_deadline(true);
+    });
+  }
 
   Result run() {
     // If MPI allows calls from one thread only, that must be the one that is never busy for long.
@@ -26,13 +40,25 @@ class Rank {
     work_here ? work() : watch();
     other.join();
 
-    if (control_.failed()) guarded([&] { saver_.attend(true); });
-    if (!lost_) close();
-    if (control_.failed() && (!result_ || lost_)) std::rethrow_exception(control_.failure());
-    return std::move(*result_);
+    return conclude(std::move(result_));
   }
 
  private:
+  Result conclude(std::optional<Result> result) {
+    if (control_.failed()) guarded([&] { saver_.attend(true); });
+    link_.sever();
+    if (!lost_) close(result);
+    if (control_.failed() && (!result || lost_)) std::rethrow_exception(control_.failure());
+    return std::move(*result);
+  }
+
+  /// Each rank comes here by its own clock, since all heard of the stop at about the same time.
+  Result conclude_without_worker() {
+    std::optional<Result> result;
+    if (!control_.failed()) guarded([&] { result = saver_.close_early(); });
+    return conclude(std::move(result));
+  }
+
   std::string describe(int rank) {
     const std::lock_guard lock(mutex_);
     const std::string host = rank == link_.seat().rank ? host_name()
@@ -60,10 +86,8 @@ class Rank {
 
   void work() {
     const auto configured = [&](const Options& options, std::vector<std::string> hosts) {
-      if (options.time_limit && caller_.started.seconds() >= *options.time_limit)
-        control_.request_stop(StopReason::time_limit);
+      timekeeper_.set_limit(options.time_limit);
       const std::lock_guard lock(mutex_);
-      time_limit_ = options.time_limit;
       peer_timeout_ = options.peer_timeout;
       hosts_ = std::move(hosts);
     };
@@ -71,7 +95,7 @@ class Rank {
       const std::lock_guard lock(mutex_);
       agents_ = std::move(agents);
     };
-    guarded([&] { result_ = run_session(control_, saver_, caller_, configured, placed); });
+    guarded([&] { result_ = run_session({control_, saver_, timekeeper_, gauge_, caller_}, configured, placed); });
     // A rank that failed stays until rank 0 has told everyone.
     for (Backoff backoff; !result_ && !control_.failed(); backoff.wait()) guarded([&] { control_.serve(); });
     const std::lock_guard lock(mutex_);
@@ -92,25 +116,18 @@ class Rank {
         if (last || since_tick.seconds() < kTickSeconds) continue;
         since_tick.lap();
       }
-      guarded([&] { keep_time(); });
+      guarded([&] { keep_limits(); });
       guarded([&] { saver_.attend(false); });
       guarded([&] { look_for_silence(); });
+      if (caller_.end_process && timekeeper_.overdue()) caller_.end_process([&] { return conclude_without_worker(); });
     }
   }
 
-  void keep_time() {
+  void keep_limits() {
     control_.serve();
-    if (!asked_to_stop_ && caller_.cancelled()) {
-      asked_to_stop_ = true;
-      control_.request_stop(StopReason::signal);
-    }
-    std::unique_lock lock(mutex_);
-    const std::optional<double> time_limit = time_limit_;
-    lock.unlock();
-    if (link_.seat().rank == 0) {
-      if (time_limit && caller_.started.seconds() >= *time_limit) control_.request_stop(StopReason::time_limit);
-      control_.check_deadline();
-    }
+    timekeeper_.tick();
+    if (control_.stop_reason() == StopReason::running && gauge_.breached())
+      control_.request_stop(StopReason::memory_limit);
     control_.send_news();
   }
 
@@ -124,12 +141,12 @@ class Rank {
     control_.give_up(error);
   }
 
-  void close() {
+  void close(std::optional<Result>& result) {
     const Stopwatch watch;
     for (Backoff backoff; !transport_.try_close(); backoff.wait()) {
       if (watch.seconds() < peer_timeout_) continue;
-      if (result_) {
-        result_->transport_lost = true;
+      if (result) {
+        result->transport_lost = true;
         return;
       }
       try {
@@ -145,15 +162,15 @@ class Rank {
   Link link_;
   Control control_;
   Saver saver_;
+  Timekeeper timekeeper_;
+  MemoryGauge gauge_;
   std::optional<Result> result_;
-  bool asked_to_stop_ = false;
   bool lost_ = false;
   std::atomic<bool> done_ = false;
   std::atomic<double> peer_timeout_ = Options().peer_timeout;
 
   std::mutex mutex_;
   std::condition_variable wake_;
-  std::optional<double> time_limit_;
   std::vector<std::string> hosts_;
   std::vector<std::string> agents_;
 };

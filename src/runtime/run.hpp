@@ -25,6 +25,8 @@ struct Progress {
   std::int64_t messages;
 };
 
+enum class Interruption { none, end_of_slice, stop };
+
 /// What a run asks of its caller. The functions are called from any of its threads.
 struct Caller {
   std::function<Job()> job;  ///< on rank 0 only
@@ -35,10 +37,17 @@ struct Caller {
   std::function<void(const Progress&)> progress = nullptr;
   std::function<void(const Result&)> improved = nullptr;
 
-  Stopwatch started;  ///< the time limit counts from here
+  Stopwatch started;                 ///< the time limit counts from here
+  std::optional<double> time_limit;  ///< where it is known before the job has been read
+  /// For a caller whose process is the run's alone, which is then held to the memory limit as a whole. If a stopped run
+  /// is stuck in a step that cannot be interrupted, this is called instead of run() returning, and must end the
+  /// process. Its argument returns or throws what run() would have.
+  std::function<void(const std::function<Result()>&)> end_process = nullptr;
   bool plan_only = false;
   /// Delivers this process's messages in a random order that keeps each pair's in sequence.
   std::optional<std::uint64_t> shuffle_seed;
+  /// For tests: is asked at every point where the run can be interrupted.
+  std::function<Interruption()> interrupt = nullptr;
   std::function<gpu::Devices()> find_devices = gpu::find_devices;
 };
 

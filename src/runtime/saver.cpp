@@ -34,21 +34,35 @@ std::string private_result_path(const std::string& folder, AgentId agent) {
   return fmt::format("{}/result-{}.json", folder, static_cast<int>(agent));
 }
 
-void Saver::open(const Options& options, Result outline, bool may_prove, std::shared_ptr<const Catalogue> catalogue,
-                 std::vector<OwnAgent> agents) {
+Saver::Saver(Control& control, const Caller& caller) : control_(control), caller_(caller) {
+  configure({});
+}
+
+void Saver::configure(const Options& options) {
   const std::lock_guard lock(mutex_);
   options_ = options;
-  outline_ = std::move(outline);
+  outline_.algorithm = options.algorithm;
+  outline_.reformulation = name_of(options.reformulation);
+  outline_.seed = options.seed;
+  outline_.ranks = control_.seat().ranks;
+}
+
+void Saver::open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const Catalogue> catalogue,
+                 std::vector<OwnAgent> agents) {
+  const std::lock_guard lock(mutex_);
+  if (final_) return;
+  outline_.problem = skeleton.name;
+  outline_.scale = skeleton.scale;
   may_prove_ = may_prove;
   catalogue_ = std::move(catalogue);
   agents_ = std::move(agents);
-  if (!options.private_output.empty() && !agents_.empty()) {
-    make_folder(options.private_output);
-    for (const OwnAgent& agent : agents_) check_writable(private_result_path(options.private_output, agent.id));
+  if (!options_.private_output.empty() && !agents_.empty()) {
+    make_folder(options_.private_output);
+    for (const OwnAgent& agent : agents_) check_writable(private_result_path(options_.private_output, agent.id));
   }
-  if (catalogue_ && !options.trace.empty()) {
-    trace_.reset(std::fopen(options.trace.c_str(), "we"));
-    if (!trace_) throw RunError(fmt::format("cannot write {}: {}", options.trace, std::strerror(errno)));
+  if (catalogue_ && !options_.trace.empty()) {
+    trace_.reset(std::fopen(options_.trace.c_str(), "we"));
+    if (!trace_) throw RunError(fmt::format("cannot write {}: {}", options_.trace, std::strerror(errno)));
   }
   open_ = true;
 }
@@ -145,23 +159,31 @@ void Saver::attend(bool now) {
     std::erase_if(history, [&, odd = false](const Standing& /*entry*/) mutable { return !(odd = !odd); });
   if (catalogue_) report_progress(standing, standing.seconds);
   if (standing.cost != told_cost_) announce();
+  // Until they hear of it, the ranks hold their values of every solution.
+  if (catalogue_ && !control_.failed()) control_.spread_decision();
   if (!now && standing.seconds < next_save_) return;
 
   const Stopwatch watch;
   const bool news = standing.cost != saved_cost_ && standing.cost;
+  const std::int64_t version = saved_version_;
   try {
-    if (catalogue_ && !control_.failed()) control_.spread_decision();
     save_private_values();
     if (news && !options_.output.empty()) save(snapshot());
   } catch (const RunError& error) {
     if (!std::exchange(warned_, true)) caller_.warn(std::string(error.what()) + "; the run goes on");
   }
-  if (news) next_save_ = standing.seconds + std::max(kSecondsBetweenSaves, 20 * watch.seconds());
+  if (news || version != saved_version_)
+    next_save_ = standing.seconds + std::max(kSecondsBetweenSaves, 20 * watch.seconds());
 }
 
 void Saver::close(Result& result) {
   const std::lock_guard lock(mutex_);
+  if (final_) return;
   open_ = false;
+  if (control_.seat().rank == 0 && !options_.warm_start.empty() && !warm_start_read_) {
+    caller_.warn(fmt::format("the run was stopped before it could check {}, which is left as it is; give it more time",
+                             options_.warm_start));
+  }
   try {
     if (control_.seat().rank == 0) save(result);
   } catch (const RunError& error) {
@@ -169,6 +191,18 @@ void Saver::close(Result& result) {
   }
   if (trace_ && (std::ferror(trace_.get()) != 0 || std::fflush(trace_.get()) != 0))
     result.unsaved = fmt::format("cannot write {}: {}", options_.trace, std::strerror(errno));
+  if (caller_.end_process) final_ = result;
+}
+
+Result Saver::close_early() {
+  const std::lock_guard lock(mutex_);
+  if (final_) return *final_;
+  Result result = snapshot();
+  result.stop_reason = control_.stop_reason();
+  result.history.push_back(result.standing);
+  result.unsaved = save_own_values();
+  close(result);
+  return result;
 }
 
 }  // namespace mva::core

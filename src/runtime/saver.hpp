@@ -13,16 +13,18 @@ std::string private_result_path(const std::string& folder, AgentId agent);
 /// Gets solutions out of a run while it goes on: into files, and to the caller. Both of a rank's threads call it.
 class Saver {
  public:
-  Saver(Control& control, const Caller& caller) : control_(control), caller_(caller) {}
+  Saver(Control& control, const Caller& caller);
 
   struct OwnAgent {
     AgentId id;
     std::string name;
     std::vector<Variable> variables;
   };
-  /// `outline` is a result without a solution. `catalogue` is null except on rank 0.
-  void open(const Options& options, Result outline, bool may_prove, std::shared_ptr<const Catalogue> catalogue,
+  void configure(const Options& options);
+  /// `catalogue` is null except on rank 0.
+  void open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const Catalogue> catalogue,
             std::vector<OwnAgent> agents);
+  void note_warm_start_read() { warm_start_read_ = true; }
   void set_algorithm(const std::string& algorithm, const std::string& reason);
   void write_trace(std::string_view lines);
 
@@ -36,6 +38,8 @@ class Saver {
   Result snapshot() const;
   /// Writes the final files. A failure goes into `result.unsaved`, since the result itself is still good.
   void close(Result& result);
+  /// Closes with the result as it stands, which has no metrics, unless it is closed already. Returns the final result.
+  Result close_early();
 
  private:
   void save(const Result& result);
@@ -46,6 +50,8 @@ class Saver {
   const Caller& caller_;
   mutable std::recursive_mutex mutex_;
   bool open_ = false;
+  std::optional<Result> final_;
+  std::atomic<bool> warm_start_read_ = false;
   Options options_;
   Result outline_;
   bool may_prove_ = false;

@@ -7,6 +7,7 @@
 
 #include "base/text.hpp"
 #include "gpu/solvers.hpp"
+#include "runtime/copies.hpp"
 #include "runtime/machine.hpp"
 #include "runtime/strategy.hpp"
 
@@ -82,7 +83,7 @@ std::vector<std::string> agents_by_rank(const Skeleton& skeleton, int ranks) {
 
 RankRecord record_of(const Host& host, double seconds) {
   RankRecord record{{}, host.messages, 0, ""};
-  record.messages.control = host.control.link().control_messages();
+  record.messages.control += host.control.link().control_messages();
   for (const Resident& resident : host.residents) {
     AgentRecord own = resident.record();
     own.seconds.wait = std::max(0.0, seconds - own.seconds.busy());
@@ -142,8 +143,14 @@ void add_records(Result& result, const std::vector<RankRecord>& ranks, const Ske
 
 class Session {
  public:
-  Session(Control& control, Saver& saver, const Caller& caller)
-      : control_(control), seat_(control.seat()), team_(control), saver_(saver), caller_(caller) {}
+  explicit Session(const Watched& watched)
+      : control_(watched.control),
+        seat_(control_.seat()),
+        team_(control_),
+        saver_(watched.saver),
+        timekeeper_(watched.timekeeper),
+        gauge_(watched.gauge),
+        caller_(watched.caller) {}
 
   const Options& configure() {
     hosts = greet(team_);
@@ -152,36 +159,28 @@ class Session {
       check_outputs(job_);
     }
     options_ = Options(team_.broadcast(job_.options.settings));
-    const double memory = options_.memory_limit.value_or(0.9 * available_memory() / seat_.node_ranks);
+    control_.keep_failures_private(options_.private_output);
+    saver_.configure(options_);
+    const int sharers = std::max(seat_.node_ranks, options_.independent ? copies_on_this_node() : 1);
+    const double memory = options_.memory_limit.value_or(0.9 * available_memory() / sharers);
     resources_.emplace(thread_count(options_, seat_, caller_.warn), memory, control_.stop());
     return options_;
   }
 
   Result solve(const std::function<void(std::vector<std::string>)>& placed) {
-    Result outline;
-    outline.algorithm = options_.algorithm;
-    outline.reformulation = name_of(options_.reformulation);
-    outline.seed = options_.seed;
-    outline.ranks = seat_.ranks;
-    std::optional<Inputs> inputs = hand_out(team_, seat_, job_, options_, caller_.warn, *resources_);
-    if (!inputs) {
-      saver_.open(options_, outline, false, nullptr, {});
-      return conclude(saver_.snapshot(), false);
-    }
+    // A warm start is an answer already, and worth a moment more of reading.
+    const Stop& reading = options_.warm_start.empty() ? resources_->stop : timekeeper_.late_stop();
+    std::optional<Inputs> inputs = hand_out(team_, seat_, job_, options_, caller_.warn, *resources_, reading);
+    if (!inputs) return conclude(saver_.snapshot(), false);
     const Skeleton& skeleton = inputs->skeleton;
     placed(agents_by_rank(skeleton, seat_.ranks));
-    outline.problem = skeleton.name;
-    outline.scale = skeleton.scale;
-    // The limit is for the whole process, unless it is too small even for the program itself.
-    const double limit = resources_->memory.limit();
-    const MemoryBudget::Lease in_use = resources_->memory.take(
-        std::min({2 * resident_bytes(), limit / 2, resources_->memory.available()}), "the problem");
-    control_.link().set_largest_message(std::max(limit, 1e8));
+    gauge_.reserve(resources_->memory, 0);
+    control_.link().set_largest_message(std::max(resources_->memory.limit(), 1e8));
 
     const Stopwatch watch;
     const Groups groups(skeleton);
     gpu::Binding gpus(seat_.node_rank, caller_.find_devices);
-    Host host{control_, team_, *resources_, options_, skeleton, inputs->rank_of, caller_.shuffle_seed};
+    Host host{control_, team_, *resources_, gauge_, options_, skeleton, inputs->rank_of, caller_.shuffle_seed};
     std::vector<Saver::OwnAgent> own;
     for (Part& part : inputs->parts) {
       const AgentId id = part.subproblem.agent;
@@ -192,7 +191,7 @@ class Session {
           .check_means(gpus);
     }
     const bool exact = team_.leads() && all_exact(options_, skeleton);
-    saver_.open(options_, std::move(outline), exact, inputs->catalogue, std::move(own));
+    saver_.open(skeleton, exact, inputs->catalogue, std::move(own));
     if (team_.leads()) {
       warn_of_idle_gpus(options_, skeleton, caller_.warn);
       control_.open_ledger(Ledger(groups, skeleton.scale.limit),
@@ -200,7 +199,7 @@ class Session {
     }
     team_.broadcast(true);  // no news may reach rank 0 before its ledger is open
 
-    Crew crew(host, groups, gpus);
+    Crew crew(host, groups, gpus, caller_.warn);
     const Choice choice = work(crew, *inputs, exact);
     RankRecord record = record_of(host, watch.seconds());
     record.unsaved = saver_.save_own_values();
@@ -217,7 +216,8 @@ class Session {
 
  private:
   Choice work(Crew& crew, const Inputs& inputs, bool exact) {
-    if (!options_.warm_start.empty()) crew.warm_start(inputs.catalogue.get(), caller_.warn);
+    if (!options_.warm_start.empty()) crew.warm_start(inputs.catalogue.get());
+    saver_.note_warm_start_read();
     crew.shrink();
     if (!team_.leads()) {
       crew.serve();
@@ -247,6 +247,8 @@ class Session {
   const Seat& seat_;
   Team team_;
   Saver& saver_;
+  Timekeeper& timekeeper_;
+  MemoryGauge& gauge_;
   const Caller& caller_;
   Job job_;
   Options options_;
@@ -255,10 +257,10 @@ class Session {
 
 }  // namespace
 
-Result run_session(Control& control, Saver& saver, const Caller& caller,
+Result run_session(const Watched& watched,
                    const std::function<void(const Options&, std::vector<std::string>)>& configured,
                    const std::function<void(std::vector<std::string>)>& placed) {
-  Session session(control, saver, caller);
+  Session session(watched);
   const Options& options = session.configure();
   configured(options, session.hosts);
   return session.solve(placed);

@@ -12,6 +12,7 @@
 namespace mva::core {
 namespace {
 
+/// With nothing after it, the payload is that of the rank's last message. With no `to`, it confirms `clock` bytes.
 struct Envelope {
   AgentId from;
   AgentId to;
@@ -20,6 +21,8 @@ struct Envelope {
 
 constexpr double kWorkWorthThreads = 2e6;
 constexpr int kDeliveriesPerPoll = 8;
+constexpr std::size_t kLargestRepeated = 1 << 20;
+constexpr std::int64_t kBytesPerMessage = 256;  // in queues and allocations, beside its content
 
 }  // namespace
 
@@ -50,6 +53,10 @@ class Stage::Post : public Mailbox {
   }
 
   void send(AgentId to, PayloadPtr payload) override { stage_.send(*this, to, std::move(payload)); }
+  bool congested() const override {
+    const std::lock_guard lock(stage_.mutex_);
+    return stage_.backlog_.congested();
+  }
   void keep(SolutionId solution, std::span<const Value> interface) override {
     stage_.host_.share(resident, {order_.number, solution}, resident.reduction->restore(table_.solution(interface)));
   }
@@ -80,6 +87,9 @@ Stage::Stage(Host& host, const StageOrder& order, const Plan& plan)
       order_(order),
       plan_(plan),
       posts_(host.skeleton.agents.size()),
+      backlog_(host.team.size(), order.message_window),
+      last_sent_(host.team.size()),
+      last_received_(host.team.size()),
       sent_(host.team.size()),
       unfinished_(count(host.residents)) {
   for (Resident& resident : host.residents) posts_[resident.id] = std::make_unique<Post>(*this, resident);
@@ -110,13 +120,28 @@ void Stage::send(Post& sender, AgentId to, PayloadPtr payload) {
   if (counter == by_type_.end()) counter = by_type_.emplace(counter, type, 0);
   ++counter->second;
 
-  if (posts_[to]) return queue_.push_back({envelope.from, to, envelope.clock, std::move(payload)});
+  const int rank = host_.rank_of[to];
+  const std::size_t content = std::exchange(last_sent_[rank], payload) == payload ? 0 : bytes;
+  const std::int64_t held = kBytesPerMessage + static_cast<std::int64_t>(content);
+  backlog_.sent(rank, held);
+  // A large one is sent again rather than kept.
+  if (bytes > kLargestRepeated) last_sent_[rank].reset();
+  if (posts_[to]) return queue_.push_back({{envelope.from, to, envelope.clock, std::move(payload)}, held});
   std::string frame;
-  frame.reserve(sizeof(envelope) + bytes + 32);
+  frame.reserve(sizeof(envelope) + content + 32);
   frame.append(reinterpret_cast<const char*>(&envelope), sizeof(envelope));
-  payload->append_to(frame);
-  ++sent_[host_.rank_of[to]];
-  host_.control.link().send(host_.rank_of[to], Channel::algorithm, std::move(frame));
+  if (content > 0) payload->append_to(frame);
+  ++sent_[rank];
+  host_.control.link().send(rank, Channel::algorithm, std::move(frame));
+}
+
+void Stage::confirm(int rank, std::int64_t bytes) {
+  if (rank == host_.control.seat().rank) return backlog_.confirmed(rank, bytes);
+  const Envelope envelope{{}, {}, static_cast<double>(backlog_.handed_out(rank, bytes))};
+  if (envelope.clock == 0) return;
+  ++sent_[rank];
+  ++host_.messages.control;
+  host_.control.link().send(rank, Channel::algorithm, {reinterpret_cast<const char*>(&envelope), sizeof(envelope)});
 }
 
 void Stage::fetch_remote() {
@@ -124,34 +149,49 @@ void Stage::fetch_remote() {
     Envelope envelope{};
     if (frame->bytes.size() < sizeof(envelope)) wire::damaged("it has no envelope");
     std::memcpy(&envelope, frame->bytes.data(), sizeof(envelope));
+    ++received_;
+    if (!envelope.to.valid()) {
+      backlog_.confirmed(frame->from, static_cast<std::int64_t>(envelope.clock));
+      continue;
+    }
     const auto known = [&](AgentId agent) { return agent.valid() && agent < count(posts_); };
     if (!known(envelope.from) || !known(envelope.to) || !posts_[envelope.to])
       wire::damaged("it is not for an agent of this rank");
-    queue_.push_back({envelope.from, envelope.to, envelope.clock,
-                      plan_.decode_message(std::string_view(frame->bytes).substr(sizeof(envelope)))});
-    ++received_;
+    const std::string_view content = std::string_view(frame->bytes).substr(sizeof(envelope));
+    PayloadPtr& last = last_received_[frame->from];
+    if (!content.empty() || !last) last = plan_.decode_message(content);
+    queue_.push_back({{envelope.from, envelope.to, envelope.clock, last},
+                      kBytesPerMessage + static_cast<std::int64_t>(content.size())});
+    if (content.size() > kLargestRepeated) last.reset();
   }
 }
 
-std::optional<Message> Stage::next() {
+std::optional<Stage::Queued> Stage::next() {
+  if (!held_.empty() && !backlog_.congested()) {
+    queue_.insert(queue_.end(), held_.begin(), held_.end());
+    held_.clear();
+  }
   if (queue_.empty()) return std::nullopt;
   auto chosen = queue_.begin();
   if (shuffle_) {
-    const Message& any = queue_[shuffle_->below(count(queue_))];
+    const Message& any = queue_[shuffle_->below(count(queue_))].message;
     chosen = std::find_if(queue_.begin(), queue_.end(),
-                          [&](const Message& m) { return m.from == any.from && m.to == any.to; });
+                          [&](const Queued& q) { return q.message.from == any.from && q.message.to == any.to; });
   }
-  Message message = std::move(*chosen);
+  Queued queued = std::move(*chosen);
   queue_.erase(chosen);
-  return message;
+  return queued;
 }
 
-void Stage::deliver(const Message& message) {
+void Stage::deliver(const Queued& queued) {
+  const Message& message = queued.message;
   Post& post = *posts_[message.to];
+  if (!message.payload && backlog_.congested()) return held_.push_back(queued);
   if (!message.payload) post.paused = false;
+  confirm(host_.rank_of[message.from], queued.bytes);
   try {
     const bool pauses = message.payload ? post.agent->receive(message) : post.agent->resume();
-    if (pauses && !std::exchange(post.paused, true)) queue_.push_back({message.to, message.to, 0, nullptr});
+    if (pauses && !std::exchange(post.paused, true)) queue_.push_back({{message.to, message.to, 0, nullptr}});
   } catch (const RunError& error) {
     blame(post.resident, error);
   }
@@ -174,7 +214,7 @@ void Stage::start_agents() {
     }
   });
   for (const Resident& resident : host_.residents) {
-    if (posts_[resident.id]->paused) queue_.push_back({resident.id, resident.id, 0, nullptr});
+    if (posts_[resident.id]->paused) queue_.push_back({{resident.id, resident.id, 0, nullptr}});
   }
 }
 
@@ -200,8 +240,9 @@ void Stage::run() {
         fetch_remote();
       }
       if (turn % 1024 == 0) report_counts();
-      if (const std::optional<Message> message = next()) {
-        deliver(*message);
+      if (const std::optional<Queued> queued = next()) {
+        deliver(*queued);
+        host_.resources.stop.check();
         backoff.reset();
       } else {
         backoff.wait();
@@ -219,10 +260,11 @@ void Stage::run() {
 void Stage::wind_down() {
   Team& team = host_.team;
   for (Cost before = 0;;) {
-    while (const std::optional<Message> message = next()) {
-      Post& post = *posts_[message->to];
+    while (const std::optional<Queued> queued = next()) {
+      const Message& message = queued->message;
+      Post& post = *posts_[message.to];
       try {
-        if (message->payload && post.agent) post.agent->wind_down(*message);
+        if (message.payload && post.agent) post.agent->wind_down(message);
       } catch (const Interrupted&) {
         // Its row was evicted and there is no time to solve it again; the solution before stands.
       }

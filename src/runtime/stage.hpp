@@ -3,6 +3,8 @@
 #include <deque>
 
 #include "base/random.hpp"
+#include "runtime/backlog.hpp"
+#include "runtime/memory_gauge.hpp"
 #include "runtime/resident.hpp"
 #include "runtime/team.hpp"
 
@@ -18,7 +20,8 @@ struct StageOrder {
   std::optional<double> seconds;  ///< that it may take
   bool cut_short = false;         ///< it ends then even if the run goes on
   std::vector<Cost> cutoffs;      ///< by group
-  MVA_FIELDS(number, algorithm, plan, table, settings, seconds, cut_short, cutoffs)
+  double message_window = 0;      ///< see Backlog
+  MVA_FIELDS(number, algorithm, plan, table, settings, seconds, cut_short, cutoffs, message_window)
 };
 
 /// What the stages of a rank share.
@@ -26,6 +29,7 @@ struct Host {
   Control& control;
   Team& team;
   Resources& resources;
+  MemoryGauge& gauge;
   const Options& options;
   const Skeleton& skeleton;
   const std::vector<int>& rank_of;
@@ -49,12 +53,17 @@ class Stage {
 
  private:
   class Post;
+  struct Queued {
+    Message message;
+    std::int64_t bytes = 0;  // that it holds
+  };
 
   void start_agents();
   void send(Post& sender, AgentId to, PayloadPtr payload);
   void fetch_remote();
-  std::optional<Message> next();
-  void deliver(const Message& message);
+  std::optional<Queued> next();
+  void deliver(const Queued& queued);
+  void confirm(int rank, std::int64_t bytes);
   void wind_down();
   void report_counts();
 
@@ -64,7 +73,12 @@ class Stage {
   Stopwatch watch_;
   std::vector<std::unique_ptr<Post>> posts_;  // by agent; null for those of other ranks
   std::mutex mutex_;                          // agents start in parallel
-  std::deque<Message> queue_;                 // a message without payload resumes an agent that paused
+  std::deque<Queued> queue_;                  // a message without payload resumes an agent that paused
+  Backlog backlog_;
+  std::vector<Queued> held_;  // paused agents that wait for the backlog to clear
+  // By rank. What goes to many agents in a row is sent to their rank, and counted, only once.
+  std::vector<PayloadPtr> last_sent_;
+  std::vector<PayloadPtr> last_received_;
   std::optional<Random> shuffle_;
   std::vector<Cost> sent_;  // by rank
   std::int64_t received_ = 0;

@@ -6,23 +6,19 @@
 #include <cmath>
 
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
 
 namespace mva::core {
 namespace {
 
 // Work is in nanoseconds, roughly.
-constexpr double kQuickWork = 3e8;
-constexpr double kReachableWork = 3e11;  // without a time limit; DPOP is not chosen for more
-constexpr double kProbeShare = 0.2;      // of DPOP's expected time, for finding out whether AFB is far quicker
-constexpr double kTrialSeconds = 2;
-constexpr double kEarlySeconds = 3;  // of sampling, at most; and as a share of the time left
-constexpr double kEarlyShare = 0.1;
+constexpr double kProbeShare = 0.2;  // of DPOP's expected time, for finding out whether AFB is far quicker
+constexpr double kEarlyShare = 0.1;  // of the time left, for sampling
 constexpr double kLateSeconds = 60;
 constexpr double kLateShare = 0.35;
 constexpr int kPatience = 3;  // rounds of sampling
 constexpr std::int64_t kDefaultIterations = 1000;
 constexpr int kMostRounds = 24;
-constexpr double kFirstLookahead = 1 << 16;
 constexpr double kLookaheadGrowth = 16;
 constexpr double kLargestLookahead = 1 << 28;
 constexpr double kBytesPerSummedEntry = 2;
@@ -57,12 +53,16 @@ class Strategy {
   Choice run() {
     choice_.algorithm = options_.algorithm == "auto" ? "dpop" : options_.algorithm;
     choice_.reason = options_.algorithm == "auto" ? "" : "it was asked for";
-    if (proven()) {
-      choice_.reason = "arc consistency shows that there is no solution";
-    } else if (options_.algorithm == "auto") {
-      choose();
-    } else {
-      run_named();
+    try {
+      if (proven()) {
+        choice_.reason = "arc consistency shows that there is no solution";
+      } else if (options_.algorithm == "auto") {
+        choose();
+      } else {
+        run_named();
+      }
+    } catch (const Interrupted&) {
+      // It was stopped while planning, which no other rank takes part in.
     }
     choice_.finished = choice_.finished || proven();
     return choice_;
@@ -114,8 +114,8 @@ class Strategy {
     if (caller_.plan_only) return true;
     const AlgorithmSettings settings{table.round == 0 ? options_.seed : mix(options_.seed, table.round), iterations,
                                      options_.gibbs.annealing, options_.shrink, lookahead};
-    return crew_.run({0, std::move(algorithm), "", table, settings, slice ? slice : time_left(), slice.has_value(), {}},
-                     plan);
+    return crew_.run(
+        {0, std::move(algorithm), "", table, settings, slice ? slice : time_left(), slice.has_value(), {}, 0}, plan);
   }
 
   void prove(const Plan& plan, std::optional<double> slice) {
@@ -168,7 +168,7 @@ class Strategy {
   /// When a trial shows no proof in sight, a good solution matters too. Most of the sampling is left for the end of the
   /// time, so that a proof that does come is not held up.
   void sample_around(const std::function<void(std::optional<double>)>& proof) {
-    sample(slice(kEarlySeconds, kEarlyShare), kPatience);
+    sample(slice(thresholds.early_seconds, kEarlyShare), kPatience);
     if (options_.time_limit) {
       const double late = slice(kLateSeconds, kLateShare);
       proof(*time_left() - late);
@@ -222,13 +222,14 @@ class Strategy {
     const Forecast& forecast = choice_.forecast.emplace(dpop->forecast);
     const Filling filling(survey->outlines);
     const double work = forecast.work + filling.work;
-    const double reach = options_.time_limit ? *time_left() * 1e9 * host_.resources.threads.count() : kReachableWork;
-    const bool dpop_fits = forecast.refusal.empty() && work <= std::max(reach, kQuickWork);
+    const double reach =
+        options_.time_limit ? *time_left() * 1e9 * host_.resources.threads.count() : thresholds.reachable_work;
+    const bool dpop_fits = forecast.refusal.empty() && work <= std::max(reach, thresholds.quick_work);
     const std::string why = describe(forecast);
 
-    if (dpop_fits && filling.predictable && work <= kQuickWork) {
+    if (dpop_fits && filling.predictable && work <= thresholds.quick_work) {
       decide("dpop", why);
-      prove(*dpop, slice(kTrialSeconds, 0.5));
+      prove(*dpop, slice(thresholds.trial_seconds, 0.5));
     }
     if (over()) return;
     const double memory = *std::min_element(survey->memory.begin(), survey->memory.end());
@@ -237,27 +238,34 @@ class Strategy {
         dpop_fits  ? ""
         : can_fill ? "; that would take too long"
                    : fmt::format("; with {} rows to fill, it would take too long", show_count(filling.rows));
+    const bool afb_fits = plan_afb(*survey, 0)->forecast.refusal.empty();
+    if (!dpop_fits && !afb_fits) {
+      decide("dgibbs", why + against + "; AFB would not fit the memory");
+      sample(time_left().value_or(kLateSeconds), options_.time_limit ? kMostRounds : kPatience);
+      choice_.finished = !stopped();
+      return;
+    }
     decide(dpop_fits ? "dpop" : "afb", why + against + "; sampling finds an incumbent first");
-    sample(slice(kTrialSeconds, 0.5), 0);
+    sample(slice(thresholds.trial_seconds, 0.5), 0);
 
     largest_lookahead_ = options_.lookahead ? 0 : largest_lookahead(memory);
     lookahead_ = options_.lookahead ? static_cast<double>(*options_.lookahead)
-                 : can_fill         ? std::min(kFirstLookahead, largest_lookahead_)
+                 : can_fill         ? std::min(thresholds.first_lookahead, largest_lookahead_)
                                     : 0;
     if (!dpop_fits) {
-      search(*survey, slice(kTrialSeconds, 0.2));
+      search(*survey, slice(thresholds.trial_seconds, 0.2));
       return sample_around([&](std::optional<double> seconds) { search(*survey, seconds); });
     }
-    if (forecast.work > kQuickWork / 3 && !over() && !caller_.plan_only) {
+    if (afb_fits && forecast.work > thresholds.quick_work / 3 && !over() && !caller_.plan_only) {
       search(*survey, slice(kProbeShare * forecast.work * 1e-9, kProbeShare));
       if (choice_.finished) return decide("afb", why + ", and a short trial of AFB finished first");
     }
     if (!filling.predictable) {
       const std::int64_t rows_before = host_.control.rows();
-      prove(*dpop, slice(kTrialSeconds, 0.15));
+      prove(*dpop, slice(thresholds.trial_seconds, 0.15));
       if (static_cast<double>(host_.control.rows() - rows_before) < filling.rows - 0.9 * filling.searched_rows)
         return sample_around([&](std::optional<double> seconds) { prove(*dpop, seconds); });
-    } else if (work > 3 * kQuickWork) {
+    } else if (work > 3 * thresholds.quick_work) {
       // DPOP has nothing to show until it is done, and its forecast is rough.
       sample(slice(work * 1e-10, kEarlyShare), kPatience);
     }

@@ -62,8 +62,8 @@ void exchange_values(Host& host, Values& values) {
 
 }  // namespace
 
-void Crew::warm_start(const Catalogue* catalogue, const Warn& warn) {
-  Values values = own_values(host_, catalogue, warn);
+void Crew::warm_start(const Catalogue* catalogue) {
+  Values values = own_values(host_, catalogue, warn_);
   if (!host_.team.broadcast(!values.empty())) return;
   exchange_values(host_, values);
 
@@ -86,7 +86,7 @@ void Crew::warm_start(const Catalogue* catalogue, const Warn& warn) {
     if (std::accumulate(costs.begin(), costs.end(), Cost{0}, add) >= host_.skeleton.scale.limit) {
       if (host_.options.private_output.empty())
         Place{host_.options.warm_start}.fail("it is no solution of this problem");
-      warn("the agents' saved values are from different moments and do not fit together; starting without them");
+      warn_("the agents' saved values are from different moments and do not fit together; starting without them");
     }
     host_.control.write_news([&](News& news) {
       for (int group = 0; group < count(costs); ++group) news.prices.push_back({group, {0, 0}, costs[group]});

@@ -4,10 +4,10 @@
 #include <map>
 #include <unordered_map>
 
+#include "base/thresholds.hpp"
+
 namespace mva::core {
 namespace {
-
-constexpr std::size_t kSmallTable = 4096;
 
 /// Small tables over the same variables become one, or constants would pile up along a chain of agents.
 std::vector<PackedTable> add_alike(std::vector<PackedTable> tables, const Schedule& schedule, Resources& resources) {
@@ -20,7 +20,7 @@ std::vector<PackedTable> add_alike(std::vector<PackedTable> tables, const Schedu
     const auto [known, is_new] = place.emplace(scope, result.size());
     Shape both = table.shape();
     if (!is_new) absorb(both, result[known->second].shape());
-    if (is_new || entry_count(both) > kSmallTable) {
+    if (is_new || entry_count(both) > thresholds.small_table) {
       result.push_back(std::move(table));
     } else {
       result[known->second] = combine(std::array{result[known->second], table}, kNoVariable, schedule, resources);

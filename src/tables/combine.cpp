@@ -1,18 +1,18 @@
 // The result is cut into blocks: its last few axes. Within a block, each term is a constant, a contiguous run of its
 // own entries, or a scattered one that is first copied into a small cache. One kernel call then fills the block.
+//
+// Lane widths are sound with all else: no allowed sum passes the sum of the terms' ceilings, and the lanes are chosen
+// so that this is below their "forbidden". So only a forbidden entry saturates. Whatever writes a table, be it a row, a
+// bound on a row or a shift of costs, stays within the ceiling that it declared.
 #include "tables/combine.hpp"
 
 #include <algorithm>
 #include <numeric>
 
+#include "base/thresholds.hpp"
+
 namespace mva::core {
 namespace {
-
-constexpr std::size_t kShortBlock = 48;  // below this the work per block outweighs the kernel
-constexpr std::size_t kGoodBlock = 200;
-constexpr std::size_t kLongBlock = 4096;
-constexpr std::size_t kCacheEntries = 1 << 16;
-constexpr std::size_t kWorkPerTask = 1 << 21;
 
 struct Layout {
   Shape shape;  // outer axes, then those of a block
@@ -22,8 +22,9 @@ struct Layout {
 };
 
 /// Keeps the last axes of the largest term when it can, so that this term is read contiguously. Otherwise the block
-/// gets the axes that will last longest, so that later steps can keep them.
-Layout lay_out(std::span<const PackedTable> terms, int variable, const Schedule& schedule) {
+/// gets the axes that will last longest, so that later steps can keep them. For all values of `variable`
+/// together, a block has at most `most_entries`.
+Layout lay_out(std::span<const PackedTable> terms, int variable, const Schedule& schedule, double most_entries) {
   Layout layout;
   Shape& shape = layout.shape;
   for (const PackedTable& term : terms) absorb(shape, term.shape());
@@ -41,29 +42,31 @@ Layout lay_out(std::span<const PackedTable> terms, int variable, const Schedule&
   const Shape& largest =
       std::max_element(terms.begin(), terms.end(), [](auto& a, auto& b) { return a.size() < b.size(); })->shape();
   std::vector<int> kept;
-  std::size_t run = 1;
-  for (auto axis = largest.rbegin(); axis != largest.rend() && run < kGoodBlock; ++axis) {
+  const auto may_grow = [&](double block, int classes) {
+    return (block < thresholds.short_block || block * classes <= thresholds.long_block) &&
+           block * classes * layout.eliminated.classes <= most_entries;
+  };
+  double run = 1;
+  for (auto axis = largest.rbegin(); axis != largest.rend() && run < thresholds.good_block; ++axis) {
     const auto own = find(axis->variable);
     if (own == shape.end() || own->class_of != axis->class_of || own->classes != axis->classes) break;
     if (std::find(kept.begin(), kept.end(), axis->variable) != kept.end()) break;
-    if (run >= kShortBlock && run * axis->classes > kLongBlock) break;
+    if (!may_grow(run, axis->classes)) break;
     kept.push_back(axis->variable);
     run *= axis->classes;
   }
   layout.outer = count(shape);
-  if (run >= kShortBlock) {
+  if (run >= thresholds.short_block) {
     for (const int v : kept) std::rotate(find(v), find(v) + 1, shape.begin() + layout.outer--);
-    layout.block = run;
+    layout.block = static_cast<std::size_t>(run);
     return layout;
   }
   // Scattered terms are copied a block at a time, so a small result is better served by short blocks.
-  const std::size_t wanted = entry_count(shape) > 16 * kGoodBlock ? kGoodBlock : kShortBlock;
-  while (layout.outer > 0 && layout.block < wanted) {
-    const std::size_t longer = layout.block * shape[layout.outer - 1].classes;
-    if (layout.block >= kShortBlock && longer > kLongBlock) break;
-    layout.block = longer;
-    --layout.outer;
-  }
+  const double wanted =
+      entry_count(shape) > 16 * thresholds.good_block ? thresholds.good_block : thresholds.short_block;
+  for (run = 1; layout.outer > 0 && run < wanted && may_grow(run, shape[layout.outer - 1].classes);)
+    run *= shape[--layout.outer].classes;
+  layout.block = static_cast<std::size_t>(run);
   return layout;
 }
 
@@ -133,7 +136,8 @@ class BlockCache {
   const Lane* get(const Term<Lane>& term, const Lane* base, std::size_t number) {
     const std::size_t length = term.within.size() * term.by_value.size();
     if (bases_.empty()) {
-      bases_.resize(std::clamp<std::size_t>(kCacheEntries / length, 1, term.distinct_blocks));
+      bases_.resize(std::clamp<std::size_t>(static_cast<std::size_t>(thresholds.cached_entries) / length, 1,
+                                            term.distinct_blocks));
       copies_ = std::make_unique_for_overwrite<Lane[]>(bases_.size() * length);
     }
     const std::size_t slot = number < bases_.size() ? number : number % bases_.size();
@@ -229,6 +233,7 @@ class Combination {
 }  // namespace
 
 PackedTable combine(std::span<const PackedTable> terms, int variable, const Schedule& schedule, Resources& resources) {
+  resources.stop.check();
   Cost ceiling = 0;
   for (const PackedTable& term : terms) ceiling = add(ceiling, term.ceiling());
   std::vector<PackedTable> widened;
@@ -239,10 +244,16 @@ PackedTable combine(std::span<const PackedTable> terms, int variable, const Sche
     terms = widened;
   }
 
-  const Layout layout = lay_out(terms, variable, schedule);
+  // Each thread may copy a block of each term, and the budget does not count those copies.
+  const double copies = 16.0 * count(terms) * resources.threads.count() * static_cast<double>(lane_bytes(ceiling));
+  const Layout layout =
+      lay_out(terms, variable, schedule,
+              std::min(thresholds.copied_entries, std::max(resources.memory.available() / copies, 4096.0)));
   PackedTable result(layout.shape, ceiling, resources.memory);
   const std::size_t blocks = result.size() / layout.block;
-  const std::size_t per_task = std::max<std::size_t>(1, kWorkPerTask / (layout.block * layout.eliminated.classes));
+  const std::size_t per_task =
+      std::max<std::size_t>(1, static_cast<std::size_t>(thresholds.entries_per_task) /
+                                   (layout.block * layout.eliminated.classes * (1 + terms.size() / 8)));
   with_lane(ceiling, [&]<class Lane>(Lane) {
     const Combination<Lane> combination(terms, layout);
     resources.threads.for_each((blocks + per_task - 1) / per_task, true, [&](std::size_t task) {

@@ -4,10 +4,10 @@
 #include <numeric>
 #include <unordered_map>
 
+#include "base/thresholds.hpp"
+
 namespace mva::core {
 namespace {
-
-constexpr int kFewValues = 16;
 
 /// Numbers the classes of `same` in order of appearance. `hash` must agree with it, and spares large domains a
 /// quadratic search.
@@ -17,7 +17,7 @@ Axis classify(int variable, int size, Hash&& hash, Same&& same) {
   std::unordered_multimap<std::uint64_t, Value> firsts;
   for (Value value = 0; value < size; ++value) {
     Value twin = value;
-    if (size <= kFewValues) {
+    if (size <= thresholds.few_values) {
       for (twin = 0; twin < value && !same(twin, value);) ++twin;
     } else {
       const std::uint64_t key = hash(value);

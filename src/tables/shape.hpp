@@ -1,5 +1,9 @@
 // Many functions cannot tell some values of a variable apart: a storm only cares whether a radar looks its way. A table
 // needs one slice per class of such values, and a sum of tables needs the classes that all its terms agree on.
+//
+// Merging drops nothing: every value keeps its own cost. It holds only for the tables that the classes came from, so
+// whatever reasons from one slice or row about other functions must answer for every value of its class, as the row
+// pruner does.
 #pragma once
 
 #include <vector>

@@ -5,13 +5,13 @@
 #include <queue>
 
 #include "base/random.hpp"
+#include "base/thresholds.hpp"
 
 namespace mva::core {
 namespace {
 
 constexpr int kMostTries = 200;
 constexpr int kTriesWhenHopeless = 4;
-constexpr std::size_t kWidestFill = 64;  // a wider table could never be built, so its exact fill does not matter
 // One step of the search below takes about as long as this many table entries; it may use a tenth of the total time.
 constexpr double kEntriesPerStep = 10 * 8;
 
@@ -22,7 +22,7 @@ void drop(Sketch::Scope& scope, int variable) {
 /// The pairs of neighbours that eliminating `variable` would newly join, weighted by their sizes.
 double fill(const Sketch& sketch, int variable, double& steps) {
   const Sketch::Scope& scope = sketch.scope(variable);
-  if (scope.size() > kWidestFill) return 1e9 * static_cast<double>(scope.size());
+  if (count(scope) > thresholds.widest_fill) return 1e9 * static_cast<double>(scope.size());
   double total = 0;
   for (auto a = scope.begin(); a != scope.end(); ++a) {
     const Sketch::Scope& joined = sketch.scope(a->variable);

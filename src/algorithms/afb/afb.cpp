@@ -6,21 +6,26 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fmt/core.h>
+
 #include "algorithms/afb/lookahead.hpp"
+#include "algorithms/afb/prefix.hpp"
 #include "algorithms/plan_of.hpp"
 #include "algorithms/ties.hpp"
+#include "base/thresholds.hpp"
 
 namespace mva::core {
 namespace afb {
 namespace {
 
 /// How many extensions each agent of the line had made, up to the one that sent it.
-using Timestamp = std::vector<std::int64_t>;
+using Timestamp = Prefix<std::int64_t>;
+using Assignment = Prefix<Binding>;
 
 struct Cpa {
   static constexpr auto kType = "CPA";
   Timestamp timestamp;
-  std::vector<Binding> assignment;
+  Assignment assignment;
   Cost cost = 0;
   MVA_FIELDS(timestamp, assignment, cost)
 };
@@ -36,7 +41,7 @@ struct CpaBack {
 struct FbCpa {
   static constexpr auto kType = "FB_CPA";
   Timestamp timestamp;
-  std::vector<Binding> assignment;
+  Assignment assignment;
   MVA_FIELDS(timestamp, assignment)
 };
 
@@ -51,7 +56,7 @@ struct FbEstimate {
 struct NewSolution {
   static constexpr auto kType = "NEW_SOLUTION";
   SolutionId number = 0;
-  std::vector<Binding> assignment;
+  Assignment assignment;
   Cost cost = 0;
   MVA_FIELDS(number, assignment, cost)
 };
@@ -65,8 +70,15 @@ using Wire = Protocol<Messages>;
 using Kind = Demand::Kind;
 using Event = InterfaceSearch::Event;
 
-constexpr int kStepsBetweenPauses = 2000;
-constexpr int kBatchesBetweenPauses = 32;
+constexpr double kAlwaysHeld = 1e5;  // bytes that are not worth refusing a plan for
+
+/// What an agent holds while it searches: a floor for each later agent, and its CPA, which is its own if it came from
+/// another rank. For a line, that is quadratic.
+double held_bytes(int position, int agents, int earlier_variables, bool shares_cpa) {
+  const double cpa = 2.0 * position + earlier_variables;  // its newest timestamp may be a later one
+  return sizeof(Cost) *
+         (agents - position + (shares_cpa ? std::min(cpa, 3 * thresholds.unshared_tail + cpa / 32) : cpa));
+}
 
 class AfbAgent : public Algorithm {
  public:
@@ -84,7 +96,6 @@ class AfbAgent : public Algorithm {
     }
     View view{own_.public_ids, {}, {}};
     view.ids.emplace_back();
-    for (int later = position_ + 1; later < count(line_); ++later) view.listeners.push_back(later);
     adopt(std::move(view));
     shared_payments_.emplace(setup, position_of_, position_);
   }
@@ -163,10 +174,10 @@ class AfbAgent : public Algorithm {
 
   void begin_search(const Cpa& cpa) {
     cpa_ = cpa;
-    search_.emplace(payments_, values_in(cpa.assignment), position_);
+    search_.emplace(payments_, values_in(cpa.assignment), position_, resources_.stop);
     passed_on_ = false;
     first_extension_ = extension_ + 1;
-    floors_.assign(line_.size(), 0);
+    floors_.assign(line_.size() - position_ - 1, 0);
     floors_total_ = 0;
   }
 
@@ -183,10 +194,13 @@ class AfbAgent : public Algorithm {
 
   void on(const FbEstimate& answer, int sender, Mailbox& /*mailbox*/) {
     if (!search_ || answer.extension < first_extension_) return;
-    raise(floors_[sender], floors_total_, answer.for_any_extension);
-    if (passed_on_)
-      raise(estimates_[sender], estimates_total_,
-            answer.extension == extension_ ? answer.estimate : answer.for_any_extension);
+    // An agent answers each extension once and in order, so until now the estimates have counted its floor.
+    Cost& floor = floors_[sender - position_ - 1];
+    const Cost counted = floor;
+    floor = std::max(floor, answer.for_any_extension);
+    floors_total_ = add(floors_total_, without(floor, counted));
+    const Cost estimate = std::max(floor, answer.extension == extension_ ? answer.estimate : 0);
+    estimates_total_ = add(estimates_total_, without(estimate, counted));
   }
 
   void on(const NewSolution& solution, int /*sender*/, Mailbox& mailbox) {
@@ -203,11 +217,14 @@ class AfbAgent : public Algorithm {
   /// Extends the CPA, unless an extension that may still be good is with the later agents.
   Demand search_on(Mailbox& mailbox) {
     while (search_ && (!passed_on_ || add(extended_cost_, estimates_total_) >= best_)) {
+      if (mailbox.congested()) return {Kind::pause};
       passed_on_ = false;
       const Cost allowance =
           best_ >= kForbidden && floors_total_ < kForbidden ? kForbidden : best_ - add(cpa_.cost, floors_total_);
-      const Event event = search_->advance(allowance, kStepsBetweenPauses, shared_payments_.has_value());
-      if (event == Event::out_of_steps || (event == Event::needs_rows && ++batches_ % kBatchesBetweenPauses == 0))
+      const Event event =
+          search_->advance(allowance, static_cast<int>(thresholds.steps_between_pauses), shared_payments_.has_value());
+      if (event == Event::out_of_steps ||
+          (event == Event::needs_rows && ++batches_ % static_cast<int>(thresholds.batches_between_pauses) == 0))
         return {Kind::pause};
       if (event == Event::needs_rows) {
         const int rows = search_->write_rows(own_.interface_count, allowance, rows_);
@@ -239,9 +256,10 @@ class AfbAgent : public Algorithm {
       return on(solution, position_, mailbox);
     }
     passed_on_ = true;
-    estimates_ = floors_;
     estimates_total_ = floors_total_;
-    if (!view_.listeners.empty()) {
+    if (shared_payments_) {
+      send_to(position_ + 1, count(line_), FbCpa{next.timestamp, next.assignment}, mailbox);
+    } else if (!view_.listeners.empty()) {
       const PayloadPtr request = Wire::wrap(FbCpa{next.timestamp, next.assignment});
       for (const int later : view_.listeners) mailbox.send(line_[later], request);
     }
@@ -264,10 +282,10 @@ class AfbAgent : public Algorithm {
 
   /// False for a stale timestamp. A newer one ends the search of the CPA that it replaces.
   bool accept(const Timestamp& timestamp) {
-    const auto [known, given] = std::mismatch(newest_.begin(), newest_.end(), timestamp.begin(), timestamp.end());
-    if (given == timestamp.end()) return true;
-    if (known != newest_.end() && *given < *known) return false;
-    if (known != newest_.end()) search_.reset();
+    const std::size_t at = newest_.agreement(timestamp);
+    if (at == timestamp.size()) return true;
+    if (at < newest_.size() && timestamp[at] < newest_[at]) return false;
+    if (at < newest_.size()) search_.reset();
     newest_ = timestamp;
     return true;
   }
@@ -278,26 +296,20 @@ class AfbAgent : public Algorithm {
     for (std::size_t v = 0; v < position_of_.size(); ++v) values[v] = position_of_[v] <= *horizon ? values[v] : 0;
     auto& [asked, answer] = remembered_[horizon - horizons_.begin()];
     if (asked != values) {
-      answer = InterfaceSearch::estimate(payments_, values, *horizon);
+      answer = InterfaceSearch::estimate(payments_, values, *horizon, resources_.stop);
       asked = std::move(values);
     }
     return answer;
   }
 
   /// By variable of the view; 0 where the assignment does not reach.
-  std::vector<Value> values_in(const std::vector<Binding>& assignment) const {
+  std::vector<Value> values_in(const Assignment& assignment) const {
     std::vector<Value> values(view_.ids.size());
     for (std::size_t v = 0; v < values.size(); ++v) {
       if (const InterfaceId id = view_.ids[v]; id.valid() && layout_.slot[id] < count(assignment))
         values[v] = assignment[layout_.slot[id]].value;
     }
     return values;
-  }
-
-  static void raise(Cost& part, Cost& total, Cost to) {
-    if (to <= part) return;
-    total = add(without(total, part), to);
-    part = to;
   }
 
   void send_to(int first, int end, Messages body, Mailbox& mailbox) const {
@@ -333,8 +345,7 @@ class AfbAgent : public Algorithm {
   Cost extended_cost_ = 0;
   std::vector<Cost> floors_;  // by later agent: what it adds to any extension of this CPA
   Cost floors_total_ = 0;
-  std::vector<Cost> estimates_;  // and to the current extension
-  Cost estimates_total_ = 0;
+  Cost estimates_total_ = 0;  // what they add to the current extension
   Cost best_;
   Cost reported_ = 0;
   bool terminated_ = false;
@@ -349,10 +360,15 @@ std::unique_ptr<Plan> plan(const PlanInput& input) {
       std::vector<int>(input.skeleton.variables.size()),
       {}};
   std::vector<int> variables;
+  std::vector<double> held(input.memory.size());  // by rank
   double ceiling = 0;
   for (const std::vector<AgentId>& line : layout.chains.lines) {
     int slots = 0;
     for (const AgentId agent : line) {
+      const int position = layout.chains.position[agent];
+      const int rank = input.rank_of[agent];
+      held[rank] +=
+          held_bytes(position, count(line), slots, position == 0 || input.rank_of[line[position - 1]] == rank);
       for (const auto& variable : input.outlines[agent].sizes)
         layout.slot[variables.emplace_back(variable.first)] = slots++;
       ceiling += std::exp2(input.outlines[agent].cost_bits);
@@ -360,7 +376,15 @@ std::unique_ptr<Plan> plan(const PlanInput& input) {
   }
   if (looks_ahead) layout.represented = represent(input, variables);
   layout.may_shift = ceiling < static_cast<double>(kLargestTotal) / 2;
-  return std::make_unique<AfbPlan>(std::move(layout));
+  auto result = std::make_unique<AfbPlan>(std::move(layout));
+  for (std::size_t rank = 0; rank < held.size(); ++rank) {
+    if (held[rank] <= std::max(input.memory[rank], kAlwaysHeld)) continue;
+    result->forecast.refusal = fmt::format(
+        "AFB needs {} for a line of agents this long, but the memory limit leaves {}; raise --memory-limit, or try "
+        "--algorithm auto or dgibbs",
+        show_bytes(held[rank]), show_bytes(input.memory[rank]));
+  }
+  return result;
 }
 
 }  // namespace

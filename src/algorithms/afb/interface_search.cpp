@@ -3,12 +3,11 @@
 #include <algorithm>
 #include <climits>
 
+#include "base/thresholds.hpp"
 #include "tables/combine.hpp"
 
 namespace mva::core::afb {
 namespace {
-
-constexpr int kEstimateSteps = 400;
 
 PackedTable minimised(const PackedTable& table, int variable, Resources& resources) {
   return combine(
@@ -105,12 +104,18 @@ Cost Payments::shared_total(std::span<const Value> values) const {
   return total;
 }
 
-InterfaceSearch::InterfaceSearch(std::shared_ptr<const Payments> payments, std::vector<Value> values, int horizon)
-    : payments_(std::move(payments)), values_(std::move(values)), horizon_(horizon), open_(payments_->levels()) {
+InterfaceSearch::InterfaceSearch(std::shared_ptr<const Payments> payments, std::vector<Value> values, int horizon,
+                                 const Stop& stop)
+    : payments_(std::move(payments)),
+      values_(std::move(values)),
+      horizon_(horizon),
+      stop_(&stop),
+      open_(payments_->levels()) {
   expand(payments_->base());
 }
 
 void InterfaceSearch::expand(Cost so_far) {
+  stop_->check();
   auto& open = open_[level_];
   payments_->offer(level_, values_, horizon_, so_far, open);
   std::sort(open.rbegin(), open.rend());
@@ -167,10 +172,13 @@ Cost InterfaceSearch::open_bound() const {
   return least;
 }
 
-Cost InterfaceSearch::estimate(std::shared_ptr<const Payments> payments, std::vector<Value> values, int horizon) {
-  InterfaceSearch search(std::move(payments), std::move(values), horizon);
+Cost InterfaceSearch::estimate(std::shared_ptr<const Payments> payments, std::vector<Value> values, int horizon,
+                               const Stop& stop) {
+  InterfaceSearch search(std::move(payments), std::move(values), horizon, stop);
   Cost best = kForbidden;
-  for (int finds = 0; finds < 8 && search.advance(best, kEstimateSteps, false) == Event::found; ++finds)
+  for (int finds = 0; finds < thresholds.estimate_finds &&
+                      search.advance(best, static_cast<int>(thresholds.estimate_steps), false) == Event::found;
+       ++finds)
     best = search.found_cost();
   return std::min(best, search.open_bound());
 }

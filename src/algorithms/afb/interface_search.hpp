@@ -3,6 +3,9 @@
 // A function is paid for as its variables get values: each pays for the rise of the function's least possible cost. The
 // payments are never negative and add up to the function's cost, so an agent that comes early in the line already feels
 // the functions that it shares with later ones, and each cost is counted once.
+//
+// Rows that are not solved yet are paid for by bounds, which may be replaced by better ones at any time. A search keeps
+// the payments that it started with, and an assignment is priced by its true row before it is passed on.
 #pragma once
 
 #include "algorithms/plan.hpp"
@@ -56,7 +59,7 @@ class Payments {
 class InterfaceSearch {
  public:
   /// `values` holds those of the earlier agents.
-  InterfaceSearch(std::shared_ptr<const Payments> payments, std::vector<Value> values, int horizon);
+  InterfaceSearch(std::shared_ptr<const Payments> payments, std::vector<Value> values, int horizon, const Stop& stop);
 
   enum class Event { exhausted, out_of_steps, needs_rows, found };
   /// Looks for the next assignment for which the agent pays less than `allowance`.
@@ -73,7 +76,8 @@ class InterfaceSearch {
   Cost open_bound() const;
 
   /// A lower bound on what the agent will pay; exact on its bounds if the search is short.
-  static Cost estimate(std::shared_ptr<const Payments> payments, std::vector<Value> values, int horizon);
+  static Cost estimate(std::shared_ptr<const Payments> payments, std::vector<Value> values, int horizon,
+                       const Stop& stop);
 
  private:
   void expand(Cost so_far);
@@ -81,6 +85,7 @@ class InterfaceSearch {
   std::shared_ptr<const Payments> payments_;
   std::vector<Value> values_;
   int horizon_;
+  const Stop* stop_;
   std::vector<std::vector<std::pair<Cost, Value>>> open_;  // by level, cheapest last
   int level_ = 0;
   bool priced_ = false;  // the last level holds true costs

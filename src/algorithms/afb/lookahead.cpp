@@ -4,13 +4,12 @@
 #include <cmath>
 #include <set>
 
+#include "base/thresholds.hpp"
 #include "tables/buckets.hpp"
 
 namespace mva::core::afb {
 namespace {
 
-constexpr double kMatchedEntries = 512;
-constexpr Cost kLargestShift = Cost{1} << 36;
 constexpr double kShareOfMemory = 0.1;  // of what is left, for one variable
 
 Shape shape_of_sum(std::span<const PackedTable> tables) {
@@ -127,7 +126,7 @@ void Lookahead::match_moments(std::vector<MiniBucket>& minis, int variable) {
                          [&](const Axis& other) { return other.variable == axis.variable; });
     };
     if (axis.variable == variable || !std::all_of(shapes.begin(), shapes.end(), has_it) ||
-        tuple_count(total.sizes) * size_of(axis.variable) > kMatchedEntries)
+        tuple_count(total.sizes) * size_of(axis.variable) > thresholds.matched_entries)
       continue;
     total.scope.push_back(axis.variable);
     total.sizes.push_back(size_of(axis.variable));
@@ -151,7 +150,7 @@ void Lookahead::match_moments(std::vector<MiniBucket>& minis, int variable) {
     for (Cost& cost : marginals[m].costs) cost = without(cost, least);
     add_into(total, marginals[m]);
   }
-  if (total.ceiling() > kLargestShift) return;
+  if (total.ceiling() > static_cast<Cost>(thresholds.largest_shift)) return;
 
   for (std::size_t m = 0; m < minis.size(); ++m) {
     CostTable& shift = marginals[m];

@@ -3,6 +3,10 @@
 // It is DPOP in small tables, as in A-DPOP (Petcu and Faltings 2005): where a sum would be too large, its parts are
 // minimised one by one, which gives a lower bound. Each agent then pays its sums less the bounds that it passed on.
 // These payments are never negative and add up to the true cost, so the search stays exact, and costs show far earlier.
+//
+// It starts from whole MVA tables, where pruned rows and rows past the cutoff are forbidden, so it is exact on what
+// those keep. Shifted costs cancel in the sum, but for a constant that the first agent takes off again. They count
+// towards the ceilings of their tables, and are left out where a total could overflow.
 #pragma once
 
 #include <map>

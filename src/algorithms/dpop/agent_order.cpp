@@ -19,15 +19,18 @@ constexpr int kGreedyTries = 12;
 
 class Simulation {
  public:
-  Simulation(const GroupSketch& group, bool with_steps)
-      : group_(group), sketch_(group.sketch), with_steps_(with_steps) {
+  Simulation(const GroupSketch& group, bool with_steps, const Stop& stop)
+      : group_(group), sketch_(group.sketch), with_steps_(with_steps), stop_(stop) {
     for (const auto& owners : group.owners_of) owners_left_.push_back(count(owners));
   }
 
   /// The variables that the agent's tables would be over, before it eliminates any.
   Sketch::Scope reach(int agent) const {
     Sketch::Scope all;
-    for (const int variable : group_.variables_of[agent]) all = sketch_.merged(all, sketch_.scope(variable));
+    for (const int variable : group_.variables_of[agent]) {
+      stop_.check();
+      all = sketch_.merged(all, sketch_.scope(variable));
+    }
     return all;
   }
 
@@ -51,6 +54,7 @@ class Simulation {
     std::vector<double> sizes;
     for (const int variable : mine) waiting.emplace(sizes.emplace_back(sketch_.result_size(variable)), variable);
     while (!waiting.empty()) {
+      stop_.check();
       const auto [entries, variable] = waiting.extract(waiting.begin()).value();
       result.work += sketch_.work(variable);
       std::vector<int> scope;
@@ -80,6 +84,7 @@ class Simulation {
   const GroupSketch& group_;
   Sketch sketch_;
   bool with_steps_;
+  const Stop& stop_;
   std::vector<int> owners_left_;
 };
 
@@ -90,8 +95,9 @@ struct Candidate {
 
 /// Takes the agent with the smallest message next. A sweep chooses only among those next to the agents already taken,
 /// which keeps one front moving along a grid where free choice would open many and pay for joining them.
-Candidate greedy(const GroupSketch& group, bool sweep, int first, double noise, Random& random, double give_up) {
-  Simulation simulation(group, false);
+Candidate greedy(const GroupSketch& group, bool sweep, int first, double noise, Random& random, double give_up,
+                 const Stop& stop) {
+  Simulation simulation(group, false, stop);
   const int agents = count(group.variables_of);
   std::vector<std::pair<double, int>> ratings(agents);
   std::vector<bool> taken(agents);
@@ -124,8 +130,9 @@ Candidate greedy(const GroupSketch& group, bool sweep, int first, double noise, 
 
 }  // namespace
 
-Elimination simulate(const GroupSketch& group, const std::vector<int>& agents, double give_up, bool with_steps) {
-  Simulation simulation(group, with_steps);
+Elimination simulate(const GroupSketch& group, const std::vector<int>& agents, double give_up, bool with_steps,
+                     const Stop& stop) {
+  Simulation simulation(group, with_steps, stop);
   for (auto agent = agents.begin(); agent != agents.end() && simulation.result.work <= give_up; ++agent)
     simulation.eliminate(*agent);
   return std::move(simulation.result);
@@ -137,17 +144,16 @@ std::vector<int> find_agent_order(const GroupSketch& group, const Stop& stop) {
   Random random(0);
   const double one_try = kWorkPerVariable * count(group.owners_of);
   double effort = 0;
-  Candidate best = greedy(group, false, -1, 0, random, INFINITY);
-  const auto worth_more = [&] {
-    return !stop.requested() && effort + one_try < std::min(kShareOfWork * best.work, kMostEffort);
-  };
+  Candidate best = greedy(group, false, -1, 0, random, INFINITY, stop);
+  const auto worth_more = [&] { return effort + one_try < std::min(kShareOfWork * best.work, kMostEffort); };
 
   // A sweep that starts in the middle ends at a far end, from which the next one starts.
   int far_end = -1;
   for (int attempt = 0; attempt < kGreedyTries && worth_more() && (attempt < 4 || best.work < kOutOfReach); ++attempt) {
     const bool sweep = attempt < 3 || attempt % 2 == 0;
     const int first = attempt == 0 ? 0 : attempt == 1 ? far_end : -1;
-    Candidate other = greedy(group, sweep, first, attempt < 3 ? 0 : 3, random, attempt == 0 ? INFINITY : best.work);
+    Candidate other =
+        greedy(group, sweep, first, attempt < 3 ? 0 : 3, random, attempt == 0 ? INFINITY : best.work, stop);
     far_end = other.agents.back();
     if (other.work < best.work) best = std::move(other);
     effort += 3 * one_try;
@@ -162,7 +168,7 @@ std::vector<int> find_agent_order(const GroupSketch& group, const Stop& stop) {
     order.insert(order.begin() + (random.below(2) == 0 ? random.below(agents)
                                                        : std::clamp(from - 3 + random.below(7), 0, agents - 1)),
                  agent);
-    const double work = simulate(group, order, best.work, false).work;
+    const double work = simulate(group, order, best.work, false, stop).work;
     failures = work < best.work ? 0 : failures + 1;
     if (work <= best.work) best = {std::move(order), work};
   }

@@ -25,7 +25,8 @@ struct Elimination {
 };
 
 /// Within an agent, variables go smallest table first. Stops once the work passes `give_up`.
-Elimination simulate(const GroupSketch& group, const std::vector<int>& agents, double give_up, bool with_steps);
+Elimination simulate(const GroupSketch& group, const std::vector<int>& agents, double give_up, bool with_steps,
+                     const Stop& stop);
 
 std::vector<int> find_agent_order(const GroupSketch& group, const Stop& stop);
 

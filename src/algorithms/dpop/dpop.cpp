@@ -1,5 +1,8 @@
 // DPOP (Petcu and Faltings 2005) over agents. UTIL messages go up the pseudo-tree as lists of small tables, and VALUE
 // messages come down. With a cutset, as in MB-DPOP (Petcu and Faltings 2007), this repeats for each of its assignments.
+//
+// The passes together cover every assignment, and only the last reports a bound. A subtree whose tables mention no
+// variable of the cutset, even through a tie, gives the same message in each pass and so computes it once.
 #include <algorithm>
 #include <map>
 #include <unordered_map>
@@ -53,6 +56,7 @@ class DpopAgent : public Algorithm {
         best_(setup.cutoff) {
     for (const InterfaceId variable : layout.cutsets[layout.group_of[own_.agent]]) cutset_.push_back({variable, 0});
     for (const CostTable& function : own_.shared) {
+      resources_.stop.check();
       Shape shape = shape_of(function, setup.settings.shrink);
       // The first agent whose variables matter to a function counts it; any one agent will do for a constant.
       const CostTable relevant{shape.empty() ? function.scope : variables_of(shape), {}, {}};

@@ -111,7 +111,7 @@ class GroupPlanner {
 
   /// A table stays until values are chosen. One that crosses between ranks is also held there, and copied on the way.
   void evaluate() {
-    elimination_ = simulate(*group_, order_, INFINITY, true);
+    elimination_ = simulate(*group_, order_, INFINITY, true, input_.stop);
     std::vector<int> step_of(variables_.size());
     for (int step = 0; step < count(elimination_.steps); ++step) step_of[elimination_.steps[step].variable] = step;
     bytes_.clear();

@@ -1,0 +1,89 @@
+// The sizes at which a technique starts, stops or changes its ways. None may change whether an answer is right, and the
+// random tester turns each of them, so that tiny problems take every path. The product itself never writes to them.
+#pragma once
+
+namespace mva::core {
+
+/// All are doubles, so that the tester can list them in one table. Work is in nanoseconds, roughly.
+struct Thresholds {
+  // Threads and links
+  double small_loops_alone = 1;  ///< at 0, even a loop that is not worth it goes to the threads
+  double frame_bytes = 4 << 20;
+
+  // Tables
+  double few_values = 16;   ///< up to here, equal slices are found without hashing
+  double short_block = 48;  ///< below this the work per block outweighs the kernel
+  double good_block = 200;
+  double long_block = 4096;
+  double copied_entries = 1 << 25;  ///< of one block of a scattered term, for all values
+  double cached_entries = 1 << 16;
+  double entries_per_task = 1 << 21;
+  double small_table = 4096;  ///< tables over the same variables are added up to this size
+  double widest_fill = 64;    ///< a wider table could never be built, so its exact fill does not matter
+
+  // Shrinking
+  double values_compared = 128;  ///< dominance compares every pair
+  double shrink_passes = 64;
+  double shrink_rounds = 32;
+
+  // The choice of a local solver
+  double least_search_work = 1e5;  ///< elimination is taken if it costs no more than a search, or than this
+  double all_rows_work = 1e13;     ///< for eliminating all rows at once
+  double quick_table_work = 2e7;   ///< these two while sampling
+  double quick_row_work = 2e5;
+  double bits_for_mini_buckets = 24;  ///< up to here and bits_for_dolls, a search is surely short
+  double bits_for_dolls = 48;
+
+  // Local solvers
+  double bits_worth_pruning = 24;
+  double values_switched = 64;  ///< switch costs are quadratic in the domain
+  double rivals = 256;
+  double first_mini_bucket = 256;
+  double largest_mini_bucket = 1 << 22;
+  double search_steps = 1024;  ///< between looks at the stop flag and the allowance
+  double halved_domain = 10;   ///< soft_ac halves larger domains, since near values tend to behave alike
+  double doll_density = 0.2;
+  double doll_resolution = 50;     ///< units of rounding that a light pair must span
+  double doll_pair_range = 40000;  ///< of a 16-bit lane, for all pairs of a variable
+  double doll_own_range = 20000;   ///< and for its preferences
+  double bits_worth_splitting = 36;
+  double doll_tasks = 32;
+
+  // GPUs
+  double work_worth_cuda = 5e8;  ///< on the CPU, for the whole table
+  double work_worth_a_launch = 2e6;
+  double gpu_splits = 4096;
+  double gpu_spare_rows = 256;
+  double gpu_slice = 1 << 16;
+  double gpu_chunk_bytes = 64 << 20;
+
+  // MVA tables
+  double batch_values = 1 << 20;  ///< bounds the memory of rows that are being solved
+  double bound_table = 4096;      ///< a component with more rows is bounded by one number
+
+  // Shares of the memory that is left
+  double solver_share = 0.5;  ///< these two of an agent's; the rest is for the global algorithm
+  double cache_share = 0.1;
+  double table_share = 0.85;    ///< of a rank's; the rest is for row caches and messages
+  double message_share = 0.04;  ///< for messages that are under way
+
+  // AFB
+  double steps_between_pauses = 2000;
+  double batches_between_pauses = 32;
+  double unshared_tail = 64;  ///< items of a partial assignment that each copy has to itself
+  double estimate_steps = 400;
+  double estimate_finds = 8;
+  double matched_entries = 512;
+  double largest_shift = 1LL << 36;
+
+  // auto
+  double quick_work = 3e8;
+  double reachable_work = 3e11;  ///< without a time limit; DPOP is not chosen for more
+  double trial_seconds = 2;
+  double early_seconds = 3;  ///< of sampling, at most
+  double first_lookahead = 1 << 16;
+};
+
+inline constinit Thresholds thresholds;
+
+}  // namespace mva::core

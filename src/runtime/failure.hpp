@@ -1,0 +1,23 @@
+// An error as it travels between ranks, and what of it may travel when agents keep their details to themselves.
+#pragma once
+
+#include <exception>
+#include <string>
+
+#include "base/index.hpp"
+
+namespace mva::core {
+
+struct Failure {
+  bool input = false;
+  std::string message;
+  MVA_FIELDS(input, message)
+
+  static Failure of(const std::exception_ptr& error);
+  std::exception_ptr as_error() const;
+  /// Any error may name a private variable, value or cost. This writes the message to a file on this host, in `folder`
+  /// if it can, and says only where to look. Stderr would not do: mpirun carries it to whoever launched the job.
+  Failure kept_on_host(const std::string& folder, int rank) const;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,50 @@
+#include "runtime/memory_gauge.hpp"
+
+#include <malloc.h>
+
+#include <algorithm>
+
+#include "runtime/machine.hpp"
+
+namespace mva::core {
+namespace {
+
+// Shares of the limit. The promise is a quarter above it, and a stop takes a moment.
+constexpr double kCeiling = 1.18;
+constexpr double kMostReserved = 0.875;  // a problem that only just fits still gets some room for tables
+
+constexpr double kSlackBytes = 16e6;
+
+/// Freed memory stays resident until it is handed back, which takes too long to do for nothing.
+double resident_if_above(double bytes) {
+  const double resident = resident_bytes();
+  if (resident <= bytes) return resident;
+  ::malloc_trim(0);
+  return resident_bytes();
+}
+
+}  // namespace
+
+void MemoryGauge::reserve(MemoryBudget& budget, double coming) {
+  const double limit = budget.limit();
+  lease_.reset();
+  held_ = own_process_ ? std::max(resident_if_above(limit / 8) - budget.used(), 0.0) + coming : 2 * resident_bytes();
+  // A limit that is too small even for the problem still says how large the tables may be.
+  const double most = own_process_ && held_ <= limit ? kMostReserved * limit : limit / 2;
+  lease_ = budget.take(std::min({held_, most, budget.available()}), "the problem");
+}
+
+double MemoryGauge::start_watching(MemoryBudget& budget) {
+  if (!own_process_) return 0;
+  reserve(budget, 0);
+  const double limit = budget.limit();
+  ceiling_ = held_ <= limit ? kCeiling * limit : 2 * held_ + limit + kSlackBytes;
+  return peak_resident_bytes();
+}
+
+bool MemoryGauge::breached() const {
+  const double ceiling = ceiling_;
+  return std::isfinite(ceiling) && resident_if_above(ceiling) > ceiling;
+}
+
+}  // namespace mva::core

@@ -1,0 +1,31 @@
+// Holds the whole process to the memory limit. The budget counts only the large things that solving builds, so the rest
+// is measured: it is taken off the budget before planning, and watched afterwards.
+#pragma once
+
+#include <cmath>
+
+#include "base/resources.hpp"
+
+namespace mva::core {
+
+class MemoryGauge {
+ public:
+  /// In a process that is not ours alone, most of what is resident may be the caller's. It is then counted only up to
+  /// half the limit, and not watched.
+  explicit MemoryGauge(bool own_process) : own_process_(own_process) {}
+
+  /// Takes what the process holds beside `budget` off it, and `coming` bytes more.
+  void reserve(MemoryBudget& budget, double coming);
+  /// Reserves for the last time, and starts to watch. Returns the most that the process has held so far, if it is ours.
+  double start_watching(MemoryBudget& budget);
+  /// Any thread may ask.
+  bool breached() const;
+
+ private:
+  bool own_process_;
+  double held_ = 0;
+  MemoryBudget::Lease lease_;
+  std::atomic<double> ceiling_ = INFINITY;
+};
+
+}  // namespace mva::core

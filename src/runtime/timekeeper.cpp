@@ -1,0 +1,42 @@
+#include "runtime/timekeeper.hpp"
+
+#include <cmath>
+
+namespace mva::core {
+namespace {
+
+constexpr double kGraceSeconds = 0.45;
+constexpr double kOverdueSeconds = 0.6;  // the rest of the second is for the outputs and the exit
+
+}  // namespace
+
+Timekeeper::Timekeeper(Control& control, const Caller& caller)
+    : control_(control), caller_(caller), limit_(caller.time_limit.value_or(INFINITY)) {}
+
+void Timekeeper::set_limit(std::optional<double> seconds) {
+  limit_ = seconds.value_or(INFINITY);
+  check_limit();
+}
+
+void Timekeeper::check_limit() {
+  if (caller_.started.seconds() >= limit_) control_.request_stop(StopReason::time_limit);
+}
+
+void Timekeeper::tick() {
+  if (!asked_to_stop_ && caller_.cancelled()) {
+    asked_to_stop_ = true;
+    control_.request_stop(StopReason::signal);
+  }
+  if (control_.seat().rank == 0) {
+    check_limit();
+    control_.check_deadline();
+  }
+  if (!since_stop_ && control_.stop_reason() != StopReason::running) since_stop_.emplace();
+  late_stop_.set(control_.failed() || (since_stop_ && since_stop_->seconds() >= kGraceSeconds));
+}
+
+bool Timekeeper::overdue() const {
+  return since_stop_ && since_stop_->seconds() >= kOverdueSeconds;
+}
+
+}  // namespace mva::core

@@ -1,0 +1,32 @@
+// Turns the time limit and the caller's wish into a stop, and knows how long the stop has been waiting.
+#pragma once
+
+#include "runtime/control.hpp"
+#include "runtime/run.hpp"
+
+namespace mva::core {
+
+class Timekeeper {
+ public:
+  Timekeeper(Control& control, const Caller& caller);
+
+  void set_limit(std::optional<double> seconds);
+  /// The watching thread calls this at every tick.
+  void tick();
+  /// Follows the run's stop after a moment's grace, for work that is worth a short wait.
+  const Stop& late_stop() const { return late_stop_; }
+  /// A run must end within a second of its stop, and there is no time left to wait for the working thread.
+  bool overdue() const;
+
+ private:
+  void check_limit();
+
+  Control& control_;
+  const Caller& caller_;
+  std::atomic<double> limit_;
+  bool asked_to_stop_ = false;
+  std::optional<Stopwatch> since_stop_;
+  Stop late_stop_;
+};
+
+}  // namespace mva::core
