@@ -6,7 +6,7 @@ build_packages=(g++ cmake ninja-build libopenmpi-dev openmpi-bin libboost-serial
   zlib1g-dev libtbb-dev libhwy-dev librandom123-dev libfmt-dev libcli11-dev libyaml-cpp-dev libpugixml-dev
   nlohmann-json3-dev libmetis-dev)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev python3 toulbar2 chromium iproute2
-  openssh-server openssh-client docker-compose)
+  openssh-server openssh-client docker-compose time)
 lint_packages=(clang-format clang-tidy shellcheck python3-venv git)
 
 install_missing() {

@@ -81,20 +81,21 @@ void Problem::add_function(const std::vector<std::string>& scope,
 core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& stop) const {
   for (const std::string& warning : warnings) warn(warning);
   if (loaded) return *loaded;
-  core::ProblemBuilder builder(warn);
+  core::ProblemBuilder builder(warn, stop);
   builder.set_maximise(objective == Objective::maximise);
   for (const Declared& variable : variables)
     builder.add_variable(
         {variable.name, variable.domain, variable.owner.empty() ? core::AgentId() : builder.agent(variable.owner)}, {});
   for (std::size_t index = 0; index < tables.size(); ++index) {
     builder.add_function(fmt::format("function {}", index), tables[index].scope, {},
-                         [&costs = tables[index].costs](std::span<core::Amount> entries) {
-                           std::transform(costs.begin(), costs.end(), entries.begin(), [](double cost) {
+                         [&stop, &costs = tables[index].costs](std::span<core::Amount> entries) {
+                           std::transform(costs.begin(), costs.end(), entries.begin(), [&](double cost) {
+                             stop.check();
                              return cost == kForbiddenCost ? core::Amount::forbidden() : core::Amount::of(cost);
                            });
                          });
   }
-  return builder.finish(stop);
+  return builder.finish();
 }
 
 }  // namespace mva

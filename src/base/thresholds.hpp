@@ -38,11 +38,13 @@ struct Thresholds {
   double bits_worth_pruning = 24;
   double values_switched = 64;  ///< switch costs are quadratic in the domain
   double rivals = 256;
+  double guess_sweeps = 300;  ///< at most, for the guess that starts the search of a row
   double first_mini_bucket = 256;
   double largest_mini_bucket = 1 << 22;
   double search_steps = 1024;  ///< between looks at the stop flag and the allowance
   double halved_domain = 10;   ///< soft_ac halves larger domains, since near values tend to behave alike
   double doll_density = 0.2;
+  double unsolved_dolls = 0.2;     ///< as a share; the largest cost more than they prune
   double doll_resolution = 50;     ///< units of rounding that a light pair must span
   double doll_pair_range = 40000;  ///< of a 16-bit lane, for all pairs of a variable
   double doll_own_range = 20000;   ///< and for its preferences

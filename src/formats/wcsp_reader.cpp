@@ -63,7 +63,7 @@ struct Table {
 
 class Reader {
  public:
-  Reader(const Source& source, const Warn& warn, const Stop& stop) : words_(source), builder_(warn), stop_(stop) {}
+  Reader(const Source& source, const Warn& warn, const Stop& stop) : words_(source), builder_(warn, stop) {}
 
   Problem read() {
     std::string name(words_.word("the name"));
@@ -81,7 +81,6 @@ class Reader {
 
     std::unordered_map<std::int64_t, Domain> domains;
     for (int v = 0; v < variables; ++v) {
-      stop_.check();
       const auto size = words_.integer("a domain size", INT64_MIN, INT64_MAX);
       if (size <= 0)
         words_.place().fail(size == 0 ? "empty domain"
@@ -93,14 +92,14 @@ class Reader {
       builder_.add_variable({fmt::format("x{}", v), domains[size], {}}, words_.place());
     }
     for (int f = 0; f < functions; ++f) {
-      stop_.check();
+      builder_.stop().check();
       read_function(fmt::format("f{}", f));
     }
     if (const std::string_view extra = words_.next(); !extra.empty()) {
       words_.place().fail(
           fmt::format("unexpected {} after the {} functions that the first line announces", quote(extra), functions));
     }
-    return builder_.finish(stop_);
+    return builder_.finish();
   }
 
  private:
@@ -128,7 +127,7 @@ class Reader {
     table.otherwise = cost(otherwise);
     const auto listed = words_.to_integer(tuples, "a tuple count", -count(stored_), INT64_MAX);
     for (std::int64_t t = 0; t < listed; ++t) {
-      stop_.check();
+      builder_.stop().check();
       for (const int size : table.sizes)
         table.values.push_back(static_cast<Value>(words_.integer("a value", 0, size - 1)));
       table.costs.push_back(cost(words_.word("a cost")));
@@ -157,7 +156,6 @@ class Reader {
 
   Words words_;
   ProblemBuilder builder_;
-  const Stop& stop_;
   Decimal bound_;
   Wide whole_bound_ = 0;
   std::deque<Table> tables_;

@@ -33,7 +33,7 @@ void check_size(double items) {
 class Draft {
  public:
   Draft(int domain, std::uint64_t seed)
-      : random(seed), builder_([](const std::string& /*warning*/) {}), domain_(counting_domain(domain)) {}
+      : random(seed), builder_([](const std::string& /*warning*/) {}, never_), domain_(counting_domain(domain)) {}
 
   int variable(std::string name, const std::string& agent) {
     return builder_.add_variable({std::move(name), domain_, builder_.agent(agent)}, {});
@@ -52,11 +52,12 @@ class Draft {
                           });
   }
 
-  Problem finish() { return builder_.finish(Stop()); }
+  Problem finish() { return builder_.finish(); }
 
   Random random;
 
  private:
+  Stop never_;
   ProblemBuilder builder_;
   Domain domain_;
   int functions_ = 0;

@@ -13,7 +13,7 @@ namespace {
 GibbsSettings quick_sampling(const Component& component) {
   GibbsSettings settings;
   settings.chains = 1;
-  settings.sweeps = static_cast<int>(std::clamp(std::exp2(component.bits() / 7), 4.0, 300.0));
+  settings.sweeps = static_cast<int>(std::min(std::max(std::exp2(component.bits() / 7), 4.0), thresholds.guess_sweeps));
   return settings;
 }
 

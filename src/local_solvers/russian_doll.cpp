@@ -14,7 +14,6 @@ namespace {
 constexpr int kMostVariables = 128;
 constexpr Cost kHuge = DollTables::kHuge;
 constexpr double kShareInDolls = 0.4;
-constexpr double kUnsolvedShare = 0.2;  // the largest dolls cost more than they prune
 
 int private_arity(const Component& component, const CostTable& function) {
   return static_cast<int>(
@@ -173,7 +172,7 @@ void RussianDollSolver::solve_doll(int first) {
   DollTables& t = tables_;
   const int size = component_.sizes[order_[first]];
   const Cost* own = &t.own[static_cast<std::size_t>(first) * t.values];
-  if (t.dolls[first + 1] >= kHuge || first < kUnsolvedShare * t.variables) {
+  if (t.dolls[first + 1] >= kHuge || first < thresholds.unsolved_dolls * t.variables) {
     t.dolls[first] = t.dolls[first + 1] >= kHuge ? kHuge : t.dolls[first + 1] + *std::min_element(own, own + size);
     return;
   }

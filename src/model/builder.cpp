@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "base/text.hpp"
 #include "model/limits.hpp"
@@ -61,6 +62,7 @@ Domain ProblemBuilder::make_domain(std::vector<Label> labels, Place place) {
 }
 
 int ProblemBuilder::add_variable(Variable variable, Place place) {
+  stop_.check();
   if (variable.name.empty()) place.fail("a variable has no name");
   if (!variables_.try_emplace(variable.name, variable_count()).second)
     place.fail(fmt::format("duplicate variable {}", quote(variable.name)));
@@ -95,6 +97,7 @@ void ProblemBuilder::expect_functions(double more, Place place) const {
 }
 
 void ProblemBuilder::add_function(std::string name, std::vector<int> scope, Place place, Fill fill) {
+  stop_.check();
   double entries = 1;
   for (const int index : scope) entries *= variable(index).size();
   if (entries > limits::kTableEntries) {
@@ -119,16 +122,16 @@ void ProblemBuilder::warn_once(const std::string& topic, Place place, std::strin
   if (topics_.insert(topic).second) warn(place, message);
 }
 
-Problem ProblemBuilder::finish(const Stop& stop) {
+Problem ProblemBuilder::finish() {
   const std::vector<int> sizes = problem_.domain_sizes();
   Normaliser normaliser(problem_);
   std::vector<Amount> entries;
   problem_.functions.reserve(pending_.size());
   for (Pending& pending : pending_) {
-    stop.check();
+    stop_.check();
     CostTable table = CostTable::filled(std::move(pending.scope), sizes, 0);
     entries.assign(table.costs.size(), Amount{});
-    pending.fill(entries);
+    std::exchange(pending.fill, nullptr)(entries);
     normaliser.add({std::move(pending.name), std::move(table)}, entries, pending.place);
   }
   normaliser.finish(upper_bound_, warn_);

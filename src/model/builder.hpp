@@ -26,8 +26,10 @@ class ProblemBuilder {
   /// Writes the costs of all tuples of the scope, in table order.
   using Fill = std::function<void(std::span<Amount> entries)>;
 
-  explicit ProblemBuilder(Warn warn) : warn_(std::move(warn)) {}
+  ProblemBuilder(Warn warn, const Stop& stop) : warn_(std::move(warn)), stop_(stop) {}
 
+  /// Whatever loops over tuples or values checks it.
+  const Stop& stop() const { return stop_; }
   void set_name(std::string name) { problem_.name = std::move(name); }
   void set_maximise(bool maximise) { problem_.scale.maximise = maximise; }
   /// A solution must cost strictly less.
@@ -67,7 +69,7 @@ class ProblemBuilder {
   /// Warns unless something was already said about `topic`.
   void warn_once(const std::string& topic, Place place, std::string_view message);
 
-  Problem finish(const Stop& stop);
+  Problem finish();
 
  private:
   struct Pending {
@@ -79,6 +81,7 @@ class ProblemBuilder {
   void check_relisted(Amount before, Amount now, Place place);
 
   Warn warn_;
+  const Stop& stop_;
   Problem problem_;
   std::unordered_map<std::string, int> agents_;
   std::unordered_map<std::string, int> variables_;

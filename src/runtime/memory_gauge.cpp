@@ -10,7 +10,8 @@ namespace mva::core {
 namespace {
 
 // Shares of the limit. The promise is a quarter above it, and a stop takes a moment.
-constexpr double kCeiling = 1.18;
+constexpr double kCeiling = 1.15;
+constexpr double kCritical = 1.2;
 constexpr double kMostReserved = 0.875;  // a problem that only just fits still gets some room for tables
 
 constexpr double kSlackBytes = 16e6;
@@ -42,9 +43,12 @@ double MemoryGauge::start_watching(MemoryBudget& budget) {
   return peak_resident_bytes();
 }
 
-bool MemoryGauge::breached() const {
+MemoryGauge::Level MemoryGauge::level() const {
   const double ceiling = ceiling_;
-  return std::isfinite(ceiling) && resident_if_above(ceiling) > ceiling;
+  const double resident = std::isfinite(ceiling) ? resident_if_above(ceiling) : 0;
+  return resident <= ceiling                          ? Level::within
+         : resident <= ceiling * kCritical / kCeiling ? Level::breached
+                                                      : Level::critical;
 }
 
 }  // namespace mva::core

@@ -18,8 +18,13 @@ class MemoryGauge {
   void reserve(MemoryBudget& budget, double coming);
   /// Reserves for the last time, and starts to watch. Returns the most that the process has held so far, if it is ours.
   double start_watching(MemoryBudget& budget);
+  enum class Level {
+    within,
+    breached,  ///< the run must stop
+    critical,  ///< it must end now
+  };
   /// Any thread may ask.
-  bool breached() const;
+  Level level() const;
 
  private:
   bool own_process_;

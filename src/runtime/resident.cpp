@@ -77,10 +77,21 @@ void Resident::build_table(TableKind kind, const Share& share, gpu::Binding& gpu
   table = std::make_unique<MvaTable>(subproblem(), std::move(settings), resources);
 }
 
+void Resident::count_sent(int party, const Skeleton& skeleton) {
+  constexpr int kFewParties = 200;
+  if (sent_to_.empty()) {
+    const Subproblem& own = subproblem();
+    for (int v = own.own_count; v < count(own.sizes); ++v)
+      sent_to_[skeleton.party_of[skeleton.owner(own.public_ids[v])]];
+    sent_to_.erase(skeleton.party_of[id]);
+  }
+  if (count(skeleton.parties) <= kFewParties || sent_to_.contains(party)) ++sent_to_[party];
+}
+
 AgentRecord Resident::record() const {
   AgentRecord record = retired_;
   record.seconds = seconds;
-  record.sent_to = sent_to;
+  record.sent_to = sent_to_;
   for (const MvaTable* table : {sampling_table.get(), proof_table.get()}) {
     if (table != nullptr) tally(*table, record);
   }

@@ -31,6 +31,8 @@ struct Resident {
   };
   /// The table for proofs is built once, and keeps its rows; that for sampling, anew for each round.
   void build_table(TableKind kind, const Share& share, gpu::Binding& gpus, Resources& resources);
+  /// For the report's graph. Among many agents, only messages to neighbours count: all pairs would fill the memory.
+  void count_sent(int party, const Skeleton& skeleton);
   AgentRecord record() const;
 
   AgentId id;
@@ -43,9 +45,9 @@ struct Resident {
   std::unique_ptr<MvaTable> sampling_table;
   double clock;
   PhaseSeconds seconds;
-  std::map<int, std::int64_t> sent_to;
 
  private:
+  std::map<int, std::int64_t> sent_to_;
   AgentRecord retired_;  // what earlier sampling tables did
 };
 

@@ -119,15 +119,19 @@ class Rank {
       guarded([&] { keep_limits(); });
       guarded([&] { saver_.attend(false); });
       guarded([&] { look_for_silence(); });
-      if (caller_.end_process && timekeeper_.overdue()) caller_.end_process([&] { return conclude_without_worker(); });
+      if (caller_.end_process && (timekeeper_.overdue() || out_of_memory_))
+        caller_.end_process([&] { return conclude_without_worker(); });
     }
   }
 
   void keep_limits() {
     control_.serve();
+    const bool stopping = control_.stop_reason() != StopReason::running;
     timekeeper_.tick();
-    if (control_.stop_reason() == StopReason::running && gauge_.breached())
-      control_.request_stop(StopReason::memory_limit);
+    const MemoryGauge::Level level = gauge_.level();
+    if (level != MemoryGauge::Level::within) control_.request_stop(StopReason::memory_limit);
+    // A stop that has had a tick to take effect, and has not.
+    out_of_memory_ = level == MemoryGauge::Level::critical && stopping;
     control_.send_news();
   }
 
@@ -166,6 +170,7 @@ class Rank {
   MemoryGauge gauge_;
   std::optional<Result> result_;
   bool lost_ = false;
+  bool out_of_memory_ = false;
   std::atomic<bool> done_ = false;
   std::atomic<double> peer_timeout_ = Options().peer_timeout;
 

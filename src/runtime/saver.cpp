@@ -197,6 +197,7 @@ void Saver::close(Result& result) {
 Result Saver::close_early() {
   const std::lock_guard lock(mutex_);
   if (final_) return *final_;
+  if (catalogue_) caller_.warn("there was no time to collect the metrics, so the result has none");
   Result result = snapshot();
   result.stop_reason = control_.stop_reason();
   result.history.push_back(result.standing);

@@ -115,7 +115,7 @@ void Stage::send(Post& sender, AgentId to, PayloadPtr payload) {
   ++(internal ? host_.messages.internal : host_.messages.external);
   host_.messages.bytes += static_cast<std::int64_t>(bytes);
   ++unreported_;
-  if (!internal) ++sender.resident.sent_to[skeleton.party_of[to]];
+  if (!internal && !host_.options.report.empty()) sender.resident.count_sent(skeleton.party_of[to], skeleton);
   auto counter = std::find_if(by_type_.begin(), by_type_.end(), [&](const auto& entry) { return entry.first == type; });
   if (counter == by_type_.end()) counter = by_type_.emplace(counter, type, 0);
   ++counter->second;

@@ -32,13 +32,13 @@ TEST(AlgorithmsAll, EveryCombinationAgreesWithBruteForce) {
                 fmt::format("algorithm={} local_solver={} table={} reformulation={} iterations=100 shrink={}",
                             algorithm, solver, table, reformulation, seed % 2);
             SCOPED_TRACE(fmt::format("seed {}: {}", seed, settings));
-            const Specimen specimen(seed);
+            const Specimen specimen = Specimen::draw(seed);
             const bool exact = algorithm != "dgibbs" && solver != "gibbs";
             const Result result = shuffled(specimen, settings, seed, seed % 7 == 0 ? 3 : 1);
-            specimen.check(result, exact);
+            check(specimen, result, exact);
             if (exact || !specimen.optimum()) continue;
             ++sampled;
-            sampled_optimally += cost_in(result) == std::to_string(*specimen.optimum()) ? 1 : 0;
+            sampled_optimally += result.standing.cost && specimen.read(cost_in(result)) == specimen.optimum() ? 1 : 0;
           }
         }
       }
@@ -50,12 +50,13 @@ TEST(AlgorithmsAll, EveryCombinationAgreesWithBruteForce) {
 TEST(AlgorithmsAfb, IsRightInAnyOrderOfDeliveries) {
   for (int seed = 10'000; seed < 10'000 + cases(1000); ++seed) {
     SCOPED_TRACE(fmt::format("seed {}", seed));
-    const Specimen specimen(seed);
-    specimen.check(shuffled(specimen,
-                            seed % 2 == 0 ? "algorithm=afb shrink=off local_solver=dfbnb"
-                                          : "algorithm=afb shrink=off reformulation=decomposition",
-                            seed, 1),
-                   true);
+    const Specimen specimen = Specimen::draw(seed);
+    check(specimen,
+          shuffled(specimen,
+                   seed % 2 == 0 ? "algorithm=afb shrink=off local_solver=dfbnb"
+                                 : "algorithm=afb shrink=off reformulation=decomposition",
+                   seed, 1),
+          true);
   }
 }
 
@@ -64,8 +65,8 @@ TEST(AlgorithmsAfb, IsRightWithALookaheadOfAnySize) {
     const std::string settings = fmt::format("algorithm=afb lookahead={} shrink={} reformulation={}", 1 << seed % 7,
                                              seed % 3 != 0, seed % 2 == 0 ? "mva" : "decomposition");
     SCOPED_TRACE(fmt::format("seed {}: {}", seed, settings));
-    const Specimen specimen(seed);
-    specimen.check(shuffled(specimen, settings, seed, seed % 11 == 0 ? 3 : 1), true);
+    const Specimen specimen = Specimen::draw(seed);
+    check(specimen, shuffled(specimen, settings, seed, seed % 11 == 0 ? 3 : 1), true);
   }
 }
 

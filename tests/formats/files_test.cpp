@@ -33,7 +33,8 @@ TEST(FormatsWcsp, ReadsConstantsSharedTablesAndTheUpperBound) {
 TEST(FormatsWriters, RoundTripsKeepTheOptimum) {
   for (int seed = 0; seed < cases(100); ++seed) {
     SCOPED_TRACE(seed);
-    const Specimen specimen(seed);
+    Specimen specimen = Specimen::draw(seed);
+    specimen.decimals = 0;
     const std::string optimum = specimen.optimum() ? std::to_string(*specimen.optimum()) : "infeasible";
     const Problem there = parse(to_pydcop(parse(specimen.xcsp()), kIgnore));
     const Problem back = parse(to_xcsp(there, kIgnore));

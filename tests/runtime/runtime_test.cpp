@@ -75,28 +75,48 @@ TEST(RuntimeFailure, ACutLinkBetweenTwoWorkersEndsEveryRank) {
               ::testing::Each(HasSubstr("has been silent")));
 }
 
+TEST(RuntimeFailure, NoRankHearsThePrivateDetailsOfAnother) {
+  const TemporaryFolder folder;
+  write_split(decompose(paper_example()), folder / "split");
+  const std::string files = "private_output=" + folder / "own" + " output=" + folder / "r.json";
+  for (const int culprit : {0, 1}) {
+    run_on(2, caller_for_folder(folder / "split", files));
+    write_file(folder / ("own/result-" + std::to_string(culprit) + ".json"), R"({"assignment": {"x0": 0, "x3": 0}})");
+    const std::string secret = culprit == 0 ? "'x1'" : "'x4'";
+    Wires wires(2);
+    wires.tamper = [&](int /*from*/, int /*to*/, std::string& frame) {
+      EXPECT_THAT(frame, ::testing::Not(HasSubstr(secret)));
+      return true;
+    };
+    const auto errors =
+        errors_on(wires, 2, caller_for_folder(folder / "split", files + " warm_start=" + folder / "r.json"));
+    EXPECT_THAT(culprit == 0 ? errors[0] : content_of(folder / "own/error-rank-1.txt"), HasSubstr(secret));
+    EXPECT_THAT(errors[1 - culprit], HasSubstr("the details may be private"));
+  }
+}
+
 TEST(RuntimeSplit, SolvesLikeTheWholeProblem) {
   for (int seed = 0; seed < cases(40); ++seed) {
     SCOPED_TRACE(seed);
-    const Specimen specimen(seed);
+    const Specimen specimen = Specimen::draw(seed);
     const TemporaryFolder folder;
     write_split(decompose(parse(specimen.xcsp())), folder / "split");
-    specimen.check(run_on(1 + seed % 3, caller_for_folder(folder / "split", seed % 2 == 0 ? "algorithm=afb" : "")),
-                   true);
+    check(specimen, run_on(1 + seed % 3, caller_for_folder(folder / "split", seed % 2 == 0 ? "algorithm=afb" : "")),
+          true);
   }
 }
 
 TEST(RuntimeWarmStart, NeverEndsWorseAndStillProves) {
   for (int seed = 0; seed < cases(90); ++seed) {
     SCOPED_TRACE(seed);
-    const Specimen specimen(seed);
+    const Specimen specimen = Specimen::draw(seed);
     const Problem problem = parse(specimen.xcsp());
     const TemporaryFolder folder;
     const std::string warm = " warm_start=" + folder / "r.json";
     const Result poor =
         solved(problem, "algorithm=dgibbs iterations=1 shrink=off start_temperature=99 output=" + folder / "r.json");
     const std::string how = std::array{"algorithm=afb", "algorithm=dpop", "reformulation=compilation"}[seed % 3];
-    specimen.check(solved(problem, how + warm, 1 + seed % 2), true);
+    check(specimen, solved(problem, how + warm, 1 + seed % 2), true);
     const Result stopped = solved(problem, "time_limit=0.000001" + warm);
     EXPECT_LE(stopped.standing.cost.value_or(kForbidden), poor.standing.cost.value_or(kForbidden));
   }

@@ -4,7 +4,7 @@
 #include <functional>
 #include <mutex>
 
-#include "runtime/transport.hpp"
+#include "runtime/run.hpp"
 
 namespace mva::core::test {
 
@@ -46,5 +46,8 @@ class Wires {
   std::mutex mutex_;
   std::deque<End> ends_;
 };
+
+/// With several ranks, they are threads joined by wires.
+Result run_on(int ranks, const Caller& caller);
 
 }  // namespace mva::core::test

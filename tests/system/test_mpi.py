@@ -1,4 +1,5 @@
 import json
+import os
 
 from harness import BUILD, EXAMPLE, RADAR, Case, mpirun
 
@@ -47,6 +48,27 @@ class UnderMpirun(Case):
         self.mva("split", EXAMPLE, "parts")
         self.assertEqual(self.solve("parts", "--private-output", "own", ranks=2)["assignment"], {"x0": 1, "x3": 1})
         self.assertEqual(self.read("own/result-1.json")["assignment"], {"x3": 1, "x4": 0})
+
+    def test_an_error_keeps_private_names_on_their_host(self):
+        self.mva("split", EXAMPLE, "parts")
+        words = ["parts", "--private-output", "own"]
+        self.mva(*words, "--output", "r.json", ranks=2)
+        self.write("own/result-1.json", json.dumps({"assignment": {"x3": 1, "x4": 77}}))
+        run = self.fails(*words, "--warm-start", "r.json", ranks=2, saying=r"rank 1 on \S+: .*own/error-rank-1.txt")
+        self.assertNotRegex(run.stdout + run.stderr, "x4|77")
+        self.assertIn("'77' is not in the domain of 'x4'", (self.folder / "own/error-rank-1.txt").read_text())
+
+    def test_copies_that_no_mpi_world_joins_are_refused(self):
+        for variable, instead in (("SLURM_STEP_NUM_TASKS", "srun --mpi=pmix"), ("PMI_SIZE", "mpirun.openmpi")):
+            three = os.environ | {variable: "3"}
+            self.fails(EXAMPLE, "--output", "r.json", env=three, saying=f"{variable} .*mpirun -np 3.*{instead}")
+            self.fails("split", EXAMPLE, "parts", env=three, saying="--independent")
+            self.fails(EXAMPLE, ranks=2, env=three, saying="holds 2")
+            self.assertEqual(list(self.folder.iterdir()), [])
+            self.assertEqual(self.solve(EXAMPLE, "--independent", env=three)["ranks"], 1)
+            self.assertEqual(self.solve(EXAMPLE, ranks=3, env=three)["ranks"], 3)
+            self.mva(EXAMPLE, env=os.environ | {variable: "1"})
+        self.mva(EXAMPLE, ranks=2, env=os.environ | {"SLURM_STEP_NUM_TASKS": "3", "SLURM_STEP_NUM_NODES": "3"})
 
     def test_devices_lists_every_rank(self):
         self.assertRegex(self.mva("devices", ranks=2).stdout, r"(?s)rank 0 on .*rank 1 on ")

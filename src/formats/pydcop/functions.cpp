@@ -130,7 +130,8 @@ Amount cost_of(const YamlNode& node) {
 }
 
 void add_intention(const Context& context, const std::string& name, const YamlNode& source) {
-  const auto function = std::make_shared<Intention>(Intention{name, source, context.stop, parse(name, source)});
+  const auto function =
+      std::make_shared<Intention>(Intention{name, source, context.builder.stop(), parse(name, source)});
   const std::vector<python::Name>& names = function->program.names();
   for (int slot = 0; slot < count(names); ++slot) {
     if (names[slot].assigned && !context.symbols.contains(names[slot].text)) continue;
@@ -165,13 +166,12 @@ void add_extensional(const Context& context, const std::string& name, const Yaml
   const YamlNode& listed = constraint.at("values", what);
   ProblemBuilder& builder = context.builder;
   builder.add_function(
-      name, std::move(scope), constraint.place,
-      [&builder, &listed, &stop = context.stop, symbols, default_cost](std::span<Amount> entries) {
+      name, std::move(scope), constraint.place, [&builder, &listed, symbols, default_cost](std::span<Amount> entries) {
         std::fill(entries.begin(), entries.end(), default_cost);
         for (const auto& [key, value] : listed.as_map("'values'")) {
           const Amount cost = cost_of(*key);
           for (const std::string_view tuple : split(value->as_text("a list of tuples such as 1 2 | 2 1"), '|')) {
-            stop.check();
+            builder.stop().check();
             if (trim(tuple).empty()) continue;
             if (const auto index = index_of(tuple, symbols, value->place))
               builder.list(entries[*index], cost, value->place);

@@ -15,7 +15,6 @@ struct Symbol {
 struct Context {
   ProblemBuilder& builder;
   const std::unordered_map<std::string, Symbol>& symbols;
-  const Stop& stop;
 };
 
 void add_intention(const Context& context, const std::string& name, const YamlNode& source);

@@ -21,7 +21,7 @@ const std::vector<std::string> kVariableKeys{"domain", "agent", "cost_function",
 class Reader {
  public:
   Reader(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop)
-      : builder_(warn), context_{builder_, symbols_, stop} {
+      : builder_(warn, stop), context_{builder_, symbols_} {
     for (const YamlDocument* document : documents) {
       for (const Entry& entry : document->root().as_map("a pyDCOP problem")) {
         const std::string& key = entry.key->text;
@@ -47,13 +47,10 @@ class Reader {
       if (const YamlNode* source = entry.value->find("cost_function"))
         add_intention(context_, entry.key->text, *source);
     }
-    for (const Entry& entry : entries("constraints")) {
-      context_.stop.check();
-      read_constraint(entry);
-    }
+    for (const Entry& entry : entries("constraints")) read_constraint(entry);
     read_hints();
     read_hosting_costs();
-    return builder_.finish(context_.stop);
+    return builder_.finish();
   }
 
  private:

@@ -125,6 +125,7 @@ Term add_helper(ProblemBuilder& builder, const Global& global, const Addend& add
   const std::vector<std::int64_t>& values = addend.term.integers->values();
   std::set<std::int64_t> reached;
   for (const std::int64_t state : states) {
+    builder.stop().check();
     for (const std::int64_t value : values) {
       if (const auto next = outlook.after(state, addend.weight * value)) reached.insert(*next);
       if (static_cast<double>(reached.size() * states.size() * values.size()) > limits::kTableEntries) {

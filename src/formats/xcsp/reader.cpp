@@ -36,7 +36,7 @@ Names keys_of(const Map& map) {
 
 class Reader {
  public:
-  Reader(const Source& source, const Warn& warn, const Stop& stop) : xml_(source), builder_(warn), stop_(stop) {}
+  Reader(const Source& source, const Warn& warn, const Stop& stop) : xml_(source), builder_(warn, stop) {}
 
   Problem read() {
     const Node root = xml_.root();
@@ -67,7 +67,7 @@ class Reader {
     for (const Node node : root.children("constraints")) {
       if (const auto bound = node.attribute("maximalCost")) builder_.set_upper_bound(bound.value(), xml_.place(node));
     }
-    return builder_.finish(stop_);
+    return builder_.finish();
   }
 
  private:
@@ -83,7 +83,7 @@ class Reader {
     const std::string section_name = element + "s";
     for (const Node section : xml_.root().children(section_name.c_str())) {
       for (const Node node : xml_.children(section, {element})) {
-        stop_.check();
+        builder_.stop().check();
         check_attributes(node, attributes);
         read(node);
       }
@@ -289,7 +289,6 @@ class Reader {
 
   Xml xml_;
   ProblemBuilder builder_;
-  const Stop& stop_;
   bool declares_agents_ = false;
   int undeclared_ = 0;
   std::size_t most_words_ = 1;

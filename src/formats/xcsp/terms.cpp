@@ -32,18 +32,19 @@ void add_rule(ProblemBuilder& builder, const std::string& name, std::vector<Term
     }
     term.variable = position;
   }
-  builder.add_function(name, std::move(scope), place,
-                       [terms = std::move(terms), sizes, rule = std::move(rule)](std::span<Amount> entries) {
-                         std::vector<Value> tuple(sizes.size());
-                         std::vector<std::int64_t> numbers(terms.size());
-                         for (Amount& entry : entries) {
-                           for (std::size_t i = 0; i < terms.size(); ++i)
-                             numbers[i] =
-                                 terms[i].integers->values()[terms[i].variable < 0 ? 0 : tuple[terms[i].variable]];
-                           entry = rule(numbers);
-                           next_tuple(tuple, sizes);
-                         }
-                       });
+  builder.add_function(
+      name, std::move(scope), place,
+      [&stop = builder.stop(), terms = std::move(terms), sizes, rule = std::move(rule)](std::span<Amount> entries) {
+        std::vector<Value> tuple(sizes.size());
+        std::vector<std::int64_t> numbers(terms.size());
+        for (Amount& entry : entries) {
+          stop.check();
+          for (std::size_t i = 0; i < terms.size(); ++i)
+            numbers[i] = terms[i].integers->values()[terms[i].variable < 0 ? 0 : tuple[terms[i].variable]];
+          entry = rule(numbers);
+          next_tuple(tuple, sizes);
+        }
+      });
 }
 
 }  // namespace mva::core::xcsp

@@ -1,0 +1,67 @@
+"""Time and memory, as the whole process keeps them."""
+
+import json
+import os
+import re
+import signal
+import time
+
+from harness import EXAMPLE, PROGRAM, Case, mpirun
+
+LONG_LINE = "coloring --nodes 1500 --agents 1500 --density 0.004"
+
+
+class Limits(Case):
+    def peak(self, *words, ranks=0):
+        """The result, and the most megabytes that any rank held."""
+        command = [*mpirun(ranks), "time", "-f", "peak %M", PROGRAM, *words, "--json"]
+        run = self.finish(self.start(command))
+        return json.loads(run.stdout), max(map(int, re.findall(r"peak (\d+)", run.stderr))) * 1024 / 1e6
+
+    def test_a_long_line_of_afb_agents_stays_within_the_memory_limit(self):
+        self.generate(LONG_LINE)
+        for ranks in (0, 2):
+            words = ["--algorithm", "afb", "--memory-limit", "60MB", "--time-limit", "3", "--report", "r.html"]
+            result, peak = self.peak("problem.xml", *words, ranks=ranks)
+            self.assertEqual(result["stop_reason"], "time_limit")
+            self.assertLess(peak, 75)
+
+    def test_auto_samples_where_no_proof_fits_the_memory(self):
+        self.generate("coloring --nodes 6000 --agents 6000 --density 0.001")
+        self.fails("problem.xml", "--algorithm", "afb", "--memory-limit", "150MB", status=3, saying="AFB needs")
+        result, peak = self.peak("problem.xml", "--memory-limit", "150MB", "--iterations", "2")
+        self.assertEqual((result["status"], result["algorithm"]), ("feasible", "dgibbs"))
+        self.assertLess(peak, 188)
+
+    def test_memory_that_no_budget_counts_ends_the_run_with_a_result(self):
+        # The budget counts the entries of tables, and these are so small that their axes take far more.
+        self.generate("coloring --nodes 1200 --agents 1200 --density 0.01")
+        result, peak = self.peak("problem.xml", "--algorithm", "afb", "--lookahead", "1", "--memory-limit", "50MB", "--time-limit", "5")
+        self.assertIn(result["stop_reason"], ("memory_limit", "time_limit"))
+        self.assertLess(peak, 62.5)
+
+    def test_a_limit_below_the_problem_is_said_and_not_fatal(self):
+        self.assertIn("more than the memory limit of 1 MB", self.mva(EXAMPLE, "--memory-limit", "1MB").stderr)
+
+    def test_a_step_that_never_ends_is_left_behind(self):
+        # Nobody ever writes to these pipes, so a run that ends at all has given up on reading them.
+        for name in ("problem.xml", "config.yaml"):
+            os.mkfifo(self.folder / name)
+            for ranks in (0, 2):
+                result = self.solve(name, "--time-limit", "300ms", ranks=ranks)
+                self.assertEqual((result["status"], result["stop_reason"]), ("unknown", "time_limit"))
+        process = self.start([PROGRAM, "problem.xml", "--output", "r.json"])
+        with (self.folder / "problem.xml").open("w"):  # returns once the program is reading
+            process.send_signal(signal.SIGTERM)
+            sent = time.monotonic()
+            self.finish(process)
+        self.assertLess(time.monotonic() - sent, 5)
+        self.assertEqual(self.read("r.json")["stop_reason"], "signal")
+
+    def test_a_warm_start_that_could_not_be_checked_is_left_as_it_is(self):
+        os.mkfifo(self.folder / "problem.xml")
+        self.mva(EXAMPLE, "--output", "r.json")
+        before = self.read("r.json")
+        run = self.mva("problem.xml", "--warm-start", "r.json", "--output", "r.json", "--time-limit", "100ms")
+        self.assertIn("stopped before it could check r.json", run.stderr)
+        self.assertEqual(self.read("r.json"), before)

@@ -1,0 +1,106 @@
+// Algorithms and local solvers are drawn from the product's own lists, so a new one is tested as soon as it is there.
+#include <fmt/core.h>
+
+#include "algorithms/plan.hpp"
+#include "local_solvers/choice.hpp"
+#include "support/dice.hpp"
+#include "tester/trial.hpp"
+
+namespace mva::core::test {
+namespace {
+
+using Emphasis = Specimen::Emphasis;
+
+std::string draw_algorithm(Dice& dice) {
+  std::vector<std::string> names{"auto", "auto", "auto"};
+  for (const AlgorithmKind* kind : algorithm_kinds())
+    names.insert(names.end(), kind->samples ? 1 : 4, std::string(kind->name));
+  return names[dice.below(count(names))];
+}
+
+std::string draw_local_solver(Dice& dice) {
+  std::vector<std::string> names{"auto", "auto", "auto", "auto", "exhaustive", "erratic"};  // see run_trial.cpp
+  for (const std::string& name : local_solver_names()) {
+    if (name != "toulbar2")
+      names.insert(names.end(), is_exact(name) ? 3 : 1, name);  // a process for each row is too slow
+  }
+  return names[dice.below(count(names))];
+}
+
+std::string whole(double number) {
+  return fmt::format("{:.0f}", number);
+}
+
+Choices draw_options(Dice& dice, int agents) {
+  Choices options{{"algorithm", draw_algorithm(dice)},
+                  {"local_solver", draw_local_solver(dice)},
+                  {"seed", whole(dice.below(1000))},
+                  {"iterations", whole(dice.magnitude(1, 30))},
+                  {"gibbs_sweeps", whole(dice.magnitude(1, 10))}};
+  if (dice.chance(0.2)) options["table"] = "eager";
+  if (dice.chance(0.15)) options["reformulation"] = dice.one_of({"compilation", "decomposition"});
+  if (dice.chance(0.25)) options["shrink"] = "off";
+  if (dice.chance(0.1)) options["threads"] = "2";
+  if (dice.chance(0.04)) options["memory_limit"] = whole(dice.magnitude(3e3, 3e5));
+  if (dice.chance(0.03)) options["device"] = dice.one_of({"gpu", "auto"});
+  if (dice.chance(options["algorithm"] == "afb" ? 0.5 : 0.15)) options["lookahead"] = whole(dice.magnitude(0.4, 300));
+  if (agents > 0 && dice.chance(0.1))
+    options[fmt::format("a{}:local_solver", dice.below(agents))] = draw_local_solver(dice);
+  return options;
+}
+
+/// Some paths open only when half a dozen choices agree, which chance alone would seldom bring about.
+void emphasise(Emphasis emphasis, Dice& dice, Trial& trial) {
+  Choices& options = trial.options;
+  Choices& thresholds = trial.thresholds;
+  if (emphasis == Emphasis::none) return;
+  options.erase("reformulation");
+  if (dice.chance(0.7)) thresholds["values_compared"] = "0";  // dominance would leave little to search
+  if (emphasis == Emphasis::agents) {
+    options["start_temperature"] = dice.one_of({"0.6", "3"});
+    if (dice.chance(0.2)) options["algorithm"] = "dgibbs";
+    return;
+  }
+  options["algorithm"] = dice.one_of({"auto", "dpop", "afb", "afb"});
+  thresholds["all_rows_work"] = "0";
+  thresholds["guess_sweeps"] = "1";  // a guess that is already optimal hides a search that goes wrong
+  if (emphasis == Emphasis::pairs) {
+    options["local_solver"] = "auto";
+    thresholds["doll_resolution"] = "0";
+    return;
+  }
+  for (const char* option : {"shrink", "table"}) options.erase(option);
+  options["local_solver"] = dice.one_of({"auto", "dfbnb", "soft_ac"});
+  thresholds["bits_worth_pruning"] = "0";
+  thresholds.erase("values_switched");
+  if (dice.chance(0.5)) thresholds["cache_share"] = dice.one_of({"1e-9", "1e-5"});
+}
+
+}  // namespace
+
+Trial Trial::draw(std::uint64_t seed) {
+  Dice dice(mix(seed, 2));
+  const auto emphasis = dice.chance(0.5)
+                            ? Emphasis::none
+                            : dice.one_of({Emphasis::rows, Emphasis::rows, Emphasis::pairs, Emphasis::agents});
+  Trial trial{Specimen::draw(seed, emphasis), {}, draw_thresholds(mix(seed, 3)), {}};
+  Choices& conditions = trial.conditions;
+  const bool ownerless = dice.chance(0.08);
+  trial.options = draw_options(dice, ownerless ? 0 : trial.specimen.agents);
+  emphasise(emphasis, dice, trial);
+  conditions["format"] =
+      ownerless ? dice.one_of({"xcsp", "yaml", "wcsp", "wcsp"}) : dice.one_of({"xcsp", "xcsp", "yaml"});
+  if (ownerless) conditions["partition"] = whole(dice.between(1, 4));
+  if (dice.chance(0.12)) conditions["ranks"] = whole(dice.between(2, 4));
+  if (dice.chance(0.7)) conditions["shuffle"] = whole(dice.below(1000));
+  if (dice.chance(0.5)) conditions["instruction_set"] = whole(dice.below(4));
+  if (dice.chance(0.2)) conditions["warm_start"] = dice.chance(0.3) ? "best" : whole(dice.below(1000));
+  if (dice.chance(0.3)) conditions["stop_at"] = whole(dice.magnitude(10, 5000));
+  if (dice.chance(0.5)) conditions["slice"] = whole(dice.magnitude(3, 1000));
+  if (trial.options.contains("reformulation")) return trial;
+  if (!ownerless && dice.chance(0.1)) conditions["split"] = "yes";
+  if (!ownerless && dice.chance(0.1)) conditions["private_output"] = "yes";
+  return trial;
+}
+
+}  // namespace mva::core::test

@@ -1,0 +1,206 @@
+// Runs a trial through the product, from the text of its file to its result, and judges what comes out.
+//
+// Conditions:
+//   format           xcsp, yaml or wcsp
+//   partition        the file names no owners, and is cut into this many agents
+//   split            it is solved from a split folder
+//   private_output   private values come back through the agents' own files
+//   ranks            threads joined by queues of bytes
+//   shuffle          seeds the order of deliveries
+//   instruction_set  the widest that the kernels may use
+//   warm_start       "best", or seeds the choice of a solution
+//   stop_at          the run is stopped at this look at the stop flag
+//   slice            the first few of auto's time slices end after this many looks
+#include <fmt/core.h>
+
+#include "base/files.hpp"
+#include "base/text.hpp"
+#include "formats/problem_file.hpp"
+#include "formats/saved_result.hpp"
+#include "formats/split_folder.hpp"
+#include "local_solvers/plugged.hpp"
+#include "runtime/saver.hpp"
+#include "support/dice.hpp"
+#include "support/fake_device.hpp"
+#include "support/judge.hpp"
+#include "support/wires.hpp"
+#include "tables/dispatch.hpp"
+#include "tester/trial.hpp"
+
+namespace mva::core::test {
+namespace {
+
+constexpr int kMostSlices = 8;
+
+/// As users would write them: one tries everything, and one never gives the same answer twice.
+class UsersSolver : public LocalSolver {
+ public:
+  explicit UsersSolver(bool exact) : exact_(exact) {}
+  bool exact() const override { return exact_; }
+
+  std::optional<std::vector<int>> solve(const LocalProblem& problem,
+                                        const std::function<bool()>& /*stop*/) const override {
+    Specimen row;
+    row.sizes = problem.domain_sizes;
+    for (const LocalProblem::Function& function : problem.functions) {
+      Specimen::Table& table = row.tables.emplace_back(Specimen::Table{function.scope, {}});
+      for (const std::int64_t cost : function.costs)
+        table.costs.push_back(cost < LocalProblem::kForbidden ? Specimen::Price(cost) : std::nullopt);
+    }
+    Dice dice(++calls_);
+    std::optional<std::vector<int>> chosen;
+    std::int64_t least = INT64_MAX;
+    row.for_each_solution([&](const std::vector<int>& values, std::int64_t cost) {
+      if (cost >= least || (!exact_ && dice.chance(0.7))) return;
+      least = cost;
+      chosen = values;
+    });
+    return chosen;
+  }
+
+ private:
+  bool exact_;
+  mutable std::atomic<int> calls_ = 0;
+};
+
+class Run {
+ public:
+  Run(const Trial& trial, std::string folder) : trial_(trial), specimen_(trial.specimen), folder_(std::move(folder)) {}
+
+  std::string fault() {
+    const Judge judge(specimen_);
+    Caller caller;
+    caller.job = [job = make_job()] { return job; };
+    if (has("shuffle")) caller.shuffle_seed = number("shuffle");
+    caller.find_devices = [] { return gpu::Devices{{std::make_shared<FakeDevice>()}, ""}; };
+    std::atomic<int> looks = 0;
+    caller.interrupt = [&looks, stop_at = number("stop_at"), slice = number("slice")] {
+      const int look = ++looks;
+      if (look == stop_at) return Interruption::stop;
+      return slice > 0 && look % slice == 0 && look / slice <= kMostSlices ? Interruption::end_of_slice
+                                                                           : Interruption::none;
+    };
+    std::string early;
+    if (!has("private_output")) {
+      caller.improved = [&](const Result& better) {
+        if (early.empty()) early = judge.fault_in(better, exact_ ? Judge::Claim::any : Judge::Claim::none);
+      };
+    }
+    Result result;
+    try {
+      result = run_on(std::max(number("ranks"), 1), caller);
+    } catch (const RunError& error) {
+      const bool starved = trial_.options.contains("memory_limit") || trial_.thresholds.contains("table_share");
+      if (starved && std::string_view(error.what()).find("--memory-limit") != std::string_view::npos) return "";
+      throw;
+    }
+    if (!early.empty()) return "on the way, " + early;
+    if (has("private_output") && result.standing.cost) {
+      if (std::string wrong = add_private_values(result); !wrong.empty()) return wrong;
+    }
+    const bool stopped = has("stop_at") && looks >= number("stop_at");
+    if (!stopped && result.stop_reason != StopReason::finished) return "it did not finish, though nothing stopped it";
+    if (warm_cost_ && (!result.standing.cost ||
+                       specimen_.better(*warm_cost_, specimen_.read(result.scale.show(*result.standing.cost)).value())))
+      return "it lost its warm start, which costs " + specimen_.show(*warm_cost_);
+    return judge.fault_in(result, !exact_ ? Judge::Claim::none : stopped ? Judge::Claim::any : Judge::Claim::proof);
+  }
+
+ private:
+  bool has(const std::string& condition) const { return trial_.conditions.contains(condition); }
+  std::string text(const std::string& condition) const { return has(condition) ? trial_.conditions.at(condition) : ""; }
+  int number(const std::string& condition) const {
+    return static_cast<int>(parse_integer(text(condition)).value_or(0));
+  }
+
+  Source source() const {
+    const bool owned = !has("partition");
+    const std::string wcsp = text("format") == "wcsp" && !owned ? specimen_.wcsp() : "";
+    if (!wcsp.empty()) return {"trial.wcsp", wcsp};
+    return text("format") == "yaml" ? Source{"trial.yaml", specimen_.yaml(owned)}
+                                    : Source{"trial.xml", specimen_.xcsp(owned)};
+  }
+
+  Job make_job() {
+    std::vector<Setting> settings{{"threads", "1"}, {"device", "cpu"}, {"memory_limit", "200MB"}};
+    for (const auto& [key, value] : trial_.options) {
+      const auto names = split(key, ':');
+      settings.push_back({std::string(names.back()), value, names.size() > 1 ? std::string(names[0]) : ""});
+    }
+    if (has("partition")) settings.push_back({"partition", text("partition")});
+    if (has("private_output")) settings.push_back({"private_output", folder_});
+    if (has("warm_start") && write_warm_start()) settings.push_back({"warm_start", folder_ + "/warm.json"});
+    Job job{Options(settings), nullptr, {}};
+    exact_ = job.options.algorithm == "auto" || !algorithm_named(job.options.algorithm).samples;
+    for (int agent = 0; agent < (has("partition") ? 1 : specimen_.agents); ++agent)
+      exact_ = exact_ && is_exact(job.options.for_agent(fmt::format("a{}", agent)).local_solver);
+    const auto read = [file = source()](const Stop& stop) {
+      return read_problem(
+          {file}, [](const std::string& warning) { throw std::runtime_error(warning); }, stop);
+    };
+    if (has("split")) {
+      write_split(decompose(read(Stop())), job.inputs.emplace_back(folder_ + "/split"));
+    } else {
+      job.problem = read;
+    }
+    return job;
+  }
+
+  /// Returns false if there is no solution to start from.
+  bool write_warm_start() {
+    Dice dice(number("warm_start"));
+    const bool best = text("warm_start") == "best";
+    std::vector<int> chosen;
+    int seen = 0;
+    specimen_.for_each_solution([&](const std::vector<int>& values, std::int64_t cost) {
+      if (warm_cost_ && (best ? specimen_.better(*warm_cost_, cost) : dice.below(++seen + 1) > 0)) return;
+      warm_cost_ = cost;
+      chosen = values;
+    });
+    std::vector<std::string> pairs;
+    for (std::size_t v = 0; v < chosen.size(); ++v) pairs.push_back(fmt::format("\"x{}\": {}", v, chosen[v]));
+    const std::string json = "{\"assignment\": {" + join(pairs, ", ") + "}}";
+    write_file(folder_ + "/warm.json", json);
+    for (int agent = 0; has("private_output") && agent < specimen_.agents; ++agent)
+      write_file(private_result_path(folder_, AgentId(agent)), json);
+    return warm_cost_.has_value();
+  }
+
+  std::string add_private_values(Result& result) const {
+    std::map<std::string, Label> all;
+    for (int agent = 0; agent < specimen_.agents; ++agent) {
+      const SavedResult own = SavedResult::read(private_result_path(folder_, AgentId(agent)), nullptr);
+      if (own.cost != result.scale.show(*result.standing.cost))
+        return "an agent's file has another cost than the result";
+      all.insert(own.assignment.begin(), own.assignment.end());
+    }
+    for (const Assigned& entry : std::exchange(result.assignment, {})) {
+      if (all.at(entry.variable) != entry.value) return "an agent's file has another value than the result";
+    }
+    for (const auto& [variable, value] : all) result.assignment.push_back({variable, value});
+    return "";
+  }
+
+  const Trial& trial_;
+  const Specimen& specimen_;
+  std::string folder_;
+  bool exact_ = true;
+  Specimen::Price warm_cost_;
+};
+
+}  // namespace
+
+std::string run_trial(const Trial& trial, const std::string& folder) {
+  add_plugged_solver("exhaustive", std::make_shared<UsersSolver>(true));
+  add_plugged_solver("erratic", std::make_shared<UsersSolver>(false));
+  try {
+    set_thresholds(trial.thresholds);
+    if (const auto widest = trial.conditions.find("instruction_set"); widest != trial.conditions.end())
+      instruction_set() = std::min(instruction_set(), static_cast<InstructionSet>(std::stoi(widest->second)));
+    return Run(trial, folder).fault();
+  } catch (const std::exception& error) {
+    return std::string("it ends with an error: ") + error.what();
+  }
+}
+
+}  // namespace mva::core::test

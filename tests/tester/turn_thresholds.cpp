@@ -1,0 +1,115 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "base/thresholds.hpp"
+#include "support/dice.hpp"
+#include "tester/trial.hpp"
+
+namespace mva::core::test {
+namespace {
+
+/// It is drawn by magnitude. A whole number may be 0 if `least` is below 1.
+struct Knob {
+  const char* name;
+  double Thresholds::*member;
+  double least;
+  double most;
+  bool whole = true;
+};
+
+#define KNOB(name, ...)                   \
+  Knob {                                  \
+#name, &Thresholds::name, __VA_ARGS__ \
+  }
+
+constexpr Knob kKnobs[]{
+    KNOB(small_loops_alone, 0.1, 1),
+    KNOB(frame_bytes, 16, 1000),
+    KNOB(few_values, 0.5, 4),
+    KNOB(short_block, 1, 20),
+    KNOB(good_block, 1, 40),
+    KNOB(long_block, 1, 60),
+    KNOB(copied_entries, 1, 1000),
+    KNOB(cached_entries, 1, 200),
+    KNOB(entries_per_task, 1, 200),
+    KNOB(small_table, 0.5, 20),
+    KNOB(widest_fill, 0.5, 5),
+    KNOB(values_compared, 0.5, 4),
+    KNOB(shrink_passes, 0.5, 3),
+    KNOB(shrink_rounds, 1, 3),
+    KNOB(least_search_work, 1, 1000),
+    KNOB(all_rows_work, 0.01, 100),
+    KNOB(quick_table_work, 0.1, 100),
+    KNOB(quick_row_work, 1, 10000),
+    KNOB(bits_for_mini_buckets, 0.5, 8),
+    KNOB(bits_for_dolls, 0.5, 8),
+    KNOB(bits_worth_pruning, 0.1, 3),
+    KNOB(values_switched, 2, 40),
+    KNOB(rivals, 1, 30),
+    KNOB(guess_sweeps, 1, 3),
+    KNOB(first_mini_bucket, 1, 20),
+    KNOB(largest_mini_bucket, 1, 200),
+    KNOB(search_steps, 1, 8),
+    KNOB(halved_domain, 1, 4),
+    KNOB(doll_density, 0.001, 0.2, false),
+    KNOB(unsolved_dolls, 0.05, 1, false),
+    KNOB(doll_resolution, 0.01, 2),
+    KNOB(doll_pair_range, 2, 40000),
+    KNOB(doll_own_range, 1, 20000),
+    KNOB(bits_worth_splitting, 0.5, 8),
+    KNOB(doll_tasks, 2, 40),
+    KNOB(work_worth_cuda, 1, 1e4),
+    KNOB(work_worth_a_launch, 1, 1e4),
+    KNOB(gpu_splits, 1, 10),
+    KNOB(gpu_spare_rows, 1, 10),
+    KNOB(gpu_slice, 2, 30),
+    KNOB(gpu_chunk_bytes, 100, 1e4),
+    KNOB(batch_values, 10, 300),
+    KNOB(bound_table, 0.5, 20),
+    KNOB(solver_share, 1e-9, 1e-4, false),
+    KNOB(cache_share, 1e-8, 1e-5, false),
+    KNOB(table_share, 1e-7, 1e-4, false),
+    KNOB(message_share, 1e-8, 1e-4, false),
+    KNOB(steps_between_pauses, 1, 10),
+    KNOB(batches_between_pauses, 2, 6),
+    KNOB(unshared_tail, 1, 5),
+    KNOB(estimate_steps, 1, 10),
+    KNOB(estimate_finds, 0.5, 3),
+    KNOB(matched_entries, 1, 30),
+    KNOB(largest_shift, 1, 1e6),
+    KNOB(quick_work, 1, 1e4),
+    KNOB(reachable_work, 1, 1e5),
+    KNOB(trial_seconds, 1e-4, 1e-3, false),
+    KNOB(early_seconds, 1e-4, 1e-3, false),
+    KNOB(first_lookahead, 1, 100),
+};
+static_assert(std::size(kKnobs) * sizeof(double) == sizeof(Thresholds), "every threshold must be listed here");
+
+}  // namespace
+
+Choices draw_thresholds(std::uint64_t seed) {
+  Dice dice(seed);
+  const double share = dice.one_of({0.0, 0.3, 0.6, 0.6, 0.9, 0.9});
+  Choices choices;
+  for (const Knob& knob : kKnobs) {
+    // Left as they are, these would have auto sample a problem without a solution for seconds.
+    const bool always = std::string_view(knob.name).ends_with("_seconds");
+    if (!dice.chance(share) && !always) continue;
+    const double value = dice.magnitude(knob.least, knob.most);
+    choices[knob.name] = knob.whole ? fmt::format("{:.0f}", std::floor(value)) : fmt::format("{:.2g}", value);
+  }
+  return choices;
+}
+
+void set_thresholds(const Choices& choices) {
+  for (const auto& choice : choices) {
+    const auto* knob =
+        std::find_if(std::begin(kKnobs), std::end(kKnobs), [&](const Knob& k) { return k.name == choice.first; });
+    if (knob == std::end(kKnobs)) throw std::invalid_argument("there is no threshold " + choice.first);
+    thresholds.*knob->member = std::stod(choice.second);
+  }
+}
+
+}  // namespace mva::core::test
