@@ -5,6 +5,8 @@
 #include "base/files.hpp"
 #include "generators/generators.hpp"
 #include "runtime/backlog.hpp"
+#include "runtime/machine.hpp"
+#include "runtime/memory_gauge.hpp"
 #include "support/problems.hpp"
 
 namespace mva::core::test {
@@ -101,6 +103,19 @@ TEST(RuntimeLimits, AWarmStartOutlivesAStopAtAnyPoint) {
       EXPECT_EQ(cost_in(run_on(1 + stop_at % 2, caller)), best) << reformulation << " " << stop_at;
     }
   }
+}
+
+TEST(RuntimeLimits, TheGaugeSeesMemoryThatTheBudgetDoesNot) {
+  MemoryBudget budget(resident_bytes() + 40e6);
+  MemoryGauge own(true);
+  MemoryGauge guest(false);
+  own.start_watching(budget);
+  guest.start_watching(budget);
+  EXPECT_LT(budget.available(), budget.limit() - 2e6);
+  EXPECT_EQ(own.level(), MemoryGauge::Level::within);
+  const std::string uncounted(static_cast<std::size_t>(1.25 * budget.limit()), 'x');
+  EXPECT_EQ(own.level(), MemoryGauge::Level::critical);
+  EXPECT_EQ(guest.level(), MemoryGauge::Level::within);
 }
 
 TEST(RuntimeLimits, ABacklogClearsOnceAllIsHandedOut) {

@@ -1,4 +1,4 @@
-// The random tester, after CaDiCaL's mobical. docs/testing.md describes it.
+// The random tester, after CaDiCaL's mobical. docs/soundness.md describes it.
 #include <fmt/core.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
