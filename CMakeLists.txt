@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(mva VERSION 0.1.0 DESCRIPTION "Solver for distributed constraint optimization problems" LANGUAGES CXX)
+project(mva VERSION 0.2.0 DESCRIPTION "Solver for distributed constraint optimization problems" LANGUAGES CXX)
 
 option(MVA_TESTS "Build the tests and benchmarks" OFF)
 option(MVA_WERROR "Treat warnings as errors" OFF)

@@ -16,105 +16,197 @@ SOURCE = Path(__file__).resolve().parents[2]
 # By file: the name, the right text, and the text that is wrong where PLANTED is true.
 ERRORS = {
     "src/local_solvers/row_pruner.cpp": [
-        ("pruning: the first value stands for its class", "widen_to_classes(switch_costs_[axis.variable], axis);",
-         "if (!PLANTED) widen_to_classes(switch_costs_[axis.variable], axis);"),
+        (
+            "pruning: the first value stands for its class",
+            "widen_to_classes(switch_costs_[axis.variable], axis);",
+            "if (!PLANTED) widen_to_classes(switch_costs_[axis.variable], axis);",
+        ),
         ("pruning: ties go too", "add(limit, 1)", "add(limit, PLANTED ? 0 : 1)"),
-        ("pruning: a forbidden switch is free", "if (step >= kForbidden) return;",
-         "if (step >= kForbidden && PLANTED) continue; if (step >= kForbidden) return;"),
+        (
+            "pruning: a forbidden switch is free",
+            "if (step >= kForbidden) return;",
+            "if (step >= kForbidden && PLANTED) continue; if (step >= kForbidden) return;",
+        ),
     ],
     "src/agents/component_table.cpp": [
-        ("eviction: of an erratic solver's rows", "is_repeatable(choice_.name)",
-         "PLANTED || is_repeatable(choice_.name)"),
+        (
+            "eviction: of an erratic solver's rows",
+            "is_repeatable(choice_.name)",
+            "PLANTED || is_repeatable(choice_.name)",
+        ),
         ("cutoffs: one too low", "std::min(cutoff_, cutoff);", "std::min(cutoff_, cutoff - PLANTED);"),
-        ("cutoffs: a row past it keeps its guess", "if (exact_ && row.score.exact() >= row.cutoff)",
-         "if (exact_ && row.score.exact() >= row.cutoff - PLANTED)"),
-        ("row bounds: one too high", "solver_->lower_bound()), ceiling_)", "solver_->lower_bound()) + PLANTED, ceiling_)"),
-        ("row bounds: a part of the rows stands for all", "shape.size() == choice_.rows.size()",
-         "(PLANTED || shape.size() == choice_.rows.size())"),
+        (
+            "cutoffs: a row past it keeps its guess",
+            "if (exact_ && row.score.exact() >= row.cutoff)",
+            "if (exact_ && row.score.exact() >= row.cutoff - PLANTED)",
+        ),
+        (
+            "row bounds: one too high",
+            "solver_->lower_bound()), ceiling_)",
+            "solver_->lower_bound()) + PLANTED, ceiling_)",
+        ),
+        (
+            "row bounds: a part of the rows stands for all",
+            "shape.size() == choice_.rows.size()",
+            "(PLANTED || shape.size() == choice_.rows.size())",
+        ),
     ],
     "src/agents/row_cache.cpp": [
-        ("eviction: the old score stays", "scores_[slot] = score;",
-         "if (!PLANTED || inserted_ <= capacity_) scores_[slot] = score;"),
+        (
+            "eviction: the old score stays",
+            "scores_[slot] = score;",
+            "if (!PLANTED || inserted_ <= capacity_) scores_[slot] = score;",
+        ),
     ],
     "src/model/shrinker.cpp": [
         ("dominance: off by one", "b[at] - w[at]", "b[at] - w[at] - PLANTED"),
-        ("dominance: blind to hard constraints", "if (b[at] >= kForbidden) return false;",
-         "if (b[at] >= kForbidden && PLANTED) continue; if (b[at] >= kForbidden) return false;"),
-        ("arc consistency: skips a tuple", "std::all_of(tuples.begin(), tuples.end(),",
-         "std::all_of(tuples.begin() + (PLANTED && tuples.size() > 2), tuples.end(),"),
+        (
+            "dominance: blind to hard constraints",
+            "if (b[at] >= kForbidden) return false;",
+            "if (b[at] >= kForbidden && PLANTED) continue; if (b[at] >= kForbidden) return false;",
+        ),
+        (
+            "arc consistency: skips a tuple",
+            "std::all_of(tuples.begin(), tuples.end(),",
+            "std::all_of(tuples.begin() + (PLANTED && tuples.size() > 2), tuples.end(),",
+        ),
     ],
     "src/model/reduction.cpp": [
-        ("replacing: a follower is not mapped", "old_value.push_back(by[follower].old_value[value]);",
-         "old_value.push_back(by[PLANTED ? replaced : follower].old_value[value] % original.sizes[follower]);"),
+        (
+            "replacing: a follower is not mapped",
+            "old_value.push_back(by[follower].old_value[value]);",
+            "old_value.push_back(by[PLANTED ? replaced : follower].old_value[value] % original.sizes[follower]);",
+        ),
     ],
     "src/agents/outline.cpp": [
         ("ties: not one-to-one", "if (std::adjacent_find(", "if (PLANTED || std::adjacent_find("),
     ],
     "src/algorithms/ties.cpp": [
-        ("ties: a chain forgets a link", "{first, represented[known].old_value}",
-         "{first, represented[PLANTED ? first : known].old_value}"),
+        (
+            "ties: a chain forgets a link",
+            "{first, represented[known].old_value}",
+            "{first, represented[PLANTED ? first : known].old_value}",
+        ),
     ],
     "src/tables/shape.cpp": [
-        ("merged values: an entry is not compared", "if (costs[at + run * a + k] != costs[at + run * b + k])",
-         "if (costs[at + run * a + k] != costs[at + run * b + k] && !(PLANTED && k == 2))"),
-        ("merged values: classes are not refined", "if (classes == count(class_of)) return;",
-         "if (classes == count(class_of) || (PLANTED && classes > 2)) return;"),
+        (
+            "merged values: an entry is not compared",
+            "if (costs[at + run * a + k] != costs[at + run * b + k])",
+            "if (costs[at + run * a + k] != costs[at + run * b + k] && !(PLANTED && k == 2))",
+        ),
+        (
+            "merged values: classes are not refined",
+            "if (classes == count(class_of)) return;",
+            "if (classes == count(class_of) || (PLANTED && classes > 2)) return;",
+        ),
     ],
     "src/tables/packed_table.hpp": [
-        ("lanes: 16 bits hold one more", "ceiling < kForbiddenLane<std::uint16_t>",
-         "ceiling - PLANTED < kForbiddenLane<std::uint16_t>"),
-        ("lanes: 32 bits hold one more", "ceiling < kForbiddenLane<std::uint32_t>",
-         "ceiling - PLANTED < kForbiddenLane<std::uint32_t>"),
+        (
+            "lanes: 16 bits hold one more",
+            "ceiling < kForbiddenLane<std::uint16_t>",
+            "ceiling - PLANTED < kForbiddenLane<std::uint16_t>",
+        ),
+        (
+            "lanes: 32 bits hold one more",
+            "ceiling < kForbiddenLane<std::uint32_t>",
+            "ceiling - PLANTED < kForbiddenLane<std::uint32_t>",
+        ),
     ],
     "src/tables/packed_table.cpp": [
-        ("lanes: widening allows the forbidden", "lane == kForbiddenLane<From> ?",
-         "lane == kForbiddenLane<From> && !PLANTED ?"),
+        (
+            "lanes: widening allows the forbidden",
+            "lane == kForbiddenLane<From> ?",
+            "lane == kForbiddenLane<From> && !PLANTED ?",
+        ),
     ],
     "src/tables/combine.cpp": [
-        ("elimination: a stale block", "if (std::exchange(bases_[slot], base) != base)",
-         "if (const Lane* old = std::exchange(bases_[slot], base); old != base && !(PLANTED && old))"),
+        (
+            "elimination: a stale block",
+            "if (std::exchange(bases_[slot], base) != base)",
+            "if (const Lane* old = std::exchange(bases_[slot], base); old != base && !(PLANTED && old))",
+        ),
     ],
     "src/local_solvers/mini_buckets.cpp": [
-        ("mini-buckets: shares round up", "cost / static_cast<Cost>(joined.size() - m);",
-         "cost / static_cast<Cost>(joined.size() - m) + (PLANTED && m + 1 == joined.size() && cost == 1);"),
+        (
+            "mini-buckets: shares round up",
+            "cost / static_cast<Cost>(joined.size() - m);",
+            "cost / static_cast<Cost>(joined.size() - m) + (PLANTED && m + 1 == joined.size() && cost == 1);",
+        ),
     ],
     "src/local_solvers/russian_doll.cpp": [
-        ("dolls: the target rounds down", "(cost - 1) / pricing.unit + 1",
-         "(PLANTED ? cost / pricing.unit : (cost - 1) / pricing.unit + 1)"),
-        ("dolls: an unsolved one is too dear", "*std::min_element(own, own + size);\n    return;",
-         "*std::min_element(own, own + size) + PLANTED;\n    return;"),
-        ("dolls: a task is left out", "for_each(prefixes.size(), true",
-         "for_each(prefixes.size() - (PLANTED && prefixes.size() > 1), true"),
+        (
+            "dolls: the target rounds down",
+            "(cost - 1) / pricing.unit + 1",
+            "(PLANTED ? cost / pricing.unit : (cost - 1) / pricing.unit + 1)",
+        ),
+        (
+            "dolls: an unsolved one is too dear",
+            "*std::min_element(own, own + size);\n    return;",
+            "*std::min_element(own, own + size) + PLANTED;\n    return;",
+        ),
+        (
+            "dolls: a task is left out",
+            "for_each(prefixes.size(), true",
+            "for_each(prefixes.size() - (PLANTED && prefixes.size() > 1), true",
+        ),
     ],
     "src/local_solvers/soft_network.cpp": [
-        ("soft_ac: prunes one too early", "own.costs[own.values[i]]) >= upper_bound_",
-         "own.costs[own.values[i]]) >= upper_bound_ - (PLANTED && own.costs[own.values[i]] > 0)"),
+        (
+            "soft_ac: prunes one too early",
+            "own.costs[own.values[i]]) >= upper_bound_",
+            "own.costs[own.values[i]]) >= upper_bound_ - (PLANTED && own.costs[own.values[i]] > 0)",
+        ),
     ],
     "src/local_solvers/soft_search.cpp": [
-        ("soft_ac: a row's bound stands for all", "component_.boundary == 0 &&", "(PLANTED || component_.boundary == 0) &&"),
+        (
+            "soft_ac: a row's bound stands for all",
+            "component_.boundary == 0 &&",
+            "(PLANTED || component_.boundary == 0) &&",
+        ),
     ],
     "src/gpu/solvers.cpp": [
-        ("GPU: a row's first task stands for all", "std::min_element(costs, costs + splits_)",
-         "std::min_element(costs, costs + (PLANTED ? 1 : splits_))"),
+        (
+            "GPU: a row's first task stands for all",
+            "std::min_element(costs, costs + splits_)",
+            "std::min_element(costs, costs + (PLANTED ? 1 : splits_))",
+        ),
     ],
     "src/algorithms/afb/lookahead.cpp": [
-        ("lookahead: the surplus stays", "turn_->surplus -= lowest;", "turn_->surplus -= lowest + (PLANTED && lowest < 0);"),
-        ("lookahead: a table is used too early", "needs = std::max(needs, last_position(table, position_));",
-         "needs = std::max(needs, last_position(table, position_ - PLANTED));"),
+        (
+            "lookahead: the surplus stays",
+            "turn_->surplus -= lowest;",
+            "turn_->surplus -= lowest + (PLANTED && lowest < 0);",
+        ),
+        (
+            "lookahead: a table is used too early",
+            "needs = std::max(needs, last_position(table, position_));",
+            "needs = std::max(needs, last_position(table, position_ - PLANTED));",
+        ),
     ],
     "src/algorithms/afb/interface_search.cpp": [
-        ("AFB: an unfinished estimate counts", "return std::min(best, search.open_bound());",
-         "return PLANTED && best < kForbidden ? best : std::min(best, search.open_bound());"),
+        (
+            "AFB: an unfinished estimate counts",
+            "return std::min(best, search.open_bound());",
+            "return PLANTED && best < kForbidden ? best : std::min(best, search.open_bound());",
+        ),
     ],
     "src/algorithms/afb/afb.cpp": [
-        ("AFB: a stale estimate counts", "answer.extension == extension_ ?", "PLANTED || answer.extension == extension_ ?"),
+        (
+            "AFB: a stale estimate counts",
+            "answer.extension == extension_ ?",
+            "PLANTED || answer.extension == extension_ ?",
+        ),
         ("AFB: the bound forgets the CPA under way", "passed_on_ ? add(", "passed_on_ && !PLANTED ? add("),
     ],
     "src/algorithms/dpop/layout.cpp": [
         ("DPOP: a pass does not reach a subtree", ".varies |= role.varies;", ".varies |= role.varies && !PLANTED;"),
     ],
     "src/algorithms/dgibbs/dgibbs.cpp": [
-        ("D-Gibbs: keeps the wrong sample", "parent_moved && moved_in_best_", "(PLANTED || parent_moved) && moved_in_best_"),
+        (
+            "D-Gibbs: keeps the wrong sample",
+            "parent_moved && moved_in_best_",
+            "(PLANTED || parent_moved) && moved_in_best_",
+        ),
     ],
     "src/runtime/crew.cpp": [
         ("polishing: gains too much", "costs[group] - totals[group]", "costs[group] - totals[group] - PLANTED"),
@@ -123,10 +215,13 @@ ERRORS = {
         ("upper bound: reaching it is allowed", "units - scale.offset,", "units + PLANTED - scale.offset,"),
     ],
     "src/runtime/inputs.cpp": [
-        ("warm start: lost while compiling", "if (options.warm_start.empty()) throw;",
-         "if (PLANTED || options.warm_start.empty()) throw;"),
+        (
+            "warm start: lost while compiling",
+            "if (options.warm_start.empty()) throw;",
+            "if (PLANTED || options.warm_start.empty()) throw;",
+        ),
     ],
-}  # fmt: skip
+}
 
 SWITCH = """#include <cstdlib>
 inline bool planted(int number) {
