@@ -23,7 +23,7 @@ Wide in_finest_units(Wide units, int decimals) {
   place.fail(
       fmt::format("the costs of {} overflow: with {} decimal places, all costs together must stay below {:.2g}; write "
                   "infinity for what is forbidden",
-                  quote(name), decimals, static_cast<double>(kRoom / power_of_ten(decimals))));
+                  quote(name), decimals, static_cast<double>(kRoom) / std::pow(10.0, decimals)));
 }
 
 /// Rounds to nearest when decimals are lost.

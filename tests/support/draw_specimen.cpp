@@ -150,10 +150,10 @@ class Drawing {
       return;
     }
     const int most = dice_.one_of({1, 2, 3, 5, 12, 100});
-    const std::int64_t unit = kind < 7
-                                  ? 1
-                                  : dice_.one_of<std::int64_t>({300, 3000, 1'000'000'007,
-                                                                4'500'000'000'000'000'000 / (2 * most + 2) / tables});
+    const std::int64_t unit =
+        kind < 7 ? 1
+                 : dice_.one_of<std::int64_t>(
+                       {300, 3000, 1'000'000'007, 4'500'000'000'000'000'000 / (5 * most / 2 + 1) / tables});
     const int jitter = unit > 1 ? dice_.one_of({1, 3}) : 1;  // differences that rounding would lose
     for (int n = dice_.one_of({2, 3, 5, 30}); n > 0; --n)
       palette_.push_back(unit * dice_.between(0, most) + dice_.below(jitter));
