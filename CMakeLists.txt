@@ -15,7 +15,7 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/Layers.cmake)
-add_subdirectory(src)
+include(cmake/Targets.cmake)
 
 if(MVA_TESTS)
   enable_testing()

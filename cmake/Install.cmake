@@ -3,7 +3,7 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/mva)
 
 install(TARGETS mva-agent)
 install(TARGETS mva_api EXPORT mva-targets)
-install(DIRECTORY include/mva TYPE INCLUDE)
+install(DIRECTORY api/include/mva TYPE INCLUDE)
 install(EXPORT mva-targets NAMESPACE mva:: DESTINATION ${package_folder})
 write_basic_package_version_file(mva-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/mva-config.cmake ${PROJECT_BINARY_DIR}/mva-config-version.cmake DESTINATION ${package_folder})

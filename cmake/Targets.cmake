@@ -1,12 +1,13 @@
-mva_layer(base LEVEL 2 PRIVATE TBB::tbb Boost::serialization)
-target_include_directories(mva_base PUBLIC ${PROJECT_SOURCE_DIR}/include)
+# The layers, lowest first, and what is made of them.
+mva_layer(core/base LEVEL 2 PRIVATE TBB::tbb Boost::serialization)
+target_include_directories(mva_base PUBLIC ${PROJECT_SOURCE_DIR}/api/include)
 target_include_directories(mva_base SYSTEM PUBLIC ${MVA_RANDOM123_INCLUDE})
-mva_layer(tables USES base PRIVATE hwy::hwy)
-mva_layer(model LEVEL 2 USES tables PRIVATE ${MVA_METIS_LIBRARY})
+mva_layer(core/tables USES base PRIVATE hwy::hwy)
+mva_layer(core/model LEVEL 2 USES tables PRIVATE ${MVA_METIS_LIBRARY})
 mva_layer(formats LEVEL 2 USES model PRIVATE yaml-cpp pugixml::pugixml nlohmann_json::nlohmann_json Boost::iostreams)
 mva_layer(local_solvers USES tables PRIVATE hwy::hwy)
 # Highway has these two include themselves.
-set_property(SOURCE tables/kernels.cpp local_solvers/doll_kernel.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+set_property(SOURCE core/tables/kernels.cpp local_solvers/doll_kernel.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 mva_layer(agents LEVEL 2 USES model local_solvers)
 mva_layer(algorithms LEVEL 2 USES agents)
 mva_layer(generators LEVEL 1 USES model)
@@ -26,11 +27,12 @@ target_compile_definitions(mva_runtime PUBLIC MVA_VERSION="${PROJECT_VERSION}")
 # The library. It is shared, so that its users see none of our dependencies but MPI.
 mva_layer(api LEVEL 1 SHARED PRIVATE mva_runtime)
 target_include_directories(mva_api PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/api/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(mva_api PUBLIC MPI::MPI_CXX)
 target_compile_features(mva_api PUBLIC cxx_std_17)
 target_link_options(mva_api PRIVATE LINKER:--exclude-libs,ALL)
-set_target_properties(mva_api PROPERTIES OUTPUT_NAME mva EXPORT_NAME mva VERSION ${PROJECT_VERSION} SOVERSION 0)
+set_target_properties(mva_api PROPERTIES OUTPUT_NAME mva EXPORT_NAME mva VERSION ${PROJECT_VERSION} SOVERSION 0
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 add_library(mva::mva ALIAS mva_api)
 
 if(NOT PROJECT_IS_TOP_LEVEL AND NOT MVA_INSTALL)
@@ -40,9 +42,9 @@ endif()
 # The program links the layers directly, which spares it a library to find and load.
 mva_layer(cli LEVEL 1 USES runtime generators PRIVATE CLI11::CLI11 EXCEPT cli/main.cpp cli/manual.cpp)
 file(READ cli/report.html page)
-file(CONFIGURE OUTPUT report_page.inc CONTENT "R\"page(@page@)page\"" @ONLY)
+file(CONFIGURE OUTPUT generated/report_page.inc CONTENT "R\"page(@page@)page\"" @ONLY)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS cli/report.html)
-target_include_directories(mva_cli PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(mva_cli PRIVATE ${PROJECT_BINARY_DIR}/generated)
 
 add_executable(mva-agent cli/main.cpp)
 add_executable(mva-manual cli/manual.cpp)

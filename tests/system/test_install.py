@@ -52,6 +52,6 @@ class Installed(Case):
         )
 
     def test_the_library_exports_nothing_internal(self):
-        symbols = self.finish(self.start(["nm", "-DC", "--defined-only", BUILD / "src/libmva.so"])).stdout
+        symbols = self.finish(self.start(["nm", "-DC", "--defined-only", BUILD / "lib/libmva.so"])).stdout
         self.assertIn("mva::solve", symbols)
         self.assertNotIn("mva::core", symbols)

@@ -15,7 +15,7 @@ SOURCE = Path(__file__).resolve().parents[2]
 
 # By file: the name, the right text, and the text that is wrong where PLANTED is true.
 ERRORS = {
-    "src/local_solvers/row_pruner.cpp": [
+    "local_solvers/row_pruner.cpp": [
         (
             "pruning: the first value stands for its class",
             "widen_to_classes(switch_costs_[axis.variable], axis);",
@@ -28,7 +28,7 @@ ERRORS = {
             "if (step >= kForbidden && PLANTED) continue; if (step >= kForbidden) return;",
         ),
     ],
-    "src/agents/component_table.cpp": [
+    "agents/component_table.cpp": [
         (
             "eviction: of an erratic solver's rows",
             "is_repeatable(choice_.name)",
@@ -51,14 +51,14 @@ ERRORS = {
             "(PLANTED || shape.size() == choice_.rows.size())",
         ),
     ],
-    "src/agents/row_cache.cpp": [
+    "agents/row_cache.cpp": [
         (
             "eviction: the old score stays",
             "scores_[slot] = score;",
             "if (!PLANTED || inserted_ <= capacity_) scores_[slot] = score;",
         ),
     ],
-    "src/model/shrinker.cpp": [
+    "core/model/shrinker.cpp": [
         ("dominance: off by one", "b[at] - w[at]", "b[at] - w[at] - PLANTED"),
         (
             "dominance: blind to hard constraints",
@@ -71,24 +71,24 @@ ERRORS = {
             "std::all_of(tuples.begin() + (PLANTED && tuples.size() > 2), tuples.end(),",
         ),
     ],
-    "src/model/reduction.cpp": [
+    "core/model/reduction.cpp": [
         (
             "replacing: a follower is not mapped",
             "old_value.push_back(by[follower].old_value[value]);",
             "old_value.push_back(by[PLANTED ? replaced : follower].old_value[value] % original.sizes[follower]);",
         ),
     ],
-    "src/agents/outline.cpp": [
+    "agents/outline.cpp": [
         ("ties: not one-to-one", "if (std::adjacent_find(", "if (PLANTED || std::adjacent_find("),
     ],
-    "src/algorithms/ties.cpp": [
+    "algorithms/ties.cpp": [
         (
             "ties: a chain forgets a link",
             "{first, represented[known].old_value}",
             "{first, represented[PLANTED ? first : known].old_value}",
         ),
     ],
-    "src/tables/shape.cpp": [
+    "core/tables/shape.cpp": [
         (
             "merged values: an entry is not compared",
             "if (costs[at + run * a + k] != costs[at + run * b + k])",
@@ -100,7 +100,7 @@ ERRORS = {
             "if (classes == count(class_of) || (PLANTED && classes > 2)) return;",
         ),
     ],
-    "src/tables/packed_table.hpp": [
+    "core/tables/packed_table.hpp": [
         (
             "lanes: 16 bits hold one more",
             "ceiling < kForbiddenLane<std::uint16_t>",
@@ -112,28 +112,28 @@ ERRORS = {
             "ceiling - PLANTED < kForbiddenLane<std::uint32_t>",
         ),
     ],
-    "src/tables/packed_table.cpp": [
+    "core/tables/packed_table.cpp": [
         (
             "lanes: widening allows the forbidden",
             "lane == kForbiddenLane<From> ?",
             "lane == kForbiddenLane<From> && !PLANTED ?",
         ),
     ],
-    "src/tables/combine.cpp": [
+    "core/tables/combine.cpp": [
         (
             "elimination: a stale block",
             "if (std::exchange(bases_[slot], base) != base)",
             "if (const Lane* old = std::exchange(bases_[slot], base); old != base && !(PLANTED && old))",
         ),
     ],
-    "src/local_solvers/mini_buckets.cpp": [
+    "local_solvers/mini_buckets.cpp": [
         (
             "mini-buckets: shares round up",
             "cost / static_cast<Cost>(joined.size() - m);",
             "cost / static_cast<Cost>(joined.size() - m) + (PLANTED && m + 1 == joined.size() && cost == 1);",
         ),
     ],
-    "src/local_solvers/russian_doll.cpp": [
+    "local_solvers/russian_doll.cpp": [
         (
             "dolls: the target rounds down",
             "(cost - 1) / pricing.unit + 1",
@@ -150,28 +150,28 @@ ERRORS = {
             "for_each(prefixes.size() - (PLANTED && prefixes.size() > 1), true",
         ),
     ],
-    "src/local_solvers/soft_network.cpp": [
+    "local_solvers/soft_network.cpp": [
         (
             "soft_ac: prunes one too early",
             "own.costs[own.values[i]]) >= upper_bound_",
             "own.costs[own.values[i]]) >= upper_bound_ - (PLANTED && own.costs[own.values[i]] > 0)",
         ),
     ],
-    "src/local_solvers/soft_search.cpp": [
+    "local_solvers/soft_search.cpp": [
         (
             "soft_ac: a row's bound stands for all",
             "component_.boundary == 0 &&",
             "(PLANTED || component_.boundary == 0) &&",
         ),
     ],
-    "src/gpu/solvers.cpp": [
+    "gpu/solvers.cpp": [
         (
             "GPU: a row's first task stands for all",
             "std::min_element(costs, costs + splits_)",
             "std::min_element(costs, costs + (PLANTED ? 1 : splits_))",
         ),
     ],
-    "src/algorithms/afb/lookahead.cpp": [
+    "algorithms/afb/lookahead.cpp": [
         (
             "lookahead: the surplus stays",
             "turn_->surplus -= lowest;",
@@ -183,14 +183,14 @@ ERRORS = {
             "needs = std::max(needs, last_position(table, position_ - PLANTED));",
         ),
     ],
-    "src/algorithms/afb/interface_search.cpp": [
+    "algorithms/afb/interface_search.cpp": [
         (
             "AFB: an unfinished estimate counts",
             "return std::min(best, search.open_bound());",
             "return PLANTED && best < kForbidden ? best : std::min(best, search.open_bound());",
         ),
     ],
-    "src/algorithms/afb/afb.cpp": [
+    "algorithms/afb/afb.cpp": [
         (
             "AFB: a stale estimate counts",
             "answer.extension == extension_ ?",
@@ -198,23 +198,23 @@ ERRORS = {
         ),
         ("AFB: the bound forgets the CPA under way", "passed_on_ ? add(", "passed_on_ && !PLANTED ? add("),
     ],
-    "src/algorithms/dpop/layout.cpp": [
+    "algorithms/dpop/layout.cpp": [
         ("DPOP: a pass does not reach a subtree", ".varies |= role.varies;", ".varies |= role.varies && !PLANTED;"),
     ],
-    "src/algorithms/dgibbs/dgibbs.cpp": [
+    "algorithms/dgibbs/dgibbs.cpp": [
         (
             "D-Gibbs: keeps the wrong sample",
             "parent_moved && moved_in_best_",
             "(PLANTED || parent_moved) && moved_in_best_",
         ),
     ],
-    "src/runtime/crew.cpp": [
+    "runtime/crew.cpp": [
         ("polishing: gains too much", "costs[group] - totals[group]", "costs[group] - totals[group] - PLANTED"),
     ],
-    "src/model/normalise.cpp": [
+    "core/model/normalise.cpp": [
         ("upper bound: reaching it is allowed", "units - scale.offset,", "units + PLANTED - scale.offset,"),
     ],
-    "src/runtime/inputs.cpp": [
+    "runtime/inputs.cpp": [
         (
             "warm start: lost while compiling",
             "if (options.warm_start.empty()) throw;",
