@@ -1,7 +1,7 @@
 #include "mva/mpi.hpp"
 
 #include "api/access.hpp"
-#include "runtime/mpi_transport.hpp"
+#include "runtime/communication/mpi_transport.hpp"
 
 namespace mva {
 

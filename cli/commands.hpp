@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/arguments.hpp"
-#include "runtime/transport.hpp"
+#include "runtime/communication/transport.hpp"
 
 namespace mva::core {
 

@@ -5,7 +5,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "runtime/mpi_transport.hpp"
+#include "runtime/communication/mpi_transport.hpp"
 
 namespace mva::core {
 namespace {

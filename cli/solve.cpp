@@ -10,10 +10,10 @@
 #include "cli/console.hpp"
 #include "cli/report.hpp"
 #include "gpu/binding.hpp"
-#include "runtime/copies.hpp"
-#include "runtime/machine.hpp"
-#include "runtime/mpi_transport.hpp"
-#include "runtime/team.hpp"
+#include "runtime/communication/collectives.hpp"
+#include "runtime/communication/launcher.hpp"
+#include "runtime/communication/mpi_transport.hpp"
+#include "runtime/execution/machine.hpp"
 
 namespace mva::core {
 namespace {
@@ -121,7 +121,7 @@ int list_devices(Transport& transport) {
     text += fmt::format("  {}  {}\n", device->info().name, device->info().description);
   Link link(transport);
   Control control(link);
-  for (const std::string& lines : Team(control).gather(text)) print(lines);
+  for (const std::string& lines : Collectives(control).gather(text)) print(lines);
   for (Backoff backoff; !transport.try_close();) backoff.wait();
   return 0;
 }

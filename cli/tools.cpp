@@ -11,8 +11,8 @@
 #include "formats/problem_file.hpp"
 #include "formats/split_folder.hpp"
 #include "formats/writers.hpp"
-#include "runtime/copies.hpp"
-#include "runtime/inputs.hpp"
+#include "runtime/communication/launcher.hpp"
+#include "runtime/execution/inputs.hpp"
 
 namespace mva::core {
 namespace {

@@ -3,9 +3,9 @@
 
 #include "gpu/device.hpp"
 #include "mva/error.hpp"
+#include "runtime/communication/transport.hpp"
 #include "runtime/options.hpp"
-#include "runtime/result.hpp"
-#include "runtime/transport.hpp"
+#include "runtime/solutions/result.hpp"
 
 namespace mva::core {
 

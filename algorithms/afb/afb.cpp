@@ -10,8 +10,8 @@
 
 #include "algorithms/afb/lookahead.hpp"
 #include "algorithms/afb/prefix.hpp"
+#include "algorithms/common/ties.hpp"
 #include "algorithms/plan_of.hpp"
-#include "algorithms/ties.hpp"
 #include "base/thresholds.hpp"
 
 namespace mva::core {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algorithms/orderings.hpp"
+#include "algorithms/common/orderings.hpp"
 
 namespace mva::core::afb {
 

@@ -1,4 +1,4 @@
-#include "algorithms/dpop/agent_order.hpp"
+#include "algorithms/common/agent_order.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "algorithms/orderings.hpp"
+#include "algorithms/common/orderings.hpp"
 
 #include <algorithm>
 #include <set>

@@ -1,4 +1,4 @@
-#include "algorithms/ties.hpp"
+#include "algorithms/common/ties.hpp"
 
 namespace mva::core {
 

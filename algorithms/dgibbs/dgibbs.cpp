@@ -8,8 +8,8 @@
 #include <cmath>
 #include <map>
 
+#include "algorithms/common/orderings.hpp"
 #include "algorithms/dgibbs/sampler.hpp"
-#include "algorithms/orderings.hpp"
 #include "algorithms/plan_of.hpp"
 
 namespace mva::core {

@@ -8,8 +8,8 @@
 #include <numeric>
 #include <set>
 
-#include "algorithms/dpop/agent_order.hpp"
-#include "algorithms/ties.hpp"
+#include "algorithms/common/agent_order.hpp"
+#include "algorithms/common/ties.hpp"
 #include "base/text.hpp"
 
 namespace mva::core::dpop {

@@ -1,8 +1,8 @@
-#include "runtime/team.hpp"
+#include "runtime/communication/collectives.hpp"
 
 namespace mva::core {
 
-std::vector<Cost> Team::sum(std::vector<Cost> own) {
+std::vector<Cost> Collectives::sum(std::vector<Cost> own) {
   std::vector<Cost> totals(own.size());
   for (const std::vector<Cost>& part : gather(std::move(own))) {
     for (std::size_t i = 0; i < totals.size(); ++i) totals[i] = add(totals[i], part.at(i));
@@ -10,13 +10,13 @@ std::vector<Cost> Team::sum(std::vector<Cost> own) {
   return totals;
 }
 
-void Team::idle(Backoff& backoff) {
+void Collectives::idle(Backoff& backoff) {
   if (control_.failed()) throw Aborted();
   if (control_.serve()) return backoff.reset();
   backoff.wait();
 }
 
-std::string Team::await(int from) {
+std::string Collectives::await(int from) {
   for (Backoff backoff;; idle(backoff)) {
     if (std::optional<Frame> frame = control_.link().take(Channel::collective, from)) {
       control_.serve();  // whatever that rank said before this is now known too

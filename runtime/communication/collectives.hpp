@@ -1,14 +1,14 @@
 #pragma once
 
-#include "runtime/control.hpp"
+#include "runtime/communication/stop_protocol.hpp"
 
 namespace mva::core {
 
 /// Steps that all ranks take together, through rank 0. They never block: a failure anywhere throws Aborted.
 /// What stays on a rank is moved, not serialized.
-class Team {
+class Collectives {
  public:
-  explicit Team(Control& control) : control_(control) {}
+  explicit Collectives(Control& control) : control_(control) {}
 
   bool leads() const { return control_.seat().rank == 0; }
   int size() const { return control_.seat().ranks; }

@@ -1,4 +1,4 @@
-#include "runtime/failure.hpp"
+#include "runtime/communication/failure.hpp"
 
 #include <fmt/core.h>
 

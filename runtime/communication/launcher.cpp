@@ -1,4 +1,4 @@
-#include "runtime/copies.hpp"
+#include "runtime/communication/launcher.hpp"
 
 #include <fmt/core.h>
 

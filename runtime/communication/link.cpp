@@ -1,4 +1,4 @@
-#include "runtime/link.hpp"
+#include "runtime/communication/link.hpp"
 
 #include <fmt/core.h>
 #include <zlib.h>

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/resources.hpp"
-#include "runtime/transport.hpp"
+#include "runtime/communication/transport.hpp"
 
 namespace mva::core {
 

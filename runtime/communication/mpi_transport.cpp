@@ -1,4 +1,4 @@
-#include "runtime/mpi_transport.hpp"
+#include "runtime/communication/mpi_transport.hpp"
 
 #include <mpi.h>
 
@@ -10,8 +10,8 @@
 
 #include "base/index.hpp"
 #include "mva/error.hpp"
-#include "runtime/link.hpp"
-#include "runtime/machine.hpp"
+#include "runtime/communication/link.hpp"
+#include "runtime/execution/machine.hpp"
 
 namespace mva::core {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/transport.hpp"
+#include "runtime/communication/transport.hpp"
 
 namespace mva::core {
 

@@ -1,4 +1,4 @@
-#include "runtime/control.hpp"
+#include "runtime/communication/stop_protocol.hpp"
 
 #include "mva/error.hpp"
 

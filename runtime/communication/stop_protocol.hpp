@@ -4,9 +4,9 @@
 #include <exception>
 #include <mutex>
 
-#include "runtime/failure.hpp"
-#include "runtime/ledger.hpp"
-#include "runtime/link.hpp"
+#include "runtime/communication/failure.hpp"
+#include "runtime/communication/link.hpp"
+#include "runtime/solutions/ledger.hpp"
 
 namespace mva::core {
 

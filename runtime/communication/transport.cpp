@@ -1,8 +1,8 @@
-#include "runtime/transport.hpp"
+#include "runtime/communication/transport.hpp"
 
 #include <stdexcept>
 
-#include "runtime/machine.hpp"
+#include "runtime/execution/machine.hpp"
 
 namespace mva::core {
 namespace {

@@ -1,4 +1,4 @@
-#include "runtime/resident.hpp"
+#include "runtime/execution/hosted_agent.hpp"
 
 #include <fmt/core.h>
 
@@ -29,11 +29,11 @@ void add_name(std::string& list, const std::string& name) {
     list += (list.empty() ? "" : "+") + name;
 }
 
-void blame(const Resident& agent, const std::exception& error) {
+void blame(const HostedAgent& agent, const std::exception& error) {
   throw RunError(fmt::format("agent {}: {}", quote(agent.name), error.what()));
 }
 
-Resident::Resident(Part own, Options own_options, std::string own_name, int own_group)
+HostedAgent::HostedAgent(Part own, Options own_options, std::string own_name, int own_group)
     : id(own.subproblem.agent),
       part(std::move(own)),
       options(std::move(own_options)),
@@ -43,7 +43,7 @@ Resident::Resident(Part own, Options own_options, std::string own_name, int own_
   seconds.local = part.head_start;
 }
 
-void Resident::check_means(gpu::Binding& gpus) const {
+void HostedAgent::check_means(gpu::Binding& gpus) const {
   try {
     if (options.device.starts_with("gpu")) gpus.device_for(options.device);
     if (options.local_solver == "toulbar2") Toulbar2::find_program();
@@ -52,7 +52,7 @@ void Resident::check_means(gpu::Binding& gpus) const {
   }
 }
 
-void Resident::build_table(TableKind kind, const Share& share, gpu::Binding& gpus, Resources& resources) {
+void HostedAgent::build_table(TableKind kind, const Share& share, gpu::Binding& gpus, Resources& resources) {
   std::unique_ptr<MvaTable>& table = kind.sampling ? sampling_table : proof_table;
   if (table && !kind.sampling) return;
   if (table) tally(*std::exchange(table, nullptr), retired_);
@@ -77,7 +77,7 @@ void Resident::build_table(TableKind kind, const Share& share, gpu::Binding& gpu
   table = std::make_unique<MvaTable>(subproblem(), std::move(settings), resources);
 }
 
-void Resident::count_sent(int party, const Skeleton& skeleton) {
+void HostedAgent::count_sent(int party, const Skeleton& skeleton) {
   constexpr int kFewParties = 200;
   if (sent_to_.empty()) {
     const Subproblem& own = subproblem();
@@ -88,7 +88,7 @@ void Resident::count_sent(int party, const Skeleton& skeleton) {
   if (count(skeleton.parties) <= kFewParties || sent_to_.contains(party)) ++sent_to_[party];
 }
 
-AgentRecord Resident::record() const {
+AgentRecord HostedAgent::record() const {
   AgentRecord record = retired_;
   record.seconds = seconds;
   record.sent_to = sent_to_;

@@ -3,7 +3,7 @@
 #include "gpu/binding.hpp"
 #include "model/reduction.hpp"
 #include "runtime/options.hpp"
-#include "runtime/result.hpp"
+#include "runtime/solutions/result.hpp"
 
 namespace mva::core {
 
@@ -15,8 +15,8 @@ struct TableKind {
 };
 
 /// An agent that lives on this rank, with what it keeps from stage to stage.
-struct Resident {
-  Resident(Part own, Options own_options, std::string own_name, int own_group);
+struct HostedAgent {
+  HostedAgent(Part own, Options own_options, std::string own_name, int own_group);
 
   /// Until shrinking is over, the subproblem is in `part`.
   const Subproblem& subproblem() const { return reduction->subproblem; }
@@ -54,6 +54,6 @@ struct Resident {
 /// Adds `name` to a list with + between its names, unless it is there.
 void add_name(std::string& list, const std::string& name);
 /// Throws the error again, as a RunError that names the agent.
-[[noreturn]] void blame(const Resident& agent, const std::exception& error);
+[[noreturn]] void blame(const HostedAgent& agent, const std::exception& error);
 
 }  // namespace mva::core

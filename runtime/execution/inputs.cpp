@@ -1,4 +1,4 @@
-#include "runtime/inputs.hpp"
+#include "runtime/execution/inputs.hpp"
 
 #include <fmt/core.h>
 
@@ -39,9 +39,9 @@ void check_against_options(const Skeleton& skeleton, const Options& options, int
                      ranks - agents));
 }
 
-std::vector<Catalogue::Entry> entries_of(const std::vector<Part>& parts, const Options& options) {
-  std::vector<Catalogue::Entry> entries;
-  for (const Part& part : parts) entries.push_back(Catalogue::Entry::of(part, !options.private_output.empty()));
+std::vector<Decoder::Entry> entries_of(const std::vector<Part>& parts, const Options& options) {
+  std::vector<Decoder::Entry> entries;
+  for (const Part& part : parts) entries.push_back(Decoder::Entry::of(part, !options.private_output.empty()));
   return entries;
 }
 
@@ -63,13 +63,13 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
   }
   inputs.skeleton = std::move(reformulated->decomposed().skeleton);
   inputs.parts = std::move(reformulated->decomposed().parts);
-  inputs.catalogue = std::make_shared<Catalogue>(entries_of(inputs.parts, options), std::move(problem),
-                                                 std::move(reformulated), !options.private_output.empty());
+  inputs.decoder = std::make_shared<Decoder>(entries_of(inputs.parts, options), std::move(problem),
+                                             std::move(reformulated), !options.private_output.empty());
 }
 
 /// Returns false if any rank was stopped.
-bool read_own_files(Team& team, const Seat& seat, const Briefing& briefing, const Options& options, const Warn& warn,
-                    const Stop& reading, Inputs& inputs) {
+bool read_own_files(Collectives& team, const Seat& seat, const Briefing& briefing, const Options& options,
+                    const Warn& warn, const Stop& reading, Inputs& inputs) {
   const bool has_agents = std::find(inputs.rank_of.begin(), inputs.rank_of.end(), seat.rank) != inputs.rank_of.end();
   if (!team.leads() && has_agents && exists(skeleton_path(briefing.folder)) &&
       read_skeleton(briefing.folder, warn).id != briefing.split.id) {
@@ -84,9 +84,9 @@ bool read_own_files(Team& team, const Seat& seat, const Briefing& briefing, cons
       throw InputError(fmt::format("agent {}: {}", quote(inputs.skeleton.agents[agent]), error.what()));
     }
   }
-  std::vector<Catalogue::Entry> entries = team.concatenate(entries_of(inputs.parts, options));
+  std::vector<Decoder::Entry> entries = team.concatenate(entries_of(inputs.parts, options));
   const bool complete = entries.size() == inputs.rank_of.size();
-  if (team.leads()) inputs.catalogue = std::make_shared<Catalogue>(std::move(entries));
+  if (team.leads()) inputs.decoder = std::make_shared<Decoder>(std::move(entries));
   return team.broadcast(complete);
 }
 
@@ -124,8 +124,8 @@ void check_outputs(const Job& job) {
   }
 }
 
-std::optional<Inputs> hand_out(Team& team, const Seat& seat, const Job& job, const Options& options, const Warn& warn,
-                               Resources& resources, const Stop& reading) {
+std::optional<Inputs> hand_out(Collectives& team, const Seat& seat, const Job& job, const Options& options,
+                               const Warn& warn, Resources& resources, const Stop& reading) {
   Inputs inputs;
   Briefing briefing;
   if (team.leads() && job.problem) {

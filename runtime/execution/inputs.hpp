@@ -1,17 +1,17 @@
 // From a job on rank 0 to every rank holding the skeleton and its own agents' parts, and nothing else.
 #pragma once
 
-#include "runtime/catalogue.hpp"
+#include "runtime/communication/collectives.hpp"
 #include "runtime/run.hpp"
-#include "runtime/team.hpp"
+#include "runtime/solutions/decoder.hpp"
 
 namespace mva::core {
 
 struct Inputs {
   Skeleton skeleton;
-  std::vector<int> rank_of;                    ///< by agent
-  std::vector<Part> parts;                     ///< of this rank's agents
-  std::shared_ptr<const Catalogue> catalogue;  ///< on rank 0
+  std::vector<int> rank_of;                ///< by agent
+  std::vector<Part> parts;                 ///< of this rank's agents
+  std::shared_ptr<const Decoder> decoder;  ///< on rank 0
 };
 
 /// Parties go to ranks in order, in blocks as even as can be; with enough ranks, party i is on rank i.
@@ -24,7 +24,7 @@ void assign_owners(Problem& problem, const Options& options, int ranks, const Wa
 void check_outputs(const Job& job);
 
 /// Collective. `job` matters on rank 0. Empty if `reading` was stopped before the problem was ready.
-std::optional<Inputs> hand_out(Team& team, const Seat& seat, const Job& job, const Options& options, const Warn& warn,
-                               Resources& resources, const Stop& reading);
+std::optional<Inputs> hand_out(Collectives& team, const Seat& seat, const Job& job, const Options& options,
+                               const Warn& warn, Resources& resources, const Stop& reading);
 
 }  // namespace mva::core

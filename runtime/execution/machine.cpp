@@ -1,4 +1,4 @@
-#include "runtime/machine.hpp"
+#include "runtime/execution/machine.hpp"
 
 #include <sched.h>
 #include <unistd.h>

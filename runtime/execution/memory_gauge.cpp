@@ -1,10 +1,10 @@
-#include "runtime/memory_gauge.hpp"
+#include "runtime/execution/memory_gauge.hpp"
 
 #include <malloc.h>
 
 #include <algorithm>
 
-#include "runtime/machine.hpp"
+#include "runtime/execution/machine.hpp"
 
 namespace mva::core {
 namespace {

@@ -1,4 +1,4 @@
-#include "runtime/stage.hpp"
+#include "runtime/execution/message_loop.hpp"
 
 #include <fmt/core.h>
 
@@ -26,7 +26,7 @@ constexpr std::int64_t kBytesPerMessage = 256;  // in queues and allocations, be
 
 }  // namespace
 
-void Host::share(const Resident& agent, SolutionKey key, std::vector<Value> values) const {
+void Host::share(const HostedAgent& agent, SolutionKey key, std::vector<Value> values) const {
   const auto shown =
       options.private_output.empty() ? values.end() : values.begin() + agent.part.subproblem.interface_count;
   News::Share told{agent.id, key, {values.begin(), shown}};
@@ -37,7 +37,7 @@ void Host::share(const Resident& agent, SolutionKey key, std::vector<Value> valu
 /// One agent in this stage, and its mailbox.
 class Stage::Post : public Mailbox {
  public:
-  Post(Stage& stage, Resident& own)
+  Post(Stage& stage, HostedAgent& own)
       : resident(own), stage_(stage), order_(stage.order_), table_(own.table(order_.table)) {}
 
   bool start(std::span<const Value> best) {
@@ -71,7 +71,7 @@ class Stage::Post : public Mailbox {
   void finish() override { --stage_.unfinished_; }
   double progress() const override { return order_.seconds ? stage_.watch_.seconds() / *order_.seconds : 0; }
 
-  Resident& resident;
+  HostedAgent& resident;
   std::optional<Agent> agent;
   bool paused = false;
 
@@ -92,7 +92,7 @@ Stage::Stage(Host& host, const StageOrder& order, const Plan& plan)
       last_received_(host.team.size()),
       sent_(host.team.size()),
       unfinished_(count(host.residents)) {
-  for (Resident& resident : host.residents) posts_[resident.id] = std::make_unique<Post>(*this, resident);
+  for (HostedAgent& resident : host.residents) posts_[resident.id] = std::make_unique<Post>(*this, resident);
   if (host.shuffle_seed) shuffle_.emplace(mix(*host.shuffle_seed, order.number));
 }
 
@@ -199,11 +199,11 @@ void Stage::deliver(const Queued& queued) {
 
 void Stage::start_agents() {
   double work = 0;
-  for (const Resident& resident : host_.residents) {
+  for (const HostedAgent& resident : host_.residents) {
     for (const auto& component : resident.table(order_.table).components()) work += component->choice().work;
   }
   auto best = host_.control.chosen().second;
-  for (const Resident& resident : host_.residents) best.try_emplace(resident.id);
+  for (const HostedAgent& resident : host_.residents) best.try_emplace(resident.id);
   host_.resources.threads.for_each(host_.residents.size(), work > kWorkWorthThreads, [&](std::size_t index) {
     Post& post = *posts_[host_.residents[index].id];
     try {
@@ -213,7 +213,7 @@ void Stage::start_agents() {
       blame(post.resident, error);
     }
   });
-  for (const Resident& resident : host_.residents) {
+  for (const HostedAgent& resident : host_.residents) {
     if (posts_[resident.id]->paused) queue_.push_back({{resident.id, resident.id, 0, nullptr}});
   }
 }
@@ -258,7 +258,7 @@ void Stage::run() {
 
 /// Hands every message that is under way to its agent, so that no solution is lost and the next stage starts clean.
 void Stage::wind_down() {
-  Team& team = host_.team;
+  Collectives& team = host_.team;
   for (Cost before = 0;;) {
     while (const std::optional<Queued> queued = next()) {
       const Message& message = queued->message;

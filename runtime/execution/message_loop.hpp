@@ -3,10 +3,10 @@
 #include <deque>
 
 #include "base/random.hpp"
-#include "runtime/backlog.hpp"
-#include "runtime/memory_gauge.hpp"
-#include "runtime/resident.hpp"
-#include "runtime/team.hpp"
+#include "runtime/communication/backlog.hpp"
+#include "runtime/communication/collectives.hpp"
+#include "runtime/execution/hosted_agent.hpp"
+#include "runtime/execution/memory_gauge.hpp"
 
 namespace mva::core {
 
@@ -27,18 +27,18 @@ struct StageOrder {
 /// What the stages of a rank share.
 struct Host {
   Control& control;
-  Team& team;
+  Collectives& team;
   Resources& resources;
   MemoryGauge& gauge;
   const Options& options;
   const Skeleton& skeleton;
   const std::vector<int>& rank_of;
   std::optional<std::uint64_t> shuffle_seed;
-  std::deque<Resident> residents = {};
+  std::deque<HostedAgent> residents = {};
   MessageCounts messages = {};
 
   /// Tells rank 0 of an agent's values in a solution, as far as it may know them.
-  void share(const Resident& agent, SolutionKey key, std::vector<Value> values) const;
+  void share(const HostedAgent& agent, SolutionKey key, std::vector<Value> values) const;
 };
 
 /// Runs this rank's agents until all ranks' agents have finished or the stage is stopped. Messages between agents of

@@ -1,4 +1,4 @@
-#include "runtime/session.hpp"
+#include "runtime/execution/rank_script.hpp"
 
 #include <fmt/core.h>
 
@@ -7,9 +7,9 @@
 
 #include "base/text.hpp"
 #include "gpu/solvers.hpp"
-#include "runtime/copies.hpp"
-#include "runtime/machine.hpp"
-#include "runtime/strategy.hpp"
+#include "runtime/communication/launcher.hpp"
+#include "runtime/execution/machine.hpp"
+#include "runtime/planning/schedule.hpp"
 
 namespace mva::core {
 namespace {
@@ -30,7 +30,7 @@ struct Conclusion {
 };
 
 /// The first words between ranks. Every release must keep them a pair of strings.
-std::vector<std::string> greet(Team& team) {
+std::vector<std::string> greet(Collectives& team) {
   const auto greetings = team.gather(std::pair<std::string, std::string>(MVA_VERSION, host_name()));
   std::vector<std::string> hosts;
   for (const auto& [version, host] : greetings) {
@@ -84,7 +84,7 @@ std::vector<std::string> agents_by_rank(const Skeleton& skeleton, int ranks) {
 RankRecord record_of(const Host& host, double seconds) {
   RankRecord record{{}, host.messages, 0, ""};
   record.messages.control += host.control.link().control_messages();
-  for (const Resident& resident : host.residents) {
+  for (const HostedAgent& resident : host.residents) {
     AgentRecord own = resident.record();
     own.seconds.wait = std::max(0.0, seconds - own.seconds.busy());
     for (int v = 0; v < count(resident.part.variables); ++v) {
@@ -191,7 +191,7 @@ class Session {
           .check_means(gpus);
     }
     const bool exact = team_.leads() && all_exact(options_, skeleton);
-    saver_.open(skeleton, exact, inputs->catalogue, std::move(own));
+    saver_.open(skeleton, exact, inputs->decoder, std::move(own));
     if (team_.leads()) {
       warn_of_idle_gpus(options_, skeleton, caller_.warn);
       control_.open_ledger(Ledger(groups, skeleton.scale.limit),
@@ -199,7 +199,7 @@ class Session {
     }
     team_.broadcast(true);  // no news may reach rank 0 before its ledger is open
 
-    Crew crew(host, groups, gpus, caller_.warn);
+    StageDriver crew(host, groups, gpus, caller_.warn);
     const Choice choice = work(crew, *inputs, exact);
     RankRecord record = record_of(host, watch.seconds());
     record.unsaved = saver_.save_own_values();
@@ -215,8 +215,8 @@ class Session {
   std::vector<std::string> hosts;
 
  private:
-  Choice work(Crew& crew, const Inputs& inputs, bool exact) {
-    if (!options_.warm_start.empty()) crew.warm_start(inputs.catalogue.get());
+  Choice work(StageDriver& crew, const Inputs& inputs, bool exact) {
+    if (!options_.warm_start.empty()) crew.warm_start(inputs.decoder.get());
     saver_.note_warm_start_read();
     crew.shrink();
     if (!team_.leads()) {
@@ -245,7 +245,7 @@ class Session {
 
   Control& control_;
   const Seat& seat_;
-  Team team_;
+  Collectives team_;
   Saver& saver_;
   Timekeeper& timekeeper_;
   MemoryGauge& gauge_;

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "runtime/memory_gauge.hpp"
-#include "runtime/saver.hpp"
-#include "runtime/timekeeper.hpp"
+#include "runtime/execution/memory_gauge.hpp"
+#include "runtime/execution/timekeeper.hpp"
+#include "runtime/solutions/saver.hpp"
 
 namespace mva::core {
 

@@ -7,8 +7,8 @@
 #include <condition_variable>
 
 #include "base/thresholds.hpp"
-#include "runtime/machine.hpp"
-#include "runtime/session.hpp"
+#include "runtime/execution/machine.hpp"
+#include "runtime/execution/rank_script.hpp"
 
 namespace mva::core {
 namespace {

@@ -1,4 +1,4 @@
-#include "runtime/crew.hpp"
+#include "runtime/execution/stage_driver.hpp"
 
 #include <algorithm>
 
@@ -23,7 +23,7 @@ struct RankSurvey {
 
 double local_entries(const Host& host) {
   double entries = 0;
-  for (const Resident& resident : host.residents) {
+  for (const HostedAgent& resident : host.residents) {
     for (const CostTable& table : (resident.reduction ? resident.subproblem() : resident.part.subproblem).local)
       entries += static_cast<double>(table.costs.size());
   }
@@ -36,9 +36,9 @@ bool worth_threads(const Host& host) {
 
 }  // namespace
 
-void Crew::for_each_resident(bool worthwhile, const std::function<void(Resident&, std::size_t)>& work) {
+void StageDriver::for_each_resident(bool worthwhile, const std::function<void(HostedAgent&, std::size_t)>& work) {
   host_.resources.threads.for_each(host_.residents.size(), worthwhile, [&](std::size_t index) {
-    Resident& resident = host_.residents[index];
+    HostedAgent& resident = host_.residents[index];
     const Stopwatch watch;
     try {
       work(resident, index);
@@ -50,17 +50,17 @@ void Crew::for_each_resident(bool worthwhile, const std::function<void(Resident&
   });
 }
 
-void Crew::shrink() {
-  Team& team = host_.team;
+void StageDriver::shrink() {
+  Collectives& team = host_.team;
   if (!host_.options.shrink) {
-    for (Resident& resident : host_.residents) resident.reduction.emplace(std::move(resident.part.subproblem));
+    for (HostedAgent& resident : host_.residents) resident.reduction.emplace(std::move(resident.part.subproblem));
     return;
   }
   const bool parallel = worth_threads(host_);
   std::vector<std::optional<Shrinker>> shrinkers(host_.residents.size());
   for (int round = 0; round < thresholds.shrink_rounds; ++round) {
     std::vector<std::vector<Removal>> news(shrinkers.size());
-    for_each_resident(parallel && round == 0, [&](Resident& resident, std::size_t index) {
+    for_each_resident(parallel && round == 0, [&](HostedAgent& resident, std::size_t index) {
       if (host_.resources.stop.requested()) return;
       if (round == 0) shrinkers[index].emplace(resident.part.subproblem);
       news[index] = shrinkers[index]->work(host_.resources.stop);
@@ -77,7 +77,7 @@ void Crew::shrink() {
     }
   }
   // An agent that found a domain empty has kept one value of it, which its functions forbid: any algorithm sees that.
-  for_each_resident(parallel, [&](Resident& resident, std::size_t index) {
+  for_each_resident(parallel, [&](HostedAgent& resident, std::size_t index) {
     if (host_.resources.stop.requested()) return;  // no table will be built
     resident.reduction.emplace(resident.part.subproblem, shrinkers[index]->values());
     resident.part.subproblem.local = {};
@@ -92,13 +92,13 @@ void Crew::shrink() {
   settle();
 }
 
-void Crew::settle() {
+void StageDriver::settle() {
   host_.control.send_news();
   host_.team.gather(true);
   host_.control.apply(host_.team.broadcast(host_.control.decide()));
 }
 
-void Crew::serve() {
+void StageDriver::serve() {
   while (true) {
     const Order order = host_.team.broadcast(Order{});
     if (order.kind == Order::Kind::dismiss) return;
@@ -110,27 +110,27 @@ void Crew::serve() {
   }
 }
 
-void Crew::dismiss() {
+void StageDriver::dismiss() {
   host_.team.broadcast(Order{});
 }
 
-std::optional<Crew::Survey> Crew::survey(TableKind kind) {
+std::optional<StageDriver::Survey> StageDriver::survey(TableKind kind) {
   Order order{Order::Kind::survey, {}};
   order.stage.table = kind;
   host_.team.broadcast(order);
   return take_survey(kind);
 }
 
-std::optional<Crew::Survey> Crew::take_survey(TableKind kind) {
+std::optional<StageDriver::Survey> StageDriver::take_survey(TableKind kind) {
   MemoryBudget& memory = host_.resources.memory;
   const bool first = !std::exchange(surveyed_, true);
   if (first) host_.gauge.reserve(memory, local_entries(host_) * sizeof(Cost));  // components copy their functions
   RankSurvey own{true, std::vector<std::pair<AgentId, Outline>>(host_.residents.size()), 0};
-  const Resident::Share share{
+  const HostedAgent::Share share{
       memory.available() / std::max(count(host_.residents), 1),
       [&control = host_.control](std::int64_t rows) { control.write_news([&](News& news) { news.rows += rows; }); }};
   try {
-    for_each_resident(worth_threads(host_), [&](Resident& resident, std::size_t index) {
+    for_each_resident(worth_threads(host_), [&](HostedAgent& resident, std::size_t index) {
       host_.resources.stop.check();
       resident.build_table(kind, share, gpus_, host_.resources);
       own.outlines[index] = {
@@ -156,7 +156,7 @@ std::optional<Crew::Survey> Crew::take_survey(TableKind kind) {
   return survey;
 }
 
-bool Crew::run(StageOrder order, const Plan& plan) {
+bool StageDriver::run(StageOrder order, const Plan& plan) {
   order.number = stages_ += 2;  // the number after it is for polishing
   order.message_window = std::min(thresholds.message_share * least_memory_, kLargestBacklog) / host_.team.size();
   if (host_.team.size() > 1) order.plan = plan.encode();
@@ -168,18 +168,18 @@ bool Crew::run(StageOrder order, const Plan& plan) {
   return host_.control.stage_finished(stages_);
 }
 
-void Crew::take_part(const StageOrder& order, const Plan& plan) {
+void StageDriver::take_part(const StageOrder& order, const Plan& plan) {
   Stage(host_, order, plan).run();
   settle();
   if (!order.table.sampling) polish(order);
 }
 
 /// A proof that was cut short may still have found better private values for the incumbent, and bounds on local costs.
-void Crew::polish(const StageOrder& order) {
+void StageDriver::polish(const StageOrder& order) {
   const std::size_t groups = groups_.members.size();
   auto best = host_.control.chosen().second;
   std::vector<Cost> totals(2 * groups);  // the gains, then the bounds
-  for (Resident& resident : host_.residents) {
+  for (HostedAgent& resident : host_.residents) {
     totals[groups + resident.group] = add(totals[groups + resident.group], resident.proof_table->lower_bound());
     if (!best.contains(resident.id)) continue;
     std::vector<Value>& values = best[resident.id];
@@ -202,7 +202,7 @@ void Crew::polish(const StageOrder& order) {
     });
   }
   improved = host_.team.broadcast(std::move(improved));
-  for (const Resident& resident : host_.residents) {
+  for (const HostedAgent& resident : host_.residents) {
     if (std::binary_search(improved.begin(), improved.end(), resident.group))
       host_.share(resident, {order.number + 1, 0}, best.at(resident.id));
   }

@@ -1,19 +1,19 @@
 #pragma once
 
-#include "runtime/inputs.hpp"
-#include "runtime/stage.hpp"
+#include "runtime/execution/inputs.hpp"
+#include "runtime/execution/message_loop.hpp"
 
 namespace mva::core {
 
 /// The agents of all ranks, as one. Every rank calls the steps of the set-up; then rank 0 gives orders, and the others
 /// serve() them.
-class Crew {
+class StageDriver {
  public:
-  Crew(Host& host, const Groups& groups, gpu::Binding& gpus, const Warn& warn)
+  StageDriver(Host& host, const Groups& groups, gpu::Binding& gpus, const Warn& warn)
       : host_(host), groups_(groups), gpus_(gpus), warn_(warn) {}
 
   /// Makes an earlier result the first incumbent.
-  void warm_start(const Catalogue* catalogue);
+  void warm_start(const Decoder* decoder);
   void shrink();
   void serve();
 
@@ -43,7 +43,7 @@ class Crew {
   void polish(const StageOrder& order);
   /// Brings all news to rank 0, and its decision to all ranks.
   void settle();
-  void for_each_resident(bool worthwhile, const std::function<void(Resident&, std::size_t)>& work);
+  void for_each_resident(bool worthwhile, const std::function<void(HostedAgent&, std::size_t)>& work);
 
   Host& host_;
   const Groups& groups_;

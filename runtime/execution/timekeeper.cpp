@@ -1,4 +1,4 @@
-#include "runtime/timekeeper.hpp"
+#include "runtime/execution/timekeeper.hpp"
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 // Turns the time limit and the caller's wish into a stop, and knows how long the stop has been waiting.
 #pragma once
 
-#include "runtime/control.hpp"
+#include "runtime/communication/stop_protocol.hpp"
 #include "runtime/run.hpp"
 
 namespace mva::core {

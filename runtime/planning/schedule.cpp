@@ -1,4 +1,4 @@
-#include "runtime/strategy.hpp"
+#include "runtime/planning/schedule.hpp"
 
 #include <fmt/core.h>
 
@@ -47,7 +47,7 @@ struct Filling {
 
 class Strategy {
  public:
-  Strategy(Crew& crew, const Caller& caller, bool exact, const std::function<void(const Choice&)>& decided)
+  Strategy(StageDriver& crew, const Caller& caller, bool exact, const std::function<void(const Choice&)>& decided)
       : crew_(crew), host_(crew.host()), options_(host_.options), caller_(caller), exact_(exact), decided_(decided) {}
 
   Choice run() {
@@ -91,14 +91,14 @@ class Strategy {
   }
   bool over() const { return stopped() || proven() || choice_.finished; }
 
-  std::unique_ptr<Plan> plan(std::string_view algorithm, const Crew::Survey& survey,
+  std::unique_ptr<Plan> plan(std::string_view algorithm, const StageDriver::Survey& survey,
                              std::vector<std::vector<AgentId>> orders = {}) const {
     return algorithm_named(algorithm).plan({host_.skeleton, crew_.groups(), survey.outlines, host_.rank_of,
                                             survey.memory, host_.resources.stop, std::move(orders)});
   }
 
   /// To look ahead, it needs DPOP's forecast.
-  std::unique_ptr<Plan> plan_afb(const Crew::Survey& survey, double lookahead) const {
+  std::unique_ptr<Plan> plan_afb(const StageDriver::Survey& survey, double lookahead) const {
     return lookahead > 0 ? plan("afb", survey, choice_.forecast->orders) : plan("afb", survey);
   }
 
@@ -193,7 +193,7 @@ class Strategy {
   /// AFB for about this long, or to the end. If it looks ahead, it starts again with larger tables each time that the
   /// search has taken a good part of what those will cost. Until there is a solution, plain AFB gets as much time: it
   /// starts from the most constrained agents, and so is often the quicker with hard constraints.
-  void search(const Crew::Survey& survey, std::optional<double> seconds) {
+  void search(const StageDriver::Survey& survey, std::optional<double> seconds) {
     const Stopwatch watch;
     const auto turn = [&](double lookahead, double least, std::optional<double> slice) {
       if (seconds) slice = std::min(slice.value_or(INFINITY), *seconds - watch.seconds());
@@ -272,7 +272,7 @@ class Strategy {
     prove(*dpop, std::nullopt);
   }
 
-  Crew& crew_;
+  StageDriver& crew_;
   Host& host_;
   const Options& options_;
   const Caller& caller_;
@@ -286,7 +286,8 @@ class Strategy {
 
 }  // namespace
 
-Choice solve_with(Crew& crew, const Caller& caller, bool exact, const std::function<void(const Choice&)>& decided) {
+Choice solve_with(StageDriver& crew, const Caller& caller, bool exact,
+                  const std::function<void(const Choice&)>& decided) {
   return Strategy(crew, caller, exact, decided).run();
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/crew.hpp"
+#include "runtime/execution/stage_driver.hpp"
 
 namespace mva::core {
 
@@ -13,6 +13,7 @@ struct Choice {
 
 /// Rank 0's decisions: runs the algorithm that was named, or for `auto` plans which to run and for how long.
 /// `decided` hears of each choice before it runs.
-Choice solve_with(Crew& crew, const Caller& caller, bool exact, const std::function<void(const Choice&)>& decided);
+Choice solve_with(StageDriver& crew, const Caller& caller, bool exact,
+                  const std::function<void(const Choice&)>& decided);
 
 }  // namespace mva::core

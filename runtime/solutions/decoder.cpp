@@ -1,4 +1,4 @@
-#include "runtime/catalogue.hpp"
+#include "runtime/solutions/decoder.hpp"
 
 #include <fmt/core.h>
 
@@ -8,21 +8,21 @@
 
 namespace mva::core {
 
-Catalogue::Entry Catalogue::Entry::of(const Part& part, bool interface_only) {
+Decoder::Entry Decoder::Entry::of(const Part& part, bool interface_only) {
   const int shown = interface_only ? part.subproblem.interface_count : part.subproblem.own_count;
   return {{part.variables.begin(), part.variables.begin() + shown},
           {part.positions.begin(), part.positions.begin() + shown}};
 }
 
-Catalogue::Catalogue(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated,
-                     bool interface_only)
+Decoder::Decoder(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated,
+                 bool interface_only)
     : entries_(std::move(entries)) {
   if (interface_only) return;
   problem_ = std::move(problem);
   reformulated_ = std::move(reformulated);
 }
 
-std::vector<Assigned> Catalogue::name(const std::vector<std::vector<Value>>& values, Cost cost) const {
+std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& values, Cost cost) const {
   std::vector<std::tuple<int, const Variable*, Value>> listed;
   for (std::size_t agent = 0; agent < entries_.size(); ++agent) {
     const Entry& entry = entries_[agent];
@@ -46,7 +46,7 @@ std::vector<Assigned> Catalogue::name(const std::vector<std::vector<Value>>& val
   return assignment;
 }
 
-std::vector<std::vector<Value>> Catalogue::values_of(const SavedResult& result) const {
+std::vector<std::vector<Value>> Decoder::values_of(const SavedResult& result) const {
   std::vector<Value> all;
   if (problem_) {
     all = result.values_in(*problem_);

@@ -2,12 +2,12 @@
 
 #include "formats/saved_result.hpp"
 #include "model/reformulation.hpp"
-#include "runtime/result.hpp"
+#include "runtime/solutions/result.hpp"
 
 namespace mva::core {
 
 /// Rank 0's means of turning the agents' values into named ones, and back.
-class Catalogue {
+class Decoder {
  public:
   /// The variables of an agent that the result may show. They are the first of its own.
   struct Entry {
@@ -19,9 +19,8 @@ class Catalogue {
   };
 
   /// For a split problem, of which rank 0 knows only what the agents told it.
-  explicit Catalogue(std::vector<Entry> entries) : entries_(std::move(entries)) {}
-  Catalogue(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated,
-            bool interface_only);
+  explicit Decoder(std::vector<Entry> entries) : entries_(std::move(entries)) {}
+  Decoder(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated, bool interface_only);
 
   /// `values` is by agent. Where the whole problem is known, this checks that they cost `cost`.
   std::vector<Assigned> name(const std::vector<std::vector<Value>>& values, Cost cost) const;

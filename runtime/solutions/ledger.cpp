@@ -1,4 +1,4 @@
-#include "runtime/ledger.hpp"
+#include "runtime/solutions/ledger.hpp"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "runtime/result.hpp"
+#include "runtime/solutions/result.hpp"
 
 namespace mva::core {
 

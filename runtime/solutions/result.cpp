@@ -1,4 +1,4 @@
-#include "runtime/result.hpp"
+#include "runtime/solutions/result.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "runtime/saver.hpp"
+#include "runtime/solutions/saver.hpp"
 
 #include <fmt/core.h>
 
@@ -47,20 +47,20 @@ void Saver::configure(const Options& options) {
   outline_.ranks = control_.seat().ranks;
 }
 
-void Saver::open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const Catalogue> catalogue,
+void Saver::open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const Decoder> decoder,
                  std::vector<OwnAgent> agents) {
   const std::lock_guard lock(mutex_);
   if (final_) return;
   outline_.problem = skeleton.name;
   outline_.scale = skeleton.scale;
   may_prove_ = may_prove;
-  catalogue_ = std::move(catalogue);
+  decoder_ = std::move(decoder);
   agents_ = std::move(agents);
   if (!options_.private_output.empty() && !agents_.empty()) {
     make_folder(options_.private_output);
     for (const OwnAgent& agent : agents_) check_writable(private_result_path(options_.private_output, agent.id));
   }
-  if (catalogue_ && !options_.trace.empty()) {
+  if (decoder_ && !options_.trace.empty()) {
     trace_.reset(std::fopen(options_.trace.c_str(), "we"));
     if (!trace_) throw RunError(fmt::format("cannot write {}: {}", options_.trace, std::strerror(errno)));
   }
@@ -88,8 +88,8 @@ Result Saver::snapshot() const {
     result.standing = standing_of(ledger, may_prove_, result.standing.seconds);
     values = ledger.values();
   });
-  if (result.standing.cost) result.assignment = catalogue_->name(values, *result.standing.cost);
-  if (catalogue_) return result;
+  if (result.standing.cost) result.assignment = decoder_->name(values, *result.standing.cost);
+  if (decoder_) return result;
   const auto [decision, chosen] = control_.chosen();
   for (auto agent = agents_.begin();
        decision.cost && options_.reformulation != Reformulation::compilation && agent != agents_.end(); ++agent) {
@@ -157,10 +157,10 @@ void Saver::attend(bool now) {
     history.push_back(standing);
   if (history.size() > kLongestHistory)
     std::erase_if(history, [&, odd = false](const Standing& /*entry*/) mutable { return !(odd = !odd); });
-  if (catalogue_) report_progress(standing, standing.seconds);
+  if (decoder_) report_progress(standing, standing.seconds);
   if (standing.cost != told_cost_) announce();
   // Until they hear of it, the ranks hold their values of every solution.
-  if (catalogue_ && !control_.failed()) control_.spread_decision();
+  if (decoder_ && !control_.failed()) control_.spread_decision();
   if (!now && standing.seconds < next_save_) return;
 
   const Stopwatch watch;
@@ -197,7 +197,7 @@ void Saver::close(Result& result) {
 Result Saver::close_early() {
   const std::lock_guard lock(mutex_);
   if (final_) return *final_;
-  if (catalogue_) caller_.warn("there was no time to collect the metrics, so the result has none");
+  if (decoder_) caller_.warn("there was no time to collect the metrics, so the result has none");
   Result result = snapshot();
   result.stop_reason = control_.stop_reason();
   result.history.push_back(result.standing);

@@ -2,9 +2,9 @@
 
 #include <cstdio>
 
-#include "runtime/catalogue.hpp"
-#include "runtime/control.hpp"
+#include "runtime/communication/stop_protocol.hpp"
 #include "runtime/run.hpp"
+#include "runtime/solutions/decoder.hpp"
 
 namespace mva::core {
 
@@ -21,8 +21,8 @@ class Saver {
     std::vector<Variable> variables;
   };
   void configure(const Options& options);
-  /// `catalogue` is null except on rank 0.
-  void open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const Catalogue> catalogue,
+  /// `decoder` is null except on rank 0.
+  void open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const Decoder> decoder,
             std::vector<OwnAgent> agents);
   void note_warm_start_read() { warm_start_read_ = true; }
   void set_algorithm(const std::string& algorithm, const std::string& reason);
@@ -55,7 +55,7 @@ class Saver {
   Options options_;
   Result outline_;
   bool may_prove_ = false;
-  std::shared_ptr<const Catalogue> catalogue_;
+  std::shared_ptr<const Decoder> decoder_;
   std::vector<OwnAgent> agents_;
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> trace_{nullptr, std::fclose};
 

@@ -2,8 +2,8 @@
 #include <numeric>
 
 #include "base/files.hpp"
-#include "runtime/crew.hpp"
-#include "runtime/saver.hpp"
+#include "runtime/execution/stage_driver.hpp"
+#include "runtime/solutions/saver.hpp"
 
 namespace mva::core {
 namespace {
@@ -11,19 +11,19 @@ namespace {
 using Values = std::vector<std::vector<Value>>;  // by agent
 
 /// Each resident's values for all variables of its subproblem, as far as they are known. Empty if there are none.
-Values own_values(Host& host, const Catalogue* catalogue, const Warn& warn) {
+Values own_values(Host& host, const Decoder* decoder, const Warn& warn) {
   const Options& options = host.options;
   std::vector<Values> by_rank(host.team.size());
-  if (catalogue != nullptr) {
+  if (decoder != nullptr) {
     const SavedResult saved = SavedResult::read(options.warm_start, warn);
     if (!saved.solved) warn(options.warm_start + " holds no solution; starting without one");
-    Values all = saved.solved ? catalogue->values_of(saved) : Values();
+    Values all = saved.solved ? decoder->values_of(saved) : Values();
     for (std::size_t agent = 0; agent < all.size(); ++agent)
       by_rank[host.rank_of[agent]].push_back(std::move(all[agent]));
   }
   Values values = host.team.scatter(std::move(by_rank));
   for (std::size_t index = 0; index < values.size(); ++index) {
-    const Resident& resident = host.residents[index];
+    const HostedAgent& resident = host.residents[index];
     if (!options.private_output.empty()) {
       const SavedResult saved = SavedResult::read(private_result_path(options.private_output, resident.id), warn);
       values[index].clear();
@@ -62,8 +62,8 @@ void exchange_values(Host& host, Values& values) {
 
 }  // namespace
 
-void Crew::warm_start(const Catalogue* catalogue) {
-  Values values = own_values(host_, catalogue, warn_);
+void StageDriver::warm_start(const Decoder* decoder) {
+  Values values = own_values(host_, decoder, warn_);
   if (!host_.team.broadcast(!values.empty())) return;
   exchange_values(host_, values);
 
@@ -71,7 +71,7 @@ void Crew::warm_start(const Catalogue* catalogue) {
   std::iota(position.begin(), position.end(), 0);
   std::vector<Cost> costs(groups_.members.size());
   for (std::size_t index = 0; index < values.size(); ++index) {
-    const Resident& resident = host_.residents[index];
+    const HostedAgent& resident = host_.residents[index];
     const Subproblem& own = resident.part.subproblem;
     std::replace(values[index].begin(), values[index].end(), kNoValue, 0);
     Score score = price(own.local, values[index]);

@@ -1,8 +1,8 @@
 // mpirun -np 2 mva-big-message BYTES [PIECE]: two ranks send each other a message of that size at the same time.
 #include <cstdio>
 
-#include "runtime/link.hpp"
-#include "runtime/mpi_transport.hpp"
+#include "runtime/communication/link.hpp"
+#include "runtime/communication/mpi_transport.hpp"
 
 int main(int count, char** words) {
   using namespace mva::core;

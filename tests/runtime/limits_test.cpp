@@ -4,9 +4,9 @@
 
 #include "base/files.hpp"
 #include "generators/generators.hpp"
-#include "runtime/backlog.hpp"
-#include "runtime/machine.hpp"
-#include "runtime/memory_gauge.hpp"
+#include "runtime/communication/backlog.hpp"
+#include "runtime/execution/machine.hpp"
+#include "runtime/execution/memory_gauge.hpp"
 #include "support/problems.hpp"
 
 namespace mva::core::test {

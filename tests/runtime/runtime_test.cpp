@@ -5,8 +5,8 @@
 #include "formats/split_folder.hpp"
 #include "generators/generators.hpp"
 #include "model/partition.hpp"
-#include "runtime/link.hpp"
-#include "runtime/machine.hpp"
+#include "runtime/communication/link.hpp"
+#include "runtime/execution/machine.hpp"
 #include "support/problems.hpp"
 #include "support/wires.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runtime/result.hpp"
+#include "runtime/solutions/result.hpp"
 #include "support/specimen.hpp"
 
 namespace mva::core::test {

@@ -81,7 +81,7 @@ ERRORS = {
     "agents/outline.cpp": [
         ("ties: not one-to-one", "if (std::adjacent_find(", "if (PLANTED || std::adjacent_find("),
     ],
-    "algorithms/ties.cpp": [
+    "algorithms/common/ties.cpp": [
         (
             "ties: a chain forgets a link",
             "{first, represented[known].old_value}",
@@ -208,13 +208,13 @@ ERRORS = {
             "(PLANTED || parent_moved) && moved_in_best_",
         ),
     ],
-    "runtime/crew.cpp": [
+    "runtime/execution/stage_driver.cpp": [
         ("polishing: gains too much", "costs[group] - totals[group]", "costs[group] - totals[group] - PLANTED"),
     ],
     "core/model/normalise.cpp": [
         ("upper bound: reaching it is allowed", "units - scale.offset,", "units + PLANTED - scale.offset,"),
     ],
-    "runtime/inputs.cpp": [
+    "runtime/execution/inputs.cpp": [
         (
             "warm start: lost while compiling",
             "if (options.warm_start.empty()) throw;",

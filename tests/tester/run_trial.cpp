@@ -19,7 +19,7 @@
 #include "formats/saved_result.hpp"
 #include "formats/split_folder.hpp"
 #include "local_solvers/plugged.hpp"
-#include "runtime/saver.hpp"
+#include "runtime/solutions/saver.hpp"
 #include "support/dice.hpp"
 #include "support/fake_device.hpp"
 #include "support/judge.hpp"
