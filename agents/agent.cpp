@@ -4,33 +4,36 @@ namespace mva::core {
 
 using Kind = Demand::Kind;
 
-bool Agent::receive(const Message& message) {
+bool Agent::receive(const Message& message, Stopwatch& watch) {
   clock_ = std::max(clock_, message.clock);
-  watch_.lap();
   Demand demand;
-  timed(seconds_.check, [&] { demand = algorithm_->check(message); });
-  return proceed(demand);
+  timed(seconds_.check, watch, [&] { demand = algorithm_->check(message); });
+  return proceed(demand, watch);
 }
 
-bool Agent::proceed(Demand demand) {
+bool Agent::proceed(Demand demand, Stopwatch& watch) {
   while (demand.kind != Kind::wait && demand.kind != Kind::pause) {
     supply_.rows.clear();
     supply_.tables.clear();
-    if (demand.kind != Kind::nothing) timed(seconds_.local, [&] { fetch(demand); });
-    timed(seconds_.global, [&] { demand = algorithm_->act(supply_, mailbox_); });
+    if (demand.kind != Kind::nothing) timed(seconds_.local, watch, [&] { fetch(demand); });
+    timed(seconds_.global, watch, [&] { demand = algorithm_->act(supply_); });
   }
   return demand.kind == Kind::pause;
 }
 
-bool Agent::start() {
-  watch_.lap();
-  timed(seconds_.local, [&] { table_.prepare(); });
-  return proceed(algorithm_->start());
+bool Agent::start(Stopwatch& watch) {
+  Demand demand;
+  timed(seconds_.local, watch, [&] { table_.prepare(); });
+  timed(seconds_.global, watch, [&] { demand = algorithm_->start(); });
+  return proceed(demand, watch);
 }
 
-bool Agent::resume() {
-  watch_.lap();
-  return proceed({Kind::nothing});
+bool Agent::resume(Stopwatch& watch) {
+  return proceed({Kind::nothing}, watch);
+}
+
+void Agent::wind_down(const Message& message, Stopwatch& watch) {
+  timed(seconds_.check, watch, [&] { algorithm_->wind_down(message); });
 }
 
 void Agent::fetch(const Demand& demand) {
@@ -38,6 +41,7 @@ void Agent::fetch(const Demand& demand) {
     supply_.rows.resize(demand.count);
     table_.score(demand.values, supply_.rows);
   } else if (demand.kind == Kind::whole) {
+    mailbox_.hurry();
     supply_.tables = table_.whole(demand.values);
   } else {
     supply_.tables = table_.bounds();
@@ -47,19 +51,20 @@ void Agent::fetch(const Demand& demand) {
 }
 
 template <class Work>
-void Agent::timed(double& phase, Work&& work) {
-  const auto charge = [&] {
-    const double seconds = watch_.lap();
+void Agent::timed(double& phase, Stopwatch& watch, Work&& work) {
+  const auto end_phase = [&] {
+    const double seconds = watch.lap();
     phase += seconds;
     clock_ += seconds;
+    if (!mailbox_.outbox_->empty() && mailbox_.post(clock_)) watch.lap();  // serializing is no agent's time
   };
   try {
     work();
   } catch (const Interrupted&) {
-    charge();
+    end_phase();
     throw;
   }
-  charge();
+  end_phase();
 }
 
 }  // namespace mva::core

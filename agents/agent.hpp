@@ -1,3 +1,4 @@
+// The loop of the paper's Figure 3. Wait is the time between calls, when the rank serves other agents or sleeps.
 #pragma once
 
 #include "agents/algorithm.hpp"
@@ -15,26 +16,25 @@ struct PhaseSeconds {
   double busy() const { return check + local + global; }
 };
 
-/// The loop of the paper's Figure 3. Wait is the time between calls, when the rank serves other agents or sleeps.
 class Agent {
  public:
   /// `clock` is the agent's simulated time; it and `seconds` go on from stage to stage.
   Agent(std::unique_ptr<Algorithm> algorithm, MvaTable& table, Mailbox& mailbox, double& clock, PhaseSeconds& seconds)
       : algorithm_(std::move(algorithm)), table_(table), mailbox_(mailbox), clock_(clock), seconds_(seconds) {}
 
-  // Each returns true if the agent has paused and wants to be resumed.
-  bool start();
-  bool receive(const Message& message);
-  bool resume();
-  void wind_down(const Message& message) { algorithm_->wind_down(message, mailbox_); }
+  // Each returns true if the agent has paused and wants to be resumed. The turn counts from the last lap of `watch`,
+  // and laps it, so that one reading of the clock ends one agent's turn and starts the next one's.
+  bool start(Stopwatch& watch);
+  bool receive(const Message& message, Stopwatch& watch);
+  bool resume(Stopwatch& watch);
+  void wind_down(const Message& message, Stopwatch& watch);
 
-  /// The simulated time, also in the middle of a phase.
-  double now() const { return clock_ + watch_.seconds(); }
+  std::string awaited() const { return algorithm_->awaited(); }
 
  private:
   template <class Work>
-  void timed(double& phase, Work&& work);
-  bool proceed(Demand demand);
+  void timed(double& phase, Stopwatch& watch, Work&& work);
+  bool proceed(Demand demand, Stopwatch& watch);
   void fetch(const Demand& demand);
 
   std::unique_ptr<Algorithm> algorithm_;
@@ -42,7 +42,6 @@ class Agent {
   Mailbox& mailbox_;
   double& clock_;
   PhaseSeconds& seconds_;
-  Stopwatch watch_;
   Supply supply_;
   double rows_at_last_bounds_ = 0;
 };

@@ -1,9 +1,11 @@
+// A message as the runtime sees it: two agents, a time, and a payload whose type only the algorithm knows.
 #pragma once
 
+#include <cstring>
 #include <memory>
-#include <string>
-#include <variant>
+#include <new>
 
+#include "base/wire.hpp"
 #include "model/subproblem.hpp"
 
 namespace mva::core {
@@ -14,24 +16,89 @@ struct Binding {
   MVA_FIELDS(variable, value)
 };
 
-/// What an algorithm says, as the runtime sees it. It never changes once sent, so agents of one rank share it.
-class Payload {
- public:
-  virtual ~Payload() = default;
-  virtual std::string_view type() const = 0;
-  /// The size of what append_to() writes.
-  virtual std::size_t bytes() const = 0;
-  virtual void append_to(std::string& bytes) const = 0;
-  virtual std::string json(const Skeleton& skeleton) const = 0;
+/// What the runtime can do with a body of one type. Protocol makes these.
+struct MessageType {
+  std::string_view name;
+  std::uint8_t index;  ///< in its algorithm's list
+  void (*write)(const void* body, wire::Writer& writer);
+  std::string (*json)(const void* body, const Skeleton& skeleton);
+  /// Moves a body to `to`, unless that is null, and destroys what is left. Null if copying its bytes will do.
+  void (*relocate)(void* body, void* to);
 };
 
-using PayloadPtr = std::shared_ptr<const Payload>;
+/// A body that never changes once it is sent. A small one lives in the message itself, so sending it allocates nothing.
+/// A large one, or one for many agents, is shared by the agents of a rank.
+class Payload {
+ public:
+  Payload() = default;
+  template <class Body>
+  Payload(const MessageType& type, Body body, bool for_many) : type_(&type), bytes_(1 + wire::size_of(body)) {
+    if constexpr (sizeof(Body) <= sizeof(inside_) && alignof(Body) <= alignof(void*)) {
+      if (!for_many) {
+        new (inside_) Body(std::move(body));
+        return;
+      }
+    }
+    shared_ = std::make_shared<const Body>(std::move(body));
+  }
+  Payload(Payload&& other) noexcept { take(other); }
+  Payload& operator=(Payload&& other) noexcept {
+    if (this != &other) {
+      clear();
+      take(other);
+    }
+    return *this;
+  }
+  ~Payload() { clear(); }
+
+  /// Of one that was made for many.
+  Payload copy() const {
+    Payload other;
+    other.type_ = type_;
+    other.bytes_ = bytes_;
+    other.shared_ = shared_;
+    return other;
+  }
+  bool is_copy_of(const Payload& other) const { return shared_ && shared_ == other.shared_; }
+
+  bool empty() const { return type_ == nullptr; }
+  const MessageType& type() const { return *type_; }
+  const void* body() const { return shared_ ? shared_.get() : inside_; }
+  /// Its size when serialized, with its type.
+  std::size_t bytes() const { return bytes_; }
+
+  void clear() {
+    if (must_relocate()) type_->relocate(inside_, nullptr);
+    shared_.reset();
+    type_ = nullptr;
+  }
+
+ private:
+  bool must_relocate() const { return type_ != nullptr && !shared_ && type_->relocate != nullptr; }
+
+  void take(Payload& other) {
+    if (other.must_relocate()) {
+      other.type_->relocate(other.inside_, inside_);
+    } else {
+      std::memcpy(inside_, other.inside_, sizeof(inside_));
+    }
+    type_ = std::exchange(other.type_, nullptr);
+    bytes_ = other.bytes_;
+    shared_ = std::move(other.shared_);
+  }
+
+  const MessageType* type_ = nullptr;
+  std::size_t bytes_ = 0;
+  std::shared_ptr<const void> shared_;
+  alignas(void*) unsigned char inside_[48] = {};
+};
 
 struct Message {
   AgentId from;
   AgentId to;
-  double clock = 0;  ///< the sender's simulated time
-  PayloadPtr payload;
+  Payload payload;
+  double clock = 0;      ///< the sender's simulated time
+  bool repeats = false;  ///< the message before it has the same body, so it holds no memory of its own
 };
 
 }  // namespace mva::core

@@ -1,85 +1,83 @@
-// An algorithm's messages are a std::variant of plain structs, each with a `kType` and MVA_FIELDS. This makes payloads
-// of them.
+// The base of every algorithm's agent: it turns plain structs into messages, and messages into calls of handlers.
 #pragma once
 
-#include "agents/message.hpp"
-#include "base/text.hpp"
-#include "tables/packed_table.hpp"
+#include "agents/algorithm.hpp"
+#include "agents/trace_writer.hpp"
 
 namespace mva::core {
 
-/// Writes a message for the trace. Tables appear as their variables and size.
-class TraceWriter {
+/// Each of `Bodies` has a `kType` and MVA_FIELDS. For each, `Self` has a public handler
+///
+///     Demand on(const Body& body, AgentId from);
+///
+/// and, if the message can tell of a solution that must outlive a stop, `void salvage(const Body& body)`.
+template <class Self, class... Bodies>
+class Protocol : public Algorithm {
  public:
-  explicit TraceWriter(const Skeleton& skeleton) : skeleton_(skeleton) {}
-
-  template <class T>
-  std::string operator()(const T& value) const {
-    std::vector<std::string> parts;
-    if constexpr (std::is_same_v<T, InterfaceId>) {
-      return json_string(skeleton_.variables.at(value).name);
-    } else if constexpr (std::is_same_v<T, bool>) {
-      return value ? "true" : "false";
-    } else if constexpr (std::is_integral_v<T>) {
-      return std::to_string(value);
-    } else if constexpr (std::is_floating_point_v<T>) {
-      return show_number(value);
-    } else if constexpr (std::is_same_v<T, PackedTable>) {
-      for (const Axis& axis : value.shape()) parts.push_back((*this)(InterfaceId(axis.variable)));
-      return "{\"variables\": [" + join(parts, ", ") + "], \"entries\": " + std::to_string(value.size()) + "}";
-    } else if constexpr (requires { value.items(); }) {
-      return (*this)(value.items());
-    } else if constexpr (wire::kIs<T, std::vector>) {
-      for (const auto& item : value) parts.push_back((*this)(item));
-      return "[" + join(parts, ", ") + "]";
-    } else {
-      if constexpr (!std::is_empty_v<T>) {
-        const_cast<T&>(value).fields([&](std::string_view list, const auto&... members) {
-          const std::vector<std::string_view> names = split(list, ',');
-          (parts.push_back(json_string(trim(names[parts.size()])) + ": " + (*this)(members)), ...);
-        });
-      }
-      return "{" + join(parts, ", ") + "}";
-    }
+  Demand check(const Message& message) final {
+    Demand demand;
+    open(message.payload, [&](const auto& body) { demand = static_cast<Self&>(*this).on(body, message.from); });
+    return demand;
   }
 
- private:
-  static std::string show_number(double number);
-  const Skeleton& skeleton_;
-};
+  void wind_down(const Message& message) final {
+    open(message.payload, [&self = static_cast<Self&>(*this)](const auto& body) {
+      if constexpr (requires { self.salvage(body); }) self.salvage(body);
+    });
+  }
 
-template <class Messages>
-class Protocol final : public Payload {
- public:
-  explicit Protocol(Messages body) : body_(std::move(body)) {}
-
-  static PayloadPtr wrap(Messages body) { return std::make_shared<const Protocol>(std::move(body)); }
-  static const Messages& open(const Message& message) { return static_cast<const Protocol&>(*message.payload).body_; }
-
-  template <std::size_t kIndex = 0>
-  static PayloadPtr decode(std::string_view bytes) {
-    if constexpr (kIndex == std::variant_size_v<Messages>) {
+  static Payload decode(wire::Reader& reader, int index, bool for_many) {
+    Payload payload;
+    if (!((index == kIndex<Bodies> && (payload = {kType<Bodies>, wire::get<Bodies>(reader), for_many}, true)) || ...))
       wire::damaged("its type is unknown");
-    } else {
-      if (bytes.empty() || bytes[0] != kIndex) return decode<kIndex + 1>(bytes);
-      return wrap(wire::decode<std::variant_alternative_t<kIndex, Messages>>(bytes.substr(1)));
-    }
+    return payload;
   }
 
-  std::string_view type() const override {
-    return std::visit([](const auto& body) -> std::string_view { return body.kType; }, body_);
+ protected:
+  explicit Protocol(Mailbox& mailbox) : mailbox_(mailbox) {}
+
+  template <class Body>
+  void send(AgentId to, Body body) {
+    mailbox_.send(to, {kType<Body>, std::move(body), false});
   }
-  std::size_t bytes() const override {
-    return 1 + std::visit([](const auto& body) { return wire::size_of(body); }, body_);
+
+  /// The same as a send() to each, but a rank gets and holds the body only once.
+  template <class Body>
+  void send_to_all(std::span<const AgentId> receivers, Body body) {
+    if (receivers.empty()) return;
+    const Payload payload(kType<Body>, std::move(body), true);
+    for (const AgentId to : receivers) mailbox_.send(to, payload.copy());
   }
-  void append_to(std::string& bytes) const override {
-    bytes += static_cast<char>(body_.index());
-    std::visit([&](const auto& body) { wire::write(bytes, body); }, body_);
-  }
-  std::string json(const Skeleton& skeleton) const override { return std::visit(TraceWriter(skeleton), body_); }
+
+  template <class Body>
+  static constexpr std::uint8_t kIndex = [] {
+    static_assert((std::is_same_v<Body, Bodies> || ...), "this type is not among the protocol's");
+    std::uint8_t index = 0;
+    static_cast<void>(((!std::is_same_v<Body, Bodies> && ++index > 0) && ...));
+    return index;
+  }();
+
+  Mailbox& mailbox_;
 
  private:
-  Messages body_;
+  template <class Visit>
+  static void open(const Payload& payload, Visit&& visit) {
+    const int index = payload.type().index;
+    static_cast<void>(((index == kIndex<Bodies> && (visit(*static_cast<const Bodies*>(payload.body())), true)) || ...));
+  }
+
+  template <class Body>
+  static void relocate(void* body, void* to) {
+    if (to != nullptr) new (to) Body(std::move(*static_cast<Body*>(body)));
+    static_cast<Body*>(body)->~Body();
+  }
+
+  template <class Body>
+  static constexpr MessageType kType{
+      Body::kType, kIndex<Body>,
+      [](const void* body, wire::Writer& writer) { wire::put(writer, *static_cast<const Body*>(body)); },
+      [](const void* body, const Skeleton& skeleton) { return TraceWriter(skeleton)(*static_cast<const Body*>(body)); },
+      std::is_trivially_copyable_v<Body> ? nullptr : &relocate<Body>};
 };
 
 }  // namespace mva::core

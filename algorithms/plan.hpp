@@ -1,39 +1,46 @@
-// What the runtime needs to know about a global algorithm. A plan is made once, from public knowledge, and sent to
-// every rank, which then makes its agents from it.
+// What the runtime knows of a global algorithm. A plan is made once, from public knowledge, and sent to every rank,
+// which then makes its agents from it.
 #pragma once
 
 #include "agents/algorithm.hpp"
 #include "agents/outline.hpp"
+#include "algorithms/parameters.hpp"
 
 namespace mva::core {
+
+/// What the agents and ranks have told rank 0.
+struct Survey {
+  std::vector<Outline> outlines;  ///< by agent
+  std::vector<double> memory;     ///< by rank: the bytes that tables may take
+  /// By group. They take long to find, so plans share them; see common/group_tables.hpp.
+  mutable std::map<int, std::vector<int>> elimination_orders = {};
+};
 
 struct PlanInput {
   const Skeleton& skeleton;
   const Groups& groups;
-  const std::vector<Outline>& outlines;  ///< by agent
-  const std::vector<int>& rank_of;       ///< by agent
-  const std::vector<double>& memory;     ///< by rank: the bytes that tables may take
+  const std::vector<int>& rank_of;  ///< by agent
+  const Survey& survey;
+  const Parameters& parameters;
   const Stop& stop;
-  /// By group: a good order in which to eliminate its agents, for a plan that will look ahead.
-  std::vector<std::vector<AgentId>> orders = {};
-};
-
-struct AlgorithmSettings {
-  std::uint64_t seed = 0;
-  std::int64_t iterations = 0;  ///< 0: until the stage's time is up
-  Annealing annealing;
-  bool shrink = true;
-  double lookahead = 0;  ///< entries that an AFB agent may sum for each of its variables
-  MVA_FIELDS(seed, iterations, annealing, shrink, lookahead)
 };
 
 struct AgentSetup {
   const Subproblem& subproblem;
   const Skeleton& skeleton;
-  const AlgorithmSettings& settings;
+  const Parameters& parameters;
+  std::uint64_t key;               ///< for this agent's random numbers: from the seed and its name, never from its rank
+  bool shrink;                     ///< values that a table cannot tell apart may be merged
+  bool timed;                      ///< the stage has a time limit
   Cost cutoff;                     ///< only solutions of the agent's group that cost less are of interest
   std::span<const Value> earlier;  ///< the agent's values in the best solution so far, or none
   Resources& resources;
+  Mailbox& mailbox;
+
+  /// For an algorithm that takes kIterations: how many to run, or 0 for until the time is up.
+  std::int64_t iterations() const {
+    return timed && !parameters.has(kIterations) ? 0 : static_cast<std::int64_t>(parameters[kIterations]);
+  }
 };
 
 /// What a plan expects of itself, where it can tell.
@@ -42,9 +49,8 @@ struct Forecast {
   double largest_table = 0;
   double largest_bytes = 0;
   double passes = 1;
-  std::vector<double> tables;                ///< the entries of each, in one pass
-  std::vector<std::vector<AgentId>> orders;  ///< see PlanInput
-  std::string refusal;                       ///< why it cannot be run at all, if so
+  std::vector<double> tables;  ///< the entries of each, in one pass
+  std::string refusal;         ///< why it cannot be run at all, if so
 };
 
 class Plan {
@@ -52,20 +58,27 @@ class Plan {
   virtual ~Plan() = default;
   virtual std::string encode() const = 0;
   virtual std::unique_ptr<Algorithm> make_agent(const AgentSetup& setup) const = 0;
-  virtual PayloadPtr decode_message(std::string_view bytes) const = 0;
+  virtual Payload decode_message(wire::Reader& reader, int type, bool for_many) const = 0;
 
   Forecast forecast;
 };
 
+/// An algorithm's declaration of itself.
 struct AlgorithmKind {
   std::string_view name;
-  bool samples;  ///< it proves nothing, so `auto` may give it inexact rows
+  bool proves;
+  bool accepts_inexact_rows;  ///< `local_solver: auto` may then sample the rows that would be slow to prove
+  std::span<const Parameter> parameters;
   std::unique_ptr<Plan> (*plan)(const PlanInput&);
   std::unique_ptr<Plan> (*decode_plan)(std::string_view);
+
+  bool takes(std::string_view key) const;
 };
 
-std::span<const AlgorithmKind* const> algorithm_kinds();
+const std::vector<const AlgorithmKind*>& algorithm_kinds();
 /// The name must be one of those.
 const AlgorithmKind& algorithm_named(std::string_view name);
+/// For tests and benchmarks, before any run.
+void add_algorithm(const AlgorithmKind& kind);
 
 }  // namespace mva::core

@@ -1,3 +1,4 @@
+// The Plan of an algorithm whose agent class is a Protocol, constructed from a `Layout` and an AgentSetup.
 #pragma once
 
 #include "agents/protocol.hpp"
@@ -5,20 +6,30 @@
 
 namespace mva::core {
 
-/// The Plan of an algorithm whose agent class is constructed from a `Layout` and an AgentSetup.
-template <class Layout, class AgentClass, class Messages>
+/// For an algorithm whose agents need to know only their own neighbours.
+struct NoLayout {};
+
+template <class AgentClass, class Layout = NoLayout>
 class PlanOf final : public Plan {
  public:
   explicit PlanOf(Layout layout) : layout_(std::move(layout)) {}
+
+  static std::unique_ptr<Plan> without_layout(const PlanInput& /*input*/) { return std::make_unique<PlanOf>(Layout{}); }
   static std::unique_ptr<Plan> decode(std::string_view bytes) {
     return std::make_unique<PlanOf>(wire::decode<Layout>(bytes));
   }
 
   std::string encode() const override { return wire::encode(layout_); }
   std::unique_ptr<Algorithm> make_agent(const AgentSetup& setup) const override {
-    return std::make_unique<AgentClass>(layout_, setup);
+    if constexpr (std::is_same_v<Layout, NoLayout>) {
+      return std::make_unique<AgentClass>(setup);
+    } else {
+      return std::make_unique<AgentClass>(layout_, setup);
+    }
   }
-  PayloadPtr decode_message(std::string_view bytes) const override { return Protocol<Messages>::decode(bytes); }
+  Payload decode_message(wire::Reader& reader, int type, bool for_many) const override {
+    return AgentClass::decode(reader, type, for_many);
+  }
 
  private:
   Layout layout_;

@@ -1,20 +1,41 @@
+// The list of algorithms, one line for each.
 #include <algorithm>
-#include <array>
 
 #include "algorithms/plan.hpp"
 
+#define MVA_ALGORITHM(name)          \
+  [] {                               \
+    extern const AlgorithmKind name; \
+    return &(name);                  \
+  }()
+
 namespace mva::core {
 
-extern const AlgorithmKind kDpop, kAfb, kDGibbs;
+static std::vector<const AlgorithmKind*>& registered_kinds() {
+  static std::vector<const AlgorithmKind*> kinds{
+      MVA_ALGORITHM(kDpop),
+      MVA_ALGORITHM(kAfb),
+      MVA_ALGORITHM(kDGibbs),
+      MVA_ALGORITHM(kMgm),
+  };
+  return kinds;
+}
 
-std::span<const AlgorithmKind* const> algorithm_kinds() {
-  static constexpr std::array kKinds{&kDpop, &kAfb, &kDGibbs};
-  return kKinds;
+const std::vector<const AlgorithmKind*>& algorithm_kinds() {
+  return registered_kinds();
 }
 
 const AlgorithmKind& algorithm_named(std::string_view name) {
-  const auto kinds = algorithm_kinds();
+  const auto& kinds = algorithm_kinds();
   return **std::find_if(kinds.begin(), kinds.end(), [&](const AlgorithmKind* kind) { return kind->name == name; });
+}
+
+void add_algorithm(const AlgorithmKind& kind) {
+  registered_kinds().push_back(&kind);
+}
+
+bool AlgorithmKind::takes(std::string_view key) const {
+  return std::any_of(parameters.begin(), parameters.end(), [&](const Parameter& own) { return own.key == key; });
 }
 
 }  // namespace mva::core

@@ -1,4 +1,4 @@
 find_package(benchmark CONFIG REQUIRED)
-add_executable(mva-bench kernels.cpp)
-target_link_libraries(mva-bench PRIVATE mva_agents mva_formats mva_generators benchmark::benchmark)
+add_executable(mva-bench kernels.cpp messages.cpp)
+target_link_libraries(mva-bench PRIVATE mva_runtime mva_generators benchmark::benchmark)
 mva_settings(mva-bench)

@@ -114,10 +114,7 @@ std::string summary_of(const Result& result, const Options& options) {
 
 std::string inspection_of(const Result& result) {
   std::string text = problem_line(result);
-  if (const auto& dpop = result.forecast) {
-    text += line("DPOP", fmt::format("largest table: {} entries, {}", show_count(dpop->largest_table),
-                                     show_bytes(dpop->largest_bytes)));
-  }
+  if (result.forecast) text += line(result.forecast->first, result.forecast->second);
   text += line("would run", fmt::format("{} ({})", result.algorithm, result.reason));
   std::size_t width = 5;
   for (const AgentRecord& agent : result.agents)

@@ -120,8 +120,9 @@ int list_devices(Transport& transport) {
   for (const auto& device : gpus.devices().visible)
     text += fmt::format("  {}  {}\n", device->info().name, device->info().description);
   Link link(transport);
-  Control control(link);
-  for (const std::string& lines : Collectives(control).gather(text)) print(lines);
+  ControlChannel channel(link);
+  StopProtocol stop(channel);
+  for (const std::string& lines : Collectives(link, channel, stop).gather(text)) print(lines);
   for (Backoff backoff; !transport.try_close();) backoff.wait();
   return 0;
 }

@@ -1,3 +1,4 @@
+// The options, and how their values are read.
 #include "runtime/options.hpp"
 
 #include <fmt/core.h>
@@ -25,20 +26,12 @@ std::vector<std::string> algorithm_names() {
 }
 
 std::string choose(Text text, const std::vector<std::string>& choices) {
-  for (const std::string& choice : choices) {
-    if (lower(choice) == lower(trim(text))) return choice;
-  }
-  throw InputError(unknown("value", text, choices));
+  return choices[parse_choice(text, choices)];
 }
 
 template <class Integer>
 Integer whole(Text text, Integer least, Integer most) {
-  auto number = parse_integer(text);
-  if (const auto real = parse_real(text); !number && real && *real == std::floor(*real) && std::abs(*real) < 9e15)
-    number = static_cast<std::int64_t>(*real);
-  if (!number || *number < least || *number > most)
-    throw InputError(fmt::format("{} is not a whole number from {} to {}", quote(text), least, most));
-  return static_cast<Integer>(*number);
+  return static_cast<Integer>(parse_whole(text, least, most));
 }
 
 double quantity(Text text, const Units& units, std::string_view example) {
@@ -74,10 +67,6 @@ double bytes(Text text) {
   return quantity(text, units, "2GB or 512MiB");
 }
 
-double temperature(Text text) {
-  return quantity(text, {{"", 1}}, "0.5");
-}
-
 bool truth(Text text) {
   const auto value = text == "1" || text == "0" ? text == "1" : parse_boolean(text);
   if (!value) throw InputError(fmt::format("{} is neither on (true) nor off (false)", quote(text)));
@@ -90,9 +79,33 @@ std::string device(Text text) {
 }
 
 void set_reformulation(Options& options, Text text) {
-  options.reformulation = static_cast<Reformulation>(
-      std::find(kReformulations.begin(), kReformulations.end(), choose(text, kReformulations)) -
-      kReformulations.begin());
+  options.reformulation = static_cast<Reformulation>(parse_choice(text, kReformulations));
+}
+
+OptionSpec spec_of(const Parameter& parameter) {
+  return {std::string(parameter.key),
+          OptionSpec::Kind::value,
+          false,
+          parameter.kind == Parameter::Kind::choice  ? std::string(parameter.choices)
+          : parameter.kind == Parameter::Kind::whole ? "N"
+                                                     : "X",
+          parameter.fallback_text.empty() ? parameter.show(parameter.fallback) : std::string(parameter.fallback_text),
+          fmt::format("{}, for {}", parameter.help, takers_of(parameter.key)),
+          [&parameter](Options& options, Text text) {
+            options.parameters.given[std::string(parameter.key)] = parameter.parse(text);
+          }};
+}
+
+/// Puts the algorithms' parameters after the first option, which chooses the algorithm.
+std::vector<OptionSpec> with_parameters(std::vector<OptionSpec> specs) {
+  std::size_t at = 1;
+  for (const AlgorithmKind* kind : algorithm_kinds()) {
+    for (const Parameter& parameter : kind->parameters) {
+      if (std::none_of(specs.begin(), specs.end(), [&](const OptionSpec& spec) { return spec.key == parameter.key; }))
+        specs.insert(specs.begin() + static_cast<std::ptrdiff_t>(at++), spec_of(parameter));
+    }
+  }
+  return specs;
 }
 
 void apply(const Setting& setting, Options& options) {
@@ -114,7 +127,7 @@ void apply(const Setting& setting, Options& options) {
 const std::vector<OptionSpec>& option_specs() {
   using enum OptionSpec::Kind;
   // clang-format off
-  static const std::vector<OptionSpec> specs{
+  static const std::vector<OptionSpec> specs = with_parameters({
     {"algorithm", value, false, join(algorithm_names(), "|"), "auto", "How agents coordinate",
      [](Options& o, Text t) { o.algorithm = choose(t, algorithm_names()); }},
     {"local_solver", value, true, join(local_solver_names(), "|"), "auto", "What fills the rows of an MVA table",
@@ -135,18 +148,10 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.memory_limit = bytes(t); }},
     {"seed", value, false, "N", "0", "Seed of all sampling",
      [](Options& o, Text t) { o.seed = whole<std::int64_t>(t, 0, INT64_MAX); }},
-    {"iterations", value, false, "N", "1000, or the time limit", "Iterations of D-Gibbs",
-     [](Options& o, Text t) { o.iterations = whole<std::int64_t>(t, 1, 1'000'000'000'000); }},
-    {"lookahead", value, false, "N", "0; auto chooses", "Table entries per variable for bounds that guide AFB",
-     [](Options& o, Text t) { o.lookahead = whole<std::int64_t>(t, 0, 1'000'000'000'000); }},
     {"gibbs_chains", value, true, "N", "2", "Chains per row of the Gibbs local solver",
      [](Options& o, Text t) { o.gibbs.chains = whole(t, 1, 4096); }},
     {"gibbs_sweeps", value, true, "N", "by size", "Sweeps per chain",
      [](Options& o, Text t) { o.gibbs.sweeps = whole(t, 1, 10'000'000); }},
-    {"start_temperature", value, false, "X", "0.6", "First temperature of sampling, in spreads of the costs",
-     [](Options& o, Text t) { o.gibbs.annealing.start_temperature = temperature(t); }},
-    {"end_temperature", value, false, "X", "0.04", "Last temperature of sampling",
-     [](Options& o, Text t) { o.gibbs.annealing.end_temperature = temperature(t); }},
     {"distribution", path, false, "FILE", "", "A pyDCOP distribution file that gives variables owners",
      [](Options& o, Text t) { o.distribution = t; }},
     {"partition", value, false, "N", "one per rank", "Agents for a problem that declares none",
@@ -169,7 +174,7 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.json = truth(t); }},
     {"quiet", flag, false, "", "", "Print no progress",
      [](Options& o, Text t) { o.quiet = truth(t); }},
-  };
+  });
   // clang-format on
   return specs;
 }
@@ -188,6 +193,15 @@ std::string OptionSpec::flag() const {
   return text;
 }
 
+std::string takers_of(std::string_view key) {
+  std::vector<std::string> names;
+  for (const AlgorithmKind* kind : algorithm_kinds()) {
+    if (kind->takes(key)) names.emplace_back(kind->name);
+  }
+  std::string text = join(names, ", ");
+  return names.size() > 1 ? text.replace(text.rfind(','), 1, " and") : text;
+}
+
 std::string_view name_of(Reformulation reformulation) {
   return kReformulations[static_cast<std::size_t>(reformulation)];
 }
@@ -195,6 +209,7 @@ std::string_view name_of(Reformulation reformulation) {
 Options::Options(std::vector<Setting> given) : settings(std::move(given)) {
   Options checked;
   for (const Setting& setting : settings) apply(setting, setting.agent.empty() ? *this : checked);
+  gibbs.annealing = {parameters[kStartTemperature], parameters[kEndTemperature]};
 }
 
 Options Options::for_agent(const std::string& name) const {

@@ -1,5 +1,6 @@
-// Every option is declared once, in options.cpp. Flags, configuration keys, the API, --help and the manual come from
-// there.
+// Every option is declared once: in options.cpp, or as a parameter by its algorithm. Flags, configuration keys, the
+// API,
+// --help and the manual come from there.
 #pragma once
 
 #include <functional>
@@ -7,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "algorithms/parameters.hpp"
 #include "local_solvers/gibbs.hpp"
 #include "model/reformulation.hpp"
 
@@ -39,8 +41,7 @@ struct Options {
   std::optional<double> time_limit;
   std::optional<double> memory_limit;
   std::uint64_t seed = 0;
-  std::optional<std::int64_t> iterations;
-  std::optional<std::int64_t> lookahead;
+  Parameters parameters;  ///< of the algorithms
   GibbsSettings gibbs;
   std::string distribution;
   std::optional<int> partition;
@@ -64,7 +65,7 @@ struct OptionSpec {
   std::string values;  ///< the choices, with | between them, or a word for what goes there
   std::string fallback;
   std::string help;
-  void (*apply)(Options&, const std::string&);
+  std::function<void(Options&, const std::string&)> apply;
 
   std::string flag() const;
 };
@@ -72,6 +73,8 @@ struct OptionSpec {
 const std::vector<OptionSpec>& option_specs();
 /// Throws InputError, suggesting the nearest key.
 const OptionSpec& option_named(const std::string& key);
+/// The algorithms that declare this parameter, as "a and b".
+std::string takers_of(std::string_view key);
 std::string_view name_of(Reformulation reformulation);
 
 }  // namespace mva::core

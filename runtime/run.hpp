@@ -46,6 +46,8 @@ struct Caller {
   bool plan_only = false;
   /// Delivers this process's messages in a random order that keeps each pair's in sequence.
   std::optional<std::uint64_t> shuffle_seed;
+  /// On rank 0: hears what each round of a group's proposals comes to, in order.
+  std::function<void(int group, std::int64_t round, Score total)> priced = nullptr;
   /// For tests: is asked at every point where the run can be interrupted.
   std::function<Interruption()> interrupt = nullptr;
   std::function<gpu::Devices()> find_devices = gpu::find_devices;

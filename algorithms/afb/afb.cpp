@@ -3,13 +3,14 @@
 // A current partial assignment (CPA) travels down a line of agents. Whoever extends it passes it on at once, and asks
 // all later agents what they would add. When their estimates rule the extension out, it moves to its next one, and the
 // newer timestamp makes the others drop what they were doing.
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
-
 #include "algorithms/afb/lookahead.hpp"
 #include "algorithms/afb/prefix.hpp"
+#include "algorithms/common/group_tables.hpp"
 #include "algorithms/common/ties.hpp"
 #include "algorithms/plan_of.hpp"
 #include "base/thresholds.hpp"
@@ -65,8 +66,6 @@ struct Terminate {
   static constexpr auto kType = "TERMINATE";
 };
 
-using Messages = std::variant<Cpa, CpaBack, FbCpa, FbEstimate, NewSolution, Terminate, Bounds, Turn>;
-using Wire = Protocol<Messages>;
 using Kind = Demand::Kind;
 using Event = InterfaceSearch::Event;
 
@@ -80,17 +79,18 @@ double held_bytes(int position, int agents, int earlier_variables, bool shares_c
          (agents - position + (shares_cpa ? std::min(cpa, 3 * thresholds.unshared_tail + cpa / 32) : cpa));
 }
 
-class AfbAgent : public Algorithm {
+class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewSolution, Terminate, Bounds, Turn> {
  public:
   AfbAgent(const Layout& layout, const AgentSetup& setup)
-      : layout_(layout),
+      : Protocol(setup.mailbox),
+        layout_(layout),
         own_(setup.subproblem),
         skeleton_(setup.skeleton),
         resources_(setup.resources),
         line_(layout.chains.lines[layout.chains.line_of[own_.agent]]),
         position_(layout.chains.position[own_.agent]),
         best_(setup.cutoff) {
-    if (setup.settings.lookahead > 0) {
+    if (setup.parameters[kLookahead] > 0) {
       lookahead_.emplace(layout, setup);
       return;
     }
@@ -107,33 +107,73 @@ class AfbAgent : public Algorithm {
     return {Kind::whole, rows_};
   }
 
-  Demand check(const Message& message) override {
-    const Messages& body = Wire::open(message);
-    const Timestamp* timestamp = nullptr;
-    if (const auto* cpa = std::get_if<Cpa>(&body)) timestamp = &cpa->timestamp;
-    if (const auto* request = std::get_if<FbCpa>(&body)) timestamp = &request->timestamp;
-    if (timestamp != nullptr && (terminated_ || !accept(*timestamp))) return {};
-    message_ = message;
-    awaiting_tables_ = timestamp != nullptr && stale_bounds_;
-    return {awaiting_tables_ ? Kind::bounds : Kind::nothing};
+  Demand on(const Cpa& cpa, AgentId /*from*/) {
+    if (accept(cpa.timestamp)) begin_search(cpa);
+    return next();
   }
 
-  Demand act(Supply& supply, Mailbox& mailbox) override {
-    stale_bounds_ = shared_payments_ && supply.better_bounds;
+  Demand on(const CpaBack& back, AgentId /*from*/) {
+    best_ = std::min(best_, back.best);
+    if (back.exhausted == extension_) passed_on_ = false;
+    return next();
+  }
+
+  Demand on(const FbCpa& request, AgentId from) {
+    if (!accept(request.timestamp)) return {};
+    const int asker = layout_.chains.position[from];
+    const std::vector<Value> values = values_in(request.assignment);
+    send(from, FbEstimate{request.timestamp.back(), estimate(values, asker), estimate(values, asker - 1)});
+    return {};
+  }
+
+  Demand on(const FbEstimate& answer, AgentId from) {
+    if (!search_ || answer.extension < first_extension_) return {};
+    // An agent answers each extension once and in order, so until now the estimates have counted its floor.
+    Cost& floor = floors_[layout_.chains.position[from] - position_ - 1];
+    const Cost counted = floor;
+    floor = std::max(floor, answer.for_any_extension);
+    floors_total_ = add(floors_total_, without(floor, counted));
+    const Cost estimate = std::max(floor, answer.extension == extension_ ? answer.estimate : 0);
+    estimates_total_ = add(estimates_total_, without(estimate, counted));
+    return next();
+  }
+
+  Demand on(const NewSolution& solution, AgentId /*from*/) {
+    salvage(solution);
+    return next();
+  }
+
+  Demand on(const Terminate& /*message*/, AgentId /*from*/) {
+    terminated_ = true;
+    search_.reset();
+    mailbox_.finish();
+    return {};
+  }
+
+  Demand on(const Bounds& bounds, AgentId /*from*/) {
+    lookahead_.value().take(bounds);
+    return {Kind::nothing};
+  }
+
+  Demand on(const Turn& turn, AgentId /*from*/) {
+    lookahead_.value().take(turn);
+    return {Kind::nothing};
+  }
+
+  void salvage(const NewSolution& solution) {
+    best_ = std::min(best_, solution.cost);
+    mailbox_.keep(solution.number, values_in(solution.assignment));
+  }
+
+  Demand act(Supply& supply) override {
     if (std::exchange(awaiting_tables_, false)) take_tables(supply.tables);
     if (!supply.rows.empty()) search_->take_rows(supply.rows);
-    if (const auto message = std::exchange(message_, std::nullopt)) {
-      std::visit([&](const auto& body) { on(body, layout_.chains.position[message->from], mailbox); },
-                 Wire::open(*message));
-    }
-    if (lookahead_ && lookahead_->ready()) look_ahead(mailbox);
-    const Demand demand = search_on(mailbox);
-    if (position_ == 0 && search_) report_bound(mailbox);
-    return demand;
-  }
-
-  void wind_down(const Message& message, Mailbox& mailbox) override {
-    if (const auto* solution = std::get_if<NewSolution>(&Wire::open(message))) on(*solution, 0, mailbox);
+    if (lookahead_ && lookahead_->ready()) look_ahead();
+    const Demand demand = search_on();
+    if (position_ == 0 && search_) report_bound();
+    // The rows that this search has solved make for better estimates and searches to come.
+    awaiting_tables_ = demand.kind == Kind::wait && position_ > 0 && shared_payments_ && supply.better_bounds;
+    return awaiting_tables_ ? Demand{Kind::bounds} : demand;
   }
 
  private:
@@ -158,19 +198,14 @@ class AfbAgent : public Algorithm {
     pay(std::make_shared<const Payments>(shared_payments_->with_local(tables, resources_)));
   }
 
-  void on(const Bounds& bounds, int /*sender*/, Mailbox& /*mailbox*/) { lookahead_.value().take(bounds); }
-  void on(const Turn& turn, int /*sender*/, Mailbox& /*mailbox*/) { lookahead_.value().take(turn); }
-
-  void look_ahead(Mailbox& mailbox) {
+  void look_ahead() {
     Lookahead::Outcome outcome = lookahead_->run();
     lookahead_.reset();
-    for (auto& [position, bounds] : outcome.bounds) mailbox.send(line_[position], Wire::wrap(std::move(bounds)));
-    if (position_ > 0) mailbox.send(line_[position_ - 1], Wire::wrap(std::move(outcome.turn)));
+    for (auto& [position, bounds] : outcome.bounds) send(line_[position], std::move(bounds));
+    if (position_ > 0) send(line_[position_ - 1], std::move(outcome.turn));
     adopt(std::move(outcome.view));
     pay(std::move(outcome.payments));
   }
-
-  void on(const Cpa& cpa, int /*sender*/, Mailbox& /*mailbox*/) { begin_search(cpa); }
 
   void begin_search(const Cpa& cpa) {
     cpa_ = cpa;
@@ -181,43 +216,14 @@ class AfbAgent : public Algorithm {
     floors_total_ = 0;
   }
 
-  void on(const CpaBack& back, int /*sender*/, Mailbox& /*mailbox*/) {
-    best_ = std::min(best_, back.best);
-    if (back.exhausted == extension_) passed_on_ = false;
-  }
+  /// An extension that may still be good is with the later agents, or there is nothing to extend.
+  bool must_wait() const { return !search_ || (passed_on_ && add(extended_cost_, estimates_total_) < best_); }
+  /// The first agent acts on everything, to report its bound.
+  Demand next() const { return {must_wait() && position_ > 0 ? Kind::wait : Kind::nothing}; }
 
-  void on(const FbCpa& request, int sender, Mailbox& mailbox) {
-    const std::vector<Value> values = values_in(request.assignment);
-    mailbox.send(line_[sender], Wire::wrap(FbEstimate{request.timestamp.back(), estimate(values, sender),
-                                                      estimate(values, sender - 1)}));
-  }
-
-  void on(const FbEstimate& answer, int sender, Mailbox& /*mailbox*/) {
-    if (!search_ || answer.extension < first_extension_) return;
-    // An agent answers each extension once and in order, so until now the estimates have counted its floor.
-    Cost& floor = floors_[sender - position_ - 1];
-    const Cost counted = floor;
-    floor = std::max(floor, answer.for_any_extension);
-    floors_total_ = add(floors_total_, without(floor, counted));
-    const Cost estimate = std::max(floor, answer.extension == extension_ ? answer.estimate : 0);
-    estimates_total_ = add(estimates_total_, without(estimate, counted));
-  }
-
-  void on(const NewSolution& solution, int /*sender*/, Mailbox& mailbox) {
-    best_ = std::min(best_, solution.cost);
-    mailbox.keep(solution.number, values_in(solution.assignment));
-  }
-
-  void on(const Terminate& /*message*/, int /*sender*/, Mailbox& mailbox) {
-    terminated_ = true;
-    search_.reset();
-    mailbox.finish();
-  }
-
-  /// Extends the CPA, unless an extension that may still be good is with the later agents.
-  Demand search_on(Mailbox& mailbox) {
-    while (search_ && (!passed_on_ || add(extended_cost_, estimates_total_) >= best_)) {
-      if (mailbox.congested()) return {Kind::pause};
+  Demand search_on() {
+    while (!must_wait()) {
+      if (mailbox_.congested()) return {Kind::pause};
       passed_on_ = false;
       const Cost allowance =
           best_ >= kForbidden && floors_total_ < kForbidden ? kForbidden : best_ - add(cpa_.cost, floors_total_);
@@ -231,57 +237,54 @@ class AfbAgent : public Algorithm {
         return {Kind::rows, rows_, rows};
       }
       if (event == Event::found) {
-        extend(mailbox);
+        extend();
       } else {
-        backtrack(mailbox);
+        backtrack();
       }
     }
     return {};
   }
 
-  void extend(Mailbox& mailbox) {
-    Cpa next = cpa_;
-    next.timestamp.push_back(++extension_);
+  void extend() {
+    Cpa longer = cpa_;
+    longer.timestamp.push_back(++extension_);
     const std::vector<Value>& values = search_->values();
     for (int v = 0; v < own_.interface_count; ++v) {
-      next.assignment.push_back({own_.public_ids[v], view_.tied.empty()
-                                                         ? values[v]
-                                                         : view_.tied[v].old_value[values[view_.tied[v].variable]]});
+      longer.assignment.push_back({own_.public_ids[v], view_.tied.empty()
+                                                           ? values[v]
+                                                           : view_.tied[v].old_value[values[view_.tied[v].variable]]});
     }
-    extended_cost_ = next.cost += search_->found_cost();
+    extended_cost_ = longer.cost += search_->found_cost();
     if (position_ + 1 == count(line_)) {
-      const NewSolution solution{extension_, std::move(next.assignment), next.cost};
-      mailbox.announce(solution.number, solution.cost);
-      send_to(0, position_, solution, mailbox);
-      return on(solution, position_, mailbox);
+      const NewSolution solution{extension_, std::move(longer.assignment), longer.cost};
+      mailbox_.announce(solution.number, solution.cost);
+      send_to_all(std::span(line_).first(position_), solution);
+      return salvage(solution);
     }
     passed_on_ = true;
     estimates_total_ = floors_total_;
-    if (shared_payments_) {
-      send_to(position_ + 1, count(line_), FbCpa{next.timestamp, next.assignment}, mailbox);
-    } else if (!view_.listeners.empty()) {
-      const PayloadPtr request = Wire::wrap(FbCpa{next.timestamp, next.assignment});
-      for (const int later : view_.listeners) mailbox.send(line_[later], request);
-    }
-    mailbox.send(line_[position_ + 1], Wire::wrap(std::move(next)));
+    const auto listeners = shared_payments_ ? std::span(line_).subspan(position_ + 1) : view_.listeners;
+    if (!listeners.empty()) send_to_all(listeners, FbCpa{longer.timestamp, longer.assignment});
+    send(line_[position_ + 1], std::move(longer));
   }
 
-  void backtrack(Mailbox& mailbox) {
+  void backtrack() {
     search_.reset();
-    if (position_ > 0) return mailbox.send(line_[position_ - 1], Wire::wrap(CpaBack{cpa_.timestamp.back(), best_}));
-    mailbox.bound(best_);
-    send_to(1, count(line_), Terminate{}, mailbox);
-    on(Terminate{}, 0, mailbox);
+    if (position_ > 0) return send(line_[position_ - 1], CpaBack{cpa_.timestamp.back(), best_});
+    mailbox_.bound(best_);
+    send_to_all(std::span(line_).subspan(1), Terminate{});
+    on(Terminate{}, own_.agent);
   }
 
-  void report_bound(Mailbox& mailbox) {
+  void report_bound() {
     const Cost bound = std::min({best_, add(search_->open_bound(), floors_total_),
                                  passed_on_ ? add(extended_cost_, estimates_total_) : kForbidden});
-    if (bound > reported_) mailbox.bound(reported_ = bound);
+    if (bound > reported_) mailbox_.bound(reported_ = bound);
   }
 
   /// False for a stale timestamp. A newer one ends the search of the CPA that it replaces.
   bool accept(const Timestamp& timestamp) {
+    if (terminated_) return false;
     const std::size_t at = newest_.agreement(timestamp);
     if (at == timestamp.size()) return true;
     if (at < newest_.size() && timestamp[at] < newest_[at]) return false;
@@ -312,11 +315,6 @@ class AfbAgent : public Algorithm {
     return values;
   }
 
-  void send_to(int first, int end, Messages body, Mailbox& mailbox) const {
-    const PayloadPtr payload = Wire::wrap(std::move(body));
-    for (int position = first; position < end; ++position) mailbox.send(line_[position], payload);
-  }
-
   const Layout& layout_;
   const Subproblem& own_;
   const Skeleton& skeleton_;
@@ -331,9 +329,7 @@ class AfbAgent : public Algorithm {
   std::shared_ptr<const Payments> payments_;
   std::vector<std::pair<std::vector<Value>, Cost>> remembered_;
   bool awaiting_tables_ = false;
-  bool stale_bounds_ = false;
 
-  std::optional<Message> message_;
   Timestamp newest_;
   Cpa cpa_;
   std::optional<InterfaceSearch> search_;
@@ -351,16 +347,17 @@ class AfbAgent : public Algorithm {
   bool terminated_ = false;
 };
 
-using AfbPlan = PlanOf<Layout, AfbAgent, Messages>;
+using AfbPlan = PlanOf<AfbAgent, Layout>;
+constexpr Parameter kParameters[]{kLookahead};
 
 std::unique_ptr<Plan> plan(const PlanInput& input) {
-  const bool looks_ahead = !input.orders.empty();
-  Layout layout{
-      looks_ahead ? reversed_chains(input.orders, input.groups) : connected_chains(input.skeleton, input.groups),
-      std::vector<int>(input.skeleton.variables.size()),
-      {}};
+  const bool looks_ahead = input.parameters[kLookahead] > 0;
+  Layout layout{looks_ahead ? reversed_chains(elimination_orders(input), input.groups)
+                            : connected_chains(input.skeleton, input.groups),
+                std::vector<int>(input.skeleton.variables.size()),
+                {}};
   std::vector<int> variables;
-  std::vector<double> held(input.memory.size());  // by rank
+  std::vector<double> held(input.survey.memory.size());  // by rank
   double ceiling = 0;
   for (const std::vector<AgentId>& line : layout.chains.lines) {
     int slots = 0;
@@ -369,20 +366,20 @@ std::unique_ptr<Plan> plan(const PlanInput& input) {
       const int rank = input.rank_of[agent];
       held[rank] +=
           held_bytes(position, count(line), slots, position == 0 || input.rank_of[line[position - 1]] == rank);
-      for (const auto& variable : input.outlines[agent].sizes)
+      for (const auto& variable : input.survey.outlines[agent].sizes)
         layout.slot[variables.emplace_back(variable.first)] = slots++;
-      ceiling += std::exp2(input.outlines[agent].cost_bits);
+      ceiling += std::exp2(input.survey.outlines[agent].cost_bits);
     }
   }
   if (looks_ahead) layout.represented = represent(input, variables);
   layout.may_shift = ceiling < static_cast<double>(kLargestTotal) / 2;
   auto result = std::make_unique<AfbPlan>(std::move(layout));
   for (std::size_t rank = 0; rank < held.size(); ++rank) {
-    if (held[rank] <= std::max(input.memory[rank], kAlwaysHeld)) continue;
+    if (held[rank] <= std::max(input.survey.memory[rank], kAlwaysHeld)) continue;
     result->forecast.refusal = fmt::format(
         "AFB needs {} for a line of agents this long, but the memory limit leaves {}; raise --memory-limit, or try "
-        "--algorithm auto or dgibbs",
-        show_bytes(held[rank]), show_bytes(input.memory[rank]));
+        "the default algorithm",
+        show_bytes(held[rank]), show_bytes(input.survey.memory[rank]));
   }
   return result;
 }
@@ -390,6 +387,11 @@ std::unique_ptr<Plan> plan(const PlanInput& input) {
 }  // namespace
 }  // namespace afb
 
-extern const AlgorithmKind kAfb{"afb", false, afb::plan, afb::AfbPlan::decode};
+extern const AlgorithmKind kAfb{.name = "afb",
+                                .proves = true,
+                                .accepts_inexact_rows = false,
+                                .parameters = afb::kParameters,
+                                .plan = afb::plan,
+                                .decode_plan = afb::AfbPlan::decode};
 
 }  // namespace mva::core

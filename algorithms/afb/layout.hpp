@@ -17,7 +17,7 @@ struct Layout {
 struct View {
   std::vector<InterfaceId> ids;    ///< not valid for private variables and the spare
   std::vector<Substitution> tied;  ///< by interface variable, or empty: how its value follows from the search's
-  std::vector<int> listeners;      ///< with a lookahead: positions of the later agents that are asked for estimates
+  std::vector<AgentId> listeners;  ///< with a lookahead: the later agents that are asked for estimates
 };
 
 }  // namespace mva::core::afb

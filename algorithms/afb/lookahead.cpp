@@ -53,12 +53,12 @@ Lookahead::Lookahead(const Layout& layout, const AgentSetup& setup)
       own_(setup.subproblem),
       skeleton_(setup.skeleton),
       resources_(setup.resources),
-      entries_(setup.settings.lookahead),
+      entries_(setup.parameters[kLookahead]),
       position_(layout.chains.position[own_.agent]) {
   for (const CostTable& function : own_.shared) {
     const auto is_later = [&](int v) { return position_of(own_.public_ids[v]) > position_; };
     if (std::none_of(function.scope.begin(), function.scope.end(), is_later))
-      add_own({function, shape_of(function, setup.settings.shrink), resources_.memory});
+      add_own({function, shape_of(function, setup.shrink), resources_.memory});
   }
   const std::size_t agents = layout.chains.lines[layout.chains.line_of[own_.agent]].size();
   if (position_ + 1 == static_cast<int>(agents))
@@ -217,8 +217,10 @@ Lookahead::Outcome Lookahead::run() {
   }
   listen(levels);
 
-  Outcome outcome{nullptr, {own_.public_ids, {}, turn_->listeners[position_]}, {}, std::move(*turn_)};
+  Outcome outcome{nullptr, {own_.public_ids, {}, {}}, {}, std::move(*turn_)};
   Turn& turn = outcome.turn;
+  for (const int later : turn.listeners[position_])
+    outcome.view.listeners.push_back(layout_.chains.lines[layout_.chains.line_of[own_.agent]].at(later));
   for (PackedTable& table : tables_) {
     if (const int last = last_position(table, position_); last >= 0) {
       turn.bounds_sent[last] += outcome.bounds.contains(last) ? 0 : 1;

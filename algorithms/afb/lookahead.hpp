@@ -17,6 +17,12 @@
 
 namespace mva::core::afb {
 
+inline constexpr Parameter kLookahead{.key = "lookahead",
+                                      .kind = Parameter::Kind::whole,
+                                      .most = 1e12,
+                                      .fallback_text = "0; auto chooses",
+                                      .help = "Table entries per variable for bounds that guide the search"};
+
 /// Tables whose last variable is the receiver's.
 struct Bounds {
   static constexpr auto kType = "LOOKAHEAD";

@@ -7,7 +7,7 @@
 
 #include "base/random.hpp"
 
-namespace mva::core::dpop {
+namespace mva::core {
 namespace {
 
 constexpr double kHopeless = 1e30;
@@ -175,4 +175,4 @@ std::vector<int> find_agent_order(const GroupSketch& group, const Stop& stop) {
   return best.agents;
 }
 
-}  // namespace mva::core::dpop
+}  // namespace mva::core

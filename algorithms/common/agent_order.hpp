@@ -1,10 +1,10 @@
-// The order in which agents eliminate decides DPOP's time and memory, so several are tried on a sketch.
+// The order in which agents eliminate decides an elimination's time and memory, so several are tried on a sketch.
 #pragma once
 
 #include "model/subproblem.hpp"
 #include "tables/sketch.hpp"
 
-namespace mva::core::dpop {
+namespace mva::core {
 
 /// One group of agents, with its agents and representative variables numbered from 0.
 struct GroupSketch {
@@ -30,4 +30,4 @@ Elimination simulate(const GroupSketch& group, const std::vector<int>& agents, d
 
 std::vector<int> find_agent_order(const GroupSketch& group, const Stop& stop);
 
-}  // namespace mva::core::dpop
+}  // namespace mva::core

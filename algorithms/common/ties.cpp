@@ -6,7 +6,7 @@ std::vector<Substitution> represent(const PlanInput& input, std::span<const int>
   std::vector<Substitution> represented(input.skeleton.variables.size());
   // Here a substitution gives the other variable's value for each of this one's.
   std::vector<std::vector<Substitution>> tied(represented.size());
-  for (const Outline& outline : input.outlines) {
+  for (const Outline& outline : input.survey.outlines) {
     for (const auto& [variable, size] : outline.sizes)
       represented[variable].old_value = Axis::plain(variable, size).class_of;
     for (const Tie& tie : outline.ties) {

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <map>
 
+#include "algorithms/common/neighbourhood.hpp"
 #include "algorithms/common/orderings.hpp"
 #include "algorithms/dgibbs/sampler.hpp"
 #include "algorithms/plan_of.hpp"
@@ -44,8 +45,6 @@ struct Terminate {
   static constexpr auto kType = "TERMINATE";
 };
 
-using Messages = std::variant<Values, Backtrack, Best, Terminate>;
-using Wire = Protocol<Messages>;
 using Kind = Demand::Kind;
 
 constexpr double kAnnealedBy = 0.95;  // of the time: the rest is spent at the last temperature
@@ -61,51 +60,50 @@ std::vector<bool> functions_below(const PseudoTree& tree, const AgentSetup& setu
   return below;
 }
 
-class DGibbsAgent : public Algorithm {
+class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Terminate> {
  public:
   DGibbsAgent(const PseudoTree& tree, const AgentSetup& setup)
-      : own_(setup.subproblem),
-        settings_(setup.settings),
+      : Protocol(setup.mailbox),
+        own_(setup.subproblem),
+        iterations_(setup.iterations()),
+        start_temperature_(setup.parameters[kStartTemperature]),
+        end_temperature_(setup.parameters[kEndTemperature]),
         parent_(tree.parent[own_.agent]),
         children_(tree.children[own_.agent]),
+        neighbours_(setup),
         sampler_(setup, functions_below(tree, setup)),
         best_{0, setup.cutoff} {
-    for (const CostTable& function : own_.shared) {
-      for (const int other : function.scope) {
-        if (other < own_.own_count) continue;
-        number_of_[own_.public_ids[other]] = other;
-        std::vector<int>& told = neighbours_[setup.skeleton.owner(own_.public_ids[other])];
-        for (const int mine : function.scope) {
-          if (mine < own_.own_count && std::find(told.begin(), told.end(), mine) == told.end()) told.push_back(mine);
-        }
-      }
-    }
-    for (const auto& neighbour : neighbours_)
-      awaited_values_ += tree.position[neighbour.first] < tree.position[own_.agent] ? 1 : 0;
+    for (const AgentId neighbour : neighbours_.agents())
+      awaited_values_ += tree.position[neighbour] < tree.position[own_.agent] ? 1 : 0;
   }
 
-  Demand start() override { return {parent_.valid() ? Kind::wait : Kind::nothing}; }
+  Demand start() override { return next(); }
 
-  Demand check(const Message& message) override {
-    const Messages& body = Wire::open(message);
-    if (const auto* values = std::get_if<Values>(&body)) {
-      for (const Binding& binding : values->values) sampler_.values()[number_of_.at(binding.variable)] = binding.value;
-      if (message.from == parent_) climate_ = {{}, values->temperature, values->spread};
-      --awaited_values_;
-    } else if (const auto* report = std::get_if<Backtrack>(&body)) {
-      reports_[message.from] = *report;
-    } else {
-      from_parent_ = message;
-    }
-    return {from_parent_ || may_sample() || may_report() ? Kind::nothing : Kind::wait};
+  Demand on(const Values& message, AgentId from) {
+    neighbours_.take(message.values, sampler_.values());
+    if (from == parent_) climate_ = {{}, message.temperature, message.spread};
+    --awaited_values_;
+    return next();
   }
 
-  Demand act(Supply& supply, Mailbox& mailbox) override {
-    if (const auto message = std::exchange(from_parent_, std::nullopt)) {
-      wind_down(*message, mailbox);
-      if (std::holds_alternative<Terminate>(Wire::open(*message))) terminate(mailbox);
-      return {};
-    }
+  Demand on(const Backtrack& report, AgentId from) {
+    reports_[from] = report;
+    return next();
+  }
+
+  Demand on(const Best& best, AgentId /*from*/) {
+    keep_best(best.parent_moved);
+    return {};
+  }
+
+  Demand on(const Terminate& /*message*/, AgentId /*from*/) {
+    terminate();
+    return {};
+  }
+
+  void salvage(const Best& best) { keep_best(best.parent_moved); }
+
+  Demand act(Supply& supply) override {
     if (may_sample()) {
       state_ = State::sampling;
       previous_.assign(sampler_.values().begin(), sampler_.values().begin() + own_.interface_count);
@@ -115,14 +113,10 @@ class DGibbsAgent : public Algorithm {
     }
     if (state_ == State::sampling) {
       if (const Demand rows = sampler_.next_rows(); rows.kind == Kind::rows) return rows;
-      tell_neighbours(mailbox);
+      tell_neighbours();
     }
-    if (may_report()) report(mailbox);
+    if (may_report()) report();
     return {may_sample() ? Kind::pause : Kind::wait};
-  }
-
-  void wind_down(const Message& message, Mailbox& mailbox) override {
-    if (const auto* best = std::get_if<Best>(&Wire::open(message))) keep_best(best->parent_moved, mailbox);
   }
 
  private:
@@ -132,18 +126,18 @@ class DGibbsAgent : public Algorithm {
   bool may_sample() const { return state_ == State::idle && awaited_values_ == 0; }
   bool may_report() const { return state_ == State::collecting && reports_.size() == children_.size(); }
 
-  void tell_neighbours(Mailbox& mailbox) {
+  Demand next() const { return {may_sample() || may_report() ? Kind::nothing : Kind::wait}; }
+
+  void tell_neighbours() {
     state_ = State::collecting;
-    awaited_values_ += count(neighbours_);
-    for (const auto& [neighbour, variables] : neighbours_) {
-      Values message = climate_;
-      for (const int variable : variables)
-        message.values.push_back({own_.public_ids[variable], sampler_.values()[variable]});
-      mailbox.send(neighbour, Wire::wrap(std::move(message)));
+    awaited_values_ += count(neighbours_.agents());
+    for (int n = 0; n < count(neighbours_.agents()); ++n) {
+      send(neighbours_.agents()[n],
+           Values{neighbours_.bindings_for(n, sampler_.values()), climate_.temperature, climate_.spread});
     }
   }
 
-  void report(Mailbox& mailbox) {
+  void report() {
     Backtrack total{sampler_.change(), sampler_.change(), sampler_.spread_sum(), sampler_.spread_count()};
     for (const auto& [child, part] : std::exchange(reports_, {})) {
       total = {total.change + part.change, total.best_change + part.best_change, total.spread_sum + part.spread_sum,
@@ -152,44 +146,45 @@ class DGibbsAgent : public Algorithm {
     moved_in_best_ = iteration_ == 0 || total.best_change < Score{};
     if (!moved_in_best_) total.best_change = {};
     state_ = State::idle;
-    if (parent_.valid()) return mailbox.send(parent_, Wire::wrap(total));
-    conclude_iteration(total, mailbox);
+    if (parent_.valid()) return send(parent_, total);
+    conclude_iteration(total);
   }
 
-  void conclude_iteration(const Backtrack& total, Mailbox& mailbox) {
+  void conclude_iteration(const Backtrack& total) {
     if (const Score seen = current_ + total.best_change; seen < best_) {
       best_ = seen;
-      mailbox.announce(iteration_, seen.cost);
-      keep_best(true, mailbox);
+      mailbox_.announce(iteration_, seen.cost);
+      keep_best(true);
     }
     current_ += total.change;
-    const bool counted = settings_.iterations > 0;
-    if (children_.empty() || (counted && iteration_ >= settings_.iterations)) return terminate(mailbox);
+    const bool counted = iterations_ > 0;
+    if (children_.empty() || (counted && iteration_ >= iterations_)) return terminate();
     const double done =
-        counted ? static_cast<double>(iteration_) / static_cast<double>(settings_.iterations) : mailbox.progress();
-    const auto [start, end] = settings_.annealing;
+        counted ? static_cast<double>(iteration_) / static_cast<double>(iterations_) : mailbox_.progress();
     climate_.spread = total.spread_sum > 0 ? total.spread_sum / total.spread_count : 1;
-    climate_.temperature = climate_.spread * start * std::pow(end / start, std::min(1.0, done / kAnnealedBy));
+    climate_.temperature = climate_.spread * start_temperature_ *
+                           std::pow(end_temperature_ / start_temperature_, std::min(1.0, done / kAnnealedBy));
   }
 
-  void keep_best(bool parent_moved, Mailbox& mailbox) {
+  void keep_best(bool parent_moved) {
     const bool moved = parent_moved && moved_in_best_;
-    for (const AgentId child : children_) mailbox.send(child, Wire::wrap(Best{moved}));
-    mailbox.keep(iteration_, moved ? sampler_.values() : previous_);
+    for (const AgentId child : children_) send(child, Best{moved});
+    mailbox_.keep(iteration_, moved ? sampler_.values() : previous_);
   }
 
-  void terminate(Mailbox& mailbox) {
+  void terminate() {
     state_ = State::over;
-    for (const AgentId child : children_) mailbox.send(child, Wire::wrap(Terminate{}));
-    mailbox.finish();
+    for (const AgentId child : children_) send(child, Terminate{});
+    mailbox_.finish();
   }
 
   const Subproblem& own_;
-  const AlgorithmSettings& settings_;
+  std::int64_t iterations_;
+  double start_temperature_;
+  double end_temperature_;
   AgentId parent_;
   const std::vector<AgentId>& children_;
-  std::map<AgentId, std::vector<int>> neighbours_;  // and the variables that each is told of
-  std::map<InterfaceId, int> number_of_;
+  Neighbourhood neighbours_;
   Sampler sampler_;
 
   State state_ = State::idle;
@@ -197,14 +192,14 @@ class DGibbsAgent : public Algorithm {
   int awaited_values_ = 0;
   Values climate_;
   std::map<AgentId, Backtrack> reports_;  // ordered, so that sums of doubles do not depend on arrival
-  std::optional<Message> from_parent_;
   std::vector<Value> previous_;
   bool moved_in_best_ = false;
   Score current_;  // these two at the root only
   Score best_;
 };
 
-using DGibbsPlan = PlanOf<PseudoTree, DGibbsAgent, Messages>;
+using DGibbsPlan = PlanOf<DGibbsAgent, PseudoTree>;
+constexpr Parameter kParameters[]{kIterations, kStartTemperature, kEndTemperature};
 
 std::unique_ptr<Plan> plan(const PlanInput& input) {
   return std::make_unique<DGibbsPlan>(depth_first_tree(input.skeleton, input.groups));
@@ -213,6 +208,11 @@ std::unique_ptr<Plan> plan(const PlanInput& input) {
 }  // namespace
 }  // namespace dgibbs
 
-extern const AlgorithmKind kDGibbs{"dgibbs", true, dgibbs::plan, dgibbs::DGibbsPlan::decode};
+extern const AlgorithmKind kDGibbs{.name = "dgibbs",
+                                   .proves = false,
+                                   .accepts_inexact_rows = true,
+                                   .parameters = dgibbs::kParameters,
+                                   .plan = dgibbs::plan,
+                                   .decode_plan = dgibbs::DGibbsPlan::decode};
 
 }  // namespace mva::core

@@ -19,7 +19,7 @@ Sampler::Sampler(const AgentSetup& setup, std::vector<bool> below)
     : own_(setup.subproblem),
       below_(std::move(below)),
       functions_of_(own_.sizes.size()),
-      random_(mix(setup.settings.seed, stable_hash(setup.skeleton.agents[own_.agent]))),
+      random_(setup.key),
       warm_(!setup.earlier.empty()),
       values_(own_.sizes.size()),
       weights_(own_.shared.size() + 1, 1) {

@@ -42,14 +42,13 @@ struct Terminate {
   static constexpr auto kType = "TERMINATE";
 };
 
-using Messages = std::variant<Util, Values, Context, Terminate>;
-using Wire = Protocol<Messages>;
 using Kind = Demand::Kind;
 
-class DpopAgent : public Algorithm {
+class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
  public:
   DpopAgent(const Layout& layout, const AgentSetup& setup)
-      : layout_(layout),
+      : Protocol(setup.mailbox),
+        layout_(layout),
         role_(layout.roles[setup.subproblem.agent]),
         own_(setup.subproblem),
         resources_(setup.resources),
@@ -57,7 +56,7 @@ class DpopAgent : public Algorithm {
     for (const InterfaceId variable : layout.cutsets[layout.group_of[own_.agent]]) cutset_.push_back({variable, 0});
     for (const CostTable& function : own_.shared) {
       resources_.stop.check();
-      Shape shape = shape_of(function, setup.settings.shrink);
+      Shape shape = shape_of(function, setup.shrink);
       // The first agent whose variables matter to a function counts it; any one agent will do for a constant.
       const CostTable relevant{shape.empty() ? function.scope : variables_of(shape), {}, {}};
       if (counts(own_, relevant, setup.skeleton, layout.position))
@@ -67,29 +66,56 @@ class DpopAgent : public Algorithm {
 
   Demand start() override { return begin_pass(); }
 
-  Demand check(const Message& message) override {
-    if (const auto* util = std::get_if<Util>(&Wire::open(message))) {
-      utils_[message.from] = util->tables;
-      return {ready() ? Kind::nothing : Kind::wait};
-    }
-    from_parent_ = message;
-    return {Kind::nothing};
+  Demand on(const Util& message, AgentId from) {
+    utils_[from] = message.tables;
+    return {ready() ? Kind::nothing : Kind::wait};
   }
 
-  Demand act(Supply& supply, Mailbox& mailbox) override {
-    if (const auto message = std::exchange(from_parent_, std::nullopt)) {
-      return std::visit([&](const auto& body) { return on(body, mailbox); }, Wire::open(*message));
+  Demand on(const Values& message, AgentId /*from*/) {
+    std::unordered_map<int, Value> values;
+    for (const auto* list : {&message.separator, &message.cutset}) {
+      for (const Binding& binding : *list) values[binding.variable] = binding.value;
     }
-    if (std::exchange(awaiting_table_, false)) table_ = std::move(supply.tables);
-    if (!ready()) return {};
-    std::vector<PackedTable> remainder = eliminate();
-    if (!role_.parent.valid()) return conclude_pass(remainder, mailbox);
-    mailbox.send(role_.parent, Wire::wrap(Util{std::move(remainder)}));
+    buckets_->complete([&](int variable) -> Value& { return values[variable]; });
+    for (const AgentId child : role_.children) {
+      Values down{
+          {}, message.pass, layout_.roles[child].varies ? message.cutset : std::vector<Binding>(), message.last};
+      for (const InterfaceId variable : layout_.roles[child].separator)
+        down.separator.push_back({variable, values[variable]});
+      send(child, std::move(down));
+    }
+    std::vector<Value> interface;
+    for (int variable = 0; variable < own_.interface_count; ++variable)
+      interface.push_back(represented(variable).old_value[values[represented(variable).variable]]);
+    mailbox_.keep(message.pass, interface);
+    if (message.last) mailbox_.finish();
     return {};
   }
 
-  void wind_down(const Message& message, Mailbox& mailbox) override {
-    if (const auto* values = std::get_if<Values>(&Wire::open(message))) on(*values, mailbox);
+  Demand on(const Context& message, AgentId /*from*/) {
+    cutset_ = message.cutset;
+    buckets_.reset();
+    for (const AgentId child : role_.children) {
+      if (layout_.roles[child].varies) send(child, message);
+    }
+    return begin_pass();
+  }
+
+  Demand on(const Terminate& message, AgentId /*from*/) {
+    for (const AgentId child : role_.children) send(child, message);
+    mailbox_.finish();
+    return {};
+  }
+
+  void salvage(const Values& message) { on(message, role_.parent); }
+
+  Demand act(Supply& supply) override {
+    if (std::exchange(awaiting_table_, false)) table_ = std::move(supply.tables);
+    if (!ready()) return {};
+    std::vector<PackedTable> remainder = eliminate();
+    if (!role_.parent.valid()) return conclude_pass(remainder);
+    send(role_.parent, Util{std::move(remainder)});
+    return {};
   }
 
  private:
@@ -148,7 +174,7 @@ class DpopAgent : public Algorithm {
     return std::move(buckets_->remainder());
   }
 
-  Demand conclude_pass(const std::vector<PackedTable>& constants, Mailbox& mailbox) {
+  Demand conclude_pass(const std::vector<PackedTable>& constants) {
     Cost cost = 0;
     for (const PackedTable& table : constants) cost = add(cost, table.entry(0));
     Context next{cutset_};
@@ -159,54 +185,16 @@ class DpopAgent : public Algorithm {
     const bool last = digit == next.cutset.end();
     if (cost < best_) {
       best_ = cost;
-      mailbox.announce(passes_, cost);
-      on(Values{{}, passes_, cutset_, last}, mailbox);
+      mailbox_.announce(passes_, cost);
+      on(Values{{}, passes_, cutset_, last}, own_.agent);
     } else if (last) {
-      on(Terminate{}, mailbox);
+      on(Terminate{}, own_.agent);
     }
     ++passes_;
-    if (!last) return on(next, mailbox);
-    mailbox.bound(best_);
+    if (!last) return on(next, own_.agent);
+    mailbox_.bound(best_);
     return {};
   }
-
-  Demand on(const Values& message, Mailbox& mailbox) {
-    std::unordered_map<int, Value> values;
-    for (const auto* list : {&message.separator, &message.cutset}) {
-      for (const Binding& binding : *list) values[binding.variable] = binding.value;
-    }
-    buckets_->complete([&](int variable) -> Value& { return values[variable]; });
-    for (const AgentId child : role_.children) {
-      Values down{
-          {}, message.pass, layout_.roles[child].varies ? message.cutset : std::vector<Binding>(), message.last};
-      for (const InterfaceId variable : layout_.roles[child].separator)
-        down.separator.push_back({variable, values[variable]});
-      mailbox.send(child, Wire::wrap(std::move(down)));
-    }
-    std::vector<Value> interface;
-    for (int variable = 0; variable < own_.interface_count; ++variable)
-      interface.push_back(represented(variable).old_value[values[represented(variable).variable]]);
-    mailbox.keep(message.pass, interface);
-    if (message.last) mailbox.finish();
-    return {};
-  }
-
-  Demand on(const Context& message, Mailbox& mailbox) {
-    cutset_ = message.cutset;
-    buckets_.reset();
-    for (const AgentId child : role_.children) {
-      if (layout_.roles[child].varies) mailbox.send(child, Wire::wrap(message));
-    }
-    return begin_pass();
-  }
-
-  Demand on(const Terminate& message, Mailbox& mailbox) {
-    for (const AgentId child : role_.children) mailbox.send(child, Wire::wrap(message));
-    mailbox.finish();
-    return {};
-  }
-
-  static Demand on(const Util& /*handled by check*/, Mailbox& /*mailbox*/) { return {}; }
 
   const Layout& layout_;
   const Layout::Role& role_;
@@ -218,13 +206,12 @@ class DpopAgent : public Algorithm {
   bool awaiting_table_ = false;
   std::optional<std::vector<PackedTable>> table_;
   std::map<AgentId, std::vector<PackedTable>> utils_;
-  std::optional<Message> from_parent_;
   std::optional<Buckets> buckets_;
   Cost best_;
   SolutionId passes_ = 0;
 };
 
-using DpopPlan = PlanOf<Layout, DpopAgent, Messages>;
+using DpopPlan = PlanOf<DpopAgent, Layout>;
 
 std::unique_ptr<Plan> plan(const PlanInput& input) {
   Forecast forecast;
@@ -236,6 +223,11 @@ std::unique_ptr<Plan> plan(const PlanInput& input) {
 }  // namespace
 }  // namespace dpop
 
-extern const AlgorithmKind kDpop{"dpop", false, dpop::plan, dpop::DpopPlan::decode};
+extern const AlgorithmKind kDpop{.name = "dpop",
+                                 .proves = true,
+                                 .accepts_inexact_rows = false,
+                                 .parameters = {},
+                                 .plan = dpop::plan,
+                                 .decode_plan = dpop::DpopPlan::decode};
 
 }  // namespace mva::core

@@ -5,11 +5,9 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
 #include <set>
 
-#include "algorithms/common/agent_order.hpp"
-#include "algorithms/common/ties.hpp"
+#include "algorithms/common/group_tables.hpp"
 #include "base/text.hpp"
 
 namespace mva::core::dpop {
@@ -18,59 +16,43 @@ namespace {
 constexpr double kMostWork = 1e16;    // months
 constexpr double kWorkPerPass = 2e4;  // and agent, however small its tables
 
-class GroupPlanner {
+class GroupPlanner : GroupTables {
  public:
   GroupPlanner(const PlanInput& input, Layout& layout, int group)
-      : input_(input), layout_(layout), members_(input.groups.members[group]), cutset_(layout.cutsets[group]) {
-    std::sort(members_.begin(), members_.end());
-    std::vector<std::vector<int>> variables_of(members_.size());
-    std::vector<std::vector<int>> owners_of;
+      : GroupTables(input, layout.represented, group),
+        input_(input),
+        layout_(layout),
+        cutset_(layout.cutsets[group]),
+        cut_(variables.size()) {
     double ceiling = 0;
-    for (int agent = 0; agent < count(members_); ++agent) {
-      std::set<int> own;
-      for (const auto& entry : outline(agent).sizes) own.insert(number(layout.represented[entry.first].variable));
-      owners_of.resize(variables_.size());
-      for (const int variable : own) owners_of[variable].push_back(agent);
-      variables_of[agent].assign(own.begin(), own.end());
-      ceiling += std::exp2(outline(agent).cost_bits);
-    }
+    for (int agent = 0; agent < count(members); ++agent) ceiling += std::exp2(outline(agent).cost_bits);
     lane_ = static_cast<double>(lane_bytes(static_cast<Cost>(std::min(ceiling, 1e18))));
-    for (int agent = 0; agent < count(members_); ++agent) {
-      for (const Shape& shape : outline(agent).table) add_input(agent, shape);
-      for (const Shape& shape : outline(agent).shared) add_input(agent, shape);
-    }
-    group_ = std::make_unique<GroupSketch>(
-        GroupSketch{Sketch(count(variables_), inputs_), std::move(variables_of), std::move(owners_of)});
-    order_ = find_agent_order(*group_, input.stop);
-    cut_.resize(variables_.size());
     evaluate();
   }
 
-  double work() const { return passes * (elimination_.work + (passes > 1 ? kWorkPerPass * count(members_) : 0)); }
+  double work() const { return passes * (elimination_.work + (passes > 1 ? kWorkPerPass * count(members) : 0)); }
   /// Adds what holds before any variable is cut.
   void describe(Forecast& forecast) const {
     double largest = 0;
     for (const Elimination::Step& step : elimination_.steps)
       largest = std::max(largest, forecast.tables.emplace_back(step.entries));
-    for (const Shape& shape : inputs_) largest = std::max(largest, entry_count(shape));
+    for (const Shape& shape : inputs) largest = std::max(largest, entry_count(shape));
     forecast.largest_table = std::max(forecast.largest_table, largest);
     forecast.largest_bytes = std::max(forecast.largest_bytes, largest * lane_);
-    std::vector<AgentId>& order = forecast.orders.emplace_back();
-    for (const int agent : order_) order.push_back(members_[agent]);
   }
   const std::map<int, double>& bytes_by_rank() const { return bytes_; }
 
   /// Conditions on the variable that saves the most on this rank for the passes that it adds. False if none saves any.
   bool cut_for(int rank) {
-    std::vector<double> savings(variables_.size());
+    std::vector<double> savings(variables.size());
     const auto credit = [&](int agent, int variable, double entries) {
       savings[variable] += entries * (rank_of(agent) == rank ? 1 : 0.25);
     };
     for (const Elimination::Step& step : elimination_.steps) {
       for (const int variable : step.scope) credit(step.agent, variable, step.entries);
     }
-    for (std::size_t i = 0; i < inputs_.size(); ++i) {
-      for (const Axis& axis : inputs_[i]) credit(holders_[i], axis.variable, entry_count(inputs_[i]));
+    for (std::size_t i = 0; i < inputs.size(); ++i) {
+      for (const Axis& axis : inputs[i]) credit(holders[i], axis.variable, entry_count(inputs[i]));
     }
     for (int v = 0; v < count(savings); ++v)
       savings[v] *= size_of(v) > 1 ? (1 - 1.0 / size_of(v)) / std::log2(size_of(v)) : 0;
@@ -78,10 +60,10 @@ class GroupPlanner {
     if (best == savings.end() || *best == 0) return false;
     const int variable = static_cast<int>(best - savings.begin());
     cut_[variable] = true;
-    cutset_.emplace_back(variables_[variable]);
+    cutset_.emplace_back(variables[variable]);
     passes *= size_of(variable);
-    group_->sketch.fix(variable);
-    for (Shape& shape : inputs_) std::erase_if(shape, [&](const Axis& axis) { return axis.variable == variable; });
+    sketch->sketch.fix(variable);
+    for (Shape& shape : inputs) std::erase_if(shape, [&](const Axis& axis) { return axis.variable == variable; });
     evaluate();
     return true;
   }
@@ -91,33 +73,17 @@ class GroupPlanner {
   double passes = 1;
 
  private:
-  const Outline& outline(int agent) const { return input_.outlines[members_[agent]]; }
-  int rank_of(int agent) const { return input_.rank_of[members_[agent]]; }
-  int size_of(int variable) const { return count(layout_.represented[variables_[variable]].old_value); }
-  int number(int representative) {
-    const auto [entry, is_new] = numbers_.try_emplace(representative, count(variables_));
-    if (is_new) variables_.push_back(representative);
-    return entry->second;
-  }
-
-  void add_input(int agent, Shape shape) {
-    for (Axis& axis : shape) {
-      substitute(axis, layout_.represented[axis.variable]);
-      axis.variable = number(axis.variable);
-    }
-    absorb(inputs_.emplace_back(), shape);
-    holders_.push_back(agent);
-  }
-
+  const Outline& outline(int agent) const { return input_.survey.outlines[members[agent]]; }
+  int rank_of(int agent) const { return input_.rank_of[members[agent]]; }
+  int size_of(int variable) const { return count(layout_.represented[variables[variable]].old_value); }
   /// A table stays until values are chosen. One that crosses between ranks is also held there, and copied on the way.
   void evaluate() {
-    elimination_ = simulate(*group_, order_, INFINITY, true, input_.stop);
-    std::vector<int> step_of(variables_.size());
+    elimination_ = simulate(*sketch, order, INFINITY, true, input_.stop);
+    std::vector<int> step_of(variables.size());
     for (int step = 0; step < count(elimination_.steps); ++step) step_of[elimination_.steps[step].variable] = step;
     bytes_.clear();
     std::map<int, double> passing;
-    for (std::size_t i = 0; i < inputs_.size(); ++i)
-      bytes_[rank_of(holders_[i])] += 2 * entry_count(inputs_[i]) * lane_;
+    for (std::size_t i = 0; i < inputs.size(); ++i) bytes_[rank_of(holders[i])] += 2 * entry_count(inputs[i]) * lane_;
     for (const Elimination::Step& step : elimination_.steps) {
       const double bytes = step.entries * lane_;
       const int from = rank_of(step.agent);
@@ -133,52 +99,45 @@ class GroupPlanner {
 
   const PlanInput& input_;
   Layout& layout_;
-  std::vector<AgentId> members_;
   std::vector<InterfaceId>& cutset_;
-  std::vector<int> variables_;
-  std::map<int, int> numbers_;
-  std::vector<Shape> inputs_;
-  std::vector<int> holders_;
   double lane_;
-  std::unique_ptr<GroupSketch> group_;
-  std::vector<int> order_;
   std::vector<bool> cut_;
   Elimination elimination_;
   std::map<int, double> bytes_;
 };
 
 void GroupPlanner::write_roles() {
-  std::vector<int> turn_of(variables_.size());  // the position of the agent that eliminates it
-  for (int turn = 0; turn < count(order_); ++turn) layout_.position[members_[order_[turn]]] = turn;
+  std::vector<int> turn_of(variables.size());  // the position of the agent that eliminates it
+  for (int turn = 0; turn < count(order); ++turn) layout_.position[members[order[turn]]] = turn;
   for (int step = 0; step < count(elimination_.steps); ++step) {
     const Elimination::Step& done = elimination_.steps[step];
-    turn_of[done.variable] = layout_.position[members_[done.agent]];
-    layout_.step[variables_[done.variable]] = step;
-    if (!cut_[done.variable]) layout_.roles[members_[done.agent]].eliminates.push_back(variables_[done.variable]);
+    turn_of[done.variable] = layout_.position[members[done.agent]];
+    layout_.step[variables[done.variable]] = step;
+    if (!cut_[done.variable]) layout_.roles[members[done.agent]].eliminates.push_back(variables[done.variable]);
   }
-  std::vector<std::set<int>> needs(order_.size());
-  for (int turn = 0; turn < count(order_); ++turn) {
-    const int agent = order_[turn];
-    needs[turn].insert(group_->variables_of[agent].begin(), group_->variables_of[agent].end());
+  std::vector<std::set<int>> needs(order.size());
+  for (int turn = 0; turn < count(order); ++turn) {
+    const int agent = order[turn];
+    needs[turn].insert(sketch->variables_of[agent].begin(), sketch->variables_of[agent].end());
     // Whichever agent counts a function is at or before the first of those whose variables matter to it.
     for (const Shape& shape : outline(agent).shared) {
-      int first = count(order_);
+      int first = count(order);
       for (const Axis& axis : shape) first = std::min(first, layout_.position[input_.skeleton.owner(axis.variable)]);
       for (const Axis& axis : shape) needs[first].insert(number(layout_.represented[axis.variable].variable));
     }
   }
-  for (int turn = 0; turn < count(order_); ++turn) {
-    const AgentId agent = members_[order_[turn]];
+  for (int turn = 0; turn < count(order); ++turn) {
+    const AgentId agent = members[order[turn]];
     Layout::Role& role = layout_.roles[agent];
-    int parent = count(order_) - 1;
+    int parent = count(order) - 1;
     for (const int variable : needs[turn]) {
       role.varies = role.varies || cut_[variable];
       if (cut_[variable] || turn_of[variable] == turn) continue;
-      role.separator.emplace_back(variables_[variable]);
+      role.separator.emplace_back(variables[variable]);
       parent = std::min(parent, turn_of[variable]);
     }
     if (parent == turn) continue;
-    role.parent = members_[order_[parent]];
+    role.parent = members[order[parent]];
     layout_.roles[role.parent].children.push_back(agent);
     layout_.roles[role.parent].varies |= role.varies;
     for (const InterfaceId variable : role.separator) needs[parent].insert(number(variable));
@@ -189,12 +148,10 @@ void GroupPlanner::write_roles() {
 
 Layout plan_layout(const PlanInput& input, Forecast& forecast) {
   const std::size_t agents = input.skeleton.agents.size();
-  std::vector<int> variables(input.skeleton.variables.size());
-  std::iota(variables.begin(), variables.end(), 0);
   Layout layout{std::vector<Layout::Role>(agents),
                 std::vector<int>(agents),
                 input.groups.of_agent,
-                represent(input, variables),
+                represent_by_lowest(input),
                 std::vector<int>(input.skeleton.variables.size()),
                 std::vector<std::vector<InterfaceId>>(input.groups.members.size())};
   std::vector<GroupPlanner> groups;
@@ -203,7 +160,7 @@ Layout plan_layout(const PlanInput& input, Forecast& forecast) {
     groups.emplace_back(input, layout, group).describe(forecast);
 
   while (true) {
-    std::vector<double> spare = input.memory;
+    std::vector<double> spare = input.survey.memory;
     forecast.work = 0;
     for (const GroupPlanner& group : groups) {
       for (const auto& [rank, bytes] : group.bytes_by_rank()) spare[rank] -= bytes;
@@ -222,8 +179,9 @@ Layout plan_layout(const PlanInput& input, Forecast& forecast) {
       forecast.refusal = fmt::format(
           "DPOP's largest table needs {} ({} entries), and doing with the {} that the memory limit leaves would take "
           "too many passes; raise "
-          "--memory-limit, or try --algorithm auto, afb or dgibbs",
-          show_bytes(forecast.largest_bytes), show_count(forecast.largest_table), show_bytes(input.memory[rank]));
+          "--memory-limit, or try the default algorithm",
+          show_bytes(forecast.largest_bytes), show_count(forecast.largest_table),
+          show_bytes(input.survey.memory[rank]));
       return layout;
     }
   }

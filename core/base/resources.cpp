@@ -23,7 +23,7 @@ MemoryBudget::Lease MemoryBudget::take(double bytes, std::string_view what) {
   }
   throw RunError(fmt::format(
       "{} needs {}, but the memory limit leaves {}; raise --memory-limit, or try the default algorithm, local solver "
-      "and table, or --algorithm dgibbs",
+      "and table",
       what, show_bytes(bytes), show_bytes(available())));
 }
 

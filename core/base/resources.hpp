@@ -14,6 +14,10 @@ namespace mva::core {
 class Stopwatch {
  public:
   double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+  /// How much later than `other` it was started or last lapped. It does not read the clock.
+  double started_after(const Stopwatch& other) const {
+    return std::chrono::duration<double>(start_ - other.start_).count();
+  }
   /// The seconds so far; then counts from zero again.
   double lap() {
     const auto before = start_;

@@ -9,6 +9,10 @@ struct Thresholds {
   // Threads and links
   double small_loops_alone = 1;  ///< at 0, even a loop that is not worth it goes to the threads
   double frame_bytes = 4 << 20;
+  double batch_bytes = 32 << 10;    ///< of messages for one rank, at which they leave at once
+  double exchange_seconds = 50e-6;  ///< a busy rank sends and fetches this often
+  double stall_seconds = 0.1;       ///< an idle rank then helps to look for a deadlock
+  double verdict_seconds = 0.02;    ///< between verdicts on proposals
 
   // Tables
   double few_values = 16;   ///< up to here, equal slices are found without hashing
@@ -77,6 +81,9 @@ struct Thresholds {
   double estimate_finds = 8;
   double matched_entries = 512;
   double largest_shift = 1LL << 36;
+
+  // Local search
+  double joint_rows = 1024;  ///< an agent tries this many combinations of its interface values at once
 
   // auto
   double quick_work = 3e8;

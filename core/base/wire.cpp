@@ -72,8 +72,12 @@ void Reader::length(std::uint64_t& items, std::size_t item_bytes) {
   if (items > archive_->source.remaining() / item_bytes) damaged("it declares more than it holds");
 }
 
+bool Reader::at_end() const {
+  return archive_->source.remaining() == 0;
+}
+
 void Reader::expect_end() const {
-  if (archive_->source.remaining() > 0) damaged("it holds more than it declares");
+  if (!at_end()) damaged("it holds more than it declares");
 }
 
 void damaged(std::string_view cause) {

@@ -38,6 +38,7 @@ class Reader {
   ~Reader();
   void raw(void* data, std::size_t bytes);
   void length(std::uint64_t& items, std::size_t item_bytes);
+  bool at_end() const;
   void expect_end() const;
 
  private:
@@ -104,11 +105,23 @@ void transfer(Archive& archive, T& value) {
   }
 }
 
+template <class... T>
+void put(Writer& writer, const T&... values) {
+  (transfer(writer, const_cast<T&>(values)), ...);
+}
+
+template <class T>
+T get(Reader& reader) {
+  T value{};
+  transfer(reader, value);
+  return value;
+}
+
 /// Appends the values to `bytes`.
 template <class... T>
 void write(std::string& bytes, const T&... values) {
   Writer writer(bytes);
-  (transfer(writer, const_cast<T&>(values)), ...);
+  put(writer, values...);
 }
 
 template <class T>
@@ -121,8 +134,7 @@ std::string encode(const T& value) {
 template <class T>
 T decode(std::string_view bytes) {
   Reader reader(bytes);
-  T value{};
-  transfer(reader, value);
+  T value = get<T>(reader);
   reader.expect_end();
   return value;
 }

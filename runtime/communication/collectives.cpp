@@ -1,3 +1,4 @@
+// How a collective waits: it keeps polling, so a stop or a failure still gets through.
 #include "runtime/communication/collectives.hpp"
 
 namespace mva::core {
@@ -11,15 +12,15 @@ std::vector<Cost> Collectives::sum(std::vector<Cost> own) {
 }
 
 void Collectives::idle(Backoff& backoff) {
-  if (control_.failed()) throw Aborted();
-  if (control_.serve()) return backoff.reset();
+  if (stop_.failed()) throw Aborted();
+  if (channel_.poll()) return backoff.reset();
   backoff.wait();
 }
 
 std::string Collectives::await(int from) {
   for (Backoff backoff;; idle(backoff)) {
-    if (std::optional<Frame> frame = control_.link().take(Channel::collective, from)) {
-      control_.serve();  // whatever that rank said before this is now known too
+    if (std::optional<Frame> frame = link_.take(Channel::collective, from)) {
+      channel_.poll();  // whatever that rank said before this is now known too
       return std::move(frame->bytes);
     }
   }

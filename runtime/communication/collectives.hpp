@@ -1,24 +1,27 @@
+// Steps that all ranks take together, through rank 0.
 #pragma once
 
 #include "runtime/communication/stop_protocol.hpp"
+#include "tables/cost.hpp"
 
 namespace mva::core {
 
-/// Steps that all ranks take together, through rank 0. They never block: a failure anywhere throws Aborted.
+/// They never block: a failure anywhere throws Aborted.
 /// What stays on a rank is moved, not serialized.
 class Collectives {
  public:
-  explicit Collectives(Control& control) : control_(control) {}
+  Collectives(Link& link, ControlChannel& channel, const StopProtocol& stop)
+      : link_(link), channel_(channel), stop_(stop) {}
 
-  bool leads() const { return control_.seat().rank == 0; }
-  int size() const { return control_.seat().ranks; }
+  bool leads() const { return link_.seat().rank == 0; }
+  int size() const { return link_.seat().ranks; }
 
   /// Rank 0 gets every rank's value; the others get nothing.
   template <class T>
   std::vector<T> gather(T own) {
     std::vector<T> all;
     if (!leads()) {
-      control_.link().send(0, Channel::collective, wire::encode(own));
+      link_.send(0, Channel::collective, wire::encode(own));
       return all;
     }
     all.push_back(std::move(own));
@@ -31,7 +34,7 @@ class Collectives {
   T scatter(std::vector<T> each) {
     if (!leads()) return wire::decode<T>(await(0));
     for (int rank = 1; rank < size(); ++rank)
-      control_.link().send(rank, Channel::collective, wire::encode(std::exchange(each[rank], {})));
+      link_.send(rank, Channel::collective, wire::encode(std::exchange(each[rank], {})));
     return std::move(each[0]);
   }
 
@@ -40,7 +43,7 @@ class Collectives {
   T broadcast(T value) {
     if (!leads()) return wire::decode<T>(await(0));
     const std::string bytes = size() > 1 ? wire::encode(value) : "";
-    for (int rank = 1; rank < size(); ++rank) control_.link().send(rank, Channel::collective, bytes);
+    for (int rank = 1; rank < size(); ++rank) link_.send(rank, Channel::collective, bytes);
     return value;
   }
 
@@ -61,7 +64,9 @@ class Collectives {
  private:
   std::string await(int from);
 
-  Control& control_;
+  Link& link_;
+  ControlChannel& channel_;
+  const StopProtocol& stop_;
 };
 
 }  // namespace mva::core

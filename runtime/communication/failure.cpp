@@ -1,3 +1,4 @@
+// Turns an exception into a Failure and back, or into a file on this host.
 #include "runtime/communication/failure.hpp"
 
 #include <fmt/core.h>

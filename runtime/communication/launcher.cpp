@@ -1,3 +1,4 @@
+// Reads what Slurm and MPICH put into a process's environment.
 #include "runtime/communication/launcher.hpp"
 
 #include <fmt/core.h>

@@ -1,3 +1,4 @@
+// Cuts messages into checksummed frames, joins them again, and exchanges heartbeats.
 #include "runtime/communication/link.hpp"
 
 #include <fmt/core.h>

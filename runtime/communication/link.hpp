@@ -1,3 +1,4 @@
+// Framed channels between ranks, over a transport.
 #pragma once
 
 #include <array>

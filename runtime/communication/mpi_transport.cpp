@@ -1,3 +1,4 @@
+// The only file that calls MPI for a run. No call blocks once the ranks have met.
 #include "runtime/communication/mpi_transport.hpp"
 
 #include <mpi.h>

@@ -1,3 +1,4 @@
+// The transport over MPI, and the start and end of MPI for the program.
 #pragma once
 
 #include "runtime/communication/transport.hpp"

@@ -1,3 +1,4 @@
+// The transport of a run without a launcher.
 #include "runtime/communication/transport.hpp"
 
 #include <stdexcept>

@@ -1,3 +1,4 @@
+// Moves frames between ranks. MPI is one way; tests have another.
 #pragma once
 
 #include <memory>

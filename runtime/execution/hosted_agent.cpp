@@ -1,3 +1,4 @@
+// Builds an agent's MVA tables, and records what they did.
 #include "runtime/execution/hosted_agent.hpp"
 
 #include <fmt/core.h>
@@ -52,25 +53,25 @@ void HostedAgent::check_means(gpu::Binding& gpus) const {
   }
 }
 
-void HostedAgent::build_table(TableKind kind, const Share& share, gpu::Binding& gpus, Resources& resources) {
+void HostedAgent::build_table(TableKind kind, const Allowance& allowance, gpu::Binding& gpus, Resources& resources) {
   std::unique_ptr<MvaTable>& table = kind.sampling ? sampling_table : proof_table;
   if (table && !kind.sampling) return;
   if (table) tally(*std::exchange(table, nullptr), retired_);
 
   const bool wants_gpu = options.device.starts_with("gpu");
   TableSettings settings{{options.local_solver, kind.sampling, wants_gpu, options.shrink, options.gibbs,
-                          share.bytes * thresholds.solver_share},
+                          allowance.bytes * thresholds.solver_share},
                          options.eager,
-                         share.bytes * thresholds.cache_share,
+                         allowance.bytes * thresholds.cache_share,
                          mix(mix(options.seed, stable_hash(name)), kind.round)};
-  if (kind.sampling && options.algorithm == "auto") {
+  if (kind.beside_a_proof) {
     // This sampling only looks for an incumbent, so it must not wait for the exact solver that the proof will use.
     if (is_exact(options.local_solver)) settings.solver.name = "auto";
     settings.eager = false;
     settings.solver.memory /= 4;
     settings.solver.gibbs.effort = 0.05 * std::pow(subproblem().interface_count == 0 ? 5 : 3, kind.round);
   }
-  settings.count_rows = share.count_rows;
+  settings.count_rows = allowance.count_rows;
   settings.make_solver = [&gpus, device = options.device](const SolverRequest& request) {
     return gpus.make_solver(request, device);
   };

@@ -1,20 +1,14 @@
+// An agent that lives on this rank, with what it keeps from stage to stage.
 #pragma once
 
 #include "gpu/binding.hpp"
 #include "model/reduction.hpp"
 #include "runtime/options.hpp"
+#include "runtime/planning/stages.hpp"
 #include "runtime/solutions/result.hpp"
 
 namespace mva::core {
 
-/// Which MVA table a stage uses.
-struct TableKind {
-  bool sampling = false;
-  int round = 0;  ///< of sampling; each is more thorough, and draws other numbers
-  MVA_FIELDS(sampling, round)
-};
-
-/// An agent that lives on this rank, with what it keeps from stage to stage.
 struct HostedAgent {
   HostedAgent(Part own, Options own_options, std::string own_name, int own_group);
 
@@ -25,12 +19,12 @@ struct HostedAgent {
   /// Throws RunError if the GPU or the program that this agent was given is not there.
   void check_means(gpu::Binding& gpus) const;
 
-  struct Share {
+  struct Allowance {
     double bytes;  ///< of the rank's memory
     std::function<void(std::int64_t rows)> count_rows;
   };
   /// The table for proofs is built once, and keeps its rows; that for sampling, anew for each round.
-  void build_table(TableKind kind, const Share& share, gpu::Binding& gpus, Resources& resources);
+  void build_table(TableKind kind, const Allowance& allowance, gpu::Binding& gpus, Resources& resources);
   /// For the report's graph. Among many agents, only messages to neighbours count: all pairs would fill the memory.
   void count_sent(int party, const Skeleton& skeleton);
   AgentRecord record() const;

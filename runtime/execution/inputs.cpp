@@ -1,3 +1,4 @@
+// Reads a whole problem or a split one, and places its agents.
 #include "runtime/execution/inputs.hpp"
 
 #include <fmt/core.h>
@@ -68,10 +69,10 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
 }
 
 /// Returns false if any rank was stopped.
-bool read_own_files(Collectives& team, const Seat& seat, const Briefing& briefing, const Options& options,
+bool read_own_files(Collectives& collectives, const Seat& seat, const Briefing& briefing, const Options& options,
                     const Warn& warn, const Stop& reading, Inputs& inputs) {
   const bool has_agents = std::find(inputs.rank_of.begin(), inputs.rank_of.end(), seat.rank) != inputs.rank_of.end();
-  if (!team.leads() && has_agents && exists(skeleton_path(briefing.folder)) &&
+  if (!collectives.leads() && has_agents && exists(skeleton_path(briefing.folder)) &&
       read_skeleton(briefing.folder, warn).id != briefing.split.id) {
     Place{skeleton_path(briefing.folder)}.fail(
         "it is from a different split than the one on rank 0; hand out all files of one split");
@@ -84,10 +85,10 @@ bool read_own_files(Collectives& team, const Seat& seat, const Briefing& briefin
       throw InputError(fmt::format("agent {}: {}", quote(inputs.skeleton.agents[agent]), error.what()));
     }
   }
-  std::vector<Decoder::Entry> entries = team.concatenate(entries_of(inputs.parts, options));
+  std::vector<Decoder::Entry> entries = collectives.concatenate(entries_of(inputs.parts, options));
   const bool complete = entries.size() == inputs.rank_of.size();
-  if (team.leads()) inputs.decoder = std::make_shared<Decoder>(std::move(entries));
-  return team.broadcast(complete);
+  if (collectives.leads()) inputs.decoder = std::make_shared<Decoder>(std::move(entries));
+  return collectives.broadcast(complete);
 }
 
 }  // namespace
@@ -124,36 +125,37 @@ void check_outputs(const Job& job) {
   }
 }
 
-std::optional<Inputs> hand_out(Collectives& team, const Seat& seat, const Job& job, const Options& options,
+std::optional<Inputs> hand_out(Collectives& collectives, const Seat& seat, const Job& job, const Options& options,
                                const Warn& warn, Resources& resources, const Stop& reading) {
   Inputs inputs;
   Briefing briefing;
-  if (team.leads() && job.problem) {
+  if (collectives.leads() && job.problem) {
     try {
       read_whole(job, seat.ranks, warn, resources, reading, inputs);
       briefing.split.skeleton = std::move(inputs.skeleton);
     } catch (const Interrupted&) {
       briefing.stopped = true;
     }
-  } else if (team.leads()) {
+  } else if (collectives.leads()) {
     if (options.reformulation != Reformulation::mva || options.partition || !options.distribution.empty()) {
       throw InputError("reformulation, distribution and partition need the whole problem, not a split one");
     }
     briefing = {false, job.inputs.back(), read_skeleton(job.inputs.back(), warn)};
   }
-  if (team.leads() && !briefing.stopped) check_against_options(briefing.split.skeleton, options, seat.ranks, warn);
-  briefing = team.broadcast(std::move(briefing));
+  if (collectives.leads() && !briefing.stopped)
+    check_against_options(briefing.split.skeleton, options, seat.ranks, warn);
+  briefing = collectives.broadcast(std::move(briefing));
   if (briefing.stopped) return std::nullopt;
 
   inputs.skeleton = briefing.split.skeleton;
   inputs.rank_of = place_agents(inputs.skeleton, seat.ranks);
   if (!briefing.folder.empty()) {
-    if (!read_own_files(team, seat, briefing, options, warn, reading, inputs)) return std::nullopt;
+    if (!read_own_files(collectives, seat, briefing, options, warn, reading, inputs)) return std::nullopt;
     return inputs;
   }
   std::vector<std::vector<Part>> by_rank(seat.ranks);
   for (Part& part : inputs.parts) by_rank[inputs.rank_of[part.subproblem.agent]].push_back(std::move(part));
-  inputs.parts = team.scatter(std::move(by_rank));
+  inputs.parts = collectives.scatter(std::move(by_rank));
   return inputs;
 }
 

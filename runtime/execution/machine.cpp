@@ -1,3 +1,4 @@
+// Reads /proc, /sys and the affinity mask.
 #include "runtime/execution/machine.hpp"
 
 #include <sched.h>

@@ -1,3 +1,4 @@
+// Measures the resident size against the limit.
 #include "runtime/execution/memory_gauge.hpp"
 
 #include <malloc.h>

@@ -1,9 +1,8 @@
+// The loop that delivers messages, and the mailbox that it gives each agent.
 #include "runtime/execution/message_loop.hpp"
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <cstring>
 #include <numeric>
 
 #include "base/text.hpp"
@@ -12,271 +11,229 @@
 namespace mva::core {
 namespace {
 
-/// With nothing after it, the payload is that of the rank's last message. With no `to`, it confirms `clock` bytes.
-struct Envelope {
-  AgentId from;
-  AgentId to;
-  double clock;
-};
-
 constexpr double kWorkWorthThreads = 2e6;
-constexpr int kDeliveriesPerPoll = 8;
-constexpr std::size_t kLargestRepeated = 1 << 20;
-constexpr std::int64_t kBytesPerMessage = 256;  // in queues and allocations, beside its content
+constexpr std::size_t kLargestOutbox = 4096;
 
 }  // namespace
 
-void Host::share(const HostedAgent& agent, SolutionKey key, std::vector<Value> values) const {
-  const auto shown =
-      options.private_output.empty() ? values.end() : values.begin() + agent.part.subproblem.interface_count;
-  News::Share told{agent.id, key, {values.begin(), shown}};
-  control.keep(agent.id, agent.group, key, std::move(values));
-  control.write_news([&](News& news) { news.shares.push_back(std::move(told)); });
-}
-
 /// One agent in this stage, and its mailbox.
-class Stage::Post : public Mailbox {
+class MessageLoop::Participant final : public Mailbox {
  public:
-  Post(Stage& stage, HostedAgent& own)
-      : resident(own), stage_(stage), order_(stage.order_), table_(own.table(order_.table)) {}
-
-  bool start(std::span<const Value> best) {
-    const Host& host = stage_.host_;
-    if (!best.empty()) earlier_ = resident.reduction->approximate(best);
-    const Cost cutoff = order_.cutoffs.at(resident.group);
-    // A sampler must see what bad rows cost, to find its way out of them.
-    table_.aim(earlier_, order_.table.sampling ? kForbidden : cutoff);
-    agent.emplace(stage_.plan_.make_agent(
-                      {resident.subproblem(), host.skeleton, order_.settings, cutoff, earlier_, host.resources}),
-                  table_, *this, resident.clock, resident.seconds);
-    return agent->start();
+  Participant(MessageLoop& loop, int index)
+      : Mailbox(loop.hosting_.agents[index].id),
+        hosted(loop.hosting_.agents[index]),
+        loop_(loop),
+        order_(loop.order_),
+        index_(index) {
+    outbox_ = &loop.outbox_;
   }
 
-  void send(AgentId to, PayloadPtr payload) override { stage_.send(*this, to, std::move(payload)); }
+  /// Returns whether the agent has paused.
+  bool start(std::span<const Value> best) {
+    const Hosting& hosting = loop_.hosting_;
+    if (!best.empty()) earlier_ = hosted.reduction->approximate(best);
+    const Cost cutoff = order_.cutoffs.at(hosted.group);
+    MvaTable& table = hosted.table(order_.table);
+    // A sampler must see what bad rows cost, to find its way out of them.
+    table.aim(earlier_, order_.table.sampling ? kForbidden : cutoff);
+    agent.emplace(loop_.plan_.make_agent({hosted.subproblem(), hosting.skeleton, order_.parameters,
+                                          mix(order_.seed, stable_hash(hosted.name)), hosting.options.shrink,
+                                          order_.seconds.has_value(), cutoff, earlier_, hosting.resources, *this}),
+                  table, *this, hosted.clock, hosted.seconds);
+    outbox_ = &first_outbox_;
+    Stopwatch watch;
+    return agent->start(watch);
+  }
+
+  void share_the_outbox() {
+    outbox_ = &loop_.outbox_;
+    first_outbox_ = std::vector<Message>();
+  }
+
   bool congested() const override {
-    const std::lock_guard lock(stage_.mutex_);
-    return stage_.backlog_.congested();
+    const auto lock = lock_if_starting();
+    return loop_.router_.congested() || outbox_->size() > kLargestOutbox;
+  }
+  void propose(std::span<const Value> interface) override {
+    const auto lock = lock_if_starting();
+    loop_.pricer_.propose(index_, interface);
   }
   void keep(SolutionId solution, std::span<const Value> interface) override {
-    stage_.host_.share(resident, {order_.number, solution}, resident.reduction->restore(table_.solution(interface)));
+    loop_.hosting_.share_row(hosted, order_, solution, interface);
   }
   void announce(SolutionId solution, Cost cost) override {
-    stage_.host_.control.write_news([&](News& news) {
-      news.prices.push_back({resident.group, {order_.number, solution}, cost});
+    loop_.rank_.incumbents.write_news([&](News& news) {
+      news.prices.push_back({hosted.group, {order_.number, solution}, cost});
     });
   }
   void bound(Cost cost) override {
-    stage_.host_.control.write_news([&](News& news) { news.bounds.push_back({resident.group, kNoSolution, cost}); });
+    loop_.rank_.incumbents.write_news([&](News& news) { news.bounds.push_back({hosted.group, kNoSolution, cost}); });
   }
-  void finish() override { --stage_.unfinished_; }
-  double progress() const override { return order_.seconds ? stage_.watch_.seconds() / *order_.seconds : 0; }
+  void finish() override { loop_.unfinished_ -= std::exchange(finished, true) ? 0 : 1; }
+  double progress() const override { return order_.seconds ? loop_.since_start_.seconds() / *order_.seconds : 0; }
 
-  HostedAgent& resident;
+  HostedAgent& hosted;
   std::optional<Agent> agent;
   bool paused = false;
+  bool finished = false;
 
  private:
-  Stage& stage_;
+  std::unique_lock<std::mutex> lock_if_starting() const {
+    return loop_.starting_ ? std::unique_lock(loop_.mutex_) : std::unique_lock<std::mutex>();
+  }
+  bool post(double clock) override {
+    const auto lock = lock_if_starting();
+    return loop_.router_.route(hosted, *outbox_, clock);
+  }
+  void hurry() override { loop_.rank_.batches.flush(); }
+
+  MessageLoop& loop_;
   const StageOrder& order_;
-  MvaTable& table_;
+  int index_;
   std::vector<Value> earlier_;
+  std::vector<Message> first_outbox_;
 };
 
-Stage::Stage(Host& host, const StageOrder& order, const Plan& plan)
-    : host_(host),
+MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& plan)
+    : hosting_(hosting),
+      rank_(hosting.rank),
       order_(order),
       plan_(plan),
-      posts_(host.skeleton.agents.size()),
-      backlog_(host.team.size(), order.message_window),
-      last_sent_(host.team.size()),
-      last_received_(host.team.size()),
-      sent_(host.team.size()),
-      unfinished_(count(host.residents)) {
-  for (HostedAgent& resident : host.residents) posts_[resident.id] = std::make_unique<Post>(*this, resident);
-  if (host.shuffle_seed) shuffle_.emplace(mix(*host.shuffle_seed, order.number));
+      router_(hosting, order, plan, [this](std::string_view note) { pricer_.take(note); }),
+      pricer_(hosting, order, [this](int rank, const std::string& note) { router_.send_note(rank, note); }),
+      agents_(hosting.skeleton.agents.size()),
+      unfinished_(count(hosting.agents)) {
+  for (int index = 0; index < count(hosting.agents); ++index)
+    agents_[hosting.agents[index].id] = std::make_unique<Participant>(*this, index);
 }
 
-Stage::~Stage() = default;
+MessageLoop::~MessageLoop() = default;
 
-void Stage::send(Post& sender, AgentId to, PayloadPtr payload) {
-  const Skeleton& skeleton = host_.skeleton;
-  const Envelope envelope{sender.resident.id, to, sender.agent->now()};
-  const std::size_t bytes = payload->bytes();
-  const std::string_view type = payload->type();
-  if (!host_.options.trace.empty()) {
-    const std::string line =
-        fmt::format(R"({{"time": {:.6f}, "from": {}, "to": {}, "type": "{}", "bytes": {}, "content": {}}})",
-                    envelope.clock, json_string(skeleton.agents[envelope.from]), json_string(skeleton.agents[to]), type,
-                    bytes, payload->json(skeleton));
-    host_.control.write_news([&](News& news) { news.trace.append(line).append("\n"); });
-  }
-  const std::lock_guard lock(mutex_);
-  const bool internal = skeleton.party_of[envelope.from] == skeleton.party_of[to];
-  ++(internal ? host_.messages.internal : host_.messages.external);
-  host_.messages.bytes += static_cast<std::int64_t>(bytes);
-  ++unreported_;
-  if (!internal && !host_.options.report.empty()) sender.resident.count_sent(skeleton.party_of[to], skeleton);
-  auto counter = std::find_if(by_type_.begin(), by_type_.end(), [&](const auto& entry) { return entry.first == type; });
-  if (counter == by_type_.end()) counter = by_type_.emplace(counter, type, 0);
-  ++counter->second;
-
-  const int rank = host_.rank_of[to];
-  const std::size_t content = std::exchange(last_sent_[rank], payload) == payload ? 0 : bytes;
-  const std::int64_t held = kBytesPerMessage + static_cast<std::int64_t>(content);
-  backlog_.sent(rank, held);
-  // A large one is sent again rather than kept.
-  if (bytes > kLargestRepeated) last_sent_[rank].reset();
-  if (posts_[to]) return queue_.push_back({{envelope.from, to, envelope.clock, std::move(payload)}, held});
-  std::string frame;
-  frame.reserve(sizeof(envelope) + content + 32);
-  frame.append(reinterpret_cast<const char*>(&envelope), sizeof(envelope));
-  if (content > 0) payload->append_to(frame);
-  ++sent_[rank];
-  host_.control.link().send(rank, Channel::algorithm, std::move(frame));
-}
-
-void Stage::confirm(int rank, std::int64_t bytes) {
-  if (rank == host_.control.seat().rank) return backlog_.confirmed(rank, bytes);
-  const Envelope envelope{{}, {}, static_cast<double>(backlog_.handed_out(rank, bytes))};
-  if (envelope.clock == 0) return;
-  ++sent_[rank];
-  ++host_.messages.control;
-  host_.control.link().send(rank, Channel::algorithm, {reinterpret_cast<const char*>(&envelope), sizeof(envelope)});
-}
-
-void Stage::fetch_remote() {
-  while (const std::optional<Frame> frame = host_.control.link().take(Channel::algorithm)) {
-    Envelope envelope{};
-    if (frame->bytes.size() < sizeof(envelope)) wire::damaged("it has no envelope");
-    std::memcpy(&envelope, frame->bytes.data(), sizeof(envelope));
-    ++received_;
-    if (!envelope.to.valid()) {
-      backlog_.confirmed(frame->from, static_cast<std::int64_t>(envelope.clock));
-      continue;
-    }
-    const auto known = [&](AgentId agent) { return agent.valid() && agent < count(posts_); };
-    if (!known(envelope.from) || !known(envelope.to) || !posts_[envelope.to])
-      wire::damaged("it is not for an agent of this rank");
-    const std::string_view content = std::string_view(frame->bytes).substr(sizeof(envelope));
-    PayloadPtr& last = last_received_[frame->from];
-    if (!content.empty() || !last) last = plan_.decode_message(content);
-    queue_.push_back({{envelope.from, envelope.to, envelope.clock, last},
-                      kBytesPerMessage + static_cast<std::int64_t>(content.size())});
-    if (content.size() > kLargestRepeated) last.reset();
-  }
-}
-
-std::optional<Stage::Queued> Stage::next() {
-  if (!held_.empty() && !backlog_.congested()) {
-    queue_.insert(queue_.end(), held_.begin(), held_.end());
-    held_.clear();
-  }
-  if (queue_.empty()) return std::nullopt;
-  auto chosen = queue_.begin();
-  if (shuffle_) {
-    const Message& any = queue_[shuffle_->below(count(queue_))].message;
-    chosen = std::find_if(queue_.begin(), queue_.end(),
-                          [&](const Queued& q) { return q.message.from == any.from && q.message.to == any.to; });
-  }
-  Queued queued = std::move(*chosen);
-  queue_.erase(chosen);
-  return queued;
-}
-
-void Stage::deliver(const Queued& queued) {
-  const Message& message = queued.message;
-  Post& post = *posts_[message.to];
-  if (!message.payload && backlog_.congested()) return held_.push_back(queued);
-  if (!message.payload) post.paused = false;
-  confirm(host_.rank_of[message.from], queued.bytes);
-  try {
-    const bool pauses = message.payload ? post.agent->receive(message) : post.agent->resume();
-    if (pauses && !std::exchange(post.paused, true)) queue_.push_back({{message.to, message.to, 0, nullptr}});
-  } catch (const RunError& error) {
-    blame(post.resident, error);
-  }
-}
-
-void Stage::start_agents() {
-  double work = 0;
-  for (const HostedAgent& resident : host_.residents) {
-    for (const auto& component : resident.table(order_.table).components()) work += component->choice().work;
-  }
-  auto best = host_.control.chosen().second;
-  for (const HostedAgent& resident : host_.residents) best.try_emplace(resident.id);
-  host_.resources.threads.for_each(host_.residents.size(), work > kWorkWorthThreads, [&](std::size_t index) {
-    Post& post = *posts_[host_.residents[index].id];
-    try {
-      host_.resources.stop.check();
-      post.paused = post.start(best.at(post.resident.id));
-    } catch (const RunError& error) {
-      blame(post.resident, error);
-    }
-  });
-  for (const HostedAgent& resident : host_.residents) {
-    if (posts_[resident.id]->paused) queue_.push_back({{resident.id, resident.id, 0, nullptr}});
-  }
-}
-
-void Stage::report_counts() {
-  host_.control.write_news([&](News& news) { news.messages += std::exchange(unreported_, 0); });
-}
-
-void Stage::run() {
-  Control& control = host_.control;
-  control.begin_stage(order_.number, order_.cut_short ? order_.seconds : std::nullopt);
+void MessageLoop::run() {
+  rank_.ending.begin(order_.number, order_.cut_short ? order_.seconds : std::nullopt);
   try {
     start_agents();
-    bool reported = false;
-    Backoff backoff;
-    for (std::int64_t turn = 1; !control.stage_over(); ++turn) {
-      if (unfinished_ == 0 && !std::exchange(reported, true)) {
-        control.write_news([&](News& news) { news.finished_stage = order_.number; });
-        control.send_news();
-        continue;
-      }
-      if (host_.team.size() > 1 && (queue_.empty() || turn % kDeliveriesPerPoll == 0)) {
-        control.serve();
-        fetch_remote();
-      }
-      if (turn % 1024 == 0) report_counts();
-      if (const std::optional<Queued> queued = next()) {
-        deliver(*queued);
-        host_.resources.stop.check();
-        backoff.reset();
-      } else {
-        backoff.wait();
-      }
-    }
+    hand_out_messages();
   } catch (const Interrupted&) {
-    // What was found so far is already in the news.
+    // What was found so far is already in the news, or in a message that is under way.
   }
-  control.leave_stage();
-  if (control.failed()) throw Aborted();
+  starting_ = false;
+  rank_.ending.leave();
+  if (rank_.stop.failed()) throw Aborted();
   wind_down();
 }
 
+void MessageLoop::start_agents() {
+  double work = 0;
+  for (const HostedAgent& agent : hosting_.agents) {
+    for (const auto& component : agent.table(order_.table).components()) work += component->choice().work;
+  }
+  auto best = rank_.kept.chosen().second;
+  for (const HostedAgent& agent : hosting_.agents) best.try_emplace(agent.id);
+  starting_ = true;
+  hosting_.resources.threads.for_each(hosting_.agents.size(), work > kWorkWorthThreads, [&](std::size_t index) {
+    Participant& participant = *agents_[hosting_.agents[index].id];
+    try {
+      hosting_.resources.stop.check();
+      participant.paused = participant.start(best.at(participant.hosted.id));
+      participant.share_the_outbox();
+    } catch (const RunError& error) {
+      blame(participant.hosted, error);
+    }
+  });
+  starting_ = false;
+  for (const HostedAgent& agent : hosting_.agents) {
+    if (agents_[agent.id]->paused) resume_later(agent.id);
+  }
+}
+
+void MessageLoop::hand_out_messages() {
+  MessageQueue& queue = router_.queue();
+  while (!rank_.ending.over()) {
+    look_around();
+    watch_.lap();
+    const Stopwatch looked = watch_;
+    // The agents' own readings of the clock tell how long this has gone on.
+    while (const Message* message = queue.next()) {
+      deliver(*message);
+      hosting_.resources.stop.check();
+      if (watch_.started_after(looked) >= thresholds.exchange_seconds) break;
+    }
+  }
+}
+
+/// A message without a payload resumes its agent.
+void MessageLoop::resume_later(AgentId agent) {
+  router_.queue().push({agent, agent, {}});
+}
+
+inline void MessageLoop::deliver(const Message& message) {
+  Participant& participant = *agents_[message.to];
+  const bool resumes = message.payload.empty();
+  if (resumes && router_.congested()) return held_.push_back(message.to);
+  if (resumes) {
+    participant.paused = false;
+  } else {
+    router_.handed_out(message);
+  }
+  try {
+    const bool pauses = resumes ? participant.agent->resume(watch_) : participant.agent->receive(message, watch_);
+    if (pauses && !std::exchange(participant.paused, true)) resume_later(message.to);
+  } catch (const RunError& error) {
+    blame(participant.hosted, error);
+  }
+}
+
+/// All that is not a delivery: other ranks, proposals, and whether anything is left to do.
+void MessageLoop::look_around() {
+  pricer_.judge(false);
+  router_.exchange();
+  router_.report_counts();
+  if (!router_.congested()) {
+    for (const AgentId agent : std::exchange(held_, {})) resume_later(agent);
+  }
+  if (unfinished_ == 0 && !std::exchange(reported_finished_, true)) rank_.ending.report_finished();
+  if (!router_.queue().empty() || rank_.ending.over()) {
+    idle_since_.reset();
+    return backoff_.reset();
+  }
+  if (!idle_since_) idle_since_.emplace();
+  if (rank_.collectives.size() == 1 || idle_since_->seconds() >= thresholds.stall_seconds) report_idleness();
+  backoff_.wait();
+}
+
+void MessageLoop::report_idleness() {
+  constexpr std::size_t kMostExamples = 5;
+  pricer_.judge(true);  // an idle rank must not send anything unprompted after it has reported
+  const auto total = [](const std::vector<std::int64_t>& counts) {
+    return std::accumulate(counts.begin(), counts.end(), std::int64_t{0});
+  };
+  const std::int64_t traffic = total(router_.sent()) + total(router_.received());
+  if (std::exchange(reported_traffic_, traffic) == traffic) return;
+  Idleness idleness{router_.sent(), router_.received(), unfinished_, {}};
+  for (const HostedAgent& agent : hosting_.agents) {
+    const Participant& participant = *agents_[agent.id];
+    if (participant.finished || idleness.examples.size() == kMostExamples) continue;
+    idleness.examples.push_back(fmt::format("agent {} waits for {}", quote(agent.name), participant.agent->awaited()));
+  }
+  rank_.ending.report_idle(std::move(idleness));
+}
+
 /// Hands every message that is under way to its agent, so that no solution is lost and the next stage starts clean.
-void Stage::wind_down() {
-  Collectives& team = host_.team;
-  for (Cost before = 0;;) {
-    while (const std::optional<Queued> queued = next()) {
-      const Message& message = queued->message;
-      Post& post = *posts_[message.to];
+void MessageLoop::wind_down() {
+  do {
+    watch_.lap();
+    while (const Message* message = router_.queue().next()) {
+      Participant& participant = *agents_[message->to];
       try {
-        if (message.payload && post.agent) post.agent->wind_down(message);
+        if (!message->payload.empty() && participant.agent) participant.agent->wind_down(*message, watch_);
       } catch (const Interrupted&) {
         // Its row was evicted and there is no time to solve it again; the solution before stands.
       }
     }
-    const std::vector<Cost> sent = team.broadcast(team.sum(sent_));
-    const Cost total = std::accumulate(sent.begin(), sent.end(), Cost{0});
-    if (std::exchange(before, total) == total) break;
-    Backoff backoff;
-    for (fetch_remote(); received_ < sent[host_.control.seat().rank]; fetch_remote()) team.idle(backoff);
-  }
-  for (const auto& [type, number] : by_type_) host_.messages.by_type[std::string(type)] += number;
-  report_counts();
+    pricer_.judge(true);
+  } while (router_.fetch_the_rest());
+  router_.report_counts();
 }
 
 }  // namespace mva::core

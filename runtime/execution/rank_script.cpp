@@ -1,3 +1,4 @@
+// Greets, configures, hands out the problem, warm-starts, shrinks, runs the stages, and concludes.
 #include "runtime/execution/rank_script.hpp"
 
 #include <fmt/core.h>
@@ -8,19 +9,16 @@
 #include "base/text.hpp"
 #include "gpu/solvers.hpp"
 #include "runtime/communication/launcher.hpp"
+#include "runtime/execution/inputs.hpp"
 #include "runtime/execution/machine.hpp"
+#include "runtime/execution/metrics.hpp"
+#include "runtime/execution/shrinking.hpp"
+#include "runtime/execution/stage_driver.hpp"
 #include "runtime/planning/schedule.hpp"
+#include "runtime/solutions/warm_start.hpp"
 
 namespace mva::core {
 namespace {
-
-struct RankRecord {
-  std::vector<std::pair<AgentId, AgentRecord>> agents;
-  MessageCounts messages;
-  double clock = 0;
-  std::string unsaved;
-  MVA_FIELDS(agents, messages, clock, unsaved)
-};
 
 struct Conclusion {
   Verdict status = Verdict::unknown;
@@ -30,8 +28,8 @@ struct Conclusion {
 };
 
 /// The first words between ranks. Every release must keep them a pair of strings.
-std::vector<std::string> greet(Collectives& team) {
-  const auto greetings = team.gather(std::pair<std::string, std::string>(MVA_VERSION, host_name()));
+std::vector<std::string> greet(Collectives& collectives) {
+  const auto greetings = collectives.gather(std::pair<std::string, std::string>(MVA_VERSION, host_name()));
   std::vector<std::string> hosts;
   for (const auto& [version, host] : greetings) {
     if (version != MVA_VERSION) {
@@ -41,7 +39,7 @@ std::vector<std::string> greet(Collectives& team) {
     }
     hosts.push_back(host);
   }
-  return team.broadcast(std::move(hosts));
+  return collectives.broadcast(std::move(hosts));
 }
 
 int thread_count(const Options& options, const Seat& seat, const Warn& warn) {
@@ -57,7 +55,7 @@ int thread_count(const Options& options, const Seat& seat, const Warn& warn) {
 }
 
 bool all_exact(const Options& options, const Skeleton& skeleton) {
-  if (options.algorithm != "auto" && algorithm_named(options.algorithm).samples) return false;
+  if (options.algorithm != "auto" && !algorithm_named(options.algorithm).proves) return false;
   return std::all_of(skeleton.parties.begin(), skeleton.parties.end(),
                      [&](const std::string& name) { return is_exact(options.for_agent(name).local_solver); });
 }
@@ -81,174 +79,106 @@ std::vector<std::string> agents_by_rank(const Skeleton& skeleton, int ranks) {
   return result;
 }
 
-RankRecord record_of(const Host& host, double seconds) {
-  RankRecord record{{}, host.messages, 0, ""};
-  record.messages.control += host.control.link().control_messages();
-  for (const HostedAgent& resident : host.residents) {
-    AgentRecord own = resident.record();
-    own.seconds.wait = std::max(0.0, seconds - own.seconds.busy());
-    for (int v = 0; v < count(resident.part.variables); ++v) {
-      if (resident.part.variables[v].is_helper()) continue;
-      ++own.variables;
-      own.interface_variables += v < resident.part.subproblem.interface_count ? 1 : 0;
-    }
-    record.agents.emplace_back(resident.id, std::move(own));
-    record.clock = std::max(record.clock, resident.clock);
-  }
-  return record;
-}
-
-/// Pseudo-agents are shown as the agent that they belong to.
-void add_record(AgentRecord& total, const AgentRecord& part, bool first) {
-  if (part.device != "cpu") total.device = part.device;
-  add_name(total.local_solver, part.local_solver);
-  total.variables += part.variables;
-  total.interface_variables += part.interface_variables;
-  total.rows_solved += part.rows_solved;
-  total.table_hits += part.table_hits;
-  const PhaseSeconds& more = part.seconds;
-  PhaseSeconds& sum = total.seconds;
-  sum = {first ? more.wait : std::max(0.0, sum.wait - more.busy()), sum.check + more.check, sum.local + more.local,
-         sum.global + more.global};
-  for (const auto& [to, messages] : part.sent_to) total.sent_to[to] += messages;
-}
-
-void add_records(Result& result, const std::vector<RankRecord>& ranks, const Skeleton& skeleton,
-                 const std::vector<std::string>& hosts) {
-  result.agents.resize(skeleton.parties.size());
-  for (const RankRecord& rank : ranks) {
-    result.messages.add(rank.messages);
-    result.simulated_seconds = std::max(result.simulated_seconds, rank.clock);
-    if (!rank.unsaved.empty()) result.unsaved = rank.unsaved;
-    for (const auto& [agent, record] : rank.agents) {
-      AgentRecord& total = result.agents[skeleton.party_of.at(agent)];
-      add_record(total, record, total.local_solver.empty());
-    }
-  }
-  const auto neighbours = skeleton.neighbours();
-  for (int agent = 0; agent < count(neighbours); ++agent) {
-    for (const AgentId other : neighbours[agent]) {
-      if (skeleton.party_of[other] != skeleton.party_of[agent])
-        result.agents[skeleton.party_of[agent]].neighbours.insert(skeleton.party_of[other]);
-    }
-  }
-  for (int party = 0; party < count(result.agents); ++party) {
-    AgentRecord& agent = result.agents[party];
-    agent.name = skeleton.parties[party];
-    agent.rank = rank_of_party(party, count(result.agents), result.ranks);
-    agent.host = hosts[agent.rank];
-    if (agent.local_solver.empty()) agent.local_solver = "none";
-  }
-}
-
-class Session {
+class Script {
  public:
-  explicit Session(const Watched& watched)
-      : control_(watched.control),
-        seat_(control_.seat()),
-        team_(control_),
-        saver_(watched.saver),
-        timekeeper_(watched.timekeeper),
-        gauge_(watched.gauge),
-        caller_(watched.caller) {}
+  explicit Script(Rank& rank) : rank_(rank), seat_(rank.link.seat()), all_(rank.collectives), caller_(rank.caller) {}
 
   const Options& configure() {
-    hosts = greet(team_);
-    if (team_.leads()) {
+    hosts = greet(all_);
+    if (all_.leads()) {
       job_ = caller_.job();
       check_outputs(job_);
+      warn_of_ignored_parameters(job_.options, caller_.warn);
     }
-    options_ = Options(team_.broadcast(job_.options.settings));
-    control_.keep_failures_private(options_.private_output);
-    saver_.configure(options_);
+    options_ = Options(all_.broadcast(job_.options.settings));
+    rank_.stop.keep_failures_private(options_.private_output);
+    rank_.saver.configure(options_);
     const int sharers = std::max(seat_.node_ranks, options_.independent ? copies_on_this_node() : 1);
     const double memory = options_.memory_limit.value_or(0.9 * available_memory() / sharers);
-    resources_.emplace(thread_count(options_, seat_, caller_.warn), memory, control_.stop());
+    resources_.emplace(thread_count(options_, seat_, caller_.warn), memory, rank_.stop.flag());
     return options_;
   }
 
   Result solve(const std::function<void(std::vector<std::string>)>& placed) {
     // A warm start is an answer already, and worth a moment more of reading.
-    const Stop& reading = options_.warm_start.empty() ? resources_->stop : timekeeper_.late_stop();
-    std::optional<Inputs> inputs = hand_out(team_, seat_, job_, options_, caller_.warn, *resources_, reading);
-    if (!inputs) return conclude(saver_.snapshot(), false);
+    const Stop& reading = options_.warm_start.empty() ? resources_->stop : rank_.timekeeper.late_stop();
+    std::optional<Inputs> inputs = hand_out(all_, seat_, job_, options_, caller_.warn, *resources_, reading);
+    if (!inputs) return conclude(rank_.saver.snapshot(), false);
     const Skeleton& skeleton = inputs->skeleton;
     placed(agents_by_rank(skeleton, seat_.ranks));
-    gauge_.reserve(resources_->memory, 0);
-    control_.link().set_largest_message(std::max(resources_->memory.limit(), 1e8));
+    rank_.gauge.reserve(resources_->memory, 0);
+    rank_.link.set_largest_message(std::max(resources_->memory.limit(), 1e8));
 
     const Stopwatch watch;
     const Groups groups(skeleton);
     gpu::Binding gpus(seat_.node_rank, caller_.find_devices);
-    Host host{control_, team_, *resources_, gauge_, options_, skeleton, inputs->rank_of, caller_.shuffle_seed};
-    std::vector<Saver::OwnAgent> own;
-    for (Part& part : inputs->parts) {
-      const AgentId id = part.subproblem.agent;
-      own.push_back({id, skeleton.agents[id], part.variables});
-      host.residents
-          .emplace_back(std::move(part), options_.for_agent(skeleton.parties[skeleton.party_of[id]]),
-                        skeleton.agents[id], groups.of_agent[id])
-          .check_means(gpus);
-    }
-    const bool exact = team_.leads() && all_exact(options_, skeleton);
-    saver_.open(skeleton, exact, inputs->decoder, std::move(own));
-    if (team_.leads()) {
-      warn_of_idle_gpus(options_, skeleton, caller_.warn);
-      control_.open_ledger(Ledger(groups, skeleton.scale.limit),
-                           [&saver = saver_](std::string_view lines) { saver.write_trace(lines); });
-    }
-    team_.broadcast(true);  // no news may reach rank 0 before its ledger is open
+    Hosting hosting{rank_, *resources_, options_, skeleton, groups, inputs->rank_of};
+    const bool exact = all_.leads() && all_exact(options_, skeleton);
+    host_agents(hosting, *inputs, gpus, exact);
+    if (!options_.warm_start.empty()) warm_start(hosting, inputs->decoder.get());
+    rank_.saver.note_warm_start_read();
+    shrink_in_rounds(hosting);
+    const Choice choice = run_stages(StageDriver(hosting, gpus, exact));
 
-    StageDriver crew(host, groups, gpus, caller_.warn);
-    const Choice choice = work(crew, *inputs, exact);
-    RankRecord record = record_of(host, watch.seconds());
-    record.unsaved = saver_.save_own_values();
-    const std::vector<RankRecord> records = team_.gather(std::move(record));
-    saver_.announce();
-    Result result = saver_.snapshot();
+    RankRecord record = record_of(hosting, watch.seconds());
+    record.unsaved = rank_.saver.save_own_values();
+    const std::vector<RankRecord> records = all_.gather(std::move(record));
+    rank_.saver.announce();
+    Result result = rank_.saver.snapshot();
     result.forecast = choice.forecast;
     result.solve_seconds = watch.seconds();
-    if (team_.leads()) add_records(result, records, skeleton, hosts);
+    if (all_.leads()) add_records(result, records, skeleton, hosts);
     return conclude(std::move(result), choice.finished);
   }
 
   std::vector<std::string> hosts;
 
  private:
-  Choice work(StageDriver& crew, const Inputs& inputs, bool exact) {
-    if (!options_.warm_start.empty()) crew.warm_start(inputs.decoder.get());
-    saver_.note_warm_start_read();
-    crew.shrink();
-    if (!team_.leads()) {
-      crew.serve();
+  void host_agents(Hosting& hosting, Inputs& inputs, gpu::Binding& gpus, bool exact) {
+    const Skeleton& skeleton = hosting.skeleton;
+    std::vector<Saver::OwnAgent> own;
+    for (Part& part : inputs.parts) {
+      const AgentId id = part.subproblem.agent;
+      own.push_back({id, skeleton.agents[id], part.variables});
+      hosting.agents
+          .emplace_back(std::move(part), options_.for_agent(skeleton.parties[skeleton.party_of[id]]),
+                        skeleton.agents[id], hosting.groups.of_agent[id])
+          .check_means(gpus);
+    }
+    rank_.saver.open(skeleton, exact, inputs.decoder, std::move(own));
+    if (all_.leads()) {
+      warn_of_idle_gpus(options_, skeleton, caller_.warn);
+      rank_.incumbents.open_ledger(Ledger(hosting.groups, skeleton.scale.limit),
+                                   [&saver = rank_.saver](std::string_view lines) { saver.write_trace(lines); });
+    }
+    all_.broadcast(true);  // no news may reach rank 0 before its ledger is open
+  }
+
+  Choice run_stages(StageDriver driver) {
+    if (!all_.leads()) {
+      driver.follow_orders();
       return {};
     }
-    Choice choice = solve_with(crew, caller_, exact, [&](const Choice& decision) {
-      saver_.set_algorithm(decision.algorithm, decision.reason);
-      caller_.tell(decision.algorithm + ": " + decision.reason);
-    });
-    crew.dismiss();
-    saver_.set_algorithm(choice.algorithm, choice.reason);
+    Choice choice = follow_schedule(driver, {options_, resources_->threads.count(), caller_.plan_only});
+    driver.dismiss();
+    rank_.saver.set_algorithm(choice.algorithm, choice.reason);
     return choice;
   }
 
   Result conclude(Result result, bool finished) {
-    const Conclusion conclusion = team_.broadcast(
-        Conclusion{result.status, finished ? StopReason::finished : control_.stop_reason(), result.standing});
+    const Conclusion conclusion = all_.broadcast(
+        Conclusion{result.status, finished ? StopReason::finished : rank_.stop.reason(), result.standing});
     result.status = conclusion.status;
     result.stop_reason = conclusion.stop_reason;
     result.standing = conclusion.standing;
     result.history.push_back(result.standing);
-    saver_.close(result);
+    rank_.saver.close(result);
     return result;
   }
 
-  Control& control_;
+  Rank& rank_;
   const Seat& seat_;
-  Collectives team_;
-  Saver& saver_;
-  Timekeeper& timekeeper_;
-  MemoryGauge& gauge_;
+  Collectives& all_;
   const Caller& caller_;
   Job job_;
   Options options_;
@@ -257,13 +187,12 @@ class Session {
 
 }  // namespace
 
-Result run_session(const Watched& watched,
-                   const std::function<void(const Options&, std::vector<std::string>)>& configured,
-                   const std::function<void(std::vector<std::string>)>& placed) {
-  Session session(watched);
-  const Options& options = session.configure();
-  configured(options, session.hosts);
-  return session.solve(placed);
+Result run_script(Rank& rank, const std::function<void(const Options&, std::vector<std::string>)>& configured,
+                  const std::function<void(std::vector<std::string>)>& placed) {
+  Script script(rank);
+  const Options& options = script.configure();
+  configured(options, script.hosts);
+  return script.solve(placed);
 }
 
 }  // namespace mva::core

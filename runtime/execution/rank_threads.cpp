@@ -1,12 +1,9 @@
 // A rank has two threads of its own. One works. The other watches: it keeps the limits, passes on a stop, saves
 // solutions and notices lost ranks, however long the first spends on one row or table.
-#include "runtime/run.hpp"
-
 #include <fmt/core.h>
 
 #include <condition_variable>
 
-#include "base/thresholds.hpp"
 #include "runtime/execution/machine.hpp"
 #include "runtime/execution/rank_script.hpp"
 
@@ -15,21 +12,15 @@ namespace {
 
 constexpr double kTickSeconds = 0.01;
 
-class Rank {
+class RankThreads {
  public:
-  Rank(Transport& transport, const Caller& caller)
-      : transport_(transport),
-        caller_(caller),
-        link_(transport, static_cast<std::size_t>(thresholds.frame_bytes)),
-        control_(link_),
-        saver_(control_, caller),
-        timekeeper_(control_, caller),
-        gauge_(caller.end_process != nullptr) {
+  RankThreads(Transport& transport, const Caller& caller)
+      : transport_(transport), caller_(caller), rank_(transport, caller) {
     if (!caller.interrupt) return;
-    control_.stop().set_probe([this] {
+    rank_.stop.flag().set_probe([this] {
       const Interruption interruption = caller_.interrupt();
-      if (interruption == Interruption::stop) control_.request_stop(StopReason::signal);
-      if (interruption == Interruption::end_of_slice && link_.seat().rank == 0) control_.check_deadline(true);
+      if (interruption == Interruption::stop) rank_.stop.request(StopReason::signal);
+      if (interruption == Interruption::end_of_slice) rank_.ending.check_deadline(true);
     });
   }
 
@@ -45,25 +36,25 @@ class Rank {
 
  private:
   Result conclude(std::optional<Result> result) {
-    if (control_.failed()) guarded([&] { saver_.attend(true); });
-    link_.sever();
+    if (rank_.stop.failed()) guarded([&] { rank_.saver.attend(true); });
+    rank_.link.sever();
     if (!lost_) close(result);
-    if (control_.failed() && (!result || lost_)) std::rethrow_exception(control_.failure());
+    if (rank_.stop.failed() && (!result || lost_)) std::rethrow_exception(rank_.stop.failure());
     return std::move(*result);
   }
 
   /// Each rank comes here by its own clock, since all heard of the stop at about the same time.
   Result conclude_without_worker() {
     std::optional<Result> result;
-    if (!control_.failed()) guarded([&] { result = saver_.close_early(); });
+    if (!rank_.stop.failed()) guarded([&] { result = rank_.saver.close_early(); });
     return conclude(std::move(result));
   }
 
   std::string describe(int rank) {
     const std::lock_guard lock(mutex_);
-    const std::string host = rank == link_.seat().rank ? host_name()
-                             : rank < count(hosts_)    ? hosts_[rank]
-                                                       : "an unknown host";
+    const std::string host = rank == rank_.link.seat().rank ? host_name()
+                             : rank < count(hosts_)         ? hosts_[rank]
+                                                            : "an unknown host";
     return fmt::format("rank {} on {}", rank, host);
   }
 
@@ -80,13 +71,13 @@ class Rank {
     } catch (const Aborted&) {
       // The failure is already known.
     } catch (...) {
-      control_.fail(std::current_exception(), describe(link_.seat().rank));
+      rank_.stop.fail(std::current_exception(), describe(rank_.link.seat().rank));
     }
   }
 
   void work() {
     const auto configured = [&](const Options& options, std::vector<std::string> hosts) {
-      timekeeper_.set_limit(options.time_limit);
+      rank_.timekeeper.set_limit(options.time_limit);
       const std::lock_guard lock(mutex_);
       peer_timeout_ = options.peer_timeout;
       hosts_ = std::move(hosts);
@@ -95,9 +86,9 @@ class Rank {
       const std::lock_guard lock(mutex_);
       agents_ = std::move(agents);
     };
-    guarded([&] { result_ = run_session({control_, saver_, timekeeper_, gauge_, caller_}, configured, placed); });
+    guarded([&] { result_ = run_script(rank_, configured, placed); });
     // A rank that failed stays until rank 0 has told everyone.
-    for (Backoff backoff; !result_ && !control_.failed(); backoff.wait()) guarded([&] { control_.serve(); });
+    for (Backoff backoff; !result_ && !rank_.stop.failed(); backoff.wait()) guarded([&] { rank_.channel.poll(); });
     const std::lock_guard lock(mutex_);
     done_ = true;
     wake_.notify_all();
@@ -112,37 +103,39 @@ class Rank {
         if (wake_.wait_for(lock, std::chrono::duration<double>(kTickSeconds), [&] { return done_.load(); })) return;
       } else {
         last = done_;
-        guarded([&] { control_.serve() ? backoff.reset() : backoff.wait(); });
+        guarded([&] { rank_.channel.poll() ? backoff.reset() : backoff.wait(); });
         if (last || since_tick.seconds() < kTickSeconds) continue;
         since_tick.lap();
       }
-      guarded([&] { keep_limits(); });
-      guarded([&] { saver_.attend(false); });
+      guarded([&] { tick(); });
+      guarded([&] { rank_.saver.attend(false); });
       guarded([&] { look_for_silence(); });
-      if (caller_.end_process && (timekeeper_.overdue() || out_of_memory_))
+      if (caller_.end_process && (rank_.timekeeper.overdue() || out_of_memory_))
         caller_.end_process([&] { return conclude_without_worker(); });
     }
   }
 
-  void keep_limits() {
-    control_.serve();
-    const bool stopping = control_.stop_reason() != StopReason::running;
-    timekeeper_.tick();
-    const MemoryGauge::Level level = gauge_.level();
-    if (level != MemoryGauge::Level::within) control_.request_stop(StopReason::memory_limit);
+  void tick() {
+    rank_.channel.poll();
+    const bool stopping = rank_.stop.stopped();
+    rank_.timekeeper.tick();
+    const MemoryGauge::Level level = rank_.gauge.level();
+    if (level != MemoryGauge::Level::within) rank_.stop.request(StopReason::memory_limit);
     // A stop that has had a tick to take effect, and has not.
     out_of_memory_ = level == MemoryGauge::Level::critical && stopping;
-    control_.send_news();
+    rank_.ending.check_deadline();
+    rank_.batches.flush();
+    rank_.incumbents.send_news();
   }
 
   void look_for_silence() {
-    const std::optional<int> silent = link_.check_peers(peer_timeout_);
+    const std::optional<int> silent = rank_.link.check_peers(peer_timeout_);
     if (!silent || lost_) return;
     lost_ = true;
     const auto error = std::make_exception_ptr(LostPeer(fmt::format(
         "{} has been silent for {:g} s, as seen from {}; its host or the network is down, or peer_timeout is too short",
-        describe_with_agents(*silent), peer_timeout_.load(), describe(link_.seat().rank))));
-    control_.give_up(error);
+        describe_with_agents(*silent), peer_timeout_.load(), describe(rank_.link.seat().rank))));
+    rank_.stop.give_up(error);
   }
 
   void close(std::optional<Result>& result) {
@@ -154,7 +147,7 @@ class Rank {
         return;
       }
       try {
-        std::rethrow_exception(control_.failure());
+        std::rethrow_exception(rank_.stop.failure());
       } catch (const std::exception& error) {
         throw LostPeer(error.what());
       }
@@ -163,11 +156,7 @@ class Rank {
 
   Transport& transport_;
   const Caller& caller_;
-  Link link_;
-  Control control_;
-  Saver saver_;
-  Timekeeper timekeeper_;
-  MemoryGauge gauge_;
+  Rank rank_;
   std::optional<Result> result_;
   bool lost_ = false;
   bool out_of_memory_ = false;
@@ -183,7 +172,7 @@ class Rank {
 }  // namespace
 
 Result run(Transport& transport, const Caller& caller) {
-  return Rank(transport, caller).run();
+  return RankThreads(transport, caller).run();
 }
 
 }  // namespace mva::core

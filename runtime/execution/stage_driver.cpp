@@ -1,18 +1,18 @@
+// The orders, and what each rank does for a survey and for a stage.
 #include "runtime/execution/stage_driver.hpp"
-
-#include <algorithm>
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/text.hpp"
-#include "base/thresholds.hpp"
-#include "model/shrinker.hpp"
+#include "runtime/execution/message_loop.hpp"
+#include "runtime/solutions/polish.hpp"
 
 namespace mva::core {
 namespace {
 
 constexpr double kLargestBacklog = 16e6;  // bytes of messages; a stop has to hand them all out
-constexpr double kEntriesWorthThreads = 2e4;
 
 struct RankSurvey {
   bool complete = false;
@@ -21,86 +21,11 @@ struct RankSurvey {
   MVA_FIELDS(complete, outlines, memory)
 };
 
-double local_entries(const Host& host) {
-  double entries = 0;
-  for (const HostedAgent& resident : host.residents) {
-    for (const CostTable& table : (resident.reduction ? resident.subproblem() : resident.part.subproblem).local)
-      entries += static_cast<double>(table.costs.size());
-  }
-  return entries;
-}
-
-bool worth_threads(const Host& host) {
-  return local_entries(host) > kEntriesWorthThreads;
-}
-
 }  // namespace
 
-void StageDriver::for_each_resident(bool worthwhile, const std::function<void(HostedAgent&, std::size_t)>& work) {
-  host_.resources.threads.for_each(host_.residents.size(), worthwhile, [&](std::size_t index) {
-    HostedAgent& resident = host_.residents[index];
-    const Stopwatch watch;
-    try {
-      work(resident, index);
-    } catch (const RunError& error) {
-      blame(resident, error);
-    }
-    resident.clock += watch.seconds();
-    resident.seconds.local += watch.seconds();
-  });
-}
-
-void StageDriver::shrink() {
-  Collectives& team = host_.team;
-  if (!host_.options.shrink) {
-    for (HostedAgent& resident : host_.residents) resident.reduction.emplace(std::move(resident.part.subproblem));
-    return;
-  }
-  const bool parallel = worth_threads(host_);
-  std::vector<std::optional<Shrinker>> shrinkers(host_.residents.size());
-  for (int round = 0; round < thresholds.shrink_rounds; ++round) {
-    std::vector<std::vector<Removal>> news(shrinkers.size());
-    for_each_resident(parallel && round == 0, [&](HostedAgent& resident, std::size_t index) {
-      if (host_.resources.stop.requested()) return;
-      if (round == 0) shrinkers[index].emplace(resident.part.subproblem);
-      news[index] = shrinkers[index]->work(host_.resources.stop);
-    });
-    std::vector<Removal> removed;
-    for (const std::vector<Removal>& own : news) removed.insert(removed.end(), own.begin(), own.end());
-    removed = team.concatenate(std::move(removed));
-    std::stable_sort(removed.begin(), removed.end(),
-                     [](const Removal& a, const Removal& b) { return a.variable < b.variable; });
-    removed = team.broadcast(std::move(removed));
-    if (removed.empty()) break;
-    for (std::optional<Shrinker>& shrinker : shrinkers) {
-      if (!host_.resources.stop.requested()) shrinker->hear(removed);
-    }
-  }
-  // An agent that found a domain empty has kept one value of it, which its functions forbid: any algorithm sees that.
-  for_each_resident(parallel, [&](HostedAgent& resident, std::size_t index) {
-    if (host_.resources.stop.requested()) return;  // no table will be built
-    resident.reduction.emplace(resident.part.subproblem, shrinkers[index]->values());
-    resident.part.subproblem.local = {};
-    resident.part.subproblem.shared = {};
-  });
-  host_.control.write_news([&](News& news) {
-    for (std::size_t index = 0; index < shrinkers.size(); ++index) {
-      if (shrinkers[index] && shrinkers[index]->wiped_out())
-        news.bounds.push_back({host_.residents[index].group, kNoSolution, kForbidden});
-    }
-  });
-  settle();
-}
-
-void StageDriver::settle() {
-  host_.control.send_news();
-  host_.team.gather(true);
-  host_.control.apply(host_.team.broadcast(host_.control.decide()));
-}
-
-void StageDriver::serve() {
+void StageDriver::follow_orders() {
   while (true) {
-    const Order order = host_.team.broadcast(Order{});
+    const Order order = rank_.collectives.broadcast(Order{});
     if (order.kind == Order::Kind::dismiss) return;
     if (order.kind == Order::Kind::survey) {
       take_survey(order.stage.table);
@@ -111,43 +36,63 @@ void StageDriver::serve() {
 }
 
 void StageDriver::dismiss() {
-  host_.team.broadcast(Order{});
+  rank_.collectives.broadcast(Order{});
 }
 
-std::optional<StageDriver::Survey> StageDriver::survey(TableKind kind) {
+Achieved StageDriver::achieved() const {
+  Achieved achieved;
+  achieved.rows = rank_.incumbents.rows();
+  rank_.incumbents.read_ledger([&](const Ledger& ledger) {
+    const Verdict verdict = ledger.verdict(exact_);
+    achieved.proof = verdict == Verdict::optimal || verdict == Verdict::infeasible;
+    achieved.costs = ledger.best_costs();
+  });
+  achieved.solution = std::all_of(achieved.costs.begin(), achieved.costs.end(),
+                                  [&](Cost cost) { return cost < hosting_.skeleton.scale.limit; });
+  return achieved;
+}
+
+void StageDriver::explain(const Choice& choice) {
+  rank_.saver.set_algorithm(choice.algorithm, choice.reason);
+  rank_.caller.tell(choice.algorithm + ": " + choice.reason);
+}
+
+std::optional<Survey> StageDriver::survey(TableKind kind) {
   Order order{Order::Kind::survey, {}};
   order.stage.table = kind;
-  host_.team.broadcast(order);
+  rank_.collectives.broadcast(order);
   return take_survey(kind);
 }
 
-std::optional<StageDriver::Survey> StageDriver::take_survey(TableKind kind) {
-  MemoryBudget& memory = host_.resources.memory;
+std::optional<Survey> StageDriver::take_survey(TableKind kind) {
+  MemoryBudget& memory = hosting_.resources.memory;
   const bool first = !std::exchange(surveyed_, true);
-  if (first) host_.gauge.reserve(memory, local_entries(host_) * sizeof(Cost));  // components copy their functions
-  RankSurvey own{true, std::vector<std::pair<AgentId, Outline>>(host_.residents.size()), 0};
-  const HostedAgent::Share share{
-      memory.available() / std::max(count(host_.residents), 1),
-      [&control = host_.control](std::int64_t rows) { control.write_news([&](News& news) { news.rows += rows; }); }};
+  if (first) rank_.gauge.reserve(memory, hosting_.local_entries() * sizeof(Cost));  // components copy their functions
+  RankSurvey own{true, std::vector<std::pair<AgentId, Outline>>(hosting_.agents.size()), 0};
+  const HostedAgent::Allowance allowance{memory.available() / std::max(count(hosting_.agents), 1),
+                                         [&incumbents = rank_.incumbents](std::int64_t rows) {
+                                           incumbents.write_news([&](News& news) { news.rows += rows; });
+                                         }};
   try {
-    for_each_resident(worth_threads(host_), [&](HostedAgent& resident, std::size_t index) {
-      host_.resources.stop.check();
-      resident.build_table(kind, share, gpus_, host_.resources);
+    hosting_.for_each_agent(hosting_.worth_threads(), [&](HostedAgent& agent, std::size_t index) {
+      hosting_.resources.stop.check();
+      agent.build_table(kind, allowance, gpus_, hosting_.resources);
       own.outlines[index] = {
-          resident.id, outline_of(resident.subproblem(), resident.table(kind), host_.skeleton, host_.options.shrink)};
+          agent.id, outline_of(agent.subproblem(), agent.table(kind), hosting_.skeleton, hosting_.options.shrink)};
     });
   } catch (const Interrupted&) {
     own.complete = false;
   }
-  if (const double peak = first ? host_.gauge.start_watching(memory) : 0; peak > memory.limit()) {
-    warn_(fmt::format("reading and preparing the problem took {}, which is more than the memory limit of {}",
-                      show_bytes(peak), show_bytes(memory.limit())));
+  if (const double peak = first ? rank_.gauge.start_watching(memory) : 0; peak > memory.limit()) {
+    rank_.caller.warn(
+        fmt::format("reading and preparing the problem took {}, which is more than the memory limit of {}",
+                    show_bytes(peak), show_bytes(memory.limit())));
   }
   own.memory = thresholds.table_share * memory.available();
   for (const auto& entry : own.outlines) own.memory -= entry.second.bytes;
 
-  Survey survey{std::vector<Outline>(host_.skeleton.agents.size()), {}};
-  for (RankSurvey& rank : host_.team.gather(std::move(own))) {
+  Survey survey{std::vector<Outline>(hosting_.skeleton.agents.size()), {}};
+  for (RankSurvey& rank : rank_.collectives.gather(std::move(own))) {
     if (!rank.complete) return std::nullopt;
     for (auto& [agent, outline] : rank.outlines) survey.outlines.at(agent) = std::move(outline);
     survey.memory.push_back(std::max(rank.memory, 0.0));
@@ -156,57 +101,28 @@ std::optional<StageDriver::Survey> StageDriver::take_survey(TableKind kind) {
   return survey;
 }
 
-bool StageDriver::run(StageOrder order, const Plan& plan) {
-  order.number = stages_ += 2;  // the number after it is for polishing
-  order.message_window = std::min(thresholds.message_share * least_memory_, kLargestBacklog) / host_.team.size();
-  if (host_.team.size() > 1) order.plan = plan.encode();
-  host_.control.read_ledger([&](const Ledger& ledger) { order.cutoffs = ledger.best_costs(); });
+std::unique_ptr<Plan> StageDriver::plan(std::string_view algorithm, const Survey& survey,
+                                        const Parameters& parameters) {
+  return algorithm_named(algorithm).plan(
+      {hosting_.skeleton, hosting_.groups, hosting_.rank_of, survey, parameters, hosting_.resources.stop});
+}
+
+bool StageDriver::run(const StageRequest& request, const Plan& plan) {
+  const int ranks = rank_.collectives.size();
+  // The number after the stage's is for polishing.
+  StageOrder order{request, stages_ += 2, ranks > 1 ? plan.encode() : "", achieved().costs,
+                   std::min(thresholds.message_share * least_memory_, kLargestBacklog) / ranks};
   // A sample past the problem's upper bound is no solution, but still a good place to go on from.
   for (Cost& cutoff : order.cutoffs)
-    cutoff = order.table.sampling ? cutoff : std::min(cutoff, host_.skeleton.scale.limit);
-  take_part(host_.team.broadcast(Order{Order::Kind::run, std::move(order)}).stage, plan);
-  return host_.control.stage_finished(stages_);
+    cutoff = order.table.sampling ? cutoff : std::min(cutoff, hosting_.skeleton.scale.limit);
+  take_part(rank_.collectives.broadcast(Order{Order::Kind::run, std::move(order)}).stage, plan);
+  return rank_.ending.finished(stages_);
 }
 
 void StageDriver::take_part(const StageOrder& order, const Plan& plan) {
-  Stage(host_, order, plan).run();
-  settle();
-  if (!order.table.sampling) polish(order);
-}
-
-/// A proof that was cut short may still have found better private values for the incumbent, and bounds on local costs.
-void StageDriver::polish(const StageOrder& order) {
-  const std::size_t groups = groups_.members.size();
-  auto best = host_.control.chosen().second;
-  std::vector<Cost> totals(2 * groups);  // the gains, then the bounds
-  for (HostedAgent& resident : host_.residents) {
-    totals[groups + resident.group] = add(totals[groups + resident.group], resident.proof_table->lower_bound());
-    if (!best.contains(resident.id)) continue;
-    std::vector<Value>& values = best[resident.id];
-    std::vector<Value> reduced = resident.reduction->approximate(values);
-    if (resident.reduction->restore(reduced) != values) continue;  // a warm start may use values that shrinking removed
-    totals[resident.group] += resident.proof_table->improve(reduced);
-    values = resident.reduction->restore(reduced);
-  }
-  totals = host_.team.sum(std::move(totals));
-  std::vector<int> improved;
-  if (host_.team.leads()) {
-    std::vector<Cost> costs;
-    host_.control.read_ledger([&](const Ledger& ledger) { costs = ledger.best_costs(); });
-    host_.control.write_news([&](News& news) {
-      for (int group = 0; group < count(costs); ++group) {
-        news.bounds.push_back({group, kNoSolution, std::min(totals[groups + group], order.cutoffs[group])});
-        if (totals[group] > 0)
-          news.prices.push_back({improved.emplace_back(group), {order.number + 1, 0}, costs[group] - totals[group]});
-      }
-    });
-  }
-  improved = host_.team.broadcast(std::move(improved));
-  for (const HostedAgent& resident : host_.residents) {
-    if (std::binary_search(improved.begin(), improved.end(), resident.group))
-      host_.share(resident, {order.number + 1, 0}, best.at(resident.id));
-  }
-  settle();
+  MessageLoop(hosting_, order, plan).run();
+  hosting_.agree();
+  if (!order.table.sampling) polish(hosting_, order);
 }
 
 }  // namespace mva::core

@@ -1,34 +1,28 @@
+// Runs surveys and stages on all ranks at once: rank 0 gives the orders that its schedule asks for, and the others
+// follow.
 #pragma once
 
-#include "runtime/execution/inputs.hpp"
-#include "runtime/execution/message_loop.hpp"
+#include "runtime/execution/hosting.hpp"
 
 namespace mva::core {
 
-/// The agents of all ranks, as one. Every rank calls the steps of the set-up; then rank 0 gives orders, and the others
-/// serve() them.
-class StageDriver {
+class StageDriver final : public Stages {
  public:
-  StageDriver(Host& host, const Groups& groups, gpu::Binding& gpus, const Warn& warn)
-      : host_(host), groups_(groups), gpus_(gpus), warn_(warn) {}
+  /// `exact`: every part of the run is, so a bound is a proof.
+  StageDriver(Hosting& hosting, gpu::Binding& gpus, bool exact)
+      : hosting_(hosting), rank_(hosting.rank), gpus_(gpus), exact_(exact) {}
 
-  /// Makes an earlier result the first incumbent.
-  void warm_start(const Decoder* decoder);
-  void shrink();
-  void serve();
-
-  /// Has every agent build its table, and returns what the planner needs. Empty if the run was stopped meanwhile.
-  struct Survey {
-    std::vector<Outline> outlines;
-    std::vector<double> memory;
-  };
-  std::optional<Survey> survey(TableKind kind);
-  /// `order` needs neither its number, its plan, its cutoffs nor its window. Returns whether every agent finished.
-  bool run(StageOrder order, const Plan& plan);
+  /// On the other ranks, until rank 0 dismisses them.
+  void follow_orders();
   void dismiss();
 
-  Host& host() { return host_; }
-  const Groups& groups() const { return groups_; }
+  double seconds() const override { return rank_.caller.started.seconds(); }
+  bool stopped() const override { return rank_.stop.stopped(); }
+  Achieved achieved() const override;
+  std::optional<Survey> survey(TableKind kind) override;
+  std::unique_ptr<Plan> plan(std::string_view algorithm, const Survey& survey, const Parameters& parameters) override;
+  bool run(const StageRequest& request, const Plan& plan) override;
+  void explain(const Choice& choice) override;
 
  private:
   struct Order {
@@ -40,15 +34,11 @@ class StageDriver {
 
   std::optional<Survey> take_survey(TableKind kind);
   void take_part(const StageOrder& order, const Plan& plan);
-  void polish(const StageOrder& order);
-  /// Brings all news to rank 0, and its decision to all ranks.
-  void settle();
-  void for_each_resident(bool worthwhile, const std::function<void(HostedAgent&, std::size_t)>& work);
 
-  Host& host_;
-  const Groups& groups_;
+  Hosting& hosting_;
+  Rank& rank_;
   gpu::Binding& gpus_;
-  const Warn& warn_;
+  bool exact_;
   int stages_ = 0;
   bool surveyed_ = false;
   double least_memory_ = 0;  // of any rank, at the last survey

@@ -1,3 +1,4 @@
+// The time limit, and the grace after a stop.
 #include "runtime/execution/timekeeper.hpp"
 
 #include <cmath>
@@ -10,8 +11,8 @@ constexpr double kOverdueSeconds = 0.6;  // the rest of the second is for the ou
 
 }  // namespace
 
-Timekeeper::Timekeeper(Control& control, const Caller& caller)
-    : control_(control), caller_(caller), limit_(caller.time_limit.value_or(INFINITY)) {}
+Timekeeper::Timekeeper(StopProtocol& stop, bool leads, const Caller& caller)
+    : stop_(stop), leads_(leads), caller_(caller), limit_(caller.time_limit.value_or(INFINITY)) {}
 
 void Timekeeper::set_limit(std::optional<double> seconds) {
   limit_ = seconds.value_or(INFINITY);
@@ -19,20 +20,17 @@ void Timekeeper::set_limit(std::optional<double> seconds) {
 }
 
 void Timekeeper::check_limit() {
-  if (caller_.started.seconds() >= limit_) control_.request_stop(StopReason::time_limit);
+  if (caller_.started.seconds() >= limit_) stop_.request(StopReason::time_limit);
 }
 
 void Timekeeper::tick() {
   if (!asked_to_stop_ && caller_.cancelled()) {
     asked_to_stop_ = true;
-    control_.request_stop(StopReason::signal);
+    stop_.request(StopReason::signal);
   }
-  if (control_.seat().rank == 0) {
-    check_limit();
-    control_.check_deadline();
-  }
-  if (!since_stop_ && control_.stop_reason() != StopReason::running) since_stop_.emplace();
-  late_stop_.set(control_.failed() || (since_stop_ && since_stop_->seconds() >= kGraceSeconds));
+  if (leads_) check_limit();
+  if (!since_stop_ && stop_.stopped()) since_stop_.emplace();
+  late_stop_.set(stop_.failed() || (since_stop_ && since_stop_->seconds() >= kGraceSeconds));
 }
 
 bool Timekeeper::overdue() const {

@@ -8,7 +8,8 @@ namespace mva::core {
 
 class Timekeeper {
  public:
-  Timekeeper(Control& control, const Caller& caller);
+  /// Rank 0 `leads`: its clock is the one that counts.
+  Timekeeper(StopProtocol& stop, bool leads, const Caller& caller);
 
   void set_limit(std::optional<double> seconds);
   /// The watching thread calls this at every tick.
@@ -21,7 +22,8 @@ class Timekeeper {
  private:
   void check_limit();
 
-  Control& control_;
+  StopProtocol& stop_;
+  bool leads_;
   const Caller& caller_;
   std::atomic<double> limit_;
   bool asked_to_stop_ = false;

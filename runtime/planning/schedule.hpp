@@ -1,19 +1,13 @@
+// Rank 0's decisions: runs the algorithm that was named, or for `auto` chooses which to run and for how long.
 #pragma once
 
-#include "runtime/execution/stage_driver.hpp"
+#include "runtime/planning/steps.hpp"
 
 namespace mva::core {
 
-struct Choice {
-  std::string algorithm;
-  std::string reason;
-  std::optional<Forecast> forecast;
-  bool finished = false;  ///< it ended by itself
-};
+Choice follow_schedule(Stages& stages, const Brief& brief);
 
-/// Rank 0's decisions: runs the algorithm that was named, or for `auto` plans which to run and for how long.
-/// `decided` hears of each choice before it runs.
-Choice solve_with(StageDriver& crew, const Caller& caller, bool exact,
-                  const std::function<void(const Choice&)>& decided);
+/// Warns of each given parameter that nothing in the run will read.
+void warn_of_ignored_parameters(const Options& options, const Warn& warn);
 
 }  // namespace mva::core

@@ -1,3 +1,4 @@
+// Names a solution and re-prices it, and reads a saved one.
 #include "runtime/solutions/decoder.hpp"
 
 #include <fmt/core.h>

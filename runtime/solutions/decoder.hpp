@@ -1,3 +1,4 @@
+// Rank 0's means of turning the agents' values into named ones, and back.
 #pragma once
 
 #include "formats/saved_result.hpp"
@@ -6,7 +7,6 @@
 
 namespace mva::core {
 
-/// Rank 0's means of turning the agents' values into named ones, and back.
 class Decoder {
  public:
   /// The variables of an agent that the result may show. They are the first of its own.

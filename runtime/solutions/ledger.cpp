@@ -1,3 +1,4 @@
+// Records news, and says what it proves.
 #include "runtime/solutions/ledger.hpp"
 
 #include <algorithm>
@@ -7,18 +8,18 @@ namespace mva::core {
 void Ledger::record(News& news) {
   for (const News::Price& price : news.prices) {
     accounts_.at(price.group).candidates[price.key].cost = price.cost;
-    settle(price.group, price.key);
+    accept_if_complete(price.group, price.key);
   }
   for (News::Share& share : news.shares) {
     const int group = groups_.of_agent.at(share.agent);
     accounts_[group].candidates[share.key].shares[share.agent] = std::move(share.values);
-    settle(group, share.key);
+    accept_if_complete(group, share.key);
   }
   for (const News::Price& bound : news.bounds)
     accounts_.at(bound.group).bound = std::max(accounts_.at(bound.group).bound, bound.cost);
 }
 
-void Ledger::settle(int group, SolutionKey key) {
+void Ledger::accept_if_complete(int group, SolutionKey key) {
   Account& account = accounts_[group];
   Candidate& candidate = account.candidates[key];
   if (key > account.key && candidate.cost < account.cost && candidate.shares.size() == groups_.members[group].size()) {

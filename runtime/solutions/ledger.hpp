@@ -1,42 +1,14 @@
+// Rank 0's account of the best solution and bound of each group of agents.
 #pragma once
 
 #include <map>
 
+#include "runtime/solutions/news.hpp"
 #include "runtime/solutions/result.hpp"
 
 namespace mva::core {
 
-/// Names a solution of one group within the whole run. Later ones are larger.
-using SolutionKey = std::pair<int, SolutionId>;  // the stage, and the algorithm's number
-inline constexpr SolutionKey kNoSolution{-1, 0};
-
-/// What a rank has to tell rank 0.
-struct News {
-  struct Share {
-    AgentId agent;
-    SolutionKey key;
-    std::vector<Value> values;
-    MVA_FIELDS(agent, key, values)
-  };
-  struct Price {
-    int group = 0;
-    SolutionKey key;
-    Cost cost = 0;
-    MVA_FIELDS(group, key, cost)
-  };
-
-  std::vector<Price> prices;
-  std::vector<Share> shares;
-  std::vector<Price> bounds;  ///< no solution of the group costs less
-  std::string trace;
-  std::int64_t rows = 0;  ///< these two since the last news
-  std::int64_t messages = 0;
-  int finished_stage = -1;
-  MVA_FIELDS(prices, shares, bounds, trace, rows, messages, finished_stage)
-};
-
-/// Rank 0's account of the best solution and bound of each group. A solution counts once its price and every agent's
-/// share of it are in.
+/// A solution counts once its price and every agent's share of it are in.
 ///
 /// Groups share no function, so their costs and their bounds add up. Each group is cut off at the whole problem's
 /// limit, which is sound because the others cost at least 0. A proof is a bound that meets the cost or the limit, and
@@ -73,7 +45,7 @@ class Ledger {
     Cost bound = 0;
     std::map<SolutionKey, Candidate> candidates;
   };
-  void settle(int group, SolutionKey key);
+  void accept_if_complete(int group, SolutionKey key);
 
   Groups groups_;
   Cost limit_;

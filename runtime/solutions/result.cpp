@@ -1,3 +1,4 @@
+// Writes a result as JSON.
 #include "runtime/solutions/result.hpp"
 
 #include <fmt/core.h>

@@ -1,3 +1,4 @@
+// What a run gives back.
 #pragma once
 
 #include <map>
@@ -6,6 +7,7 @@
 
 #include "agents/agent.hpp"
 #include "algorithms/plan.hpp"
+#include "runtime/communication/stop_reason.hpp"
 
 namespace mva::core {
 
@@ -52,7 +54,6 @@ struct Standing {
 };
 
 enum class Verdict { unknown, feasible, optimal, infeasible };
-enum class StopReason { running, finished, time_limit, signal, memory_limit };
 
 struct Result {
   std::string problem;
@@ -71,9 +72,9 @@ struct Result {
   MessageCounts messages;
   std::vector<AgentRecord> agents;
   std::vector<Standing> history;
-  std::optional<Forecast> forecast;  ///< DPOP's, if it was planned
-  bool transport_lost = false;       ///< a rank fell silent after the result was complete; see LostPeer
-  std::string unsaved;               ///< the error, if an output could not be written at the end
+  std::optional<std::pair<std::string, std::string>> forecast;  ///< for `inspect`: of what, and what it says
+  bool transport_lost = false;  ///< a rank fell silent after the result was complete; see LostPeer
+  std::string unsaved;          ///< the error, if an output could not be written at the end
 };
 
 std::string_view name_of(Verdict status);

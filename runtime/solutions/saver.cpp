@@ -1,3 +1,4 @@
+// Snapshots, progress, and the output files.
 #include "runtime/solutions/saver.hpp"
 
 #include <fmt/core.h>
@@ -34,7 +35,9 @@ std::string private_result_path(const std::string& folder, AgentId agent) {
   return fmt::format("{}/result-{}.json", folder, static_cast<int>(agent));
 }
 
-Saver::Saver(Control& control, const Caller& caller) : control_(control), caller_(caller) {
+Saver::Saver(const Seat& seat, const StopProtocol& stop, Incumbents& incumbents, const KeptValues& kept,
+             const Caller& caller)
+    : seat_(seat), stop_(stop), incumbents_(incumbents), kept_(kept), caller_(caller) {
   configure({});
 }
 
@@ -44,7 +47,7 @@ void Saver::configure(const Options& options) {
   outline_.algorithm = options.algorithm;
   outline_.reformulation = name_of(options.reformulation);
   outline_.seed = options.seed;
-  outline_.ranks = control_.seat().ranks;
+  outline_.ranks = seat_.ranks;
 }
 
 void Saver::open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const Decoder> decoder,
@@ -73,7 +76,7 @@ void Saver::set_algorithm(const std::string& algorithm, const std::string& reaso
   outline_.reason = reason;
 }
 
-// Called under the control's lock, which is enough; taking ours too would invert their order.
+// Called under the ledger's lock, which is enough; taking ours too would invert their order.
 void Saver::write_trace(std::string_view lines) {
   if (trace_) std::fwrite(lines.data(), 1, lines.size(), trace_.get());
 }
@@ -83,14 +86,14 @@ Result Saver::snapshot() const {
   Result result = outline_;
   result.standing.seconds = caller_.started.seconds();
   std::vector<std::vector<Value>> values;
-  control_.read_ledger([&](const Ledger& ledger) {
+  incumbents_.read_ledger([&](const Ledger& ledger) {
     result.status = ledger.verdict(may_prove_);
     result.standing = standing_of(ledger, may_prove_, result.standing.seconds);
     values = ledger.values();
   });
   if (result.standing.cost) result.assignment = decoder_->name(values, *result.standing.cost);
   if (decoder_) return result;
-  const auto [decision, chosen] = control_.chosen();
+  const auto [decision, chosen] = kept_.chosen();
   for (auto agent = agents_.begin();
        decision.cost && options_.reformulation != Reformulation::compilation && agent != agents_.end(); ++agent) {
     for (Assigned& entry : named(*agent, chosen.at(agent->id))) result.assignment.push_back(std::move(entry));
@@ -100,7 +103,7 @@ Result Saver::snapshot() const {
 
 void Saver::save_private_values() {
   if (options_.private_output.empty()) return;
-  const auto [decision, chosen] = control_.chosen();
+  const auto [decision, chosen] = kept_.chosen();
   if (!decision.cost || decision.version == saved_version_) return;
   for (const OwnAgent& agent : agents_) {
     write_file(private_result_path(options_.private_output, agent.id),
@@ -126,12 +129,12 @@ void Saver::report_progress(const Standing& standing, double now) {
   const auto show = [&](std::optional<Cost> cost) {
     return cost ? std::optional(outline_.scale.show(*cost)) : std::nullopt;
   };
-  caller_.progress({now, show(standing.cost), show(standing.bound), control_.rows(), control_.messages()});
+  caller_.progress({now, show(standing.cost), show(standing.bound), incumbents_.rows(), incumbents_.messages()});
 }
 
 void Saver::announce() {
   const std::lock_guard lock(mutex_);
-  if (!caller_.improved || control_.failed()) return;
+  if (!caller_.improved || stop_.failed()) return;
   const Result result = snapshot();
   if (result.standing.cost && std::exchange(told_cost_, result.standing.cost) != result.standing.cost)
     caller_.improved(result);
@@ -151,7 +154,7 @@ void Saver::attend(bool now) {
   const std::lock_guard lock(mutex_);
   if (!open_) return;
   Standing standing{caller_.started.seconds(), {}, {}};
-  control_.read_ledger([&](const Ledger& ledger) { standing = standing_of(ledger, may_prove_, standing.seconds); });
+  incumbents_.read_ledger([&](const Ledger& ledger) { standing = standing_of(ledger, may_prove_, standing.seconds); });
   std::vector<Standing>& history = outline_.history;
   if (history.empty() || history.back().cost != standing.cost || history.back().bound != standing.bound)
     history.push_back(standing);
@@ -160,7 +163,7 @@ void Saver::attend(bool now) {
   if (decoder_) report_progress(standing, standing.seconds);
   if (standing.cost != told_cost_) announce();
   // Until they hear of it, the ranks hold their values of every solution.
-  if (decoder_ && !control_.failed()) control_.spread_decision();
+  if (decoder_ && !stop_.failed()) incumbents_.spread_decision();
   if (!now && standing.seconds < next_save_) return;
 
   const Stopwatch watch;
@@ -180,12 +183,12 @@ void Saver::close(Result& result) {
   const std::lock_guard lock(mutex_);
   if (final_) return;
   open_ = false;
-  if (control_.seat().rank == 0 && !options_.warm_start.empty() && !warm_start_read_) {
+  if (seat_.rank == 0 && !options_.warm_start.empty() && !warm_start_read_) {
     caller_.warn(fmt::format("the run was stopped before it could check {}, which is left as it is; give it more time",
                              options_.warm_start));
   }
   try {
-    if (control_.seat().rank == 0) save(result);
+    if (seat_.rank == 0) save(result);
   } catch (const RunError& error) {
     result.unsaved = error.what();
   }
@@ -199,7 +202,7 @@ Result Saver::close_early() {
   if (final_) return *final_;
   if (decoder_) caller_.warn("there was no time to collect the metrics, so the result has none");
   Result result = snapshot();
-  result.stop_reason = control_.stop_reason();
+  result.stop_reason = stop_.reason();
   result.history.push_back(result.standing);
   result.unsaved = save_own_values();
   close(result);

@@ -1,19 +1,21 @@
+// Gets solutions out of a run while it goes on: into files, and to the caller.
 #pragma once
 
 #include <cstdio>
 
-#include "runtime/communication/stop_protocol.hpp"
 #include "runtime/run.hpp"
 #include "runtime/solutions/decoder.hpp"
+#include "runtime/solutions/incumbents.hpp"
 
 namespace mva::core {
 
 std::string private_result_path(const std::string& folder, AgentId agent);
 
-/// Gets solutions out of a run while it goes on: into files, and to the caller. Both of a rank's threads call it.
+/// Both of a rank's threads call it.
 class Saver {
  public:
-  Saver(Control& control, const Caller& caller);
+  Saver(const Seat& seat, const StopProtocol& stop, Incumbents& incumbents, const KeptValues& kept,
+        const Caller& caller);
 
   struct OwnAgent {
     AgentId id;
@@ -46,7 +48,10 @@ class Saver {
   void save_private_values();
   void report_progress(const Standing& standing, double now);
 
-  Control& control_;
+  Seat seat_;
+  const StopProtocol& stop_;
+  Incumbents& incumbents_;
+  const KeptValues& kept_;
   const Caller& caller_;
   mutable std::recursive_mutex mutex_;
   bool open_ = false;

@@ -1,8 +1,9 @@
 // The agents price an earlier result themselves, since with a split problem no one else can.
+#include "runtime/solutions/warm_start.hpp"
+
 #include <numeric>
 
 #include "base/files.hpp"
-#include "runtime/execution/stage_driver.hpp"
 #include "runtime/solutions/saver.hpp"
 
 namespace mva::core {
@@ -10,37 +11,38 @@ namespace {
 
 using Values = std::vector<std::vector<Value>>;  // by agent
 
-/// Each resident's values for all variables of its subproblem, as far as they are known. Empty if there are none.
-Values own_values(Host& host, const Decoder* decoder, const Warn& warn) {
-  const Options& options = host.options;
-  std::vector<Values> by_rank(host.team.size());
+/// Each agent's values for all variables of its subproblem, as far as they are known. Empty if there are none.
+Values own_values(Hosting& hosting, const Decoder* decoder) {
+  const Options& options = hosting.options;
+  const Warn& warn = hosting.rank.caller.warn;
+  std::vector<Values> by_rank(hosting.rank.collectives.size());
   if (decoder != nullptr) {
     const SavedResult saved = SavedResult::read(options.warm_start, warn);
     if (!saved.solved) warn(options.warm_start + " holds no solution; starting without one");
     Values all = saved.solved ? decoder->values_of(saved) : Values();
     for (std::size_t agent = 0; agent < all.size(); ++agent)
-      by_rank[host.rank_of[agent]].push_back(std::move(all[agent]));
+      by_rank[hosting.rank_of[agent]].push_back(std::move(all[agent]));
   }
-  Values values = host.team.scatter(std::move(by_rank));
+  Values values = hosting.rank.collectives.scatter(std::move(by_rank));
   for (std::size_t index = 0; index < values.size(); ++index) {
-    const HostedAgent& resident = host.residents[index];
+    const HostedAgent& agent = hosting.agents[index];
     if (!options.private_output.empty()) {
-      const SavedResult saved = SavedResult::read(private_result_path(options.private_output, resident.id), warn);
+      const SavedResult saved = SavedResult::read(private_result_path(options.private_output, agent.id), warn);
       values[index].clear();
-      for (const Variable& variable : resident.part.variables) values[index].push_back(saved.value_of(variable));
+      for (const Variable& variable : agent.part.variables) values[index].push_back(saved.value_of(variable));
     }
-    values[index].resize(resident.part.subproblem.sizes.size(), kNoValue);
+    values[index].resize(agent.part.subproblem.sizes.size(), kNoValue);
   }
   return values;
 }
 
 /// Gives helpers their values. A chain of helpers may pass from agent to agent, so this repeats until nothing is new.
-void exchange_values(Host& host, Values& values) {
-  std::vector<Value> known(host.skeleton.variables.size(), kNoValue);
+void exchange_values(Hosting& hosting, Values& values) {
+  std::vector<Value> known(hosting.skeleton.variables.size(), kNoValue);
   for (bool progress = true; progress;) {
     std::vector<Binding> news;
     for (std::size_t index = 0; index < values.size(); ++index) {
-      const Subproblem& own = host.residents[index].part.subproblem;
+      const Subproblem& own = hosting.agents[index].part.subproblem;
       for (int v = own.own_count; v < count(own.sizes); ++v) values[index][v] = known[own.public_ids[v]];
       for (bool derived = true; std::exchange(derived, false);) {
         for (const auto* list : {&own.local, &own.shared}) {
@@ -54,7 +56,7 @@ void exchange_values(Host& host, Values& values) {
         if (values[index][v] != known[own.public_ids[v]]) news.push_back({own.public_ids[v], values[index][v]});
       }
     }
-    news = host.team.broadcast(host.team.concatenate(std::move(news)));
+    news = hosting.rank.collectives.broadcast(hosting.rank.collectives.concatenate(std::move(news)));
     for (const Binding& binding : news) known.at(binding.variable) = binding.value;
     progress = !news.empty();
   }
@@ -62,37 +64,38 @@ void exchange_values(Host& host, Values& values) {
 
 }  // namespace
 
-void StageDriver::warm_start(const Decoder* decoder) {
-  Values values = own_values(host_, decoder, warn_);
-  if (!host_.team.broadcast(!values.empty())) return;
-  exchange_values(host_, values);
+void warm_start(Hosting& hosting, const Decoder* decoder) {
+  Values values = own_values(hosting, decoder);
+  if (!hosting.rank.collectives.broadcast(!values.empty())) return;
+  exchange_values(hosting, values);
 
-  std::vector<int> position(host_.skeleton.agents.size());
+  std::vector<int> position(hosting.skeleton.agents.size());
   std::iota(position.begin(), position.end(), 0);
-  std::vector<Cost> costs(groups_.members.size());
+  std::vector<Cost> costs(hosting.groups.members.size());
   for (std::size_t index = 0; index < values.size(); ++index) {
-    const HostedAgent& resident = host_.residents[index];
-    const Subproblem& own = resident.part.subproblem;
+    const HostedAgent& agent = hosting.agents[index];
+    const Subproblem& own = agent.part.subproblem;
     std::replace(values[index].begin(), values[index].end(), kNoValue, 0);
     Score score = price(own.local, values[index]);
     for (const CostTable& table : own.shared)
-      score += counts(own, table, host_.skeleton, position) ? Score::of(table.at(values[index])) : Score{};
-    costs[resident.group] = add(costs[resident.group], score.exact());
+      score += counts(own, table, hosting.skeleton, position) ? Score::of(table.at(values[index])) : Score{};
+    costs[agent.group] = add(costs[agent.group], score.exact());
     values[index].resize(own.own_count);
-    host_.share(resident, {0, 0}, std::move(values[index]));
+    hosting.share(agent, {0, 0}, std::move(values[index]));
   }
-  costs = host_.team.sum(std::move(costs));
-  if (host_.team.leads()) {
-    if (std::accumulate(costs.begin(), costs.end(), Cost{0}, add) >= host_.skeleton.scale.limit) {
-      if (host_.options.private_output.empty())
-        Place{host_.options.warm_start}.fail("it is no solution of this problem");
-      warn_("the agents' saved values are from different moments and do not fit together; starting without them");
+  costs = hosting.rank.collectives.sum(std::move(costs));
+  if (hosting.rank.collectives.leads()) {
+    if (std::accumulate(costs.begin(), costs.end(), Cost{0}, add) >= hosting.skeleton.scale.limit) {
+      if (hosting.options.private_output.empty())
+        Place{hosting.options.warm_start}.fail("it is no solution of this problem");
+      hosting.rank.caller.warn(
+          "the agents' saved values are from different moments and do not fit together; starting without them");
     }
-    host_.control.write_news([&](News& news) {
+    hosting.rank.incumbents.write_news([&](News& news) {
       for (int group = 0; group < count(costs); ++group) news.prices.push_back({group, {0, 0}, costs[group]});
     });
   }
-  settle();
+  hosting.agree();
 }
 
 }  // namespace mva::core

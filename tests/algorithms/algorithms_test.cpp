@@ -177,10 +177,27 @@ TEST(AlgorithmsDGibbs, GivesOneAnswerForAnyRanksThreadsAndDeliveries) {
   EXPECT_NE(to_json(solved(problem, settings + "seed=5").assignment), to_json(first.assignment));
 }
 
+// These are the answers and counts of release 0.1.0.
+TEST(AlgorithmsDGibbs, GivesForASeedWhatItAlwaysHas) {
+  const Problem problem = generator_named("random").generate({{"agents", 12}, {"tightness", 0.05}}, 1);
+  const auto outcome = [&](const std::string& settings) {
+    const Result result = solved(problem, "algorithm=dgibbs " + settings);
+    std::string values;
+    for (const Assigned& entry : result.assignment) values += entry.value.text;
+    return fmt::format("{} {} {} {}", cost_in(result), values, result.messages.external, result.messages.bytes);
+  };
+  EXPECT_EQ(outcome("seed=3 iterations=7"),
+            "43383 110231032323201102121200310232113212223001022333303311320220130120011010 559 21115");
+  EXPECT_EQ(outcome("seed=4 iterations=40 local_solver=gibbs gibbs_sweeps=3"),
+            "43116 312231332303232030212132310232113212223001022333322323120220130120202331 2671 107872");
+  EXPECT_EQ(outcome("seed=5 iterations=12 reformulation=decomposition start_temperature=2"),
+            "44241 312001200101201102121200310232103021022301022333303311320220130120210131 1632 179738");
+}
+
 TEST(AlgorithmsAll, NoMessageHoldsAPrivateVariableAndTheTraceHoldsEveryMessage) {
   const Problem problem = generator_named("random").generate({{"local", 5}}, 1);  // v*_0 and v*_1 are the interface
   const TemporaryFolder folder;
-  for (const std::string algorithm : {"dpop", "afb", "afb lookahead=20", "dgibbs"}) {
+  for (const std::string algorithm : {"dpop", "afb", "afb lookahead=20", "dgibbs", "mgm"}) {
     const Result result = solved(problem, "iterations=5 algorithm=" + algorithm + " trace=" + folder / "trace", 2);
     const std::string trace = Source::read(folder / "trace", nullptr).text;
     EXPECT_EQ(std::count(trace.begin(), trace.end(), '\n'), result.messages.external);

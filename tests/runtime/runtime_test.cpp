@@ -171,7 +171,7 @@ TEST(RuntimeOptions, ReadUnitsAndSuggestWhatWasMeant) {
   EXPECT_EQ(with("time_limit", "2 h").time_limit, 7200);
   EXPECT_EQ(with("memory_limit", "512MiB").memory_limit, 512 << 20);
   EXPECT_EQ(with("memory_limit", "2GB").memory_limit, 2e9);
-  EXPECT_EQ(with("iterations", "1e3").iterations, 1000);
+  EXPECT_EQ(with("iterations", "2e3").parameters[kIterations], 2000);
   EXPECT_THAT(error_of([&] { with("algorithm", "dpo"); }), HasSubstr("did you mean 'dpop'"));
   for (const char* wrong : {"-1", "0", "1,5", "fast", "3 weeks", ""})
     EXPECT_THROW(with("time_limit", wrong), InputError) << wrong;

@@ -14,7 +14,7 @@ using Emphasis = Specimen::Emphasis;
 std::string draw_algorithm(Dice& dice) {
   std::vector<std::string> names{"auto", "auto", "auto"};
   for (const AlgorithmKind* kind : algorithm_kinds())
-    names.insert(names.end(), kind->samples ? 1 : 4, std::string(kind->name));
+    names.insert(names.end(), kind->proves ? 4 : 1, std::string(kind->name));
   return names[dice.below(count(names))];
 }
 
@@ -58,7 +58,7 @@ void emphasise(Emphasis emphasis, Dice& dice, Trial& trial) {
   if (dice.chance(0.7)) thresholds["values_compared"] = "0";  // dominance would leave little to search
   if (emphasis == Emphasis::agents) {
     options["start_temperature"] = dice.one_of({"0.6", "3"});
-    if (dice.chance(0.2)) options["algorithm"] = "dgibbs";
+    if (dice.chance(0.2)) options["algorithm"] = dice.one_of({"dgibbs", "dgibbs", "mgm"});
     return;
   }
   options["algorithm"] = dice.one_of({"auto", "dpop", "afb", "afb"});

@@ -131,7 +131,7 @@ class Run {
     if (has("private_output")) settings.push_back({"private_output", folder_});
     if (has("warm_start") && write_warm_start()) settings.push_back({"warm_start", folder_ + "/warm.json"});
     Job job{Options(settings), nullptr, {}};
-    exact_ = job.options.algorithm == "auto" || !algorithm_named(job.options.algorithm).samples;
+    exact_ = job.options.algorithm == "auto" || algorithm_named(job.options.algorithm).proves;
     for (int agent = 0; agent < (has("partition") ? 1 : specimen_.agents); ++agent)
       exact_ = exact_ && is_exact(job.options.for_agent(fmt::format("a{}", agent)).local_solver);
     const auto read = [file = source()](const Stop& stop) {

@@ -27,6 +27,10 @@ struct Knob {
 constexpr Knob kKnobs[]{
     KNOB(small_loops_alone, 0.1, 1),
     KNOB(frame_bytes, 16, 1000),
+    KNOB(batch_bytes, 1, 1000),
+    KNOB(exchange_seconds, 1e-7, 1e-3, false),
+    KNOB(stall_seconds, 1e-7, 1e-3, false),
+    KNOB(verdict_seconds, 1e-7, 1e-3, false),
     KNOB(few_values, 0.5, 4),
     KNOB(short_block, 1, 20),
     KNOB(good_block, 1, 40),
@@ -79,6 +83,7 @@ constexpr Knob kKnobs[]{
     KNOB(estimate_finds, 0.5, 3),
     KNOB(matched_entries, 1, 30),
     KNOB(largest_shift, 1, 1e6),
+    KNOB(joint_rows, 1, 20),
     KNOB(quick_work, 1, 1e4),
     KNOB(reachable_work, 1, 1e5),
     KNOB(trial_seconds, 1e-4, 1e-3, false),
@@ -95,7 +100,7 @@ Choices draw_thresholds(std::uint64_t seed) {
   Choices choices;
   for (const Knob& knob : kKnobs) {
     // Left as they are, these would have auto sample a problem without a solution for seconds.
-    const bool always = std::string_view(knob.name).ends_with("_seconds");
+    const bool always = knob.member == &Thresholds::trial_seconds || knob.member == &Thresholds::early_seconds;
     if (!dice.chance(share) && !always) continue;
     const double value = dice.magnitude(knob.least, knob.most);
     choices[knob.name] = knob.whole ? fmt::format("{:.0f}", std::floor(value)) : fmt::format("{:.2g}", value);

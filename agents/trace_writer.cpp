@@ -1,4 +1,4 @@
-#include "agents/protocol.hpp"
+#include "agents/trace_writer.hpp"
 
 #include <fmt/core.h>
 

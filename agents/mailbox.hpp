@@ -1,0 +1,56 @@
+// All that an algorithm can do to the world outside its agent.
+//
+// Order of delivery: every message arrives exactly once, and those from one agent to another arrive in the order in
+// which they were sent, whatever their types. Nothing else is promised: a message may overtake any other, even one that
+// caused it. No agent gets a message before its own start() has run, and it handles one at a time. The random tester
+// delivers in any order that keeps to this.
+#pragma once
+
+#include "agents/message.hpp"
+
+namespace mva::core {
+
+/// Names one solution of a group of agents, within a stage. Later solutions have larger numbers.
+using SolutionId = std::int64_t;
+
+class Mailbox {
+ public:
+  virtual ~Mailbox() = default;
+
+  /// The message leaves when the handler or act() returns.
+  void send(AgentId to, Payload payload) { outbox_->emplace_back(Message{self_, to, std::move(payload)}); }
+  /// So many messages are under way that the memory is at risk. An algorithm whose messages can pile up should then
+  /// only answer others, and pause; it is resumed once there is room.
+  virtual bool congested() const = 0;
+
+  /// For an algorithm that knows no total. The n-th proposals of all agents of a group make one assignment, which the
+  /// runtime prices; it keeps the best. An algorithm either proposes, or uses the next two.
+  virtual void propose(std::span<const Value> interface) = 0;
+  /// These are this agent's interface values in that solution. Every agent of the group says so in time.
+  virtual void keep(SolutionId solution, std::span<const Value> interface) = 0;
+  /// One agent says what a solution costs.
+  virtual void announce(SolutionId solution, Cost cost) = 0;
+  /// No solution of the group costs less. At the cost of the best one, or at the cutoff, this completes the proof.
+  virtual void bound(Cost cost) = 0;
+
+  /// This agent's part in the algorithm is over. If no message is under way and an agent has not said so, the run ends
+  /// with an error.
+  virtual void finish() = 0;
+  /// How much of the stage's time is gone, from 0 to 1; 0 if it has no limit.
+  virtual double progress() const = 0;
+
+ protected:
+  explicit Mailbox(AgentId self) : self_(self) {}
+
+  AgentId self_;
+  std::vector<Message>* outbox_ = nullptr;
+
+ private:
+  friend class Agent;
+  /// Sends what is in the outbox, at this simulated time. Returns whether that took long enough to measure.
+  virtual bool post(double clock) = 0;
+  /// Long work is ahead, so what waits to be sent together with more must leave now.
+  virtual void hurry() = 0;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,68 @@
+#include "algorithms/common/group_tables.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+#include "algorithms/common/ties.hpp"
+
+namespace mva::core {
+
+GroupTables::GroupTables(const PlanInput& input, const std::vector<Substitution>& represented, int group)
+    : members(input.groups.members[group]) {
+  std::sort(members.begin(), members.end());
+  std::vector<std::vector<int>> variables_of(members.size());
+  std::vector<std::vector<int>> owners_of;
+  for (int agent = 0; agent < count(members); ++agent) {
+    std::set<int> own;
+    for (const auto& entry : input.survey.outlines[members[agent]].sizes) {
+      const auto [known, is_new] = numbers_.try_emplace(represented[entry.first].variable, count(variables));
+      if (is_new) variables.push_back(known->first);
+      own.insert(known->second);
+    }
+    owners_of.resize(variables.size());
+    for (const int variable : own) owners_of[variable].push_back(agent);
+    variables_of[agent].assign(own.begin(), own.end());
+  }
+  for (int agent = 0; agent < count(members); ++agent) {
+    const Outline& outline = input.survey.outlines[members[agent]];
+    for (const auto* shapes : {&outline.table, &outline.shared}) {
+      for (Shape shape : *shapes) {
+        for (Axis& axis : shape) {
+          substitute(axis, represented[axis.variable]);
+          axis.variable = number(axis.variable);
+        }
+        absorb(inputs.emplace_back(), shape);
+        holders.push_back(agent);
+      }
+    }
+  }
+  sketch = std::make_unique<GroupSketch>(
+      GroupSketch{Sketch(count(variables), inputs), std::move(variables_of), std::move(owners_of)});
+  auto& known = input.survey.elimination_orders;
+  if (!known.contains(group)) known.emplace(group, find_agent_order(*sketch, input.stop));
+  order = known.at(group);
+}
+
+std::vector<Substitution> represent_by_lowest(const PlanInput& input) {
+  std::vector<int> variables(input.skeleton.variables.size());
+  std::iota(variables.begin(), variables.end(), 0);
+  return represent(input, variables);
+}
+
+std::vector<std::vector<AgentId>> elimination_orders(const PlanInput& input) {
+  const auto& known = input.survey.elimination_orders;
+  std::vector<Substitution> represented;
+  std::vector<std::vector<AgentId>> orders;
+  for (int group = 0; group < count(input.groups.members); ++group) {
+    if (!known.contains(group) && represented.empty()) represented = represent_by_lowest(input);
+    std::vector<AgentId> members = input.groups.members[group];
+    std::sort(members.begin(), members.end());
+    std::vector<AgentId>& order = orders.emplace_back();
+    for (const int agent : known.contains(group) ? known.at(group) : GroupTables(input, represented, group).order)
+      order.push_back(members[agent]);
+  }
+  return orders;
+}
+
+}  // namespace mva::core

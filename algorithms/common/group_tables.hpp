@@ -1,0 +1,34 @@
+// The tables of one group of agents as elimination will meet them, and a good order in which to eliminate the agents.
+#pragma once
+
+#include <map>
+
+#include "algorithms/common/agent_order.hpp"
+#include "algorithms/plan.hpp"
+
+namespace mva::core {
+
+/// Agents and variables are numbered from 0. Of variables that are tied together only the representative appears.
+class GroupTables {
+ public:
+  GroupTables(const PlanInput& input, const std::vector<Substitution>& represented, int group);
+
+  int number(int representative) const { return numbers_.at(representative); }
+
+  std::vector<AgentId> members;
+  std::vector<int> variables;  ///< their representatives
+  std::vector<Shape> inputs;
+  std::vector<int> holders;  ///< by input: its agent
+  std::unique_ptr<GroupSketch> sketch;
+  std::vector<int> order;
+
+ private:
+  std::map<int, int> numbers_;
+};
+
+/// Each interface variable in terms of the lowest that it is tied to.
+std::vector<Substitution> represent_by_lowest(const PlanInput& input);
+/// By group: its agents, the first to be eliminated first.
+std::vector<std::vector<AgentId>> elimination_orders(const PlanInput& input);
+
+}  // namespace mva::core

@@ -1,0 +1,112 @@
+// The base of an algorithm that works in rounds with its neighbours, so that it need not write the barrier.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <variant>
+
+#include "agents/protocol.hpp"
+#include "algorithms/common/neighbourhood.hpp"
+
+namespace mva::core {
+
+/// Names the step of a round in which this type of message is exchanged.
+template <class Body>
+struct Every {};
+
+/// A round has one step for each of `Bodies`, in order. In each, every agent sends every neighbour exactly one message
+/// of that type. A message that comes early is held back until its step. `Self` has, in public,
+///
+///     void begin_round();                            // sends the first step's messages
+///     void hear(const Body& body, AgentId from);     // for each Body
+///     Demand after(Every<Body>, Supply& supply);     // for each Body, once all neighbours have been heard
+///
+/// after() may demand rows, and is then called again with them. It ends the step by sending the next step's messages
+/// and demanding nothing. There are setup.iterations() rounds.
+template <class Self, class... Bodies>
+class Rounds : public Protocol<Rounds<Self, Bodies...>, Bodies...> {
+  using Base = Protocol<Rounds, Bodies...>;
+
+ public:
+  Demand start() final { return {Demand::Kind::nothing}; }
+
+  template <class Body>
+  Demand on(const Body& body, AgentId from) {
+    const int neighbour = neighbours_.index_of(from);
+    if (step_ != Base::template kIndex<Body> || heard_[neighbour]) {
+      early_.emplace_back(from, body);
+      return {};
+    }
+    heard_[neighbour] = true;
+    self().hear(body, from);
+    return {--missing_ == 0 ? Demand::Kind::nothing : Demand::Kind::wait};
+  }
+
+  Demand act(Supply& supply) final {
+    if (step_ == kBetweenRounds) {
+      if (this->mailbox_.congested()) return {Demand::Kind::pause};
+      self().begin_round();
+      return listen(0);
+    }
+    Demand demand;
+    static_cast<void>(
+        ((step_ == Base::template kIndex<Bodies> && (demand = self().after(Every<Bodies>(), supply), true)) || ...));
+    if (demand.kind != Demand::Kind::wait) return demand;
+    if (step_ + 1 < static_cast<int>(sizeof...(Bodies))) return listen(step_ + 1);
+    step_ = kBetweenRounds;
+    if (++round_ == rounds_) {
+      this->mailbox_.finish();
+      return {};
+    }
+    // With nobody to wait for, it would never let the rank's other agents in.
+    return {heard_.empty() ? Demand::Kind::pause : Demand::Kind::nothing};
+  }
+
+  std::string awaited() const final {
+    const auto silent = std::find(heard_.begin(), heard_.end(), false);
+    if (step_ == kBetweenRounds || silent == heard_.end()) return Algorithm::awaited();
+    return std::string(std::array{Bodies::kType...}[step_]) + " of round " + std::to_string(round_ + 1) + " from " +
+           quote(skeleton_.agents[neighbours_.agents()[silent - heard_.begin()]]);
+  }
+
+ protected:
+  explicit Rounds(const AgentSetup& setup)
+      : Base(setup.mailbox),
+        neighbours_(setup),
+        skeleton_(setup.skeleton),
+        rounds_(setup.iterations()),
+        heard_(neighbours_.agents().size()) {}
+
+  /// From 0.
+  std::int64_t round() const { return round_; }
+  /// Only for an agent without neighbours, since others would wait for it.
+  void make_this_round_the_last() { rounds_ = round_ + 1; }
+
+  const Neighbourhood neighbours_;
+
+ private:
+  static constexpr int kBetweenRounds = -1;
+
+  Self& self() { return static_cast<Self&>(*this); }
+
+  Demand listen(int step) {
+    step_ = step;
+    heard_.assign(heard_.size(), false);
+    missing_ = count(heard_);
+    std::swap(early_, due_);
+    for (const auto& held : due_) std::visit([&](const auto& body) { on(body, held.first); }, held.second);
+    due_.clear();
+    return {missing_ == 0 ? Demand::Kind::nothing : Demand::Kind::wait};
+  }
+
+  const Skeleton& skeleton_;
+  std::int64_t rounds_;
+  std::int64_t round_ = 0;
+  int step_ = kBetweenRounds;
+  std::vector<bool> heard_;  // by neighbour
+  int missing_ = 0;
+  std::vector<std::pair<AgentId, std::variant<Bodies...>>> early_;
+  std::vector<std::pair<AgentId, std::variant<Bodies...>>> due_;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,18 @@
+// Hands each control frame to the handler of its topic.
+#include "runtime/communication/control_channel.hpp"
+
+namespace mva::core {
+
+bool ControlChannel::poll() {
+  if (seat().ranks == 1) return false;
+  const bool arrived = link_.pump();
+  const std::lock_guard lock(handling_);
+  while (const std::optional<Frame> frame = link_.take(Channel::control)) {
+    const std::size_t topic = frame->bytes.empty() ? handlers_.size() : static_cast<unsigned char>(frame->bytes[0]);
+    if (topic >= handlers_.size() || !handlers_[topic]) wire::damaged("its topic is unknown");
+    handlers_[topic](std::string_view(frame->bytes).substr(1));
+  }
+  return arrived;
+}
+
+}  // namespace mva::core

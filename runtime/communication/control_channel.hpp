@@ -1,0 +1,59 @@
+// What rank 0 and the others tell each other at any time, whatever their agents are doing, sorted by topic.
+#pragma once
+
+#include <array>
+#include <functional>
+
+#include "base/wire.hpp"
+#include "runtime/communication/link.hpp"
+
+namespace mva::core {
+
+/// The first three keep their numbers in every release, so that ranks of different versions can be told to end.
+enum class Topic : std::uint8_t { stop, stage_over, failure, news, decision, stage_report };
+
+class ControlChannel {
+ public:
+  explicit ControlChannel(Link& link) : link_(link) {}
+
+  const Seat& seat() const { return link_.seat(); }
+  bool leads() const { return seat().rank == 0; }
+
+  /// Before the first poll(). The handler runs on whichever thread polls.
+  template <class Body, class Handler>
+  void listen(Topic topic, Handler handler) {
+    handlers_[static_cast<std::size_t>(topic)] = [handler](std::string_view bytes) {
+      handler(wire::decode<Body>(bytes));
+    };
+  }
+
+  /// Not on rank 0.
+  template <class Body>
+  void tell_leader(Topic topic, const Body& body) {
+    link_.send(0, Channel::control, encode(topic, body));
+  }
+
+  /// On rank 0.
+  template <class Body>
+  void tell_others(Topic topic, const Body& body) {
+    for (int rank = 1; rank < seat().ranks; ++rank) link_.send(rank, Channel::control, encode(topic, body));
+  }
+
+  /// Moves the link's frames, and handles those of this channel. Returns whether any frame arrived. When it returns,
+  /// all that had arrived has been handled, if not by this thread then by the other.
+  bool poll();
+
+ private:
+  template <class Body>
+  static std::string encode(Topic topic, const Body& body) {
+    std::string bytes(1, static_cast<char>(topic));
+    wire::write(bytes, body);
+    return bytes;
+  }
+
+  Link& link_;
+  std::mutex handling_;
+  std::array<std::function<void(std::string_view)>, static_cast<std::size_t>(Topic::stage_report) + 1> handlers_;
+};
+
+}  // namespace mva::core

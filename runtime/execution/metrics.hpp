@@ -1,0 +1,21 @@
+// The counts and times in a result: what each rank records, and how rank 0 adds that up.
+#pragma once
+
+#include "runtime/execution/hosting.hpp"
+
+namespace mva::core {
+
+struct RankRecord {
+  std::vector<std::pair<AgentId, AgentRecord>> agents;
+  MessageCounts messages;
+  double clock = 0;
+  std::string unsaved;
+  MVA_FIELDS(agents, messages, clock, unsaved)
+};
+
+/// `seconds` is how long the agents have been on the rank.
+RankRecord record_of(const Hosting& hosting, double seconds);
+void add_records(Result& result, const std::vector<RankRecord>& ranks, const Skeleton& skeleton,
+                 const std::vector<std::string>& hosts);
+
+}  // namespace mva::core

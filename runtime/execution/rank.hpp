@@ -1,0 +1,30 @@
+// All that a rank's working thread and its watching thread share, for the length of a run.
+#pragma once
+
+#include "runtime/communication/batches.hpp"
+#include "runtime/communication/stage_ending.hpp"
+#include "runtime/execution/memory_gauge.hpp"
+#include "runtime/execution/timekeeper.hpp"
+#include "runtime/solutions/saver.hpp"
+
+namespace mva::core {
+
+struct Rank {
+  Rank(Transport& transport, const Caller& own_caller)
+      : caller(own_caller), link(transport, static_cast<std::size_t>(thresholds.frame_bytes)) {}
+
+  const Caller& caller;
+  Link link;
+  Batches batches{link};
+  ControlChannel channel{link};
+  StopProtocol stop{channel};
+  StageEnding ending{channel, stop};
+  Collectives collectives{link, channel, stop};  ///< for the working thread only
+  KeptValues kept;
+  Incumbents incumbents{channel, kept};
+  Saver saver{link.seat(), stop, incumbents, kept, caller};
+  Timekeeper timekeeper{stop, channel.leads(), caller};
+  MemoryGauge gauge{caller.end_process != nullptr};
+};
+
+}  // namespace mva::core

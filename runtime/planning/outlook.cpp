@@ -1,0 +1,61 @@
+// Weighs the agents' outlines and DPOP's forecast against the time and the memory.
+#include "runtime/planning/outlook.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.hpp"
+#include "base/thresholds.hpp"
+
+namespace mva::core {
+namespace {
+
+constexpr double kLargestLookahead = 1 << 28;
+constexpr double kBytesPerSummedEntry = 2;
+
+}  // namespace
+
+Outlook::Outlook(const Survey& survey, Forecast forecast, double reach) : dpop(std::move(forecast)) {
+  double entries = 0;
+  for (const Outline& outline : survey.outlines) {
+    // The time of a search is unknown; only one that has few rows to do is given the benefit of the doubt.
+    fill_work += outline.predictable ? outline.work : std::min(outline.work, outline.rows * 1e7);
+    rows += outline.rows;
+    searched_rows += outline.predictable ? 0 : outline.rows;
+    predictable = predictable && outline.predictable;
+    for (const Shape& shape : outline.table) entries += entry_count(shape);
+  }
+  const double memory = *std::min_element(survey.memory.begin(), survey.memory.end());
+  can_fill = fill_work <= reach / 2 && entries * sizeof(Cost) <= memory / 4;
+  dpop_work = dpop.work + fill_work;
+  dpop_fits = dpop.refusal.empty() && dpop_work <= std::max(reach, thresholds.quick_work);
+  dpop_is_quick = dpop_fits && predictable && dpop_work <= thresholds.quick_work;
+  largest_lookahead = kLargestLookahead;
+  while (largest_lookahead >= 1 && kBytesPerSummedEntry * summed_entries(largest_lookahead) > memory)
+    largest_lookahead /= kLookaheadGrowth;
+  largest_lookahead = std::floor(largest_lookahead);
+}
+
+/// A sum has a few times the entries of the table that is left of it.
+double Outlook::summed_entries(double lookahead) const {
+  double total = 0;
+  for (const double table : dpop.tables) total += std::min(4 * table, lookahead);
+  return total;
+}
+
+std::string Outlook::describe(const Forecast& dpop) {
+  std::string text = fmt::format("DPOP's largest table has {} {}", show_count(dpop.largest_table),
+                                 dpop.largest_table == 1 ? "entry" : "entries");
+  if (!dpop.refusal.empty()) return text + ", far past the memory";
+  return dpop.passes > 1 ? fmt::format("{}, and it fits the memory in {} passes", text, show_count(dpop.passes)) : text;
+}
+
+std::string Outlook::against_dpop() const {
+  if (dpop_fits) return about_dpop();
+  return about_dpop() + (can_fill ? "; that would take too long"
+                                  : fmt::format("; with {} rows to fill, it would take too long", show_count(rows)));
+}
+
+}  // namespace mva::core

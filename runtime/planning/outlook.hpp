@@ -1,0 +1,35 @@
+// What a survey says about the ways to a proof, before any is tried. Work is in nanoseconds, roughly.
+#pragma once
+
+#include "algorithms/plan.hpp"
+
+namespace mva::core {
+
+struct Outlook {
+  /// `reach` is the work that there is time for.
+  Outlook(const Survey& survey, Forecast forecast, double reach);
+
+  /// The entries that all agents together add up for a lookahead of this size.
+  double summed_entries(double lookahead) const;
+  /// For the result's `reason`.
+  std::string about_dpop() const { return describe(dpop); }
+  std::string against_dpop() const;
+  static std::string describe(const Forecast& dpop);
+
+  Forecast dpop;
+  // Of filling the MVA tables.
+  double fill_work = 0;
+  double rows = 0;
+  double searched_rows = 0;
+  bool predictable = true;
+  bool can_fill = false;
+
+  double dpop_work = 0;  ///< with the filling
+  bool dpop_fits = false;
+  bool dpop_is_quick = false;
+  double largest_lookahead = 0;  ///< that fits the memory
+};
+
+inline constexpr double kLookaheadGrowth = 16;
+
+}  // namespace mva::core

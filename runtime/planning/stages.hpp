@@ -1,0 +1,62 @@
+// All that a schedule can see and do. StageDriver does it on the ranks; tests do it with a clock of their own.
+#pragma once
+
+#include "algorithms/plan.hpp"
+
+namespace mva::core {
+
+/// Which MVA table a stage uses.
+struct TableKind {
+  bool sampling = false;        ///< its rows may be inexact
+  bool beside_a_proof = false;  ///< it only looks for an incumbent, so its rows must be quick
+  int round = 0;                ///< of such sampling; each is more thorough, and draws other numbers
+  MVA_FIELDS(sampling, beside_a_proof, round)
+};
+
+/// One run of one algorithm.
+struct StageRequest {
+  std::string algorithm;
+  TableKind table;
+  Parameters parameters;
+  std::uint64_t seed = 0;
+  std::optional<double> seconds;  ///< that it may take
+  bool cut_short = false;         ///< it ends then even if the run goes on
+};
+
+/// By all stages so far.
+struct Achieved {
+  bool proof = false;
+  bool solution = false;    ///< for every group
+  std::vector<Cost> costs;  ///< by group
+  std::int64_t rows = 0;
+};
+
+/// What the result says has run.
+struct Choice {
+  std::string algorithm;
+  std::string reason;
+  std::optional<std::pair<std::string, std::string>> forecast;  ///< see Result
+  bool finished = false;                                        ///< it ended by itself
+};
+
+class Stages {
+ public:
+  virtual ~Stages() = default;
+
+  /// Since the run started.
+  virtual double seconds() const = 0;
+  virtual bool stopped() const = 0;
+  virtual Achieved achieved() const = 0;
+
+  /// Has every agent build its table. Empty if the run was stopped meanwhile.
+  virtual std::optional<Survey> survey(TableKind kind) = 0;
+  /// Throws Interrupted if the run is stopped meanwhile.
+  virtual std::unique_ptr<Plan> plan(std::string_view algorithm, const Survey& survey,
+                                     const Parameters& parameters) = 0;
+  /// Returns whether every agent finished.
+  virtual bool run(const StageRequest& request, const Plan& plan) = 0;
+  /// Tells the user, before it runs.
+  virtual void explain(const Choice& choice) = 0;
+};
+
+}  // namespace mva::core

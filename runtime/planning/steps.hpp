@@ -1,0 +1,70 @@
+// The named steps that a schedule is made of. Each does nothing once the run is over, so a schedule need not ask.
+#pragma once
+
+#include "runtime/options.hpp"
+#include "runtime/planning/outlook.hpp"
+#include "runtime/planning/stages.hpp"
+
+namespace mva::core {
+
+struct Brief {
+  const Options& options;
+  int threads = 1;
+  bool plan_only = false;  ///< choose, but run nothing
+};
+
+class Steps {
+ public:
+  /// Empty: to the end.
+  using Seconds = std::optional<double>;
+
+  Steps(Stages& stages, const Brief& brief)
+      : stages_(stages), options_(brief.options), threads_(brief.threads), plan_only_(brief.plan_only) {}
+
+  /// Surveys the agents and plans DPOP. Null if the run was stopped. The steps below need it.
+  const Outlook* look();
+  bool afb_fits();
+  void decide(std::string algorithm, std::string reason);
+
+  /// DPOP.
+  void eliminate(Seconds seconds);
+  /// AFB. If it looks ahead, it starts again with larger tables each time that the search has taken a good part of what
+  /// those will cost. Until there is a solution, plain AFB gets as much time: it starts from the most constrained
+  /// agents, and so is often the quicker with hard constraints.
+  void search(Seconds seconds);
+  /// Rounds of D-Gibbs, each more thorough than the last, for about this long, or until `patience` of them in a row
+  /// gain nothing. At least one is run.
+  void sample(double seconds, int patience);
+  static constexpr int kAnyPatience = 24;
+
+  /// The algorithm that the user named, to its end. It needs no look().
+  void run_named();
+
+  Seconds time_left() const;
+  /// At most this long, and at most this share of the time left.
+  double slice(double seconds, double share) const;
+  bool proven() const { return !plan_only_ && stages_.achieved().proof; }
+  bool over() const { return stages_.stopped() || choice.finished || proven(); }
+  bool plan_only() const { return plan_only_; }
+  std::int64_t rows_solved() const { return stages_.achieved().rows; }
+
+  Choice choice;
+
+ private:
+  /// Returns whether the stage ended by itself.
+  bool stage(std::string algorithm, const Plan& plan, TableKind table, Parameters parameters, Seconds slice);
+  Parameters with_lookahead(double lookahead) const;
+  void note_forecast(const Forecast& dpop);
+
+  Stages& stages_;
+  const Options& options_;
+  int threads_;
+  bool plan_only_;
+  std::optional<Survey> survey_;
+  std::unique_ptr<Plan> dpop_;
+  std::optional<Outlook> outlook_;
+  int round_ = 0;
+  double lookahead_ = 0;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,40 @@
+// A rank's own agents' values in recent solutions, kept until rank 0 has decided which solution is the best.
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "runtime/solutions/news.hpp"
+
+namespace mva::core {
+
+/// Which solution of each group is the best so far.
+struct Decision {
+  std::int64_t version = 0;
+  std::vector<SolutionKey> keys;
+  std::optional<Cost> cost;
+  MVA_FIELDS(version, keys, cost)
+};
+
+/// Any thread may call.
+class KeptValues {
+ public:
+  void keep(AgentId agent, int group, SolutionKey key, std::vector<Value> values);
+  /// Forgets what is older than the chosen solutions. Returns false if the decision is not new.
+  bool apply(const Decision& decision);
+  /// The values that the last decision chose, by agent.
+  std::pair<Decision, std::map<AgentId, std::vector<Value>>> chosen() const;
+  std::int64_t version() const;
+
+ private:
+  struct Kept {
+    int group = 0;
+    std::map<SolutionKey, std::vector<Value>> values;
+  };
+
+  mutable std::mutex mutex_;
+  std::map<AgentId, Kept> kept_;
+  Decision decision_;
+};
+
+}  // namespace mva::core

@@ -1,0 +1,216 @@
+// A round's way from proposals to values, sums, a verdict and a solution in the ledger.
+#include "runtime/solutions/pricer.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "base/thresholds.hpp"
+
+namespace mva::core {
+
+Pricer::Pricer(Hosting& hosting, const StageOrder& order, Send send)
+    : hosting_(hosting), order_(order), send_(std::move(send)) {}
+
+Pricer::Round& Pricer::Part::at(std::int64_t round) {
+  if (round < first) wire::damaged("it is about a round that is over");
+  log.resize(std::max<std::size_t>(log.size(), round - first + 1));
+  return log[round - first];
+}
+
+/// At the first use, so that algorithms that never propose pay nothing.
+void Pricer::prepare() {
+  if (std::exchange(prepared_, true)) return;
+  const std::size_t variables = hosting_.skeleton.variables.size();
+  counters_.resize(variables);
+  listeners_.resize(variables);
+  priced_values_.resize(variables);
+  judged_values_.resize(variables);
+  proposers_.resize(hosting_.agents.size());
+  parts_.resize(hosting_.groups.members.size());
+  for (int agent = 0; agent < count(hosting_.agents); ++agent) {
+    std::unique_ptr<Part>& part = parts_[hosting_.agents[agent].group];
+    if (!part) part = std::make_unique<Part>();
+    part->agents.push_back(agent);
+  }
+  for (int group = 0; group < count(parts_); ++group) {
+    if (parts_[group]) prepare_part(*parts_[group]);
+    if (!hosting_.rank.channel.leads()) continue;
+    std::set<int> ranks;
+    for (const AgentId member : hosting_.groups.members[group]) ranks.insert(hosting_.rank_of[member]);
+    Tally& tally = tallies_.emplace_back();
+    tally.ranks.assign(ranks.begin(), ranks.end());
+    tally.best_cost = order_.cutoffs[group];
+  }
+}
+
+/// The first agent of a shared function counts it.
+void Pricer::prepare_part(Part& part) {
+  const int here = hosting_.rank.channel.seat().rank;
+  const auto add_once = [](std::vector<int>& list, int item) {
+    if (std::find(list.rbegin(), list.rend(), item) == list.rend()) list.push_back(item);
+  };
+  std::set<int> speakers;
+  for (const int agent : part.agents) {
+    const Subproblem& own = hosting_.agents[agent].subproblem();
+    for (const CostTable& function : own.shared) {
+      AgentId counter = own.agent;
+      for (const int v : function.scope) counter = std::min(counter, hosting_.skeleton.owner(own.public_ids[v]));
+      if (counter == own.agent) proposers_[agent].counted.push_back(&function);
+      for (const int v : function.scope) {
+        const InterfaceId id = own.public_ids[v];
+        if (counter == own.agent) {
+          if (counters_[id].empty() || counters_[id].back() != agent) counters_[id].push_back(agent);
+          speakers.insert(hosting_.rank_of[hosting_.skeleton.owner(id)]);
+        } else if (v < own.own_count && hosting_.rank_of[counter] != here) {
+          add_once(listeners_[id], hosting_.rank_of[counter]);
+          add_once(part.listeners, hosting_.rank_of[counter]);
+        }
+      }
+    }
+  }
+  speakers.erase(here);
+  part.speakers = count(speakers);
+}
+
+void Pricer::propose(int agent, std::span<const Value> interface) {
+  prepare();
+  Proposer& proposer = proposers_[agent];
+  const HostedAgent& hosted = hosting_.agents[agent];
+  const Subproblem& own = hosted.subproblem();
+  interface = interface.first(own.interface_count);
+  Part& part = *parts_[hosted.group];
+  const bool first = proposer.proposals == 0;
+  if (first || !std::equal(interface.begin(), interface.end(), proposer.last.begin())) {
+    Score local;
+    hosted.table(order_.table).score(interface, {&local, 1});
+    Round& round = part.at(proposer.proposals);
+    round.local_change += local - std::exchange(proposer.local, local);
+    for (int v = 0; v < own.interface_count; ++v) {
+      if (first || interface[v] != proposer.last[v]) round.own.push_back({own.public_ids[v], interface[v]});
+    }
+    proposer.last.assign(interface.begin(), interface.end());
+  }
+  if (++part.at(proposer.proposals++).proposals == count(part.agents)) advance(hosted.group);
+}
+
+void Pricer::advance(int group) {
+  Part& part = *parts_[group];
+  for (; part.at(part.told).proposals == count(part.agents); ++part.told) {
+    for (const int rank : part.listeners) {
+      Note note{Note::Kind::values, group, part.told};
+      for (const Binding& binding : part.at(part.told).own) {
+        const std::vector<int>& ranks = listeners_[binding.variable];
+        if (std::find(ranks.begin(), ranks.end(), rank) != ranks.end()) note.values.push_back(binding);
+      }
+      post(rank, note);
+    }
+  }
+  for (; part.priced < part.told && part.at(part.priced).ranks_heard == part.speakers; ++part.priced) {
+    price(part, part.at(part.priced));
+    post(0, {Note::Kind::sum, group, part.priced, {}, part.sum});
+  }
+}
+
+void Pricer::price(Part& part, const Round& round) {
+  for (const auto* changes : {&round.own, &round.foreign}) {
+    for (const auto& [variable, value] : *changes) {
+      priced_values_.at(variable) = value;
+      for (const int agent : counters_[variable]) {
+        if (!std::exchange(proposers_[agent].stale, true)) stale_.push_back(agent);
+      }
+    }
+  }
+  part.sum += round.local_change;
+  for (const int agent : stale_) {
+    Proposer& proposer = proposers_[agent];
+    const std::vector<InterfaceId>& ids = hosting_.agents[agent].subproblem().public_ids;
+    Score shared;
+    for (const CostTable* function : proposer.counted) {
+      std::size_t at = 0;
+      for (int i = 0; i < function->arity(); ++i)
+        at = at * function->sizes[i] + priced_values_[ids[function->scope[i]]];
+      shared += Score::of(function->costs.at(at));
+    }
+    part.sum += shared - std::exchange(proposer.shared, shared);
+    proposer.stale = false;
+  }
+  stale_.clear();
+}
+
+void Pricer::post(int rank, const Note& note) {
+  rank == hosting_.rank.channel.seat().rank ? take(note) : send_(rank, wire::encode(note));
+}
+
+void Pricer::take(std::string_view note) {
+  prepare();
+  take(wire::decode<Note>(note));
+}
+
+void Pricer::take(const Note& note) {
+  if (note.kind == Note::Kind::sum) return add_up(note);
+  if (!parts_.at(note.group)) wire::damaged("it is about agents of another rank");
+  if (note.kind == Note::Kind::verdict) return follow(note);
+  Round& round = parts_[note.group]->at(note.round);
+  round.foreign.insert(round.foreign.end(), note.values.begin(), note.values.end());
+  ++round.ranks_heard;
+  advance(note.group);
+}
+
+void Pricer::add_up(const Note& note) {
+  Tally& tally = tallies_.at(note.group);
+  const auto ahead = static_cast<std::size_t>(note.round - tally.summed);
+  tally.sums.resize(std::max(tally.sums.size(), ahead + 1));
+  ++tally.sums[ahead].first;
+  tally.sums[ahead].second += note.sum;
+  for (; !tally.sums.empty() && tally.sums.front().first == count(tally.ranks); tally.sums.pop_front()) {
+    const Score total = tally.sums.front().second;
+    if (const auto& priced = hosting_.rank.caller.priced) priced(note.group, tally.summed, total);
+    if (total.exact() < tally.best_cost) {
+      tally.best_cost = total.cost;
+      tally.best = tally.summed;
+    }
+    if (tally.summed++ == tally.judged) unjudged_.push_back(note.group);
+  }
+}
+
+void Pricer::judge(bool now) {
+  if (unjudged_.empty() || (!now && since_verdicts_.seconds() < verdict_interval_)) return;
+  since_verdicts_.lap();
+  for (const int group : std::exchange(unjudged_, {})) {
+    Tally& tally = tallies_[group];
+    const Note verdict{Note::Kind::verdict, group, tally.judged = tally.summed, {}, {}, std::exchange(tally.best, -1)};
+    if (verdict.best >= 0) {
+      hosting_.rank.incumbents.write_news([&](News& news) {
+        news.prices.push_back({group, {order_.number, verdict.best}, tally.best_cost});
+      });
+    }
+    for (const int rank : tally.ranks) post(rank, verdict);
+  }
+  // Publishing a solution takes as long as several rounds, and must stay a small part of the time.
+  verdict_interval_ = std::max(thresholds.verdict_seconds, 10 * since_verdicts_.lap());
+}
+
+void Pricer::follow(const Note& verdict) {
+  Part& part = *parts_[verdict.group];
+  for (; part.first < std::min(verdict.round, part.priced); ++part.first, part.log.pop_front()) {
+    for (const auto& [variable, value] : part.log.front().own) judged_values_[variable] = value;
+    if (part.first == verdict.best) publish(part, part.first);
+  }
+}
+
+void Pricer::publish(const Part& part, std::int64_t round) {
+  std::vector<Value> interface;
+  try {
+    for (const int index : part.agents) {
+      const HostedAgent& agent = hosting_.agents[index];
+      const Subproblem& own = agent.subproblem();
+      interface.clear();
+      for (int v = 0; v < own.interface_count; ++v) interface.push_back(judged_values_[own.public_ids[v]]);
+      hosting_.share_row(agent, order_, round, interface);
+    }
+  } catch (const Interrupted&) {
+    // A row was evicted and there is no time to solve it again; the solution before stands.
+  }
+}
+
+}  // namespace mva::core
