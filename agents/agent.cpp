@@ -8,7 +8,7 @@ bool Agent::receive(const Message& message, Stopwatch& watch) {
   clock_ = std::max(clock_, message.clock);
   Demand demand;
   timed(seconds_.check, watch, [&] { demand = algorithm_->check(message); });
-  return proceed(demand, watch);
+  return demand.kind != Kind::wait && proceed(demand, watch);
 }
 
 bool Agent::proceed(Demand demand, Stopwatch& watch) {

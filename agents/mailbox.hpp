@@ -17,8 +17,13 @@ class Mailbox {
  public:
   virtual ~Mailbox() = default;
 
-  /// The message leaves when the handler or act() returns.
-  void send(AgentId to, Payload payload) { outbox_->emplace_back(Message{self_, to, std::move(payload)}); }
+  /// Adds a message to the outbox, for the caller to fill in place. It leaves when the handler or act() returns.
+  Payload& address(AgentId to) {
+    Message& message = outbox_->emplace_back();
+    message.from = self_;
+    message.to = to;
+    return message.payload;
+  }
   /// So many messages are under way that the memory is at risk. An algorithm whose messages can pile up should then
   /// only answer others, and pause; it is resumed once there is room.
   virtual bool congested() const = 0;

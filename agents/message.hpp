@@ -32,14 +32,8 @@ class Payload {
  public:
   Payload() = default;
   template <class Body>
-  Payload(const MessageType& type, Body body, bool for_many) : type_(&type), bytes_(1 + wire::size_of(body)) {
-    if constexpr (sizeof(Body) <= sizeof(inside_) && alignof(Body) <= alignof(void*)) {
-      if (!for_many) {
-        new (inside_) Body(std::move(body));
-        return;
-      }
-    }
-    shared_ = std::make_shared<const Body>(std::move(body));
+  Payload(const MessageType& type, Body body, bool for_many) {
+    fill(type, std::move(body), for_many);
   }
   Payload(Payload&& other) noexcept { take(other); }
   Payload& operator=(Payload&& other) noexcept {
@@ -50,6 +44,21 @@ class Payload {
     return *this;
   }
   ~Payload() { clear(); }
+
+  /// Of an empty one.
+  template <class Body>
+  void fill(const MessageType& type, Body&& body, bool for_many) {
+    bytes_ = 1 + wire::size_of(body);
+    if constexpr (sizeof(Body) <= sizeof(inside_) && alignof(Body) <= alignof(void*)) {
+      if (!for_many) {
+        new (inside_) Body(std::forward<Body>(body));
+        type_ = &type;
+        return;
+      }
+    }
+    shared_ = std::make_shared<const Body>(std::forward<Body>(body));
+    type_ = &type;
+  }
 
   /// Of one that was made for many.
   Payload copy() const {

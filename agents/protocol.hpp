@@ -38,7 +38,7 @@ class Protocol : public Algorithm {
 
   template <class Body>
   void send(AgentId to, Body body) {
-    mailbox_.send(to, {kType<Body>, std::move(body), false});
+    mailbox_.address(to).fill(kType<Body>, std::move(body), false);
   }
 
   /// The same as a send() to each, but a rank gets and holds the body only once.
@@ -46,7 +46,7 @@ class Protocol : public Algorithm {
   void send_to_all(std::span<const AgentId> receivers, Body body) {
     if (receivers.empty()) return;
     const Payload payload(kType<Body>, std::move(body), true);
-    for (const AgentId to : receivers) mailbox_.send(to, payload.copy());
+    for (const AgentId to : receivers) mailbox_.address(to) = payload.copy();
   }
 
   template <class Body>
