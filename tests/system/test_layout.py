@@ -31,7 +31,10 @@ class Layout(unittest.TestCase):
             self.assertRegex(path.read_text(), r"\A// \w", path)
 
     def test_the_architecture_names_files_that_exist(self):
-        files = {path.name for path in sources("core", "agents", "algorithms", "runtime", "local_solvers", "formats", "tests")}
+        files = {
+            path.name
+            for path in sources("core", "agents", "algorithms", "runtime", "local_solvers", "formats", "tests")
+        }
         for page in ("docs/architecture.md", "docs/soundness.md", "CONTRIBUTING.md"):
             for name in re.findall(r"(\w+\.[ch]pp)`", (SOURCE / page).read_text()):
                 self.assertIn(name, files, page)

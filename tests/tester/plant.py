@@ -208,8 +208,15 @@ ERRORS = {
             "(PLANTED || parent_moved) && moved_in_best_",
         ),
     ],
-    "runtime/execution/stage_driver.cpp": [
+    "runtime/solutions/polish.cpp": [
         ("polishing: gains too much", "costs[group] - totals[group]", "costs[group] - totals[group] - PLANTED"),
+    ],
+    "runtime/solutions/pricer.cpp": [
+        (
+            "proposals: a neighbour's change is not priced",
+            "{&round.own, &round.foreign}",
+            "{&round.own, PLANTED && part.priced > 0 ? &round.own : &round.foreign}",
+        ),
     ],
     "core/model/normalise.cpp": [
         ("upper bound: reaching it is allowed", "units - scale.offset,", "units + PLANTED - scale.offset,"),
