@@ -53,10 +53,10 @@ class UnderMpirun(Case):
         self.mva("split", EXAMPLE, "parts")
         words = ["parts", "--private-output", "own"]
         self.mva(*words, "--output", "r.json", ranks=2)
-        self.write("own/result-1.json", json.dumps({"assignment": {"x3": 1, "x4": 77}}))
+        self.write("own/result-1.json", json.dumps({"assignment": {"x3": 1, "x4": "absent"}}))
         run = self.fails(*words, "--warm-start", "r.json", ranks=2, saying=r"rank 1 on \S+: .*own/error-rank-1.txt")
-        self.assertNotRegex(run.stdout + run.stderr, "x4|77")
-        self.assertIn("'77' is not in the domain of 'x4'", (self.folder / "own/error-rank-1.txt").read_text())
+        self.assertNotRegex(run.stdout + run.stderr, "x4|absent")
+        self.assertIn("'absent' is not in the domain of 'x4'", (self.folder / "own/error-rank-1.txt").read_text())
 
     def test_copies_that_no_mpi_world_joins_are_refused(self):
         for variable, instead in (("SLURM_STEP_NUM_TASKS", "srun --mpi=pmix"), ("PMI_SIZE", "mpirun.openmpi")):
