@@ -3,11 +3,13 @@ mva_layer(core/base LEVEL 2 PRIVATE TBB::tbb Boost::serialization)
 target_include_directories(mva_base PUBLIC ${PROJECT_SOURCE_DIR}/api/include)
 target_include_directories(mva_base SYSTEM PUBLIC ${MVA_RANDOM123_INCLUDE})
 mva_layer(core/tables USES base PRIVATE hwy::hwy)
+mva_layer(core/search USES tables PRIVATE hwy::hwy)
 mva_layer(core/model LEVEL 2 USES tables PRIVATE ${MVA_METIS_LIBRARY})
 mva_layer(formats LEVEL 2 USES model PRIVATE yaml-cpp pugixml::pugixml nlohmann_json::nlohmann_json Boost::iostreams)
-mva_layer(local_solvers USES tables PRIVATE hwy::hwy)
-# Highway has these two include themselves.
-set_property(SOURCE core/tables/kernels.cpp local_solvers/doll_kernel.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+mva_layer(local_solvers USES search PRIVATE hwy::hwy)
+# Highway has these include themselves.
+set_property(SOURCE core/tables/kernels.cpp core/search/extend_kernel.cpp local_solvers/doll_kernel.cpp
+  PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 mva_layer(agents LEVEL 2 USES model local_solvers)
 mva_layer(algorithms LEVEL 2 USES agents)
 mva_layer(generators LEVEL 1 USES model)

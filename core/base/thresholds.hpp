@@ -82,6 +82,11 @@ struct Thresholds {
   double matched_entries = 512;
   double largest_shift = 1LL << 36;
 
+  // Search in batches
+  double word_bits = 32;
+  double tile_side = 32;  ///< entries that are read or written in a row when a table's axes are reordered
+  double batch_rows = 4096;
+
   // Local search
   double joint_rows = 1024;  ///< an agent tries this many combinations of its interface values at once
 

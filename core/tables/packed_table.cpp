@@ -10,7 +10,9 @@ namespace {
 
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
 
-std::shared_ptr<void> allocate(std::size_t bytes, MemoryBudget::Lease lease) {
+}  // namespace
+
+std::shared_ptr<void> allocate_entries(std::size_t bytes, MemoryBudget::Lease lease) {
   // Filling a large table costs less than the page faults that it causes, unless the pages are huge.
   const bool huge = bytes >= kHugePage;
   void* data = nullptr;
@@ -20,13 +22,11 @@ std::shared_ptr<void> allocate(std::size_t bytes, MemoryBudget::Lease lease) {
   return {data, [lease = std::move(lease)](void* block) { std::free(block); }};
 }
 
-}  // namespace
-
 PackedTable::PackedTable(Shape shape, Cost ceiling, MemoryBudget& memory)
     : shape_(std::move(shape)), ceiling_(ceiling) {
   const double bytes = entry_count(shape_) * static_cast<double>(lane_bytes(ceiling));
   MemoryBudget::Lease lease = memory.take(bytes, "a cost table");
-  entries_ = allocate(static_cast<std::size_t>(bytes), std::move(lease));
+  entries_ = allocate_entries(static_cast<std::size_t>(bytes), std::move(lease));
 }
 
 PackedTable::PackedTable(const CostTable& table, Shape shape, MemoryBudget& memory)
@@ -81,7 +81,7 @@ void PackedTable::prepare_to_load(std::uint64_t entries) {
   }
   if (entry_count(shape_) != static_cast<double>(entries) || ceiling_ < 0 || ceiling_ > kForbidden)
     wire::damaged("a table does not match its axes");
-  entries_ = allocate(entries * lane_bytes(ceiling_), nullptr);
+  entries_ = allocate_entries(entries * lane_bytes(ceiling_), nullptr);
 }
 
 }  // namespace mva::core

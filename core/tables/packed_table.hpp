@@ -21,6 +21,9 @@ inline std::size_t lane_bytes(Cost ceiling) {
   return with_lane(ceiling, [](auto lane) { return sizeof(lane); });
 }
 
+/// Memory for a table, which holds `lease` for as long as it lives.
+std::shared_ptr<void> allocate_entries(std::size_t bytes, MemoryBudget::Lease lease);
+
 /// A table for elimination: one slice per class of values, in the narrowest lanes that hold its costs.
 /// Copies share the entries.
 class PackedTable {

@@ -1,0 +1,45 @@
+// The inner loop of a search in batches: every value of one variable, for each of many assignments.
+#pragma once
+
+#include "search/level.hpp"
+
+namespace mva::core::search {
+
+/// Extensions that are not yet written out as assignments.
+struct Offers {
+  struct Offer {
+    Cost bound;
+    Word parent;  ///< its row
+    Value value;
+    auto operator<=>(const Offer&) const = default;
+  };
+
+  /// Returns where the next `more` can be written.
+  Offer* reserve(std::size_t more) {
+    if (size + more > space.size()) space.resize(2 * size + more);
+    return space.data() + size;
+  }
+  std::span<Offer> all() { return {space.data(), size}; }
+
+  std::vector<Offer> space;
+  std::size_t size = 0;
+};
+
+struct Extension {
+  const Level& level;
+  const Batch& parents;
+  std::size_t begin;
+  std::size_t end;
+  Cost cutoff;
+  Offers& offers;
+};
+
+/// Adds the extensions whose bound is below the cutoff, in no particular order.
+void extend(const Extension& job);
+/// The definition, against which the vector versions are tested and timed.
+void extend_reference(const Extension& job);
+
+/// Writes the offers into `children`, which has room for them.
+void append(Batch& children, const Level& level, const Batch& parents, std::span<const Offers::Offer> offers);
+
+}  // namespace mva::core::search
