@@ -25,6 +25,8 @@ class TraceWriter {
     } else if constexpr (std::is_same_v<T, PackedTable>) {
       for (const Axis& axis : value.shape()) parts.push_back((*this)(InterfaceId(axis.variable)));
       return "{\"variables\": [" + join(parts, ", ") + "], \"entries\": " + std::to_string(value.size()) + "}";
+    } else if constexpr (wire::kIs<T, std::shared_ptr>) {
+      return (*this)(*value);
     } else if constexpr (requires { value.items(); }) {
       return (*this)(value.items());
     } else if constexpr (wire::kIs<T, std::vector>) {

@@ -12,6 +12,8 @@ namespace mva::core {
 struct Survey {
   std::vector<Outline> outlines;  ///< by agent
   std::vector<double> memory;     ///< by rank: the bytes that tables may take
+  int threads = 1;                ///< the most that any rank has
+  double message_seconds = 0;     ///< that a small message between two ranks takes
   /// By group. They take long to find, so plans share them; see common/group_tables.hpp.
   mutable std::map<int, std::vector<int>> elimination_orders = {};
 };
@@ -31,7 +33,8 @@ struct AgentSetup {
   const Parameters& parameters;
   std::uint64_t key;               ///< for this agent's random numbers: from the seed and its name, never from its rank
   bool shrink;                     ///< values that a table cannot tell apart may be merged
-  bool timed;                      ///< the stage has a time limit
+  std::optional<double> seconds;   ///< the stage's time limit
+  std::optional<double> patience;  ///< it may finish without a proof that would take many more seconds than these
   Cost cutoff;                     ///< only solutions of the agent's group that cost less are of interest
   std::span<const Value> earlier;  ///< the agent's values in the best solution so far, or none
   Resources& resources;
@@ -39,7 +42,7 @@ struct AgentSetup {
 
   /// For an algorithm that takes kIterations: how many to run, or 0 for until the time is up.
   std::int64_t iterations() const {
-    return timed && !parameters.has(kIterations) ? 0 : static_cast<std::int64_t>(parameters[kIterations]);
+    return seconds && !parameters.has(kIterations) ? 0 : static_cast<std::int64_t>(parameters[kIterations]);
   }
 };
 

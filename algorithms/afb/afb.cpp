@@ -8,10 +8,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "algorithms/afb/lookahead.hpp"
 #include "algorithms/afb/prefix.hpp"
+#include "algorithms/afb/view.hpp"
 #include "algorithms/common/group_tables.hpp"
-#include "algorithms/common/ties.hpp"
 #include "algorithms/plan_of.hpp"
 #include "base/thresholds.hpp"
 
@@ -66,6 +65,23 @@ struct Terminate {
   static constexpr auto kType = "TERMINATE";
 };
 
+/// Tables whose last variable is the receiver's.
+struct Bounds {
+  static constexpr auto kType = "LOOKAHEAD";
+  std::vector<PackedTable> tables;
+  MVA_FIELDS(tables)
+};
+
+/// All later agents have done their part; see Tally.
+struct Turn {
+  static constexpr auto kType = "LOOKAHEAD";
+  std::vector<int> bounds_sent;
+  std::vector<std::vector<int>> listeners;
+  Cost constant = 0;
+  Cost surplus = 0;
+  MVA_FIELDS(bounds_sent, listeners, constant, surplus)
+};
+
 using Kind = Demand::Kind;
 using Event = InterfaceSearch::Event;
 
@@ -81,7 +97,7 @@ double held_bytes(int position, int agents, int earlier_variables, bool shares_c
 
 class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewSolution, Terminate, Bounds, Turn> {
  public:
-  AfbAgent(const Layout& layout, const AgentSetup& setup)
+  AfbAgent(const Lines& layout, const AgentSetup& setup)
       : Protocol(setup.mailbox),
         layout_(layout),
         own_(setup.subproblem),
@@ -91,7 +107,7 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
         position_(layout.chains.position[own_.agent]),
         best_(setup.cutoff) {
     if (setup.parameters[kLookahead] > 0) {
-      lookahead_.emplace(layout, setup);
+      lookahead_.emplace(layout, setup, setup.parameters[kLookahead]);
       return;
     }
     View view{own_.public_ids, {}, {}};
@@ -151,12 +167,13 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
   }
 
   Demand on(const Bounds& bounds, AgentId /*from*/) {
-    lookahead_.value().take(bounds);
+    lookahead_.value().take_bounds(bounds.tables);
     return {Kind::nothing};
   }
 
   Demand on(const Turn& turn, AgentId /*from*/) {
-    lookahead_.value().take(turn);
+    lookahead_.value().take_tally({turn.bounds_sent, turn.constant, turn.surplus});
+    listeners_ = turn.listeners;
     return {Kind::nothing};
   }
 
@@ -168,7 +185,7 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
   Demand act(Supply& supply) override {
     if (std::exchange(awaiting_tables_, false)) take_tables(supply.tables);
     if (!supply.rows.empty()) search_->take_rows(supply.rows);
-    if (lookahead_ && lookahead_->ready()) look_ahead();
+    if (lookahead_ && lookahead_->ready()) pass_lookahead_on();
     const Demand demand = search_on();
     if (position_ == 0 && search_) report_bound();
     // The rows that this search has solved make for better estimates and searches to come.
@@ -198,13 +215,16 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
     pay(std::make_shared<const Payments>(shared_payments_->with_local(tables, resources_)));
   }
 
-  void look_ahead() {
-    Lookahead::Outcome outcome = lookahead_->run();
+  void pass_lookahead_on() {
+    Foresight sight = look_ahead(*lookahead_, layout_, own_, listeners_, resources_.stop);
     lookahead_.reset();
-    for (auto& [position, bounds] : outcome.bounds) send(line_[position], std::move(bounds));
-    if (position_ > 0) send(line_[position_ - 1], std::move(outcome.turn));
-    adopt(std::move(outcome.view));
-    pay(std::move(outcome.payments));
+    Tally& tally = sight.outcome.tally;
+    for (auto& [position, tables] : sight.outcome.bounds) send(line_[position], Bounds{std::move(tables)});
+    if (position_ > 0)
+      send(line_[position_ - 1],
+           Turn{std::move(tally.bounds_sent), std::move(listeners_), tally.constant, tally.surplus});
+    adopt(std::move(sight.view));
+    pay(std::move(sight.payments));
   }
 
   void begin_search(const Cpa& cpa) {
@@ -315,7 +335,7 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
     return values;
   }
 
-  const Layout& layout_;
+  const Lines& layout_;
   const Subproblem& own_;
   const Skeleton& skeleton_;
   Resources& resources_;
@@ -325,6 +345,7 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
   std::vector<int> position_of_;  // by variable of the view
   std::vector<int> horizons_;
   std::optional<Lookahead> lookahead_;       // until it is done; the payments then hold the whole MVA table
+  std::vector<std::vector<int>> listeners_;  // for it
   std::optional<Payments> shared_payments_;  // without one: rows are fetched as the search needs them
   std::shared_ptr<const Payments> payments_;
   std::vector<std::pair<std::vector<Value>, Cost>> remembered_;
@@ -347,18 +368,15 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
   bool terminated_ = false;
 };
 
-using AfbPlan = PlanOf<AfbAgent, Layout>;
+using AfbPlan = PlanOf<AfbAgent, Lines>;
 constexpr Parameter kParameters[]{kLookahead};
 
 std::unique_ptr<Plan> plan(const PlanInput& input) {
   const bool looks_ahead = input.parameters[kLookahead] > 0;
-  Layout layout{looks_ahead ? reversed_chains(elimination_orders(input), input.groups)
-                            : connected_chains(input.skeleton, input.groups),
-                std::vector<int>(input.skeleton.variables.size()),
-                {}};
-  std::vector<int> variables;
+  Lines layout = line_up(looks_ahead ? reversed_chains(elimination_orders(input), input.groups)
+                                     : connected_chains(input.skeleton, input.groups),
+                         input, looks_ahead);
   std::vector<double> held(input.survey.memory.size());  // by rank
-  double ceiling = 0;
   for (const std::vector<AgentId>& line : layout.chains.lines) {
     int slots = 0;
     for (const AgentId agent : line) {
@@ -366,13 +384,9 @@ std::unique_ptr<Plan> plan(const PlanInput& input) {
       const int rank = input.rank_of[agent];
       held[rank] +=
           held_bytes(position, count(line), slots, position == 0 || input.rank_of[line[position - 1]] == rank);
-      for (const auto& variable : input.survey.outlines[agent].sizes)
-        layout.slot[variables.emplace_back(variable.first)] = slots++;
-      ceiling += std::exp2(input.survey.outlines[agent].cost_bits);
+      slots += count(input.survey.outlines[agent].sizes);
     }
   }
-  if (looks_ahead) layout.represented = represent(input, variables);
-  layout.may_shift = ceiling < static_cast<double>(kLargestTotal) / 2;
   auto result = std::make_unique<AfbPlan>(std::move(layout));
   for (std::size_t rank = 0; rank < held.size(); ++rank) {
     if (held[rank] <= std::max(input.survey.memory[rank], kAlwaysHeld)) continue;

@@ -11,8 +11,7 @@ namespace mva::core {
 GroupTables::GroupTables(const PlanInput& input, const std::vector<Substitution>& represented, int group)
     : members(input.groups.members[group]) {
   std::sort(members.begin(), members.end());
-  std::vector<std::vector<int>> variables_of(members.size());
-  std::vector<std::vector<int>> owners_of;
+  variables_of.resize(members.size());
   for (int agent = 0; agent < count(members); ++agent) {
     std::set<int> own;
     for (const auto& entry : input.survey.outlines[members[agent]].sizes) {
@@ -20,8 +19,6 @@ GroupTables::GroupTables(const PlanInput& input, const std::vector<Substitution>
       if (is_new) variables.push_back(known->first);
       own.insert(known->second);
     }
-    owners_of.resize(variables.size());
-    for (const int variable : own) owners_of[variable].push_back(agent);
     variables_of[agent].assign(own.begin(), own.end());
   }
   for (int agent = 0; agent < count(members); ++agent) {
@@ -37,8 +34,15 @@ GroupTables::GroupTables(const PlanInput& input, const std::vector<Substitution>
       }
     }
   }
-  sketch = std::make_unique<GroupSketch>(
-      GroupSketch{Sketch(count(variables), inputs), std::move(variables_of), std::move(owners_of)});
+}
+
+void GroupTables::choose_order(const PlanInput& input, int group) {
+  std::vector<std::vector<int>> owners_of(variables.size());
+  for (int agent = 0; agent < count(members); ++agent) {
+    for (const int variable : variables_of[agent]) owners_of[variable].push_back(agent);
+  }
+  sketch =
+      std::make_unique<GroupSketch>(GroupSketch{Sketch(count(variables), inputs), variables_of, std::move(owners_of)});
   auto& known = input.survey.elimination_orders;
   if (!known.contains(group)) known.emplace(group, find_agent_order(*sketch, input.stop));
   order = known.at(group);
@@ -56,11 +60,11 @@ std::vector<std::vector<AgentId>> elimination_orders(const PlanInput& input) {
   std::vector<std::vector<AgentId>> orders;
   for (int group = 0; group < count(input.groups.members); ++group) {
     if (!known.contains(group) && represented.empty()) represented = represent_by_lowest(input);
+    if (!known.contains(group)) GroupTables(input, represented, group).choose_order(input, group);
     std::vector<AgentId> members = input.groups.members[group];
     std::sort(members.begin(), members.end());
     std::vector<AgentId>& order = orders.emplace_back();
-    for (const int agent : known.contains(group) ? known.at(group) : GroupTables(input, represented, group).order)
-      order.push_back(members[agent]);
+    for (const int agent : known.at(group)) order.push_back(members[agent]);
   }
   return orders;
 }

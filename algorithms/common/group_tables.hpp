@@ -13,12 +13,15 @@ class GroupTables {
  public:
   GroupTables(const PlanInput& input, const std::vector<Substitution>& represented, int group);
 
+  /// Sets `sketch` and `order`.
+  void choose_order(const PlanInput& input, int group);
   int number(int representative) const { return numbers_.at(representative); }
 
   std::vector<AgentId> members;
   std::vector<int> variables;  ///< their representatives
   std::vector<Shape> inputs;
-  std::vector<int> holders;  ///< by input: its agent
+  std::vector<int> holders;                    ///< by input: its agent
+  std::vector<std::vector<int>> variables_of;  ///< by agent
   std::unique_ptr<GroupSketch> sketch;
   std::vector<int> order;
 

@@ -24,6 +24,7 @@ class GroupPlanner : GroupTables {
         layout_(layout),
         cutset_(layout.cutsets[group]),
         cut_(variables.size()) {
+    choose_order(input, group);
     double ceiling = 0;
     for (int agent = 0; agent < count(members); ++agent) ceiling += std::exp2(outline(agent).cost_bits);
     lane_ = static_cast<double>(lane_bytes(static_cast<Cost>(std::min(ceiling, 1e18))));

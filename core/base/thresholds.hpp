@@ -86,6 +86,11 @@ struct Thresholds {
   double word_bits = 32;
   double tile_side = 32;  ///< entries that are read or written in a row when a table's axes are reordered
   double batch_rows = 4096;
+  double probe_rows = 256;
+  double first_beam = 48;
+  double first_entries = 1 << 14;  ///< of one variable's sums
+  double search_dread = 1;         ///< multiplies the forecast of a search
+  double window_rows = 1 << 18;    ///< assignments that may be under way from one rank to the next agent
 
   // Local search
   double joint_rows = 1024;  ///< an agent tries this many combinations of its interface values at once

@@ -31,6 +31,14 @@ Batch Batch::root(Cost bound) {
   return batch;
 }
 
+Batch Batch::only(std::size_t row) const {
+  Batch one(words_, 1);
+  one.resize(1);
+  *one.bounds() = bounds()[row];
+  for (int word = 0; word < words_; ++word) *one.column(word) = column(word)[row];
+  return one;
+}
+
 std::size_t Batch::best() const {
   return std::min_element(bounds(), bounds() + size_) - bounds();
 }

@@ -55,6 +55,7 @@ class Batch {
   }
   /// The row with the least bound. There must be one.
   std::size_t best() const;
+  Batch only(std::size_t row) const;
 
   template <class Archive>
   void transfer(Archive& archive) {

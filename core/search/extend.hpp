@@ -1,6 +1,8 @@
 // The inner loop of a search in batches: every value of one variable, for each of many assignments.
 #pragma once
 
+#include <algorithm>
+
 #include "search/level.hpp"
 
 namespace mva::core::search {
@@ -16,12 +18,16 @@ struct Offers {
 
   /// Returns where the next `more` can be written.
   Offer* reserve(std::size_t more) {
-    if (size + more > space.size()) space.resize(2 * size + more);
-    return space.data() + size;
+    if (size + more > capacity) {
+      const auto old = std::exchange(space, std::make_unique_for_overwrite<Offer[]>(capacity = 2 * (size + more)));
+      std::copy_n(old.get(), size, space.get());
+    }
+    return space.get() + size;
   }
-  std::span<Offer> all() { return {space.data(), size}; }
+  std::span<Offer> all() const { return {space.get(), size}; }
 
-  std::vector<Offer> space;
+  std::unique_ptr<Offer[]> space;
+  std::size_t capacity = 0;
   std::size_t size = 0;
 };
 

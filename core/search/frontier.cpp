@@ -31,7 +31,7 @@ Frontier::Frontier(std::span<const Level> levels, std::size_t slab, Resources& r
       offers_(resources.threads.count()) {
   double bytes = 0;
   for (const Level& level : levels)
-    bytes += (kSlabsPerLevel * static_cast<double>(slab) + level.size) * Batch::bytes_for(level.words);
+    bytes += (kSlabsPerLevel * static_cast<double>(slab) + level.size) * Batch::bytes_for(level.words());
   lease_ = resources.memory.take(bytes, "the open assignments of a search");
 }
 
@@ -113,7 +113,7 @@ void Frontier::extend_at(std::size_t depth, Cost cutoff) {
       if (share_.parts > 1 && static_cast<int>(depth) + 1 == share_.depth) keep_own(offers, *piece.batch);
       made += offers.size;
       for (std::span<const Offers::Offer> left = offers.all(); !left.empty();) {
-        if (children.room() == 0) children = Batch(level.words, capacity);
+        if (children.room() == 0) children = Batch(level.words(), capacity);
         const std::size_t some = std::min(left.size(), children.room());
         append(children, level, *piece.batch, left.first(some));
         left = left.subspan(some);

@@ -38,13 +38,13 @@ std::vector<PackedTable> add_small_ones(const MiniBucket& mini, double most_entr
 std::pair<Cost, Cost> range_of(const PackedTable& table) {
   return with_lane(table.ceiling(), [&]<class Lane>(Lane) {
     Lane least = kForbiddenLane<Lane>;
-    Lane most = 0;
+    Lane most = 0;  // plus one, which turns "forbidden" to 0 without a branch
     const Lane* lanes = table.lanes<Lane>();
     for (std::size_t i = 0, size = table.size(); i < size; ++i) {
       least = std::min(least, lanes[i]);
-      most = std::max<Lane>(most, lanes[i] == kForbiddenLane<Lane> ? 0 : lanes[i]);
+      most = std::max<Lane>(most, (lanes[i] + 1) & kForbiddenLane<Lane>);
     }
-    return std::pair<Cost, Cost>(std::min(least, most), most);
+    return most == 0 ? std::pair<Cost, Cost>() : std::pair<Cost, Cost>(least, most - 1);
   });
 }
 
@@ -134,7 +134,8 @@ Level::Term term_of(const PackedTable& table, Cost least, Level& level, const st
                 resources);
     });
   });
-  level.entries += entries;
+  level.bytes += static_cast<double>(bytes);
+  level.built += 7 * entries;
   return term;
 }
 
@@ -152,18 +153,16 @@ Level::Level(const SplitBucket& bucket, const std::function<Field(int)>& field_o
     }
   }
   const double vectors = std::ceil(size * static_cast<double>(lane_bytes(ceiling)) / kVectorBytes);
-  work = 5 + vectors;
+  work = 12 + 4 * vectors;
+  built = 0.7 * bucket.summed * static_cast<double>(lane_bytes(ceiling)) / 2;
+  for (const MiniBucket& mini : bucket.minis) overhead += 2e4 + 8e3 * count(mini);
   for (const auto& mini : tables) {
     std::vector<Term>& terms = minis.emplace_back();
     for (const auto& [table, least] : mini) {
       terms.push_back(term_of(table, least, *this, field_of, resources));
-      work += vectors + 0.15 * count(terms.back().digits) + (table.size() > 1 << 18 ? 3 : 0);
+      work += 2 * vectors + 0.4 * count(terms.back().digits) + (table.size() > 1 << 18 ? 8 : 0);
     }
   }
-}
-
-void lay_out(std::span<Level> levels, int words_before) {
-  for (Level& level : levels) level.words = words_before = std::max(words_before, level.field.word + 1);
 }
 
 }  // namespace mva::core::search

@@ -26,18 +26,19 @@ struct Level {
 
   Level(const SplitBucket& bucket, const std::function<Field(int variable)>& field_of, Resources& resources);
 
+  /// Of an assignment that has this variable.
+  int words() const { return field.word + 1; }
+
   int variable;
   int size;
   Field field;
-  int words = 0;     ///< of an assignment that has this variable; see lay_out
   Cost ceiling = 0;  ///< chooses the lanes
   std::vector<std::vector<Term>> minis;
-  double entries = 0;
-  /// Nanoseconds to extend one assignment, roughly.
-  double work = 0;
+  double bytes = 0;
+  // Nanoseconds, roughly.
+  double work = 0;      ///< to extend one assignment
+  double built = 0;     ///< that its tables took for their entries
+  double overhead = 0;  ///< and that they would have taken at any size
 };
-
-/// Sets `words` in consecutive levels, which get assignments of `words_before`.
-void lay_out(std::span<Level> levels, int words_before);
 
 }  // namespace mva::core::search

@@ -9,19 +9,27 @@
 
 namespace mva::core::search {
 
-struct Scout {
-  enum class Kind : std::uint8_t { beam, probe };
+/// About some levels. Work is in nanoseconds, roughly.
+struct Findings {
+  double search = 0;  ///< the work of the whole search, if a probe found it
+  double built = 0;   ///< these three as in Level
+  double overhead = 0;
+  double bytes = 0;
+  MVA_FIELDS(search, built, overhead, bytes)
+};
 
-  static Scout start(Kind kind, int width, Cost bound);
-  void pass(const Level& level, Cost cutoff, Random& random, const Stop& stop);
+struct Scout {
+  /// With a `width` of 0 it is a probe.
+  static Scout start(int width, Cost bound);
+  /// `extra` is the work that each assignment has caused on its way to this level.
+  void pass(const Level& level, Cost cutoff, double extra, Random& random, const Stop& stop);
   bool complete() const { return weight == 1; }
 
-  Kind kind = Kind::beam;
-  int width = 1;
+  int width = 0;
   SharedBatch batch;
   double weight = 1;  ///< assignments that each one stands for
-  double work = 0;    ///< nanoseconds that the whole search would have taken so far, roughly
-  MVA_FIELDS(kind, width, batch, weight, work)
+  Findings findings = {};
+  MVA_FIELDS(width, batch, weight, findings)
 };
 
 }  // namespace mva::core::search

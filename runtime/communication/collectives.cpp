@@ -11,6 +11,17 @@ std::vector<Cost> Collectives::sum(std::vector<Cost> own) {
   return totals;
 }
 
+double Collectives::time_a_message() {
+  constexpr int kTries = 3;  // the first also waits for ranks that are late
+  double least = 1e9;
+  for (int attempt = 0; attempt < kTries && size() > 1; ++attempt) {
+    const Stopwatch watch;
+    gather(broadcast(true));
+    least = std::min(least, watch.seconds() / 2);
+  }
+  return size() > 1 ? least : 0;
+}
+
 void Collectives::idle(Backoff& backoff) {
   if (stop_.failed()) throw Aborted();
   if (channel_.poll()) return backoff.reset();

@@ -58,6 +58,8 @@ class Collectives {
 
   /// Rank 0 gets the sums.
   std::vector<Cost> sum(std::vector<Cost> own);
+  /// On rank 0: the seconds that a small message takes to or from the furthest rank.
+  double time_a_message();
   /// Waits a moment for something to arrive.
   void idle(Backoff& backoff);
 

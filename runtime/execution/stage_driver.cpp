@@ -18,7 +18,8 @@ struct RankSurvey {
   bool complete = false;
   std::vector<std::pair<AgentId, Outline>> outlines;
   double memory = 0;
-  MVA_FIELDS(complete, outlines, memory)
+  int threads = 1;
+  MVA_FIELDS(complete, outlines, memory, threads)
 };
 
 }  // namespace
@@ -67,8 +68,10 @@ std::optional<Survey> StageDriver::survey(TableKind kind) {
 std::optional<Survey> StageDriver::take_survey(TableKind kind) {
   MemoryBudget& memory = hosting_.resources.memory;
   const bool first = !std::exchange(surveyed_, true);
+  if (first) message_seconds_ = rank_.collectives.time_a_message();
   if (first) rank_.gauge.reserve(memory, hosting_.local_entries() * sizeof(Cost));  // components copy their functions
-  RankSurvey own{true, std::vector<std::pair<AgentId, Outline>>(hosting_.agents.size()), 0};
+  RankSurvey own{true, std::vector<std::pair<AgentId, Outline>>(hosting_.agents.size()), 0,
+                 hosting_.resources.threads.count()};
   const HostedAgent::Allowance allowance{memory.available() / std::max(count(hosting_.agents), 1),
                                          [&incumbents = rank_.incumbents](std::int64_t rows) {
                                            incumbents.write_news([&](News& news) { news.rows += rows; });
@@ -95,8 +98,10 @@ std::optional<Survey> StageDriver::take_survey(TableKind kind) {
   for (RankSurvey& rank : rank_.collectives.gather(std::move(own))) {
     if (!rank.complete) return std::nullopt;
     for (auto& [agent, outline] : rank.outlines) survey.outlines.at(agent) = std::move(outline);
+    survey.threads = std::max(survey.threads, rank.threads);
     survey.memory.push_back(std::max(rank.memory, 0.0));
   }
+  survey.message_seconds = message_seconds_;
   if (!survey.memory.empty()) least_memory_ = *std::min_element(survey.memory.begin(), survey.memory.end());
   return survey;
 }

@@ -41,6 +41,7 @@ class StageDriver final : public Stages {
   bool exact_;
   int stages_ = 0;
   bool surveyed_ = false;
+  double message_seconds_ = 0;
   double least_memory_ = 0;  // of any rank, at the last survey
 };
 

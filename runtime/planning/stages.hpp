@@ -19,8 +19,9 @@ struct StageRequest {
   TableKind table;
   Parameters parameters;
   std::uint64_t seed = 0;
-  std::optional<double> seconds;  ///< that it may take
-  bool cut_short = false;         ///< it ends then even if the run goes on
+  std::optional<double> seconds;        ///< that it may take
+  bool cut_short = false;               ///< it ends then even if the run goes on
+  std::optional<double> patience = {};  ///< see AgentSetup
 };
 
 /// By all stages so far.

@@ -1,0 +1,90 @@
+// A round is one line of agents with one size of tables. Every message about a round says which, and the first of a
+// newer round makes its receiver drop the older one.
+#pragma once
+
+#include "algorithms/common/lookahead.hpp"
+#include "search/scout.hpp"
+
+namespace mva::core::batchbb {
+
+struct Round {
+  int number = 0;
+  int candidate = 0;
+  double entries = 0;
+  MVA_FIELDS(number, candidate, entries)
+};
+
+/// Tables whose last variable is the receiver's.
+struct Bounds {
+  static constexpr auto kType = "LOOKAHEAD";
+  Round round;
+  std::vector<PackedTable> tables;
+  MVA_FIELDS(round, tables)
+};
+
+/// All later agents have done their part. The last gets it from the leader, and the leader from the first.
+struct Turn {
+  static constexpr auto kType = "LOOKAHEAD";
+  Round round;
+  Tally tally;
+  MVA_FIELDS(round, tally)
+};
+
+/// From the leader down the line, and back to the leader with only its best assignment.
+struct Scouting {
+  static constexpr auto kType = "SCOUT";
+  Round round;
+  search::Scout scout;
+  Cost best = 0;  ///< its NEW_SOLUTION may still be on the way
+  bool returned = false;
+  MVA_FIELDS(round, scout, best, returned)
+};
+
+struct Batches {
+  static constexpr auto kType = "BATCH";
+  Round round;
+  std::vector<search::SharedBatch> batches;
+  bool urgent = false;
+  double budget = 0;  ///< see search::Move
+  MVA_FIELDS(round, batches, urgent, budget)
+};
+
+/// This many assignments have been extended, so as many more may be sent.
+struct Credit {
+  static constexpr auto kType = "CREDIT";
+  Round round;
+  std::size_t assignments = 0;
+  MVA_FIELDS(round, assignments)
+};
+
+/// It follows the batches down the line and then goes to the leader. No assignment that is still behind it has a lower
+/// bound, and kForbidden says that there is none.
+struct Front {
+  static constexpr auto kType = "BOUND";
+  Round round;
+  Cost least = 0;
+  bool returned = false;
+  MVA_FIELDS(round, least, returned)
+};
+
+/// To the leader: the search takes far longer than its forecast.
+struct Overrun {
+  static constexpr auto kType = "OVERRUN";
+  Round round;
+  MVA_FIELDS(round)
+};
+
+/// From the last agent to the leader, which numbers it and tells all.
+struct NewSolution {
+  static constexpr auto kType = "NEW_SOLUTION";
+  int candidate = 0;
+  search::SharedBatch assignment;
+  SolutionId number = 0;
+  MVA_FIELDS(candidate, assignment, number)
+};
+
+struct Terminate {
+  static constexpr auto kType = "TERMINATE";
+};
+
+}  // namespace mva::core::batchbb

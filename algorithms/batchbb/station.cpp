@@ -1,0 +1,74 @@
+#include "algorithms/batchbb/station.hpp"
+
+#include <algorithm>
+
+namespace mva::core::batchbb {
+namespace {
+
+constexpr double kWorkPerSentByte = 1;
+
+}  // namespace
+
+Station::Station(const Layout& layout, const AgentSetup& setup, Round own_round)
+    : round(own_round),
+      layout_(layout),
+      candidate_(layout.candidates.at(round.candidate)),
+      line_(candidate_.lines.line_of(setup.subproblem.agent)),
+      position_(candidate_.lines.chains.position[setup.subproblem.agent]),
+      resources_(setup.resources),
+      random_(mix(setup.key, round.number)) {
+  lookahead.emplace(candidate_.lines, setup, round.entries);
+}
+
+Lookahead::Outcome Station::look_ahead() {
+  std::vector<int> variables = lookahead->variables();
+  const std::vector<int>& slot = candidate_.lines.slot;
+  std::sort(variables.begin(), variables.end(), [&](int a, int b) { return slot[a] > slot[b]; });
+  for (const int variable : variables) buckets_.emplace_back(lookahead->eliminate(variable)).minima.clear();
+  Lookahead::Outcome outcome = lookahead->finish();
+  lookahead.reset();
+  return outcome;
+}
+
+void Station::prepare() {
+  const auto field_of = [&](int variable) { return candidate_.field_of[variable]; };
+  for (; !buckets_.empty(); buckets_.pop_back()) levels_.emplace_back(buckets_.back(), field_of, resources_);
+}
+
+void Station::pass(search::Scout& scout, Cost cutoff) {
+  prepare();
+  const bool crossed = !first() && layout_.rank_of[before()] != layout_.rank_of[line_[position_]];
+  double extra = crossed ? kWorkPerSentByte * search::Batch::bytes_for(scout.batch->words()) : 0;
+  for (const search::Level& level : levels_)
+    scout.pass(level, cutoff, std::exchange(extra, 0), random_, resources_.stop);
+}
+
+void Station::take(const Batches& message) {
+  if (!frontier) {
+    frontier.emplace(levels_, layout_.slab, resources_);
+    budget = message.budget;
+  }
+  for (const search::SharedBatch& batch : message.batches) {
+    uncredited_ += batch->size();
+    if (first() || window_lease_.use_count() > 0) continue;
+    const auto window = static_cast<double>(layout_.window_between(before(), line_[position_]));
+    window_lease_ = resources_.memory.take(window * search::Batch::bytes_for(batch->words()), "a window of batches");
+  }
+  frontier->add(message.batches, message.urgent);
+}
+
+search::Frontier::Output Station::send() {
+  search::Frontier::Output output = frontier->take_output();
+  under_way_ += output.assignments;
+  return output;
+}
+
+/// An agent that waits holds less than a slab, and owes less than one. A window is at least two, so it is never full.
+std::size_t Station::credit_due() {
+  const std::size_t done = uncredited_ - frontier->waiting();
+  if (first() || done < layout_.slab) return 0;
+  uncredited_ -= done;
+  return done;
+}
+
+}  // namespace mva::core::batchbb

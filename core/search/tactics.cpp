@@ -1,0 +1,115 @@
+#include "search/tactics.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/thresholds.hpp"
+
+namespace mva::core::search {
+namespace {
+
+constexpr double kLargestGrowth = 32;
+constexpr double kLargestEntries = 1 << 30;
+constexpr double kGainOfGrowth = 0.8;  // as an exponent
+constexpr double kShareOfOrders = 0.3;
+constexpr double kShareOfBeams = 0.1;
+constexpr double kBeamWork = 80;  // for each assignment and level
+constexpr double kWidestBeam = 1 << 20;
+
+}  // namespace
+
+Means Means::for_variables(std::span<const int> sizes) {
+  Means means;
+  means.levels = std::max(count(sizes), 1);
+  double bits = 0;
+  double free = 1e-9;
+  for (const int size : sizes) {
+    bits += std::log2(size);
+    free += size > 1 ? 1 : 0;
+  }
+  means.domain = std::exp2(bits / free);
+  return means;
+}
+
+Tactics::Tactics(Means means, Allowance allowance) : means_(means), allowance_(allowance) {
+  for (int order = 0; order < means.orders; ++order) contenders_.push_back({order});
+  const double fitting = means.bytes / (means.levels * 2.0 * sizeof(Cost));
+  move_.entries = allowance.entries.value_or(std::clamp(fitting, 1.0, thresholds.first_entries));
+  move_.width = width_for(0);
+}
+
+double Tactics::build_work(double growth) const {
+  return last_.overhead + last_.built * growth / means_.builders + 3 * means_.pass_work;
+}
+
+/// Less than a domain's size would change few tables. Returns 1 if there is no room or time for that.
+double Tactics::possible_growth(double wanted) const {
+  const double least = std::clamp(means_.domain, 4.0, kLargestGrowth);
+  const double most = std::min({means_.bytes / (2 * last_.bytes + 1), kLargestEntries / move_.entries,
+                                (allowance_.horizon - spent_) / 3 / (last_.built / means_.builders + 1)});
+  return allowance_.entries || most < least ? 1 : std::clamp(wanted, least, std::min(most, kLargestGrowth));
+}
+
+int Tactics::width_for(double work) const {
+  const double affordable = kShareOfBeams * work / (means_.levels * (kBeamWork + means_.words));
+  const double fitting = means_.bytes / 32 / Batch::bytes_for(means_.words);
+  return static_cast<int>(std::max(std::min({std::max(affordable, thresholds.first_beam), fitting, kWidestBeam}), 1.0));
+}
+
+void Tactics::build(int order, double growth) {
+  move_ = {Move::Kind::build, order, move_.entries * growth, width_for(build_work(growth))};
+  spent_ += build_work(growth);
+}
+
+void Tactics::overrun() {
+  contenders_ = {{move_.order}};
+  build(move_.order, possible_growth(0));
+}
+
+void Tactics::learn(const Findings& findings) {
+  last_ = findings;
+  if (getenv("DBG"))
+    fprintf(stderr, "t=%.1f order %d E=%.3g w=%d search %.3g built %.3g over %.3g\n", clock() / 1e3, move_.order,
+            move_.entries, move_.width, findings.search / 1e6, findings.built / 1e6, findings.overhead / 1e6);  // DBG
+  const auto current = std::find_if(contenders_.begin(), contenders_.end(),
+                                    [&](const Contender& contender) { return contender.order == move_.order; });
+  const double own = current->search = findings.search * thresholds.search_dread / means_.searchers;
+  const auto untried = std::stable_partition(contenders_.begin(), contenders_.end(),
+                                             [](const Contender& contender) { return contender.search >= 0; });
+  std::stable_sort(contenders_.begin(), untried, [](auto& a, auto& b) { return a.search < b.search; });
+  const Contender best = contenders_.front();
+  const auto tried = static_cast<double>(untried - contenders_.begin());
+
+  const double balance = std::sqrt(best.search / (last_.built / means_.builders + 1));
+  const double growth = possible_growth(balance);
+  const double grown = build_work(growth) + best.search / std::pow(growth, kGainOfGrowth);
+  forecast_ = growth == 1 ? best.search : std::min({best.search, grown, build_work(2 * balance)});
+  // What may go on tries that only perhaps pay. It grows with what has been spent, so that answers keep coming.
+  const double stake = std::min({forecast_, allowance_.horizon / 3, 40 * build_work(1)});
+
+  if (forecast_ > 10 * allowance_.patience && spent_ > allowance_.patience / 50) {
+    move_.kind = Move::Kind::give_up;
+  } else if (untried != contenders_.end() &&
+             (tried + 1) * build_work(1) < kShareOfOrders * stake * (tried < 2 ? 2 : 1)) {
+    build(untried->order, 1);
+  } else if (own <= 4 * best.search && width_for(stake) >= 4 * move_.width) {
+    move_.kind = Move::Kind::beam;
+    move_.width = width_for(stake);
+  } else if (growth > 1 && grown < own) {
+    // The better half of those that were tried stay in, ahead of the others.
+    contenders_.erase(contenders_.begin() + static_cast<std::ptrdiff_t>(std::ceil(tried / 2)), untried);
+    if (++growths_ > 1) contenders_.resize(std::min<std::size_t>(contenders_.size(), 3));
+    for (Contender& contender : contenders_) contender.search = -1;
+    build(best.order, growth);
+  } else if (best.search + build_work(1) < own / 2) {
+    contenders_ = {best};
+    build(best.order, 1);
+  } else if (forecast_ > 2 * allowance_.patience) {
+    move_.kind = Move::Kind::give_up;
+  } else {
+    move_.kind = Move::Kind::search;
+    move_.budget = growth > 1 ? 4 * std::max(findings.search, build_work(growth)) / thresholds.search_dread : 1e300;
+  }
+}
+
+}  // namespace mva::core::search

@@ -1,0 +1,81 @@
+// What a search in batches does next: try another order, build larger tables, widen its beam, or search.
+//
+// Tables g times as large take g times as long to build and shrink the search about as much, so it grows them until
+// the two are in balance. It goes by counted work and never by a clock, and no choice affects whether the answer is
+// right.
+#pragma once
+
+#include "search/scout.hpp"
+
+namespace mva::core::search {
+
+/// Work is in nanoseconds, roughly.
+struct Means {
+  /// Sets `levels` and `domain`.
+  static Means for_variables(std::span<const int> sizes);
+
+  int orders = 1;
+  int levels = 1;
+  int words = 1;
+  double domain = 2;     ///< a typical size
+  double bytes = 0;      ///< for tables and scouts
+  double searchers = 1;  ///< how many times as fast as one thread the search goes
+  double builders = 1;   ///< and the building of tables
+  double pass_work = 0;  ///< that messages add to one pass over the levels
+  MVA_FIELDS(orders, levels, words, domain, bytes, searchers, builders, pass_work)
+};
+
+struct Allowance {
+  std::optional<double> entries;  ///< of a variable's sums, if the user has chosen
+  double horizon = 1e300;         ///< the work that there is time for
+  double patience = 1e300;        ///< it gives up on a proof that would take much more
+};
+
+struct Move {
+  enum class Kind : std::uint8_t {
+    build,  ///< new tables, and then as for a beam
+    beam,   ///< of `width`, and then a probe
+    search,
+    give_up,
+  };
+  Kind kind = Kind::build;
+  int order = 0;
+  double entries = 0;
+  int width = 0;
+  double budget = 0;  ///< a search that takes more than this work was misjudged
+};
+
+class Tactics {
+ public:
+  Tactics(Means means, Allowance allowance);
+
+  const Move& move() const { return move_; }
+  /// After a probe.
+  void learn(const Findings& findings);
+  /// After a search has passed its budget.
+  void overrun();
+  /// The work that is still to come, at best.
+  double forecast() const { return forecast_; }
+
+ private:
+  struct Contender {
+    int order;
+    double search = -1;  // at the present size, if it has been tried
+  };
+
+  double build_work(double growth) const;
+  double possible_growth(double wanted) const;
+  int width_for(double work) const;
+  void build(int order, double growth);
+
+  Means means_;
+  Allowance allowance_;
+  Move move_;
+  std::vector<Contender> contenders_;
+  Findings last_;
+  double spent_ = 0;
+  double forecast_ = 0;
+  int growths_ = 0;
+};
+
+}  // namespace mva::core::search
