@@ -4,8 +4,8 @@ namespace mva::core {
 
 using Kind = Demand::Kind;
 
-bool Agent::receive(const Message& message, Stopwatch& watch) {
-  clock_ = std::max(clock_, message.clock);
+bool Agent::receive(const Message& message, double latency, Stopwatch& watch) {
+  clock_ = std::max(clock_, message.clock + latency);
   Demand demand;
   timed(seconds_.check, watch, [&] { demand = algorithm_->check(message); });
   return demand.kind != Kind::wait && proceed(demand, watch);

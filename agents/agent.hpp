@@ -25,7 +25,7 @@ class Agent {
   // Each returns true if the agent has paused and wants to be resumed. The turn counts from the last lap of `watch`,
   // and laps it, so that one reading of the clock ends one agent's turn and starts the next one's.
   bool start(Stopwatch& watch);
-  bool receive(const Message& message, Stopwatch& watch);
+  bool receive(const Message& message, double latency, Stopwatch& watch);
   bool resume(Stopwatch& watch);
   void wind_down(const Message& message, Stopwatch& watch);
 

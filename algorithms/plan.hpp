@@ -14,6 +14,7 @@ struct Survey {
   std::vector<double> memory;     ///< by rank: the bytes that tables may take
   int threads = 1;                ///< the most that any rank has
   double message_seconds = 0;     ///< that a small message between two ranks takes
+  double planning_effort = 4e8;   ///< the most work for finding an order of elimination
   /// By group. They take long to find, so plans share them; see common/group_tables.hpp.
   mutable std::map<int, std::vector<int>> elimination_orders = {};
 };
@@ -52,8 +53,7 @@ struct Forecast {
   double largest_table = 0;
   double largest_bytes = 0;
   double passes = 1;
-  std::vector<double> tables;  ///< the entries of each, in one pass
-  std::string refusal;         ///< why it cannot be run at all, if so
+  std::string refusal;  ///< why it cannot be run at all, if so
 };
 
 class Plan {

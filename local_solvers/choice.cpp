@@ -11,6 +11,7 @@
 #include "local_solvers/dfbnb.hpp"
 #include "local_solvers/elimination.hpp"
 #include "local_solvers/plugged.hpp"
+#include "local_solvers/race/race.hpp"
 #include "local_solvers/russian_doll.hpp"
 #include "local_solvers/soft_search.hpp"
 #include "tables/sketch.hpp"
@@ -69,12 +70,18 @@ class Chooser {
     } else {
       const bool small = component_.bits() <= thresholds.bits_for_mini_buckets;
       by_row(RussianDollSolver::suits(component_) ? "russian_doll" : small ? "dfbnb" : "soft_ac");
-      const double search = std::min(std::max(choice_.work, thresholds.least_search_work), thresholds.all_rows_work);
+      // A race builds tables too, so it is never far behind elimination.
+      const double most = component_.boundary == 0 ? thresholds.quick_work / 10 : thresholds.all_rows_work;
+      const double search =
+          std::min({std::max(choice_.work, thresholds.least_search_work), most, thresholds.all_rows_work});
       if (settings_.sampling && choice_.row_work > thresholds.quick_row_work) by_row("gibbs");
       if (!eliminate(true, settings_.sampling ? thresholds.quick_table_work : search, settings_.memory) &&
           !settings_.sampling && !small) {
         eliminate(false, choice_.row_work, settings_.memory / resources_.threads.count());
       }
+      choice_.races =
+          !settings_.sampling && (choice_.name == "soft_ac" || (!choice_.predictable && component_.boundary == 0));
+      if (choice_.races) choice_.name = "race";
     }
     if (choice_.name == "dfbnb") {
       const EliminationOrder order = order_for(false, 1e30);
@@ -179,7 +186,9 @@ std::unique_ptr<RowSolver> make_cpu_solver(const SolverRequest& request) {
                                                resources);
   if (choice.name == "gibbs") return std::make_unique<GibbsSolver>(component, settings.gibbs, key, resources);
   std::unique_ptr<RowSolver> search;
-  if (choice.name == "dfbnb") {
+  if (choice.races) {
+    search = std::make_unique<race::RaceSolver>(component, settings.memory, settings.shrink, resources);
+  } else if (choice.name == "dfbnb") {
     search = std::make_unique<DfbnbSolver>(component, choice.order, settings.memory, resources);
   } else if (choice.name == "russian_doll") {
     search = std::make_unique<RussianDollSolver>(component, resources);

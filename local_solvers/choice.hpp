@@ -16,7 +16,8 @@ struct SolverSettings {
 
 struct SolverChoice {
   std::string name;
-  Shape rows;  ///< the boundary's classes: rows that differ only within them are the same row
+  Shape rows;          ///< the boundary's classes: rows that differ only within them are the same row
+  bool races = false;  ///< it is the race, and no solver that a user has given the same name
   bool all_at_once = false;
   std::vector<Shape> tables;  ///< what the rows come as
   double row_work = 0;        ///< nanoseconds, roughly

@@ -55,7 +55,7 @@ void DfbnbSolver::offer(Row& row, const Value* found) const {
 }
 
 double DfbnbSolver::search(const FlatTables& flat, std::span<Row* const> rows, double steps) {
-  struct Incumbent {
+  struct Best {
     Cost bound() const { return target; }
     void improve(Cost cost, const Value* values) {
       target = cost;
@@ -75,7 +75,7 @@ double DfbnbSolver::search(const FlatTables& flat, std::span<Row* const> rows, d
     std::vector<Value> values = row.values;
     std::vector<Cost> children(order_.size() * view.largest_size);
     Descent<Value*, Cost*> descent{view, values.data(), children.data(), 0, 0};
-    Incumbent incumbent{row.target(), view.variables, {}};
+    Best incumbent{row.target(), view.variables, {}};
     for (descent.start(); descent.depth >= 0 && taken[r] < steps && !resources_.stop.requested();) {
       taken[r] += static_cast<double>(descent.advance(incumbent, stride));
     }

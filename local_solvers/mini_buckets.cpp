@@ -6,7 +6,7 @@
 namespace mva::core {
 namespace {
 
-struct MiniBucket {
+struct Group {
   std::vector<int> scope;  // increasing, so the bucket's variable is last
   std::vector<const CostTable*> tables;
 };
@@ -18,10 +18,10 @@ double entries_of(const std::vector<int>& scope, const std::vector<int>& sizes) 
 }
 
 /// Largest tables first, each into the mini-bucket that it enlarges least.
-std::vector<MiniBucket> partition(std::vector<CostTable>& bucket, const std::vector<int>& sizes, double largest,
-                                  const Stop& stop) {
+std::vector<Group> partition(std::vector<CostTable>& bucket, const std::vector<int>& sizes, double largest,
+                             const Stop& stop) {
   std::stable_sort(bucket.begin(), bucket.end(), [](auto& a, auto& b) { return a.costs.size() > b.costs.size(); });
-  std::vector<MiniBucket> minis;
+  std::vector<Group> minis;
   for (const CostTable& table : bucket) {
     stop.check();
     std::vector<int> own = table.scope;
@@ -95,7 +95,7 @@ MiniBuckets::MiniBuckets(const Component& component, const std::vector<int>& ord
   std::size_t entries = 0;
   for (std::size_t group = order.size(); group > 0; --group) {
     std::vector<CostTable> joined;
-    for (const MiniBucket& mini : partition(groups[group], flat.sizes, largest, resources.stop)) {
+    for (const Group& mini : partition(groups[group], flat.sizes, largest, resources.stop)) {
       leases.push_back(resources.memory.take(entries_of(mini.scope, flat.sizes) * sizeof(Cost), "a mini-bucket"));
       joined.push_back(CostTable::filled(mini.scope, flat.sizes, 0));
       for (const CostTable* table : mini.tables) {

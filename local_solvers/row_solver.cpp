@@ -19,6 +19,14 @@ std::vector<CostTable> Component::conditioned(std::span<const Value> values) con
   return tables;
 }
 
+Component Component::row_problem(std::span<const Value> values) const {
+  return {{sizes.begin() + boundary, sizes.end()}, 0, conditioned(values)};
+}
+
+int threads_per_row(std::span<const Row> rows, const Resources& resources) {
+  return (resources.threads.count() + count(rows) - 1) / std::max(count(rows), 1);
+}
+
 std::vector<int> Component::connected_order() const {
   std::vector<std::vector<int>> neighbours(sizes.size());
   for (const CostTable& function : functions) {

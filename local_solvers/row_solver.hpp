@@ -13,6 +13,7 @@ struct Component {
   std::vector<int> sizes;
   int boundary = 0;
   std::vector<CostTable> functions;
+  MVA_FIELDS(sizes, boundary, functions)
 
   int private_count() const { return count(sizes) - boundary; }
   std::span<const int> private_sizes() const { return std::span(sizes).subspan(boundary); }
@@ -20,6 +21,8 @@ struct Component {
   double bits() const;
   /// The functions with the boundary fixed, over private variables numbered from 0.
   std::vector<CostTable> conditioned(std::span<const Value> values) const;
+  /// The same as a component without a boundary.
+  Component row_problem(std::span<const Value> values) const;
   /// The private variables, each as connected as it can be to the boundary and those before it.
   std::vector<int> connected_order() const;
 };
@@ -38,6 +41,9 @@ struct Row {
   /// Takes these private values if they score better.
   void offer(const Component& component, std::span<const Value> private_values);
 };
+
+/// Rows go to the threads, and where they are too few, each row gets several.
+int threads_per_row(std::span<const Row> rows, const Resources& resources);
 
 /// Fills the rows of one component.
 class RowSolver {

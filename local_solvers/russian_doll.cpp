@@ -6,6 +6,7 @@
 #include <mutex>
 #include <numeric>
 
+#include "base/random.hpp"
 #include "base/thresholds.hpp"
 
 namespace mva::core {
@@ -132,15 +133,19 @@ void RussianDollSolver::build_tables() {
 }
 
 void RussianDollSolver::search(int first, const std::vector<std::uint16_t>& field, Cost base, const Pricing& pricing,
-                               Found& best) {
+                               Found& best, int part, int parts) {
   std::vector<int> split_sizes;
   double bits = 0;
   for (int depth = first; depth < count(order_); ++depth) bits += std::log2(component_.sizes[order_[depth]]);
-  while (bits >= thresholds.bits_worth_splitting && tuple_count(split_sizes) < thresholds.doll_tasks &&
-         first + split_sizes.size() < order_.size())
+  const double tasks = parts * (bits >= thresholds.bits_worth_splitting ? thresholds.doll_tasks : 1);
+  while (tuple_count(split_sizes) < tasks && first + split_sizes.size() < order_.size())
     split_sizes.push_back(component_.sizes[order_[first + split_sizes.size()]]);
-  std::vector<std::vector<Value>> prefixes(1, std::vector<Value>(split_sizes.size()));
-  for (std::vector<Value> prefix = prefixes[0]; next_tuple(prefix, split_sizes);) prefixes.push_back(prefix);
+  std::vector<std::vector<Value>> prefixes;
+  std::vector<Value> prefix(split_sizes.size());
+  std::uint64_t number = 0;
+  do {
+    if (static_cast<int>(mix(0, number++) % parts) == part) prefixes.push_back(prefix);
+  } while (next_tuple(prefix, split_sizes));
 
   // Other tasks' results cut off only what is strictly worse, and the first task wins a tie: no race decides the
   // answer.
@@ -192,7 +197,7 @@ void RussianDollSolver::solve_doll(int first) {
   doll_values_ = best.values;
 }
 
-void RussianDollSolver::solve_row(Row& row) {
+void RussianDollSolver::solve_part(Row& row, int part, int parts) {
   const std::size_t d = tables_.values;
   std::vector<Cost> preferences = outside_;
   std::vector<Value> values = row.values;
@@ -235,21 +240,29 @@ void RussianDollSolver::solve_row(Row& row) {
       search(0, field, base,
              {[&](const Value* found, Cost /*total*/) { return price(component_.functions, in_place(found)).exact(); },
               unit_},
-             best);
+             best, part, parts);
   } catch (const Interrupted&) {
     keep();
     throw;
   }
   keep();
-  row.solved = true;
+}
+
+bool RussianDollSolver::solve_next_doll() {
+  if (order_.empty()) build_tables();
+  if (solved_from_ <= 1) return false;
+  solve_doll(solved_from_ - 1);
+  --solved_from_;
+  return true;
 }
 
 void RussianDollSolver::solve(std::span<Row> rows) {
-  if (order_.empty()) build_tables();
-  for (; solved_from_ > 1; --solved_from_) solve_doll(solved_from_ - 1);
+  while (solve_next_doll()) {
+  }
   resources_.threads.for_each(rows.size(), component_.bits() > 24, [&](std::size_t r) {
     resources_.stop.check();
-    solve_row(rows[r]);
+    solve_part(rows[r], 0, 1);
+    rows[r].solved = true;
   });
 }
 

@@ -25,6 +25,12 @@ class RussianDollSolver : public RowSolver {
   RussianDollSolver(const Component& component, Resources& resources) : component_(component), resources_(resources) {}
   void solve(std::span<Row> rows) override;
 
+  /// For a race, the same in steps. Returns false if no doll was left to solve.
+  bool solve_next_doll();
+  int dolls_left() const { return solved_from_; }
+  /// After the dolls: searches one of `parts` parts of a row.
+  void solve_part(Row& row, int part, int parts);
+
  private:
   struct Found {
     Cost cost;
@@ -39,9 +45,9 @@ class RussianDollSolver : public RowSolver {
 
   void build_tables();
   void solve_doll(int first);
-  void solve_row(Row& row);
   /// Leaves the best in `best`, also when interrupted.
-  void search(int first, const std::vector<std::uint16_t>& field, Cost base, const Pricing& pricing, Found& best);
+  void search(int first, const std::vector<std::uint16_t>& field, Cost base, const Pricing& pricing, Found& best,
+              int part = 0, int parts = 1);
 
   const Component& component_;
   Resources& resources_;

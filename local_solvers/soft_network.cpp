@@ -4,6 +4,8 @@
 #include <map>
 #include <numeric>
 
+#include "base/thresholds.hpp"
+
 namespace mva::core {
 
 void SoftNetwork::Queue::push(int variable) {
@@ -21,7 +23,7 @@ int SoftNetwork::Queue::pop() {
 }
 
 SoftNetwork::SoftNetwork(std::span<const int> sizes, std::vector<CostTable> functions, const Stop& stop)
-    : variables_(sizes.size()), assigned_(sizes.size()), stop_(stop) {
+    : variables_(sizes.size()), stop_(stop) {
   for (Queue* queue : {&shrunk_, &raised_, &doubted_}) queue->resize(count(sizes));
   for (int v = 0; v < count(sizes); ++v) {
     Variable& variable = variables_[v];
@@ -43,9 +45,9 @@ SoftNetwork::SoftNetwork(std::span<const int> sizes, std::vector<CostTable> func
     }
     if (table.arity() <= 2) continue;
     for (const int v : table.scope) variables_[v].wide.push_back(count(wide_));
-    wide_.push_back(std::move(table));
+    Wide& wide = wide_.emplace_back(Wide{std::move(table), {}});
+    for (const int size : wide.table.sizes) wide.moved.emplace_back(size);
   }
-  wide_conflicts_.assign(wide_.size(), 1);
   for (const auto& entry : pairs) add_pair(entry.second);
   for (int v = 0; v < count(sizes); ++v) settle(v);
 }
@@ -70,7 +72,7 @@ Value SoftNetwork::promising(int variable) const {
 double SoftNetwork::conflict_weight(int variable) const {
   double weight = 0;
   for (const int arc : variables_[variable].arcs) weight += live(arc) ? arcs_[arc & ~1].conflicts : 0;
-  for (const int function : variables_[variable].wide) weight += wide_conflicts_[function];
+  for (const int function : variables_[variable].wide) weight += wide_[function].conflicts;
   return weight;
 }
 
@@ -170,20 +172,53 @@ void SoftNetwork::find_supports(int arc, bool full) {
   settle(own.from);
 }
 
-void SoftNetwork::retire(int variable) {
-  set(variables_[variable].retired, 1);
-  assigned_[variable] = variables_[variable].values[0];
-  for (const int function : variables_[variable].wide) {
-    const CostTable& table = wide_[function];
-    const auto active = [&](int v) { return variables_[v].retired == 0; };
-    if (failed_ || std::count_if(table.scope.begin(), table.scope.end(), active) != 1) continue;
-    const int last = *std::find_if(table.scope.begin(), table.scope.end(), active);
-    for (const Value value : values(last)) {
-      assigned_[last] = value;
-      if (const Cost cost = table.at(assigned_); cost > 0) charge(last, value, cost);
+/// Fills `least_` with the least that the function has left, for each value that the variable at `position` has.
+void SoftNetwork::least_by_value(const Wide& wide, int position) {
+  const CostTable& table = wide.table;
+  tuples_.assign(1, {0, 0});  // of the other variables: where each starts, and what has been moved out of it
+  for (int i = 0; i < table.arity(); ++i) {
+    if (i == position) continue;
+    const auto left = values(table.scope[i]);
+    const std::size_t stride = table.stride(i);
+    const std::size_t before = tuples_.size();
+    tuples_.resize(before * left.size());
+    for (std::size_t v = left.size(); v-- > 0;) {
+      for (std::size_t t = 0; t < before; ++t)
+        tuples_[v * before + t] = {tuples_[t].first + stride * left[v], tuples_[t].second + wide.moved[i][left[v]]};
     }
-    blamed_ = &wide_conflicts_[function];
-    settle(last);
+  }
+  least_.clear();
+  const std::size_t stride = table.stride(position);
+  for (const Value value : values(table.scope[position])) {
+    Cost& least = least_.emplace_back(kForbidden);
+    for (auto tuple = tuples_.begin(); tuple != tuples_.end() && least > 0; ++tuple)
+      least = std::min(
+          least, without(table.costs[tuple->first + stride * value], tuple->second + wide.moved[position][value]));
+  }
+}
+
+void SoftNetwork::project(Wide& wide) {
+  const std::vector<int>& scope = wide.table.scope;
+  double tuples = 1;
+  int open = 0;
+  for (const int variable : scope) {
+    tuples *= count(values(variable));
+    open += values(variable).size() > 1 ? 1 : 0;
+  }
+  if (open > 1 && tuples > thresholds.projected_tuples) return;
+  for (int position = 0; position < count(scope) && !failed_; ++position) {
+    const auto left = values(scope[position]);
+    if (left.size() == 1 && (open > 0 || position > 0)) continue;
+    least_by_value(wide, position);
+    if (*std::max_element(least_.begin(), least_.end()) == 0) continue;
+    for (std::size_t v = 0; v < left.size(); ++v) {
+      if (least_[v] == 0) continue;
+      Cost& moved = wide.moved[position][left[v]];
+      if (least_[v] < kForbidden) set(moved, moved + least_[v]);
+      charge(scope[position], left[v], least_[v]);
+    }
+    blamed_ = &wide.conflicts;
+    settle(scope[position]);
   }
 }
 
@@ -218,7 +253,8 @@ bool SoftNetwork::propagate(Cost upper_bound) {
         if (live(arc) && !failed_) find_supports(reverse(arc), false);
       }
       raised_.push(variable);
-      if (variables_[variable].left == 1) retire(variable);
+      for (const int function : variables_[variable].wide) project(wide_[function]);
+      if (variables_[variable].left == 1 && !shrunk_.has(variable)) set(variables_[variable].retired, 1);
     } else if (!raised_.empty()) {
       const int variable = raised_.pop();
       doubted_.push(variable);

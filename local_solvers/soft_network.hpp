@@ -2,7 +2,8 @@
 //
 // Costs are moved between pairs, single variables and a constant without changing the cost of any assignment. Whatever
 // reaches the constant is a lower bound, and a value whose own cost lifts that bound to the incumbent's is removed.
-// Functions of more than two variables wait until one of their variables is left. The incumbent's cost only falls
+// A function of more variables gives each value the least that it can still cost with that value, whenever few of its
+// tuples are left (generalised arc consistency; Cooper and Schiex 2004). The incumbent's cost only falls
 // within a row, and the network is made anew for each row, so no removal outlives its reason.
 #pragma once
 
@@ -45,6 +46,11 @@ class SoftNetwork {
     std::vector<Value> support;  // the other's value that last cost nothing
     double conflicts = 1;
   };
+  struct Wide {
+    CostTable table;
+    std::vector<std::vector<Cost>> moved;  // out of it, by position and value
+    double conflicts = 1;
+  };
   struct Variable {
     std::vector<Value> values;  // those left come first
     std::vector<int> places;
@@ -61,6 +67,7 @@ class SoftNetwork {
    public:
     void resize(int size) { queued_.resize(size); }
     bool empty() const { return heap_.empty(); }
+    bool has(int variable) const { return queued_[variable] != 0; }
     void push(int variable);
     /// The last variable first, since costs flow towards the first.
     int pop();
@@ -83,15 +90,16 @@ class SoftNetwork {
   void charge(int variable, Value value, Cost cost);
   void settle(int variable);
   void find_supports(int arc, bool full);
-  void retire(int variable);
+  void project(Wide& wide);
+  void least_by_value(const Wide& wide, int position);
   void check_existential(int variable);
   void prune(int variable);
 
   std::vector<Variable> variables_;
   std::vector<Arc> arcs_;
-  std::vector<CostTable> wide_;
-  std::vector<double> wide_conflicts_;
-  std::vector<Value> assigned_;
+  std::vector<Wide> wide_;
+  std::vector<std::pair<std::size_t, Cost>> tuples_;  // these two are scratch space
+  std::vector<Cost> least_;
   Cost constant_ = 0;
   Cost upper_bound_ = kForbidden;
   bool failed_ = false;

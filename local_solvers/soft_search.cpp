@@ -1,6 +1,8 @@
 #include "local_solvers/soft_search.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <thread>
 
 #include "base/thresholds.hpp"
 #include "local_solvers/soft_network.hpp"
@@ -8,14 +10,23 @@
 namespace mva::core {
 namespace {
 
-/// "The variable's value is from `low` to `high`", and where to return for the opposite.
-struct Decision {
-  int variable;
-  Value low;
-  Value high;
-  std::size_t mark;
-  Cost bound;  // of the node where it was taken
-};
+using Choice = Branch::Choice;
+
+constexpr double kShareOfReplays = 0.05;
+
+bool comes_later(const Branch& a, const Branch& b) {
+  return a.bound != b.bound ? a.bound > b.bound : a.choices.size() < b.choices.size();
+}
+
+double bytes_of(const Branch& branch) {
+  return 2.0 * sizeof(Branch) + static_cast<double>(branch.choices.size() * sizeof(Choice));
+}
+
+double network_bytes(const Component& problem) {
+  double entries = 0;
+  for (const CostTable& function : problem.functions) entries += static_cast<double>(function.costs.size());
+  return 4 * entries * sizeof(Cost);
+}
 
 /// The variable of the last failure while it is open; else the one with the fewest values for its conflicts.
 int choose_variable(const SoftNetwork& network, int last_conflict) {
@@ -33,59 +44,234 @@ int choose_variable(const SoftNetwork& network, int last_conflict) {
   return chosen;
 }
 
-Decision decide(const SoftNetwork& network, int variable) {
+Choice decide(const SoftNetwork& network, int variable) {
   const Value value = network.promising(variable);
-  Decision decision{variable, value, value, network.mark(), network.lower_bound()};
   const auto values = network.values(variable);
-  if (count(values) <= thresholds.halved_domain) return decision;
+  if (count(values) <= thresholds.halved_domain) return {variable, value, value, true};
   const auto [low, high] = std::minmax_element(values.begin(), values.end());
   const Value middle = (*low + *high) / 2;
-  decision.low = value <= middle ? *low : middle + 1;
-  decision.high = value <= middle ? middle : *high;
-  return decision;
+  return {variable, value <= middle ? *low : middle + 1, value <= middle ? middle : *high, true};
 }
 
-void apply(SoftNetwork& network, const Decision& decision, bool inside) {
-  for (int i = count(network.values(decision.variable)); i-- > 0;) {
-    const Value value = network.values(decision.variable)[i];
-    if ((value >= decision.low && value <= decision.high) != inside) network.remove(decision.variable, value);
+void apply(SoftNetwork& network, const Choice& choice) {
+  for (int i = count(network.values(choice.variable)); i-- > 0;) {
+    const Value value = network.values(choice.variable)[i];
+    if ((value >= choice.low && value <= choice.high) != choice.inside) network.remove(choice.variable, value);
   }
 }
 
 }  // namespace
 
-void SoftSearchSolver::solve_row(Row& row) {
-  double entries = 0;
-  for (const CostTable& function : component_.functions) entries += static_cast<double>(function.costs.size());
-  const MemoryBudget::Lease lease = resources_.memory.take(4 * entries * sizeof(Cost), "the search of a row");
-  SoftNetwork network(component_.private_sizes(), component_.conditioned(row.values), resources_.stop);
-  std::vector<Decision> open;
-  std::vector<Value> values(network.variable_count());
-  int last_conflict = -1;
-  for (int decided = -1;;) {
-    if (network.propagate(row.target())) {
-      if (component_.boundary == 0 && open.empty()) lower_bound_ = std::max(lower_bound_, network.lower_bound());
-      decided = choose_variable(network, last_conflict);
-      if (decided >= 0) {
-        apply(network, open.emplace_back(decide(network, decided)), true);
-        continue;
+/// One thread's network, and its place in the search.
+class SoftSearch::Diver {
+ public:
+  Diver(const Component& problem, Incumbent& incumbent, Resources& resources)
+      : problem_(problem), incumbent_(incumbent), resources_(resources), values_(problem.sizes.size()) {}
+
+  /// Searches depth first until the branch is done, or until it has backtracked enough, or `enough` says so.
+  template <class Enough>
+  void dive(Branch branch, Enough&& enough) {
+    here_ = std::move(branch);
+    pending_ = true;
+    if (!return_to_root()) return finish();
+    for (const Choice& choice : here_.choices) apply(*network_, choice);
+    replayed_ += 2 + count(here_.choices) / 4.0;
+    patience_ = replayed_ > kShareOfReplays * nodes_ ? std::min(2 * patience_, 1e9) : std::max(patience_ / 2, 1.0);
+    patience_ = std::min(patience_, thresholds.longest_dive);
+    int last_conflict = -1;
+    for (int decided = -1, backtracks = 0;; ++nodes_) {
+      if (network_->propagate(incumbent_.target())) {
+        here_.bound = std::max(here_.bound, network_->lower_bound());
+        if ((decided = choose_variable(*network_, last_conflict)) >= 0) {
+          forks_.push_back({here_.choices.size(), network_->mark(), here_.bound});
+          apply(*network_, here_.choices.emplace_back(decide(*network_, decided)));
+          if (enough(backtracks)) return;
+          continue;
+        }
+        for (int variable = 0; variable < count(values_); ++variable) values_[variable] = network_->values(variable)[0];
+        incumbent_.offer(price(problem_.functions, values_).exact(), values_);
       }
-      for (int variable = 0; variable < count(values); ++variable) values[variable] = network.values(variable)[0];
-      row.offer(component_, values);
+      last_conflict = decided;
+      while (!forks_.empty() && forks_.back().bound >= incumbent_.target()) forks_.pop_back();
+      if (forks_.empty()) return finish();
+      network_->undo_to(forks_.back().mark);
+      turn();
+      decided = here_.choices.back().variable;
+      apply(*network_, here_.choices.back());
+      if (++backtracks >= patience_ || enough(backtracks)) return;
     }
-    last_conflict = decided;
-    while (!open.empty() && open.back().bound >= row.target()) open.pop_back();
-    if (open.empty()) break;
-    network.undo_to(open.back().mark);
-    apply(network, open.back(), false);
-    decided = open.back().variable;
-    open.pop_back();
   }
+
+  /// What the dive has left untried, the deepest last.
+  std::vector<Branch> leave() {
+    std::vector<Branch> left;
+    if (std::exchange(pending_, false)) left.push_back(here_);
+    while (!forks_.empty()) {
+      turn();
+      left.push_back(here_);
+    }
+    std::reverse(left.begin(), left.end());
+    return left;
+  }
+
+  /// After an interruption, which may have come in the middle of moving a cost.
+  void forget_network() { network_.reset(); }
+
+ private:
+  struct Fork {
+    std::size_t depth;
+    std::size_t mark;
+    Cost bound;
+  };
+
+  void finish() { pending_ = false; }
+
+  /// To the other side of the last fork.
+  void turn() {
+    here_.choices.resize(forks_.back().depth + 1);
+    here_.choices.back().inside = false;
+    here_.bound = forks_.back().bound;
+    forks_.pop_back();
+  }
+
+  bool return_to_root() {
+    if (!network_) {
+      if (lease_.use_count() == 0) lease_ = resources_.memory.take(network_bytes(problem_), "the search of a row");
+      network_.emplace(problem_.sizes, problem_.functions, resources_.stop);
+      root_ = network_->mark();
+    }
+    network_->undo_to(root_);
+    if (!network_->propagate(incumbent_.target())) {
+      network_.reset();
+      return false;
+    }
+    root_ = network_->mark();
+    return true;
+  }
+
+  const Component& problem_;
+  Incumbent& incumbent_;
+  Resources& resources_;
+  MemoryBudget::Lease lease_;
+  std::optional<SoftNetwork> network_;
+  std::size_t root_ = 0;
+  Branch here_;
+  bool pending_ = false;  // `here_` is still to be searched
+  std::vector<Fork> forks_;
+  std::vector<Value> values_;
+  // Going back to a branch takes work too, so dives get longer while that is more than a small share.
+  double patience_ = 1;
+  double replayed_ = 0;
+  double nodes_ = 0;
+};
+
+SoftSearch::SoftSearch(const Component& problem, Incumbent& incumbent, int threads, Resources& resources)
+    : incumbent_(incumbent),
+      resources_(resources),
+      most_bytes_(std::min(resources.memory.available() / 50 / resources.threads.count(), thresholds.open_bytes)) {
+  const double fitting = resources.memory.available() / 4 / (network_bytes(problem) + 1);
+  while (divers_.empty() || count(divers_) < std::min<double>(threads, std::floor(fitting)))
+    divers_.push_back(std::make_unique<Diver>(problem, incumbent, resources));
+}
+
+SoftSearch::~SoftSearch() = default;
+
+void SoftSearch::add(Branch branch) {
+  if (branch.bound >= incumbent_.target()) return;
+  if (held_bytes_ > most_bytes_) return surplus_.push_back(std::move(branch));
+  held_bytes_ += bytes_of(branch);
+  open_.push_back(std::move(branch));
+  std::push_heap(open_.begin(), open_.end(), comes_later);
+}
+
+Branch SoftSearch::pop() {
+  std::vector<Branch>& list = surplus_.empty() ? open_ : surplus_;
+  if (surplus_.empty()) {
+    std::pop_heap(open_.begin(), open_.end(), comes_later);
+    held_bytes_ -= bytes_of(open_.back());
+  }
+  Branch branch = std::move(list.back());
+  list.pop_back();
+  return branch;
+}
+
+std::vector<Branch> SoftSearch::take(std::size_t most) {
+  std::vector<Branch> taken;
+  while (taken.size() < most && !(open_.empty() && surplus_.empty())) taken.push_back(pop());
+  return taken;
+}
+
+Cost SoftSearch::bound() const {
+  Cost least = open_.empty() ? kForbidden : open_.front().bound;
+  for (const Branch& branch : surplus_) least = std::min(least, branch.bound);
+  return least;
+}
+
+void SoftSearch::work(Diver& diver, const Stopwatch& watch, double seconds) {
+  constexpr int kShortestDive = 8;  // when another thread waits for a branch
+  const auto enough = [&](int backtracks) {
+    return (backtracks >= kShortestDive && idle_ > 0) || (backtracks > 0 && watch.seconds() >= seconds) ||
+           watch.seconds() >= 4 * seconds + 1;
+  };
+  std::unique_lock lock(mutex_);
+  const auto surface = [&] {
+    std::vector<Branch> left = diver.leave();
+    lock.lock();
+    --diving_;
+    for (Branch& branch : left) add(std::move(branch));
+  };
+  do {
+    if (open_.empty() && surplus_.empty()) {
+      if (diving_ == 0) return;
+      lock.unlock();
+      ++idle_;
+      std::this_thread::sleep_for(std::chrono::microseconds(50));
+      --idle_;
+      lock.lock();
+      continue;
+    }
+    Branch branch = pop();
+    if (branch.bound >= incumbent_.target()) continue;
+    ++diving_;
+    lock.unlock();
+    try {
+      diver.dive(std::move(branch), enough);
+    } catch (...) {
+      diver.forget_network();
+      surface();
+      throw;
+    }
+    surface();
+  } while (watch.seconds() < seconds);
+}
+
+void SoftSearch::run(double seconds) {
+  const Stopwatch watch;
+  resources_.threads.for_each(divers_.size(), true, [&](std::size_t index) { work(*divers_[index], watch, seconds); });
+}
+
+void SoftSearchSolver::solve_row(Row& row, int threads) {
+  const Component problem = component_.row_problem(row.values);
+  Incumbent incumbent(row.target());
+  SoftSearch search(problem, incumbent, threads, resources_);
+  search.add({});
+  const auto keep = [&] {
+    if (!incumbent.values().empty()) row.offer(component_, incumbent.values());
+    if (component_.boundary == 0) lower_bound_ = std::max(lower_bound_, std::min(search.bound(), incumbent.target()));
+  };
+  try {
+    search.run(INFINITY);
+  } catch (const Interrupted&) {
+    keep();
+    throw;
+  }
+  keep();
   row.solved = true;
 }
 
 void SoftSearchSolver::solve(std::span<Row> rows) {
-  resources_.threads.for_each(rows.size(), true, [&](std::size_t r) { solve_row(rows[r]); });
+  const int threads = component_.bits() >= thresholds.bits_worth_splitting ? threads_per_row(rows, resources_) : 1;
+  resources_.threads.for_each(rows.size(), true, [&](std::size_t r) { solve_row(rows[r], threads); });
 }
 
 }  // namespace mva::core

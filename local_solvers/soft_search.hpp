@@ -1,10 +1,62 @@
+// Branch and bound under soft arc consistency, with a dynamic variable order: for large domains and hard constraints.
+//
+// It is hybrid best-first search (Allouche and others 2015): a dive starts from the open branch with the least bound,
+// and after a while leaves what it has not tried as new open branches. Every assignment that could still beat the
+// incumbent lies in one of them, so the least of their bounds is a bound, and threads or ranks can take any.
 #pragma once
 
+#include "local_solvers/incumbent.hpp"
 #include "local_solvers/row_solver.hpp"
 
 namespace mva::core {
 
-/// Branch and bound under soft arc consistency, with a dynamic variable order: for large domains and wide problems.
+struct Branch {
+  /// The variable's value is, or is not, from `low` to `high`.
+  struct Choice {
+    int variable;
+    Value low;
+    Value high;
+    bool inside;
+    MVA_FIELDS(variable, low, high, inside)
+  };
+
+  Cost bound = 0;
+  std::vector<Choice> choices;
+  MVA_FIELDS(bound, choices)
+};
+
+class SoftSearch {
+ public:
+  /// `problem` has no boundary. There is no open branch yet: an empty one is the whole search.
+  SoftSearch(const Component& problem, Incumbent& incumbent, int threads, Resources& resources);
+  ~SoftSearch();
+
+  void add(Branch branch);
+  /// Takes out up to this many, the most promising.
+  std::vector<Branch> take(std::size_t most);
+  /// Until nothing is open or the time is up. It can go on after that, or after an interruption.
+  void run(double seconds);
+  /// kForbidden if nothing is open.
+  Cost bound() const;
+
+ private:
+  class Diver;
+
+  void work(Diver& diver, const Stopwatch& watch, double seconds);
+  Branch pop();
+
+  Incumbent& incumbent_;
+  Resources& resources_;
+  std::vector<std::unique_ptr<Diver>> divers_;
+  std::mutex mutex_;
+  std::vector<Branch> open_;     // a heap
+  std::vector<Branch> surplus_;  // a stack, for when the heap has filled its memory
+  double held_bytes_ = 0;
+  double most_bytes_;
+  int diving_ = 0;
+  std::atomic<int> idle_ = 0;
+};
+
 class SoftSearchSolver : public RowSolver {
  public:
   SoftSearchSolver(const Component& component, Resources& resources) : component_(component), resources_(resources) {}
@@ -13,7 +65,7 @@ class SoftSearchSolver : public RowSolver {
   Cost lower_bound() const override { return lower_bound_; }
 
  private:
-  void solve_row(Row& row);
+  void solve_row(Row& row, int threads);
 
   const Component& component_;
   Resources& resources_;

@@ -34,21 +34,23 @@ Integer whole(Text text, Integer least, Integer most) {
   return static_cast<Integer>(parse_whole(text, least, most));
 }
 
-double quantity(Text text, const Units& units, std::string_view example) {
+double quantity(Text text, const Units& units, std::string_view example, bool may_be_zero = false) {
   const std::string word = lower(trim(text));
   const std::size_t end = word.find_last_of("0123456789.") + 1;
   const auto number = parse_real(word.substr(0, end));
   const auto unit = units.find(trim(std::string_view(word).substr(end)));
-  if (!number || unit == units.end() || !(*number > 0) || !std::isfinite(*number * unit->second)) {
+  if (!number || unit == units.end() || !(*number > 0 || (may_be_zero && *number == 0)) ||
+      !std::isfinite(*number * unit->second)) {
     throw InputError(fmt::format("{} is not a positive amount such as {}", quote(text), example));
   }
   return *number * unit->second;
 }
 
-double seconds(Text text) {
-  return quantity(text,
-                  {{"", 1}, {"ms", 1e-3}, {"s", 1}, {"sec", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86400}},
-                  "30, 500ms, 10m or 2h");
+double seconds(Text text, bool may_be_zero = false) {
+  return quantity(
+      text,
+      {{"", 1}, {"us", 1e-6}, {"ms", 1e-3}, {"s", 1}, {"sec", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86400}},
+      "30, 500ms, 10m or 2h", may_be_zero);
 }
 
 std::optional<double> time_limit(Text text) {
@@ -140,6 +142,10 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.device = device(t); }},
     {"shrink", value, false, "on|off", "on", "Remove and merge values and rows that cannot matter",
      [](Options& o, Text t) { o.shrink = truth(t); }},
+    {"pool_agents", value, false, "auto|off", "auto", "Let auto solve the agents of one rank as one",
+     [](Options& o, Text t) { o.pool_agents = parse_boolean(t).value_or(true) && choose(t, {"auto", "off"}) == "auto"; }},
+    {"latency", value, false, "TIME", "0", "Simulated time that each message between agents takes: 1ms",
+     [](Options& o, Text t) { o.latency = seconds(t, true); }},
     {"threads", value, false, "N", "its share of the cores", "Threads per rank",
      [](Options& o, Text t) { o.threads = whole(t, 1, 4096); }},
     {"time_limit", value, false, "TIME", "none", "Stop with the best solution so far: 30, 500ms, 10m, 2h",
@@ -154,7 +160,7 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.gibbs.sweeps = whole(t, 1, 10'000'000); }},
     {"distribution", path, false, "FILE", "", "A pyDCOP distribution file that gives variables owners",
      [](Options& o, Text t) { o.distribution = t; }},
-    {"partition", value, false, "N", "one per rank", "Agents for a problem that declares none",
+    {"partition", value, false, "N", "one per rank; one under auto", "Agents for a problem that declares none",
      [](Options& o, Text t) { o.partition = whole(t, 1, 1'000'000); }},
     {"warm_start", path, false, "FILE", "", "Continue from an earlier result",
      [](Options& o, Text t) { o.warm_start = t; }},

@@ -37,6 +37,8 @@ struct Options {
   Reformulation reformulation = Reformulation::mva;
   std::string device = "auto";
   bool shrink = true;
+  bool pool_agents = true;
+  double latency = 0;
   std::optional<int> threads;
   std::optional<double> time_limit;
   std::optional<double> memory_limit;

@@ -14,7 +14,6 @@ constexpr double kHopeless = 1e30;
 constexpr double kOutOfReach = 1e14;       // no order is likely to bring more work than this within reach
 constexpr double kWorkPerVariable = 2500;  // trying an order takes about as long as this many entries per variable
 constexpr double kShareOfWork = 0.15;
-constexpr double kMostEffort = 4e8;
 constexpr int kGreedyTries = 12;
 
 class Simulation {
@@ -138,18 +137,21 @@ Elimination simulate(const GroupSketch& group, const std::vector<int>& agents, d
   return std::move(simulation.result);
 }
 
-std::vector<int> find_agent_order(const GroupSketch& group, const Stop& stop) {
+std::vector<int> find_agent_order(const GroupSketch& group, double most_effort, const Stop& stop) {
   const int agents = count(group.variables_of);
   if (agents == 1) return {0};
   Random random(0);
   const double one_try = kWorkPerVariable * count(group.owners_of);
   double effort = 0;
   Candidate best = greedy(group, false, -1, 0, random, INFINITY, stop);
-  const auto worth_more = [&] { return effort + one_try < std::min(kShareOfWork * best.work, kMostEffort); };
+  const auto worth_more = [&] { return effort + one_try < std::min(kShareOfWork * best.work, most_effort); };
 
   // A sweep that starts in the middle ends at a far end, from which the next one starts.
   int far_end = -1;
-  for (int attempt = 0; attempt < kGreedyTries && worth_more() && (attempt < 4 || best.work < kOutOfReach); ++attempt) {
+  for (int attempt = 0;
+       attempt < kGreedyTries && (worth_more() || (attempt < 2 && one_try < kShareOfWork * best.work)) &&
+       (attempt < 4 || best.work < kOutOfReach);
+       ++attempt) {
     const bool sweep = attempt < 3 || attempt % 2 == 0;
     const int first = attempt == 0 ? 0 : attempt == 1 ? far_end : -1;
     Candidate other =

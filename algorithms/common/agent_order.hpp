@@ -28,6 +28,6 @@ struct Elimination {
 Elimination simulate(const GroupSketch& group, const std::vector<int>& agents, double give_up, bool with_steps,
                      const Stop& stop);
 
-std::vector<int> find_agent_order(const GroupSketch& group, const Stop& stop);
+std::vector<int> find_agent_order(const GroupSketch& group, double most_effort, const Stop& stop);
 
 }  // namespace mva::core

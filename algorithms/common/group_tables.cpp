@@ -44,7 +44,7 @@ void GroupTables::choose_order(const PlanInput& input, int group) {
   sketch =
       std::make_unique<GroupSketch>(GroupSketch{Sketch(count(variables), inputs), variables_of, std::move(owners_of)});
   auto& known = input.survey.elimination_orders;
-  if (!known.contains(group)) known.emplace(group, find_agent_order(*sketch, input.stop));
+  if (!known.contains(group)) known.emplace(group, find_agent_order(*sketch, input.survey.planning_effort, input.stop));
   order = known.at(group);
 }
 

@@ -31,12 +31,14 @@ class GroupPlanner : GroupTables {
     evaluate();
   }
 
-  double work() const { return passes * (elimination_.work + (passes > 1 ? kWorkPerPass * count(members) : 0)); }
+  double work() const {
+    const double messages = (kWorkPerPass + 1e9 * input_.survey.message_seconds) * count(members);
+    return passes * (elimination_.work + (passes > 1 ? messages : 0));
+  }
   /// Adds what holds before any variable is cut.
   void describe(Forecast& forecast) const {
     double largest = 0;
-    for (const Elimination::Step& step : elimination_.steps)
-      largest = std::max(largest, forecast.tables.emplace_back(step.entries));
+    for (const Elimination::Step& step : elimination_.steps) largest = std::max(largest, step.entries);
     for (const Shape& shape : inputs) largest = std::max(largest, entry_count(shape));
     forecast.largest_table = std::max(forecast.largest_table, largest);
     forecast.largest_bytes = std::max(forecast.largest_bytes, largest * lane_);

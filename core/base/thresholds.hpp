@@ -45,8 +45,14 @@ struct Thresholds {
   double guess_sweeps = 300;  ///< at most, for the guess that starts the search of a row
   double first_mini_bucket = 256;
   double largest_mini_bucket = 1 << 22;
-  double search_steps = 1024;  ///< between looks at the stop flag and the allowance
-  double halved_domain = 10;   ///< soft_ac halves larger domains, since near values tend to behave alike
+  double search_steps = 1024;     ///< between looks at the stop flag and the allowance
+  double halved_domain = 10;      ///< soft_ac halves larger domains, since near values tend to behave alike
+  double longest_dive = 1 << 14;  ///< in backtracks
+  double open_bytes = 2e7;        ///< of branches that wait in order of their bounds
+  double projected_tuples = 512;
+  double soft_head_start = 1e-3;  ///< these two in seconds of a race
+  double shortest_turn = 5e-4;
+  double shared_rows = 2000;  ///< for each rank, at the depth where they part
   double doll_density = 0.2;
   double unsolved_dolls = 0.2;     ///< as a share; the largest cost more than they prune
   double doll_resolution = 50;     ///< units of rounding that a light pair must span
@@ -99,8 +105,8 @@ struct Thresholds {
   double quick_work = 3e8;
   double reachable_work = 3e11;  ///< without a time limit; DPOP is not chosen for more
   double trial_seconds = 2;
-  double early_seconds = 3;  ///< of sampling, at most
-  double first_lookahead = 1 << 16;
+  double early_seconds = 3;   ///< of sampling, at most
+  double pooled_table = 1e5;  ///< entries; an agent with a larger MVA table gives a pool its functions
 };
 
 inline constinit Thresholds thresholds;

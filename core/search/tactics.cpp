@@ -10,7 +10,6 @@ namespace {
 
 constexpr double kLargestGrowth = 32;
 constexpr double kLargestEntries = 1 << 30;
-constexpr double kGainOfGrowth = 0.8;  // as an exponent
 constexpr double kShareOfOrders = 0.3;
 constexpr double kShareOfBeams = 0.1;
 constexpr double kBeamWork = 80;  // for each assignment and level
@@ -71,6 +70,11 @@ void Tactics::learn(const Findings& findings) {
   if (getenv("DBG"))
     fprintf(stderr, "t=%.1f order %d E=%.3g w=%d search %.3g built %.3g over %.3g\n", clock() / 1e3, move_.order,
             move_.entries, move_.width, findings.search / 1e6, findings.built / 1e6, findings.overhead / 1e6);  // DBG
+  if (const auto before = std::exchange(smaller_, std::nullopt); before && findings.built > 1.5 * before->built) {
+    const double seen =
+        std::log((before->search + 1) / (findings.search + 1)) / std::log(findings.built / before->built);
+    gain_ = (gain_ + 2 * std::clamp(seen, 0.1, 1.2)) / 3;
+  }
   const auto current = std::find_if(contenders_.begin(), contenders_.end(),
                                     [&](const Contender& contender) { return contender.order == move_.order; });
   const double own = current->search = findings.search * thresholds.search_dread / means_.searchers;
@@ -80,10 +84,12 @@ void Tactics::learn(const Findings& findings) {
   const Contender best = contenders_.front();
   const auto tried = static_cast<double>(untried - contenders_.begin());
 
-  const double balance = std::sqrt(best.search / (last_.built / means_.builders + 1));
+  const double balance =
+      std::max(std::pow(gain_ * best.search / (last_.built / means_.builders + 1), 1 / (1 + gain_)), 1.0);
   const double growth = possible_growth(balance);
-  const double grown = build_work(growth) + best.search / std::pow(growth, kGainOfGrowth);
-  forecast_ = growth == 1 ? best.search : std::min({best.search, grown, build_work(2 * balance)});
+  const auto total_with = [&](double factor) { return build_work(factor) + best.search / std::pow(factor, gain_); };
+  const double grown = total_with(growth);
+  forecast_ = growth == 1 ? best.search : std::min({best.search, grown, total_with(balance)});
   // What may go on tries that only perhaps pay. It grows with what has been spent, so that answers keep coming.
   const double stake = std::min({forecast_, allowance_.horizon / 3, 40 * build_work(1)});
 
@@ -100,6 +106,7 @@ void Tactics::learn(const Findings& findings) {
     contenders_.erase(contenders_.begin() + static_cast<std::ptrdiff_t>(std::ceil(tried / 2)), untried);
     if (++growths_ > 1) contenders_.resize(std::min<std::size_t>(contenders_.size(), 3));
     for (Contender& contender : contenders_) contender.search = -1;
+    smaller_ = {best.search * means_.searchers / thresholds.search_dread, last_.built + 1};
     build(best.order, growth);
   } else if (best.search + build_work(1) < own / 2) {
     contenders_ = {best};

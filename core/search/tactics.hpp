@@ -43,6 +43,7 @@ struct Move {
   double entries = 0;
   int width = 0;
   double budget = 0;  ///< a search that takes more than this work was misjudged
+  MVA_FIELDS(kind, order, entries, width, budget)
 };
 
 class Tactics {
@@ -76,6 +77,8 @@ class Tactics {
   double spent_ = 0;
   double forecast_ = 0;
   int growths_ = 0;
+  double gain_ = 0.8;                // the search shrinks by the growth to this power
+  std::optional<Findings> smaller_;  // of the order that was just grown
 };
 
 }  // namespace mva::core::search

@@ -7,7 +7,7 @@
 
 namespace mva::core {
 
-/// When a variable will be eliminated; any increasing numbers. It only guides the layout of results.
+/// When a variable will be eliminated; any increasing numbers from 0. It only guides the layout of results.
 using Schedule = std::function<int(int variable)>;
 
 inline constexpr int kNoVariable = -1;

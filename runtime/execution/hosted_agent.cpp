@@ -99,6 +99,7 @@ AgentRecord HostedAgent::record() const {
   if (const MvaTable* table = proof_table ? proof_table.get() : sampling_table.get()) {
     for (const auto& component : table->components()) add_name(record.local_solver, component->choice().name);
   }
+  if (raced) add_name(record.local_solver, "race");
   if (record.local_solver.empty()) record.local_solver = options.local_solver == "auto" ? "none" : options.local_solver;
   return record;
 }

@@ -39,6 +39,7 @@ struct HostedAgent {
   std::unique_ptr<MvaTable> sampling_table;
   double clock;
   PhaseSeconds seconds;
+  bool raced = false;  ///< in a pool
 
  private:
   std::map<int, std::int64_t> sent_to_;

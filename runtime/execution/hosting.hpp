@@ -16,6 +16,7 @@ struct Hosting {
   const Skeleton& skeleton;
   const Groups& groups;
   const std::vector<int>& rank_of;  ///< by agent
+  bool ownerless;                   ///< see Inputs
   std::deque<HostedAgent> agents = {};
   MessageCounts messages = {};
 

@@ -10,6 +10,7 @@
 #include "formats/readers.hpp"
 #include "formats/split_folder.hpp"
 #include "model/partition.hpp"
+#include "runtime/planning/pooling.hpp"
 
 namespace mva::core {
 namespace {
@@ -18,7 +19,8 @@ struct Briefing {
   bool stopped = false;
   std::string folder;  // of a split problem
   SplitSkeleton split;
-  MVA_FIELDS(stopped, folder, split)
+  bool ownerless = false;
+  MVA_FIELDS(stopped, folder, split, ownerless)
 };
 
 std::vector<int> place_agents(const Skeleton& skeleton, int ranks) {
@@ -53,7 +55,8 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
   if (!options.private_output.empty() && options.reformulation != Reformulation::mva)
     throw InputError("private_output needs reformulation mva: the baselines have no private variables");
   Problem problem = job.problem(reading);
-  assign_owners(problem, options, ranks, warn, reading);
+  inputs.ownerless = problem.agents.empty() && shares_search(options);
+  assign_owners(problem, options, inputs.ownerless ? 1 : ranks, warn, reading);
   std::unique_ptr<Reformulated> reformulated;
   try {
     reformulated = std::make_unique<Reformulated>(problem, options.reformulation, resources, reading);
@@ -133,6 +136,7 @@ std::optional<Inputs> hand_out(Collectives& collectives, const Seat& seat, const
     try {
       read_whole(job, seat.ranks, warn, resources, reading, inputs);
       briefing.split.skeleton = std::move(inputs.skeleton);
+      briefing.ownerless = inputs.ownerless;
     } catch (const Interrupted&) {
       briefing.stopped = true;
     }
@@ -143,11 +147,12 @@ std::optional<Inputs> hand_out(Collectives& collectives, const Seat& seat, const
     briefing = {false, job.inputs.back(), read_skeleton(job.inputs.back(), warn)};
   }
   if (collectives.leads() && !briefing.stopped)
-    check_against_options(briefing.split.skeleton, options, seat.ranks, warn);
+    check_against_options(briefing.split.skeleton, options, briefing.ownerless ? 1 : seat.ranks, warn);
   briefing = collectives.broadcast(std::move(briefing));
   if (briefing.stopped) return std::nullopt;
 
   inputs.skeleton = briefing.split.skeleton;
+  inputs.ownerless = briefing.ownerless;
   inputs.rank_of = place_agents(inputs.skeleton, seat.ranks);
   if (!briefing.folder.empty()) {
     if (!read_own_files(collectives, seat, briefing, options, warn, reading, inputs)) return std::nullopt;

@@ -10,6 +10,7 @@ namespace mva::core {
 struct Inputs {
   Skeleton skeleton;
   std::vector<int> rank_of;                ///< by agent
+  bool ownerless = false;                  ///< it declares no agent and is one, on rank 0, whose search all ranks share
   std::vector<Part> parts;                 ///< of this rank's agents
   std::shared_ptr<const Decoder> decoder;  ///< on rank 0
 };

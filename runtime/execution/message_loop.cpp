@@ -99,6 +99,7 @@ MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& 
       rank_(hosting.rank),
       order_(order),
       plan_(plan),
+      latency_(hosting.options.latency),
       router_(hosting, order, plan, [this](std::string_view note) { pricer_.take(note); }),
       pricer_(hosting, order, [this](int rank, const std::string& note) { router_.send_note(rank, note); }),
       agents_(hosting.skeleton.agents.size()),
@@ -167,6 +168,11 @@ void MessageLoop::resume_later(AgentId agent) {
   router_.queue().push({agent, agent, {}});
 }
 
+inline double MessageLoop::latency_of(const Message& message) const {
+  const std::vector<int>& party_of = hosting_.skeleton.party_of;
+  return latency_ > 0 && party_of[message.from] != party_of[message.to] ? latency_ : 0;
+}
+
 inline void MessageLoop::deliver(const Message& message) {
   Participant& participant = *agents_[message.to];
   const bool resumes = message.payload.empty();
@@ -177,7 +183,8 @@ inline void MessageLoop::deliver(const Message& message) {
     router_.handed_out(message);
   }
   try {
-    const bool pauses = resumes ? participant.agent->resume(watch_) : participant.agent->receive(message, watch_);
+    const bool pauses =
+        resumes ? participant.agent->resume(watch_) : participant.agent->receive(message, latency_of(message), watch_);
     if (pauses && !std::exchange(participant.paused, true)) resume_later(message.to);
   } catch (const RunError& error) {
     blame(participant.hosted, error);

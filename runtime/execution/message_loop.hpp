@@ -19,6 +19,7 @@ class MessageLoop {
 
   void start_agents();
   void hand_out_messages();
+  double latency_of(const Message& message) const;
   void deliver(const Message& message);
   void resume_later(AgentId agent);
   void look_around();
@@ -29,6 +30,7 @@ class MessageLoop {
   Rank& rank_;
   const StageOrder& order_;
   const Plan& plan_;
+  double latency_;
   Router router_;
   Pricer pricer_;
   const Stopwatch since_start_;

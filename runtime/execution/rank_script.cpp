@@ -112,13 +112,13 @@ class Script {
     const Stopwatch watch;
     const Groups groups(skeleton);
     gpu::Binding gpus(seat_.node_rank, caller_.find_devices);
-    Hosting hosting{rank_, *resources_, options_, skeleton, groups, inputs->rank_of};
+    Hosting hosting{rank_, *resources_, options_, skeleton, groups, inputs->rank_of, inputs->ownerless};
     const bool exact = all_.leads() && all_exact(options_, skeleton);
     host_agents(hosting, *inputs, gpus, exact);
     if (!options_.warm_start.empty()) warm_start(hosting, inputs->decoder.get());
     rank_.saver.note_warm_start_read();
     shrink_in_rounds(hosting);
-    const Choice choice = run_stages(StageDriver(hosting, gpus, exact));
+    const Choice choice = run_stages(StageDriver(hosting, gpus, exact), pooling_of(options_, groups, inputs->rank_of));
 
     RankRecord record = record_of(hosting, watch.seconds());
     record.unsaved = rank_.saver.save_own_values();
@@ -154,14 +154,14 @@ class Script {
     all_.broadcast(true);  // no news may reach rank 0 before its ledger is open
   }
 
-  Choice run_stages(StageDriver driver) {
+  Choice run_stages(StageDriver driver, Pooling pooling) {
     if (!all_.leads()) {
       driver.follow_orders();
       return {};
     }
-    Choice choice = follow_schedule(driver, {options_, resources_->threads.count(), caller_.plan_only});
+    Choice choice = follow_schedule(driver, {options_, resources_->threads.count(), caller_.plan_only, pooling});
     driver.dismiss();
-    rank_.saver.set_algorithm(choice.algorithm, choice.reason);
+    rank_.saver.set_choice(choice);
     return choice;
   }
 

@@ -30,6 +30,8 @@ void StageDriver::follow_orders() {
     if (order.kind == Order::Kind::dismiss) return;
     if (order.kind == Order::Kind::survey) {
       take_survey(order.stage.table);
+    } else if (order.kind == Order::Kind::run_pooled) {
+      take_part_pooled(order.stage);
     } else {
       take_part(order.stage, *algorithm_named(order.stage.algorithm).decode_plan(order.stage.plan));
     }
@@ -54,7 +56,7 @@ Achieved StageDriver::achieved() const {
 }
 
 void StageDriver::explain(const Choice& choice) {
-  rank_.saver.set_algorithm(choice.algorithm, choice.reason);
+  rank_.saver.set_choice(choice);
   rank_.caller.tell(choice.algorithm + ": " + choice.reason);
 }
 
@@ -112,14 +114,30 @@ std::unique_ptr<Plan> StageDriver::plan(std::string_view algorithm, const Survey
       {hosting_.skeleton, hosting_.groups, hosting_.rank_of, survey, parameters, hosting_.resources.stop});
 }
 
-bool StageDriver::run(const StageRequest& request, const Plan& plan) {
+StageOrder StageDriver::order_for(const StageRequest& request, std::string plan) {
   const int ranks = rank_.collectives.size();
   // The number after the stage's is for polishing.
-  StageOrder order{request, stages_ += 2, ranks > 1 ? plan.encode() : "", achieved().costs,
+  StageOrder order{request, stages_ += 2, std::move(plan), achieved().costs,
                    std::min(thresholds.message_share * least_memory_, kLargestBacklog) / ranks};
   // A sample past the problem's upper bound is no solution, but still a good place to go on from.
   for (Cost& cutoff : order.cutoffs)
     cutoff = order.table.sampling ? cutoff : std::min(cutoff, hosting_.skeleton.scale.limit);
+  return order;
+}
+
+bool StageDriver::run_pooled(const StageRequest& request) {
+  return take_part_pooled(rank_.collectives.broadcast(Order{Order::Kind::run_pooled, order_for(request, "")}).stage);
+}
+
+bool StageDriver::take_part_pooled(const StageOrder& order) {
+  if (!pooled_) pooled_.emplace(hosting_, message_seconds_);
+  const bool finished = pooled_->run(order);
+  hosting_.agree();
+  return finished;
+}
+
+bool StageDriver::run(const StageRequest& request, const Plan& plan) {
+  StageOrder order = order_for(request, rank_.collectives.size() > 1 ? plan.encode() : "");
   take_part(rank_.collectives.broadcast(Order{Order::Kind::run, std::move(order)}).stage, plan);
   return rank_.ending.finished(stages_);
 }

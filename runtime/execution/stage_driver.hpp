@@ -2,7 +2,7 @@
 // follow.
 #pragma once
 
-#include "runtime/execution/hosting.hpp"
+#include "runtime/execution/pooled_search.hpp"
 
 namespace mva::core {
 
@@ -22,11 +22,12 @@ class StageDriver final : public Stages {
   std::optional<Survey> survey(TableKind kind) override;
   std::unique_ptr<Plan> plan(std::string_view algorithm, const Survey& survey, const Parameters& parameters) override;
   bool run(const StageRequest& request, const Plan& plan) override;
+  bool run_pooled(const StageRequest& request) override;
   void explain(const Choice& choice) override;
 
  private:
   struct Order {
-    enum class Kind { survey, run, dismiss };
+    enum class Kind { survey, run, run_pooled, dismiss };
     Kind kind = Kind::dismiss;
     StageOrder stage;
     MVA_FIELDS(kind, stage)
@@ -34,11 +35,14 @@ class StageDriver final : public Stages {
 
   std::optional<Survey> take_survey(TableKind kind);
   void take_part(const StageOrder& order, const Plan& plan);
+  bool take_part_pooled(const StageOrder& order);
+  StageOrder order_for(const StageRequest& request, std::string plan);
 
   Hosting& hosting_;
   Rank& rank_;
   gpu::Binding& gpus_;
   bool exact_;
+  std::optional<PooledSearch> pooled_;
   int stages_ = 0;
   bool surveyed_ = false;
   double message_seconds_ = 0;

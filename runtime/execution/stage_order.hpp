@@ -10,7 +10,8 @@ struct StageOrder : StageRequest {
   std::string plan;           ///< encoded
   std::vector<Cost> cutoffs;  ///< by group
   double message_window = 0;  ///< see Backlog
-  MVA_FIELDS(algorithm, table, parameters, seed, seconds, cut_short, patience, number, plan, cutoffs, message_window)
+  MVA_FIELDS(algorithm, table, parameters, seed, seconds, cut_short, patience, fills_tables, number, plan, cutoffs,
+             message_window)
 };
 
 }  // namespace mva::core

@@ -10,12 +10,6 @@
 #include "base/thresholds.hpp"
 
 namespace mva::core {
-namespace {
-
-constexpr double kLargestLookahead = 1 << 28;
-constexpr double kBytesPerSummedEntry = 2;
-
-}  // namespace
 
 Outlook::Outlook(const Survey& survey, Forecast forecast, double reach) : dpop(std::move(forecast)) {
   double entries = 0;
@@ -32,17 +26,6 @@ Outlook::Outlook(const Survey& survey, Forecast forecast, double reach) : dpop(s
   dpop_work = dpop.work + fill_work;
   dpop_fits = dpop.refusal.empty() && dpop_work <= std::max(reach, thresholds.quick_work);
   dpop_is_quick = dpop_fits && predictable && dpop_work <= thresholds.quick_work;
-  largest_lookahead = kLargestLookahead;
-  while (largest_lookahead >= 1 && kBytesPerSummedEntry * summed_entries(largest_lookahead) > memory)
-    largest_lookahead /= kLookaheadGrowth;
-  largest_lookahead = std::floor(largest_lookahead);
-}
-
-/// A sum has a few times the entries of the table that is left of it.
-double Outlook::summed_entries(double lookahead) const {
-  double total = 0;
-  for (const double table : dpop.tables) total += std::min(4 * table, lookahead);
-  return total;
 }
 
 std::string Outlook::describe(const Forecast& dpop) {

@@ -9,8 +9,6 @@ struct Outlook {
   /// `reach` is the work that there is time for.
   Outlook(const Survey& survey, Forecast forecast, double reach);
 
-  /// The entries that all agents together add up for a lookahead of this size.
-  double summed_entries(double lookahead) const;
   /// For the result's `reason`.
   std::string about_dpop() const { return describe(dpop); }
   std::string against_dpop() const;
@@ -27,9 +25,6 @@ struct Outlook {
   double dpop_work = 0;  ///< with the filling
   bool dpop_fits = false;
   bool dpop_is_quick = false;
-  double largest_lookahead = 0;  ///< that fits the memory
 };
-
-inline constexpr double kLookaheadGrowth = 16;
 
 }  // namespace mva::core

@@ -12,10 +12,11 @@
 namespace mva::core {
 namespace {
 
-constexpr std::array<std::string_view, 3> kScheduled{"dpop", "afb", "dgibbs"};
+constexpr std::array<std::string_view, 4> kScheduled{"dpop", "batchbb", "afb", "dgibbs"};
 
 // Shares are of the time left.
-constexpr double kProbeShare = 0.2;  // also of DPOP's expected time
+constexpr double kProbeShare = 0.3;   // also of DPOP's expected time
+constexpr double kProofSeconds = 30;  // a proof that is further off waits for some sampling
 constexpr double kEarlyShare = 0.1;
 constexpr double kLateSeconds = 60;
 constexpr double kLateShare = 0.35;
@@ -34,17 +35,11 @@ void sample_around(Steps& steps, void (Steps::*proof)(Steps::Seconds)) {
 }
 
 void by_search(Steps& steps) {
-  steps.search(steps.slice(thresholds.trial_seconds, 0.2));
-  sample_around(steps, &Steps::search);
+  steps.search(steps.slice(4 * kProofSeconds, 1 - kLateShare), steps.slice(kProofSeconds, 1 - kLateShare));
+  sample_around(steps, &Steps::search_on);
 }
 
-void by_elimination(Steps& steps, const Outlook& outlook, bool afb_fits) {
-  // AFB's bounds often make it far quicker than a long DPOP, and it is cheap to find out.
-  if (afb_fits && outlook.dpop.work > thresholds.quick_work / 3 && !steps.over() && !steps.plan_only()) {
-    steps.search(steps.slice(kProbeShare * outlook.dpop.work * 1e-9, kProbeShare));
-    if (steps.choice.finished)
-      return steps.decide("afb", outlook.about_dpop() + ", and a short trial of AFB finished first");
-  }
+void by_elimination(Steps& steps, const Outlook& outlook) {
   if (!outlook.predictable) {
     const std::int64_t rows_before = steps.rows_solved();
     steps.eliminate(steps.slice(thresholds.trial_seconds, 0.15));
@@ -60,20 +55,38 @@ void by_elimination(Steps& steps, const Outlook& outlook, bool afb_fits) {
 void run_auto(Steps& steps) {
   const Outlook* outlook = steps.look();
   if (outlook == nullptr) return;
-  if (outlook->dpop_is_quick) {
+  const bool large_tables = outlook->dpop.work > thresholds.quick_work / 10;
+  if (outlook->dpop_is_quick && !large_tables) {
     steps.decide("dpop", outlook->about_dpop());
     steps.eliminate(steps.slice(thresholds.trial_seconds, 0.5));
   }
   if (steps.over()) return;
 
-  const bool afb_fits = steps.afb_fits();
-  if (!outlook->dpop_fits && !afb_fits) {
-    steps.decide("dgibbs", outlook->against_dpop() + "; AFB would not fit the memory");
+  const std::string searcher = steps.choose_search();
+  if (steps.has_lone_agents()) {
+    steps.decide(searcher, "no agent has a neighbour; searches race for each");
+    return by_search(steps);
+  }
+  // A search finds its own first solution, but only once the MVA tables are filled.
+  const bool slow_start = !outlook->predictable || outlook->fill_work > thresholds.quick_work / 3;
+  if (!outlook->dpop_fits && searcher.empty()) steps.look_closer();
+  if (!outlook->dpop_fits && searcher.empty()) {
+    steps.decide("dgibbs", outlook->against_dpop() + "; no search would fit the memory");
     return steps.sample(steps.time_left().value_or(kLateSeconds), steps.time_left() ? Steps::kAnyPatience : kPatience);
   }
-  steps.decide(outlook->dpop_fits ? "dpop" : "afb", outlook->against_dpop() + "; sampling finds an incumbent first");
-  steps.sample(steps.slice(thresholds.trial_seconds, 0.5), 0);
-  outlook->dpop_fits ? by_elimination(steps, *outlook, afb_fits) : by_search(steps);
+  const bool tries_search = !searcher.empty() && (large_tables || !outlook->dpop_fits);
+  steps.decide(tries_search ? searcher : "dpop", outlook->against_dpop());
+  if (slow_start || !tries_search || searcher == "afb") steps.sample(steps.slice(thresholds.trial_seconds, 0.5), 0);
+  if (!outlook->dpop_fits) return by_search(steps);
+  if (tries_search) {
+    // Its bounds mostly make a search far quicker than a long DPOP, and it is cheap to find out.
+    const double expected = 1e-9 * outlook->dpop_work;
+    steps.search(steps.slice(expected, 0.5), kProbeShare * expected);
+    if (steps.over()) return;
+    steps.look_closer();
+    steps.decide("dpop", outlook->about_dpop() + "; a search would have taken longer");
+  }
+  by_elimination(steps, *outlook);
 }
 
 }  // namespace

@@ -22,6 +22,7 @@ struct StageRequest {
   std::optional<double> seconds;        ///< that it may take
   bool cut_short = false;               ///< it ends then even if the run goes on
   std::optional<double> patience = {};  ///< see AgentSetup
+  bool fills_tables = false;            ///< for pools: there is time to fill the MVA tables
 };
 
 /// By all stages so far.
@@ -37,7 +38,8 @@ struct Choice {
   std::string algorithm;
   std::string reason;
   std::optional<std::pair<std::string, std::string>> forecast;  ///< see Result
-  bool finished = false;                                        ///< it ended by itself
+  bool pooled = false;
+  bool finished = false;  ///< it ended by itself
 };
 
 class Stages {
@@ -56,6 +58,8 @@ class Stages {
                                      const Parameters& parameters) = 0;
   /// Returns whether every agent finished.
   virtual bool run(const StageRequest& request, const Plan& plan) = 0;
+  /// The same for the agents in pools, which needs no plan.
+  virtual bool run_pooled(const StageRequest& request) = 0;
   /// Tells the user, before it runs.
   virtual void explain(const Choice& choice) = 0;
 };

@@ -14,8 +14,6 @@ namespace mva::core {
 namespace {
 
 constexpr int kMostRounds = 24;
-constexpr double kSecondsPerSummedEntry = 1.5e-9;
-constexpr double kShortestStage = 0.02;
 
 }  // namespace
 
@@ -45,56 +43,50 @@ bool Steps::stage(std::string algorithm, const Plan& plan, TableKind table, Para
                                    plan);
 }
 
+void Steps::plan_dpop(double effort) {
+  const double reach = options_.time_limit ? *time_left() * 1e9 * threads_ : thresholds.reachable_work;
+  survey_->planning_effort = effort;
+  survey_->elimination_orders.clear();
+  dpop_ = stages_.plan("dpop", *survey_, options_.parameters);
+  note_forecast(dpop_->forecast);
+  outlook_.emplace(*survey_, dpop_->forecast, reach);
+}
+
 const Outlook* Steps::look() {
   survey_ = stages_.survey({});
   if (!survey_ || stages_.stopped()) return nullptr;
-  dpop_ = stages_.plan("dpop", *survey_, options_.parameters);
-  note_forecast(dpop_->forecast);
-  const Outlook& outlook = outlook_.emplace(
-      *survey_, dpop_->forecast, options_.time_limit ? *time_left() * 1e9 * threads_ : thresholds.reachable_work);
-  const auto given = options_.parameters.given.find("lookahead");
-  if (given != options_.parameters.given.end()) outlook_->largest_lookahead = 0;  // it stays as it was given
-  lookahead_ = given != options_.parameters.given.end() ? given->second
-               : outlook.can_fill ? std::min(thresholds.first_lookahead, outlook.largest_lookahead)
-                                  : 0;
-  return &outlook;
+  plan_dpop(thresholds.quick_work / 100);
+  return &*outlook_;
 }
 
-Parameters Steps::with_lookahead(double lookahead) const {
-  Parameters parameters = options_.parameters;
-  parameters.given["lookahead"] = lookahead;
-  return parameters;
+void Steps::look_closer() {
+  if (!over() && outlook_->dpop.work > thresholds.quick_work / 10) plan_dpop(Survey().planning_effort);
 }
 
-bool Steps::afb_fits() {
-  return stages_.plan("afb", *survey_, with_lookahead(0))->forecast.refusal.empty();
+std::string Steps::choose_search() {
+  if (pooling_ != Pooling::none) return searcher_ = has_lone_agents() ? "dpop" : "pooled";
+  for (const char* name : {"batchbb", "afb"}) {
+    if (name == std::string_view("batchbb") && !outlook_->can_fill) continue;
+    search_ = stages_.plan(name, *survey_, options_.parameters);
+    if (search_->forecast.refusal.empty()) return searcher_ = name;
+  }
+  return "";
 }
 
 void Steps::eliminate(Seconds seconds) {
   if (!over()) choice.finished = stage("dpop", *dpop_, {}, options_.parameters, seconds);
 }
 
-void Steps::search(Seconds seconds) {
-  const double start = stages_.seconds();
-  const auto turn = [&](double lookahead, double least, Seconds slice) {
-    if (seconds) slice = std::min(slice.value_or(INFINITY), start + *seconds - stages_.seconds());
-    if (over() || (slice && *slice <= least)) return false;
-    const Parameters parameters = with_lookahead(lookahead);
-    choice.finished = stage("afb", *stages_.plan("afb", *survey_, parameters), {}, parameters, slice);
-    return true;
-  };
-  for (double patience = 1;;) {
-    const double pass = kSecondsPerSummedEntry * outlook_->summed_entries(lookahead_);
-    const double larger = lookahead_ * kLookaheadGrowth;
-    const double next_pass = kSecondsPerSummedEntry * outlook_->summed_entries(larger);
-    const bool can_grow = larger <= outlook_->largest_lookahead && next_pass <= 0.3 * time_left().value_or(INFINITY);
-    const bool last = lookahead_ == 0 || (!can_grow && stages_.achieved().solution);
-    const double slice = patience * (kShortestStage + 2 * pass + (can_grow ? next_pass / 4 : 0));
-    if (!turn(lookahead_, pass, last ? std::nullopt : Seconds(slice)) || last) return;
-    if (!stages_.achieved().solution) turn(0, 0, slice);
-    lookahead_ = can_grow ? larger : lookahead_;
-    patience *= can_grow ? 1 : 2;
-  }
+void Steps::search(Seconds seconds, Seconds patience) {
+  if (over()) return;
+  choice.pooled = pooling_ == Pooling::groups;
+  if (searcher_ == "afb" && patience)
+    seconds = slice(std::min(thresholds.trial_seconds, *seconds), 0.2);  // it has no forecast
+  const StageRequest request{
+      searcher_,           {},       options_.parameters, options_.seed, seconds ? seconds : time_left(),
+      seconds.has_value(), patience, outlook_->can_fill};
+  const bool ended = plan_only_ || (search_ ? stages_.run(request, *search_) : stages_.run_pooled(request));
+  choice.finished = ended && (plan_only_ || searcher_ != "batchbb" || !patience || proven());
 }
 
 void Steps::sample(double seconds, int patience) {

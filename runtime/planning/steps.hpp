@@ -3,6 +3,7 @@
 
 #include "runtime/options.hpp"
 #include "runtime/planning/outlook.hpp"
+#include "runtime/planning/pooling.hpp"
 #include "runtime/planning/stages.hpp"
 
 namespace mva::core {
@@ -11,6 +12,7 @@ struct Brief {
   const Options& options;
   int threads = 1;
   bool plan_only = false;  ///< choose, but run nothing
+  Pooling pooling = Pooling::none;
 };
 
 class Steps {
@@ -19,19 +21,27 @@ class Steps {
   using Seconds = std::optional<double>;
 
   Steps(Stages& stages, const Brief& brief)
-      : stages_(stages), options_(brief.options), threads_(brief.threads), plan_only_(brief.plan_only) {}
+      : stages_(stages),
+        options_(brief.options),
+        threads_(brief.threads),
+        plan_only_(brief.plan_only),
+        pooling_(brief.pooling) {}
 
   /// Surveys the agents and plans DPOP. Null if the run was stopped. The steps below need it.
   const Outlook* look();
-  bool afb_fits();
+  /// Plans DPOP again, with as much effort as its work is worth.
+  void look_closer();
+  /// Chooses how search() goes, and returns its name in a result. Empty if no search fits the memory.
+  std::string choose_search();
+  bool has_lone_agents() const { return pooling_ == Pooling::lone_agents; }
   void decide(std::string algorithm, std::string reason);
 
   /// DPOP.
   void eliminate(Seconds seconds);
-  /// AFB. If it looks ahead, it starts again with larger tables each time that the search has taken a good part of what
-  /// those will cost. Until there is a solution, plain AFB gets as much time: it starts from the most constrained
-  /// agents, and so is often the quicker with hard constraints.
-  void search(Seconds seconds);
+  /// In pools where that is allowed, else in batches, or by AFB if the MVA tables cannot be filled. With `patience`, it
+  /// gives up early on a proof that would take far longer than that.
+  void search(Seconds seconds, Seconds patience);
+  void search_on(Seconds seconds) { search(seconds, std::nullopt); }
   /// Rounds of D-Gibbs, each more thorough than the last, for about this long, or until `patience` of them in a row
   /// gain nothing. At least one is run.
   void sample(double seconds, int patience);
@@ -53,18 +63,20 @@ class Steps {
  private:
   /// Returns whether the stage ended by itself.
   bool stage(std::string algorithm, const Plan& plan, TableKind table, Parameters parameters, Seconds slice);
-  Parameters with_lookahead(double lookahead) const;
+  void plan_dpop(double effort);
   void note_forecast(const Forecast& dpop);
 
   Stages& stages_;
   const Options& options_;
   int threads_;
   bool plan_only_;
+  Pooling pooling_;
   std::optional<Survey> survey_;
   std::unique_ptr<Plan> dpop_;
   std::optional<Outlook> outlook_;
+  std::string searcher_;
+  std::unique_ptr<Plan> search_;  // null for pools
   int round_ = 0;
-  double lookahead_ = 0;
 };
 
 }  // namespace mva::core

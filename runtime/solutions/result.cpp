@@ -61,7 +61,7 @@ std::string to_json(const Result& result) {
   "cost": {},
   "bound": {},
   "assignment": {},
-  "algorithm": "{}", "reformulation": "{}", "seed": {}, "ranks": {},
+  "algorithm": "{}", "reformulation": "{}", "seed": {}, "ranks": {}, "pooled": {},
   "reason": {},
   "seconds": {{"wall": {:.6f}, "solve": {:.6f}, "simulated": {:.6f}}},
   "messages": {{"external": {}, "internal": {}, "control": {}, "bytes": {}, "by_type": {{{}}}}},
@@ -71,7 +71,7 @@ std::string to_json(const Result& result) {
                      kResultFormat, name_of(result.status), name_of(result.stop_reason),
                      result.scale.maximise ? "max" : "min", show(result.standing.cost), show(result.standing.bound),
                      result.standing.cost ? to_json(result.assignment) : "null", result.algorithm, result.reformulation,
-                     result.seed, result.ranks, json_string(result.reason), result.standing.seconds,
+                     result.seed, result.ranks, result.pooled, json_string(result.reason), result.standing.seconds,
                      result.solve_seconds, result.simulated_seconds, messages.external, messages.internal,
                      messages.control, messages.bytes, join(types, ", "), join(agents, ","));
 }

@@ -63,7 +63,8 @@ struct Result {
   Standing standing;
   std::vector<Assigned> assignment;
   std::string algorithm;
-  std::string reason;  ///< why that algorithm ran
+  std::string reason;   ///< why that algorithm ran
+  bool pooled = false;  ///< agents of one rank were taken as one
   std::string reformulation;
   std::uint64_t seed = 0;
   int ranks = 1;

@@ -70,10 +70,11 @@ void Saver::open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const
   open_ = true;
 }
 
-void Saver::set_algorithm(const std::string& algorithm, const std::string& reason) {
+void Saver::set_choice(const Choice& choice) {
   const std::lock_guard lock(mutex_);
-  outline_.algorithm = algorithm;
-  outline_.reason = reason;
+  outline_.algorithm = choice.algorithm;
+  outline_.reason = choice.reason;
+  outline_.pooled = choice.pooled;
 }
 
 // Called under the ledger's lock, which is enough; taking ours too would invert their order.

@@ -3,6 +3,7 @@
 
 #include <cstdio>
 
+#include "runtime/planning/stages.hpp"
 #include "runtime/run.hpp"
 #include "runtime/solutions/decoder.hpp"
 #include "runtime/solutions/incumbents.hpp"
@@ -27,7 +28,7 @@ class Saver {
   void open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const Decoder> decoder,
             std::vector<OwnAgent> agents);
   void note_warm_start_read() { warm_start_read_ = true; }
-  void set_algorithm(const std::string& algorithm, const std::string& reason);
+  void set_choice(const Choice& choice);
   void write_trace(std::string_view lines);
 
   /// Does what is due: saving is rate-limited. With `now`, saves whatever is new.

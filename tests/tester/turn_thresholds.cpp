@@ -57,6 +57,12 @@ constexpr Knob kKnobs[]{
     KNOB(largest_mini_bucket, 1, 200),
     KNOB(search_steps, 1, 8),
     KNOB(halved_domain, 1, 4),
+    KNOB(longest_dive, 1, 4),
+    KNOB(open_bytes, 1, 500),
+    KNOB(projected_tuples, 1, 30),
+    KNOB(soft_head_start, 1e-9, 1e-6, false),
+    KNOB(shortest_turn, 1e-8, 1e-5, false),
+    KNOB(shared_rows, 0.1, 4, false),
     KNOB(doll_density, 0.001, 0.2, false),
     KNOB(unsolved_dolls, 0.05, 1, false),
     KNOB(doll_resolution, 0.01, 2),
@@ -96,7 +102,7 @@ constexpr Knob kKnobs[]{
     KNOB(reachable_work, 1, 1e5),
     KNOB(trial_seconds, 1e-4, 1e-3, false),
     KNOB(early_seconds, 1e-4, 1e-3, false),
-    KNOB(first_lookahead, 1, 100),
+    KNOB(pooled_table, 1, 100),
 };
 static_assert(std::size(kKnobs) * sizeof(double) == sizeof(Thresholds), "every threshold must be listed here");
 

@@ -1,0 +1,77 @@
+// The Russian doll search in a race. Every rank solves all dolls, and then its own parts of the last search.
+#include <cmath>
+
+#include "base/thresholds.hpp"
+#include "local_solvers/race/contender.hpp"
+#include "local_solvers/russian_doll.hpp"
+
+namespace mva::core::race {
+namespace {
+
+constexpr double kMeasurable = 2e-5;  // seconds
+constexpr int kDollsPerTrend = 4;
+
+class DollContender final : public Contender {
+ public:
+  explicit DollContender(const Setup& setup)
+      : setup_(setup), solver_(setup.problem, setup.resources), parts_(static_cast<int>(thresholds.doll_tasks)) {}
+
+  void take_turn(double seconds) override {
+    const Stopwatch turn;
+    for (bool first = true; done_ < parts_ && (first || turn.seconds() < seconds); first = false) {
+      const Stopwatch watch;
+      if (solver_.solve_next_doll()) {
+        note_doll(watch.seconds());
+      } else {
+        solve_part();
+        searched_ += watch.seconds();
+        forecast_ = searched_ / done_ * (parts_ - done_);
+      }
+    }
+  }
+
+  void write(Report& report) override {
+    report.bound = done_ == parts_ ? kForbidden : 0;
+    report.forecast = forecast_;
+  }
+
+ private:
+  /// Each further variable makes a doll slower by about the same factor.
+  void note_doll(double seconds) {
+    if (seconds < kMeasurable || solver_.dolls_left() < thresholds.unsolved_dolls * count(setup_.problem.sizes)) return;
+    totals_.push_back(seconds + (totals_.empty() ? 0 : totals_.back()));
+    if (count(totals_) < kDollsPerTrend + 2) return;
+    const double factor = std::pow(totals_.back() / totals_.end()[-1 - kDollsPerTrend], 1.0 / kDollsPerTrend);
+    forecast_ = totals_.back() * std::pow(factor, solver_.dolls_left()) / setup_.team.ranks;
+  }
+
+  void solve_part() {
+    const Team& team = setup_.team;
+    Row row{std::vector<Value>(setup_.problem.sizes.size()), Score::of(kForbidden), setup_.incumbent.target()};
+    const auto keep = [&] { setup_.incumbent.offer(row.score.exact(), row.values); };
+    try {
+      solver_.solve_part(row, done_ * team.ranks + team.rank, parts_ * team.ranks);
+    } catch (const Interrupted&) {
+      keep();
+      throw;
+    }
+    keep();
+    ++done_;
+  }
+
+  Setup setup_;
+  RussianDollSolver solver_;
+  int parts_;  // of this rank
+  int done_ = 0;
+  std::vector<double> totals_;  // seconds up to each doll
+  double searched_ = 0;
+  double forecast_ = 1e300;
+};
+
+}  // namespace
+
+std::unique_ptr<Contender> doll_contender(const Setup& setup) {
+  return RussianDollSolver::suits(setup.problem) ? std::make_unique<DollContender>(setup) : nullptr;
+}
+
+}  // namespace mva::core::race

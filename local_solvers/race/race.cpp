@@ -1,0 +1,125 @@
+#include "local_solvers/race/race.hpp"
+
+#include <algorithm>
+
+#include "base/thresholds.hpp"
+
+namespace mva::core::race {
+namespace {
+
+constexpr double kLeastShare = 0.08;
+constexpr double kLargestShare = 3;
+constexpr double kLongestTurn = 0.05;
+constexpr double kFarOff = 30;  // a proof that is forecast at this many times the time so far
+
+}  // namespace
+
+Race::Race(Component problem, Cost cutoff, Terms terms, Resources& resources)
+    : problem_(std::move(problem)), terms_(std::move(terms)), resources_(resources), incumbent_(cutoff) {
+  const Setup setup{problem_,       incumbent_,   terms_.team,    resources,
+                    terms_.threads, terms_.bytes, terms_.horizon, terms_.shrink};
+  lanes_.push_back({soft_contender(setup), -terms_.head_start - thresholds.soft_head_start});
+  lanes_.push_back({batch_contender(setup)});
+  if (auto doll = doll_contender(setup)) lanes_.push_back({std::move(doll)});
+}
+
+void Race::offer(std::span<const Value> values) {
+  incumbent_.offer(price(problem_.functions, values).exact(), values);
+}
+
+double Race::forecast() const {
+  double least = 1e300;
+  for (const Lane& lane : lanes_) least = std::min(least, lane.forecast);
+  return least;
+}
+
+/// Soft arc consistency has no forecast. It gets more the further off the others' proofs are, and most while nothing
+/// has been found, since it is the best at hard constraints.
+double Race::share_of(std::size_t lane) const {
+  if (lane > 0) return lanes_[lane].forecast <= forecast() ? 1 : kLeastShare;
+  if (lanes_[0].charged < 0) return 1;
+  return solved_ ? std::clamp(forecast() / (kFarOff * seconds_), kLeastShare, kLargestShare) : kLargestShare;
+}
+
+std::vector<Report> Race::exchange(Report own) const {
+  std::vector<Report> all;
+  if (terms_.team.ranks == 1) {
+    all.push_back(std::move(own));
+    return all;
+  }
+  own.values = incumbent_.values();
+  for (const std::string& bytes : terms_.team.exchange(wire::encode(own))) all.push_back(wire::decode<Report>(bytes));
+  return all;
+}
+
+void Race::take_turn() {
+  const auto behind = [](const Lane& a, const Lane& b) { return a.charged < b.charged; };
+  last_ = std::min_element(lanes_.begin(), lanes_.end(), behind) - lanes_.begin();
+  Lane& lane = lanes_[last_];
+  const double share = share_of(last_);
+  const Stopwatch watch;
+  Report own;
+  try {
+    resources_.stop.check();
+    lane.contender->take_turn(std::max({std::min(std::min(share, 1.0) * seconds_ / 4, kLongestTurn),
+                                        thresholds.shortest_turn, 20 * terms_.team.message_seconds}));
+  } catch (const Interrupted&) {
+    own.stopped = true;
+  }
+  lane.contender->write(own);
+  own.seconds = watch.seconds();
+  own.cost = incumbent_.target();
+
+  std::vector<Report> all = exchange(std::move(own));
+  Report merged;
+  merged.bound = kForbidden;
+  for (const Report& report : all) {
+    merged.stopped = merged.stopped || report.stopped;
+    merged.seconds = std::max(merged.seconds, report.seconds);
+    merged.cost = std::min(merged.cost, report.cost);
+    merged.bound = std::min(merged.bound, report.bound);
+    if (!report.values.empty()) incumbent_.offer(report.cost, report.values);
+  }
+  lane.forecast = all[0].forecast;
+  lane.contender->hear(all);
+  lane.charged += merged.seconds / share;
+  seconds_ += merged.seconds;
+  bound_ = std::max(bound_, merged.bound);
+  solved_ = merged.cost < kForbidden;
+  over_ = bound_ >= merged.cost;
+  if (over_) lanes_.clear();
+  if (merged.stopped) throw Interrupted();
+}
+
+void RaceSolver::solve_row(Row& row, const Terms& terms) {
+  std::unique_ptr<Race> own;
+  std::unique_ptr<Race>& race = component_.boundary == 0 ? only_row_ : own;
+  // A row that a solution uses may come back with a higher cutoff than its race had.
+  if (!race || (race->incumbent().values().empty() && race->incumbent().target() < row.target()))
+    race = std::make_unique<Race>(component_.row_problem(row.values), row.target(), terms, resources_);
+  race->offer(std::span(row.values).subspan(component_.boundary));
+  const auto keep = [&] {
+    if (!race->incumbent().values().empty()) row.offer(component_, race->incumbent().values());
+    if (component_.boundary == 0) lower_bound_ = std::max(lower_bound_, race->bound());
+  };
+  try {
+    while (!race->over()) race->take_turn();
+  } catch (const Interrupted&) {
+    keep();
+    throw;
+  }
+  keep();
+  row.solved = true;
+  head_start_ = race->won_by_soft() ? std::max(head_start_.load(), race->seconds()) : head_start_ / 2;
+}
+
+void RaceSolver::solve(std::span<Row> rows) {
+  const int threads = threads_per_row(rows, resources_);
+  const double at_once = std::min(count(rows), resources_.threads.count());
+  const double bytes = std::min(bytes_, resources_.memory.available()) / at_once;
+  resources_.threads.for_each(rows.size(), true, [&](std::size_t r) {
+    solve_row(rows[r], {threads, bytes, shrink_, 1e300, head_start_});
+  });
+}
+
+}  // namespace mva::core::race

@@ -1,0 +1,79 @@
+// Where no forecast tells which search will prove a row first, they take turns, and share their best solution.
+//
+// A bound is one method's alone: the least over the parts that the ranks hold of its search. All ranks take the same
+// method's turn, since they choose from the same reports. The clock decides only whose turn it is.
+#pragma once
+
+#include "local_solvers/race/contender.hpp"
+
+namespace mva::core::race {
+
+struct Terms {
+  int threads = 1;
+  double bytes = 1e9;
+  bool shrink = true;
+  double horizon = 1e300;  ///< the seconds that there are in all
+  double head_start = 0;   ///< the seconds that soft arc consistency gets first, beyond a moment
+  Team team = {};
+};
+
+class Race {
+ public:
+  /// `problem` has no boundary.
+  Race(Component problem, Cost cutoff, Terms terms, Resources& resources);
+
+  void offer(std::span<const Value> values);
+  /// All ranks of the team call it together, and all are interrupted if one is.
+  void take_turn();
+
+  const Incumbent& incumbent() const { return incumbent_; }
+  Cost bound() const { return std::min(bound_, incumbent_.target()); }
+  bool over() const { return over_; }
+  /// The seconds that it still needs, as far as a method can tell.
+  double forecast() const;
+  double seconds() const { return seconds_; }
+  bool won_by_soft() const { return over_ && last_ == 0; }
+
+ private:
+  struct Lane {
+    std::unique_ptr<Contender> contender;
+    double charged = 0;  // its seconds, divided by its share at the time
+    double forecast = 1e300;
+  };
+
+  double share_of(std::size_t lane) const;
+  std::vector<Report> exchange(Report own) const;
+
+  Component problem_;
+  Terms terms_;
+  Resources& resources_;
+  Incumbent incumbent_;
+  std::vector<Lane> lanes_;
+  std::size_t last_ = 0;
+  Cost bound_ = 0;
+  bool solved_ = false;  // these three are the same on all ranks
+  bool over_ = false;
+  double seconds_ = 0;
+};
+
+class RaceSolver : public RowSolver {
+ public:
+  RaceSolver(const Component& component, double bytes, bool shrink, Resources& resources)
+      : component_(component), bytes_(bytes), shrink_(shrink), resources_(resources) {}
+
+  void solve(std::span<Row> rows) override;
+  Cost lower_bound() const override { return lower_bound_; }
+
+ private:
+  void solve_row(Row& row, const Terms& terms);
+
+  const Component& component_;
+  double bytes_;
+  bool shrink_;
+  Resources& resources_;
+  std::unique_ptr<Race> only_row_;  // without a boundary, the race goes on from stage to stage
+  Cost lower_bound_ = 0;
+  std::atomic<double> head_start_ = 0;
+};
+
+}  // namespace mva::core::race

@@ -1,0 +1,120 @@
+// Joins the members' functions, cuts them into parts, and hands solutions back.
+#include "runtime/execution/pool.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "agents/components.hpp"
+#include "base/thresholds.hpp"
+
+namespace mva::core {
+namespace {
+
+double unmerged_entries(const Shape& shape) {
+  double entries = 1;
+  for (const Axis& axis : shape) entries *= count(axis.class_of);
+  return entries;
+}
+
+CostTable unpacked(const PackedTable& table) {
+  CostTable plain;
+  for (const Axis& axis : table.shape()) {
+    plain.scope.push_back(axis.variable);
+    plain.sizes.push_back(count(axis.class_of));
+  }
+  std::vector<Value> tuple(plain.scope.size());
+  do {
+    plain.costs.push_back(table.at([&](int variable) { return tuple[plain.position(variable)]; }));
+  } while (next_tuple(tuple, plain.sizes));
+  return plain;
+}
+
+}  // namespace
+
+Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutoff, bool with_tables)
+    : hosting_(hosting), members_(std::move(members)), firsts_{0} {
+  Subproblem whole;
+  std::map<int, int> number_of;  // by InterfaceId
+  for (const HostedAgent* agent : members_) {
+    const Subproblem& own = agent->subproblem();
+    const std::vector<Shape> shapes = agent->proof_table->shapes();
+    const auto is_small = [](const Shape& shape) { return unmerged_entries(shape) <= thresholds.pooled_table; };
+    tabled_.push_back(with_tables && own.interface_count > 0 && std::all_of(shapes.begin(), shapes.end(), is_small));
+    for (int v = 0; v < own.interface_count; ++v) number_of[own.public_ids[v]] = firsts_.back() + v;
+    whole.sizes.insert(whole.sizes.end(), own.sizes.begin(),
+                       own.sizes.begin() + (tabled_.back() ? own.interface_count : own.own_count));
+    firsts_.push_back(count(whole.sizes));
+  }
+  whole.own_count = count(whole.sizes);
+  whole.public_ids.resize(whole.sizes.size());
+
+  const auto chosen = hosting.rank.kept.chosen().second;
+  double entries = 0;
+  for (std::size_t m = 0; m < members_.size(); ++m) {
+    hosting.resources.stop.check();
+    const HostedAgent& agent = *members_[m];
+    const Subproblem& own = agent.subproblem();
+    std::vector<CostTable> functions = tabled_[m] ? std::vector<CostTable>() : own.local;
+    if (tabled_[m]) {
+      agent.proof_table->aim(
+          chosen.contains(agent.id) ? agent.reduction->approximate(chosen.at(agent.id)) : std::vector<Value>(), cutoff);
+      for (const PackedTable& table : agent.proof_table->whole(std::vector<Value>(own.interface_count, kNoValue)))
+        functions.push_back(unpacked(table));
+    }
+    for (const CostTable& table : own.shared) {
+      const auto is_earlier = [&](int v) { return hosting.skeleton.owner(own.public_ids[v]) < agent.id; };
+      if (std::none_of(table.scope.begin(), table.scope.end(), is_earlier)) functions.push_back(table);
+    }
+    for (CostTable& table : functions) {
+      for (int& v : table.scope) v = v < own.own_count ? firsts_[m] + v : number_of.at(own.public_ids[v]);
+      entries += static_cast<double>(table.costs.size());
+      whole.local.push_back(std::move(table));
+    }
+  }
+  lease_ = hosting.resources.memory.take(2 * entries * sizeof(Cost), "pooling the agents' functions");
+  if (hosting.options.shrink && members_.size() > 1) {
+    std::vector<std::vector<Value>> all;
+    for (const int size : whole.sizes) all.push_back(Axis::plain(0, size).class_of);
+    reduction_.emplace(whole, all);
+  } else {
+    reduction_.emplace(std::move(whole));
+  }
+  std::vector<const CostTable*> constants;
+  for (const auto& functions : group_functions(reduction_->subproblem, constants))
+    parts.push_back(component_of(reduction_->subproblem, functions, variables_.emplace_back()));
+  for (const CostTable* table : constants) constant_ = add(constant_, table->costs[0]);
+  reduction_->subproblem.local = {};
+}
+
+Pool::ByPart Pool::earlier() const {
+  const auto chosen = hosting_.rank.kept.chosen().second;
+  std::vector<Value> all;
+  for (std::size_t m = 0; m < members_.size(); ++m) {
+    if (!chosen.contains(members_[m]->id)) return {};
+    const std::vector<Value> own = members_[m]->reduction->approximate(chosen.at(members_[m]->id));
+    all.insert(all.end(), own.begin(), own.begin() + firsts_[m + 1] - firsts_[m]);
+  }
+  all = reduction_->approximate(all);
+  ByPart values;
+  for (const std::vector<int>& variables : variables_) {
+    values.emplace_back();
+    for (const int variable : variables) values.back().push_back(all[variable]);
+  }
+  return values;
+}
+
+void Pool::share(const ByPart& values, SolutionKey key) const {
+  std::vector<Value> all(firsts_.back());
+  for (std::size_t part = 0; part < values.size(); ++part) {
+    for (std::size_t v = 0; v < values[part].size(); ++v) all[variables_[part][v]] = values[part][v];
+  }
+  all = reduction_->restore(all);
+  for (std::size_t m = 0; m < members_.size(); ++m) {
+    const HostedAgent& agent = *members_[m];
+    std::vector<Value> own(all.begin() + firsts_[m], all.begin() + firsts_[m + 1]);
+    hosting_.share(agent, key,
+                   agent.reduction->restore(tabled_[m] ? agent.proof_table->solution(own) : std::move(own)));
+  }
+}
+
+}  // namespace mva::core

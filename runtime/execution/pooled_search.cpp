@@ -1,0 +1,161 @@
+// Forms the pools, gives their races turns, and reports what they find.
+#include "runtime/execution/pooled_search.hpp"
+
+#include <algorithm>
+
+#include "base/thresholds.hpp"
+
+namespace mva::core {
+namespace {
+
+constexpr double kShareOfMemory = 0.8;
+
+/// What rank 0 hands to the ranks that help.
+struct Handout {
+  bool ready = false;
+  std::vector<Component> parts;
+  double horizon = 0;
+  double message_seconds = 0;
+  MVA_FIELDS(ready, parts, horizon, message_seconds)
+};
+
+}  // namespace
+
+bool PooledSearch::run(const StageOrder& order) {
+  Rank& rank = hosting_.rank;
+  const Stopwatch watch;
+  rank.ending.begin(order.number, order.cut_short ? order.seconds : std::nullopt);
+  try {
+    if (!started_) start_races(order);
+    take_turns(order);
+  } catch (const Interrupted&) {
+    // All that was found has been reported.
+  }
+  charge(watch.seconds());
+  // Rank 0 keeps the deadline, so it stays in the stage until all are done.
+  const std::vector<int> ended = rank.collectives.gather(started_ && over() ? 1 : 0);
+  rank.ending.leave();
+  return std::count(ended.begin(), ended.end(), 0) == 0;
+}
+
+void PooledSearch::form_pools(const StageOrder& order) {
+  std::map<int, std::vector<const HostedAgent*>> groups;
+  for (const HostedAgent& agent : hosting_.agents) groups[agent.group].push_back(&agent);
+  for (auto group = std::next(groups.begin(), count(entries_)); group != groups.end(); ++group) {
+    const Cost cutoff = order.cutoffs.at(group->first);
+    entries_.push_back({std::make_unique<Pool>(hosting_, group->second, cutoff, order.fills_tables), cutoff});
+  }
+}
+
+void PooledSearch::start_races(const StageOrder& order) {
+  Collectives& all = hosting_.rank.collectives;
+  const std::optional<double> limit = hosting_.options.time_limit;
+  Handout handout{true, {}, limit ? *limit - hosting_.rank.caller.started.seconds() : 1e290, message_seconds_};
+  race::Terms terms{hosting_.resources.threads.count(), 0, hosting_.options.shrink, handout.horizon};
+  try {
+    form_pools(order);
+  } catch (const Interrupted&) {
+    handout.ready = false;
+  }
+  if (hosting_.ownerless) {
+    if (all.leads() && handout.ready) handout.parts = std::exchange(entries_.at(0).pool->parts, {});
+    handout = all.broadcast(std::move(handout));
+    if (!all.leads() && handout.ready) entries_.push_back({nullptr, order.cutoffs.at(0)});
+    terms.team = {hosting_.rank.link.seat().rank, all.size(), handout.message_seconds,
+                  [&all](std::string own) { return all.broadcast(all.gather(std::move(own))); }};
+  }
+  if (!handout.ready) throw Interrupted();
+
+  const auto parts_of = [&](const Entry& entry) -> auto& {
+    return hosting_.ownerless ? handout.parts : entry.pool->parts;
+  };
+  double bits = 1e-9;
+  for (const Entry& entry : entries_) {
+    for (const Component& part : parts_of(entry)) bits += part.bits();
+  }
+  const double bytes = kShareOfMemory * hosting_.resources.memory.available();
+  for (Entry& entry : entries_) {
+    for (Component& part : std::exchange(parts_of(entry), {})) {
+      terms.bytes = bytes * part.bits() / bits;
+      entry.races.push_back(std::make_unique<race::Race>(std::move(part), entry.cutoff, terms, hosting_.resources));
+    }
+  }
+  started_ = true;
+}
+
+bool PooledSearch::over() const {
+  return std::all_of(entries_.begin(), entries_.end(), [](const Entry& entry) {
+    return std::all_of(entry.races.begin(), entry.races.end(), [](const auto& race) { return race->over(); });
+  });
+}
+
+/// It goes by the races' own clocks and forecasts, on which the ranks of a team agree.
+void PooledSearch::take_turns(const StageOrder& order) {
+  for (Entry& entry : entries_) {
+    const Pool::ByPart earlier = entry.pool ? entry.pool->earlier() : Pool::ByPart();
+    for (std::size_t part = 0; part < earlier.size(); ++part) entry.races[part]->offer(earlier[part]);
+    entry.announced = order.cutoffs.at(entry.pool ? entry.pool->group() : 0);
+    report(entry, order);
+  }
+  for (double spent = 0, forecast = 0; !over();) {
+    if (order.patience && spent > std::min(thresholds.trial_seconds, *order.patience / 4) &&
+        forecast > 2 * *order.patience)
+      return;
+    forecast = 0;
+    for (Entry& entry : entries_) {
+      bool stopped = false;
+      const auto is_open = [](const auto& race) { return !race->over(); };
+      if (std::none_of(entry.races.begin(), entry.races.end(), is_open)) continue;
+      for (auto race = entry.races.begin(); race != entry.races.end() && !stopped; ++race) {
+        const double before = (*race)->seconds();
+        try {
+          if (is_open(*race)) (*race)->take_turn();
+        } catch (const Interrupted&) {
+          stopped = true;
+        }
+        spent += (*race)->seconds() - before;
+        forecast += is_open(*race) ? (*race)->forecast() : 0;
+      }
+      report(entry, order);
+      if (stopped) throw Interrupted();
+    }
+  }
+}
+
+void PooledSearch::report(Entry& entry, const StageOrder& order) {
+  if (!entry.pool) return;
+  Cost bound = entry.pool->constant();
+  Cost cost = bound;
+  Pool::ByPart values;
+  for (const auto& race : entry.races) {
+    bound = add(bound, race->bound());
+    cost = values.emplace_back(race->incumbent().values()).empty() ? kForbidden : add(cost, race->incumbent().target());
+  }
+  const int group = entry.pool->group();
+  Incumbents& incumbents = hosting_.rank.incumbents;
+  try {
+    if (cost < entry.announced) {
+      const SolutionKey key{order.number, ++solutions_};
+      entry.pool->share(values, key);
+      incumbents.write_news([&](News& news) { news.prices.push_back({group, key, entry.announced = cost}); });
+    }
+  } catch (const Interrupted&) {
+    // A row was evicted and there is no time to solve it again. The next stage starts by reporting.
+  }
+  incumbents.write_news([&](News& news) {
+    news.bounds.push_back({group, kNoSolution, std::min(bound, entry.cutoff)});
+  });
+}
+
+/// A pool is one computer, so its members' clocks move together, and they share the work.
+void PooledSearch::charge(double seconds) {
+  double clock = 0;
+  for (const HostedAgent& agent : hosting_.agents) clock = std::max(clock, agent.clock);
+  for (HostedAgent& agent : hosting_.agents) {
+    agent.clock = clock + seconds;
+    agent.seconds.local += seconds / count(hosting_.agents);
+    agent.raced = true;
+  }
+}
+
+}  // namespace mva::core

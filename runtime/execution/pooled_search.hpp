@@ -1,0 +1,40 @@
+// A stage without messages: each rank races its pools' parts. If nobody owns anything, all ranks race rank 0's
+// together.
+#pragma once
+
+#include "local_solvers/race/race.hpp"
+#include "runtime/execution/pool.hpp"
+
+namespace mva::core {
+
+/// It keeps its searches from stage to stage.
+class PooledSearch {
+ public:
+  PooledSearch(Hosting& hosting, double message_seconds) : hosting_(hosting), message_seconds_(message_seconds) {}
+
+  /// Collective. On rank 0, returns whether every search has ended.
+  bool run(const StageOrder& order);
+
+ private:
+  struct Entry {
+    std::unique_ptr<Pool> pool;  // null on a rank that only helps
+    Cost cutoff;
+    std::vector<std::unique_ptr<race::Race>> races = {};
+    Cost announced = kForbidden;
+  };
+
+  void form_pools(const StageOrder& order);
+  void start_races(const StageOrder& order);
+  void take_turns(const StageOrder& order);
+  void report(Entry& entry, const StageOrder& order);
+  void charge(double seconds);
+  bool over() const;
+
+  Hosting& hosting_;
+  double message_seconds_;
+  std::vector<Entry> entries_;
+  bool started_ = false;
+  SolutionId solutions_ = 0;
+};
+
+}  // namespace mva::core
