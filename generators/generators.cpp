@@ -7,78 +7,14 @@
 #include <numeric>
 #include <set>
 
-#include "base/random.hpp"
 #include "base/text.hpp"
-#include "model/builder.hpp"
-#include "model/limits.hpp"
+#include "generators/draft.hpp"
 #include "mva/error.hpp"
 
 namespace mva::core {
 namespace {
 
-using Arguments = Generator::Arguments;
-using Edges = std::set<std::pair<int, int>>;
-using Tuple = std::span<const Value>;
-
-int whole(const Arguments& arguments, const std::string& name) {
-  return static_cast<int>(arguments.at(name));
-}
-
-void check_size(double items) {
-  if (items > limits::kFunctions)
-    throw InputError(fmt::format("these parameters ask for {} variables or functions, past the limit of {}",
-                                 show_count(items), limits::kFunctions));
-}
-
-class Draft {
- public:
-  Draft(int domain, std::uint64_t seed)
-      : random(seed), builder_([](const std::string& /*warning*/) {}, never_), domain_(counting_domain(domain)) {}
-
-  int variable(std::string name, const std::string& agent) {
-    return builder_.add_variable({std::move(name), domain_, builder_.agent(agent)}, {});
-  }
-
-  /// `cost` is called once per tuple, in order, by finish().
-  void function(std::vector<int> scope, std::function<Amount(Tuple)> cost) {
-    const std::vector<int> sizes(scope.size(), count(*domain_));
-    builder_.add_function(fmt::format("c{}", functions_++), std::move(scope), {},
-                          [sizes, cost = std::move(cost)](std::span<Amount> entries) {
-                            std::vector<Value> tuple(sizes.size());
-                            for (Amount& entry : entries) {
-                              entry = cost(tuple);
-                              next_tuple(tuple, sizes);
-                            }
-                          });
-  }
-
-  Problem finish() { return builder_.finish(); }
-
-  Random random;
-
- private:
-  Stop never_;
-  ProblemBuilder builder_;
-  Domain domain_;
-  int functions_ = 0;
-};
-
-/// A random spanning tree, and then random edges up to the density.
-Edges connected_graph(int vertices, double density, Random& random) {
-  const double wanted = std::round(density * vertices * (vertices - 1) / 2);
-  check_size(wanted);
-  std::vector<int> order(vertices);
-  std::iota(order.begin(), order.end(), 0);
-  random.shuffle(order);
-  Edges edges;
-  for (int i = 1; i < vertices; ++i) edges.insert(std::minmax(order[i], order[random.below(i)]));
-  while (count(edges) < wanted) {
-    const int a = random.below(vertices);
-    const int b = random.below(vertices);
-    if (a != b) edges.insert(std::minmax(a, b));
-  }
-  return edges;
-}
+using namespace generating;
 
 /// Covers the edges with cliques of up to `arity` vertices, growing each greedily.
 std::vector<std::vector<int>> merge_cliques(Edges edges, int arity) {
@@ -212,16 +148,17 @@ Problem coloring_problem(const Arguments& arguments, std::uint64_t seed) {
   Draft draft(whole(arguments, "colors"), seed);
   for (int node = 0; node < nodes; ++node)
     draft.variable(fmt::format("n{}", node), fmt::format("a{}", std::int64_t{node} * agents / nodes));
-  const Amount clash = arguments.at("hard") > 0 ? Amount::forbidden() : Amount{1};
-  for (const auto& [a, b] : connected_graph(nodes, arguments.at("density"), draft.random))
+  const Edges edges = connected_graph(nodes, arguments.at("density"), draft.random);
+  for (const auto& [a, b] : edges) {
+    const Amount clash =
+        arguments.at("hard") > 0 ? Amount::forbidden() : Amount{1 + draft.random.below(whole(arguments, "weight"))};
     draft.function({a, b}, [=](Tuple t) { return t[0] == t[1] ? clash : Amount{}; });
+  }
   return draft.finish();
 }
 
-}  // namespace
-
-const std::vector<Generator>& generators() {
-  static const std::vector<Generator> all{
+std::vector<Generator> all_generators() {
+  std::vector<Generator> all{
       {"random",
        "Random graphs within and between agents, with costs from 1 to 1000",
        {{"agents", 4, 1, 1e6, true, "agents"},
@@ -253,9 +190,18 @@ const std::vector<Generator>& generators() {
         {"agents", 4, 1, 1e6, true, "agents"},
         {"colors", 3, 1, 4096, true, "colours"},
         {"density", 0.2, 0, 1, false, "share of the pairs of nodes that are joined"},
-        {"hard", 0, 0, 1, true, "1: a clash is forbidden; 0: it costs 1"}},
+        {"hard", 0, 0, 1, true, "1: a clash is forbidden; 0: it has a cost"},
+        {"weight", 1, 1, 1e9, true, "an edge's clash costs from 1 to this"}},
        coloring_problem},
   };
+  for (Generator& generator : wide_generators()) all.push_back(std::move(generator));
+  return all;
+}
+
+}  // namespace
+
+const std::vector<Generator>& generators() {
+  static const std::vector<Generator> all = all_generators();
   return all;
 }
 

@@ -50,7 +50,7 @@ class BatchAgent
   Demand on(const Turn& turn, AgentId /*from*/) {
     if (turn.tally.bounds_sent.empty()) {
       root_ = turn.tally.bound();
-      if (!settle(root_)) send_scout(tactics_.value().move().width);
+      if (!settle(root_)) send_scout(search::Scout::beam);
     } else if (join(turn.round)) {
       station_->lookahead.value().take_tally(turn.tally);
     }
@@ -215,8 +215,7 @@ class BatchAgent
   void offer(const search::Batch& batch) {
     if (batch.size() == 0 || batch.bounds()[batch.best()] >= std::min(best_, found_)) return;
     found_ = batch.bounds()[batch.best()];
-    tell(leader_,
-         NewSolution{station_->round.candidate, std::make_shared<const search::Batch>(batch.only(batch.best()))});
+    tell(leader_, NewSolution{station_->round.candidate, batch.only(batch.best())});
   }
 
   // The rest is the leader's.
@@ -235,12 +234,14 @@ class BatchAgent
     on(Terminate{}, self_);
   }
 
-  void send_scout(int width) { tell(line().front(), Scouting{round_, search::Scout::start(width, root_), best_}); }
+  void send_scout(search::Scout (*make)(int, Cost)) {
+    tell(line().front(), Scouting{round_, make(tactics_.value().move().width, root_), best_});
+  }
 
   Demand hear_scout(const Scouting& scouting) {
     if (settle(scouting.scout.complete() ? kForbidden : root_)) return {Kind::nothing};
-    if (scouting.scout.width > 0) {
-      send_scout(0);
+    if (!scouting.scout.is_probe) {
+      send_scout(search::Scout::probe);
       return {Kind::nothing};
     }
     tactics_.value().learn(scouting.scout.findings);
@@ -253,9 +254,9 @@ class BatchAgent
       round_ = {round_.number + 1, move.order, move.entries};
       tell(line().back(), Turn{round_, {std::vector<int>(group_.size())}});
     } else if (move.kind == Move::Kind::beam) {
-      send_scout(move.width);
+      send_scout(search::Scout::beam);
     } else if (move.kind == Move::Kind::search) {
-      tell(line().front(), Batches{round_, {search::Scout::start(0, root_).batch}, true, move.budget});
+      tell(line().front(), Batches{round_, {search::Batch::root(root_)}, true, move.budget});
       tell(line().front(), Front{round_, kForbidden});
     } else {
       end();

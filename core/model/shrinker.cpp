@@ -57,6 +57,10 @@ Shrinker::Shrinker(const Subproblem& subproblem)
   to_revise_ = hard_;
 }
 
+void Shrinker::restrict(int variable, int kept) {
+  remove(variable, std::vector(values_[variable].begin() + kept, values_[variable].end()));
+}
+
 void Shrinker::hear(std::span<const Removal> removed) {
   for (int variable = subproblem_.own_count; variable < count(values_); ++variable) {
     const auto [begin, end] =

@@ -6,7 +6,7 @@
 //   same time, because the condition still holds when a neighbour's domain shrinks. Of two equal values
 //   one stays, since a value goes only for one that is still there.
 //
-// Dominance is the only technique that may drop an optimal solution, and it always leaves another. It is over before
+// Only dominance and symmetry.hpp may drop an optimal solution, and they always leave another. They are over before
 // any table is built. All later ones take the smaller problem as the problem and keep each of its optimal solutions, or
 // else hold one that is as good, so none can drop the solution that another relied on. Ending early only leaves more
 // values. A warm start may use values that are gone: it is priced before, and afterwards serves only as a cost to beat.
@@ -27,6 +27,8 @@ class Shrinker {
  public:
   explicit Shrinker(const Subproblem& subproblem);
 
+  /// Before work(): keeps only the first `kept` values of one of the agent's own variables.
+  void restrict(int variable, int kept);
   /// Removes what it can, and returns what is news to the other agents. If stopped, it just ends early.
   std::vector<Removal> work(const Stop& stop);
   /// Takes in what all agents removed, in order of variable.

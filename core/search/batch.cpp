@@ -23,20 +23,20 @@ Batch::Batch(int words, std::size_t capacity)
       bounds_(std::make_unique_for_overwrite<Cost[]>(capacity)),
       columns_(std::make_unique_for_overwrite<Word[]>(words * capacity + kOverread)) {}
 
-Batch Batch::root(Cost bound) {
+SharedBatch Batch::root(Cost bound) {
   Batch batch(1, 1);
   batch.resize(1);
   *batch.bounds() = bound;
   *batch.column(0) = 0;
-  return batch;
+  return std::make_shared<const Batch>(std::move(batch));
 }
 
-Batch Batch::only(std::size_t row) const {
+SharedBatch Batch::only(std::size_t row) const {
   Batch one(words_, 1);
   one.resize(1);
   *one.bounds() = bounds()[row];
   for (int word = 0; word < words_; ++word) *one.column(word) = column(word)[row];
-  return one;
+  return std::make_shared<const Batch>(std::move(one));
 }
 
 std::size_t Batch::best() const {

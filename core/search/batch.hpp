@@ -38,7 +38,7 @@ class Batch {
   Batch() = default;
   Batch(int words, std::size_t capacity);
   /// The assignment of no variable.
-  static Batch root(Cost bound);
+  static std::shared_ptr<const Batch> root(Cost bound);
   static double bytes_for(int words) { return sizeof(Cost) + sizeof(Word) * static_cast<double>(words); }
 
   int words() const { return words_; }
@@ -55,7 +55,7 @@ class Batch {
   }
   /// The row with the least bound. There must be one.
   std::size_t best() const;
-  Batch only(std::size_t row) const;
+  std::shared_ptr<const Batch> only(std::size_t row) const;
 
   template <class Archive>
   void transfer(Archive& archive) {

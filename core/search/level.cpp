@@ -16,15 +16,10 @@ constexpr std::size_t kVectorBytes = 16;
 std::vector<PackedTable> add_small_ones(const MiniBucket& mini, double most_entries, Resources& resources) {
   std::vector<std::pair<Shape, std::vector<PackedTable>>> sums;
   for (const PackedTable& table : mini) {
-    const auto takes_it = [&](auto& sum) {
-      Shape both = sum.first;
-      absorb(both, table.shape());
-      if (entry_count(both) > most_entries) return false;
-      sum.first = std::move(both);
-      return true;
-    };
+    const auto takes_it = [&](const auto& sum) { return entry_count_with(sum.first, table.shape()) <= most_entries; };
     auto sum = std::find_if(sums.begin(), sums.end(), takes_it);
-    if (sum == sums.end()) sum = sums.insert(sum, {table.shape(), {}});
+    if (sum == sums.end()) sum = sums.emplace(sum);
+    absorb(sum->first, table.shape());
     sum->second.push_back(table);
   }
   std::vector<PackedTable> tables;

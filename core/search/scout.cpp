@@ -57,8 +57,12 @@ class Sieve {
 
 }  // namespace
 
-Scout Scout::start(int width, Cost bound) {
-  return {width, std::make_shared<const Batch>(Batch::root(bound))};
+Scout Scout::beam(int width, Cost bound) {
+  return {false, width, Batch::root(bound)};
+}
+
+Scout Scout::probe(int width, Cost bound) {
+  return {true, std::max(width / 2, static_cast<int>(thresholds.probe_rows)), Batch::root(bound)};
 }
 
 void Scout::pass(const Level& level, Cost cutoff, double extra, Random& random, const Stop& stop) {
@@ -67,9 +71,9 @@ void Scout::pass(const Level& level, Cost cutoff, double extra, Random& random, 
   findings.overhead += level.overhead;
   findings.bytes += level.bytes;
 
-  const auto most = static_cast<std::size_t>(width > 0 ? width : thresholds.probe_rows);
+  const auto most = static_cast<std::size_t>(width);
   const std::size_t rows = std::max<std::size_t>(1, kOffersAtOnce / level.size);
-  Sieve sieve(width > 0, random.next());
+  Sieve sieve(!is_probe, random.next());
   Offers offers;
   double seen = 0;
   bool thinned = false;

@@ -19,17 +19,19 @@ struct Findings {
 };
 
 struct Scout {
-  /// With a `width` of 0 it is a probe.
-  static Scout start(int width, Cost bound);
+  static Scout beam(int width, Cost bound);
+  /// To follow a beam of this width.
+  static Scout probe(int width, Cost bound);
   /// `extra` is the work that each assignment has caused on its way to this level.
   void pass(const Level& level, Cost cutoff, double extra, Random& random, const Stop& stop);
   bool complete() const { return weight == 1; }
 
+  bool is_probe = false;
   int width = 0;
   SharedBatch batch;
   double weight = 1;  ///< assignments that each one stands for
   Findings findings = {};
-  MVA_FIELDS(width, batch, weight, findings)
+  MVA_FIELDS(is_probe, width, batch, weight, findings)
 };
 
 }  // namespace mva::core::search

@@ -33,7 +33,9 @@ Means Means::for_variables(std::span<const int> sizes) {
 Tactics::Tactics(Means means, Allowance allowance) : means_(means), allowance_(allowance) {
   for (int order = 0; order < means.orders; ++order) contenders_.push_back({order});
   const double fitting = means.bytes / (means.levels * 2.0 * sizeof(Cost));
-  move_.entries = allowance.entries.value_or(std::clamp(fitting, 1.0, thresholds.first_entries));
+  // Small tables cost no less than these: what counts is the entries that are left of a sum.
+  const double first = thresholds.first_entries * std::clamp(means.domain * means.domain / 9, 1.0, 12.0);
+  move_.entries = allowance.entries.value_or(std::clamp(fitting, 1.0, first));
   move_.width = width_for(0);
 }
 
@@ -90,15 +92,16 @@ void Tactics::learn(const Findings& findings) {
   const auto total_with = [&](double factor) { return build_work(factor) + best.search / std::pow(factor, gain_); };
   const double grown = total_with(growth);
   forecast_ = growth == 1 ? best.search : std::min({best.search, grown, total_with(balance)});
+  const bool cheap_growth = growth > 1 && build_work(growth) < 2.5 * build_work(1);
   // What may go on tries that only perhaps pay. It grows with what has been spent, so that answers keep coming.
   const double stake = std::min({forecast_, allowance_.horizon / 3, 40 * build_work(1)});
 
   if (forecast_ > 10 * allowance_.patience && spent_ > allowance_.patience / 50) {
     move_.kind = Move::Kind::give_up;
-  } else if (untried != contenders_.end() &&
+  } else if (untried != contenders_.end() && !cheap_growth &&
              (tried + 1) * build_work(1) < kShareOfOrders * stake * (tried < 2 ? 2 : 1)) {
     build(untried->order, 1);
-  } else if (own <= 4 * best.search && width_for(stake) >= 4 * move_.width) {
+  } else if (!cheap_growth && own <= 4 * best.search && width_for(stake) >= 4 * move_.width) {
     move_.kind = Move::Kind::beam;
     move_.width = width_for(stake);
   } else if (growth > 1 && grown < own) {

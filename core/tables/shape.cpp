@@ -103,6 +103,22 @@ void absorb(Shape& shape, const Shape& term) {
   }
 }
 
+double entry_count_with(const Shape& shape, const Shape& term) {
+  double entries = entry_count(shape);
+  for (const Axis& axis : term) {
+    const auto own =
+        std::find_if(shape.begin(), shape.end(), [&](const Axis& a) { return a.variable == axis.variable; });
+    if (own == shape.end()) {
+      entries *= axis.classes;
+    } else if (own->classes < count(own->class_of)) {
+      Axis both = *own;
+      both.refine(axis);
+      entries = entries / own->classes * both.classes;
+    }
+  }
+  return entries;
+}
+
 void substitute(Axis& axis, const Substitution& by) {
   std::vector<Value> class_of;
   class_of.reserve(by.old_value.size());

@@ -34,6 +34,8 @@ double entry_count(const Shape& shape);
 Shape shape_of(const CostTable& table, bool merge);
 /// Makes `shape` fine enough to hold a table of shape `term` too.
 void absorb(Shape& shape, const Shape& term);
+/// The entries that `shape` would have after that.
+double entry_count_with(const Shape& shape, const Shape& term);
 /// See Substitution. The result may have two axes for one variable, and unused classes.
 void substitute(Axis& axis, const Substitution& by);
 

@@ -27,10 +27,9 @@ std::vector<std::vector<PackedTable>> group_tables(const std::vector<PackedTable
       stop.check();
       std::pair<double, std::size_t> least_growth{INFINITY, minis.size()};
       for (std::size_t m = 0; m < shapes.size(); ++m) {
-        Shape both = shapes[m];
-        absorb(both, table.shape());
-        const double growth = entry_count(both) / entry_count(shapes[m]);
-        if (growth == 1 || entry_count(both) <= largest) least_growth = std::min(least_growth, {growth, m});
+        const double both = entry_count_with(shapes[m], table.shape());
+        const double growth = both / entry_count(shapes[m]);
+        if (growth == 1 || both <= largest) least_growth = std::min(least_growth, {growth, m});
       }
       if (least_growth.second == minis.size()) {
         minis.emplace_back();

@@ -114,8 +114,7 @@ class BatchContender final : public Contender {
     setup_.incumbent.offer(complete.bounds()[row], values);
   }
 
-  search::Scout send(int width) {
-    search::Scout scout = search::Scout::start(width, root_);
+  search::Scout send(search::Scout scout) {
     int depth = 0;
     bool wide = false;
     for (const search::Level& level : levels_) {
@@ -131,8 +130,8 @@ class BatchContender final : public Contender {
   }
 
   void scout() {
-    send(move_.width);
-    if (setup_.team.rank == 0 && !exhausted_) tactics_->learn(send(0).findings);
+    send(search::Scout::beam(move_.width, root_));
+    if (setup_.team.rank == 0 && !exhausted_) tactics_->learn(send(search::Scout::probe(move_.width, root_)).findings);
   }
 
   void search_on(double seconds) {
@@ -141,7 +140,7 @@ class BatchContender final : public Contender {
           search::Frontier::slab_for(kShareOfFrontier * setup_.bytes, means_.levels, means_.words, setup_.threads);
       frontier_.emplace(levels_, slab, setup_.resources,
                         search::Share{share_depth_, setup_.team.rank, setup_.team.ranks});
-      frontier_->add(std::array{search::Scout::start(0, root_).batch}, true);
+      frontier_->add(std::array{search::Batch::root(root_)}, true);
       frontier_->close();
     }
     const Stopwatch watch;

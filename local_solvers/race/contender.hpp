@@ -18,15 +18,17 @@ struct Team {
 /// What a rank tells the others after a turn.
 struct Report {
   bool stopped = false;
+  bool solved = false;
   double seconds = 0;
   Cost cost = kForbidden;
   std::vector<Value> values;
   Cost bound = 0;           ///< on the rank's part, by this method alone
   double forecast = 1e300;  ///< the seconds that the method still needs
+  double next_turn = 0;     ///< the seconds that its next turn takes at least
   std::vector<Branch> branches;
   search::Move move;
   int share_depth = 0;
-  MVA_FIELDS(stopped, seconds, cost, values, bound, forecast, branches, move, share_depth)
+  MVA_FIELDS(stopped, solved, seconds, cost, values, bound, forecast, next_turn, branches, move, share_depth)
 };
 
 struct Setup {
@@ -52,6 +54,8 @@ class Contender {
 
 std::unique_ptr<Contender> soft_contender(const Setup& setup);
 std::unique_ptr<Contender> batch_contender(const Setup& setup);
+/// It only looks for a first solution. Null where nothing is forbidden.
+std::unique_ptr<Contender> breakout_contender(const Setup& setup);
 /// Null where the Russian doll search does not suit.
 std::unique_ptr<Contender> doll_contender(const Setup& setup);
 

@@ -8,7 +8,7 @@
 namespace mva::core::race {
 namespace {
 
-constexpr double kMeasurable = 2e-5;  // seconds
+constexpr double kMeasurable = 5e-6;  // seconds
 constexpr int kDollsPerTrend = 4;
 
 class DollContender final : public Contender {
@@ -18,14 +18,18 @@ class DollContender final : public Contender {
 
   void take_turn(double seconds) override {
     const Stopwatch turn;
-    for (bool first = true; done_ < parts_ && (first || turn.seconds() < seconds); first = false) {
+    for (bool first = true; done_ < parts_ && (first || turn.seconds() + next_turn_ < seconds); first = false) {
       const Stopwatch watch;
       if (solver_.solve_next_doll()) {
         note_doll(watch.seconds());
+        // The largest dolls are skipped, and the last search makes up for them.
+        const bool last = solver_.dolls_left() <= thresholds.unsolved_dolls * count(setup_.problem.sizes) + 1;
+        next_turn_ = last && forecast_ < 1e300 ? forecast_ / parts_ : watch.seconds() * factor_;
       } else {
         solve_part();
         searched_ += watch.seconds();
-        forecast_ = searched_ / done_ * (parts_ - done_);
+        next_turn_ = searched_ / done_;
+        forecast_ = next_turn_ * (parts_ - done_);
       }
     }
   }
@@ -33,6 +37,7 @@ class DollContender final : public Contender {
   void write(Report& report) override {
     report.bound = done_ == parts_ ? kForbidden : 0;
     report.forecast = forecast_;
+    report.next_turn = next_turn_;
   }
 
  private:
@@ -41,8 +46,8 @@ class DollContender final : public Contender {
     if (seconds < kMeasurable || solver_.dolls_left() < thresholds.unsolved_dolls * count(setup_.problem.sizes)) return;
     totals_.push_back(seconds + (totals_.empty() ? 0 : totals_.back()));
     if (count(totals_) < kDollsPerTrend + 2) return;
-    const double factor = std::pow(totals_.back() / totals_.end()[-1 - kDollsPerTrend], 1.0 / kDollsPerTrend);
-    forecast_ = totals_.back() * std::pow(factor, solver_.dolls_left()) / setup_.team.ranks;
+    factor_ = std::pow(totals_.back() / totals_.end()[-1 - kDollsPerTrend], 1.0 / kDollsPerTrend);
+    forecast_ = totals_.back() * std::pow(factor_, solver_.dolls_left()) / setup_.team.ranks;
   }
 
   void solve_part() {
@@ -64,6 +69,8 @@ class DollContender final : public Contender {
   int parts_;  // of this rank
   int done_ = 0;
   std::vector<double> totals_;  // seconds up to each doll
+  double factor_ = 2;
+  double next_turn_ = 0;
   double searched_ = 0;
   double forecast_ = 1e300;
 };

@@ -10,7 +10,8 @@ namespace {
 constexpr double kLeastShare = 0.08;
 constexpr double kLargestShare = 3;
 constexpr double kLongestTurn = 0.05;
-constexpr double kFarOff = 30;  // a proof that is forecast at this many times the time so far
+constexpr double kBreakoutSeconds = 0.3;  // after these, there is likely no solution to find
+constexpr double kFarOff = 30;            // a proof that is forecast at this many times the time so far
 
 }  // namespace
 
@@ -18,13 +19,17 @@ Race::Race(Component problem, Cost cutoff, Terms terms, Resources& resources)
     : problem_(std::move(problem)), terms_(std::move(terms)), resources_(resources), incumbent_(cutoff) {
   const Setup setup{problem_,       incumbent_,   terms_.team,    resources,
                     terms_.threads, terms_.bytes, terms_.horizon, terms_.shrink};
-  lanes_.push_back({soft_contender(setup), -terms_.head_start - thresholds.soft_head_start});
-  lanes_.push_back({batch_contender(setup)});
-  if (auto doll = doll_contender(setup)) lanes_.push_back({std::move(doll)});
+  lanes_.push_back({Method::soft, soft_contender(setup), -terms_.head_start - thresholds.soft_head_start});
+  lanes_.push_back({Method::batches, batch_contender(setup)});
+  lanes_.push_back({Method::breakout, breakout_contender(setup), -thresholds.soft_head_start / 2});
+  lanes_.push_back({Method::dolls, doll_contender(setup)});
+  std::erase_if(lanes_, [](const Lane& lane) { return !lane.contender; });
 }
 
 void Race::offer(std::span<const Value> values) {
-  incumbent_.offer(price(problem_.functions, values).exact(), values);
+  const Cost cost = price(problem_.functions, values).exact();
+  offered_ = offered_ || cost < kForbidden;
+  incumbent_.offer(cost, values);
 }
 
 double Race::forecast() const {
@@ -33,12 +38,13 @@ double Race::forecast() const {
   return least;
 }
 
-/// Soft arc consistency has no forecast. It gets more the further off the others' proofs are, and most while nothing
-/// has been found, since it is the best at hard constraints.
-double Race::share_of(std::size_t lane) const {
-  if (lane > 0) return lanes_[lane].forecast <= forecast() ? 1 : kLeastShare;
-  if (lanes_[0].charged < 0) return 1;
-  return solved_ ? std::clamp(forecast() / (kFarOff * seconds_), kLeastShare, kLargestShare) : kLargestShare;
+/// Soft arc consistency has no forecast. It gets more the further off the others' proofs are, and while nothing has
+/// been found, since it is the best at hard constraints.
+double Race::share_of(const Lane& lane) const {
+  if (lane.method == Method::breakout) return std::clamp(kBreakoutSeconds / seconds_, kLeastShare, kLargestShare);
+  if (lane.method != Method::soft) return lane.forecast <= forecast() ? 1 : kLeastShare;
+  if (lane.charged < 0 || !solved_ || forecast() >= 1e300) return 1;
+  return std::clamp(forecast() / (kFarOff * seconds_), kLeastShare, kLargestShare);
 }
 
 std::vector<Report> Race::exchange(Report own) const {
@@ -53,10 +59,10 @@ std::vector<Report> Race::exchange(Report own) const {
 }
 
 void Race::take_turn() {
-  const auto behind = [](const Lane& a, const Lane& b) { return a.charged < b.charged; };
-  last_ = std::min_element(lanes_.begin(), lanes_.end(), behind) - lanes_.begin();
-  Lane& lane = lanes_[last_];
-  const double share = share_of(last_);
+  const auto due = [&](const Lane& lane) { return lane.charged + lane.next_turn / share_of(lane); };
+  Lane& lane = *std::min_element(lanes_.begin(), lanes_.end(), [&](auto& a, auto& b) { return due(a) < due(b); });
+  last_ = lane.method;
+  const double share = share_of(lane);
   const Stopwatch watch;
   Report own;
   try {
@@ -69,6 +75,7 @@ void Race::take_turn() {
   lane.contender->write(own);
   own.seconds = watch.seconds();
   own.cost = incumbent_.target();
+  own.solved = own.solved || offered_ || !incumbent_.values().empty();
 
   std::vector<Report> all = exchange(std::move(own));
   Report merged;
@@ -81,13 +88,14 @@ void Race::take_turn() {
     if (!report.values.empty()) incumbent_.offer(report.cost, report.values);
   }
   lane.forecast = all[0].forecast;
+  lane.next_turn = all[0].next_turn;
   lane.contender->hear(all);
   lane.charged += merged.seconds / share;
   seconds_ += merged.seconds;
   bound_ = std::max(bound_, merged.bound);
-  solved_ = merged.cost < kForbidden;
+  solved_ = std::any_of(all.begin(), all.end(), [](const Report& report) { return report.solved; });
   over_ = bound_ >= merged.cost;
-  if (over_) lanes_.clear();
+  std::erase_if(lanes_, [&](const Lane& other) { return over_ || (solved_ && other.method == Method::breakout); });
   if (merged.stopped) throw Interrupted();
 }
 

@@ -32,16 +32,19 @@ class Race {
   /// The seconds that it still needs, as far as a method can tell.
   double forecast() const;
   double seconds() const { return seconds_; }
-  bool won_by_soft() const { return over_ && last_ == 0; }
+  bool won_by_soft() const { return over_ && last_ == Method::soft; }
 
  private:
+  enum class Method { soft, batches, dolls, breakout };
   struct Lane {
+    Method method;
     std::unique_ptr<Contender> contender;
     double charged = 0;  // its seconds, divided by its share at the time
     double forecast = 1e300;
+    double next_turn = 0;
   };
 
-  double share_of(std::size_t lane) const;
+  double share_of(const Lane& lane) const;
   std::vector<Report> exchange(Report own) const;
 
   Component problem_;
@@ -49,9 +52,10 @@ class Race {
   Resources& resources_;
   Incumbent incumbent_;
   std::vector<Lane> lanes_;
-  std::size_t last_ = 0;
+  Method last_ = Method::soft;
   Cost bound_ = 0;
-  bool solved_ = false;  // these three are the same on all ranks
+  bool offered_ = false;  // values that break no hard constraint, though they may be past the cutoff
+  bool solved_ = false;   // these three are the same on all ranks
   bool over_ = false;
   double seconds_ = 0;
 };

@@ -5,8 +5,49 @@
 
 #include "base/thresholds.hpp"
 #include "model/shrinker.hpp"
+#include "model/symmetry.hpp"
 
 namespace mva::core {
+
+namespace {
+
+/// Collective. By agent of this rank: its own variables, with the number of values that each keeps.
+std::vector<std::vector<std::pair<int, int>>> break_symmetry(Hosting& hosting) {
+  std::vector<std::vector<std::pair<int, int>>> kept(hosting.agents.size());
+  // It only helps a proof, and would change what local search does.
+  if (hosting.options.algorithm != "auto" && !algorithm_named(hosting.options.algorithm).proves) return kept;
+  std::vector<Cost> objections(hosting.groups.members.size());
+  for (const HostedAgent& agent : hosting.agents) {
+    if (objections[agent.group] == 0 && !is_symmetric(agent.part.subproblem, hosting.resources.stop))
+      objections[agent.group] = 1;
+  }
+  objections = hosting.rank.collectives.broadcast(hosting.rank.collectives.sum(std::move(objections)));
+  std::map<int, std::vector<std::vector<int>>> scopes;  // by group
+  for (const std::vector<InterfaceId>& scope : hosting.skeleton.scopes) {
+    const int group = hosting.groups.of_agent[hosting.skeleton.owner(scope[0])];
+    if (objections[group] == 0) scopes[group].emplace_back(scope.begin(), scope.end());
+  }
+  std::map<int, int> place_of;  // by InterfaceId
+  for (const auto& [group, own] : scopes) {
+    const std::vector<int> anchors = choose_anchors(own, hosting.skeleton.variables[own[0][0]].size() - 1);
+    for (int place = 0; place < count(anchors); ++place) place_of[anchors[place]] = place;
+  }
+  for (std::size_t index = 0; index < kept.size(); ++index) {
+    const Subproblem& own = hosting.agents[index].part.subproblem;
+    if (objections[hosting.agents[index].group] > 0) continue;
+    for (int v = 0; v < own.interface_count; ++v) {
+      if (place_of.contains(own.public_ids[v])) kept[index].emplace_back(v, place_of[own.public_ids[v]] + 1);
+    }
+    if (own.interface_count > 0) continue;
+    std::vector<std::vector<int>> local;
+    for (const CostTable& table : own.local) local.push_back(table.scope);
+    for (const int variable : choose_anchors(local, own.sizes[0] - 1))
+      kept[index].emplace_back(variable, count(kept[index]) + 1);
+  }
+  return kept;
+}
+
+}  // namespace
 
 void shrink_in_rounds(Hosting& hosting) {
   Collectives& collectives = hosting.rank.collectives;
@@ -14,13 +55,17 @@ void shrink_in_rounds(Hosting& hosting) {
     for (HostedAgent& agent : hosting.agents) agent.reduction.emplace(std::move(agent.part.subproblem));
     return;
   }
+  const auto kept = break_symmetry(hosting);
   const bool parallel = hosting.worth_threads();
   std::vector<std::optional<Shrinker>> shrinkers(hosting.agents.size());
   for (int round = 0; round < thresholds.shrink_rounds; ++round) {
     std::vector<std::vector<Removal>> news(shrinkers.size());
     hosting.for_each_agent(parallel && round == 0, [&](HostedAgent& agent, std::size_t index) {
       if (hosting.resources.stop.requested()) return;
-      if (round == 0) shrinkers[index].emplace(agent.part.subproblem);
+      if (round == 0) {
+        shrinkers[index].emplace(agent.part.subproblem);
+        for (const auto& [variable, values] : kept[index]) shrinkers[index]->restrict(variable, values);
+      }
       news[index] = shrinkers[index]->work(hosting.resources.stop);
     });
     std::vector<Removal> removed;

@@ -18,7 +18,7 @@ class FakeStages final : public Stages {
   std::vector<std::string> follow(const std::string& settings = "") {
     const Options options = caller_for({}, settings).job().options;
     limit_ = options.time_limit.value_or(1e6);
-    choice = follow_schedule(*this, {options});
+    choice = follow_schedule(*this, {options, 1, false, pooling});
     std::vector<std::string> lines;
     for (const auto& [name, seconds] : turns_) lines.push_back(fmt::format("{} {:.1f}", name, seconds));
     return lines;
@@ -33,42 +33,48 @@ class FakeStages final : public Stages {
     Outline outline;
     outline.predictable = predictable;
     outline.rows = 100;
+    outline.work = fill_needs * 1e9;
     return Survey{{outline}, {1e9}};
   }
 
   std::unique_ptr<Plan> plan(std::string_view algorithm, const Survey& /*survey*/,
                              const Parameters& /*parameters*/) override {
     auto plan = std::make_unique<FakePlan>();
-    if (algorithm == "dpop") plan->forecast = {dpop_forecast * 1e9, 1e9, 1e9, 1, std::vector(20, 1e9), ""};
-    if (algorithm == "afb" && !afb_fits) plan->forecast.refusal = "too long a line";
+    if (algorithm == "dpop") plan->forecast = {dpop_forecast * 1e9, 1e9, 1e9, 1, ""};
+    if (algorithm != "dpop" && !search_fits) plan->forecast.refusal = "too long a line";
     return plan;
   }
 
-  bool run(const StageRequest& request, const Plan& /*plan*/) override {
+  bool run(const StageRequest& request, const Plan& /*plan*/) override { return run_pooled(request); }
+
+  bool run_pooled(const StageRequest& request) override {
     const bool samples = request.algorithm == "dgibbs";
-    const double needed = samples                      ? request.parameters[kIterations] * 0.005
-                          : request.algorithm == "afb" ? afb_needs
-                                                       : dpop_needs;
+    const bool eliminates = request.algorithm == "dpop" && pooling != Pooling::lone_agents;
+    const bool gives_up = request.patience && request.algorithm != "afb" && search_needs > 2 * *request.patience;
+    const double needed = samples      ? request.parameters[kIterations] * 0.005
+                          : eliminates ? dpop_needs
+                          : gives_up   ? 0.5
+                                       : search_needs;
     const double taken = std::min({needed, request.cut_short ? *request.seconds : INFINITY, limit_ - now_});
     now_ = taken == limit_ - now_ ? limit_ : now_ + taken;
     if (turns_.empty() || turns_.back().first != request.algorithm) turns_.emplace_back(request.algorithm, 0);
     turns_.back().second += taken;
-    if (request.algorithm == "afb") lookaheads.push_back(request.parameters.given.at("lookahead"));
     if (samples && gains-- > 0) cost_ = std::min<Cost>(cost_, 1000) - 1;
-    proven_ = !samples && taken == needed;
-    return taken == needed;
+    proven_ = !samples && !gives_up && taken == needed;
+    return taken == needed && (!gives_up || request.algorithm == "batchbb");
   }
 
   // Seconds.
   double dpop_forecast = 1e9;
   double dpop_needs = 1e9;
-  double afb_needs = 1e9;
+  double search_needs = 1e9;
+  double fill_needs = 0;
   bool predictable = true;
-  bool afb_fits = true;
+  bool search_fits = true;
+  Pooling pooling = Pooling::none;
   int gains = 100;  ///< rounds of sampling that find something better
 
   Choice choice;
-  std::vector<double> lookaheads;
 
  private:
   struct FakePlan : Plan {
@@ -88,45 +94,58 @@ class FakeStages final : public Stages {
 
 TEST(RuntimeSchedule, AQuickDpopRunsAlone) {
   FakeStages stages;
-  stages.dpop_forecast = stages.dpop_needs = 0.1;
-  EXPECT_THAT(stages.follow(), ElementsAre("dpop 0.1"));
+  stages.dpop_forecast = stages.dpop_needs = 0.02;
+  EXPECT_THAT(stages.follow(), ElementsAre("dpop 0.0"));
   EXPECT_TRUE(stages.choice.finished);
 }
 
 TEST(RuntimeSchedule, AWrongForecastCostsTwoSecondsBeforeThereIsASolution) {
   FakeStages stages;
-  stages.dpop_forecast = 0.05;
+  stages.dpop_forecast = 0.02;
   stages.dpop_needs = 50;
   EXPECT_THAT(stages.follow(), ElementsAre("dpop 2.0", "dgibbs 0.1", "dpop 50.0"));
 }
 
-TEST(RuntimeSchedule, BeforeALongDpopAfbGetsAFifthOfItsTime) {
+TEST(RuntimeSchedule, BeforeALongDpopASearchIsTried) {
   FakeStages slow;
   slow.dpop_forecast = slow.dpop_needs = 20;
-  EXPECT_THAT(slow.follow(), ElementsAre("dgibbs 0.1", "afb 4.0", "dgibbs 1.2", "dpop 20.0"));
+  EXPECT_THAT(slow.follow(), ElementsAre("batchbb 0.5", "dgibbs 1.3", "dpop 20.0"));
+  EXPECT_EQ(slow.choice.algorithm, "dpop");
   FakeStages quick;
   quick.dpop_forecast = 20;
-  quick.afb_needs = 0.01;
-  EXPECT_THAT(quick.follow(), ElementsAre("dgibbs 0.1", "afb 0.0"));
-  EXPECT_EQ(quick.choice.algorithm, "afb");
+  quick.search_needs = 1;
+  EXPECT_THAT(quick.follow(), ElementsAre("batchbb 1.0"));
+  EXPECT_EQ(quick.choice.algorithm, "batchbb");
+}
+
+TEST(RuntimeSchedule, AProofInSightIsNotInterrupted) {
+  FakeStages stages;
+  stages.search_needs = 40;
+  EXPECT_THAT(stages.follow("time_limit=100"), ElementsAre("batchbb 40.0"));
+  EXPECT_FALSE(stages.choice.pooled);
 }
 
 TEST(RuntimeSchedule, WithNoProofInSightTheLastThirdOfTheTimeIsForSampling) {
   FakeStages stages;
   const std::vector<std::string> turns = stages.follow("time_limit=100");
-  EXPECT_THAT(turns, ElementsAre("dgibbs 0.1", "afb 2.0", "dgibbs 1.2", "afb 62.9", "dgibbs 10.8", "afb 23.0"));
+  EXPECT_THAT(turns, ElementsAre("batchbb 0.5", "dgibbs 1.3", "batchbb 63.8", "dgibbs 10.8", "batchbb 23.6"));
   EXPECT_EQ(stages.seconds(), 100);
   EXPECT_FALSE(stages.choice.finished);
-  EXPECT_TRUE(std::is_sorted(stages.lookaheads.begin(), stages.lookaheads.end()));
-  EXPECT_GT(stages.lookaheads.back(), stages.lookaheads.front());
 }
 
-TEST(RuntimeSchedule, UntilThereIsASolutionPlainAfbTakesTurns) {
+TEST(RuntimeSchedule, AgentsThatMayBePooledAreAndTheChoiceSaysSo) {
   FakeStages stages;
-  stages.gains = 0;
-  stages.follow("time_limit=30 lookahead=500");
-  EXPECT_THAT(stages.lookaheads, ::testing::Each(::testing::AnyOf(500, 0)));
-  EXPECT_NEAR(std::count(stages.lookaheads.begin(), stages.lookaheads.end(), 0), count(stages.lookaheads) / 2, 2);
+  stages.pooling = Pooling::groups;
+  stages.search_needs = 3;
+  EXPECT_THAT(stages.follow(), ElementsAre("pooled 3.0"));
+  EXPECT_TRUE(stages.choice.pooled);
+}
+
+TEST(RuntimeSchedule, WhereTheMvaTablesCannotBeFilledAfbSearches) {
+  FakeStages stages;
+  stages.fill_needs = 1e6;
+  stages.search_needs = 10;
+  EXPECT_THAT(stages.follow(), ElementsAre("dgibbs 0.1", "afb 2.0", "dgibbs 1.2", "afb 10.0"));
 }
 
 TEST(RuntimeSchedule, RowsOfUnknownCostGetATrialAndThenSampling) {
@@ -139,7 +158,7 @@ TEST(RuntimeSchedule, RowsOfUnknownCostGetATrialAndThenSampling) {
 
 TEST(RuntimeSchedule, WhereNoProofFitsItSamplesUntilNothingIsGained) {
   FakeStages stages;
-  stages.afb_fits = false;
+  stages.search_fits = false;
   stages.gains = 1;
   EXPECT_THAT(stages.follow(), ElementsAre("dgibbs 4.0"));
   EXPECT_TRUE(stages.choice.finished);

@@ -43,6 +43,8 @@ Choices draw_options(Dice& dice, int agents) {
   if (dice.chance(0.1)) options["threads"] = "2";
   if (dice.chance(0.04)) options["memory_limit"] = whole(dice.magnitude(3e3, 3e5));
   if (dice.chance(0.03)) options["device"] = dice.one_of({"gpu", "auto"});
+  if (dice.chance(0.4)) options["pool_agents"] = "off";
+  if (dice.chance(0.03)) options["latency"] = "1ms";
   if (dice.chance(options["algorithm"] == "afb" ? 0.5 : 0.15)) options["lookahead"] = whole(dice.magnitude(0.4, 300));
   if (agents > 0 && dice.chance(0.1))
     options[fmt::format("a{}:local_solver", dice.below(agents))] = draw_local_solver(dice);
@@ -61,7 +63,7 @@ void emphasise(Emphasis emphasis, Dice& dice, Trial& trial) {
     if (dice.chance(0.2)) options["algorithm"] = dice.one_of({"dgibbs", "dgibbs", "mgm"});
     return;
   }
-  options["algorithm"] = dice.one_of({"auto", "dpop", "afb", "afb"});
+  options["algorithm"] = dice.one_of({"auto", "dpop", "afb", "afb", "batchbb"});
   thresholds["all_rows_work"] = "0";
   thresholds["guess_sweeps"] = "1";  // a guess that is already optimal hides a search that goes wrong
   if (emphasis == Emphasis::pairs) {
@@ -76,6 +78,20 @@ void emphasise(Emphasis emphasis, Dice& dice, Trial& trial) {
   if (dice.chance(0.5)) thresholds["cache_share"] = dice.one_of({"1e-9", "1e-5"});
 }
 
+/// Scouts would finish a tiny search, and soft arc consistency would win every race before it began.
+void emphasise_search(Dice& dice, Trial& trial) {
+  for (const char* option : {"reformulation", "device", "memory_limit", "table"}) trial.options.erase(option);
+  trial.options["algorithm"] = dice.one_of({"auto", "auto", "batchbb"});
+  trial.options["local_solver"] = "auto";
+  Choices& thresholds = trial.thresholds;
+  for (const char* name : {"quick_work", "first_beam", "probe_rows"}) thresholds[name] = "1";
+  for (const char* name : {"table_share", "solver_share"}) thresholds.erase(name);
+  thresholds["first_entries"] = whole(dice.between(1, 4));
+  thresholds["values_compared"] = "0";
+  thresholds["soft_head_start"] = dice.one_of({"-1", "-1", "0", "1"});
+  thresholds["shortest_turn"] = "1e-9";
+}
+
 }  // namespace
 
 Trial Trial::draw(std::uint64_t seed) {
@@ -85,13 +101,15 @@ Trial Trial::draw(std::uint64_t seed) {
                             : dice.one_of({Emphasis::rows, Emphasis::rows, Emphasis::pairs, Emphasis::agents});
   Trial trial{Specimen::draw(seed, emphasis), {}, draw_thresholds(mix(seed, 3)), {}};
   Choices& conditions = trial.conditions;
-  const bool ownerless = dice.chance(0.08);
+  const bool searches = dice.chance(0.25);
+  const bool ownerless = dice.chance(searches ? 0.3 : 0.08);
   trial.options = draw_options(dice, ownerless ? 0 : trial.specimen.agents);
   emphasise(emphasis, dice, trial);
+  if (searches) emphasise_search(dice, trial);
   conditions["format"] =
       ownerless ? dice.one_of({"xcsp", "yaml", "wcsp", "wcsp"}) : dice.one_of({"xcsp", "xcsp", "yaml"});
-  if (ownerless) conditions["partition"] = whole(dice.between(1, 4));
-  if (dice.chance(0.12)) conditions["ranks"] = whole(dice.between(2, 4));
+  if (ownerless) conditions["partition"] = whole(searches ? 0 : dice.between(0, 4));
+  if (dice.chance(searches ? 0.4 : 0.12)) conditions["ranks"] = whole(dice.between(2, 4));
   if (dice.chance(0.7)) conditions["shuffle"] = whole(dice.below(1000));
   if (dice.chance(0.5)) conditions["instruction_set"] = whole(dice.below(4));
   if (dice.chance(0.2)) conditions["warm_start"] = dice.chance(0.3) ? "best" : whole(dice.below(1000));

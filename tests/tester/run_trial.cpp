@@ -2,7 +2,7 @@
 //
 // Conditions:
 //   format           xcsp, yaml or wcsp
-//   partition        the file names no owners, and is cut into this many agents
+//   partition        the file names no owners, and is cut into this many agents; 0 leaves that to the product
 //   split            it is solved from a split folder
 //   private_output   private values come back through the agents' own files
 //   ranks            threads joined by queues of bytes
@@ -127,7 +127,7 @@ class Run {
       const auto names = split(key, ':');
       settings.push_back({std::string(names.back()), value, names.size() > 1 ? std::string(names[0]) : ""});
     }
-    if (has("partition")) settings.push_back({"partition", text("partition")});
+    if (number("partition") > 0) settings.push_back({"partition", text("partition")});
     if (has("private_output")) settings.push_back({"private_output", folder_});
     if (has("warm_start") && write_warm_start()) settings.push_back({"warm_start", folder_ + "/warm.json"});
     Job job{Options(settings), nullptr, {}};
