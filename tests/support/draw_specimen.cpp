@@ -22,6 +22,7 @@ class Drawing {
 
   Specimen draw() {
     const int shape = emphasis_ == Emphasis::none ? dice_.below(10) : emphasis_ == Emphasis::agents ? 5 : 0;
+    if (emphasis_ != Emphasis::rows && dice_.chance(0.1)) colours_ = dice_.between(2, 4);
     emphasis_ == Emphasis::rows&& dice_.chance(0.7) ? competing_rows()
     : shape < 5                                     ? large_agents()
     : shape < 8                                     ? small_agents()
@@ -37,7 +38,7 @@ class Drawing {
       const bool may_merge = emphasis_ == Emphasis::none || v < interface_count_;
       inner_classes_.push_back(classes(made_.sizes[v], may_merge && dice_.chance(alike_inside)));
     }
-    for (Specimen::Table& table : made_.tables) fill(table);
+    for (Specimen::Table& table : made_.tables) colours_ > 0 ? fill_by_equality(table) : fill(table);
     place_costs();
     return made_;
   }
@@ -45,6 +46,8 @@ class Drawing {
  private:
   /// Returns its number, or -1 if brute force has enough to do.
   int add_variable(int owner, int size) {
+    if (colours_ > 0 && space_ * colours_ > kLargestSpace) return -1;
+    if (colours_ > 0) size = colours_;
     while (size > 1 && space_ * size > kLargestSpace) --size;
     if (size == 1 && space_ * 2 > kLargestSpace) return -1;
     space_ *= size;
@@ -197,6 +200,26 @@ class Drawing {
     }
   }
 
+  /// As in graph colouring, only which values are equal matters. Now and then only some renamings leave it as it is.
+  void fill_by_equality(Specimen::Table& table) {
+    const int flaw = dice_.chance(0.4 / static_cast<double>(made_.tables.size())) ? dice_.between(1, 2) : 0;
+    std::map<std::vector<int>, Specimen::Price> drawn;
+    std::size_t entries = 1;
+    for (const int variable : table.scope) entries *= made_.sizes[variable];
+    for (std::size_t at = 0; at < entries; ++at) {
+      const std::vector<int> tuple = made_.tuple(table, at);
+      std::vector<int> pattern;
+      for (const int value : tuple) {
+        pattern.push_back(static_cast<int>(std::find(tuple.begin(), tuple.end(), value) - tuple.begin()));
+        if (flaw > 0) pattern.push_back(flaw == 1 ? std::max(value, 1) : (value + colours_ - tuple[0]) % colours_);
+      }
+      const auto [cost, is_new] = drawn.try_emplace(pattern);
+      if (is_new && !dice_.chance(forbidden_))
+        cost->second = palette_[dice_.below(static_cast<int>(palette_.size()))] + shift_;
+      table.costs.push_back(cost->second);
+    }
+  }
+
   void place_costs() {
     made_.maximise = dice_.chance(0.2);
     // A cost keeps at most 18 digits if it has decimals.
@@ -211,6 +234,7 @@ class Drawing {
   Dice dice_;
   Emphasis emphasis_;
   Specimen made_;
+  int colours_ = 0;  // the size of all domains, if the values are interchangeable
   int interface_count_ = 0;
   double space_ = 1;
   std::vector<std::int64_t> palette_;

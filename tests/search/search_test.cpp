@@ -1,0 +1,162 @@
+#include <numeric>
+
+#include "base/thresholds.hpp"
+#include "search/frontier.hpp"
+#include "search/orders.hpp"
+#include "search/scout.hpp"
+#include "support/problems.hpp"
+#include "tables/dispatch.hpp"
+
+namespace mva::core::test {
+namespace {
+
+using namespace search;
+
+/// A component without a boundary as levels, in the order of its variables.
+struct Ladder {
+  Ladder(const Component& component, double entries, Resources& resources) {
+    const int variables = count(component.sizes);
+    Packing packing;
+    for (const int size : component.sizes) fields.push_back(packing.add(size));
+    std::vector<PackedTable> tables;
+    for (const CostTable& function : component.functions)
+      tables.emplace_back(function, shape_of(function, true), resources.memory);
+    Cost surplus = 0;
+    for (int variable = variables; variable-- > 0;) {
+      std::vector<PackedTable> bucket;
+      const auto has_it = [&](const PackedTable& table) { return table.mentions(variable); };
+      std::copy_if(tables.begin(), tables.end(), std::back_inserter(bucket), has_it);
+      std::erase_if(tables, has_it);
+      const SplitBucket split = split_bucket(bucket, variable, component.sizes[variable],
+                                             {entries, true, [&](int v) { return variables - v; }}, resources);
+      surplus += split.surplus;
+      tables.insert(tables.end(), split.minima.begin(), split.minima.end());
+      levels.emplace(
+          levels.begin(), split, [&](int v) { return fields[v]; }, resources);
+    }
+    for (const PackedTable& table : tables) root = add(root, table.entry(0));
+    root = without(root, surplus);
+  }
+
+  std::vector<Field> fields;
+  std::vector<Level> levels;
+  Cost root = 0;
+};
+
+std::vector<Offers::Offer> sorted_offers(void (*kernel)(const Extension&), const Level& level, const Batch& parents,
+                                         Cost cutoff) {
+  Offers offers;
+  kernel({level, parents, parents.size() / 7, parents.size(), cutoff, offers});
+  std::sort(offers.all().begin(), offers.all().end());
+  return {offers.all().begin(), offers.all().end()};
+}
+
+/// With their costs.
+std::map<std::vector<Value>, Cost> all_below(const Ladder& ladder, Cost cutoff, Share share, Resources& resources) {
+  Frontier frontier(ladder.levels, 50, resources, share);
+  frontier.add(std::array{Batch::root(ladder.root)}, true);
+  frontier.close();
+  std::map<std::vector<Value>, Cost> found;
+  while (!frontier.empty()) {
+    frontier.step(cutoff);
+    if (!frontier.output_due()) continue;
+    for (const SharedBatch& batch : frontier.take_output().batches) {
+      for (std::size_t row = 0; row < batch->size(); ++row) {
+        std::vector<Value> values;
+        for (const Field field : ladder.fields) values.push_back(batch->value(row, field));
+        EXPECT_TRUE(found.emplace(values, batch->bounds()[row]).second);
+      }
+    }
+  }
+  return found;
+}
+
+}  // namespace
+
+TEST(SearchKernel, AgreesWithTheReferenceForAnyDomainLaneAndInstructionSet) {
+  const InstructionSet widest = instruction_set();
+  std::set<std::size_t> lanes;
+  for (int seed = 0; seed < cases(60); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const int domain = std::array{2, 3, 8, 9, 17, 300}[seed % 6];
+    const int variables = domain > 20 ? 3 : domain > 4 ? 6 : 20;
+    const Cost largest = std::array<Cost, 5>{3, 4000, 100'000, 200'000'000, Cost{1} << 50}[seed % 5];
+    const Component component =
+        random_component(random, {0, variables, domain, domain > 4 ? 2 : 4, 3 * variables, seed % 4 * 0.03, largest});
+    Resources resources;
+    const Ladder ladder(component, 200, resources);
+    Scout scout = Scout::probe(1200, ladder.root);
+    for (const Level& level : ladder.levels) {
+      lanes.insert(lane_bytes(level.ceiling));
+      const Batch& parents = *scout.batch;
+      if (parents.size() == 0) break;
+      const Cost cutoff = seed % 7 == 0 ? kForbidden : add(parents.bounds()[random.below(count(parents))], largest / 2);
+      const auto expected = sorted_offers(extend_reference, level, parents, cutoff);
+      for (int set = 0; set <= static_cast<int>(widest); ++set) {
+        instruction_set() = static_cast<InstructionSet>(set);
+        EXPECT_EQ(sorted_offers(extend, level, parents, cutoff), expected);
+      }
+      scout.pass(level, kForbidden, 0, random, resources.stop);
+    }
+  }
+  EXPECT_EQ(lanes.size(), 3);
+}
+
+TEST(SearchFrontier, FindsEachAssignmentBelowTheCutoffOnceAndInOneShare) {
+  for (int seed = 0; seed < cases(40); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const Component component = random_component(random, {0, 7, 4, 3, 14, seed % 3 * 0.03, 50});
+    const Cost cutoff = add(brute_force(component, std::vector<Value>(7)), 60);
+    std::map<std::vector<Value>, Cost> expected;
+    std::vector<Value> values(7);
+    do {
+      if (const Cost cost = price(component.functions, values).exact(); cost < cutoff) expected[values] = cost;
+    } while (next_tuple(values, component.sizes));
+
+    Resources resources(1 + seed % 2);
+    const Ladder ladder(component, 1 + seed, resources);
+    std::map<std::vector<Value>, Cost> found;
+    for (int part = 0, parts = 1 + seed % 3; part < parts; ++part) {
+      auto own = all_below(ladder, cutoff, {1 + seed % 7, part, parts}, resources);
+      found.merge(own);
+      EXPECT_TRUE(own.empty());
+    }
+    EXPECT_EQ(found, expected);
+  }
+}
+
+TEST(SearchProbe, ForecastsTheWorkOfTheSearch) {
+  Random random(1);
+  const Component component = random_component(random, {0, 24, 4, 2, 120, 0, 100});
+  Resources resources;
+  const Ladder ladder(component, 64, resources);
+  Scout beam = Scout::beam(200, ladder.root);
+  for (const Level& level : ladder.levels) beam.pass(level, kForbidden, 0, random, resources.stop);
+  const Cost cutoff = beam.batch->bounds()[beam.batch->best()];
+  Scout probe = Scout::probe(2000, ladder.root);
+  for (const Level& level : ladder.levels) probe.pass(level, cutoff, 0, random, resources.stop);
+  ASSERT_FALSE(probe.complete());
+
+  Frontier frontier(ladder.levels, 4096, resources);
+  frontier.add(std::array{Batch::root(ladder.root)}, true);
+  frontier.close();
+  while (frontier.step(cutoff)) frontier.take_output();
+  EXPECT_NEAR(std::log2(probe.findings.search / frontier.work()), 0, 1);
+}
+
+TEST(SearchOrders, KeepEachBlockTogether) {
+  std::vector<Shape> ring;
+  for (int v = 0; v < 12; ++v) ring.push_back({Axis::plain(v, 3), Axis::plain((v + 5) % 12, 3)});
+  const std::vector<std::vector<int>> blocks{{0, 1, 2}, {3, 4, 5}, {6, 7, 8}, {9, 10, 11}, {}};
+  const Orders orders(std::vector<int>(12, 3), ring, blocks);
+  for (int number = 0; number < Orders::candidates_for(12); ++number) {
+    const Order order = orders.candidate(number, Stop());
+    ASSERT_THAT(order.blocks, ::testing::UnorderedElementsAre(0, 1, 2, 3, 4));
+    ASSERT_EQ(std::set(order.variables.begin(), order.variables.end()).size(), 12);
+    for (int at = 0; at < 12; ++at) EXPECT_EQ(order.variables[at] / 3, order.blocks[at / 3]);
+  }
+}
+
+}  // namespace mva::core::test
