@@ -135,7 +135,8 @@ class BatchAgent
     }
     if (finished_) station_.reset();
     if (!station_) return {};
-    const bool more = station_->lookahead ? look_ahead() : search();
+    if (station_->lookahead && station_->lookahead->ready()) look_ahead();
+    const bool more = station_->frontier && search();
     return {!notes_.empty() ? Kind::nothing : more ? Kind::pause : Kind::wait};
   }
 
@@ -168,19 +169,15 @@ class BatchAgent
     return true;
   }
 
-  bool look_ahead() {
-    if (!station_->lookahead->ready()) return false;
+  void look_ahead() {
     auto [bounds, tally] = station_->look_ahead();
     for (auto& [position, tables] : bounds) send(station_->at(position), Bounds{station_->round, std::move(tables)});
     tell(station_->first() ? leader_ : station_->before(), Turn{station_->round, std::move(tally)});
-    return true;
   }
 
   /// Extends one slab. Returns whether there may be more to do.
   bool search() {
     Station& station = *station_;
-    station.prepare();
-    if (!station.frontier) return false;
     search::Frontier& frontier = *station.frontier;
     pass_output();
     const bool stepped = !frontier.output_due() && frontier.step(best_);

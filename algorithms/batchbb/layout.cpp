@@ -75,7 +75,7 @@ void weigh_ranks(const PlanInput& input, const std::vector<AgentId>& line, searc
     const bool crosses = at > 0 && input.rank_of[line[at]] != input.rank_of[line[at - 1]];
     means.pass_work += kHopWork + (crosses ? 1e9 * input.survey.message_seconds : 0);
   }
-  means.builders = std::sqrt(input.survey.threads);
+  means.builders = search::Means::builders_among(input.survey.threads);
   means.searchers = input.survey.threads * std::min(std::sqrt(count(ranks)), 2.0);
 }
 

@@ -24,23 +24,18 @@ Lookahead::Outcome Station::look_ahead() {
   std::vector<int> variables = lookahead->variables();
   const std::vector<int>& slot = candidate_.lines.slot;
   std::sort(variables.begin(), variables.end(), [&](int a, int b) { return slot[a] > slot[b]; });
-  for (const int variable : variables) buckets_.emplace_back(lookahead->eliminate(variable)).minima.clear();
+  for (const int variable : variables)
+    levels_.emplace_back(lookahead->eliminate(variable), [this](int other) { return candidate_.field_of[other]; });
+  std::reverse(levels_.begin(), levels_.end());
   Lookahead::Outcome outcome = lookahead->finish();
   lookahead.reset();
   return outcome;
 }
 
-void Station::prepare() {
-  const auto field_of = [&](int variable) { return candidate_.field_of[variable]; };
-  for (; !buckets_.empty(); buckets_.pop_back()) levels_.emplace_back(buckets_.back(), field_of, resources_);
-}
-
 void Station::pass(search::Scout& scout, Cost cutoff) {
-  prepare();
   const bool crossed = !first() && layout_.rank_of[before()] != layout_.rank_of[line_[position_]];
   double extra = crossed ? kWorkPerSentByte * search::Batch::bytes_for(scout.batch->words()) : 0;
-  for (const search::Level& level : levels_)
-    scout.pass(level, cutoff, std::exchange(extra, 0), random_, resources_.stop);
+  for (search::Level& level : levels_) scout.pass(level, cutoff, std::exchange(extra, 0), random_, resources_);
 }
 
 void Station::take(const Batches& message) {

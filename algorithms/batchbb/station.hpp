@@ -19,8 +19,6 @@ class Station {
 
   /// Once `lookahead` is ready.
   Lookahead::Outcome look_ahead();
-  /// Lays the tables out for the search, unless that is done. The agents before need not wait for it.
-  void prepare();
   void pass(search::Scout& scout, Cost cutoff);
 
   void take(const Batches& message);
@@ -46,7 +44,6 @@ class Station {
   int position_;
   Resources& resources_;
   Random random_;
-  std::vector<SplitBucket> buckets_;  // the last variable's first
   std::vector<search::Level> levels_;
   MemoryBudget::Lease window_lease_;
   std::size_t under_way_ = 0;

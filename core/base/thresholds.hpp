@@ -90,7 +90,8 @@ struct Thresholds {
 
   // Search in batches
   double word_bits = 32;
-  double tile_side = 32;  ///< entries that are read or written in a row when a table's axes are reordered
+  double tile_side = 32;         ///< entries that are read or written in a row when a table's axes are reordered
+  double scattered_rows = 3000;  ///< that a level extends before it lays out any table
   double batch_rows = 4096;
   double probe_rows = 256;
   double first_beam = 48;

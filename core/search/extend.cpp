@@ -18,6 +18,11 @@ void extend_reference(const Extension& job) {
           const Value value = job.parents.value(row, digit.field);
           at += digit.offsets.empty() ? value * digit.stride : digit.offsets[value];
         }
+        if (!term.entries) {
+          for (Value value = 0; value < level.size; ++value)
+            sums[value] = add(sums[value], term.table.entry(at + term.by_value[value]));
+          continue;
+        }
         with_lane(level.ceiling, [&]<class Lane>(Lane) {
           const Lane* lanes = static_cast<const Lane*>(term.entries.get()) + at;
           for (Value value = 0; value < level.size; ++value)

@@ -135,10 +135,38 @@ class Kernel {
     }
   }
 
+  template <class From>
+  HWY_INLINE void add_scattered(const Level::Term& term) {
+    find(term, indices_[0]);
+    const auto least = static_cast<From>(term.least);
+    const std::size_t rows = count_;
+    for (std::size_t value = 0; value < term.by_value.size(); ++value) {
+      const From* entries = term.table.lanes<From>() + term.by_value[value];
+      Lane* sums = plane(sums_, value / kBlock) + value % kBlock;
+      for (std::size_t row = 0; row < rows; ++row) {
+        const From entry = entries[indices_[0][row]];
+        const Lane lane = entry == kForbiddenLane<From> ? kOut : static_cast<Lane>(entry - least);
+        sums[row * kBlock] = add_lanes(sums[row * kBlock], lane);
+      }
+    }
+  }
+
   HWY_INLINE void add_up(const std::vector<Level::Term>& terms) {
-    const bool odd = terms.size() % 2 == 1;
-    odd ? add_terms<1, true>(terms.data()) : add_terms<2, true>(terms.data());
-    for (std::size_t t = odd ? 1 : 2; t < terms.size(); t += 2) add_terms<2, false>(&terms[t]);
+    for (std::size_t p = 0; p < planes_ && !terms[0].entries; ++p)
+      std::fill_n(plane(sums_, p), count_ * kBlock, Lane{0});
+    for (std::size_t t = 0; t < terms.size(); ++t) {
+      const Level::Term& term = terms[t];
+      if (!term.entries) {
+        const std::size_t bytes = lane_bytes(term.table.ceiling());
+        bytes == 2   ? add_scattered<std::uint16_t>(term)
+        : bytes == 4 ? add_scattered<std::uint32_t>(term)
+                     : add_scattered<std::int64_t>(term);
+      } else if (t + 1 < terms.size() && terms[t + 1].entries) {
+        t++ == 0 ? add_terms<2, true>(&term) : add_terms<2, false>(&term);
+      } else {
+        t == 0 ? add_terms<1, true>(&term) : add_terms<1, false>(&term);
+      }
+    }
   }
 
   /// Adds each sum, less its least value, to the totals.

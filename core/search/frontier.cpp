@@ -22,7 +22,7 @@ std::size_t Frontier::slab_for(double bytes, int levels, int words, int threads)
       std::clamp(bytes / (kSlabsPerLevel * (levels + 1) * Batch::bytes_for(words)), 1.0, wanted));
 }
 
-Frontier::Frontier(std::span<const Level> levels, std::size_t slab, Resources& resources, Share share)
+Frontier::Frontier(std::span<Level> levels, std::size_t slab, Resources& resources, Share share)
     : levels_(levels),
       slab_(slab),
       resources_(resources),
@@ -75,8 +75,9 @@ void Frontier::keep_own(Offers& offers, const Batch& parents) const {
 
 void Frontier::extend_at(std::size_t depth, Cost cutoff) {
   resources_.stop.check();
-  const Level& level = levels_[depth];
+  Level& level = levels_[depth];
   Queue& in = queues_[depth];
+  level.expect(std::min(in.size, slab_), resources_);
   Queue& out = queues_[depth + 1];
   in.seal();
   const std::size_t most =

@@ -22,7 +22,7 @@ class Frontier {
   /// The slab for a frontier that may take `bytes`, if its levels are these.
   static std::size_t slab_for(double bytes, int levels, int words, int threads);
 
-  Frontier(std::span<const Level> levels, std::size_t slab, Resources& resources, Share share = {});
+  Frontier(std::span<Level> levels, std::size_t slab, Resources& resources, Share share = {});
 
   /// Before the first level. If they are `urgent`, they do not wait for a slab to fill.
   void add(std::span<const SharedBatch> batches, bool urgent);
@@ -63,7 +63,7 @@ class Frontier {
   void extend_at(std::size_t depth, Cost cutoff);
   void keep_own(Offers& offers, const Batch& parents) const;
 
-  std::span<const Level> levels_;
+  std::span<Level> levels_;
   std::size_t slab_;
   Resources& resources_;
   Share share_;

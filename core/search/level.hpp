@@ -1,9 +1,10 @@
-// What one variable pays, laid out for extending batches: for each mini-bucket, its sum less that sum's least value.
+// What one variable pays, ready for extending batches: for each mini-bucket, its sum less that sum's least value.
 //
-// The sums are never stored. Each table has the variable as its last axis, so its costs for all values are one vector
-// load, and its other axes in the order of the search, so that assignments with one ancestor read nearby entries.
+// The sums are never stored. A table is read as elimination left it, value by value, until it has been read so often
+// that it pays to lay it out: with the variable as its last axis, so that its costs for all values are one vector load,
+// and its other axes in the order of the search, so that assignments with one ancestor read nearby entries.
 //
-// A table loses its least cost, which cancels in the difference. The lanes are chosen so that the sum of all that is
+// A table may lose its least cost, which cancels in the difference. The lanes are chosen so that the sum of all that is
 // left stays below their "forbidden", so only a forbidden entry saturates.
 #pragma once
 
@@ -12,7 +13,9 @@
 
 namespace mva::core::search {
 
-struct Level {
+/// Work is in nanoseconds, roughly.
+class Level {
+ public:
   /// An earlier variable's part in the index of a table.
   struct Digit {
     Field field;
@@ -21,11 +24,20 @@ struct Level {
   };
   struct Term {
     std::vector<Digit> digits;
-    std::shared_ptr<void> entries;  ///< 16 bytes may be read from any of them
+    /// Once it is laid out, in the level's lanes. 16 bytes may be read from any of them.
+    std::shared_ptr<void> entries;
+    // Until then.
+    PackedTable table;
+    Cost least = 0;
+    std::vector<Word> by_value;
   };
 
-  Level(const SplitBucket& bucket, const std::function<Field(int variable)>& field_of, Resources& resources);
+  Level(SplitBucket bucket, std::function<Field(int variable)> field_of);
 
+  /// Call it before extending this many assignments.
+  void expect(std::size_t assignments, Resources& resources);
+  /// To extend this many in all.
+  double work_for(double assignments) const;
   /// Of an assignment that has this variable.
   int words() const { return field.word + 1; }
 
@@ -35,10 +47,18 @@ struct Level {
   Cost ceiling = 0;  ///< chooses the lanes
   std::vector<std::vector<Term>> minis;
   double bytes = 0;
-  // Nanoseconds, roughly.
-  double work = 0;      ///< to extend one assignment
-  double built = 0;     ///< that its tables took for their entries
-  double overhead = 0;  ///< and that they would have taken at any size
+  double work = 0;      ///< to extend one assignment, once all is laid out
+  double built = 0;     ///< that elimination took for its entries
+  double overhead = 0;  ///< and that it would have taken at any size
+
+ private:
+  Term term_of(PackedTable table, Cost least) const;
+  void add_up_small_terms(std::vector<Term>& terms, Resources& resources) const;
+
+  std::function<Field(int)> field_of_;
+  std::vector<double> large_;  // the entries of each table that is not small
+  double served_ = 0;
+  bool added_up_ = false;
 };
 
 }  // namespace mva::core::search

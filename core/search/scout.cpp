@@ -65,8 +65,10 @@ Scout Scout::probe(int width, Cost bound) {
   return {true, std::max(width / 2, static_cast<int>(thresholds.probe_rows)), Batch::root(bound)};
 }
 
-void Scout::pass(const Level& level, Cost cutoff, double extra, Random& random, const Stop& stop) {
-  findings.search += weight * static_cast<double>(batch->size()) * (level.work + extra);
+void Scout::pass(Level& level, Cost cutoff, double extra, Random& random, Resources& resources) {
+  level.expect(batch->size(), resources);
+  const double assignments = weight * static_cast<double>(batch->size());
+  findings.search += level.work_for(assignments) + assignments * extra;
   findings.built += level.built;
   findings.overhead += level.overhead;
   findings.bytes += level.bytes;
@@ -78,7 +80,7 @@ void Scout::pass(const Level& level, Cost cutoff, double extra, Random& random, 
   double seen = 0;
   bool thinned = false;
   for (std::size_t first = 0; first < batch->size(); first += rows) {
-    stop.check();
+    resources.stop.check();
     const std::size_t end = std::min(first + rows, batch->size());
     const std::size_t before = offers.size;
     extend({level, *batch, first, end, std::min(cutoff, sieve.cutoff()), offers});

@@ -23,7 +23,7 @@ struct Scout {
   /// To follow a beam of this width.
   static Scout probe(int width, Cost bound);
   /// `extra` is the work that each assignment has caused on its way to this level.
-  void pass(const Level& level, Cost cutoff, double extra, Random& random, const Stop& stop);
+  void pass(Level& level, Cost cutoff, double extra, Random& random, Resources& resources);
   bool complete() const { return weight == 1; }
 
   bool is_probe = false;

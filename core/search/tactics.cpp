@@ -30,6 +30,10 @@ Means Means::for_variables(std::span<const int> sizes) {
   return means;
 }
 
+double Means::builders_among(int threads) {
+  return std::pow(threads, 0.8);
+}
+
 Tactics::Tactics(Means means, Allowance allowance) : means_(means), allowance_(allowance) {
   for (int order = 0; order < means.orders; ++order) contenders_.push_back({order});
   const double fitting = means.bytes / (means.levels * 2.0 * sizeof(Cost));

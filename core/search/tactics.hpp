@@ -13,6 +13,8 @@ namespace mva::core::search {
 struct Means {
   /// Sets `levels` and `domain`.
   static Means for_variables(std::span<const int> sizes);
+  /// Building is partly bound by the memory, which threads share.
+  static double builders_among(int threads);
 
   int orders = 1;
   int levels = 1;

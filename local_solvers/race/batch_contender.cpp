@@ -27,7 +27,7 @@ class BatchContender final : public Contender {
     means_.words = packing.words();
     means_.bytes = kShareOfTables * setup.bytes;
     means_.searchers = setup.threads * setup.team.ranks;
-    means_.builders = std::sqrt(setup.threads);
+    means_.builders = search::Means::builders_among(setup.threads);
     tactics_.emplace(means_, search::Allowance{std::nullopt, setup.horizon * 1e9});
     move_ = tactics_->move();
   }
@@ -75,11 +75,11 @@ class BatchContender final : public Contender {
     if (!orders_) pack_functions();
     const std::vector<int> order = orders_->candidate(move_.order, stop_).variables;
     std::vector<int> depth_of(order.size());
-    std::vector<search::Field> field_of(order.size());
+    field_of_.resize(order.size());
     search::Packing packing;
     for (int depth = 0; depth < count(order); ++depth) {
       depth_of[order[depth]] = depth;
-      field_of[order[depth]] = packing.add(sizes_[order[depth]]);
+      field_of_[order[depth]] = packing.add(sizes_[order[depth]]);
     }
     std::vector<std::vector<PackedTable>> buckets(order.size());
     Cost constant = 0;
@@ -98,8 +98,7 @@ class BatchContender final : public Contender {
           split_bucket(std::move(buckets[depth]), order[depth], sizes_[order[depth]], splitting, setup_.resources);
       surplus += split.surplus;
       for (PackedTable& table : split.minima) file(std::move(table));
-      levels_.emplace_back(
-          split, [&](int variable) { return field_of[variable]; }, setup_.resources);
+      levels_.emplace_back(std::move(split), [this](int variable) { return field_of_[variable]; });
     }
     std::reverse(levels_.begin(), levels_.end());
     root_ = without(constant, surplus);
@@ -117,8 +116,8 @@ class BatchContender final : public Contender {
   search::Scout send(search::Scout scout) {
     int depth = 0;
     bool wide = false;
-    for (const search::Level& level : levels_) {
-      scout.pass(level, setup_.incumbent.target(), 0, random_, stop_);
+    for (search::Level& level : levels_) {
+      scout.pass(level, setup_.incumbent.target(), 0, random_, setup_.resources);
       depth += wide ? 0 : 1;
       wide =
           wide || scout.weight * static_cast<double>(scout.batch->size()) >= thresholds.shared_rows * setup_.team.ranks;
@@ -165,6 +164,7 @@ class BatchContender final : public Contender {
   bool may_shift_ = false;
 
   std::optional<std::pair<int, double>> built_;  // the order and the size
+  std::vector<search::Field> field_of_;
   std::vector<search::Level> levels_;
   Cost root_ = 0;
   bool exhausted_ = false;  // by a scout

@@ -92,7 +92,7 @@ TEST(AlgorithmsAll, AutoProvesAProblemThatIsTooWideForDpop) {
   const Problem problem =
       generator_named("random").generate({{"agents", 24}, {"local", 2}, {"agent-density", 0.9}, {"tightness", 0.5}}, 1);
   EXPECT_THAT(error_of<RunError>([&] { solved(problem, "algorithm=dpop shrink=off"); }), HasSubstr("too many passes"));
-  const Result result = solved(problem, "shrink=off");
+  const Result result = solved(problem, "shrink=off pool_agents=off");
   EXPECT_EQ(result.status, Verdict::optimal);
   EXPECT_TRUE(result.messages.by_type.contains("LOOKAHEAD"));
   EXPECT_EQ(cost_in(result), cost_in(solved(problem, "algorithm=afb")));

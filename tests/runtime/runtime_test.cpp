@@ -162,7 +162,7 @@ TEST(RuntimeAuto, AnswersWhenASingleRowIsTooHardToFinish) {
   caller.cancelled = [&] { return found.load(); };
   const Result result = run_on(1, caller);
   EXPECT_EQ(result.status, Verdict::feasible);
-  EXPECT_THAT(result.reason, HasSubstr("sampling"));
+  EXPECT_THAT(result.agents.at(0).local_solver, HasSubstr("race"));
 }
 
 TEST(RuntimeOptions, ReadUnitsAndSuggestWhatWasMeant) {

@@ -31,8 +31,7 @@ struct Ladder {
                                              {entries, true, [&](int v) { return variables - v; }}, resources);
       surplus += split.surplus;
       tables.insert(tables.end(), split.minima.begin(), split.minima.end());
-      levels.emplace(
-          levels.begin(), split, [&](int v) { return fields[v]; }, resources);
+      levels.emplace(levels.begin(), split, [this](int v) { return fields[v]; });
     }
     for (const PackedTable& table : tables) root = add(root, table.entry(0));
     root = without(root, surplus);
@@ -52,7 +51,7 @@ std::vector<Offers::Offer> sorted_offers(void (*kernel)(const Extension&), const
 }
 
 /// With their costs.
-std::map<std::vector<Value>, Cost> all_below(const Ladder& ladder, Cost cutoff, Share share, Resources& resources) {
+std::map<std::vector<Value>, Cost> all_below(Ladder& ladder, Cost cutoff, Share share, Resources& resources) {
   Frontier frontier(ladder.levels, 50, resources, share);
   frontier.add(std::array{Batch::root(ladder.root)}, true);
   frontier.close();
@@ -85,19 +84,23 @@ TEST(SearchKernel, AgreesWithTheReferenceForAnyDomainLaneAndInstructionSet) {
     const Component component =
         random_component(random, {0, variables, domain, domain > 4 ? 2 : 4, 3 * variables, seed % 4 * 0.03, largest});
     Resources resources;
-    const Ladder ladder(component, 200, resources);
+    Ladder ladder(component, 200, resources);
     Scout scout = Scout::probe(1200, ladder.root);
-    for (const Level& level : ladder.levels) {
+    for (Level& level : ladder.levels) {
       lanes.insert(lane_bytes(level.ceiling));
       const Batch& parents = *scout.batch;
       if (parents.size() == 0) break;
       const Cost cutoff = seed % 7 == 0 ? kForbidden : add(parents.bounds()[random.below(count(parents))], largest / 2);
       const auto expected = sorted_offers(extend_reference, level, parents, cutoff);
-      for (int set = 0; set <= static_cast<int>(widest); ++set) {
-        instruction_set() = static_cast<InstructionSet>(set);
-        EXPECT_EQ(sorted_offers(extend, level, parents, cutoff), expected);
+      for (const bool laid_out : {false, true}) {
+        level.expect(laid_out ? 1 << 20 : 0, resources);
+        EXPECT_TRUE(level.minis.empty() || (level.minis[0][0].entries != nullptr) == laid_out);
+        for (int set = 0; set <= static_cast<int>(widest); ++set) {
+          instruction_set() = static_cast<InstructionSet>(set);
+          EXPECT_EQ(sorted_offers(extend, level, parents, cutoff), expected);
+        }
       }
-      scout.pass(level, kForbidden, 0, random, resources.stop);
+      scout.pass(level, kForbidden, 0, random, resources);
     }
   }
   EXPECT_EQ(lanes.size(), 3);
@@ -116,7 +119,7 @@ TEST(SearchFrontier, FindsEachAssignmentBelowTheCutoffOnceAndInOneShare) {
     } while (next_tuple(values, component.sizes));
 
     Resources resources(1 + seed % 2);
-    const Ladder ladder(component, 1 + seed, resources);
+    Ladder ladder(component, 1 + seed, resources);
     std::map<std::vector<Value>, Cost> found;
     for (int part = 0, parts = 1 + seed % 3; part < parts; ++part) {
       auto own = all_below(ladder, cutoff, {1 + seed % 7, part, parts}, resources);
@@ -131,12 +134,12 @@ TEST(SearchProbe, ForecastsTheWorkOfTheSearch) {
   Random random(1);
   const Component component = random_component(random, {0, 24, 4, 2, 120, 0, 100});
   Resources resources;
-  const Ladder ladder(component, 64, resources);
+  Ladder ladder(component, 64, resources);
   Scout beam = Scout::beam(200, ladder.root);
-  for (const Level& level : ladder.levels) beam.pass(level, kForbidden, 0, random, resources.stop);
+  for (Level& level : ladder.levels) beam.pass(level, kForbidden, 0, random, resources);
   const Cost cutoff = beam.batch->bounds()[beam.batch->best()];
   Scout probe = Scout::probe(2000, ladder.root);
-  for (const Level& level : ladder.levels) probe.pass(level, cutoff, 0, random, resources.stop);
+  for (Level& level : ladder.levels) probe.pass(level, cutoff, 0, random, resources);
   ASSERT_FALSE(probe.complete());
 
   Frontier frontier(ladder.levels, 4096, resources);

@@ -91,6 +91,7 @@ constexpr Knob kKnobs[]{
     KNOB(largest_shift, 1, 1e6),
     KNOB(word_bits, 1, 8),
     KNOB(tile_side, 1, 8),
+    KNOB(scattered_rows, 0.5, 10),
     KNOB(batch_rows, 1, 20),
     KNOB(probe_rows, 1, 4),
     KNOB(first_beam, 1, 3),
