@@ -2,7 +2,6 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI 3 REQUIRED COMPONENTS CXX)
 find_package(Threads REQUIRED)
 find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS serialization iostreams)
-find_package(ZLIB REQUIRED)
 find_package(TBB CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 find_package(fmt CONFIG REQUIRED)
@@ -10,7 +9,8 @@ find_package(yaml-cpp CONFIG REQUIRED)
 find_package(pugixml CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
-# These two ship no CMake package.
+# These ship no CMake package.
+find_library(MVA_DEFLATE_LIBRARY deflate REQUIRED)  # for its CRC-32, which is several times as fast as zlib's
 find_library(MVA_METIS_LIBRARY metis REQUIRED)
 find_path(MVA_RANDOM123_INCLUDE Random123/philox.h REQUIRED)
 

@@ -23,7 +23,7 @@ if(MVA_HAS_CUDA)
 else()
   mva_layer(gpu LEVEL 1 USES local_solvers)
 endif()
-mva_layer(runtime LEVEL 2 USES formats algorithms gpu PRIVATE MPI::MPI_CXX ZLIB::ZLIB Threads::Threads)
+mva_layer(runtime LEVEL 2 USES formats algorithms gpu PRIVATE MPI::MPI_CXX ${MVA_DEFLATE_LIBRARY} Threads::Threads)
 target_compile_definitions(mva_runtime PUBLIC MVA_VERSION="${PROJECT_VERSION}")
 
 # The library. It is shared, so that its users see none of our dependencies but MPI.

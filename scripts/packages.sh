@@ -3,7 +3,7 @@
 # shellcheck disable=SC2034  # the scripts that source this use the lists
 
 build_packages=(g++ cmake ninja-build libopenmpi-dev openmpi-bin libboost-serialization-dev libboost-iostreams-dev
-  zlib1g-dev libtbb-dev libhwy-dev librandom123-dev libfmt-dev libcli11-dev libyaml-cpp-dev libpugixml-dev
+  libdeflate-dev libtbb-dev libhwy-dev librandom123-dev libfmt-dev libcli11-dev libyaml-cpp-dev libpugixml-dev
   nlohmann-json3-dev libmetis-dev)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev python3 toulbar2 chromium iproute2
   openssh-server openssh-client docker-compose time)

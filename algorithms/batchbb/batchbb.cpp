@@ -17,6 +17,7 @@ using Kind = Demand::Kind;
 using search::Move;
 
 constexpr int kSendsPerFront = 16;
+constexpr double kShareOfOthers = 0.15;
 
 search::Allowance allowance_of(const AgentSetup& setup) {
   search::Allowance allowance;
@@ -61,7 +62,7 @@ class BatchAgent
     if (scouting.returned) return hear_scout(scouting);
     if (!join(scouting.round)) return {};
     scouting.best = best_ = std::min(best_, scouting.best);
-    station_->pass(scouting.scout, best_);
+    station_->pass(scouting, best_);
     if (!station_->last()) return tell(station_->after(), std::move(scouting));
     offer(*std::exchange(scouting.scout.batch, std::make_shared<const search::Batch>()));
     scouting.returned = true;
@@ -236,12 +237,16 @@ class BatchAgent
   }
 
   Demand hear_scout(const Scouting& scouting) {
-    if (settle(scouting.scout.complete() ? kForbidden : root_)) return {Kind::nothing};
+    if (settle(scouting.scout.complete ? kForbidden : root_)) return {Kind::nothing};
     if (!scouting.scout.is_probe) {
       send_scout(search::Scout::probe);
       return {Kind::nothing};
     }
-    tactics_.value().learn(scouting.scout.findings);
+    // The ranks work at the same time, so the busiest decides, and the others get in its way a little.
+    search::Findings findings = scouting.scout.findings;
+    const double busiest = *std::max_element(scouting.work_by_rank.begin(), scouting.work_by_rank.end());
+    findings.search = (1 - kShareOfOthers) * busiest + kShareOfOthers * findings.search;
+    tactics_.value().learn(findings);
     return make_move();
   }
 

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "algorithms/common/group_tables.hpp"
 #include "base/text.hpp"
@@ -67,16 +66,13 @@ Layout::Candidate line_up_candidate(const PlanInput& input, const std::vector<Gr
   return candidate;
 }
 
-/// Most of a search is at a few levels, so it keeps only a few ranks busy, however many there are.
 void weigh_ranks(const PlanInput& input, const std::vector<AgentId>& line, search::Means& means) {
-  std::set<int> ranks;
   for (std::size_t at = 0; at < line.size(); ++at) {
-    ranks.insert(input.rank_of[line[at]]);
     const bool crosses = at > 0 && input.rank_of[line[at]] != input.rank_of[line[at - 1]];
     means.pass_work += kHopWork + (crosses ? 1e9 * input.survey.message_seconds : 0);
   }
   means.builders = search::Means::builders_among(input.survey.threads);
-  means.searchers = input.survey.threads * std::min(std::sqrt(count(ranks)), 2.0);
+  means.searchers = input.survey.threads;
 }
 
 }  // namespace

@@ -37,7 +37,8 @@ struct Scouting {
   search::Scout scout;
   Cost best = 0;  ///< its NEW_SOLUTION may still be on the way
   bool returned = false;
-  MVA_FIELDS(round, scout, best, returned)
+  std::vector<double> work_by_rank = {};  ///< the parts of the search that a probe forecasts
+  MVA_FIELDS(round, scout, best, returned, work_by_rank)
 };
 
 struct Batches {

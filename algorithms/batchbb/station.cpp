@@ -5,7 +5,8 @@
 namespace mva::core::batchbb {
 namespace {
 
-constexpr double kWorkPerSentByte = 1;
+constexpr double kWorkPerBatchByte = 0.4;  // on either side
+constexpr double kWorkPerTableByte = 4;    // large messages are cut up, joined, and land in fresh memory
 
 }  // namespace
 
@@ -29,13 +30,28 @@ Lookahead::Outcome Station::look_ahead() {
   std::reverse(levels_.begin(), levels_.end());
   Lookahead::Outcome outcome = lookahead->finish();
   lookahead.reset();
+  for (const auto& [position, tables] : outcome.bounds) {
+    for (const PackedTable& table : tables)
+      shipped_bytes_ +=
+          rank_at(position) != rank_at(position_) ? static_cast<double>(table.size() * lane_bytes(table.ceiling())) : 0;
+  }
   return outcome;
 }
 
-void Station::pass(search::Scout& scout, Cost cutoff) {
-  const bool crossed = !first() && layout_.rank_of[before()] != layout_.rank_of[line_[position_]];
-  double extra = crossed ? kWorkPerSentByte * search::Batch::bytes_for(scout.batch->words()) : 0;
-  for (search::Level& level : levels_) scout.pass(level, cutoff, std::exchange(extra, 0), random_, resources_);
+void Station::pass(Scouting& scouting, Cost cutoff) {
+  search::Scout& scout = scouting.scout;
+  const int rank = rank_at(position_);
+  const double so_far = scout.findings.search;
+  const auto cross_to = [&](int position) {
+    if (position < 0 || position == count(line_) || rank_at(position) == rank) return;
+    scout.findings.search += kWorkPerBatchByte * scout.assignments() * search::Batch::bytes_for(scout.batch->words());
+  };
+  cross_to(position_ - 1);
+  for (search::Level& level : levels_) scout.pass(level, cutoff, random_, resources_);
+  cross_to(position_ + 1);
+  scout.findings.built += kWorkPerTableByte * shipped_bytes_;
+  scouting.work_by_rank.resize(std::max(count(scouting.work_by_rank), rank + 1));
+  scouting.work_by_rank[rank] += scout.findings.search - so_far;
 }
 
 void Station::take(const Batches& message) {

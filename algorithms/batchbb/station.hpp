@@ -19,7 +19,7 @@ class Station {
 
   /// Once `lookahead` is ready.
   Lookahead::Outcome look_ahead();
-  void pass(search::Scout& scout, Cost cutoff);
+  void pass(Scouting& scouting, Cost cutoff);
 
   void take(const Batches& message);
   /// Whether the next agent has room for more.
@@ -38,6 +38,8 @@ class Station {
   int sends_to_next_front = 0;
 
  private:
+  int rank_at(int position) const { return layout_.rank_of[line_[position]]; }
+
   const Layout& layout_;
   const Layout::Candidate& candidate_;
   const std::vector<AgentId>& line_;
@@ -46,6 +48,7 @@ class Station {
   Random random_;
   std::vector<search::Level> levels_;
   MemoryBudget::Lease window_lease_;
+  double shipped_bytes_ = 0;  // of tables, to other ranks
   std::size_t under_way_ = 0;
   std::size_t uncredited_ = 0;
 };

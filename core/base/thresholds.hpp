@@ -21,7 +21,7 @@ struct Thresholds {
   double long_block = 4096;
   double copied_entries = 1 << 25;  ///< of one block of a scattered term, for all values
   double cached_entries = 1 << 16;
-  double entries_per_task = 1 << 21;
+  double entries_per_task = 1 << 19;
   double small_table = 4096;  ///< tables over the same variables are added up to this size
   double widest_fill = 64;    ///< a wider table could never be built, so its exact fill does not matter
 

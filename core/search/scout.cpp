@@ -1,6 +1,8 @@
 #include "search/scout.hpp"
 
 #include <algorithm>
+#include <array>
+#include <numeric>
 
 #include "base/thresholds.hpp"
 
@@ -10,13 +12,16 @@ namespace {
 using Offer = Offers::Offer;
 
 constexpr double kLargestWeight = 1e100;
+constexpr int kStrata = 24;
+constexpr int kWidestProbe = 2000;
+constexpr int kProbedOffers = 1 << 18;
 constexpr std::size_t kOffersAtOnce = 1 << 16;
-constexpr std::size_t kSamples = 24;  // below the limit, which decides how near the width a scout stays
+constexpr std::size_t kSamples = 24;  // below the limit, which decides how near its width a beam stays
 
-/// Keeps the offers that rank lowest. A beam ranks by bound, and then like a probe: by a hash.
+/// Keeps the offers that rank lowest: by bound, and then by a hash, or ties would leave only the kin of the first.
 class Sieve {
  public:
-  Sieve(bool by_bound, std::uint32_t salt) : by_bound_(by_bound), salt_(salt) {}
+  explicit Sieve(std::uint32_t salt) : salt_(salt) {}
 
   /// Drops what ranks above the limit, from `first` on.
   void apply(Offers& offers, std::size_t first) const {
@@ -40,20 +45,82 @@ class Sieve {
     apply(offers, 0);
   }
 
-  Cost cutoff() const { return by_bound_ ? add(limit_.first, 1) : kForbidden; }
+  Cost cutoff() const { return add(limit_.first, 1); }
 
  private:
   using Rank = std::pair<Cost, std::uint32_t>;
 
   Rank rank_of(const Offer& offer) const {
     const std::uint32_t hash = offer.parent * 0x9e3779b1U + offer.value * 0x85ebca6bU + salt_;
-    return {by_bound_ ? offer.bound : 0, (hash ^ hash >> 15) * 0xc2b2ae35U};
+    return {offer.bound, (hash ^ hash >> 15) * 0xc2b2ae35U};
   }
 
-  bool by_bound_;
   std::uint32_t salt_;
   Rank limit_{kForbidden, 0};
 };
+
+/// Returns whether it dropped any.
+bool keep_best(const Extension& all, std::size_t width, Random& random, const Stop& stop) {
+  Offers& offers = all.offers;
+  const std::size_t rows = std::max<std::size_t>(1, kOffersAtOnce / all.level.size);
+  Sieve sieve(random.next());
+  bool thinned = false;
+  for (std::size_t first = 0; first < all.end; first += rows) {
+    stop.check();
+    const std::size_t end = std::min(first + rows, all.end);
+    const std::size_t before = offers.size;
+    extend({all.level, all.parents, first, end, std::min(all.cutoff, sieve.cutoff()), offers});
+    if (thinned) sieve.apply(offers, before);
+    if (offers.size <= (end < all.end ? 2 * width : width)) continue;
+    sieve.tighten(offers, width);
+    thinned = true;
+  }
+  return thinned;
+}
+
+/// The few assignments with low bounds have most of the descendants, so each range of bounds gets as many places.
+/// `weights` are by parent, and become those of the offers that stay.
+bool keep_sample(Offers& offers, std::vector<double>& weights, std::size_t width, Random& random) {
+  const std::vector<double> parents = std::exchange(weights, {});
+  const std::span<Offer> all = offers.all();
+  if (all.size() <= width) {
+    for (const Offer& offer : all) weights.push_back(parents[offer.parent]);
+    return false;
+  }
+  Cost least = kForbidden;
+  Cost most = 0;
+  for (const Offer& offer : all) {
+    least = std::min(least, offer.bound);
+    most = std::max(most, offer.bound);
+  }
+  struct Stratum {
+    double step = 0;
+    double next = 0;
+  };
+  std::array<Stratum, kStrata + 1> strata{};
+  const auto stratum_of = [&, scale = kStrata / static_cast<double>(most - least + 1)](const Offer& offer) -> Stratum& {
+    return strata[static_cast<std::size_t>(static_cast<double>(offer.bound - least) * scale)];
+  };
+  for (const Offer& offer : all) stratum_of(offer).step += parents[offer.parent];
+  const auto used = std::count_if(strata.begin(), strata.end(), [](const Stratum& own) { return own.step > 0; });
+  for (Stratum& stratum : strata) {
+    stratum.step *= static_cast<double>(used) / static_cast<double>(width);
+    stratum.next = stratum.step * random.unit();
+  }
+  // One offer for each step of weight; one that is heavier stays as it is.
+  offers.size = 0;
+  for (const Offer& offer : all) {
+    Stratum& stratum = stratum_of(offer);
+    const double weight = parents[offer.parent];
+    if (weight < stratum.step) {
+      if ((stratum.next -= weight) >= 0) continue;
+      stratum.next += stratum.step;
+    }
+    weights.push_back(std::min(std::max(weight, stratum.step), kLargestWeight));
+    all[offers.size++] = offer;
+  }
+  return offers.size < all.size();
+}
 
 }  // namespace
 
@@ -62,35 +129,32 @@ Scout Scout::beam(int width, Cost bound) {
 }
 
 Scout Scout::probe(int width, Cost bound) {
-  return {true, std::max(width / 2, static_cast<int>(thresholds.probe_rows)), Batch::root(bound)};
+  return {true,
+          std::max(std::min(width / 4, kWidestProbe), static_cast<int>(thresholds.probe_rows)),
+          Batch::root(bound),
+          {1}};
 }
 
-void Scout::pass(Level& level, Cost cutoff, double extra, Random& random, Resources& resources) {
+double Scout::assignments() const {
+  return std::accumulate(weights.begin(), weights.end(), 0.0);
+}
+
+void Scout::pass(Level& level, Cost cutoff, Random& random, Resources& resources) {
+  resources.stop.check();
   level.expect(batch->size(), resources);
-  const double assignments = weight * static_cast<double>(batch->size());
-  findings.search += level.work_for(assignments) + assignments * extra;
+  findings.search += level.work_for(assignments());
   findings.built += level.built;
   findings.overhead += level.overhead;
   findings.bytes += level.bytes;
 
-  const auto most = static_cast<std::size_t>(width);
-  const std::size_t rows = std::max<std::size_t>(1, kOffersAtOnce / level.size);
-  Sieve sieve(!is_probe, random.next());
   Offers offers;
-  double seen = 0;
-  bool thinned = false;
-  for (std::size_t first = 0; first < batch->size(); first += rows) {
-    resources.stop.check();
-    const std::size_t end = std::min(first + rows, batch->size());
-    const std::size_t before = offers.size;
-    extend({level, *batch, first, end, std::min(cutoff, sieve.cutoff()), offers});
-    seen += static_cast<double>(offers.size - before);
-    if (thinned) sieve.apply(offers, before);
-    if (offers.size <= (end < batch->size() ? 2 * most : most)) continue;
-    sieve.tighten(offers, most);
-    thinned = true;
+  const Extension all{level, *batch, 0, batch->size(), cutoff, offers};
+  if (is_probe) {
+    extend(all);
+    complete &= !keep_sample(offers, weights, std::min(width, std::max(kProbedOffers / level.size, 16)), random);
+  } else {
+    complete &= !keep_best(all, width, random, resources.stop);
   }
-  if (thinned) weight = std::min(weight * std::max(seen / static_cast<double>(offers.size), 1.001), kLargestWeight);
   Batch children(level.words(), offers.size);
   append(children, level, *batch, offers.all());
   batch = std::make_shared<const Batch>(std::move(children));

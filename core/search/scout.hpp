@@ -1,5 +1,5 @@
 // One batch that goes through all levels and is thinned at each. Keeping the best is a beam search, which finds a good
-// solution. Keeping a random few forecasts the size of the whole search (Knuth 1975; Chen 1992).
+// solution. Keeping a few of every bound forecasts the size of the whole search (Knuth 1975; Chen 1992).
 //
 // Neither proves anything, unless it never had to be thinned: then it was the whole search.
 #pragma once
@@ -22,16 +22,18 @@ struct Scout {
   static Scout beam(int width, Cost bound);
   /// To follow a beam of this width.
   static Scout probe(int width, Cost bound);
-  /// `extra` is the work that each assignment has caused on its way to this level.
-  void pass(Level& level, Cost cutoff, double extra, Random& random, Resources& resources);
-  bool complete() const { return weight == 1; }
+
+  void pass(Level& level, Cost cutoff, Random& random, Resources& resources);
+  /// For a probe: how many the whole search has at this depth.
+  double assignments() const;
 
   bool is_probe = false;
   int width = 0;
   SharedBatch batch;
-  double weight = 1;  ///< assignments that each one stands for
+  std::vector<double> weights = {};  ///< of a probe, by row: the assignments that each stands for
+  bool complete = true;              ///< it has never been thinned
   Findings findings = {};
-  MVA_FIELDS(is_probe, width, batch, weight, findings)
+  MVA_FIELDS(is_probe, width, batch, weights, complete, findings)
 };
 
 }  // namespace mva::core::search

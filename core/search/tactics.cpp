@@ -103,7 +103,7 @@ void Tactics::learn(const Findings& findings) {
   if (forecast_ > 10 * allowance_.patience && spent_ > allowance_.patience / 50) {
     move_.kind = Move::Kind::give_up;
   } else if (untried != contenders_.end() && !cheap_growth &&
-             (tried + 1) * build_work(1) < kShareOfOrders * stake * (tried < 2 ? 2 : 1)) {
+             (tried + 1) * build_work(1) < kShareOfOrders * stake * (tried < 2 && growths_ < 2 ? 2 : 1)) {
     build(untried->order, 1);
   } else if (!cheap_growth && own <= 4 * best.search && width_for(stake) >= 4 * move_.width) {
     move_.kind = Move::Kind::beam;

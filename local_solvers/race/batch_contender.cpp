@@ -117,13 +117,12 @@ class BatchContender final : public Contender {
     int depth = 0;
     bool wide = false;
     for (search::Level& level : levels_) {
-      scout.pass(level, setup_.incumbent.target(), 0, random_, setup_.resources);
+      scout.pass(level, setup_.incumbent.target(), random_, setup_.resources);
       depth += wide ? 0 : 1;
-      wide =
-          wide || scout.weight * static_cast<double>(scout.batch->size()) >= thresholds.shared_rows * setup_.team.ranks;
+      wide = wide || scout.assignments() >= thresholds.shared_rows * setup_.team.ranks;
     }
     offer(*scout.batch);
-    exhausted_ = exhausted_ || scout.complete();
+    exhausted_ = exhausted_ || scout.complete;
     share_depth_ = depth;
     return scout;
   }

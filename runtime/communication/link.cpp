@@ -2,7 +2,7 @@
 #include "runtime/communication/link.hpp"
 
 #include <fmt/core.h>
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include <algorithm>
 #include <cstring>
@@ -23,8 +23,7 @@ struct Trailer {
 };
 
 std::uint32_t checksum_of(const std::string& frame) {
-  return static_cast<std::uint32_t>(
-      ::crc32_z(0, reinterpret_cast<const Bytef*>(frame.data()), frame.size() - sizeof(std::uint32_t)));
+  return libdeflate_crc32(0, frame.data(), frame.size() - sizeof(std::uint32_t));
 }
 
 void seal(std::string& frame, Channel channel, std::size_t message_bytes) {

@@ -85,7 +85,7 @@ TEST(SearchKernel, AgreesWithTheReferenceForAnyDomainLaneAndInstructionSet) {
         random_component(random, {0, variables, domain, domain > 4 ? 2 : 4, 3 * variables, seed % 4 * 0.03, largest});
     Resources resources;
     Ladder ladder(component, 200, resources);
-    Scout scout = Scout::probe(1200, ladder.root);
+    Scout scout = Scout::beam(600, ladder.root);
     for (Level& level : ladder.levels) {
       lanes.insert(lane_bytes(level.ceiling));
       const Batch& parents = *scout.batch;
@@ -100,7 +100,7 @@ TEST(SearchKernel, AgreesWithTheReferenceForAnyDomainLaneAndInstructionSet) {
           EXPECT_EQ(sorted_offers(extend, level, parents, cutoff), expected);
         }
       }
-      scout.pass(level, kForbidden, 0, random, resources);
+      scout.pass(level, kForbidden, random, resources);
     }
   }
   EXPECT_EQ(lanes.size(), 3);
@@ -136,11 +136,11 @@ TEST(SearchProbe, ForecastsTheWorkOfTheSearch) {
   Resources resources;
   Ladder ladder(component, 64, resources);
   Scout beam = Scout::beam(200, ladder.root);
-  for (Level& level : ladder.levels) beam.pass(level, kForbidden, 0, random, resources);
+  for (Level& level : ladder.levels) beam.pass(level, kForbidden, random, resources);
   const Cost cutoff = beam.batch->bounds()[beam.batch->best()];
   Scout probe = Scout::probe(2000, ladder.root);
-  for (Level& level : ladder.levels) probe.pass(level, cutoff, 0, random, resources);
-  ASSERT_FALSE(probe.complete());
+  for (Level& level : ladder.levels) probe.pass(level, cutoff, random, resources);
+  ASSERT_FALSE(probe.complete);
 
   Frontier frontier(ladder.levels, 4096, resources);
   frontier.add(std::array{Batch::root(ladder.root)}, true);
