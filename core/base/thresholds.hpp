@@ -97,7 +97,7 @@ struct Thresholds {
   double first_beam = 48;
   double first_entries = 1 << 14;  ///< of one variable's sums
   double search_dread = 1;         ///< multiplies the forecast of a search
-  double window_rows = 1 << 18;    ///< assignments that may be under way from one rank to the next agent
+  double window_rows = 1 << 20;    ///< assignments that may be under way from one rank to the next agent
 
   // Local search
   double joint_rows = 1024;  ///< an agent tries this many combinations of its interface values at once

@@ -73,9 +73,6 @@ void Tactics::overrun() {
 
 void Tactics::learn(const Findings& findings) {
   last_ = findings;
-  if (getenv("DBG"))
-    fprintf(stderr, "t=%.1f order %d E=%.3g w=%d search %.3g built %.3g over %.3g\n", clock() / 1e3, move_.order,
-            move_.entries, move_.width, findings.search / 1e6, findings.built / 1e6, findings.overhead / 1e6);  // DBG
   if (const auto before = std::exchange(smaller_, std::nullopt); before && findings.built > 1.5 * before->built) {
     const double seen =
         std::log((before->search + 1) / (findings.search + 1)) / std::log(findings.built / before->built);
