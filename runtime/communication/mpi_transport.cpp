@@ -18,6 +18,8 @@ namespace mva::core {
 namespace {
 
 constexpr int kMostCores = 1024;
+constexpr std::size_t kMostReceives = 128;
+constexpr std::size_t kMostReceivingBytes = 4 << 20;
 
 void check(int status) {
   if (status == MPI_SUCCESS) return;
@@ -83,21 +85,13 @@ class MpiTransport : public Transport {
       swept_size_ = sending.size();
     }
 
-    int found = 0;
-    MPI_Status status;
-    if (receiving.empty()) check(MPI_Iprobe(MPI_ANY_SOURCE, 0, comm_, &found, &status));
-    if (found != 0) {
-      int size = 0;
-      check(MPI_Get_count(&status, MPI_BYTE, &size));
-      if (size < 0 || static_cast<std::size_t>(size) > Link::kLargestFrame)
-        throw RunError("received an oversized message from rank " + std::to_string(status.MPI_SOURCE));
-      // Not a blocking receive: the rest of the frame may never come.
-      Transfer& transfer = receiving.emplace_back(Transfer{{status.MPI_SOURCE, std::string(size, '\0')}});
-      check(MPI_Irecv(transfer.frame.bytes.data(), size, MPI_BYTE, status.MPI_SOURCE, 0, comm_, &transfer.request));
+    // A large frame takes a round trip to start, so many must be under way at once.
+    while (receiving.size() < kMostReceives && receiving_bytes_ < kMostReceivingBytes && start_receiving()) {
     }
     if (receiving.empty() || !completed(receiving.front().request)) return std::nullopt;
     Frame frame = std::move(receiving.front().frame);
     receiving.pop_front();
+    receiving_bytes_ -= frame.bytes.size();
     ++received_;
     return frame;
   }
@@ -129,12 +123,30 @@ class MpiTransport : public Transport {
     MPI_Request closing = MPI_REQUEST_NULL;
   };
 
+  /// Returns false if no frame has been announced.
+  bool start_receiving() {
+    int found = 0;
+    MPI_Status status;
+    check(MPI_Iprobe(MPI_ANY_SOURCE, 0, comm_, &found, &status));
+    if (found == 0) return false;
+    int size = 0;
+    check(MPI_Get_count(&status, MPI_BYTE, &size));
+    if (size < 0 || static_cast<std::size_t>(size) > Link::kLargestFrame)
+      throw RunError("received an oversized message from rank " + std::to_string(status.MPI_SOURCE));
+    // Not a blocking receive: the rest of the frame may never come.
+    Transfer& transfer = traffic_->receiving.emplace_back(Transfer{{status.MPI_SOURCE, std::string(size, '\0')}});
+    check(MPI_Irecv(transfer.frame.bytes.data(), size, MPI_BYTE, status.MPI_SOURCE, 0, comm_, &transfer.request));
+    receiving_bytes_ += size;
+    return true;
+  }
+
   MPI_Comm comm_ = MPI_COMM_NULL;
   Seat seat_;
   int thread_level_ = MPI_THREAD_SINGLE;
   std::unique_ptr<Traffic> traffic_ = std::make_unique<Traffic>();
   std::vector<std::int64_t> sent_;
   std::int64_t received_ = 0;
+  std::size_t receiving_bytes_ = 0;
   std::size_t swept_size_ = 0;
 };
 

@@ -20,6 +20,8 @@ constexpr double kProofSeconds = 30;  // a proof that is further off waits for s
 constexpr double kEarlyShare = 0.1;
 constexpr double kLateSeconds = 60;
 constexpr double kLateShare = 0.35;
+constexpr double kSolutionTimes = 4;  // as long as the early sampling
+constexpr double kSolutionShare = 0.5;
 constexpr int kPatience = 3;  // rounds of sampling
 
 /// When a trial shows no proof in sight, a good solution matters too. Most of the sampling is left for the end of the
@@ -36,6 +38,9 @@ void sample_around(Steps& steps, void (Steps::*proof)(Steps::Seconds)) {
 
 void by_search(Steps& steps) {
   steps.search(steps.slice(4 * kProofSeconds, 1 - kLateShare), steps.slice(kProofSeconds, 1 - kLateShare));
+  // Where hard constraints leave few solutions, sampling is often the quicker way to one, and that may be all there is
+  // to prove.
+  steps.sample_for_a_solution(steps.slice(kSolutionTimes * thresholds.early_seconds, kSolutionShare));
   sample_around(steps, &Steps::search_on);
 }
 

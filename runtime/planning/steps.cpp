@@ -107,6 +107,13 @@ void Steps::sample(double seconds, int patience) {
   }
 }
 
+void Steps::sample_for_a_solution(double seconds) {
+  for (const double end = stages_.seconds() + seconds; !over() && !plan_only_ && !stages_.achieved().solution;) {
+    if (stages_.seconds() >= end) return;
+    sample(end - stages_.seconds(), 0);
+  }
+}
+
 void Steps::run_named() {
   const TableKind table{algorithm_named(options_.algorithm).accepts_inexact_rows};
   const auto survey = stages_.survey(table);

@@ -45,6 +45,8 @@ class Steps {
   /// Rounds of D-Gibbs, each more thorough than the last, for about this long, or until `patience` of them in a row
   /// gain nothing. At least one is run.
   void sample(double seconds, int patience);
+  /// The same for up to this long, while there is no solution.
+  void sample_for_a_solution(double seconds);
   static constexpr int kAnyPatience = 24;
 
   /// The algorithm that the user named, to its end. It needs no look().
