@@ -17,12 +17,16 @@ Outline outline_of(const Subproblem& subproblem, const MvaTable& table, const Sk
   for (int v = 0; v < subproblem.interface_count; ++v) outline.sizes.emplace_back(ids[v], subproblem.sizes[v]);
   for (Shape& shape : table.shapes()) outline.table.push_back(published(std::move(shape)));
   Cost ceiling = 0;
-  for (const CostTable& function : subproblem.local) ceiling += function.ceiling();
+  const auto weigh = [&](const CostTable& function) {
+    ceiling += function.ceiling();
+    outline.function_bytes += 2.0 * sizeof(CostTable) + static_cast<double>(function.costs.size() * sizeof(Cost));
+  };
+  std::for_each(subproblem.local.begin(), subproblem.local.end(), weigh);
   for (const CostTable& function : subproblem.shared) {
     if (std::any_of(function.scope.begin(), function.scope.end(),
                     [&](int v) { return skeleton.owner(ids[v]) < subproblem.agent; }))
       continue;
-    ceiling += function.ceiling();
+    weigh(function);
     outline.shared.push_back(published(shape_of(function, shrink)));
     const auto implied = shrink ? implied_values(function, 0) : std::nullopt;
     if (!implied || function.sizes[0] != function.sizes[1]) continue;

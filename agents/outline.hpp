@@ -19,13 +19,14 @@ struct Outline {
   std::vector<Shape> table;                        ///< of the factors of its MVA table
   std::vector<Shape> shared;                       ///< of the functions for which it is the first agent
   std::vector<Tie> ties;
-  int cost_bits = 0;  ///< of the sum of its largest costs
-  double work = 0;    ///< nanoseconds to fill its table, roughly
-  double bytes = 0;   ///< that its solvers will hold
+  int cost_bits = 0;          ///< of the sum of its largest costs
+  double work = 0;            ///< nanoseconds to fill its table, roughly
+  double bytes = 0;           ///< that its solvers will hold
+  double function_bytes = 0;  ///< of its local functions, and of those in `shared`
   double rows = 0;
   bool predictable = true;
   std::vector<std::string> solvers;
-  MVA_FIELDS(sizes, table, shared, ties, cost_bits, work, bytes, rows, predictable, solvers)
+  MVA_FIELDS(sizes, table, shared, ties, cost_bits, work, bytes, function_bytes, rows, predictable, solvers)
 };
 
 Outline outline_of(const Subproblem& subproblem, const MvaTable& table, const Skeleton& skeleton, bool shrink);

@@ -1,4 +1,4 @@
-// mva-bench [PROBLEM]: the vector kernel against its reference, and one thread against two; also messages.cpp.
+// mva-bench [PROBLEM]: the vector kernel against its reference, and one thread against two; also the other files.
 // Without a file, the rows are those of a generated problem with 4 agents of 24 variables.
 #include <benchmark/benchmark.h>
 

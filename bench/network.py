@@ -105,7 +105,9 @@ def main() -> None:
         for flags in ("--algorithm auto", "--algorithm afb --lookahead 1000000"):
             for delay in (0, options.delay):
                 wire.delay = delay / 1000
-                words = f"{launcher} {PROGRAM} {path.resolve()} --json --threads 1 --time-limit {options.seconds} {flags}"
+                words = (
+                    f"{launcher} {PROGRAM} {path.resolve()} --json --threads 1 --time-limit {options.seconds} {flags}"
+                )
                 runs = [timed([str(enter), HOSTS[0], words], options.seconds + 20)]
                 while len(runs) < options.repeats and runs[0].seconds < options.seconds:
                     runs.append(timed([str(enter), HOSTS[0], words], options.seconds + 20))

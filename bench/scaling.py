@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""How mva-agent scales: with a second thread or rank, with the size of a radar grid, and with D-Gibbs's agents."""
+"""How mva-agent scales: with a second thread or rank, unpooled; with a radar grid's size; with D-Gibbs's agents."""
 
 from __future__ import annotations
 
@@ -11,10 +11,12 @@ from pathlib import Path
 from runs import generate, print_header, print_row, solve
 
 HARD = [
-    "random --local 32",
     "random --local 34",
-    "random --agents 8 --local 32",
-    "random --local 36 --interface 3 --tightness 0.1",
+    "uniform --nodes 23 --degree 10 --domain 10",
+    "uniform --nodes 31 --degree 14",
+    "uniform --nodes 64 --degree 6",
+    "scalefree --nodes 80 --links 3 --domain 6",
+    "coloring --nodes 85 --agents 85 --density 0.09 --weight 100",
 ]
 LIMIT = 120
 
@@ -24,7 +26,7 @@ def parallel(paths: list[Path]) -> None:
     gains = []
     for path in paths:
         one, threads, ranks = (
-            solve(path, f"--threads {count}", LIMIT, launched, repeats=3).seconds
+            solve(path, f"--threads {count} --pool-agents off", LIMIT, launched, repeats=3).seconds
             for count, launched in ((1, 0), (2, 0), (1, 2))
         )
         print_row(
@@ -57,9 +59,13 @@ def growth(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="more problems for the first table")
+    parser.add_argument("--only", choices=["parallel", "growth"])
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        parallel(parser.parse_args().files + [generate(Path(name), recipe, 1) for recipe in HARD])
-        growth(Path(name))
+        if options.only != "growth":
+            parallel(options.files + [generate(Path(name), recipe, 1) for recipe in HARD])
+        if options.only != "parallel":
+            growth(Path(name))
 
 
 if __name__ == "__main__":

@@ -15,11 +15,12 @@ using Choice = Branch::Choice;
 constexpr double kShareOfReplays = 0.05;
 
 bool comes_later(const Branch& a, const Branch& b) {
-  return a.bound != b.bound ? a.bound > b.bound : a.choices.size() < b.choices.size();
+  return a.bound != b.bound ? a.bound > b.bound : a.length < b.length;
 }
 
+/// At most.
 double bytes_of(const Branch& branch) {
-  return 2.0 * sizeof(Branch) + static_cast<double>(branch.choices.size() * sizeof(Choice));
+  return 2.0 * sizeof(Branch) + static_cast<double>(branch.path->size() * sizeof(Choice));
 }
 
 double network_bytes(const Component& problem) {
@@ -70,8 +71,10 @@ class SoftSearch::Diver {
 
   /// Searches depth first until the branch is done, or until it has backtracked enough, or `enough` says so.
   template <class Enough>
-  void dive(Branch branch, Enough&& enough) {
-    here_ = std::move(branch);
+  void dive(const Branch& branch, Enough&& enough) {
+    here_.bound = branch.bound;
+    here_.choices.assign(branch.path->begin(), branch.path->begin() + static_cast<std::ptrdiff_t>(branch.length));
+    if (branch.turns) here_.choices.back().inside = false;
     pending_ = true;
     if (!return_to_root()) return finish();
     for (const Choice& choice : here_.choices) apply(*network_, choice);
@@ -105,12 +108,10 @@ class SoftSearch::Diver {
   /// What the dive has left untried, the deepest last.
   std::vector<Branch> leave() {
     std::vector<Branch> left;
-    if (std::exchange(pending_, false)) left.push_back(here_);
-    while (!forks_.empty()) {
-      turn();
-      left.push_back(here_);
-    }
-    std::reverse(left.begin(), left.end());
+    if (!std::exchange(pending_, false)) return left;
+    const auto path = std::make_shared<const std::vector<Choice>>(here_.choices);
+    for (const Fork& fork : std::exchange(forks_, {})) left.push_back({fork.bound, path, fork.depth + 1, true});
+    left.push_back({here_.bound, path, path->size(), false});
     return left;
   }
 
@@ -155,7 +156,10 @@ class SoftSearch::Diver {
   MemoryBudget::Lease lease_;
   std::optional<SoftNetwork> network_;
   std::size_t root_ = 0;
-  Branch here_;
+  struct {
+    Cost bound = 0;
+    std::vector<Choice> choices;
+  } here_;
   bool pending_ = false;  // `here_` is still to be searched
   std::vector<Fork> forks_;
   std::vector<Value> values_;
@@ -230,12 +234,12 @@ void SoftSearch::work(Diver& diver, const Stopwatch& watch, double seconds) {
       lock.lock();
       continue;
     }
-    Branch branch = pop();
+    const Branch branch = pop();
     if (branch.bound >= incumbent_.target()) continue;
     ++diving_;
     lock.unlock();
     try {
-      diver.dive(std::move(branch), enough);
+      diver.dive(branch, enough);
     } catch (...) {
       diver.forget_network();
       surface();

@@ -21,8 +21,11 @@ struct Branch {
   };
 
   Cost bound = 0;
-  std::vector<Choice> choices;
-  MVA_FIELDS(bound, choices)
+  /// The branches that one dive leaves share its path, or they would take the square of its length.
+  std::shared_ptr<const std::vector<Choice>> path = std::make_shared<std::vector<Choice>>();
+  std::size_t length = 0;  ///< of the path that is this branch's
+  bool turns = false;      ///< at its last choice, it takes the other side
+  MVA_FIELDS(bound, path, length, turns)
 };
 
 class SoftSearch {

@@ -246,7 +246,7 @@ class BatchAgent
     search::Findings findings = scouting.scout.findings;
     const double busiest = *std::max_element(scouting.work_by_rank.begin(), scouting.work_by_rank.end());
     findings.search = (1 - kShareOfOthers) * busiest + kShareOfOthers * findings.search;
-    tactics_.value().learn(findings);
+    tactics_.value().learn(findings, best_ < setup_.skeleton.scale.limit);
     return make_move();
   }
 

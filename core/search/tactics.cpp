@@ -67,11 +67,12 @@ void Tactics::build(int order, double growth) {
 }
 
 void Tactics::overrun() {
-  contenders_ = {{move_.order}};
+  spent_ += move_.budget;
+  for (Contender& contender : contenders_) contender.search = -1;
   build(move_.order, possible_growth(0));
 }
 
-void Tactics::learn(const Findings& findings) {
+void Tactics::learn(const Findings& findings, bool solved) {
   last_ = findings;
   if (const auto before = std::exchange(smaller_, std::nullopt); before && findings.built > 1.5 * before->built) {
     const double seen =
@@ -105,6 +106,10 @@ void Tactics::learn(const Findings& findings) {
   } else if (!cheap_growth && own <= 4 * best.search && width_for(stake) >= 4 * move_.width) {
     move_.kind = Move::Kind::beam;
     move_.width = width_for(stake);
+  } else if (!solved && growth > 1 && !cheap_growth && own <= 2 * best.search) {
+    // The forecast is of the whole search, but a first solution may come long before its end.
+    move_.kind = Move::Kind::search;
+    move_.budget = std::max(build_work(possible_growth(0)), spent_) / thresholds.search_dread;
   } else if (growth > 1 && grown < own) {
     // The better half of those that were tried stay in, ahead of the others.
     contenders_.erase(contenders_.begin() + static_cast<std::ptrdiff_t>(std::ceil(tried / 2)), untried);

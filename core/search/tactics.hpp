@@ -53,8 +53,8 @@ class Tactics {
   Tactics(Means means, Allowance allowance);
 
   const Move& move() const { return move_; }
-  /// After a probe.
-  void learn(const Findings& findings);
+  /// After a probe. `solved`: there is a cost to beat.
+  void learn(const Findings& findings, bool solved);
   /// After a search has passed its budget.
   void overrun();
   /// The work that is still to come, at best.

@@ -12,17 +12,21 @@
 namespace mva::core {
 
 Outlook::Outlook(const Survey& survey, Forecast forecast, double reach) : dpop(std::move(forecast)) {
+  constexpr double kCopiesInARace = 12;
   double entries = 0;
+  double function_bytes = 0;
   for (const Outline& outline : survey.outlines) {
     // The time of a search is unknown; only one that has few rows to do is given the benefit of the doubt.
     fill_work += outline.predictable ? outline.work : std::min(outline.work, outline.rows * 1e7);
     rows += outline.rows;
+    function_bytes += outline.function_bytes;
     searched_rows += outline.predictable ? 0 : outline.rows;
     predictable = predictable && outline.predictable;
     for (const Shape& shape : outline.table) entries += entry_count(shape);
   }
   const double memory = *std::min_element(survey.memory.begin(), survey.memory.end());
   can_fill = fill_work <= reach / 2 && entries * sizeof(Cost) <= memory / 4;
+  can_pool = kCopiesInARace * function_bytes <= memory;
   dpop_work = dpop.work + fill_work;
   dpop_fits = dpop.refusal.empty() && dpop_work <= std::max(reach, thresholds.quick_work);
   dpop_is_quick = dpop_fits && predictable && dpop_work <= thresholds.quick_work;

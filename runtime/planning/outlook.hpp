@@ -21,6 +21,7 @@ struct Outlook {
   double searched_rows = 0;
   bool predictable = true;
   bool can_fill = false;
+  bool can_pool = false;  ///< there is room for the copies of the functions that a race takes
 
   double dpop_work = 0;  ///< with the filling
   bool dpop_fits = false;

@@ -64,6 +64,7 @@ void Steps::look_closer() {
 }
 
 std::string Steps::choose_search() {
+  if (!outlook_->can_pool) pooling_ = Pooling::none;
   if (pooling_ != Pooling::none) return searcher_ = has_lone_agents() ? "dpop" : "pooled";
   for (const char* name : {"batchbb", "afb"}) {
     if (name == std::string_view("batchbb") && !outlook_->can_fill) continue;

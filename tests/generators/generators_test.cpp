@@ -32,4 +32,19 @@ TEST(Generators, HonourThePapersParameters) {
   EXPECT_THAT(error_of([] { generator_named("random").generate({{"tightness", 2}}, 1); }), HasSubstr("--tightness"));
 }
 
+TEST(Generators, MakeTheWideFamiliesAtTheSizeAskedFor) {
+  const auto functions = [](const std::string& name, Generator::Arguments arguments) {
+    const Problem problem = generator_named(name).generate(std::move(arguments), 1);
+    EXPECT_EQ(problem.agents.size(), problem.variables.size());
+    return problem.functions.size();
+  };
+  EXPECT_EQ(functions("uniform", {{"nodes", 24}, {"degree", 6}, {"triples", 5}}), 72 + 5);
+  EXPECT_EQ(functions("scalefree", {{"nodes", 50}, {"links", 3}}), 1 + 2 + 47 * 3);
+  EXPECT_EQ(functions("lattice", {{"width", 10}}), 180);
+  EXPECT_EQ(functions("radio", {{"links", 10}, {"interferences", 100}}), 110);
+  EXPECT_EQ(solved(generator_named("radio").generate({{"interferences", 120}}, 1)).status, Verdict::optimal);
+  EXPECT_THAT(error_of([] { generator_named("uniform").generate({{"degree", 20}}, 1); }), HasSubstr("--degree"));
+  EXPECT_THAT(error_of([] { generator_named("radio").generate({{"links", 2}}, 1); }), HasSubstr("--interferences"));
+}
+
 }  // namespace mva::core::test

@@ -121,7 +121,7 @@ class SeveralHosts(Case):
             ["agent-2.json", "agent-3.json", "skeleton.json"],
         )
         optimum = self.solve("problem.xml")["cost"]
-        for algorithm in ("dpop", "afb", "dgibbs"):
+        for algorithm in ("dpop", "afb", "batchbb", "dgibbs"):
             result = json.loads(self.finish(self.launch("--algorithm", algorithm, last=algorithm == "dgibbs")).stdout)
             self.assertEqual(result["cost"], optimum)
             self.assertEqual([agent["host"] for agent in result["agents"]], sorted(NODES * 2))

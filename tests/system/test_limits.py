@@ -39,6 +39,13 @@ class Limits(Case):
         words = ["--algorithm", "afb", "--lookahead", "100000", "--memory-limit", "50MB", "--time-limit", "5"]
         self.assertLess(self.peak("problem.xml", *words, status=None)[1], 62.5)
 
+    def test_a_search_in_batches_stays_within_the_memory_limit(self):
+        self.generate("uniform --nodes 45 --degree 14")
+        for words, ranks in ((["--pool-agents", "off"], 0), ([], 0), (["--algorithm", "batchbb"], 2)):
+            result, peak = self.peak("problem.xml", *words, "--memory-limit", "60MB", "--time-limit", "3", ranks=ranks)
+            self.assertEqual((result["status"], result["stop_reason"]), ("feasible", "time_limit"))
+            self.assertLess(peak, 75)
+
     def test_a_limit_below_the_problem_is_said_and_not_fatal(self):
         self.assertIn("more than the memory limit of 1 MB", self.mva(EXAMPLE, "--memory-limit", "1MB").stderr)
 

@@ -8,7 +8,7 @@ class UnderMpirun(Case):
     def test_fewer_as_many_and_more_ranks_than_agents(self):
         optimum = self.solve(RADAR)["cost"]
         for ranks, places in {2: [0, 0, 1, 1], 4: [0, 1, 2, 3], 6: [0, 1, 2, 3]}.items():
-            for algorithm in ("dpop", "afb"):
+            for algorithm in ("dpop", "afb", "batchbb"):
                 run = self.mva(RADAR, "--json", "--algorithm", algorithm, ranks=ranks)
                 result = json.loads(run.stdout)
                 self.assertEqual((result["status"], result["cost"], result["ranks"]), ("optimal", optimum, ranks))

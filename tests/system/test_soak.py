@@ -36,7 +36,7 @@ class Soak(Case):
         count = draw.randint(1, 5)
         words = [
             "--algorithm",
-            draw.choice(["auto", "dpop", "afb", "dgibbs"]),
+            draw.choice(["auto", "dpop", "afb", "batchbb", "dgibbs"]),
             "--time-limit",
             "20",
             "--json",

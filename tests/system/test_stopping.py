@@ -16,7 +16,7 @@ class Stopping(Case):
 
     def test_the_time_limit_stops_every_solver_in_the_middle_of_a_row(self):
         self.generate("random --agents 2 --local 60")
-        for algorithm in ("dpop", "afb", "dgibbs"):
+        for algorithm in ("dpop", "afb", "batchbb", "dgibbs"):
             for solver in ("dfbnb", "soft_ac", "toulbar2", "gibbs"):
                 words = ["--algorithm", algorithm, "--local-solver", solver, "--gibbs-sweeps", "3000000"]
                 self.assertEqual(

@@ -152,6 +152,11 @@ ERRORS = {
     ],
     "local_solvers/soft_network.cpp": [
         (
+            "soft_ac: a wide function pays twice",
+            "if (least_[v] < kForbidden) set(",
+            "if (least_[v] < kForbidden && !PLANTED) set(",
+        ),
+        (
             "soft_ac: prunes one too early",
             "own.costs[own.values[i]]) >= upper_bound_",
             "own.costs[own.values[i]]) >= upper_bound_ - (PLANTED && own.costs[own.values[i]] > 0)",
@@ -159,9 +164,79 @@ ERRORS = {
     ],
     "local_solvers/soft_search.cpp": [
         (
+            "soft_ac: a dive forgets where it stood",
+            "left.push_back({here_.bound,",
+            "if (!PLANTED) left.push_back({here_.bound,",
+        ),
+        (
             "soft_ac: a row's bound stands for all",
-            "component_.boundary == 0 &&",
-            "(PLANTED || component_.boundary == 0) &&",
+            "component_.boundary == 0)",
+            "(PLANTED || component_.boundary == 0))",
+        ),
+    ],
+    "core/search/extend_kernel.cpp": [
+        (
+            "batches: cut off one too early",
+            "const Cost cutoff = job_.cutoff;",
+            "const Cost cutoff = job_.cutoff - PLANTED;",
+        ),
+        ("batches: forbidden less a minimum is allowed", "hn::Eq(sum, out)", "hn::Eq(sum, PLANTED ? least : out)"),
+    ],
+    "core/search/level.cpp": [
+        (
+            "batches: lanes for one table only",
+            "ceiling = add(ceiling, most - least);",
+            "ceiling = PLANTED ? std::max(ceiling, most - least) : add(ceiling, most - least);",
+        ),
+    ],
+    "core/search/lay_out.cpp": [
+        (
+            "batches: merged values keep old offsets",
+            "value < digit.offsets.size();",
+            "value < digit.offsets.size() && !PLANTED;",
+        ),
+    ],
+    "core/search/scout.cpp": [
+        ("scouts: a thinned beam is a proof", "complete &= !keep_best(", "complete &= PLANTED | !keep_best("),
+        ("scouts: a thinned probe is a proof", "complete &= !keep_sample(", "complete &= PLANTED | !keep_sample("),
+    ],
+    "core/search/frontier.cpp": [
+        ("shares: a part is nobody's", "hash % share_.parts", "hash % (share_.parts + PLANTED)"),
+        ("frontier: a bound misses unsealed batches", "look_at(batch, 0);", "if (!PLANTED) look_at(batch, 0);"),
+    ],
+    "algorithms/batchbb/batchbb.cpp": [
+        (
+            "batchbb: a bound overtakes batches",
+            "if (station.frontier) least =",
+            "if (station.frontier && (station.first() || !PLANTED)) least =",
+        ),
+    ],
+    "core/model/symmetry.cpp": [
+        ("symmetry: a swap is enough", "table.costs[rotated] != cost", "(table.costs[rotated] != cost && !PLANTED)"),
+        (
+            "symmetry: a rotation is enough",
+            "table.costs[swapped] != cost",
+            "(table.costs[swapped] != cost && !PLANTED)",
+        ),
+    ],
+    "local_solvers/race/race.cpp": [
+        (
+            "race: one rank's bound stands for all",
+            "std::min(merged.bound, report.bound)",
+            "PLANTED ? all[0].bound : std::min(merged.bound, report.bound)",
+        ),
+    ],
+    "local_solvers/race/doll_contender.cpp": [
+        ("race: a part of the dolls' search is left out", "parts_ * team.ranks)", "parts_ * team.ranks + PLANTED)"),
+    ],
+    "local_solvers/race/soft_contender.cpp": [
+        ("race: a branch is lost in the deal", "int at = 0;", "int at = PLANTED;"),
+    ],
+    "runtime/execution/pool.cpp": [
+        (
+            "pooling: constants are lost",
+            "constant_ = add(constant_, table->costs[0]);",
+            "constant_ = add(constant_, PLANTED ? 0 : table->costs[0]);",
         ),
     ],
     "gpu/solvers.cpp": [
@@ -171,16 +246,14 @@ ERRORS = {
             "std::min_element(costs, costs + (PLANTED ? 1 : splits_))",
         ),
     ],
-    "algorithms/afb/lookahead.cpp": [
-        (
-            "lookahead: the surplus stays",
-            "turn_->surplus -= lowest;",
-            "turn_->surplus -= lowest + (PLANTED && lowest < 0);",
-        ),
+    "algorithms/common/lookahead.cpp": [
+        ("lookahead: the surplus stays", "+= split.surplus;", "+= PLANTED ? 0 : split.surplus;"),
+    ],
+    "algorithms/afb/view.cpp": [
         (
             "lookahead: a table is used too early",
-            "needs = std::max(needs, last_position(table, position_));",
-            "needs = std::max(needs, last_position(table, position_ - PLANTED));",
+            "lookahead.last_position(table));",
+            "lookahead.last_position(table) - PLANTED);",
         ),
     ],
     "algorithms/afb/interface_search.cpp": [
