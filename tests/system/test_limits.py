@@ -26,12 +26,14 @@ class Limits(Case):
             self.assertEqual(result["stop_reason"], "time_limit")
             self.assertLess(peak, 75)
 
-    def test_auto_samples_where_no_proof_fits_the_memory(self):
+    def test_auto_answers_where_afb_does_not_fit_the_memory(self):
         self.generate("coloring --nodes 6000 --agents 6000 --density 0.001")
         self.fails("problem.xml", "--algorithm", "afb", "--memory-limit", "150MB", status=3, saying="AFB needs")
-        result, peak = self.peak("problem.xml", "--memory-limit", "150MB", "--iterations", "2")
-        self.assertEqual((result["status"], result["algorithm"]), ("feasible", "dgibbs"))
-        self.assertLess(peak, 188)
+        for pooling in ("auto", "off"):
+            words = ["--memory-limit", "150MB", "--time-limit", "5", "--pool-agents", pooling]
+            result, peak = self.peak("problem.xml", *words)
+            self.assertEqual((result["status"], result["stop_reason"]), ("feasible", "time_limit"))
+            self.assertLess(peak, 188)
 
     def test_memory_that_no_budget_counts_is_still_held_to_the_limit(self):
         # The budget counts the entries of tables, and most of these are so small that their axes take more.
