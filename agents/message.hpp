@@ -49,7 +49,8 @@ class Payload {
   template <class Body>
   void fill(const MessageType& type, Body&& body, bool for_many) {
     bytes_ = 1 + wire::size_of(body);
-    if constexpr (sizeof(Body) <= sizeof(inside_) && alignof(Body) <= alignof(void*)) {
+    static_assert(alignof(Body) <= alignof(void*));
+    if constexpr (sizeof(Body) <= sizeof(inside_)) {
       if (!for_many) {
         new (inside_) Body(std::forward<Body>(body));
         type_ = &type;

@@ -21,7 +21,8 @@ class Protocol : public Algorithm {
   }
 
   void wind_down(const Message& message) final {
-    open(message.payload, [&self = static_cast<Self&>(*this)](const auto& body) {
+    open(message.payload, [this](const auto& body) {
+      [[maybe_unused]] auto& self = static_cast<Self&>(*this);
       if constexpr (requires { self.salvage(body); }) self.salvage(body);
     });
   }

@@ -13,6 +13,7 @@
 #include "formats/writers.hpp"
 #include "runtime/communication/launcher.hpp"
 #include "runtime/execution/inputs.hpp"
+#include "runtime/planning/pooling.hpp"
 
 namespace mva::core {
 namespace {
@@ -71,11 +72,12 @@ int inspect(const Arguments& arguments, int ranks) {
     std::erase_if(settings, [](const Setting& s) {
       return option_named(s.key).kind == OptionSpec::Kind::path && s.key != "distribution";
     });
+    if (ranks > 1) settings.push_back({"pool_agents", "off"});  // here all agents are on one rank
     job.options = Options(std::move(settings));
     if (job.problem && ranks > 1) {
       job.problem = [read = job.problem, options = job.options, ranks](const Stop& stop) {
         Problem problem = read(stop);
-        assign_owners(problem, options, ranks, print_warning);
+        assign_owners(problem, options, problem.agents.empty() && shares_search(options) ? 1 : ranks, print_warning);
         return problem;
       };
     }

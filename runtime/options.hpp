@@ -1,6 +1,5 @@
-// Every option is declared once: in options.cpp, or as a parameter by its algorithm. Flags, configuration keys, the
-// API,
-// --help and the manual come from there.
+// Every option is declared once: in options.cpp, or as a parameter by its algorithm. Flags, configuration keys,
+// the API, --help and the manual come from there.
 #pragma once
 
 #include <functional>

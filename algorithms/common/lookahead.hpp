@@ -18,7 +18,7 @@ namespace mva::core {
 inline constexpr Parameter kLookahead{.key = "lookahead",
                                       .kind = Parameter::Kind::whole,
                                       .most = 1e12,
-                                      .fallback_text = "0, or as the search finds best",
+                                      .fallback_text = "0, or chosen by the search",
                                       .help = "Table entries per variable for bounds that guide the search"};
 
 /// What the later agents have done, once all have.
