@@ -11,7 +11,6 @@ from pathlib import Path
 from runs import generate, print_header, print_row, solve
 
 HARD = [
-    "random --local 34",
     "uniform --nodes 23 --degree 10 --domain 10",
     "uniform --nodes 31 --degree 14",
     "uniform --nodes 64 --degree 6",
@@ -32,12 +31,12 @@ def parallel(paths: list[Path]) -> None:
         print_row(
             path.stem, f"{one:.2f}", f"{threads:.2f}", f"{one / threads:.2f}", f"{ranks:.2f}", f"{one / ranks:.2f}"
         )
-        if one > 1:
+        if one > 2:
             gains.append((one / threads, one / ranks))
     if gains:
         by_threads, by_ranks = (statistics.geometric_mean(column) for column in zip(*gains, strict=True))
         print(
-            f"\nOver a second ({len(gains)}): two threads {by_threads:.2f}, two ranks {by_ranks:.2f} (geometric means)"
+            f"\nOver two seconds ({len(gains)}): two threads {by_threads:.2f}, two ranks {by_ranks:.2f} (geometric means)"
         )
 
 
@@ -63,7 +62,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         if options.only != "growth":
-            parallel(options.files + [generate(Path(name), recipe, 1) for recipe in HARD])
+            parallel(options.files + [generate(Path(name), recipe, 0) for recipe in HARD])
         if options.only != "parallel":
             growth(Path(name))
 
