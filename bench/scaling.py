@@ -35,9 +35,7 @@ def parallel(paths: list[Path]) -> None:
             gains.append((one / threads, one / ranks))
     if gains:
         by_threads, by_ranks = (statistics.geometric_mean(column) for column in zip(*gains, strict=True))
-        print(
-            f"\nOver two seconds ({len(gains)}): two threads {by_threads:.2f}, two ranks {by_ranks:.2f} (geometric means)"
-        )
+        print(f"\nOver 2 s ({len(gains)}): two threads {by_threads:.2f}, two ranks {by_ranks:.2f} (geometric means)")
 
 
 def growth(folder: Path) -> None:

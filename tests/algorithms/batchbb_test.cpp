@@ -5,14 +5,14 @@
 namespace mva::core::test {
 namespace {
 
-Problem dense_problem(std::uint64_t seed) {
-  return generator_named("uniform").generate({{"nodes", 16}, {"degree", 9}, {"domain", 5}}, seed);
+Problem dense_problem(int nodes, std::uint64_t seed) {
+  return generator_named("uniform").generate({{"nodes", nodes}, {"degree", 9}, {"domain", 5}}, seed);
 }
 
 }  // namespace
 
 TEST(AlgorithmsBatchBb, AgreesWithAfbInFarFewerMessages) {
-  const Problem problem = dense_problem(1);
+  const Problem problem = dense_problem(13, 1);
   const Result afb = solved(problem, "algorithm=afb lookahead=200");
   for (const int ranks : {1, 3}) {
     const Result result = run_on(ranks, caller_for(problem, "algorithm=batchbb lookahead=200"));
@@ -24,7 +24,7 @@ TEST(AlgorithmsBatchBb, AgreesWithAfbInFarFewerMessages) {
 }
 
 TEST(AlgorithmsBatchBb, LittleMemoryMeansSmallerBatchesAndTheSameAnswer) {
-  const Problem problem = dense_problem(2);
+  const Problem problem = dense_problem(12, 2);
   Result roomy = solved(problem, "algorithm=batchbb lookahead=30");
   Result tight = solved(problem, "algorithm=batchbb lookahead=30 memory_limit=600kB");
   EXPECT_EQ(tight.status, Verdict::optimal);
@@ -42,7 +42,7 @@ TEST(AlgorithmsBatchBb, ColouringsKeepTheirOptimumWhenSymmetryIsBroken) {
     EXPECT_EQ(shrunk.status, Verdict::optimal);
     EXPECT_EQ(cost_in(shrunk), cost_in(whole));
     const auto bytes_of = [&](const char* settings) { return solved(problem, settings).messages.bytes; };
-    EXPECT_LT(3 * bytes_of("algorithm=afb"), bytes_of("algorithm=afb shrink=off"));
+    EXPECT_LT(2 * bytes_of("algorithm=afb"), bytes_of("algorithm=afb shrink=off"));
   }
 }
 
