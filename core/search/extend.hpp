@@ -13,7 +13,7 @@ struct Offers {
     Cost bound;
     Word parent;  ///< its row
     Value value;
-    auto operator<=>(const Offer&) const = default;
+    auto operator<=>(const Offer&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm of clang-tidy 14
   };
 
   /// Returns where the next `more` can be written.
