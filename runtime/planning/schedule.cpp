@@ -77,7 +77,7 @@ void run_auto(Steps& steps) {
   if (!outlook->dpop_fits && searcher.empty()) steps.look_closer();
   if (!outlook->dpop_fits && searcher.empty()) {
     steps.decide("dgibbs", outlook->against_dpop() + "; no search would fit the memory");
-    return steps.sample(steps.time_left().value_or(kLateSeconds), steps.time_left() ? Steps::kAnyPatience : kPatience);
+    return steps.time_left() ? steps.sample_to_the_end() : steps.sample(kLateSeconds, kPatience);
   }
   const bool tries_search = !searcher.empty() && (large_tables || !outlook->dpop_fits);
   steps.decide(tries_search ? searcher : "dpop", outlook->against_dpop());

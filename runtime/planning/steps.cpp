@@ -115,6 +115,14 @@ void Steps::sample_for_a_solution(double seconds) {
   }
 }
 
+void Steps::sample_to_the_end() {
+  sample(time_left().value() / 4, kAnyPatience);
+  if (over() || plan_only_) return;
+  const TableKind table{true, true, std::min(round_++, kMostRounds)};
+  if (const auto survey = stages_.survey(table))
+    stage("dgibbs", *stages_.plan("dgibbs", *survey, options_.parameters), table, options_.parameters, std::nullopt);
+}
+
 void Steps::run_named() {
   const TableKind table{algorithm_named(options_.algorithm).accepts_inexact_rows};
   const auto survey = stages_.survey(table);

@@ -47,6 +47,8 @@ class Steps {
   void sample(double seconds, int patience);
   /// The same for up to this long, while there is no solution.
   void sample_for_a_solution(double seconds);
+  /// Rounds, and then one that cools over all the time that is left.
+  void sample_to_the_end();
   static constexpr int kAnyPatience = 24;
 
   /// The algorithm that the user named, to its end. It needs no look().

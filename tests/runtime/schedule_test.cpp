@@ -51,7 +51,8 @@ class FakeStages final : public Stages {
     const bool samples = request.algorithm == "dgibbs";
     const bool eliminates = request.algorithm == "dpop" && pooling != Pooling::lone_agents;
     const bool gives_up = request.patience && request.algorithm != "afb" && search_needs > 2 * *request.patience;
-    const double needed = samples      ? request.parameters[kIterations] * 0.005
+    const double needed = samples
+                              ? (request.parameters.has(kIterations) ? request.parameters[kIterations] * 0.005 : 1e9)
                           : eliminates ? dpop_needs
                           : gives_up   ? 0.5
                                        : search_needs;
@@ -162,6 +163,15 @@ TEST(RuntimeSchedule, WhereNoProofFitsItSamplesUntilNothingIsGained) {
   stages.gains = 1;
   EXPECT_THAT(stages.follow(), ElementsAre("dgibbs 4.0"));
   EXPECT_TRUE(stages.choice.finished);
+}
+
+TEST(RuntimeSchedule, WhereNoProofFitsItSamplesUpToAnyTimeLimit) {
+  for (const int limit : {1, 3, 5, 9, 14}) {
+    FakeStages stages;
+    stages.search_fits = false;
+    EXPECT_THAT(stages.follow(fmt::format("time_limit={}", limit)), ElementsAre(fmt::format("dgibbs {}.0", limit)));
+    EXPECT_FALSE(stages.choice.finished);
+  }
 }
 
 }  // namespace mva::core::test
