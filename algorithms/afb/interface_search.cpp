@@ -33,14 +33,14 @@ void add_along(const PackedTable& table, int variable, std::span<const Value> va
                std::span<std::pair<Cost, Value>> offers) {
   std::size_t base = 0;
   std::size_t stride = 0;
-  const Value* class_of = nullptr;
+  const ClassMap* class_of = nullptr;
   for (const Axis& axis : table.shape()) {
     const bool varies = axis.variable == variable;
     base = base * axis.classes + (varies ? 0 : axis.class_of[values[axis.variable]]);
     stride = varies ? 1 : stride * axis.classes;
-    class_of = varies ? axis.class_of.data() : class_of;
+    class_of = varies ? &axis.class_of : class_of;
   }
-  for (auto& [cost, value] : offers) cost = add(cost, table.entry(base + stride * class_of[value]));
+  for (auto& [cost, value] : offers) cost = add(cost, table.entry(base + stride * (*class_of)[value]));
 }
 
 }  // namespace

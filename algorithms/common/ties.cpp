@@ -8,11 +8,11 @@ std::vector<Substitution> represent(const PlanInput& input, std::span<const int>
   std::vector<std::vector<Substitution>> tied(represented.size());
   for (const Outline& outline : input.survey.outlines) {
     for (const auto& [variable, size] : outline.sizes)
-      represented[variable].old_value = Axis::plain(variable, size).class_of;
+      represented[variable].old_value = ClassMap::identity(size).list();
     for (const Tie& tie : outline.ties) {
       tied[tie.first].push_back({tie.second, tie.second_given_first});
       tied[tie.second].push_back(
-          {tie.first, Axis{0, count(tie.second_given_first), tie.second_given_first}.representatives()});
+          {tie.first, Axis{0, count(tie.second_given_first), ClassMap(tie.second_given_first)}.representatives()});
     }
   }
   for (const int first : order) {

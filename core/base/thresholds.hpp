@@ -86,6 +86,7 @@ struct Thresholds {
   double estimate_steps = 400;
   double estimate_finds = 8;
   double matched_entries = 512;
+  double summed_table = 1 << 14;  ///< up to this size, the sum of a mini-bucket is stored
   double largest_shift = 1LL << 36;
 
   // Search in batches

@@ -73,11 +73,10 @@ Level::Term Level::term_of(PackedTable table, Cost least) const {
   for (auto axis = shape.rbegin(); axis != shape.rend(); stride *= axis->classes, ++axis) {
     const bool own = axis->variable == variable;
     if (!own) term.digits.push_back({field_of_(axis->variable), stride, {}});
-    bool plain = !own;
-    for (Value value = 0; value < count(axis->class_of); ++value) plain = plain && axis->class_of[value] == value;
-    if (plain) continue;
-    for (const Value place : axis->class_of)
-      (own ? term.by_value : term.digits.back().offsets).push_back(place * stride);
+    if (!own && axis->class_of.is_identity()) continue;
+    std::vector<Word>& offsets = own ? term.by_value : term.digits.back().offsets;
+    offsets.resize(axis->class_of.size());
+    for (std::size_t value = 0; value < offsets.size(); ++value) offsets[value] = axis->class_of[value] * stride;
   }
   return term;
 }

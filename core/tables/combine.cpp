@@ -7,6 +7,8 @@
 #include "tables/combine.hpp"
 
 #include <algorithm>
+#include <array>
+#include <memory_resource>
 #include <numeric>
 
 #include "base/thresholds.hpp"
@@ -18,7 +20,7 @@ struct Layout {
   Shape shape;  // outer axes, then those of a block
   int outer = 0;
   std::size_t block = 1;
-  Axis eliminated{kNoVariable, 1, {0}};
+  Axis eliminated = Axis::plain(kNoVariable, 1);
 };
 
 /// Keeps the last axes of the largest term when it can, so that this term is read contiguously. Otherwise the block
@@ -42,6 +44,7 @@ Layout lay_out(std::span<const PackedTable> terms, int variable, const Schedule&
   const Shape& largest =
       std::max_element(terms.begin(), terms.end(), [](auto& a, auto& b) { return a.size() < b.size(); })->shape();
   std::vector<int> kept;
+  kept.reserve(largest.size());
   const auto may_grow = [&](double block, int classes) {
     return (block < thresholds.short_block || block * classes <= thresholds.long_block) &&
            block * classes * layout.eliminated.classes <= most_entries;
@@ -70,9 +73,11 @@ Layout lay_out(std::span<const PackedTable> terms, int variable, const Schedule&
   return layout;
 }
 
+using Offsets = std::pmr::vector<std::size_t>;
+
 /// How far each class of `axis` moves the index of `term`.
-std::vector<std::size_t> offsets_in(const PackedTable& term, const Axis& axis) {
-  std::vector<std::size_t> offsets(axis.classes);
+Offsets offsets_in(const PackedTable& term, const Axis& axis, std::pmr::memory_resource* arena) {
+  Offsets offsets(axis.classes, arena);
   std::size_t stride = 1;
   for (auto own = term.shape().rbegin(); own != term.shape().rend(); stride *= own->classes, ++own) {
     if (own->variable != axis.variable) continue;
@@ -87,11 +92,14 @@ template <class Lane>
 struct Term {
   struct Move {
     int axis;
-    std::vector<std::size_t> offsets;
+    Offsets offsets;
   };
 
-  Term(const PackedTable& table, const Layout& layout)
-      : entries(table.lanes<Lane>()), by_value(offsets_in(table, layout.eliminated)) {
+  Term(const PackedTable& table, const Layout& layout, std::pmr::memory_resource* arena)
+      : entries(table.lanes<Lane>()),
+        by_value(offsets_in(table, layout.eliminated, arena)),
+        moves(arena),
+        within(arena) {
     // An axis that a substitution has left a single class is in no result, but still moves the index.
     std::size_t stride = 1;
     for (auto own = table.shape().rbegin(); own != table.shape().rend(); stride *= own->classes, ++own) {
@@ -101,7 +109,7 @@ struct Term {
     }
     for (int i = 0; i < layout.outer; ++i) {
       if (!table.mentions(layout.shape[i].variable)) continue;
-      moves.push_back({i, offsets_in(table, layout.shape[i])});
+      moves.push_back({i, offsets_in(table, layout.shape[i], arena)});
       distinct_blocks *= layout.shape[i].classes;
     }
     const auto mentioned = [&](const Axis& axis) { return table.mentions(axis.variable); };
@@ -110,7 +118,7 @@ struct Term {
     within.resize(layout.block);
     std::size_t filled = 1;
     for (int i = count(layout.shape); i-- > layout.outer;) {
-      const std::vector<std::size_t> offsets = offsets_in(table, layout.shape[i]);
+      const Offsets offsets = offsets_in(table, layout.shape[i], arena);
       for (std::size_t c = offsets.size(); c-- > 0;) {
         for (std::size_t k = 0; k < filled; ++k) within[c * filled + k] = within[k] + offsets[c];
       }
@@ -121,9 +129,9 @@ struct Term {
   }
 
   const Lane* entries;
-  std::vector<std::size_t> by_value;
-  std::vector<Move> moves;
-  std::vector<std::size_t> within;  // by position in a block
+  Offsets by_value;
+  std::pmr::vector<Move> moves;
+  Offsets within;  // by position in a block
   std::size_t distinct_blocks = 1;
   bool constant = false;
   bool contiguous = false;
@@ -161,8 +169,9 @@ class Combination {
  public:
   Combination(std::span<const PackedTable> tables, const Layout& layout)
       : layout_(layout), values_(layout.eliminated.classes) {
+    terms_.reserve(tables.size());
     for (const PackedTable& table : tables) {
-      Term<Lane> term(table, layout);
+      Term<Lane> term(table, layout, &arena_);
       if (term.moves.empty() && !term.constant && !term.contiguous) {
         add_to_common(term);
         continue;
@@ -223,10 +232,13 @@ class Combination {
     }
   }
 
+  // Small tables would spend more time on allocating these lists than on their entries.
+  std::array<std::byte, 16 << 10> first_bytes_;
+  std::pmr::monotonic_buffer_resource arena_{first_bytes_.data(), first_bytes_.size()};
   const Layout& layout_;
   int values_;
   int rows_per_value_ = 0;
-  std::vector<Term<Lane>> terms_;
+  std::pmr::vector<Term<Lane>> terms_{&arena_};
   std::vector<Lane> common_;
 };
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <cstring>
 
 namespace mva::core {
 namespace {
@@ -33,7 +34,10 @@ PackedTable::PackedTable(const CostTable& table, Shape shape, MemoryBudget& memo
     : PackedTable(std::move(shape), table.ceiling(), memory) {
   const std::size_t entries = size();
   if (entries == table.costs.size()) {
-    for (std::size_t i = 0; i < entries; ++i) set(i, table.costs[i]);
+    with_lane(ceiling_, [&]<class Lane>(Lane) {
+      std::transform(table.costs.begin(), table.costs.end(), lanes<Lane>(),
+                     [](Cost cost) { return cost >= kForbidden ? kForbiddenLane<Lane> : static_cast<Lane>(cost); });
+    });
     return;
   }
   std::vector<std::size_t> sources{0};
@@ -60,6 +64,37 @@ Cost PackedTable::least() const {
   });
 }
 
+PackedTable PackedTable::least_over(std::span<const int> variables, MemoryBudget& memory) const {
+  const auto goes = [&](const Axis& axis) { return std::ranges::count(variables, axis.variable) > 0; };
+  Shape kept = shape_;
+  std::erase_if(kept, goes);
+  PackedTable result(std::move(kept), ceiling_, memory);
+  with_lane(ceiling_, [&]<class Lane>(Lane) {
+    const auto scratch = std::make_unique_for_overwrite<Lane[]>(size());
+    const Lane* from = lanes<Lane>();
+    std::size_t outer = 1;
+    std::size_t inner = size();
+    // The first axes go first, while the runs are long. In the scratch, a run is read before it is overwritten.
+    for (const Axis& axis : shape_) {
+      inner /= axis.classes;
+      if (!goes(axis)) outer *= axis.classes;
+      if (!goes(axis)) continue;
+      for (std::size_t run = 0; run < outer; ++run) {
+        Lane* to = &scratch[run * inner];
+        const Lane* slice = from + run * axis.classes * inner;
+        std::memmove(to, slice, inner * sizeof(Lane));
+        for (int own = 1; own < axis.classes; ++own) {
+          slice += inner;
+          for (std::size_t i = 0; i < inner; ++i) to[i] = std::min(to[i], slice[i]);
+        }
+      }
+      from = scratch.get();
+    }
+    std::copy_n(from, outer, result.lanes<Lane>());
+  });
+  return result;
+}
+
 PackedTable PackedTable::widened(Cost ceiling, MemoryBudget& memory) const {
   PackedTable result(shape_, ceiling, memory);
   const std::size_t entries = size();
@@ -76,7 +111,8 @@ PackedTable PackedTable::widened(Cost ceiling, MemoryBudget& memory) const {
 void PackedTable::prepare_to_load(std::uint64_t entries) {
   for (const Axis& axis : shape_) {
     const auto outside = [&](Value c) { return c < 0 || c >= axis.classes; };
-    if (axis.class_of.empty() || std::any_of(axis.class_of.begin(), axis.class_of.end(), outside))
+    const std::vector<Value> classes = axis.class_of.list();
+    if (classes.empty() || std::any_of(classes.begin(), classes.end(), outside))
       wire::damaged("a table has a malformed axis");
   }
   if (entry_count(shape_) != static_cast<double>(entries) || ceiling_ < 0 || ceiling_ > kForbidden)

@@ -62,6 +62,8 @@ class PackedTable {
     return entry(index);
   }
   Cost least() const;
+  /// Minimises out all of `variables` on one thread, which suits a small table.
+  PackedTable least_over(std::span<const int> variables, MemoryBudget& memory) const;
 
   /// The same entries under other axes: `change` may rename an axis or substitute() it.
   template <class Change>

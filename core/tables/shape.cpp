@@ -1,37 +1,40 @@
 #include "tables/shape.hpp"
 
 #include <algorithm>
-#include <numeric>
-#include <unordered_map>
+#include <bit>
 
 #include "base/thresholds.hpp"
 
 namespace mva::core {
 namespace {
 
+constexpr std::uint64_t kGolden = 0x9e3779b97f4a7c15U;
+
 /// Numbers the classes of `same` in order of appearance. `hash` must agree with it, and spares large domains a
 /// quadratic search.
 template <class Hash, class Same>
 Axis classify(int variable, int size, Hash&& hash, Same&& same) {
-  Axis axis{variable, 0, std::vector<Value>(size)};
-  std::unordered_multimap<std::uint64_t, Value> firsts;
+  std::vector<Value> class_of(size);
+  int classes = 0;
+  const bool few = size <= thresholds.few_values;
+  // First values by their hashes, with open addressing. `size` marks a free place.
+  std::vector<std::pair<std::uint64_t, Value>> firsts(few ? 0 : std::bit_ceil(2U * size), {0, size});
   for (Value value = 0; value < size; ++value) {
-    Value twin = value;
-    if (size <= thresholds.few_values) {
-      for (twin = 0; twin < value && !same(twin, value);) ++twin;
+    Value twin = 0;
+    if (few) {
+      while (twin < value && !same(twin, value)) ++twin;
     } else {
       const std::uint64_t key = hash(value);
-      const auto [begin, end] = firsts.equal_range(key);
-      const auto found = std::find_if(begin, end, [&](const auto& first) { return same(first.second, value); });
-      if (found != end) {
-        twin = found->second;
-      } else {
-        firsts.emplace(key, value);
+      for (std::size_t at = key * kGolden >> 32;; ++at) {
+        auto& first = firsts[at & (firsts.size() - 1)];
+        if (first.second == size) first = {key, value};
+        twin = first.second;
+        if (twin == value || (first.first == key && same(twin, value))) break;
       }
     }
-    axis.class_of[value] = twin < value ? axis.class_of[twin] : axis.classes++;
+    class_of[value] = twin < value ? class_of[twin] : classes++;
   }
-  return axis;
+  return {variable, classes, ClassMap(std::move(class_of))};
 }
 
 Axis merged_axis(const CostTable& table, int position) {
@@ -41,7 +44,7 @@ Axis merged_axis(const CostTable& table, int position) {
   const auto hash = [&](Value value) {
     std::uint64_t key = 0;
     for (std::size_t at = run * value; at < table.costs.size(); at += period) {
-      for (std::size_t k = 0; k < run; ++k) key = key * 0x9e3779b97f4a7c15U + static_cast<std::uint64_t>(costs[at + k]);
+      for (std::size_t k = 0; k < run; ++k) key = key * kGolden + static_cast<std::uint64_t>(costs[at + k]);
     }
     return key;
   };
@@ -58,12 +61,6 @@ Axis merged_axis(const CostTable& table, int position) {
 
 }  // namespace
 
-Axis Axis::plain(int variable, int size) {
-  Axis axis{variable, size, std::vector<Value>(size)};
-  std::iota(axis.class_of.begin(), axis.class_of.end(), 0);
-  return axis;
-}
-
 std::vector<Value> Axis::representatives() const {
   std::vector<Value> firsts(classes);
   for (Value value = count(class_of); value-- > 0;) firsts[class_of[value]] = value;
@@ -72,6 +69,11 @@ std::vector<Value> Axis::representatives() const {
 
 void Axis::refine(const Axis& other) {
   if (classes == count(class_of)) return;
+  if (const int known = other.class_of.classes_in_order();
+      known > 0 && (classes == 1 || other.class_of.is_identity() || class_of == other.class_of)) {
+    *this = {variable, known, other.class_of};
+    return;
+  }
   const auto pair = [&](Value v) {
     return static_cast<std::uint64_t>(class_of[v]) * other.classes + other.class_of[v];
   };
@@ -95,9 +97,15 @@ Shape shape_of(const CostTable& table, bool merge) {
 }
 
 void absorb(Shape& shape, const Shape& term) {
+  if (shape.empty()) shape.reserve(2 * term.size());
   for (const Axis& axis : term) {
     auto own = std::find_if(shape.begin(), shape.end(), [&](const Axis& a) { return a.variable == axis.variable; });
-    if (own == shape.end()) own = shape.insert(own, {axis.variable, 1, std::vector<Value>(axis.class_of.size())});
+    if (const int known = axis.class_of.classes_in_order(); own == shape.end() && known > 1) {
+      shape.push_back({axis.variable, known, axis.class_of});
+      continue;
+    }
+    if (own == shape.end())
+      own = shape.insert(own, {axis.variable, 1, ClassMap(std::vector<Value>(axis.class_of.size()))});
     own->refine(axis);
     if (own->classes == 1) shape.erase(own);
   }
@@ -123,7 +131,7 @@ void substitute(Axis& axis, const Substitution& by) {
   std::vector<Value> class_of;
   class_of.reserve(by.old_value.size());
   for (const Value old : by.old_value) class_of.push_back(axis.class_of[old]);
-  axis = {by.variable, axis.classes, std::move(class_of)};
+  axis = {by.variable, axis.classes, ClassMap(std::move(class_of))};
 }
 
 }  // namespace mva::core

@@ -8,6 +8,7 @@
 
 #include <vector>
 
+#include "tables/class_map.hpp"
 #include "tables/cost_table.hpp"
 
 namespace mva::core {
@@ -15,11 +16,11 @@ namespace mva::core {
 struct Axis {
   int variable = -1;
   int classes = 1;
-  std::vector<Value> class_of;  ///< by value
+  ClassMap class_of;
   MVA_FIELDS(variable, classes, class_of)
 
   /// Every value in a class of its own.
-  static Axis plain(int variable, int size);
+  static Axis plain(int variable, int size) { return {variable, size, ClassMap::identity(size)}; }
   /// The first value of each class.
   std::vector<Value> representatives() const;
   /// Splits classes until `other` is constant within each. Classes end up numbered in order of their first values.

@@ -78,7 +78,7 @@ EliminationOrder greedy_order(Sketch sketch, const std::vector<int>& variables, 
 }  // namespace
 
 int Sketch::Partitions::intern(const Axis& axis) {
-  const auto [place, is_new] = known.try_emplace(axis.class_of, count(axes));
+  const auto [place, is_new] = known.try_emplace(axis.class_of.list(), count(axes));
   if (is_new) axes.push_back(axis);
   return place->second;
 }

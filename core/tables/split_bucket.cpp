@@ -44,6 +44,29 @@ std::vector<std::vector<PackedTable>> group_tables(const std::vector<PackedTable
   }
 }
 
+/// Writes the least sum of `mini` for each tuple of `marginal`. A small mini-bucket is left added up.
+void fill_marginal(CostTable& marginal, MiniBucket& mini, const Shape& shape, const Schedule& schedule,
+                   Resources& resources) {
+  // Variables are eliminated one by one only until the rest is small, since each step has a fixed cost.
+  std::vector<int> early;
+  std::vector<int> late;
+  double entries = entry_count(shape);
+  for (const Axis& axis : shape) {
+    if (marginal.position(axis.variable) >= 0) continue;
+    (entries > thresholds.summed_table ? early : late).push_back(axis.variable);
+    entries /= axis.classes;
+  }
+  const MiniBucket rest = early.empty() ? mini : Buckets(mini, early, schedule, resources).remainder();
+  const PackedTable sum = rest.size() == 1 ? rest[0] : combine(rest, kNoVariable, schedule, resources);
+  if (early.empty() && entry_count(shape) <= thresholds.summed_table) mini = {sum};
+  const PackedTable least = sum.least_over(late, resources.memory);
+  std::vector<Value> tuple(marginal.scope.size());
+  for (Cost& cost : marginal.costs) {
+    cost = least.at([&](int v) { return tuple[marginal.position(v)]; });
+    next_tuple(tuple, marginal.sizes);
+  }
+}
+
 /// Moves costs among the mini-buckets until they agree on a few variables that all share, which tightens the bound.
 /// Returns what it added to keep them from going negative.
 Cost match_moments(std::vector<MiniBucket>& minis, int variable, int size, const Schedule& schedule,
@@ -66,17 +89,7 @@ Cost match_moments(std::vector<MiniBucket>& minis, int variable, int size, const
 
   std::vector<CostTable> marginals(minis.size(), total);
   for (std::size_t m = 0; m < minis.size(); ++m) {
-    std::vector<int> others;
-    for (const Axis& axis : shapes[m]) {
-      if (total.position(axis.variable) < 0) others.push_back(axis.variable);
-    }
-    Buckets buckets(minis[m], others, schedule, resources);
-    std::vector<Value> tuple(total.scope.size());
-    for (Cost& cost : marginals[m].costs) {
-      for (const PackedTable& table : buckets.remainder())
-        cost = add(cost, table.at([&](int v) { return tuple[total.position(v)]; }));
-      next_tuple(tuple, total.sizes);
-    }
+    fill_marginal(marginals[m], minis[m], shapes[m], schedule, resources);
     const Cost least = marginals[m].least();
     for (Cost& cost : marginals[m].costs) cost = without(cost, least);
     add_into(total, marginals[m]);

@@ -74,7 +74,7 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
   lease_ = hosting.resources.memory.take(2 * entries * sizeof(Cost), "pooling the agents' functions");
   if (hosting.options.shrink && members_.size() > 1) {
     std::vector<std::vector<Value>> all;
-    for (const int size : whole.sizes) all.push_back(Axis::plain(0, size).class_of);
+    for (const int size : whole.sizes) all.push_back(ClassMap::identity(size).list());
     reduction_.emplace(whole, all);
   } else {
     reduction_.emplace(std::move(whole));

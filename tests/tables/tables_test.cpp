@@ -75,6 +75,27 @@ TEST(TablesCombine, AgreesWithAddingAndMinimisingEntryByEntry) {
   }
 }
 
+TEST(TablesPacked, MinimisingSeveralVariablesAtOnceAgreesWithAPlainTable) {
+  for (int seed = 0; seed < cases(100); ++seed) {
+    Random random(seed);
+    MemoryBudget memory(1e9);
+    std::vector<int> sizes;
+    std::vector<int> kept;
+    std::vector<int> gone;
+    for (int variable = 0; variable < 5; ++variable) {
+      sizes.push_back(1 + random.below(5));
+      (random.below(2) == 0 ? kept : gone).push_back(variable);
+    }
+    const CostTable table = random_table(random, {3, 0, 4, 1, 2}, sizes, Cost{1000} << 20 * (seed % 3), 0.4);
+    const PackedTable least = PackedTable(table, shape_of(table, seed % 2 == 0), memory).least_over(gone, memory);
+    const CostTable plain = marginal(table, kept);
+    std::vector<Value> values(sizes.size());
+    do {
+      ASSERT_EQ(least.at([&](int v) { return values[v]; }), plain.at(values)) << seed;
+    } while (next_tuple(values, sizes));
+  }
+}
+
 TEST(TablesSketch, PredictsTheSizeOfWhatEliminationBuilds) {
   for (int seed = 0; seed < cases(50); ++seed) {
     Random random(seed);

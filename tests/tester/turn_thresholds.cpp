@@ -88,6 +88,7 @@ constexpr Knob kKnobs[]{
     KNOB(estimate_steps, 1, 10),
     KNOB(estimate_finds, 0.5, 3),
     KNOB(matched_entries, 1, 30),
+    KNOB(summed_table, 0.5, 30),
     KNOB(largest_shift, 1, 1e6),
     KNOB(word_bits, 1, 8),
     KNOB(tile_side, 1, 8),
