@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <queue>
 #include <set>
 
 #include "base/random.hpp"
@@ -23,25 +24,30 @@ class Simulation {
     for (const auto& owners : group.owners_of) owners_left_.push_back(count(owners));
   }
 
-  /// The variables that the agent's tables would be over, before it eliminates any.
-  Sketch::Scope reach(int agent) const {
-    Sketch::Scope all;
-    for (const int variable : group_.variables_of[agent]) {
+  /// The variables that the agent's tables would be over, before it eliminates any. It lasts until the next change or
+  /// call.
+  const Sketch::Scope& reach(int agent) {
+    const std::vector<int>& own = group_.variables_of[agent];
+    if (own.size() == 1) return sketch_.scope(own[0]);
+    reach_.clear();
+    for (const int variable : own) {
       stop_.check();
-      all = sketch_.merged(all, sketch_.scope(variable));
+      reach_ = sketch_.merged(reach_, sketch_.scope(variable));
     }
-    return all;
+    return reach_;
   }
 
   /// The size in bits of the agent's UTIL message, if it went next and joined its tables.
-  double message_bits(int agent) const {
+  double message_bits(int agent) {
     const std::vector<int>& own = group_.variables_of[agent];
     double bits = 0;
+    double entries = 1;  // that are not in `bits` yet; logarithms are slow
     for (const Sketch::Side side : reach(agent)) {
       if (owners_left_[side.variable] > 1 || !std::binary_search(own.begin(), own.end(), side.variable))
-        bits += std::log2(sketch_.classes(side));
+        entries *= sketch_.classes(side);
+      if (entries > kHopeless) bits += std::log2(std::exchange(entries, 1));
     }
-    return bits;
+    return bits + std::log2(entries);
   }
 
   void eliminate(int agent) {
@@ -57,6 +63,7 @@ class Simulation {
       const auto [entries, variable] = waiting.extract(waiting.begin()).value();
       result.work += sketch_.work(variable);
       std::vector<int> scope;
+      scope.reserve(sketch_.scope(variable).size());
       for (const Sketch::Side side : sketch_.scope(variable)) {
         if (side.variable != variable) scope.push_back(side.variable);
       }
@@ -85,6 +92,7 @@ class Simulation {
   bool with_steps_;
   const Stop& stop_;
   std::vector<int> owners_left_;
+  Sketch::Scope reach_;
 };
 
 struct Candidate {
@@ -98,26 +106,29 @@ Candidate greedy(const GroupSketch& group, bool sweep, int first, double noise, 
                  const Stop& stop) {
   Simulation simulation(group, false, stop);
   const int agents = count(group.variables_of);
-  std::vector<std::pair<double, int>> ratings(agents);
+  std::vector<double> ratings(agents);
   std::vector<bool> taken(agents);
-  std::set<std::pair<double, int>> waiting;
+  std::priority_queue<std::pair<double, int>, std::vector<std::pair<double, int>>, std::greater<>> waiting;
   const auto rate = [&](int agent, double head_start) {
-    waiting.erase(ratings[agent]);
-    ratings[agent] = {simulation.message_bits(agent) + noise * random.unit() - head_start, agent};
-    waiting.insert(ratings[agent]);
+    ratings[agent] = simulation.message_bits(agent) + noise * random.unit() - head_start;
+    waiting.emplace(ratings[agent], agent);
   };
-  for (int agent = 0; agent < agents; ++agent) ratings[agent] = {-INFINITY, agent};
   for (int agent = 0; agent < agents; ++agent) rate(agent, agent == first ? 1e9 : 0);
 
   Candidate candidate;
-  while (!waiting.empty()) {
-    const int agent = waiting.extract(waiting.begin()).value().second;
+  std::vector<int> touched;
+  while (count(candidate.agents) < agents) {
+    const auto [rating, agent] = waiting.top();
+    waiting.pop();
+    if (taken[agent] || rating != ratings[agent]) continue;
     taken[agent] = true;
     candidate.agents.push_back(agent);
     if (simulation.result.work > std::min(give_up, kHopeless)) continue;
-    std::set<int> touched;
+    touched.clear();
     for (const Sketch::Side side : simulation.reach(agent))
-      touched.insert(group.owners_of[side.variable].begin(), group.owners_of[side.variable].end());
+      touched.insert(touched.end(), group.owners_of[side.variable].begin(), group.owners_of[side.variable].end());
+    std::sort(touched.begin(), touched.end());
+    touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
     simulation.eliminate(agent);
     for (const int other : touched) {
       if (!taken[other]) rate(other, sweep ? 1e6 : 0);

@@ -28,11 +28,11 @@ bool dominates(std::span<const Slices> functions, Value better, Value worse, std
         if (b[at] >= kForbidden) return false;
         most = std::max(most, b[at] - w[at]);
         if (!all_tuples) break;
+        if (total + most - worst[f] > 0) return false;
       }
       if (most == -kForbidden) return true;  // `worse` is in no solution at all
       total += most - (all_tuples ? worst[f] : 0);
       worst[f] = most;
-      if (all_tuples && total > 0) return false;
     }
     if (total > 0) return false;
   }

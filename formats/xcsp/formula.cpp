@@ -92,27 +92,35 @@ int Formula::parse(std::string_view& text, const std::vector<std::string>& param
   return count(nodes_) - 1;
 }
 
-std::optional<std::int64_t> Formula::evaluate(int index, std::span<const std::int64_t> arguments) const {
+std::int64_t Formula::evaluate(int index, std::span<const std::int64_t> arguments, bool& defined) const {
+  // Most operands are leaves, which are not worth a call.
+  const auto value_of = [&](int operand) {
+    const Node& own = nodes_[operand];
+    return own.op == Operator::parameter  ? arguments[own.number]
+           : own.op == Operator::constant ? own.number
+                                          : evaluate(operand, arguments, defined);
+  };
   const Node& node = nodes_[index];
-  if (node.op == Operator::constant) return node.number;
-  if (node.op == Operator::parameter) return arguments[node.number];
-  auto result = evaluate(node.operands[0], arguments);
-  if (!result) return result;
-  if (node.op == Operator::choose) return evaluate(node.operands[*result != 0 ? 1 : 2], arguments);
-  if (node.operands.size() == 1) return apply(node.op, *result, 0);
-  for (std::size_t i = 1; i < node.operands.size() && result; ++i) {
-    if (node.op == Operator::logical_and && *result == 0) return 0;
-    if (node.op == Operator::logical_or && *result != 0) return 1;
-    const auto next = evaluate(node.operands[i], arguments);
-    result = next ? apply(node.op, *result, *next) : next;
+  if (node.operands.empty()) return value_of(index);
+  std::int64_t result = value_of(node.operands[0]);
+  if (!defined) return 0;
+  if (node.op == Operator::choose) return value_of(node.operands[result != 0 ? 1 : 2]);
+  if (node.operands.size() == 1) return apply(node.op, result, 0);
+  for (std::size_t i = 1; i < node.operands.size(); ++i) {
+    if (node.op == Operator::logical_and && result == 0) return 0;
+    if (node.op == Operator::logical_or && result != 0) return 1;
+    const std::int64_t next = value_of(node.operands[i]);
+    if (next == 0 && (node.op == Operator::div || node.op == Operator::mod)) defined = false;
+    if (!defined) return 0;
+    result = apply(node.op, result, next);
   }
   return result;
 }
 
-std::optional<std::int64_t> Formula::apply(Operator op, std::int64_t a, std::int64_t b) const {
+std::int64_t Formula::apply(Operator op, std::int64_t a, std::int64_t b) const {
   const auto fitting = [&](std::optional<std::int64_t> value) {
     if (!value) place_.fail("the expression overflows 64-bit integers");
-    return value;
+    return value.value();
   };
   switch (op) {
     case Operator::neg:
@@ -135,9 +143,9 @@ std::optional<std::int64_t> Formula::apply(Operator op, std::int64_t a, std::int
     case Operator::sub:
       return fitting(checked_subtract(a, b));
     case Operator::div:
-      return b == 0 ? std::nullopt : b == -1 ? fitting(checked_subtract(0, a)) : a / b;
+      return b == -1 ? fitting(checked_subtract(0, a)) : a / b;
     case Operator::mod:
-      return b == 0 ? std::nullopt : std::optional(b == -1 ? 0 : a % b);
+      return b == -1 ? 0 : a % b;
     case Operator::pow:
       if (b < 0) place_.fail("'pow' with a negative exponent has no integer value");
       return fitting(checked_power(a, b));

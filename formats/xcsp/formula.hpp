@@ -14,7 +14,9 @@ class Formula {
   int parameter_count() const { return parameter_count_; }
   /// Empty where the formula is undefined, as on division by zero. Fails on overflow.
   std::optional<std::int64_t> evaluate(std::span<const std::int64_t> arguments) const {
-    return evaluate(count(nodes_) - 1, arguments);
+    bool defined = true;
+    const std::int64_t result = evaluate(count(nodes_) - 1, arguments, defined);
+    return defined ? std::optional(result) : std::nullopt;
   }
 
  private:
@@ -25,8 +27,9 @@ class Formula {
     std::vector<int> operands;
   };
   int parse(std::string_view& text, const std::vector<std::string>& parameters, int depth);
-  std::optional<std::int64_t> evaluate(int node, std::span<const std::int64_t> arguments) const;
-  std::optional<std::int64_t> apply(Operator op, std::int64_t a, std::int64_t b) const;
+  std::int64_t evaluate(int node, std::span<const std::int64_t> arguments, bool& defined) const;
+  /// A divisor is not 0.
+  std::int64_t apply(Operator op, std::int64_t a, std::int64_t b) const;
 
   std::vector<Node> nodes_;
   int parameter_count_;
