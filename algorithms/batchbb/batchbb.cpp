@@ -1,11 +1,10 @@
 // Branch and bound in batches. Agents stand in a line and look ahead, as in AFB. Then partial assignments stream down
 // the line, thousands in a message, and every agent extends some at the same time. Credits bound what is under way.
 //
-// One agent of each group, its leader, also decides what is tried before the search (search/tactics.hpp).
-//
 // An assignment is dropped only at the cost of a solution that the leader has announced, or at the stage's cutoff. A
 // BOUND cannot overtake a batch, and each agent lowers it to the least that it holds, so it misses no open assignment.
 // A round's bound holds for the whole problem, so it does not matter if a newer round has begun.
+#include "algorithms/batchbb/leader.hpp"
 #include "algorithms/batchbb/station.hpp"
 #include "algorithms/plan_of.hpp"
 
@@ -14,21 +13,12 @@ namespace batchbb {
 namespace {
 
 using Kind = Demand::Kind;
-using search::Move;
 
 constexpr int kSendsPerFront = 16;
-constexpr double kShareOfOthers = 0.15;
+constexpr int kSlicesAtOnce = 8;
 
-search::Allowance allowance_of(const AgentSetup& setup) {
-  search::Allowance allowance;
-  if (setup.parameters.has(kLookahead)) allowance.entries = setup.parameters[kLookahead];
-  if (setup.seconds) allowance.horizon = *setup.seconds * 1e9;
-  if (setup.patience) allowance.patience = *setup.patience * 1e9;
-  return allowance;
-}
-
-class BatchAgent
-    : public Protocol<BatchAgent, Bounds, Turn, Scouting, Batches, Credit, Front, Overrun, NewSolution, Terminate> {
+class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, Scouting, Batches, Credit, Front, Overrun,
+                                   NewSolution, Terminate> {
  public:
   BatchAgent(const Layout& layout, const AgentSetup& setup)
       : Protocol(setup.mailbox),
@@ -44,58 +34,61 @@ class BatchAgent
   Demand start() override { return {Kind::whole, free_}; }
 
   Demand on(const Bounds& bounds, AgentId /*from*/) {
-    if (join(bounds.round)) station_->lookahead.value().take_bounds(bounds.tables);
+    if (Station* station = join(bounds.round)) station->lookahead.value().take_bounds(bounds.tables);
     return {Kind::nothing};
   }
 
+  Demand on(const Slice& slice, AgentId from) {
+    Station* station = join(slice.round);
+    if (auto table = station != nullptr ? station->freight.take(slice, from) : std::nullopt)
+      station->lookahead.value().take_early(std::move(*table));
+    return {};
+  }
+
   Demand on(const Turn& turn, AgentId /*from*/) {
-    if (turn.tally.bounds_sent.empty()) {
-      root_ = turn.tally.bound();
-      if (!settle(root_)) send_scout(search::Scout::beam);
-    } else if (join(turn.round)) {
-      station_->lookahead.value().take_tally(turn.tally);
-    }
+    if (turn.tally.bounds_sent.empty()) return lead(turn, best_);
+    if (Station* station = join(turn.round)) station->lookahead.value().take_tally(turn.tally);
     return {Kind::nothing};
   }
 
   Demand on(Scouting scouting, AgentId /*from*/) {
-    if (scouting.returned) return hear_scout(scouting);
-    if (!join(scouting.round)) return {};
+    if (scouting.returned) return lead(scouting, best_);
+    Station* station = join(scouting.round);
+    if (station == nullptr) return {};
     scouting.best = best_ = std::min(best_, scouting.best);
-    station_->pass(scouting, best_);
-    if (!station_->last()) return tell(station_->after(), std::move(scouting));
-    offer(*std::exchange(scouting.scout.batch, std::make_shared<const search::Batch>()));
+    station->pass(scouting, best_);
+    if (!station->last()) return tell(station->after(), std::move(scouting));
+    offer(*station, *std::exchange(scouting.scout.batch, std::make_shared<const search::Batch>()));
     scouting.returned = true;
     return tell(leader_, std::move(scouting));
   }
 
   Demand on(const Batches& batches, AgentId /*from*/) {
-    if (join(batches.round)) station_->take(batches);
+    if (Station* station = join(batches.round)) {
+      // The rounds that began with it have all been heard of, and have lost.
+      std::erase_if(stations_, [&](const auto& other) { return &other.second != station; });
+      station->take(batches);
+    }
     return {Kind::nothing};
   }
 
   Demand on(const Credit& credit, AgentId /*from*/) {
-    if (join(credit.round)) station_->credit(credit.assignments);
+    if (Station* station = join(credit.round)) station->credit(credit.assignments);
     return {Kind::nothing};
   }
 
   Demand on(const Front& front, AgentId /*from*/) {
     if (front.returned) {
       settle(front.least);
-    } else if (join(front.round)) {
-      station_->leads_front = front.least >= kForbidden;
-      if (station_->leads_front && station_->frontier) station_->frontier->close();
-      pass_front(front.least);
+    } else if (Station* station = join(front.round)) {
+      station->leads_front = front.least >= kForbidden;
+      if (station->leads_front && station->frontier) station->frontier->close();
+      pass_front(*station, front.least);
     }
     return {Kind::nothing};
   }
 
-  Demand on(const Overrun& overrun, AgentId /*from*/) {
-    if (finished_ || overrun.round.number != round_.number || tactics_.value().move().kind != Move::Kind::search)
-      return {};
-    tactics_->overrun();
-    return make_move();
-  }
+  Demand on(const Overrun& overrun, AgentId /*from*/) { return lead(overrun); }
 
   Demand on(const NewSolution& solution, AgentId /*from*/) {
     if (solution.number > 0) {
@@ -105,7 +98,7 @@ class BatchAgent
       mailbox_.announce(numbered.number, cost);
       send_to_all(std::span(group_).subspan(1), numbered);
       salvage(numbered);
-      settle(root_);
+      follow_lead();
     }
     return {Kind::nothing};
   }
@@ -134,10 +127,13 @@ class BatchAgent
     while (!notes_.empty()) {
       for (const auto& note : std::exchange(notes_, {})) note();
     }
-    if (finished_) station_.reset();
-    if (!station_) return {};
-    if (station_->lookahead && station_->lookahead->ready()) look_ahead();
-    const bool more = station_->frontier && search();
+    if (finished_) stations_.clear();
+    bool more = false;
+    for (auto& [number, station] : stations_) {
+      if (station.lookahead && station.lookahead->ready()) look_ahead(station);
+      more = ship(station.freight) || more;
+      more = (station.frontier && search(station)) || more;
+    }
     return {!notes_.empty() ? Kind::nothing : more ? Kind::pause : Kind::wait};
   }
 
@@ -157,52 +153,68 @@ class BatchAgent
   void take_table(std::vector<PackedTable> tables) {
     table_ = std::move(tables);
     if (self_ != leader_) return;
-    tactics_.emplace(layout_.means[layout_.candidates[0].lines.chains.line_of[self_]], allowance_of(setup_));
-    make_move();
+    lead_ = std::make_unique<Leader>(layout_, setup_);
+    send_letters();
   }
 
-  /// False for a round that is over.
-  bool join(const Round& round) {
-    if (finished_ || (station_ && round.number < station_->round.number)) return false;
-    if (station_ && round.number == station_->round.number) return true;
-    station_.emplace(layout_, setup_, round);
-    station_->lookahead->take_table(table_.value());
-    return true;
+  /// Null for a round that is over.
+  Station* join(const Round& round) {
+    eldest_ = std::max(eldest_, round.eldest);
+    if (finished_ || round.number < eldest_) return nullptr;
+    stations_.erase(stations_.begin(), stations_.lower_bound(eldest_));
+    const auto [place, is_new] = stations_.try_emplace(round.number, layout_, setup_, round);
+    if (is_new) place->second.lookahead->take_table(table_.value());
+    return &place->second;
   }
 
-  void look_ahead() {
-    auto [bounds, tally] = station_->look_ahead();
-    for (auto& [position, tables] : bounds) send(station_->at(position), Bounds{station_->round, std::move(tables)});
-    tell(station_->first() ? leader_ : station_->before(), Turn{station_->round, std::move(tally)});
+  void look_ahead(Station& station) {
+    auto [bounds, tally] = station.look_ahead();
+    // The nearest agent needs its tables first.
+    for (auto own = bounds.rbegin(); own != bounds.rend(); ++own) {
+      Bounds message{station.round, std::move(own->second)};
+      if (station.is_near(own->first)) {
+        send(station.at(own->first), std::move(message));
+      } else {
+        station.freight.load(station.at(own->first), std::move(message));
+      }
+    }
+    tell(station.first() ? leader_ : station.before(), Turn{station.round, std::move(tally)});
+  }
+
+  /// Returns whether more is left.
+  bool ship(Freight& freight) {
+    for (int sent = 0; sent < kSlicesAtOnce && !freight.empty() && !mailbox_.congested(); ++sent) {
+      auto letter = freight.next();
+      std::visit([&](auto& body) { send(letter.first, std::move(body)); }, letter.second);
+    }
+    return !freight.empty();
   }
 
   /// Extends one slab. Returns whether there may be more to do.
-  bool search() {
-    Station& station = *station_;
+  bool search(Station& station) {
     search::Frontier& frontier = *station.frontier;
-    pass_output();
+    pass_output(station);
     const bool stepped = !frontier.output_due() && frontier.step(best_);
-    pass_output();
+    pass_output(station);
     if (const std::size_t done = station.credit_due(); done > 0) send(station.before(), Credit{station.round, done});
     if (frontier.work() > station.budget && !std::exchange(station.overrun, true))
       tell(leader_, Overrun{station.round});
-    if (station.leads_front && (frontier.empty() || station.sends_to_next_front <= 0)) pass_front(kForbidden);
+    if (station.leads_front && (frontier.empty() || station.sends_to_next_front <= 0)) pass_front(station, kForbidden);
     return stepped;
   }
 
-  void pass_output() {
-    if (!station_->frontier->output_due() || !station_->may_send()) return;
-    search::Frontier::Output output = station_->send();
-    --station_->sends_to_next_front;
-    if (station_->last()) {
-      for (const search::SharedBatch& batch : output.batches) offer(*batch);
+  void pass_output(Station& station) {
+    if (!station.frontier->output_due() || !station.may_send()) return;
+    search::Frontier::Output output = station.send();
+    --station.sends_to_next_front;
+    if (station.last()) {
+      for (const search::SharedBatch& batch : output.batches) offer(station, *batch);
     } else {
-      send(station_->after(), Batches{station_->round, std::move(output.batches), output.urgent, station_->budget});
+      send(station.after(), Batches{station.round, std::move(output.batches), output.urgent, station.budget});
     }
   }
 
-  void pass_front(Cost least) {
-    Station& station = *station_;
+  void pass_front(Station& station, Cost least) {
     if (station.frontier) least = std::min(least, station.frontier->least());
     station.leads_front = station.leads_front && least < kForbidden;
     station.sends_to_next_front = kSendsPerFront;
@@ -210,60 +222,42 @@ class BatchAgent
   }
 
   /// Complete assignments.
-  void offer(const search::Batch& batch) {
+  void offer(const Station& station, const search::Batch& batch) {
     if (batch.size() == 0 || batch.bounds()[batch.best()] >= std::min(best_, found_)) return;
     found_ = batch.bounds()[batch.best()];
-    tell(leader_, NewSolution{station_->round.candidate, batch.only(batch.best())});
+    tell(leader_, NewSolution{station.round.candidate, batch.only(batch.best())});
   }
 
   // The rest is the leader's.
 
-  const std::vector<AgentId>& line() const { return layout_.candidates[round_.candidate].lines.line_of(self_); }
+  template <class... News>
+  Demand lead(const News&... news) {
+    if (finished_) return {};
+    lead_->hear(news...);
+    follow_lead();
+    return {Kind::nothing};
+  }
+
+  void follow_lead() {
+    settle(lead_->bound());
+    if (lead_->gave_up()) end();
+    if (!finished_) send_letters();
+  }
+
+  void send_letters() {
+    for (Leader::Letter& letter : std::exchange(lead_->letters, {}))
+      std::visit([&](auto& body) { tell(letter.to, std::move(body)); }, letter.body);
+  }
 
   /// Reports a bound, and ends the search if that is a proof.
-  bool settle(Cost least) {
+  void settle(Cost least) {
     mailbox_.bound(std::min(least, best_));
     if (least >= best_) end();
-    return finished_;
   }
 
   void end() {
     if (!finished_) send_to_all(std::span(group_).subspan(1), Terminate{});
     on(Terminate{}, self_);
-  }
-
-  void send_scout(search::Scout (*make)(int, Cost)) {
-    tell(line().front(), Scouting{round_, make(tactics_.value().move().width, root_), best_});
-  }
-
-  Demand hear_scout(const Scouting& scouting) {
-    if (settle(scouting.scout.complete ? kForbidden : root_)) return {Kind::nothing};
-    if (!scouting.scout.is_probe) {
-      send_scout(search::Scout::probe);
-      return {Kind::nothing};
-    }
-    // The ranks work at the same time, so the busiest decides, and the others get in its way a little.
-    search::Findings findings = scouting.scout.findings;
-    const double busiest = *std::max_element(scouting.work_by_rank.begin(), scouting.work_by_rank.end());
-    findings.search = (1 - kShareOfOthers) * busiest + kShareOfOthers * findings.search;
-    tactics_.value().learn(findings, best_ < setup_.skeleton.scale.limit);
-    return make_move();
-  }
-
-  Demand make_move() {
-    const Move& move = tactics_->move();
-    if (move.kind == Move::Kind::build) {
-      round_ = {round_.number + 1, move.order, move.entries};
-      tell(line().back(), Turn{round_, {std::vector<int>(group_.size())}});
-    } else if (move.kind == Move::Kind::beam) {
-      send_scout(search::Scout::beam);
-    } else if (move.kind == Move::Kind::search) {
-      tell(line().front(), Batches{round_, {search::Batch::root(root_)}, true, move.budget});
-      tell(line().front(), Front{round_, kForbidden});
-    } else {
-      end();
-    }
-    return {Kind::nothing};
   }
 
   const Layout& layout_;
@@ -275,13 +269,12 @@ class BatchAgent
   Cost found_;  // the least that this agent has offered
   std::vector<Value> free_;
   std::optional<std::vector<PackedTable>> table_;
-  std::optional<Station> station_;
+  std::map<int, Station> stations_;  // by round
+  int eldest_ = 0;
   std::vector<std::function<void()>> notes_;
   bool finished_ = false;
 
-  std::optional<search::Tactics> tactics_;
-  Round round_;
-  Cost root_ = 0;  // the bound before any variable has a value
+  std::unique_ptr<Leader> lead_;
   SolutionId solutions_ = 0;
 };
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "algorithms/common/group_tables.hpp"
 #include "base/text.hpp"
@@ -71,6 +72,9 @@ void weigh_ranks(const PlanInput& input, const std::vector<AgentId>& line, searc
     const bool crosses = at > 0 && input.rank_of[line[at]] != input.rank_of[line[at - 1]];
     means.pass_work += kHopWork + (crosses ? 1e9 * input.survey.message_seconds : 0);
   }
+  std::set<int> ranks;
+  for (const AgentId agent : line) ranks.insert(input.rank_of[agent]);
+  means.ranks = count(ranks);
   means.builders = search::Means::builders_among(input.survey.threads);
   means.searchers = input.survey.threads;
 }

@@ -1,5 +1,5 @@
-// A round is one line of agents with one size of tables. Every message about a round says which, and the first of a
-// newer round makes its receiver drop the older one.
+// A round is one line of agents with one size of tables. Every message about a round says which. The leader may begin
+// several together, and the first message of one makes its receiver drop all that began before.
 #pragma once
 
 #include "algorithms/common/lookahead.hpp"
@@ -9,9 +9,10 @@ namespace mva::core::batchbb {
 
 struct Round {
   int number = 0;
+  int eldest = 0;  ///< the first number of those that began with it
   int candidate = 0;
   double entries = 0;
-  MVA_FIELDS(number, candidate, entries)
+  MVA_FIELDS(number, eldest, candidate, entries)
 };
 
 /// Tables whose last variable is the receiver's.
@@ -20,6 +21,30 @@ struct Bounds {
   Round round;
   std::vector<PackedTable> tables;
   MVA_FIELDS(round, tables)
+};
+
+/// A part of a large table, ahead of the Bounds that it belongs to.
+struct Slice {
+  static constexpr auto kType = "LOOKAHEAD";
+  Round round;
+  Shape shape;
+  Cost ceiling = 0;
+  std::size_t offset = 0;
+  std::string bytes;
+  MVA_FIELDS(round, shape, ceiling, offset, bytes)
+
+  /// For the trace.
+  struct Summary {
+    Round round;
+    std::vector<InterfaceId> variables;
+    std::size_t entries;
+    MVA_FIELDS(round, variables, entries)
+  };
+  Summary items() const {
+    Summary summary{round, {}, bytes.size() / lane_bytes(ceiling)};
+    for (const Axis& axis : shape) summary.variables.emplace_back(axis.variable);
+    return summary;
+  }
 };
 
 /// All later agents have done their part. The last gets it from the leader, and the leader from the first.

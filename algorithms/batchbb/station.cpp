@@ -6,7 +6,7 @@ namespace mva::core::batchbb {
 namespace {
 
 constexpr double kWorkPerBatchByte = 0.4;  // on either side
-constexpr double kWorkPerTableByte = 4;    // large messages are cut up, joined, and land in fresh memory
+constexpr double kWorkPerTableByte = 1.5;
 
 }  // namespace
 
@@ -32,8 +32,7 @@ Lookahead::Outcome Station::look_ahead() {
   lookahead.reset();
   for (const auto& [position, tables] : outcome.bounds) {
     for (const PackedTable& table : tables)
-      shipped_bytes_ +=
-          rank_at(position) != rank_at(position_) ? static_cast<double>(table.size() * lane_bytes(table.ceiling())) : 0;
+      shipped_bytes_ += is_near(position) ? 0 : static_cast<double>(bytes_of(table));
   }
   return outcome;
 }
@@ -43,7 +42,7 @@ void Station::pass(Scouting& scouting, Cost cutoff) {
   const int rank = rank_at(position_);
   const double so_far = scout.findings.search;
   const auto cross_to = [&](int position) {
-    if (position < 0 || position == count(line_) || rank_at(position) == rank) return;
+    if (position < 0 || position == count(line_) || is_near(position)) return;
     scout.findings.search += kWorkPerBatchByte * scout.assignments() * search::Batch::bytes_for(scout.batch->words());
   };
   cross_to(position_ - 1);

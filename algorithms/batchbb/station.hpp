@@ -1,8 +1,8 @@
 // One agent's place in the line for one round: its tables, and the assignments that it has in hand.
 #pragma once
 
+#include "algorithms/batchbb/freight.hpp"
 #include "algorithms/batchbb/layout.hpp"
-#include "algorithms/batchbb/messages.hpp"
 #include "search/frontier.hpp"
 
 namespace mva::core::batchbb {
@@ -16,6 +16,7 @@ class Station {
   AgentId at(int position) const { return line_[position]; }
   AgentId before() const { return line_[position_ - 1]; }
   AgentId after() const { return line_[position_ + 1]; }
+  bool is_near(int position) const { return rank_at(position) == rank_at(position_); }
 
   /// Once `lookahead` is ready.
   Lookahead::Outcome look_ahead();
@@ -31,6 +32,7 @@ class Station {
 
   const Round round;
   std::optional<Lookahead> lookahead;
+  Freight freight;
   std::optional<search::Frontier> frontier;  ///< from the first batch on
   double budget = 1e300;
   bool overrun = false;

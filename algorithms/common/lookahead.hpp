@@ -41,6 +41,8 @@ class Lookahead {
   void take_table(const std::vector<PackedTable>& table);
   /// Tables from a later agent, whose last variable is this one's.
   void take_bounds(const std::vector<PackedTable>& tables);
+  /// One more of them, ahead of the rest.
+  void take_early(PackedTable table) { tables_.push_back(std::move(table)); }
   void take_tally(Tally tally) { tally_ = std::move(tally); }
   bool ready() const { return has_table_ && tally_ && received_ == tally_->bounds_sent.at(position_); }
 

@@ -98,6 +98,7 @@ struct Thresholds {
   double first_beam = 48;
   double first_entries = 1 << 14;  ///< of one variable's sums
   double search_dread = 1;         ///< multiplies the forecast of a search
+  double slice_bytes = 1 << 17;    ///< of a table on its way to another rank
   double window_rows = 1 << 20;    ///< assignments that may be under way from one rank to the next agent
 
   // Local search

@@ -130,6 +130,7 @@ void Frontier::extend_at(std::size_t depth, Cost cutoff) {
     taken += piece.end - piece.begin;
     in.taken = piece.end < piece.batch->size() ? piece.end : 0;
     if (in.taken == 0) in.batches.pop_front();
+    if (in.taken == 0 && !in.leasts.empty()) in.leasts.erase(in.leasts.begin());
   }
   for (const std::vector<SharedBatch>& own : filled) out.batches.insert(out.batches.end(), own.begin(), own.end());
   out.size += made;
@@ -159,14 +160,19 @@ bool Frontier::empty() const {
   return std::all_of(queues_.begin(), queues_.end(), [](const Queue& queue) { return queue.size == 0; });
 }
 
-Cost Frontier::least() const {
-  Cost least = kForbidden;
-  const auto look_at = [&](const Batch& batch, std::size_t from) {
+Cost Frontier::least() {
+  const auto least_of = [](const Batch& batch, std::size_t from) {
+    Cost least = kForbidden;
     for (std::size_t row = from; row < batch.size(); ++row) least = std::min(least, batch.bounds()[row]);
+    return least;
   };
-  for (const Queue& queue : queues_) {
-    for (const SharedBatch& batch : queue.batches) look_at(*batch, batch == queue.batches.front() ? queue.taken : 0);
-    for (const Batch& batch : queue.filling) look_at(batch, 0);
+  Cost least = kForbidden;
+  for (Queue& queue : queues_) {
+    while (queue.leasts.size() < queue.batches.size())
+      queue.leasts.push_back(least_of(*queue.batches[queue.leasts.size()], 0));
+    if (queue.taken > 0) queue.leasts.front() = least_of(*queue.batches.front(), queue.taken);
+    for (const Cost own : queue.leasts) least = std::min(least, own);
+    for (const Batch& batch : queue.filling) least = std::min(least, least_of(batch, 0));
   }
   return least;
 }

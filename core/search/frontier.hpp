@@ -43,13 +43,14 @@ class Frontier {
   std::size_t waiting() const { return queues_.front().size; }
   bool empty() const;
   /// The least bound of any assignment here.
-  Cost least() const;
+  Cost least();
   /// Nanoseconds so far, roughly.
   double work() const { return work_; }
 
  private:
   struct Queue {
     std::deque<SharedBatch> batches;
+    std::vector<Cost> leasts;    // of the first few batches, as far as they have been asked for
     std::size_t taken = 0;       // of the first batch
     std::vector<Batch> filling;  // by thread
     std::size_t size = 0;

@@ -155,6 +155,13 @@ void Scout::pass(Level& level, Cost cutoff, Random& random, Resources& resources
   } else {
     complete &= !keep_best(all, width, random, resources.stop);
   }
+  if (parts > 1 && (!complete || 4 * offers.size > static_cast<std::size_t>(width))) {
+    std::size_t kept = 0;
+    for (std::size_t at = part; at < offers.size; at += parts) offers.space[kept++] = offers.space[at];
+    offers.size = kept;
+    complete = false;
+    parts = 1;
+  }
   Batch children(level.words(), offers.size);
   append(children, level, *batch, offers.all());
   batch = std::make_shared<const Batch>(std::move(children));

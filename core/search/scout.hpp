@@ -33,7 +33,9 @@ struct Scout {
   std::vector<double> weights = {};  ///< of a probe, by row: the assignments that each stands for
   bool complete = true;              ///< it has never been thinned
   Findings findings = {};
-  MVA_FIELDS(is_probe, width, batch, weights, complete, findings)
+  int part = 0;  ///< a beam that is one of several keeps only its part, once it has enough to divide
+  int parts = 1;
+  MVA_FIELDS(is_probe, width, batch, weights, complete, findings, part, parts)
 };
 
 }  // namespace mva::core::search

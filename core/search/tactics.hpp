@@ -24,7 +24,13 @@ struct Means {
   double searchers = 1;  ///< how many times as fast as one thread the search goes
   double builders = 1;   ///< and the building of tables
   double pass_work = 0;  ///< that messages add to one pass over the levels
-  MVA_FIELDS(orders, levels, words, domain, bytes, searchers, builders, pass_work)
+  int ranks = 1;         ///< that such a pass visits in turn, so that as many can go on at once
+  MVA_FIELDS(orders, levels, words, domain, bytes, searchers, builders, pass_work, ranks)
+
+  /// Passes run into each other, so it takes more than one for each rank to keep all busy.
+  int most_at_once() const { return ranks == 1 ? 1 : 4 * ranks; }
+  /// How many times as long as one pass these take together.
+  double time_for(int passes) const { return (passes + ranks - 1.0) / ranks; }
 };
 
 struct Allowance {
@@ -44,8 +50,9 @@ struct Move {
   int order = 0;
   double entries = 0;
   int width = 0;
-  double budget = 0;  ///< a search that takes more than this work was misjudged
-  MVA_FIELDS(kind, order, entries, width, budget)
+  double budget = 0;             ///< a search that takes more than this work was misjudged
+  std::vector<int> rivals = {};  ///< orders to build at the same time
+  MVA_FIELDS(kind, order, entries, width, budget, rivals)
 };
 
 class Tactics {
@@ -53,8 +60,8 @@ class Tactics {
   Tactics(Means means, Allowance allowance);
 
   const Move& move() const { return move_; }
-  /// After a probe. `solved`: there is a cost to beat.
-  void learn(const Findings& findings, bool solved);
+  /// After the probes of the move's order and of its rivals. `solved`: there is a cost to beat.
+  void learn(std::span<const Findings> probes, bool solved);
   /// After a search has passed its budget.
   void overrun();
   /// The work that is still to come, at best.
@@ -67,9 +74,12 @@ class Tactics {
   };
 
   double build_work(double growth) const;
+  double search_work(const Findings& findings) const;
   double possible_growth(double wanted) const;
   int width_for(double work) const;
-  void build(int order, double growth);
+  int worth_trying(double forecast, double growth) const;
+  void build(int order, double growth, int at_once = 1);
+  void note(std::span<const Findings> probes);
 
   Means means_;
   Allowance allowance_;

@@ -130,7 +130,8 @@ class BatchContender final : public Contender {
   void scout() {
     send(search::Scout::beam(move_.width, root_));
     if (setup_.team.rank == 0 && !exhausted_)
-      tactics_->learn(send(search::Scout::probe(move_.width, root_)).findings, setup_.incumbent.target() < kForbidden);
+      tactics_->learn(std::array{send(search::Scout::probe(move_.width, root_)).findings},
+                      setup_.incumbent.target() < kForbidden);
   }
 
   void search_on(double seconds) {

@@ -202,7 +202,7 @@ ERRORS = {
     ],
     "core/search/frontier.cpp": [
         ("shares: a part is nobody's", "hash % share_.parts", "hash % (share_.parts + PLANTED)"),
-        ("frontier: a bound misses unsealed batches", "look_at(batch, 0);", "if (!PLANTED) look_at(batch, 0);"),
+        ("frontier: a bound misses unsealed batches", "least_of(batch, 0));", "PLANTED ? least : least_of(batch, 0));"),
     ],
     "algorithms/batchbb/batchbb.cpp": [
         (

@@ -98,6 +98,7 @@ constexpr Knob kKnobs[]{
     KNOB(first_beam, 1, 3),
     KNOB(first_entries, 1, 30),
     KNOB(search_dread, 1, 1e7),
+    KNOB(slice_bytes, 1, 40),
     KNOB(window_rows, 1, 30),
     KNOB(joint_rows, 1, 20),
     KNOB(quick_work, 1, 1e4),
