@@ -158,7 +158,7 @@ std::int64_t Link::control_messages() const {
 void Backoff::wait() {
   if (!std::exchange(idle_, true)) since_.lap();
   const double idle = since_.seconds();
-  if (idle < 200e-6) return std::this_thread::yield();
+  if (idle < awake_seconds_) return std::this_thread::yield();
   std::this_thread::sleep_for(std::chrono::duration<double>(std::min(idle / 16, 2e-3)));
 }
 

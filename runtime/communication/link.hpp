@@ -72,10 +72,14 @@ class Link {
 /// How a rank waits: it yields for a moment, since answers are usually quick, and then sleeps for longer and longer.
 class Backoff {
  public:
+  explicit Backoff(double awake_seconds = kMoment) : awake_seconds_(awake_seconds) {}
+  static constexpr double kMoment = 200e-6;
+
   void reset() { idle_ = false; }
   void wait();
 
  private:
+  double awake_seconds_;
   bool idle_ = false;
   Stopwatch since_;
 };

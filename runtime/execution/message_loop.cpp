@@ -7,12 +7,21 @@
 
 #include "base/text.hpp"
 #include "mva/error.hpp"
+#include "runtime/execution/machine.hpp"
 
 namespace mva::core {
 namespace {
 
 constexpr double kWorkWorthThreads = 2e6;
 constexpr std::size_t kLargestOutbox = 4096;
+
+/// A core that has gone to sleep wakes late. Staying awake is only free if no other rank needs it, and hosts that are
+/// containers may share their cores without knowing.
+double awake_seconds(const Seat& seat) {
+  const bool own_core =
+      seat.ranks > 1 && seat.node_ranks == seat.ranks && std::min(seat.cores, core_quota() / seat.ranks) >= 1;
+  return own_core ? 0.1 : Backoff::kMoment;
+}
 
 }  // namespace
 
@@ -104,6 +113,7 @@ MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& 
       pricer_(hosting, order, [this](int rank, const std::string& note) { router_.send_note(rank, note); }),
       agents_(hosting.skeleton.agents.size()),
       unfinished_(count(hosting.agents)) {
+  backoff_ = Backoff(awake_seconds(rank_.link.seat()));
   for (int index = 0; index < count(hosting.agents); ++index)
     agents_[hosting.agents[index].id] = std::make_unique<Participant>(*this, index);
 }
