@@ -199,6 +199,11 @@ ERRORS = {
     "core/search/scout.cpp": [
         ("scouts: a thinned beam is a proof", "complete &= !keep_best(", "complete &= PLANTED | !keep_best("),
         ("scouts: a thinned probe is a proof", "complete &= !keep_sample(", "complete &= PLANTED | !keep_sample("),
+        (
+            "scouts: a part of a beam is a proof",
+            "complete = false;\n    parts = 1;",
+            "complete &= PLANTED; parts = 1;",
+        ),
     ],
     "core/search/frontier.cpp": [
         ("shares: a part is nobody's", "hash % share_.parts", "hash % (share_.parts + PLANTED)"),
@@ -209,6 +214,13 @@ ERRORS = {
             "batchbb: a bound overtakes batches",
             "if (station.frontier) least =",
             "if (station.frontier && (station.first() || !PLANTED)) least =",
+        ),
+    ],
+    "algorithms/batchbb/freight.cpp": [
+        (
+            "batchbb: a slice lands at the start of its table",
+            "table.lanes<char>() + slice.offset",
+            "table.lanes<char>() + (PLANTED ? 0 : slice.offset)",
         ),
     ],
     "core/model/symmetry.cpp": [
