@@ -23,9 +23,7 @@ Outline outline_of(const Subproblem& subproblem, const MvaTable& table, const Sk
   };
   std::for_each(subproblem.local.begin(), subproblem.local.end(), weigh);
   for (const CostTable& function : subproblem.shared) {
-    if (std::any_of(function.scope.begin(), function.scope.end(),
-                    [&](int v) { return skeleton.owner(ids[v]) < subproblem.agent; }))
-      continue;
+    if (!subproblem.is_first_in(function, skeleton)) continue;
     weigh(function);
     outline.shared.push_back(published(shape_of(function, shrink)));
     const auto implied = shrink ? implied_values(function, 0) : std::nullopt;

@@ -71,7 +71,7 @@ class Chooser {
       const bool small = component_.bits() <= thresholds.bits_for_mini_buckets;
       by_row(RussianDollSolver::suits(component_) ? "russian_doll" : small ? "dfbnb" : "soft_ac");
       // A race builds tables too, so it is never far behind elimination.
-      const double most = component_.boundary == 0 ? thresholds.quick_work / 10 : thresholds.all_rows_work;
+      const double most = component_.boundary == 0 ? thresholds.small_work : thresholds.all_rows_work;
       const double search =
           std::min({std::max(choice_.work, thresholds.least_search_work), most, thresholds.all_rows_work});
       if (settings_.sampling && choice_.row_work > thresholds.quick_row_work) by_row("gibbs");

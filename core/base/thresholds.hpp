@@ -106,6 +106,7 @@ struct Thresholds {
 
   // auto
   double quick_work = 3e8;
+  double small_work = 3e7;       ///< beyond this, a search is tried before elimination
   double reachable_work = 3e11;  ///< without a time limit; DPOP is not chosen for more
   double trial_seconds = 2;
   double early_seconds = 3;   ///< of sampling, at most

@@ -59,6 +59,11 @@ std::vector<std::vector<AgentId>> Skeleton::neighbours() const {
   return result;
 }
 
+bool Subproblem::is_first_in(const CostTable& function, const Skeleton& skeleton) const {
+  return std::none_of(function.scope.begin(), function.scope.end(),
+                      [&](int v) { return skeleton.owner(public_ids[v]) < agent; });
+}
+
 Groups::Groups(const Skeleton& skeleton) : of_agent(skeleton.agents.size(), -1) {
   const auto neighbours = skeleton.neighbours();
   for (int first = 0; first < count(of_agent); ++first) {

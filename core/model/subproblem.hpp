@@ -42,6 +42,8 @@ struct Subproblem {
   MVA_FIELDS(agent, interface_count, own_count, sizes, public_ids, local, shared)
 
   bool is_private(int variable) const { return variable >= interface_count && variable < own_count; }
+  /// Of the agents that share a function, the first counts it.
+  bool is_first_in(const CostTable& function, const Skeleton& skeleton) const;
 };
 
 /// A subproblem with what is needed to name its solution.

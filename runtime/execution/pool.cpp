@@ -48,7 +48,6 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
   whole.own_count = count(whole.sizes);
   whole.public_ids.resize(whole.sizes.size());
 
-  const auto chosen = hosting.rank.kept.chosen().second;
   double entries = 0;
   for (std::size_t m = 0; m < members_.size(); ++m) {
     hosting.resources.stop.check();
@@ -56,14 +55,13 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
     const Subproblem& own = agent.subproblem();
     std::vector<CostTable> functions = tabled_[m] ? std::vector<CostTable>() : own.local;
     if (tabled_[m]) {
-      agent.proof_table->aim(
-          chosen.contains(agent.id) ? agent.reduction->approximate(chosen.at(agent.id)) : std::vector<Value>(), cutoff);
+      const auto chosen = hosting.rank.kept.chosen_for(agent.id);
+      agent.proof_table->aim(chosen ? agent.reduction->approximate(*chosen) : std::vector<Value>(), cutoff);
       for (const PackedTable& table : agent.proof_table->whole(std::vector<Value>(own.interface_count, kNoValue)))
         functions.push_back(unpacked(table));
     }
     for (const CostTable& table : own.shared) {
-      const auto is_earlier = [&](int v) { return hosting.skeleton.owner(own.public_ids[v]) < agent.id; };
-      if (std::none_of(table.scope.begin(), table.scope.end(), is_earlier)) functions.push_back(table);
+      if (own.is_first_in(table, hosting.skeleton)) functions.push_back(table);
     }
     for (CostTable& table : functions) {
       for (int& v : table.scope) v = v < own.own_count ? firsts_[m] + v : number_of.at(own.public_ids[v]);
@@ -87,11 +85,11 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
 }
 
 Pool::ByPart Pool::earlier() const {
-  const auto chosen = hosting_.rank.kept.chosen().second;
   std::vector<Value> all;
   for (std::size_t m = 0; m < members_.size(); ++m) {
-    if (!chosen.contains(members_[m]->id)) return {};
-    const std::vector<Value> own = members_[m]->reduction->approximate(chosen.at(members_[m]->id));
+    const auto chosen = hosting_.rank.kept.chosen_for(members_[m]->id);
+    if (!chosen) return {};
+    const std::vector<Value> own = members_[m]->reduction->approximate(*chosen);
     all.insert(all.end(), own.begin(), own.begin() + firsts_[m + 1] - firsts_[m]);
   }
   all = reduction_->approximate(all);

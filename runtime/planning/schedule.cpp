@@ -60,7 +60,7 @@ void by_elimination(Steps& steps, const Outlook& outlook) {
 void run_auto(Steps& steps) {
   const Outlook* outlook = steps.look();
   if (outlook == nullptr) return;
-  const bool large_tables = outlook->dpop.work > thresholds.quick_work / 10;
+  const bool large_tables = outlook->dpop.work > thresholds.small_work;
   if (outlook->dpop_is_quick && !large_tables) {
     steps.decide("dpop", outlook->about_dpop());
     steps.eliminate(steps.slice(thresholds.trial_seconds, 0.5));

@@ -60,7 +60,7 @@ const Outlook* Steps::look() {
 }
 
 void Steps::look_closer() {
-  if (!over() && outlook_->dpop.work > thresholds.quick_work / 10) plan_dpop(Survey().planning_effort);
+  if (!over() && outlook_->dpop.work > thresholds.small_work) plan_dpop(Survey().planning_effort);
 }
 
 std::string Steps::choose_search() {

@@ -23,10 +23,21 @@ std::pair<Decision, std::map<AgentId, std::vector<Value>>> KeptValues::chosen() 
   const std::lock_guard lock(mutex_);
   std::map<AgentId, std::vector<Value>> values;
   for (const auto& [agent, kept] : kept_) {
-    const auto found = decision_.keys.empty() ? kept.values.end() : kept.values.find(decision_.keys[kept.group]);
-    if (found != kept.values.end()) values[agent] = found->second;
+    if (const std::vector<Value>* own = chosen_in(kept)) values[agent] = *own;
   }
   return {decision_, std::move(values)};
+}
+
+std::optional<std::vector<Value>> KeptValues::chosen_for(AgentId agent) const {
+  const std::lock_guard lock(mutex_);
+  const auto kept = kept_.find(agent);
+  const std::vector<Value>* own = kept == kept_.end() ? nullptr : chosen_in(kept->second);
+  return own == nullptr ? std::nullopt : std::optional(*own);
+}
+
+const std::vector<Value>* KeptValues::chosen_in(const Kept& kept) const {
+  const auto found = decision_.keys.empty() ? kept.values.end() : kept.values.find(decision_.keys[kept.group]);
+  return found == kept.values.end() ? nullptr : &found->second;
 }
 
 std::int64_t KeptValues::version() const {

@@ -24,6 +24,8 @@ class KeptValues {
   bool apply(const Decision& decision);
   /// The values that the last decision chose, by agent.
   std::pair<Decision, std::map<AgentId, std::vector<Value>>> chosen() const;
+  /// Those of one agent.
+  std::optional<std::vector<Value>> chosen_for(AgentId agent) const;
   std::int64_t version() const;
 
  private:
@@ -31,6 +33,8 @@ class KeptValues {
     int group = 0;
     std::map<SolutionKey, std::vector<Value>> values;
   };
+
+  const std::vector<Value>* chosen_in(const Kept& kept) const;
 
   mutable std::mutex mutex_;
   std::map<AgentId, Kept> kept_;

@@ -84,7 +84,7 @@ void emphasise_search(Dice& dice, Trial& trial) {
   trial.options["algorithm"] = dice.one_of({"auto", "auto", "batchbb"});
   trial.options["local_solver"] = "auto";
   Choices& thresholds = trial.thresholds;
-  for (const char* name : {"quick_work", "first_beam", "probe_rows"}) thresholds[name] = "1";
+  for (const char* name : {"quick_work", "small_work", "first_beam", "probe_rows"}) thresholds[name] = "1";
   for (const char* name : {"table_share", "solver_share"}) thresholds.erase(name);
   thresholds["first_entries"] = whole(dice.between(1, 4));
   thresholds["values_compared"] = "0";

@@ -102,6 +102,7 @@ constexpr Knob kKnobs[]{
     KNOB(window_rows, 1, 30),
     KNOB(joint_rows, 1, 20),
     KNOB(quick_work, 1, 1e4),
+    KNOB(small_work, 0.1, 1e3),
     KNOB(reachable_work, 1, 1e5),
     KNOB(trial_seconds, 1e-4, 1e-3, false),
     KNOB(early_seconds, 1e-4, 1e-3, false),
