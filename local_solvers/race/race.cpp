@@ -22,7 +22,7 @@ Race::Race(Component problem, Cost cutoff, Terms terms, Resources& resources)
   lanes_.push_back({Method::soft, soft_contender(setup), -terms_.head_start - thresholds.soft_head_start});
   lanes_.push_back({Method::batches, batch_contender(setup)});
   lanes_.push_back({Method::breakout, breakout_contender(setup), -thresholds.soft_head_start / 2});
-  lanes_.push_back({Method::dolls, doll_contender(setup)});
+  lanes_.push_back({Method::dolls, doll_contender(setup), -thresholds.doll_head_start});
   std::erase_if(lanes_, [](const Lane& lane) { return !lane.contender; });
 }
 

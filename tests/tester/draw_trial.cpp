@@ -92,10 +92,29 @@ void emphasise_search(Dice& dice, Trial& trial) {
   thresholds["shortest_turn"] = "1e-9";
 }
 
+/// A share that ranks leave out shows only if it holds the optimum, and no other method has found that already.
+Trial draw_team(std::uint64_t seed, Dice& dice) {
+  const bool dolls = dice.chance(0.35);
+  Trial trial{Specimen::draw(seed, dolls ? Emphasis::pairs : Emphasis::agents), {}, draw_thresholds(mix(seed, 3)), {}};
+  emphasise_search(dice, trial);
+  trial.options = {{"shrink", dice.one_of({"on", "off"})}};
+  Choices& thresholds = trial.thresholds;
+  for (const char* name : {"all_rows_work", "doll_resolution"}) thresholds[name] = "0";
+  for (const char* name : {"first_entries", "guess_sweeps"}) thresholds[name] = "1";
+  thresholds.erase("search_dread");
+  thresholds["soft_head_start"] = "-1";
+  thresholds["doll_head_start"] = dolls ? "1" : "-1";
+  thresholds["doll_tasks"] = whole(dice.between(1, 4));
+  thresholds["shared_rows"] = dice.one_of({"0.1", "1", "4"});
+  trial.conditions = {{"format", "wcsp"}, {"partition", "0"}, {"ranks", whole(dice.between(2, 4))}};
+  return trial;
+}
+
 }  // namespace
 
 Trial Trial::draw(std::uint64_t seed) {
   Dice dice(mix(seed, 2));
+  if (dice.chance(0.04)) return draw_team(seed, dice);
   const auto emphasis = dice.chance(0.5)
                             ? Emphasis::none
                             : dice.one_of({Emphasis::rows, Emphasis::rows, Emphasis::pairs, Emphasis::agents});

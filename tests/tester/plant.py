@@ -381,7 +381,7 @@ def main():
     for number, name in enumerate(names):
         if not options.only or any(word in name for word in options.only):
             found.append(hunt(number, options.cases))
-            print(f"{name:48}{found[-1] or 'NOT FOUND'}"[:160], flush=True)
+            print(f"{name:52}{found[-1] or 'NOT FOUND'}"[:160], flush=True)
     print(f"{len(found) - found.count(None)} passed, {found.count(None)} failed")
     return 0 if found and all(found) else 1
 

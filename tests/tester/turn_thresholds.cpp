@@ -61,6 +61,7 @@ constexpr Knob kKnobs[]{
     KNOB(open_bytes, 1, 500),
     KNOB(projected_tuples, 1, 30),
     KNOB(soft_head_start, 1e-9, 1e-6, false),
+    KNOB(doll_head_start, 1e-6, 1e-3, false),
     KNOB(shortest_turn, 1e-8, 1e-5, false),
     KNOB(shared_rows, 0.1, 4, false),
     KNOB(doll_density, 0.001, 0.2, false),
