@@ -11,12 +11,13 @@ from pathlib import Path
 from runs import generate, print_header, print_row, solve
 
 HARD = [
-    "uniform --nodes 23 --degree 10 --domain 10",
-    "uniform --nodes 31 --degree 14",
-    "uniform --nodes 64 --degree 6",
-    "scalefree --nodes 80 --links 3 --domain 6",
-    "coloring --nodes 85 --agents 85 --density 0.09 --weight 100",
+    "uniform --nodes 25 --degree 10 --domain 10",
+    "uniform --nodes 32 --degree 14",
+    "uniform --nodes 66 --degree 6",
+    "scalefree --nodes 85 --links 3 --domain 6",
+    "coloring --nodes 88 --agents 88 --density 0.09 --weight 100",
 ]
+SEEDS = (0, 1)  # the luck of a problem's orders outweighs the noise of a run
 LIMIT = 120
 
 
@@ -25,17 +26,17 @@ def parallel(paths: list[Path]) -> None:
     gains = []
     for path in paths:
         one, threads, ranks = (
-            solve(path, f"--threads {count} --pool-agents off", LIMIT, launched, repeats=3).seconds
+            solve(path, f"--threads {count} --pool-agents off", LIMIT, launched).seconds
             for count, launched in ((1, 0), (2, 0), (1, 2))
         )
         print_row(
             path.stem, f"{one:.2f}", f"{threads:.2f}", f"{one / threads:.2f}", f"{ranks:.2f}", f"{one / ranks:.2f}"
         )
-        if one > 2:
+        if one > 3:
             gains.append((one / threads, one / ranks))
     if gains:
         by_threads, by_ranks = (statistics.geometric_mean(column) for column in zip(*gains, strict=True))
-        print(f"\nOver 2 s ({len(gains)}): two threads {by_threads:.2f}, two ranks {by_ranks:.2f} (geometric means)")
+        print(f"\nOver 3 s ({len(gains)}): two threads {by_threads:.2f}, two ranks {by_ranks:.2f} (geometric means)")
 
 
 def growth(folder: Path) -> None:
@@ -60,7 +61,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         if options.only != "growth":
-            parallel(options.files + [generate(Path(name), recipe, 0) for recipe in HARD])
+            parallel(options.files + [generate(Path(name), recipe, seed) for recipe in HARD for seed in SEEDS])
         if options.only != "parallel":
             growth(Path(name))
 
