@@ -131,7 +131,9 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, Scouting, Ba
     bool more = false;
     for (auto& [number, station] : stations_) {
       if (station.lookahead && station.lookahead->ready()) look_ahead(station);
-      more = ship(station.freight) || more;
+      // Without a pause, in which another agent could start on a large table and leave the receiver's rank idle.
+      if (ship(station.freight)) return {Kind::nothing};
+      more = more || !station.freight.empty();
       more = (station.frontier && search(station)) || more;
     }
     return {!notes_.empty() ? Kind::nothing : more ? Kind::pause : Kind::wait};
@@ -181,13 +183,15 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, Scouting, Ba
     tell(station.first() ? leader_ : station.before(), Turn{station.round, std::move(tally)});
   }
 
-  /// Returns whether more is left.
+  /// Returns whether any left.
   bool ship(Freight& freight) {
-    for (int sent = 0; sent < kSlicesAtOnce && !freight.empty() && !mailbox_.congested(); ++sent) {
+    int sent = 0;
+    for (; sent < kSlicesAtOnce && !freight.empty() && !mailbox_.congested(); ++sent) {
+      setup_.resources.stop.check();
       auto letter = freight.next();
       std::visit([&](auto& body) { send(letter.first, std::move(body)); }, letter.second);
     }
-    return !freight.empty();
+    return sent > 0;
   }
 
   /// Extends one slab. Returns whether there may be more to do.

@@ -18,6 +18,7 @@ namespace mva::core {
 namespace {
 
 constexpr int kMostCores = 1024;
+constexpr std::size_t kLargeFrame = 64 << 10;
 constexpr std::size_t kMostReceives = 128;
 constexpr std::size_t kMostReceivingBytes = 4 << 20;
 
@@ -70,6 +71,7 @@ class MpiTransport : public Transport {
   bool any_thread() const override { return thread_level_ >= MPI_THREAD_SERIALIZED; }
 
   void send(int to, std::string frame) override {
+    if (frame.size() >= kLargeFrame) release_sent();  // so that a long row of them reuses its memory
     Transfer& transfer = traffic_->sending.emplace_back(Transfer{{to, std::move(frame)}});
     check(
         MPI_Isend(transfer.frame.bytes.data(), count(transfer.frame.bytes), MPI_BYTE, to, 0, comm_, &transfer.request));
@@ -79,7 +81,7 @@ class MpiTransport : public Transport {
   std::optional<Frame> poll() override {
     auto& [sending, receiving, totals, expected, closing] = *traffic_;
     // One slow peer must not hold the buffers of all others, but testing every request on every call is quadratic.
-    while (!sending.empty() && completed(sending.front().request)) sending.pop_front();
+    release_sent();
     if (sending.size() > 2 * swept_size_ + 64) {
       sending.remove_if([](Transfer& transfer) { return completed(transfer.request); });
       swept_size_ = sending.size();
@@ -122,6 +124,11 @@ class MpiTransport : public Transport {
     std::int64_t expected = 0;
     MPI_Request closing = MPI_REQUEST_NULL;
   };
+
+  void release_sent() {
+    std::list<Transfer>& sending = traffic_->sending;
+    while (!sending.empty() && completed(sending.front().request)) sending.pop_front();
+  }
 
   /// Returns false if no frame has been announced.
   bool start_receiving() {
