@@ -9,11 +9,11 @@
 
 #include "algorithms/common/group_tables.hpp"
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
 
 namespace mva::core::dpop {
 namespace {
 
-constexpr double kMostWork = 1e16;    // months
 constexpr double kWorkPerPass = 2e4;  // and agent, however small its tables
 
 class GroupPlanner : GroupTables {
@@ -177,8 +177,8 @@ Layout plan_layout(const PlanInput& input, Forecast& forecast) {
     };
     GroupPlanner& heaviest =
         *std::max_element(groups.begin(), groups.end(), [&](auto& a, auto& b) { return held(a) < held(b); });
-    if (forecast.work > kMostWork || !heaviest.cut_for(rank)) {
-      forecast.work = std::max(forecast.work, kMostWork);
+    if (forecast.work > thresholds.refused_work || !heaviest.cut_for(rank)) {
+      forecast.work = std::max(forecast.work, thresholds.refused_work);
       forecast.refusal = fmt::format(
           "DPOP's largest table needs {} ({} entries), and doing with the {} that the memory limit leaves would take "
           "too many passes; raise "

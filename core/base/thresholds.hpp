@@ -80,6 +80,9 @@ struct Thresholds {
   double table_share = 0.85;    ///< of a rank's; the rest is for row caches and messages
   double message_share = 0.04;  ///< for messages that are under way
 
+  // DPOP
+  double refused_work = 1e16;  ///< of its passes: months
+
   // AFB
   double steps_between_pauses = 2000;
   double batches_between_pauses = 32;

@@ -83,6 +83,7 @@ constexpr Knob kKnobs[]{
     KNOB(cache_share, 1e-8, 1e-5, false),
     KNOB(table_share, 1e-7, 1e-4, false),
     KNOB(message_share, 1e-8, 1e-4, false),
+    KNOB(refused_work, 3e6, 3e7),
     KNOB(steps_between_pauses, 1, 10),
     KNOB(batches_between_pauses, 2, 6),
     KNOB(unshared_tail, 1, 5),
@@ -118,8 +119,10 @@ Choices draw_thresholds(std::uint64_t seed) {
   const double share = dice.one_of({0.0, 0.3, 0.6, 0.6, 0.9, 0.9});
   Choices choices;
   for (const Knob& knob : kKnobs) {
-    // Left as they are, these would have auto sample a problem without a solution for seconds.
-    const bool always = knob.member == &Thresholds::trial_seconds || knob.member == &Thresholds::early_seconds;
+    // Left as they are, these would have auto sample a problem without a solution for seconds, and DPOP make a pass
+    // for every assignment, which takes minutes under the sanitizers.
+    const bool always = knob.member == &Thresholds::trial_seconds || knob.member == &Thresholds::early_seconds ||
+                        knob.member == &Thresholds::refused_work;
     if (!dice.chance(share) && !always) continue;
     const double value = dice.magnitude(knob.least, knob.most);
     choices[knob.name] = knob.whole ? fmt::format("{:.0f}", std::floor(value)) : fmt::format("{:.2g}", value);
