@@ -40,6 +40,8 @@ class Algorithm {
   virtual Demand act(Supply& supply) = 0;
   /// The run is over, but this message was on its way. Keeps any solution that it tells of, and starts nothing new.
   virtual void wind_down(const Message& message) = 0;
+  /// The stage is over, and no message is under way. Keeps any solution that it has held back.
+  virtual void conclude() {}
   /// For the error that ends a deadlock, such as "UTIL from 'a2'".
   virtual std::string awaited() const { return "a message"; }
 };

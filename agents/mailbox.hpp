@@ -33,6 +33,10 @@ class Mailbox {
   virtual void propose(std::span<const Value> interface) = 0;
   /// These are this agent's interface values in that solution. Every agent of the group says so in time.
   virtual void keep(SolutionId solution, std::span<const Value> interface) = 0;
+  /// The same for a cohort: all values of each member, one member after another, as MvaTable::close takes them.
+  virtual void keep_all(SolutionId solution, std::span<const Value> values) = 0;
+  /// For the metrics: the members of a cohort have read each other's messages of this type in this many rounds.
+  virtual void count_rounds_within(std::string_view type, std::int64_t rounds) = 0;
   /// One agent says what a solution costs.
   virtual void announce(SolutionId solution, Cost cost) = 0;
   /// No solution of the group costs less. At the cost of the best one, or at the cutoff, this completes the proof.

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "agents/components.hpp"
+#include "base/lists.hpp"
 #include "base/thresholds.hpp"
 
 namespace mva::core {
@@ -35,10 +36,10 @@ SwitchCosts switch_costs(const Subproblem& subproblem, const std::vector<const C
 
 MvaTable::MvaTable(const Subproblem& subproblem, TableSettings settings, Resources& resources)
     : subproblem_(subproblem), settings_(std::move(settings)) {
-  const auto groups = group_functions(subproblem, direct_);
+  groups_ = group_functions(subproblem, direct_);
   TableSettings each = settings_;
-  each.cache_bytes /= std::max(count(groups), 1);
-  for (const std::vector<const CostTable*>& group : groups) {
+  each.cache_bytes /= std::max(count(groups_), 1);
+  for (const std::vector<const CostTable*>& group : groups_) {
     resources.stop.check();
     std::vector<int> variables;
     Component component = component_of(subproblem, group, variables);
@@ -92,6 +93,39 @@ std::vector<Value> MvaTable::solution(std::span<const Value> interface) {
   values.resize(subproblem_.own_count);
   for (const auto& component : components_) component->complete(values);
   return values;
+}
+
+void MvaTable::open(double work) {
+  if (opened_) return;
+  prepare();
+  Opened opened{direct_, {}};
+  closed_.clear();
+  closed_rows_.clear();
+  for (std::size_t c = 0; c < components_.size(); ++c) {
+    ComponentTable& component = *components_[c];
+    const SolverChoice& choice = component.choice();
+    double entries = 0;
+    for (const Shape& shape : choice.tables) entries = std::max(entries, unmerged_entries(shape));
+    const bool quick = choice.predictable && is_exact(choice.name) && choice.work <= work / count(components_);
+    if (entries <= thresholds.opened_entries && (quick || settings_.solver.name != "auto")) {
+      for (const PackedTable& table : component.whole(std::vector<Value>(subproblem_.interface_count, kNoValue)))
+        closed_rows_.push_back(table.unpacked());
+      closed_.push_back(&component);
+      continue;
+    }
+    for (const CostTable* table : groups_[c]) {
+      opened.functions.push_back(table);
+      std::ranges::copy_if(table->scope, std::back_inserter(opened.privates),
+                           [&](int v) { return subproblem_.is_private(v); });
+    }
+  }
+  for (const CostTable& table : closed_rows_) opened.functions.push_back(&table);
+  sort_unique(opened.privates);
+  opened_ = std::move(opened);
+}
+
+void MvaTable::close(std::span<Value> values) {
+  for (ComponentTable* component : closed_) component->complete(values);
 }
 
 template <class Ask>

@@ -27,6 +27,18 @@ class MvaTable {
   /// The values of all of the agent's variables in the row of these interface values.
   std::vector<Value> solution(std::span<const Value> interface);
 
+  /// For sweeps, which are too quick to ask for rows. A component whose rows are few and quick to solve is a table over
+  /// the interface; of the others, the private variables and functions are laid open.
+  struct Opened {
+    std::vector<const CostTable*> functions;
+    std::vector<int> privates;
+  };
+  /// It may take about this work, the first time. A solver that the user has named is given all that it needs.
+  void open(double work);
+  const Opened& opened() const { return opened_.value(); }
+  /// Completes the agent's values with those of the rows that stood in for private variables.
+  void close(std::span<Value> values);
+
   // These ask the same of every ComponentTable.
   std::vector<PackedTable> whole(std::span<const Value> fixed);
   std::vector<PackedTable> bounds();
@@ -42,7 +54,11 @@ class MvaTable {
   TableSettings settings_;
   std::vector<const CostTable*> direct_;
   std::vector<PackedTable> packed_direct_;
+  std::vector<std::vector<const CostTable*>> groups_;  // the functions of each component
   std::vector<std::unique_ptr<ComponentTable>> components_;
+  std::optional<Opened> opened_;
+  std::vector<ComponentTable*> closed_;
+  std::vector<CostTable> closed_rows_;
 };
 
 }  // namespace mva::core

@@ -7,7 +7,8 @@
 
 namespace mva::core {
 
-Outline outline_of(const Subproblem& subproblem, const MvaTable& table, const Skeleton& skeleton, bool shrink) {
+Outline outline_of(const Subproblem& subproblem, const MvaTable& table, const Skeleton& skeleton, bool shrink,
+                   bool shapes) {
   Outline outline;
   const std::vector<InterfaceId>& ids = subproblem.public_ids;
   const auto published = [&](Shape shape) {
@@ -15,7 +16,8 @@ Outline outline_of(const Subproblem& subproblem, const MvaTable& table, const Sk
     return shape;
   };
   for (int v = 0; v < subproblem.interface_count; ++v) outline.sizes.emplace_back(ids[v], subproblem.sizes[v]);
-  for (Shape& shape : table.shapes()) outline.table.push_back(published(std::move(shape)));
+  for (Shape& shape : shapes ? table.shapes() : std::vector<Shape>())
+    outline.table.push_back(published(std::move(shape)));
   Cost ceiling = 0;
   const auto weigh = [&](const CostTable& function) {
     ceiling += function.ceiling();
@@ -25,7 +27,7 @@ Outline outline_of(const Subproblem& subproblem, const MvaTable& table, const Sk
   for (const CostTable& function : subproblem.shared) {
     if (!subproblem.is_first_in(function, skeleton)) continue;
     weigh(function);
-    outline.shared.push_back(published(shape_of(function, shrink)));
+    if (shapes) outline.shared.push_back(published(shape_of(function, shrink)));
     const auto implied = shrink ? implied_values(function, 0) : std::nullopt;
     if (!implied || function.sizes[0] != function.sizes[1]) continue;
     std::vector<Value> sorted = *implied;

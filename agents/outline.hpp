@@ -29,6 +29,8 @@ struct Outline {
   MVA_FIELDS(sizes, table, shared, ties, cost_bits, work, bytes, function_bytes, rows, predictable, solvers)
 };
 
-Outline outline_of(const Subproblem& subproblem, const MvaTable& table, const Skeleton& skeleton, bool shrink);
+/// Only a proof needs the `shapes`.
+Outline outline_of(const Subproblem& subproblem, const MvaTable& table, const Skeleton& skeleton, bool shrink,
+                   bool shapes);
 
 }  // namespace mva::core

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "agents/algorithm.hpp"
+#include "agents/cohort.hpp"
 #include "agents/outline.hpp"
 #include "algorithms/parameters.hpp"
 
@@ -26,6 +27,7 @@ struct PlanInput {
   const Survey& survey;
   const Parameters& parameters;
   const Stop& stop;
+  bool agents_apart = false;  ///< each is a cohort by itself
 };
 
 struct AgentSetup {
@@ -40,6 +42,9 @@ struct AgentSetup {
   std::span<const Value> earlier;  ///< the agent's values in the best solution so far, or none
   Resources& resources;
   Mailbox& mailbox;
+  Cost floor = 0;  ///< no solution of the group costs less
+  /// For an algorithm in cohorts. The subproblem is then the speaker's, and `earlier` has all members' values.
+  Cohort* cohort = nullptr;
 
   /// For an algorithm that takes kIterations: how many to run, or 0 for until the time is up.
   std::int64_t iterations() const {
@@ -74,6 +79,8 @@ struct AlgorithmKind {
   std::span<const Parameter> parameters;
   std::unique_ptr<Plan> (*plan)(const PlanInput&);
   std::unique_ptr<Plan> (*decode_plan)(std::string_view);
+  bool in_cohorts = false;   ///< see agents/cohort.hpp; it must accept inexact rows
+  bool only_bounds = false;  ///< it finds no solution, so a user cannot choose it
 
   bool takes(std::string_view key) const;
 };

@@ -13,7 +13,8 @@ namespace mva::core {
 
 static std::vector<const AlgorithmKind*>& registered_kinds() {
   static std::vector<const AlgorithmKind*> kinds{
-      MVA_ALGORITHM(kDpop), MVA_ALGORITHM(kAfb), MVA_ALGORITHM(kBatchBb), MVA_ALGORITHM(kDGibbs), MVA_ALGORITHM(kMgm),
+      MVA_ALGORITHM(kDpop), MVA_ALGORITHM(kAfb),    MVA_ALGORITHM(kBatchBb), MVA_ALGORITHM(kDGibbs),
+      MVA_ALGORITHM(kMgm),  MVA_ALGORITHM(kAnneal), MVA_ALGORITHM(kLns),     MVA_ALGORITHM(kDual),
   };
   return kinds;
 }

@@ -72,13 +72,15 @@ void print_error(std::string_view text) {
 }
 
 std::string describe(const Progress& progress) {
-  return fmt::format("{:7.1f} s  cost {}  bound {}  rows {}  messages {}", progress.seconds,
-                     progress.cost.value_or("-"), progress.bound.value_or("-"), progress.rows, progress.messages);
+  return fmt::format("{:7.1f} s  cost {}  bound {}  gap {}  rows {}  messages {}", progress.seconds,
+                     progress.cost.value_or("-"), progress.bound.value_or("-"),
+                     progress.gap ? show_gap(*progress.gap) + "%" : "-", progress.rows, progress.messages);
 }
 
 std::string headline_of(const Result& result) {
   const std::string_view stopped = result.stop_reason == StopReason::time_limit     ? "the time limit was reached"
                                    : result.stop_reason == StopReason::memory_limit ? "the memory limit was reached"
+                                   : result.stop_reason == StopReason::gap          ? "it is within the gap"
                                    : result.stop_reason == StopReason::signal       ? "it was stopped"
                                                                                     : "the method is not exact";
   switch (result.status) {
@@ -99,6 +101,7 @@ std::string summary_of(const Result& result, const Options& options) {
     text += line(result.scale.maximise ? "utility" : "cost", result.scale.show(*result.standing.cost));
   if (result.standing.bound && result.status != Verdict::optimal)
     text += line("bound", result.scale.show(*result.standing.bound));
+  if (const auto gap = result.standing.gap(result.scale); gap > 0) text += line("gap", show_gap(*gap) + "%");
   text +=
       line("algorithm", result.algorithm +
                             (options.algorithm == "auto" && !result.reason.empty() ? " (" + result.reason + ")" : ""));

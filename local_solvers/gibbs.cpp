@@ -41,7 +41,7 @@ int GibbsModel::sweeps_for(const Component& component, const GibbsSettings& sett
   // Rows are many when the boundary is large, and each is a smaller part of the answer.
   const double rows = tuple_count(std::span(component.sizes).first(component.boundary));
   const double per_variable = std::clamp(4000 / rows, 2.0, 4 * n);
-  return static_cast<int>(std::clamp(std::min(per_variable * n, 1000.0) * settings.effort, 4.0, 1e6));
+  return static_cast<int>(std::clamp(std::min(per_variable * n, 1000.0), 4.0, 1e6));
 }
 
 GibbsModel::GibbsModel(const Component& component, const GibbsSettings& settings, Resources& resources)

@@ -16,7 +16,6 @@ struct GibbsSettings {
   int chains = 2;
   int sweeps = 0;  ///< 0: by the size of the component
   Annealing annealing;
-  double effort = 1;  ///< multiplies the default sweeps
 };
 
 /// A component as chains read it, with their schedules.

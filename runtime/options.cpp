@@ -21,7 +21,9 @@ const std::vector<std::string> kReformulations{"mva", "compilation", "decomposit
 
 std::vector<std::string> algorithm_names() {
   std::vector<std::string> names{"auto"};
-  for (const AlgorithmKind* kind : algorithm_kinds()) names.emplace_back(kind->name);
+  for (const AlgorithmKind* kind : algorithm_kinds()) {
+    if (!kind->only_bounds) names.emplace_back(kind->name);
+  }
   return names;
 }
 
@@ -57,6 +59,11 @@ std::optional<double> time_limit(Text text) {
   const auto amount = Amount::parse(text);
   if (lower(trim(text)) == "none" || (amount && amount->kind == Amount::Kind::plus_infinity)) return std::nullopt;
   return seconds(text);
+}
+
+std::optional<double> gap(Text text) {
+  if (lower(trim(text)) == "none") return std::nullopt;
+  return quantity(text, {{"", 1}, {"%", 1}}, "5 or 0.1%", true);
 }
 
 double bytes(Text text) {
@@ -150,6 +157,8 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.threads = whole(t, 1, 4096); }},
     {"time_limit", value, false, "TIME", "none", "Stop with the best solution so far: 30, 500ms, 10m, 2h",
      [](Options& o, Text t) { o.time_limit = time_limit(t); }},
+    {"gap", value, false, "PERCENT", "none", "Stop once the cost is proven to be this close to the optimum: 5, 0.1%",
+     [](Options& o, Text t) { o.gap = gap(t); }},
     {"memory_limit", value, false, "SIZE", "its share of the job's", "Memory per rank: 2GB, 512MiB",
      [](Options& o, Text t) { o.memory_limit = bytes(t); }},
     {"seed", value, false, "N", "0", "Seed of all sampling",

@@ -40,6 +40,7 @@ struct Options {
   double latency = 0;
   std::optional<int> threads;
   std::optional<double> time_limit;
+  std::optional<double> gap;  ///< in percent
   std::optional<double> memory_limit;
   std::uint64_t seed = 0;
   Parameters parameters;  ///< of the algorithms

@@ -21,6 +21,7 @@ struct Progress {
   double seconds;
   std::optional<std::string> cost;
   std::optional<std::string> bound;
+  std::optional<double> gap;
   std::int64_t rows;
   std::int64_t messages;
 };

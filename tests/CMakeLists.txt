@@ -33,7 +33,7 @@ add_test(NAME PlantedErrorsFit COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_S
 file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 mva_test_program(mva-tests ${sources} support/problems.cpp)
 target_link_libraries(mva-tests PRIVATE mva-test-support mva_generators mva_api rapidcheck GTest::gmock_main)
-foreach(suite Base Tables Search Model Formats Generators LocalSolvers Gpu Agents Algorithms Runtime Api)
+foreach(suite Base Tables Search Moves Model Formats Generators LocalSolvers Gpu Agents Algorithms Runtime Api)
   add_test(NAME ${suite} COMMAND mva-tests --gtest_filter=${suite}*:*/${suite}* --gtest_brief=1)
   set_tests_properties(${suite} PROPERTIES FAIL_REGULAR_EXPRESSION "\\] 0 tests from" TIMEOUT 600)
 endforeach()

@@ -22,7 +22,8 @@ struct Values {
   std::vector<Binding> values;
   double temperature = 0;
   double spread = 1;
-  MVA_FIELDS(values, temperature, spread)
+  bool strict = true;  ///< there is no solution yet
+  MVA_FIELDS(values, temperature, spread, strict)
 };
 
 struct Backtrack {
@@ -81,7 +82,7 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Termin
 
   Demand on(const Values& message, AgentId from) {
     neighbours_.take(message.values, sampler_.values());
-    if (from == parent_) climate_ = {{}, message.temperature, message.spread};
+    if (from == parent_) climate_ = {{}, message.temperature, message.spread, message.strict};
     --awaited_values_;
     return next();
   }
@@ -107,7 +108,7 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Termin
     if (may_sample()) {
       state_ = State::sampling;
       previous_.assign(sampler_.values().begin(), sampler_.values().begin() + own_.interface_count);
-      sampler_.begin_sweep(++iteration_ == 0, climate_.temperature, climate_.spread);
+      sampler_.begin_sweep(++iteration_ == 0, climate_.temperature, climate_.spread, climate_.strict);
     } else if (state_ == State::sampling) {
       sampler_.step(supply.rows);
     }
@@ -132,8 +133,8 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Termin
     state_ = State::collecting;
     awaited_values_ += count(neighbours_.agents());
     for (int n = 0; n < count(neighbours_.agents()); ++n) {
-      send(neighbours_.agents()[n],
-           Values{neighbours_.bindings_for(n, sampler_.values()), climate_.temperature, climate_.spread});
+      send(neighbours_.agents()[n], Values{neighbours_.bindings_for(n, sampler_.values()), climate_.temperature,
+                                           climate_.spread, climate_.strict});
     }
   }
 
@@ -161,6 +162,7 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Termin
     if (children_.empty() || (counted && iteration_ >= iterations_)) return terminate();
     const double done =
         counted ? static_cast<double>(iteration_) / static_cast<double>(iterations_) : mailbox_.progress();
+    climate_.strict = best_.cost >= kForbidden;
     climate_.spread = total.spread_sum > 0 ? total.spread_sum / total.spread_count : 1;
     climate_.temperature = climate_.spread * start_temperature_ *
                            std::pow(end_temperature_ / start_temperature_, std::min(1.0, done / kAnnealedBy));

@@ -3,13 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/text.hpp"
+#include "base/lists.hpp"
+#include "base/thresholds.hpp"
 
 namespace mva::core::dgibbs {
 namespace {
 
 constexpr double kPenaltyInSpreads = 2;
 constexpr double kWeightGrowth = 1.15;
+constexpr double kStrictGrowth = 1.5;
 constexpr double kWeightDecay = 0.98;
 constexpr double kLargestWeight = 1e30;
 
@@ -32,12 +34,43 @@ Sampler::Sampler(const AgentSetup& setup, std::vector<bool> below)
   }
 }
 
-void Sampler::begin_sweep(bool first, double temperature, double spread) {
+void Sampler::begin_sweep(bool first, double temperature, double spread, bool strict) {
   first_ = first;
   temperature_ = temperature;
   spread_ = spread;
+  strict_ = strict;
   next_ = first ? -1 : 0;  // the first sweep starts with the agent's row as it is
   change_ = {};
+}
+
+/// One variable alone can seldom mend a violation without making another.
+void Sampler::choose_block() {
+  block_.assign(1, movable_[next_]);
+  if (std::exchange(troubled_, false)) {
+    std::vector<int> others = movable_;
+    random_.shuffle(others);
+    std::stable_partition(others.begin(), others.end(), [&](int variable) {
+      return std::ranges::any_of(functions_of_[variable],
+                                 [&](int f) { return own_.shared[f].at(values_) >= kForbidden; });
+    });
+    block_.clear();
+    double rows = 1;
+    for (const int variable : others) {
+      if (block_.empty() || rows * own_.sizes[variable] <= thresholds.joint_rows / 4)
+        rows *= own_.sizes[block_.emplace_back(variable)];
+    }
+  }
+  block_functions_.clear();
+  for (const int variable : block_)
+    block_functions_.insert(block_functions_.end(), functions_of_[variable].begin(), functions_of_[variable].end());
+  if (block_.size() > 1) sort_unique(block_functions_);
+}
+
+void Sampler::set_block(int tuple) {
+  for (const int variable : block_) {
+    values_[variable] = tuple % own_.sizes[variable];
+    tuple /= own_.sizes[variable];
+  }
 }
 
 Demand Sampler::next_rows() {
@@ -45,18 +78,23 @@ Demand Sampler::next_rows() {
     end_sweep();
     return {};
   }
-  const int rows = next_ < 0 ? 1 : own_.sizes[movable_[next_]];
+  if (next_ < 0) return {Demand::Kind::rows, std::span(values_).first(own_.interface_count), 1};
+  choose_block();
+  int rows = 1;
+  before_ = 0;
+  for (const int variable : block_) before_ += values_[variable] * std::exchange(rows, rows * own_.sizes[variable]);
   rows_.clear();
-  for (Value value = 0; value < rows; ++value) {
+  for (int tuple = 0; tuple < rows; ++tuple) {
+    set_block(tuple);
     rows_.insert(rows_.end(), values_.begin(), values_.begin() + own_.interface_count);
-    if (next_ >= 0) rows_[value * own_.interface_count + movable_[next_]] = value;
   }
+  set_block(before_);
   return {Demand::Kind::rows, rows_, rows};
 }
 
-Score Sampler::shared_score(int variable, double& penalty) const {
+Score Sampler::shared_score(double& penalty) const {
   Score total;
-  for (const int f : functions_of_[variable]) {
+  for (const int f : block_functions_) {
     if (first_ && below_[f]) continue;
     const Score score = Score::of(own_.shared[f].at(values_));
     total += score;
@@ -70,13 +108,13 @@ void Sampler::step(std::span<const Score> rows) {
     local_ = rows[0];
     return;
   }
-  const int variable = movable_[next_ - 1];
-  const Value before = values_[variable];
+  const Value before = before_;
   scores_.clear();
   energies_.clear();
-  for (Value& value = values_[variable] = 0; value < count(rows); ++value) {
+  for (Value value = 0; value < count(rows); ++value) {
+    set_block(value);
     double penalty = static_cast<double>(rows[value].violations) * weights_.back();
-    scores_.push_back(shared_score(variable, penalty));
+    scores_.push_back(shared_score(penalty));
     energies_.push_back(penalty * kPenaltyInSpreads * spread_);
   }
   const auto total = [&](Value value) { return scores_[value] + rows[value]; };
@@ -101,7 +139,7 @@ void Sampler::step(std::span<const Score> rows) {
     spread_count_ += alike > 1 ? 1 : 0;
   }
   const Value now = !first_ ? draw(energies_) : warm_ ? before : best;
-  values_[variable] = now;
+  set_block(now);
   // Against the row as it was counted, not as it is now: a row that was evicted and solved again may differ.
   change_ += scores_[now] - scores_[before] + rows[now] - std::exchange(local_, rows[now]);
 }
@@ -121,8 +159,10 @@ void Sampler::end_sweep() {
     if (first_ && shared && below_[f]) continue;
     const Score score = shared ? Score::of(own_.shared[f].at(values_)) : local_;
     if (first_ && shared) change_ += score;
-    weights_[f] = score.violations > 0 ? std::min(weights_[f] * kWeightGrowth, kLargestWeight)
-                                       : std::max(1.0, weights_[f] * kWeightDecay);
+    troubled_ = troubled_ || score.violations > 0;
+    weights_[f] = score.violations > 0
+                      ? std::min(weights_[f] * (strict_ ? kStrictGrowth : kWeightGrowth), kLargestWeight)
+                      : std::max(1.0, weights_[f] * (strict_ ? 1 : kWeightDecay));
   }
 }
 

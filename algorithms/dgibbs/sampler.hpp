@@ -8,7 +8,8 @@ namespace mva::core::dgibbs {
 /// Resamples one agent's interface variables, one at a time, given its neighbours' values.
 ///
 /// A violation weighs a multiple of the costs' spread, and that multiple grows for as long as the constraint stays
-/// violated. So hard constraints come to dominate, without walling the chain in from the start.
+/// violated. So hard constraints come to dominate, without walling the chain in from the start. An agent with a
+/// violation also resamples several variables at once.
 class Sampler {
  public:
   /// `below[f]` says that shared function f has a variable of an agent further down the tree.
@@ -18,7 +19,8 @@ class Sampler {
   std::vector<Value>& values() { return values_; }
 
   /// The first sweep is greedy, sees only the agents above, and measures the spread of the costs.
-  void begin_sweep(bool first, double temperature, double spread);
+  /// While it is `strict`, weights rise faster and never fall.
+  void begin_sweep(bool first, double temperature, double spread, bool strict);
   /// The rows that the next step needs; `wait` when the sweep is over.
   Demand next_rows();
   void step(std::span<const Score> rows);
@@ -29,7 +31,9 @@ class Sampler {
   int spread_count() const { return spread_count_; }
 
  private:
-  Score shared_score(int variable, double& penalty) const;
+  void choose_block();
+  void set_block(int tuple);
+  Score shared_score(double& penalty) const;
   Value draw(std::vector<double>& energies);
   void end_sweep();
 
@@ -48,7 +52,12 @@ class Sampler {
   bool first_ = true;
   double temperature_ = 0;
   double spread_ = 1;
+  bool strict_ = false;
   int next_ = 0;
+  bool troubled_ = false;   // it ended its last sweep with a violation
+  std::vector<int> block_;  // the variables of this step
+  std::vector<int> block_functions_;
+  int before_ = 0;  // their tuple
   Score local_;
   Score change_;
   double spread_sum_ = 0;

@@ -29,6 +29,7 @@ struct Thresholds {
   double values_compared = 128;  ///< dominance compares every pair
   double shrink_passes = 64;
   double shrink_rounds = 32;
+  double shrunk_variables = 2e4;  ///< a problem with more is shrunk only if it has hard constraints
 
   // The choice of a local solver
   double least_search_work = 1e5;  ///< elimination is taken if it costs no more than a search, or than this
@@ -107,14 +108,26 @@ struct Thresholds {
 
   // Local search
   double joint_rows = 1024;  ///< an agent tries this many combinations of its interface values at once
+  double opened_work = 3e8;  ///< of all agents, for the MVA rows that sweeps use in place of private variables
+  double opened_entries = 1 << 12;
+  double copied_quads = 1 << 16;  ///< of one function, for one of its variables
+  double tagged_values = 64;
+  double coloured_variables = 2e4;  ///< from here on, agents move by colour and not in turn
+  double chunk_uses = 4000;         ///< that a thread takes at a time
+  double survey_sweeps = 96;        ///< of the first cooling, which finds the temperatures that matter
+  double publishing_sweeps = 600;   ///< between solutions that go to rank 0
+  double move_entries = 256;        ///< of a sum in a large move
+  double short_sums = 1LL << 45;    ///< of the dual bound, which fit 64 bits with their fraction
+  double council_size = 8;          ///< cohorts that report to one
 
   // auto
   double quick_work = 3e8;
   double small_work = 3e7;       ///< beyond this, a search is tried before elimination
   double reachable_work = 3e11;  ///< without a time limit; DPOP is not chosen for more
   double trial_seconds = 2;
-  double early_seconds = 3;   ///< of sampling, at most
-  double pooled_table = 1e5;  ///< entries; an agent with a larger MVA table gives a pool its functions
+  double first_seconds = 0.05;   ///< of local search in its first turn
+  double many_variables = 5000;  ///< from here on, a first solution comes before any planning
+  double pooled_table = 1e5;     ///< entries; an agent with a larger MVA table gives a pool its functions
 };
 
 inline constinit Thresholds thresholds;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 namespace mva::core {
 namespace {
@@ -40,13 +39,6 @@ std::optional<std::vector<Value>> implied_values(const CostTable& table, int pos
     implied.push_back(std::max(only, 0));  // with none, any will do: the table itself still forbids the pair
   }
   return implied;
-}
-
-Reduction::Reduction(Subproblem original) : subproblem(std::move(original)) {
-  for (const int size : subproblem.sizes) {
-    by.push_back({count(by), std::vector<Value>(size)});
-    std::iota(by.back().old_value.begin(), by.back().old_value.end(), 0);
-  }
 }
 
 Reduction::Reduction(const Subproblem& original, const std::vector<std::vector<Value>>& values)
@@ -93,12 +85,14 @@ Reduction::Reduction(const Subproblem& original, const std::vector<std::vector<V
 }
 
 std::vector<Value> Reduction::restore(std::span<const Value> reduced) const {
+  if (by.empty()) return {reduced.begin(), reduced.begin() + subproblem.own_count};
   std::vector<Value> values(subproblem.own_count);
   for (int v = 0; v < subproblem.own_count; ++v) values[v] = by[v].old_value[reduced[by[v].variable]];
   return values;
 }
 
 std::vector<Value> Reduction::approximate(std::span<const Value> original) const {
+  if (by.empty()) return restore(original);
   std::vector<Value> values(subproblem.own_count);
   for (int v = 0; v < subproblem.own_count; ++v) {
     const std::vector<Value>& left = by[v].old_value;

@@ -10,7 +10,7 @@ namespace mva::core {
 /// changes no interface variable, so other agents are not affected; rows and switch costs are made from the result.
 struct Reduction {
   /// Changes nothing.
-  explicit Reduction(Subproblem original);
+  explicit Reduction(Subproblem original) : subproblem(std::move(original)) {}
   /// Keeps only `values`, and replaces each private variable that a hard constraint ties to another by that one.
   Reduction(const Subproblem& original, const std::vector<std::vector<Value>>& values);
 
@@ -20,7 +20,7 @@ struct Reduction {
   std::vector<Value> approximate(std::span<const Value> original) const;
 
   Subproblem subproblem;
-  std::vector<Substitution> by;  ///< by original variable
+  std::vector<Substitution> by;  ///< by original variable; empty if nothing was changed
 };
 
 /// If a binary table allows each value of the variable at `position` at most one value of the other, those values.

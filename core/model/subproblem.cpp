@@ -6,27 +6,20 @@
 namespace mva::core {
 namespace {
 
-template <class T>
-void sort_unique(std::vector<T>& items) {
-  std::sort(items.begin(), items.end());
-  items.erase(std::unique(items.begin(), items.end()), items.end());
-}
-
 /// Gives a part its variables and its functions. `local_of` is scratch space, all -1 before and after.
-void fill_part(Part& part, const Problem& problem, const std::vector<int>& functions,
+void fill_part(Part& part, const Problem& problem, std::span<const int> functions, std::span<const int> sizes,
                const std::vector<InterfaceId>& public_ids, std::vector<int>& local_of, const Stop& stop) {
   Subproblem& own = part.subproblem;
   const auto privates =
       std::stable_partition(part.positions.begin(), part.positions.end(), [&](int v) { return public_ids[v].valid(); });
   own.interface_count = static_cast<int>(privates - part.positions.begin());
   own.own_count = count(part.positions);
-  std::vector<int> known;
+  thread_local std::vector<int> known;
+  known.clear();
   const auto number = [&](int variable) {
     if (local_of[variable] < 0) {
       local_of[variable] = count(known);
       known.push_back(variable);
-      own.sizes.push_back(problem.variables[variable].size());
-      own.public_ids.push_back(public_ids[variable]);
     }
     return local_of[variable];
   };
@@ -34,28 +27,61 @@ void fill_part(Part& part, const Problem& problem, const std::vector<int>& funct
     number(variable);
     part.variables.push_back(problem.variables[variable]);
   }
+  for (const int index : functions) std::ranges::for_each(problem.functions[index].table.scope, number);
+  const auto is_shared = [&](int index) {
+    return std::ranges::any_of(problem.functions[index].table.scope,
+                               [&](int v) { return local_of[v] >= own.own_count; });
+  };
+  own.shared.reserve(std::ranges::count_if(functions, is_shared));
   for (const int index : functions) {
     stop.check();
-    CostTable table = problem.functions[index].table;
-    for (int& variable : table.scope) variable = number(variable);
-    const bool shared = std::any_of(table.scope.begin(), table.scope.end(), [&](int v) { return v >= own.own_count; });
-    (shared ? own.shared : own.local).push_back(std::move(table));
+    CostTable& table = (is_shared(index) ? own.shared : own.local).emplace_back(problem.functions[index].table);
+    for (int& variable : table.scope) variable = local_of[variable];
   }
-  for (const int variable : known) local_of[variable] = -1;
+  own.sizes.reserve(known.size());
+  own.public_ids.reserve(known.size());
+  for (const int variable : known) {
+    own.sizes.push_back(sizes[variable]);
+    own.public_ids.push_back(public_ids[variable]);
+    local_of[variable] = -1;
+  }
+}
+
+/// With many small agents, most of the time would go to waiting for the memory.
+void prefetch_ahead(const Problem& problem, const Lists<int>& functions_of, int agent) {
+  if (agent + 2 >= count(functions_of)) return;
+  for (const int index : functions_of[agent + 2]) {
+    __builtin_prefetch(&problem.functions[index].table.scope);
+    __builtin_prefetch(&problem.functions[index].offset);
+  }
+  for (const int index : functions_of[agent + 1]) {
+    const CostTable& table = problem.functions[index].table;
+    for (const void* data : std::initializer_list<const void*>{table.scope.data(), table.sizes.data(),
+                                                               table.costs.data(), &table.costs.back()})
+      __builtin_prefetch(data);
+  }
 }
 
 }  // namespace
 
-std::vector<std::vector<AgentId>> Skeleton::neighbours() const {
-  std::vector<std::vector<AgentId>> result(agents.size());
-  for (const auto& scope : scopes) {
-    for (const InterfaceId a : scope) {
-      for (const InterfaceId b : scope) {
-        if (owner(a) != owner(b)) result[owner(a)].push_back(owner(b));
+Lists<AgentId> Skeleton::neighbours() const {
+  std::vector<AgentId> owners;
+  for (const Variable& variable : variables) owners.push_back(variable.owner);
+  const auto repeated = Lists<AgentId>::gather(count(agents), [&](auto&& list) {
+    for (const auto& scope : scopes) {
+      for (const InterfaceId a : scope) {
+        for (const InterfaceId b : scope) {
+          if (owners[a] != owners[b]) list(owners[a], owners[b]);
+        }
       }
     }
+  });
+  Lists<AgentId> result;
+  for (int agent = 0; agent < count(agents); ++agent) {
+    owners.assign(repeated[agent].begin(), repeated[agent].end());
+    sort_unique(owners);
+    result.add(owners);
   }
-  for (auto& list : result) sort_unique(list);
   return result;
 }
 
@@ -85,17 +111,19 @@ Decomposed decompose(const Problem& problem, const Stop& stop) {
   Skeleton& skeleton = result.skeleton;
   std::iota(skeleton.party_of.begin(), skeleton.party_of.end(), 0);
 
-  std::vector<std::vector<int>> functions_of(problem.agents.size());
+  std::vector<AgentId> owner_of;
+  for (const Variable& variable : problem.variables) owner_of.push_back(variable.owner);
+  Lists<AgentId> holders;
   std::vector<int> shared;
   std::vector<InterfaceId> public_ids(problem.variables.size());
   std::vector<AgentId> owners;
   for (int index = 0; index < count(problem.functions); ++index) {
     const std::vector<int>& scope = problem.functions[index].table.scope;
     owners.clear();
-    for (const int variable : scope) owners.push_back(problem.variables[variable].owner);
+    for (const int variable : scope) owners.push_back(owner_of[variable]);
     if (owners.empty()) owners.emplace_back(0);
     sort_unique(owners);
-    for (const AgentId owner : owners) functions_of[owner].push_back(index);
+    holders.add(owners);
     if (owners.size() == 1) continue;
     shared.push_back(index);
     for (const int variable : scope) public_ids[variable] = InterfaceId(0);
@@ -108,12 +136,20 @@ Decomposed decompose(const Problem& problem, const Stop& stop) {
   }
   for (const int index : shared) {
     auto& scope = skeleton.scopes.emplace_back();
+    scope.reserve(problem.functions[index].table.scope.size());
     for (const int variable : problem.functions[index].table.scope) scope.push_back(public_ids[variable]);
   }
+  const auto functions_of = Lists<int>::gather(count(problem.agents), [&](auto&& list) {
+    for (int index = 0; index < count(holders); ++index) {
+      for (const AgentId holder : holders[index]) list(holder, index);
+    }
+  });
+  const std::vector<int> sizes = problem.domain_sizes();
   std::vector<int> local_of(problem.variables.size(), -1);
   for (int agent = 0; agent < count(problem.agents); ++agent) {
     result.parts[agent].subproblem.agent = AgentId(agent);
-    fill_part(result.parts[agent], problem, functions_of[agent], public_ids, local_of, stop);
+    prefetch_ahead(problem, functions_of, agent);
+    fill_part(result.parts[agent], problem, functions_of[agent], sizes, public_ids, local_of, stop);
   }
   return result;
 }

@@ -1,6 +1,7 @@
 // The MVA decomposition: what everyone knows, and what one agent knows.
 #pragma once
 
+#include "base/lists.hpp"
 #include "base/resources.hpp"
 #include "model/problem.hpp"
 
@@ -20,7 +21,7 @@ struct Skeleton {
 
   AgentId owner(int variable) const { return variables[variable].owner; }
   /// By agent, in increasing order.
-  std::vector<std::vector<AgentId>> neighbours() const;
+  Lists<AgentId> neighbours() const;
 };
 
 /// Sets of agents that no function connects. Each is solved by itself.

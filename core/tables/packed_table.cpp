@@ -54,6 +54,19 @@ PackedTable::PackedTable(const CostTable& table, Shape shape, MemoryBudget& memo
   for (std::size_t i = 0; i < entries; ++i) set(i, table.costs[sources[i]]);
 }
 
+CostTable PackedTable::unpacked() const {
+  CostTable plain;
+  for (const Axis& axis : shape_) {
+    plain.scope.push_back(axis.variable);
+    plain.sizes.push_back(count(axis.class_of));
+  }
+  std::vector<Value> tuple(plain.scope.size());
+  do {
+    plain.costs.push_back(at([&](int variable) { return tuple[plain.position(variable)]; }));
+  } while (next_tuple(tuple, plain.sizes));
+  return plain;
+}
+
 bool PackedTable::mentions(int variable) const {
   return std::any_of(shape_.begin(), shape_.end(), [&](const Axis& axis) { return axis.variable == variable; });
 }

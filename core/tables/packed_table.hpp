@@ -62,6 +62,8 @@ class PackedTable {
     return entry(index);
   }
   Cost least() const;
+  /// With an entry for every tuple of values. No two axes may be of one variable.
+  CostTable unpacked() const;
   /// Minimises out all of `variables` on one thread, which suits a small table.
   PackedTable least_over(std::span<const int> variables, MemoryBudget& memory) const;
 

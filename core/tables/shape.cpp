@@ -86,6 +86,12 @@ double entry_count(const Shape& shape) {
   return product;
 }
 
+double unmerged_entries(const Shape& shape) {
+  double entries = 1;
+  for (const Axis& axis : shape) entries *= count(axis.class_of);
+  return entries;
+}
+
 Shape shape_of(const CostTable& table, bool merge) {
   Shape shape;
   shape.reserve(table.scope.size());

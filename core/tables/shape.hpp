@@ -31,6 +31,8 @@ struct Axis {
 using Shape = std::vector<Axis>;
 
 double entry_count(const Shape& shape);
+/// If no values were merged.
+double unmerged_entries(const Shape& shape);
 /// With `merge`, values with equal slices share a class, and axes of one class are left out.
 Shape shape_of(const CostTable& table, bool merge);
 /// Makes `shape` fine enough to hold a table of shape `term` too.

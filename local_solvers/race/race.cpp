@@ -1,6 +1,7 @@
 #include "local_solvers/race/race.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/thresholds.hpp"
 
@@ -36,6 +37,18 @@ double Race::forecast() const {
   double least = 1e300;
   for (const Lane& lane : lanes_) least = std::min(least, lane.forecast);
   return least;
+}
+
+/// The bound of a best-first search grows about as the logarithm of its time.
+double Race::hope() const {
+  constexpr double kSpan = 8;
+  if (soft_bounds_.empty()) return forecast();
+  const auto [now, bound] = soft_bounds_.back();
+  auto before = soft_bounds_.rbegin();
+  while (before + 1 != soft_bounds_.rend() && before->first > now / kSpan) ++before;
+  const double spans =
+      static_cast<double>(target_ - bound) / static_cast<double>(std::max<Cost>(bound - before->second, 1));
+  return std::min(forecast(), now * std::pow(kSpan, spans));
 }
 
 /// Soft arc consistency has no forecast. It gets more the further off the others' proofs are, and while nothing has
@@ -93,6 +106,12 @@ void Race::take_turn() {
   lane.charged += merged.seconds / share;
   seconds_ += merged.seconds;
   bound_ = std::max(bound_, merged.bound);
+  target_ = merged.cost;
+  if (lane.method == Method::soft) {
+    soft_seconds_ += merged.seconds;
+    if (soft_bounds_.empty() || soft_seconds_ > 1.2 * soft_bounds_.back().first)
+      soft_bounds_.emplace_back(soft_seconds_, merged.bound);
+  }
   solved_ = std::any_of(all.begin(), all.end(), [](const Report& report) { return report.solved; });
   over_ = bound_ >= merged.cost;
   std::erase_if(lanes_, [&](const Lane& other) { return over_ || (solved_ && other.method == Method::breakout); });

@@ -29,8 +29,8 @@ class Race {
   const Incumbent& incumbent() const { return incumbent_; }
   Cost bound() const { return std::min(bound_, incumbent_.target()); }
   bool over() const { return over_; }
-  /// The seconds that it still needs, as far as a method can tell.
-  double forecast() const;
+  /// The seconds that it still needs, by the best forecast, or by how fast soft arc consistency is closing the gap.
+  double hope() const;
   double seconds() const { return seconds_; }
   bool won_by_soft() const { return over_ && last_ == Method::soft; }
 
@@ -44,6 +44,7 @@ class Race {
     double next_turn = 0;
   };
 
+  double forecast() const;
   double share_of(const Lane& lane) const;
   std::vector<Report> exchange(Report own) const;
 
@@ -54,8 +55,11 @@ class Race {
   std::vector<Lane> lanes_;
   Method last_ = Method::soft;
   Cost bound_ = 0;
+  double soft_seconds_ = 0;
+  std::vector<std::pair<double, Cost>> soft_bounds_;  // at times that grow by a fifth
   bool offered_ = false;  // values that break no hard constraint, though they may be past the cutoff
-  bool solved_ = false;   // these three are the same on all ranks
+  bool solved_ = false;   // these four are the same on all ranks
+  Cost target_ = kForbidden;
   bool over_ = false;
   double seconds_ = 0;
 };

@@ -3,6 +3,6 @@
 
 namespace mva::core {
 
-enum class StopReason { running, finished, time_limit, signal, memory_limit };
+enum class StopReason { running, finished, time_limit, signal, memory_limit, gap };
 
 }  // namespace mva::core

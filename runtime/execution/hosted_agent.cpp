@@ -4,7 +4,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "base/text.hpp"
 #include "base/thresholds.hpp"
@@ -25,9 +24,9 @@ void tally(const MvaTable& table, AgentRecord& record) {
 }  // namespace
 
 void add_name(std::string& list, const std::string& name) {
+  if (list.empty()) return static_cast<void>(list = name);
   const auto names = split(list, '+');
-  if (!name.empty() && std::find(names.begin(), names.end(), name) == names.end())
-    list += (list.empty() ? "" : "+") + name;
+  if (!name.empty() && std::find(names.begin(), names.end(), name) == names.end()) list += "+" + name;
 }
 
 void blame(const HostedAgent& agent, const std::exception& error) {
@@ -55,21 +54,19 @@ void HostedAgent::check_means(gpu::Binding& gpus) const {
 
 void HostedAgent::build_table(TableKind kind, const Allowance& allowance, gpu::Binding& gpus, Resources& resources) {
   std::unique_ptr<MvaTable>& table = kind.sampling ? sampling_table : proof_table;
-  if (table && !kind.sampling) return;
-  if (table) tally(*std::exchange(table, nullptr), retired_);
+  if (table) return;
 
   const bool wants_gpu = options.device.starts_with("gpu");
   TableSettings settings{{options.local_solver, kind.sampling, wants_gpu, options.shrink, options.gibbs,
                           allowance.bytes * thresholds.solver_share},
                          options.eager,
                          allowance.bytes * thresholds.cache_share,
-                         mix(mix(options.seed, stable_hash(name)), kind.round)};
+                         mix(mix(options.seed, stable_hash(name)), 0)};
   if (kind.beside_a_proof) {
     // This sampling only looks for an incumbent, so it must not wait for the exact solver that the proof will use.
     if (is_exact(options.local_solver)) settings.solver.name = "auto";
     settings.eager = false;
     settings.solver.memory /= 4;
-    settings.solver.gibbs.effort = 0.05 * std::pow(subproblem().interface_count == 0 ? 5 : 3, kind.round);
   }
   settings.count_rows = allowance.count_rows;
   settings.make_solver = [&gpus, device = options.device](const SolverRequest& request) {
@@ -90,7 +87,7 @@ void HostedAgent::count_sent(int party, const Skeleton& skeleton) {
 }
 
 AgentRecord HostedAgent::record() const {
-  AgentRecord record = retired_;
+  AgentRecord record;
   record.seconds = seconds;
   record.sent_to = sent_to_;
   for (const MvaTable* table : {sampling_table.get(), proof_table.get()}) {

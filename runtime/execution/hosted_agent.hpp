@@ -23,7 +23,7 @@ struct HostedAgent {
     double bytes;  ///< of the rank's memory
     std::function<void(std::int64_t rows)> count_rows;
   };
-  /// The table for proofs is built once, and keeps its rows; that for sampling, anew for each round.
+  /// Each of the two is built once, and keeps its rows.
   void build_table(TableKind kind, const Allowance& allowance, gpu::Binding& gpus, Resources& resources);
   /// For the report's graph. Among many agents, only messages to neighbours count: all pairs would fill the memory.
   void count_sent(int party, const Skeleton& skeleton);
@@ -43,7 +43,6 @@ struct HostedAgent {
 
  private:
   std::map<int, std::int64_t> sent_to_;
-  AgentRecord retired_;  // what earlier sampling tables did
 };
 
 /// Adds `name` to a list with + between its names, unless it is there.

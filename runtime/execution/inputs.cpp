@@ -151,7 +151,7 @@ std::optional<Inputs> hand_out(Collectives& collectives, const Seat& seat, const
   briefing = collectives.broadcast(std::move(briefing));
   if (briefing.stopped) return std::nullopt;
 
-  inputs.skeleton = briefing.split.skeleton;
+  inputs.skeleton = briefing.folder.empty() ? std::move(briefing.split.skeleton) : briefing.split.skeleton;
   inputs.ownerless = briefing.ownerless;
   inputs.rank_of = place_agents(inputs.skeleton, seat.ranks);
   if (!briefing.folder.empty()) {

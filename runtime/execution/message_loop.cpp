@@ -28,9 +28,10 @@ double awake_seconds(const Seat& seat) {
 /// One agent in this stage, and its mailbox.
 class MessageLoop::Participant final : public Mailbox {
  public:
-  Participant(MessageLoop& loop, int index)
+  Participant(MessageLoop& loop, int index, HostedCohort* own_cohort)
       : Mailbox(loop.hosting_.agents[index].id),
         hosted(loop.hosting_.agents[index]),
+        cohort(own_cohort),
         loop_(loop),
         order_(loop.order_),
         index_(index) {
@@ -38,17 +39,23 @@ class MessageLoop::Participant final : public Mailbox {
   }
 
   /// Returns whether the agent has paused.
-  bool start(std::span<const Value> best) {
+  bool start() {
     const Hosting& hosting = loop_.hosting_;
-    if (!best.empty()) earlier_ = hosted.reduction->approximate(best);
     const Cost cutoff = order_.cutoffs.at(hosted.group);
     MvaTable& table = hosted.table(order_.table);
-    // A sampler must see what bad rows cost, to find its way out of them.
-    table.aim(earlier_, order_.table.sampling ? kForbidden : cutoff);
-    agent.emplace(loop_.plan_.make_agent({hosted.subproblem(), hosting.skeleton, order_.parameters,
-                                          mix(order_.seed, stable_hash(hosted.name)), hosting.options.shrink,
-                                          order_.seconds, order_.patience, cutoff, earlier_, hosting.resources, *this}),
-                  table, *this, hosted.clock, hosted.seconds);
+    if (cohort != nullptr) {
+      earlier_ = cohort->earlier(hosting);
+    } else {
+      if (const auto best = hosting.rank.kept.chosen_for(hosted.id)) earlier_ = hosted.reduction->approximate(*best);
+      // A sampler must see what bad rows cost, to find its way out of them.
+      table.aim(earlier_, order_.table.sampling ? kForbidden : cutoff);
+    }
+    agent.emplace(
+        loop_.plan_.make_agent({hosted.subproblem(), hosting.skeleton, order_.parameters,
+                                mix(order_.seed, stable_hash(hosted.name)), hosting.options.shrink, order_.seconds,
+                                order_.patience, cutoff, earlier_, hosting.resources, *this,
+                                order_.floors.at(hosted.group), cohort != nullptr ? &cohort->cohort : nullptr}),
+        table, *this, hosted.clock, hosted.seconds);
     outbox_ = &first_outbox_;
     Stopwatch watch;
     return agent->start(watch);
@@ -70,6 +77,13 @@ class MessageLoop::Participant final : public Mailbox {
   void keep(SolutionId solution, std::span<const Value> interface) override {
     loop_.hosting_.share_row(hosted, order_, solution, interface);
   }
+  void keep_all(SolutionId solution, std::span<const Value> values) override {
+    cohort->share(loop_.hosting_, {order_.number, solution}, values);
+  }
+  void count_rounds_within(std::string_view type, std::int64_t rounds) override {
+    const auto lock = lock_if_starting();
+    cohort->count_rounds(loop_.hosting_, type, rounds);
+  }
   void announce(SolutionId solution, Cost cost) override {
     loop_.rank_.incumbents.write_news([&](News& news) {
       news.prices.push_back({hosted.group, {order_.number, solution}, cost});
@@ -82,6 +96,7 @@ class MessageLoop::Participant final : public Mailbox {
   double progress() const override { return order_.seconds ? loop_.since_start_.seconds() / *order_.seconds : 0; }
 
   HostedAgent& hosted;
+  HostedCohort* cohort;
   std::optional<Agent> agent;
   bool paused = false;
   bool finished = false;
@@ -92,7 +107,10 @@ class MessageLoop::Participant final : public Mailbox {
   }
   bool post(double clock) override {
     const auto lock = lock_if_starting();
-    return loop_.router_.route(hosted, *outbox_, clock);
+    const bool slow = loop_.router_.route(hosted, *outbox_, clock);
+    // A cohort has gathered all that it has for another rank already.
+    if (slow && cohort != nullptr) hurry();
+    return slow;
   }
   void hurry() override { loop_.rank_.batches.flush(); }
 
@@ -103,7 +121,7 @@ class MessageLoop::Participant final : public Mailbox {
   std::vector<Message> first_outbox_;
 };
 
-MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& plan)
+MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& plan, std::deque<HostedCohort>* cohorts)
     : hosting_(hosting),
       rank_(hosting.rank),
       order_(order),
@@ -111,11 +129,15 @@ MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& 
       latency_(hosting.options.latency),
       router_(hosting, order, plan, [this](std::string_view note) { pricer_.take(note); }),
       pricer_(hosting, order, [this](int rank, const std::string& note) { router_.send_note(rank, note); }),
-      agents_(hosting.skeleton.agents.size()),
-      unfinished_(count(hosting.agents)) {
+      agents_(hosting.skeleton.agents.size()) {
   backoff_ = Backoff(awake_seconds(rank_.link.seat()));
-  for (int index = 0; index < count(hosting.agents); ++index)
-    agents_[hosting.agents[index].id] = std::make_unique<Participant>(*this, index);
+  unfinished_ = cohorts != nullptr ? count(*cohorts) : count(hosting.agents);
+  for (int at = 0; at < unfinished_; ++at) {
+    HostedCohort* cohort = cohorts != nullptr ? &(*cohorts)[at] : nullptr;
+    participants_.push_back(std::make_unique<Participant>(*this, cohort != nullptr ? cohort->speaker() : at, cohort));
+    agents_[participants_.back()->hosted.id] = participants_.back().get();
+    if (cohort != nullptr) cohort->begin_stage();
+  }
 }
 
 MessageLoop::~MessageLoop() = default;
@@ -136,25 +158,23 @@ void MessageLoop::run() {
 
 void MessageLoop::start_agents() {
   double work = 0;
-  for (const HostedAgent& agent : hosting_.agents) {
-    for (const auto& component : agent.table(order_.table).components()) work += component->choice().work;
+  for (const auto& participant : participants_) {
+    for (const auto& component : participant->hosted.table(order_.table).components()) work += component->choice().work;
   }
-  auto best = rank_.kept.chosen().second;
-  for (const HostedAgent& agent : hosting_.agents) best.try_emplace(agent.id);
   starting_ = true;
-  hosting_.resources.threads.for_each(hosting_.agents.size(), work > kWorkWorthThreads, [&](std::size_t index) {
-    Participant& participant = *agents_[hosting_.agents[index].id];
+  hosting_.resources.threads.for_each(participants_.size(), work > kWorkWorthThreads, [&](std::size_t index) {
+    Participant& participant = *participants_[index];
     try {
       hosting_.resources.stop.check();
-      participant.paused = participant.start(best.at(participant.hosted.id));
+      participant.paused = participant.start();
       participant.share_the_outbox();
     } catch (const RunError& error) {
       blame(participant.hosted, error);
     }
   });
   starting_ = false;
-  for (const HostedAgent& agent : hosting_.agents) {
-    if (agents_[agent.id]->paused) resume_later(agent.id);
+  for (const auto& participant : participants_) {
+    if (participant->paused) resume_later(participant->hosted.id);
   }
 }
 
@@ -228,10 +248,10 @@ void MessageLoop::report_idleness() {
   const std::int64_t traffic = total(router_.sent()) + total(router_.received());
   if (std::exchange(reported_traffic_, traffic) == traffic) return;
   Idleness idleness{router_.sent(), router_.received(), unfinished_, {}};
-  for (const HostedAgent& agent : hosting_.agents) {
-    const Participant& participant = *agents_[agent.id];
-    if (participant.finished || idleness.examples.size() == kMostExamples) continue;
-    idleness.examples.push_back(fmt::format("agent {} waits for {}", quote(agent.name), participant.agent->awaited()));
+  for (const auto& participant : participants_) {
+    if (participant->finished || idleness.examples.size() == kMostExamples) continue;
+    idleness.examples.push_back(
+        fmt::format("agent {} waits for {}", quote(participant->hosted.name), participant->agent->awaited()));
   }
   rank_.ending.report_idle(std::move(idleness));
 }
@@ -250,6 +270,14 @@ void MessageLoop::wind_down() {
     }
     pricer_.judge(true);
   } while (router_.fetch_the_rest());
+  for (const auto& participant : participants_) {
+    try {
+      if (participant->agent) participant->agent->conclude();
+    } catch (const Interrupted&) {
+      // Likewise.
+    }
+    if (participant->cohort != nullptr) participant->cohort->end_stage();
+  }
   router_.report_counts();
 }
 

@@ -1,6 +1,7 @@
 // Runs this rank's agents through one stage: starts them, and hands each its messages until the stage is over.
 #pragma once
 
+#include "runtime/execution/cohorts.hpp"
 #include "runtime/execution/router.hpp"
 #include "runtime/solutions/pricer.hpp"
 
@@ -8,7 +9,8 @@ namespace mva::core {
 
 class MessageLoop {
  public:
-  MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& plan);
+  /// With `cohorts`, only their speakers take part.
+  MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& plan, std::deque<HostedCohort>* cohorts);
   ~MessageLoop();
 
   /// Collective.
@@ -34,13 +36,14 @@ class MessageLoop {
   Router router_;
   Pricer pricer_;
   const Stopwatch since_start_;
-  Stopwatch watch_;                                   // lapped at the end of every turn
-  std::vector<std::unique_ptr<Participant>> agents_;  // by agent; null for those of other ranks
+  Stopwatch watch_;  // lapped at the end of every turn
+  std::vector<std::unique_ptr<Participant>> participants_;
+  std::vector<Participant*> agents_;  // by agent; null for those that take no part here
   std::vector<Message> outbox_;
   std::vector<AgentId> held_;  // paused agents that wait for the backlog to clear
   bool starting_ = false;      // agents start in parallel, and then need the lock
   std::mutex mutex_;
-  std::atomic<int> unfinished_;
+  std::atomic<int> unfinished_ = 0;
   bool reported_finished_ = false;
   Backoff backoff_;
   std::optional<Stopwatch> idle_since_;

@@ -28,6 +28,7 @@ void add_record(AgentRecord& total, const AgentRecord& part, bool first) {
 RankRecord record_of(const Hosting& hosting, double seconds) {
   RankRecord record{{}, hosting.messages, 0, ""};
   record.messages.control += hosting.rank.link.control_messages();
+  record.agents.reserve(hosting.agents.size());
   for (const HostedAgent& agent : hosting.agents) {
     AgentRecord own = agent.record();
     own.seconds.wait = std::max(0.0, seconds - own.seconds.busy());
@@ -58,11 +59,12 @@ void add_records(Result& result, const std::vector<RankRecord>& ranks, const Ske
   for (int agent = 0; agent < count(neighbours); ++agent) {
     for (const AgentId other : neighbours[agent]) {
       if (skeleton.party_of[other] != skeleton.party_of[agent])
-        result.agents[skeleton.party_of[agent]].neighbours.insert(skeleton.party_of[other]);
+        result.agents[skeleton.party_of[agent]].neighbours.push_back(skeleton.party_of[other]);
     }
   }
   for (int party = 0; party < count(result.agents); ++party) {
     AgentRecord& agent = result.agents[party];
+    sort_unique(agent.neighbours);
     agent.name = skeleton.parties[party];
     agent.rank = rank_of_party(party, count(result.agents), result.ranks);
     agent.host = hosts[agent.rank];

@@ -8,28 +8,6 @@
 #include "base/thresholds.hpp"
 
 namespace mva::core {
-namespace {
-
-double unmerged_entries(const Shape& shape) {
-  double entries = 1;
-  for (const Axis& axis : shape) entries *= count(axis.class_of);
-  return entries;
-}
-
-CostTable unpacked(const PackedTable& table) {
-  CostTable plain;
-  for (const Axis& axis : table.shape()) {
-    plain.scope.push_back(axis.variable);
-    plain.sizes.push_back(count(axis.class_of));
-  }
-  std::vector<Value> tuple(plain.scope.size());
-  do {
-    plain.costs.push_back(table.at([&](int variable) { return tuple[plain.position(variable)]; }));
-  } while (next_tuple(tuple, plain.sizes));
-  return plain;
-}
-
-}  // namespace
 
 Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutoff, bool with_tables)
     : hosting_(hosting), members_(std::move(members)), firsts_{0} {
@@ -58,7 +36,7 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
       const auto chosen = hosting.rank.kept.chosen_for(agent.id);
       agent.proof_table->aim(chosen ? agent.reduction->approximate(*chosen) : std::vector<Value>(), cutoff);
       for (const PackedTable& table : agent.proof_table->whole(std::vector<Value>(own.interface_count, kNoValue)))
-        functions.push_back(unpacked(table));
+        functions.push_back(table.unpacked());
     }
     for (const CostTable& table : own.shared) {
       if (own.is_first_in(table, hosting.skeleton)) functions.push_back(table);

@@ -3,8 +3,6 @@
 
 #include <algorithm>
 
-#include "base/thresholds.hpp"
-
 namespace mva::core {
 namespace {
 
@@ -33,9 +31,10 @@ bool PooledSearch::run(const StageOrder& order) {
   }
   charge(watch.seconds());
   // Rank 0 keeps the deadline, so it stays in the stage until all are done.
-  const std::vector<int> ended = rank.collectives.gather(started_ && over() ? 1 : 0);
+  const auto all = rank.collectives.gather(std::pair(started_ && over(), forecast_));
   rank.ending.leave();
-  return std::count(ended.begin(), ended.end(), 0) == 0;
+  for (const auto& other : all) forecast_ = std::max(forecast_, other.second);
+  return std::all_of(all.begin(), all.end(), [](const auto& other) { return other.first; });
 }
 
 void PooledSearch::form_pools(const StageOrder& order) {
@@ -97,11 +96,10 @@ void PooledSearch::take_turns(const StageOrder& order) {
     entry.announced = order.cutoffs.at(entry.pool ? entry.pool->group() : 0);
     report(entry, order);
   }
-  for (double spent = 0, forecast = 0; !over();) {
-    if (order.patience && spent > std::min(thresholds.trial_seconds, *order.patience / 4) &&
-        forecast > 2 * *order.patience)
-      return;
-    forecast = 0;
+  forecast_ = 0;
+  for (double spent = 0; !over();) {
+    if (order.patience && spent > order.least_seconds && spent + forecast_ > 2 * *order.patience) return;
+    forecast_ = 0;
     for (Entry& entry : entries_) {
       bool stopped = false;
       const auto is_open = [](const auto& race) { return !race->over(); };
@@ -114,7 +112,7 @@ void PooledSearch::take_turns(const StageOrder& order) {
           stopped = true;
         }
         spent += (*race)->seconds() - before;
-        forecast += is_open(*race) ? (*race)->forecast() : 0;
+        forecast_ += is_open(*race) ? (*race)->hope() : 0;
       }
       report(entry, order);
       if (stopped) throw Interrupted();

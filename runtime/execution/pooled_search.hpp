@@ -14,6 +14,8 @@ class PooledSearch {
 
   /// Collective. On rank 0, returns whether every search has ended.
   bool run(const StageOrder& order);
+  /// The seconds that the slowest rank still needs, at best.
+  double forecast() const { return forecast_; }
 
  private:
   struct Entry {
@@ -34,6 +36,7 @@ class PooledSearch {
   double message_seconds_;
   std::vector<Entry> entries_;
   bool started_ = false;
+  double forecast_ = 0;
   SolutionId solutions_ = 0;
 };
 

@@ -54,8 +54,9 @@ int thread_count(const Options& options, const Seat& seat, const Warn& warn) {
   return *options.threads;
 }
 
+/// Whether the run has a bound. Local search gets one only for the sake of a gap.
 bool all_exact(const Options& options, const Skeleton& skeleton) {
-  if (options.algorithm != "auto" && !algorithm_named(options.algorithm).proves) return false;
+  if (options.algorithm != "auto" && !algorithm_named(options.algorithm).proves && !options.gap) return false;
   return std::all_of(skeleton.parties.begin(), skeleton.parties.end(),
                      [&](const std::string& name) { return is_exact(options.for_agent(name).local_solver); });
 }
@@ -114,11 +115,18 @@ class Script {
     gpu::Binding gpus(seat_.node_rank, caller_.find_devices);
     Hosting hosting{rank_, *resources_, options_, skeleton, groups, inputs->rank_of, inputs->ownerless};
     const bool exact = all_.leads() && all_exact(options_, skeleton);
+    if (all_.leads() && options_.gap && !exact)
+      caller_.warn("gap is ignored: with an inexact local solver there is no bound");
     host_agents(hosting, *inputs, gpus, exact);
     if (!options_.warm_start.empty()) warm_start(hosting, inputs->decoder.get());
     rank_.saver.note_warm_start_read();
-    shrink_in_rounds(hosting);
-    const Choice choice = run_stages(StageDriver(hosting, gpus, exact), pooling_of(options_, groups, inputs->rank_of));
+    Cost own_variables = 0;
+    for (const HostedAgent& agent : hosting.agents) own_variables += count(agent.part.variables);
+    const auto variables = static_cast<double>(all_.broadcast(all_.sum({own_variables}))[0]);
+    shrink_in_rounds(hosting, variables);
+    StageDriver driver(hosting, gpus, exact);
+    const Choice choice = run_stages(driver, {options_, resources_->threads.count(), caller_.plan_only,
+                                              pooling_of(options_, groups, inputs->rank_of), variables, exact});
 
     RankRecord record = record_of(hosting, watch.seconds());
     record.unsaved = rank_.saver.save_own_values();
@@ -154,12 +162,12 @@ class Script {
     all_.broadcast(true);  // no news may reach rank 0 before its ledger is open
   }
 
-  Choice run_stages(StageDriver driver, Pooling pooling) {
+  Choice run_stages(StageDriver& driver, const Brief& brief) {
     if (!all_.leads()) {
       driver.follow_orders();
       return {};
     }
-    Choice choice = follow_schedule(driver, {options_, resources_->threads.count(), caller_.plan_only, pooling});
+    Choice choice = follow_schedule(driver, brief);
     driver.dismiss();
     rank_.saver.set_choice(choice);
     return choice;

@@ -126,6 +126,7 @@ class RankThreads {
     rank_.ending.check_deadline();
     rank_.batches.flush();
     rank_.incumbents.send_news();
+    if (rank_.saver.is_within_gap()) rank_.stop.request(StopReason::gap);
   }
 
   void look_for_silence() {

@@ -47,11 +47,25 @@ std::vector<std::vector<std::pair<int, int>>> break_symmetry(Hosting& hosting) {
   return kept;
 }
 
+/// Collective. Without hard constraints there is little to remove, and on a huge problem no proof to gain from it.
+bool is_worth_shrinking(Hosting& hosting, double variables) {
+  if (variables <= thresholds.shrunk_variables) return true;
+  const auto is_hard = [](const CostTable& table) {
+    return std::ranges::find(table.costs, kForbidden) != table.costs.end();
+  };
+  const bool hard = std::ranges::any_of(hosting.agents, [&](const HostedAgent& agent) {
+    return std::ranges::any_of(agent.part.subproblem.local, is_hard) ||
+           std::ranges::any_of(agent.part.subproblem.shared, is_hard);
+  });
+  Collectives& all = hosting.rank.collectives;
+  return all.broadcast(all.sum({hard ? 1 : 0}))[0] > 0;
+}
+
 }  // namespace
 
-void shrink_in_rounds(Hosting& hosting) {
+void shrink_in_rounds(Hosting& hosting, double variables) {
   Collectives& collectives = hosting.rank.collectives;
-  if (!hosting.options.shrink) {
+  if (!hosting.options.shrink || !is_worth_shrinking(hosting, variables)) {
     for (HostedAgent& agent : hosting.agents) agent.reduction.emplace(std::move(agent.part.subproblem));
     return;
   }

@@ -6,6 +6,6 @@
 namespace mva::core {
 
 /// Collective. Gives each agent its reduction, unless the run is stopped meanwhile.
-void shrink_in_rounds(Hosting& hosting);
+void shrink_in_rounds(Hosting& hosting, double variables);
 
 }  // namespace mva::core

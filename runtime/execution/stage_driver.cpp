@@ -45,10 +45,12 @@ void StageDriver::dismiss() {
 Achieved StageDriver::achieved() const {
   Achieved achieved;
   achieved.rows = rank_.incumbents.rows();
+  if (pooled_) achieved.forecast = pooled_->forecast();
   rank_.incumbents.read_ledger([&](const Ledger& ledger) {
     const Verdict verdict = ledger.verdict(exact_);
     achieved.proof = verdict == Verdict::optimal || verdict == Verdict::infeasible;
     achieved.costs = ledger.best_costs();
+    achieved.bounds = exact_ ? ledger.bounds() : std::vector<Cost>(achieved.costs.size());
   });
   achieved.solution = std::all_of(achieved.costs.begin(), achieved.costs.end(),
                                   [&](Cost cost) { return cost < hosting_.skeleton.scale.limit; });
@@ -82,8 +84,8 @@ std::optional<Survey> StageDriver::take_survey(TableKind kind) {
     hosting_.for_each_agent(hosting_.worth_threads(), [&](HostedAgent& agent, std::size_t index) {
       hosting_.resources.stop.check();
       agent.build_table(kind, allowance, gpus_, hosting_.resources);
-      own.outlines[index] = {
-          agent.id, outline_of(agent.subproblem(), agent.table(kind), hosting_.skeleton, hosting_.options.shrink)};
+      own.outlines[index] = {agent.id, outline_of(agent.subproblem(), agent.table(kind), hosting_.skeleton,
+                                                  hosting_.options.shrink, !kind.sampling || rank_.caller.plan_only)};
     });
   } catch (const Interrupted&) {
     own.complete = false;
@@ -110,14 +112,19 @@ std::optional<Survey> StageDriver::take_survey(TableKind kind) {
 
 std::unique_ptr<Plan> StageDriver::plan(std::string_view algorithm, const Survey& survey,
                                         const Parameters& parameters) {
-  return algorithm_named(algorithm).plan(
-      {hosting_.skeleton, hosting_.groups, hosting_.rank_of, survey, parameters, hosting_.resources.stop});
+  return algorithm_named(algorithm).plan({hosting_.skeleton, hosting_.groups, hosting_.rank_of, survey, parameters,
+                                          hosting_.resources.stop, keeps_agents_apart(hosting_.options)});
 }
 
 StageOrder StageDriver::order_for(const StageRequest& request, std::string plan) {
   const int ranks = rank_.collectives.size();
   // The number after the stage's is for polishing.
-  StageOrder order{request, stages_ += 2, std::move(plan), achieved().costs,
+  Achieved so_far = achieved();
+  StageOrder order{request,
+                   stages_ += 2,
+                   std::move(plan),
+                   std::move(so_far.costs),
+                   std::move(so_far.bounds),
                    std::min(thresholds.message_share * least_memory_, kLargestBacklog) / ranks};
   // A sample past the problem's upper bound is no solution, but still a good place to go on from.
   for (Cost& cutoff : order.cutoffs)
@@ -143,7 +150,9 @@ bool StageDriver::run(const StageRequest& request, const Plan& plan) {
 }
 
 void StageDriver::take_part(const StageOrder& order, const Plan& plan) {
-  MessageLoop(hosting_, order, plan).run();
+  const bool in_cohorts = algorithm_named(order.algorithm).in_cohorts;
+  if (in_cohorts && cohorts_.empty()) cohorts_ = HostedCohort::form(hosting_);
+  MessageLoop(hosting_, order, plan, in_cohorts ? &cohorts_ : nullptr).run();
   hosting_.agree();
   if (!order.table.sampling) polish(hosting_, order);
 }

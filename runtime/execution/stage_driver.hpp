@@ -2,6 +2,7 @@
 // follow.
 #pragma once
 
+#include "runtime/execution/cohorts.hpp"
 #include "runtime/execution/pooled_search.hpp"
 
 namespace mva::core {
@@ -43,6 +44,7 @@ class StageDriver final : public Stages {
   gpu::Binding& gpus_;
   bool exact_;
   std::optional<PooledSearch> pooled_;
+  std::deque<HostedCohort> cohorts_;
   int stages_ = 0;
   bool surveyed_ = false;
   double message_seconds_ = 0;

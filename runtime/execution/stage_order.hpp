@@ -8,10 +8,11 @@ namespace mva::core {
 struct StageOrder : StageRequest {
   int number = 0;
   std::string plan;           ///< encoded
-  std::vector<Cost> cutoffs;  ///< by group
+  std::vector<Cost> cutoffs;  ///< these two by group
+  std::vector<Cost> floors;
   double message_window = 0;  ///< see Backlog
-  MVA_FIELDS(algorithm, table, parameters, seed, seconds, cut_short, patience, fills_tables, number, plan, cutoffs,
-             message_window)
+  MVA_FIELDS(algorithm, table, parameters, seed, seconds, cut_short, patience, fills_tables, least_seconds, number,
+             plan, cutoffs, floors, message_window)
 };
 
 }  // namespace mva::core

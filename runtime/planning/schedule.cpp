@@ -8,57 +8,39 @@
 
 #include "base/text.hpp"
 #include "base/thresholds.hpp"
+#include "runtime/planning/turns.hpp"
 
 namespace mva::core {
 namespace {
 
-constexpr std::array<std::string_view, 4> kScheduled{"dpop", "batchbb", "afb", "dgibbs"};
+constexpr std::array<std::string_view, 5> kScheduled{"dpop", "batchbb", "afb", "anneal", "lns"};
 
-// Shares are of the time left.
-constexpr double kProbeShare = 0.3;   // also of DPOP's expected time
-constexpr double kProofSeconds = 30;  // a proof that is further off waits for some sampling
-constexpr double kEarlyShare = 0.1;
-constexpr double kLateSeconds = 60;
-constexpr double kLateShare = 0.35;
-constexpr double kSolutionTimes = 4;  // as long as the early sampling
-constexpr double kSolutionShare = 0.5;
-constexpr int kPatience = 3;  // rounds of sampling
+constexpr double kProbeShare = 0.3;  // of DPOP's expected time
+// For each variable: seconds that pass before a proof can even say how long it would take.
+constexpr double kSecondsToPlan = 1e-4;
+constexpr double kSecondsToSearch = 4e-4;
 
-/// When a trial shows no proof in sight, a good solution matters too. Most of the sampling is left for the end of the
-/// time, so that a proof that does come is not held up.
-void sample_around(Steps& steps, void (Steps::*proof)(Steps::Seconds)) {
-  steps.sample(steps.slice(thresholds.early_seconds, kEarlyShare), kPatience);
-  if (steps.time_left()) {
-    const double late = steps.slice(kLateSeconds, kLateShare);
-    (steps.*proof)(*steps.time_left() - late);
-    steps.sample(late, Steps::kAnyPatience);
-  }
-  (steps.*proof)(std::nullopt);
-}
-
-void by_search(Steps& steps) {
-  steps.search(steps.slice(4 * kProofSeconds, 1 - kLateShare), steps.slice(kProofSeconds, 1 - kLateShare));
-  // Where hard constraints leave few solutions, sampling is often the quicker way to one, and that may be all there is
-  // to prove.
-  steps.sample_for_a_solution(steps.slice(kSolutionTimes * thresholds.early_seconds, kSolutionShare));
-  sample_around(steps, &Steps::search_on);
-}
-
-void by_elimination(Steps& steps, const Outlook& outlook) {
+void by_elimination(Steps& steps, Turns& turns, const Outlook& outlook) {
   if (!outlook.predictable) {
-    const std::int64_t rows_before = steps.rows_solved();
+    const std::int64_t rows_before = steps.achieved().rows;
     steps.eliminate(steps.slice(thresholds.trial_seconds, 0.15));
-    const auto rows = static_cast<double>(steps.rows_solved() - rows_before);
-    if (rows < outlook.rows - 0.9 * outlook.searched_rows) return sample_around(steps, &Steps::eliminate);
+    const auto rows = static_cast<double>(steps.achieved().rows - rows_before);
+    if (rows < outlook.rows - 0.9 * outlook.searched_rows)
+      return turns.alternate(&Steps::eliminate_on, thresholds.trial_seconds / 10);
   } else if (outlook.dpop_work > 3 * thresholds.quick_work) {
     // DPOP has nothing to show until it is done, and its forecast is rough.
-    steps.sample(steps.slice(outlook.dpop_work * 1e-10, kEarlyShare), kPatience);
+    turns.improve(steps.slice(outlook.dpop_work * 1e-10, 0.1));
   }
   steps.eliminate(std::nullopt);
 }
 
-void run_auto(Steps& steps) {
-  const Outlook* outlook = steps.look();
+void run_auto(Steps& steps, double variables) {
+  Turns turns(steps);
+  if (variables >= thresholds.many_variables) {
+    steps.decide("anneal", fmt::format("with {} variables, even planning a proof takes long", show_count(variables)));
+    turns.earn(kSecondsToPlan * variables);
+  }
+  const Outlook* outlook = steps.over() ? nullptr : steps.look();
   if (outlook == nullptr) return;
   const bool large_tables = outlook->dpop.work > thresholds.small_work;
   if (outlook->dpop_is_quick && !large_tables) {
@@ -68,30 +50,32 @@ void run_auto(Steps& steps) {
   if (steps.over()) return;
 
   const std::string searcher = steps.choose_search();
+  const double start = variables < thresholds.many_variables / 25 ? 0 : kSecondsToSearch * variables;
   if (steps.has_lone_agents()) {
     steps.decide(searcher, "no agent has a neighbour; searches race for each");
-    return by_search(steps);
+    return turns.alternate(&Steps::search_on, start);
   }
   // A search finds its own first solution, but only once the MVA tables are filled.
   const bool slow_start = !outlook->predictable || outlook->fill_work > thresholds.quick_work / 3;
   if (!outlook->dpop_fits && searcher.empty()) steps.look_closer();
   if (!outlook->dpop_fits && searcher.empty()) {
-    steps.decide("dgibbs", outlook->against_dpop() + "; no search would fit the memory");
-    return steps.time_left() ? steps.sample_to_the_end() : steps.sample(kLateSeconds, kPatience);
+    steps.decide("anneal", outlook->against_dpop() + "; no search would fit the memory");
+    return turns.improve_alone();
   }
   const bool tries_search = !searcher.empty() && (large_tables || !outlook->dpop_fits);
   steps.decide(tries_search ? searcher : "dpop", outlook->against_dpop());
-  if (slow_start || !tries_search || searcher == "afb") steps.sample(steps.slice(thresholds.trial_seconds, 0.5), 0);
-  if (!outlook->dpop_fits) return by_search(steps);
+  if (slow_start || !tries_search || searcher == "afb") turns.improve(steps.slice(thresholds.first_seconds / 2, 0.5));
+  if (!outlook->dpop_fits) return turns.alternate(&Steps::search_on, start);
   if (tries_search) {
     // Its bounds mostly make a search far quicker than a long DPOP, and it is cheap to find out.
     const double expected = 1e-9 * outlook->dpop_work;
-    steps.search(steps.slice(expected, 0.5), kProbeShare * expected);
-    if (steps.over()) return;
+    steps.search(steps.slice(std::min(thresholds.trial_seconds, kProbeShare * expected / 4), 0.2),
+                 kProbeShare * expected, steps.slice(expected, 0.5));
+    if (steps.over() || steps.plan_only()) return;
     steps.look_closer();
     steps.decide("dpop", outlook->about_dpop() + "; a search would have taken longer");
   }
-  by_elimination(steps, *outlook);
+  by_elimination(steps, turns, *outlook);
 }
 
 }  // namespace
@@ -105,7 +89,7 @@ Choice follow_schedule(Stages& stages, const Brief& brief) {
     if (steps.proven()) {
       steps.choice.reason = "arc consistency shows that there is no solution";
     } else {
-      automatic ? run_auto(steps) : steps.run_named();
+      automatic ? run_auto(steps, brief.variables) : steps.run_named();
     }
   } catch (const Interrupted&) {
     // It was stopped while planning, which no other rank takes part in.

@@ -9,8 +9,7 @@ namespace mva::core {
 struct TableKind {
   bool sampling = false;        ///< its rows may be inexact
   bool beside_a_proof = false;  ///< it only looks for an incumbent, so its rows must be quick
-  int round = 0;                ///< of such sampling; each is more thorough, and draws other numbers
-  MVA_FIELDS(sampling, beside_a_proof, round)
+  MVA_FIELDS(sampling, beside_a_proof)
 };
 
 /// One run of one algorithm.
@@ -23,14 +22,17 @@ struct StageRequest {
   bool cut_short = false;               ///< it ends then even if the run goes on
   std::optional<double> patience = {};  ///< see AgentSetup
   bool fills_tables = false;            ///< for pools: there is time to fill the MVA tables
+  double least_seconds = 0;             ///< for pools: that they take even if their patience has run out
 };
 
 /// By all stages so far.
 struct Achieved {
   bool proof = false;
   bool solution = false;    ///< for every group
-  std::vector<Cost> costs;  ///< by group
+  std::vector<Cost> costs;  ///< these two by group
+  std::vector<Cost> bounds;
   std::int64_t rows = 0;
+  double forecast = 0;  ///< the seconds that the pools still need, at best
 };
 
 /// What the result says has run.

@@ -13,7 +13,8 @@
 namespace mva::core {
 namespace {
 
-constexpr int kMostRounds = 24;
+constexpr double kLeastPatience = 30;
+constexpr double kFarOff = 1e6;  // times the patience
 
 }  // namespace
 
@@ -36,9 +37,8 @@ void Steps::note_forecast(const Forecast& dpop) {
                                          show_bytes(dpop.largest_bytes))};
 }
 
-bool Steps::stage(std::string algorithm, const Plan& plan, TableKind table, Parameters parameters, Seconds slice) {
-  const std::uint64_t seed = table.round == 0 ? options_.seed : mix(options_.seed, table.round);
-  return plan_only_ || stages_.run({std::move(algorithm), table, std::move(parameters), seed,
+bool Steps::stage(std::string algorithm, const Plan& plan, TableKind table, Seconds slice) {
+  return plan_only_ || stages_.run({std::move(algorithm), table, options_.parameters, options_.seed,
                                     slice ? slice : time_left(), slice.has_value()},
                                    plan);
 }
@@ -75,56 +75,58 @@ std::string Steps::choose_search() {
 }
 
 void Steps::eliminate(Seconds seconds) {
-  if (!over()) choice.finished = stage("dpop", *dpop_, {}, options_.parameters, seconds);
+  if (!over()) choice.finished = stage("dpop", *dpop_, {}, seconds);
 }
 
-void Steps::search(Seconds seconds, Seconds patience) {
-  if (over()) return;
+Steps::Attempt Steps::eliminate_on(double seconds) {
+  eliminate(seconds);
+  return {};
+}
+
+Steps::Attempt Steps::search(double least, double patience, Seconds most) {
+  if (over() || plan_only_) return {};
   choice.pooled = pooling_ == Pooling::groups;
-  if (searcher_ == "afb" && patience)
-    seconds = slice(std::min(thresholds.trial_seconds, *seconds), 0.2);  // it has no forecast
-  const StageRequest request{
-      searcher_,           {},       options_.parameters, options_.seed, seconds ? seconds : time_left(),
-      seconds.has_value(), patience, outlook_->can_fill};
-  const bool ended = plan_only_ || (search_ ? stages_.run(request, *search_) : stages_.run_pooled(request));
-  choice.finished = ended && (plan_only_ || searcher_ != "batchbb" || !patience || proven());
+  if (searcher_ == "afb") most = least;  // it has no forecast
+  const StageRequest request{searcher_,        {},       options_.parameters, options_.seed, most ? most : time_left(),
+                             most.has_value(), patience, outlook_->can_fill,  least};
+  const bool ended = search_ ? stages_.run(request, *search_) : stages_.run_pooled(request);
+  const bool gave_up = ended && searcher_ == "batchbb" && !proven();
+  choice.finished = ended && !gave_up;
+  // Its patience grows with the run, unless there is a time limit.
+  if (search_) return {false, gave_up && time_left()};
+  return {true, stages_.achieved().forecast > kFarOff * patience};
 }
 
-void Steps::sample(double seconds, int patience) {
-  const double end = stages_.seconds() + seconds;
-  for (int stale = 0; !over() && !plan_only_;) {
-    const std::vector<Cost> before = stages_.achieved().costs;
-    const TableKind table{true, true, std::min(round_++, kMostRounds)};
-    const auto survey = stages_.survey(table);
-    if (!survey) return;
-    Parameters parameters = options_.parameters;
-    parameters.given.try_emplace("iterations", 20 * std::pow(3, table.round));
-    const double start = stages_.seconds();
-    stage("dgibbs", *stages_.plan("dgibbs", *survey, parameters), table, parameters, std::max(end - start, 0.01));
-    const Achieved after = stages_.achieved();
-    stale = after.solution && after.costs == before ? stale + 1 : 0;
-    const double now = stages_.seconds();
-    if (stale >= patience || now + 3 * (now - start) > end) return;
-  }
+Steps::Attempt Steps::search_on(double seconds) {
+  if (!time_left()) return search(seconds, std::max(kLeastPatience, 10 * stages_.seconds()), std::nullopt);
+  // In case its forecast is wrong, a little is kept for the answer.
+  return search(seconds, 0.45 * *time_left(), std::max(seconds, 0.9 * *time_left()));
 }
 
-void Steps::sample_for_a_solution(double seconds) {
-  for (const double end = stages_.seconds() + seconds; !over() && !plan_only_ && !stages_.achieved().solution;) {
-    if (stages_.seconds() >= end) return;
-    sample(end - stages_.seconds(), 0);
-  }
-}
-
-void Steps::sample_to_the_end() {
-  sample(time_left().value() / 4, kAnyPatience);
+void Steps::locally(const std::string& algorithm, Seconds seconds) {
   if (over() || plan_only_) return;
-  const TableKind table{true, true, std::min(round_++, kMostRounds)};
-  if (const auto survey = stages_.survey(table))
-    stage("dgibbs", *stages_.plan("dgibbs", *survey, options_.parameters), table, options_.parameters, std::nullopt);
+  const TableKind table{true, options_.algorithm == "auto"};
+  if (!sampling_survey_) sampling_survey_ = stages_.survey(table);
+  if (!sampling_survey_ || stages_.stopped()) return;
+  std::unique_ptr<Plan>& plan = local_plans_[algorithm];
+  if (!plan) plan = stages_.plan(algorithm, *sampling_survey_, options_.parameters);
+  const bool counts = algorithm_named(algorithm).takes(kIterations.key) && options_.parameters.has(kIterations);
+  stages_.run({algorithm, table, options_.parameters, mix(options_.seed, ++local_stages_), seconds, counts, seconds},
+              *plan);
+}
+
+bool Steps::raise_bound(Seconds seconds) {
+  if (!exact_rows_) return false;
+  const std::vector<Cost> before = stages_.achieved().bounds;
+  const double start = stages_.seconds();
+  locally("dual", seconds);
+  // It may still be below the bound of a search, so only an early end shows that it has converged.
+  return stages_.achieved().bounds != before || (seconds && stages_.seconds() - start > *seconds / 2);
 }
 
 void Steps::run_named() {
-  const TableKind table{algorithm_named(options_.algorithm).accepts_inexact_rows};
+  const AlgorithmKind& kind = algorithm_named(options_.algorithm);
+  const TableKind table{kind.accepts_inexact_rows};
   const auto survey = stages_.survey(table);
   if (!survey || stages_.stopped()) return;
   const std::unique_ptr<Plan> plan = stages_.plan(options_.algorithm, *survey, options_.parameters);
@@ -132,7 +134,9 @@ void Steps::run_named() {
   if (plan_only_) note_forecast(stages_.plan("dpop", *survey, options_.parameters)->forecast);
   if (!forecast.refusal.empty() && !plan_only_) throw RunError(forecast.refusal);
   decide(options_.algorithm, forecast.passes > 1 ? choice.reason + "; " + Outlook::describe(forecast) : choice.reason);
-  choice.finished = stage(options_.algorithm, *plan, table, options_.parameters, std::nullopt);
+  // A gap needs a bound, and local search has none of its own.
+  if (options_.gap && !kind.proves) raise_bound(time_left() ? Seconds(*time_left() / 5) : std::nullopt);
+  if (!over()) choice.finished = stage(options_.algorithm, *plan, table, std::nullopt);
 }
 
 }  // namespace mva::core

@@ -13,6 +13,8 @@ struct Brief {
   int threads = 1;
   bool plan_only = false;  ///< choose, but run nothing
   Pooling pooling = Pooling::none;
+  double variables = 0;
+  bool exact_rows = true;  ///< all local solvers are exact
 };
 
 class Steps {
@@ -25,7 +27,8 @@ class Steps {
         options_(brief.options),
         threads_(brief.threads),
         plan_only_(brief.plan_only),
-        pooling_(brief.pooling) {}
+        pooling_(brief.pooling),
+        exact_rows_(brief.exact_rows) {}
 
   /// Surveys the agents and plans DPOP. Null if the run was stopped. The steps below need it.
   const Outlook* look();
@@ -38,35 +41,46 @@ class Steps {
 
   /// DPOP.
   void eliminate(Seconds seconds);
-  /// In pools where that is allowed, else in batches, or by AFB if the MVA tables cannot be filled. With `patience`, it
-  /// gives up early on a proof that would take far longer than that.
-  void search(Seconds seconds, Seconds patience);
-  void search_on(Seconds seconds) { search(seconds, std::nullopt); }
-  /// Rounds of D-Gibbs, each more thorough than the last, for about this long, or until `patience` of them in a row
-  /// gain nothing. At least one is run.
-  void sample(double seconds, int patience);
-  /// The same for up to this long, while there is no solution.
-  void sample_for_a_solution(double seconds);
-  /// Rounds, and then one that cools over all the time that is left.
-  void sample_to_the_end();
-  static constexpr int kAnyPatience = 24;
+
+  /// How a turn of a proof went, if it did not end the run.
+  struct Attempt {
+    bool resumes = false;  ///< the next goes on from here
+    bool hopeless = false;
+  };
+  /// In pools where that is allowed, else in batches, or by AFB if the MVA tables cannot be filled. It takes more than
+  /// `least` seconds only while it forecasts an end within twice its `patience`, and never more than `most`.
+  Attempt search(double least, double patience, Seconds most);
+  /// These two take a turn of about this length. A search goes on if it can end in the time that there is.
+  Attempt search_on(double seconds);
+  Attempt eliminate_on(double seconds);
+
+  // Each for about this long.
+  /// A fresh cooling of `anneal`.
+  void cool(double seconds) { locally("anneal", seconds); }
+  /// Large moves of `lns` from the best solution.
+  void refine(double seconds) { locally("lns", seconds); }
+  /// Returns whether more time might raise it further.
+  bool raise_bound(Seconds seconds);
 
   /// The algorithm that the user named, to its end. It needs no look().
   void run_named();
 
+  double seconds() const { return stages_.seconds(); }
+  Achieved achieved() const { return stages_.achieved(); }
   Seconds time_left() const;
   /// At most this long, and at most this share of the time left.
   double slice(double seconds, double share) const;
   bool proven() const { return !plan_only_ && stages_.achieved().proof; }
   bool over() const { return stages_.stopped() || choice.finished || proven(); }
   bool plan_only() const { return plan_only_; }
-  std::int64_t rows_solved() const { return stages_.achieved().rows; }
 
   Choice choice;
 
  private:
   /// Returns whether the stage ended by itself.
-  bool stage(std::string algorithm, const Plan& plan, TableKind table, Parameters parameters, Seconds slice);
+  bool stage(std::string algorithm, const Plan& plan, TableKind table, Seconds slice);
+  /// A stage of an algorithm that runs in cohorts, which keeps to its time by itself.
+  void locally(const std::string& algorithm, Seconds seconds);
   void plan_dpop(double effort);
   void note_forecast(const Forecast& dpop);
 
@@ -75,12 +89,15 @@ class Steps {
   int threads_;
   bool plan_only_;
   Pooling pooling_;
+  bool exact_rows_;
   std::optional<Survey> survey_;
   std::unique_ptr<Plan> dpop_;
   std::optional<Outlook> outlook_;
   std::string searcher_;
   std::unique_ptr<Plan> search_;  // null for pools
-  int round_ = 0;
+  std::optional<Survey> sampling_survey_;
+  std::map<std::string, std::unique_ptr<Plan>> local_plans_;
+  std::uint64_t local_stages_ = 0;
 };
 
 }  // namespace mva::core

@@ -31,13 +31,13 @@ class KeptValues {
  private:
   struct Kept {
     int group = 0;
-    std::map<SolutionKey, std::vector<Value>> values;
+    std::vector<std::pair<SolutionKey, std::vector<Value>>> values;
   };
 
   const std::vector<Value>* chosen_in(const Kept& kept) const;
 
   mutable std::mutex mutex_;
-  std::map<AgentId, Kept> kept_;
+  std::vector<Kept> kept_;  // by agent
   Decision decision_;
 };
 

@@ -12,7 +12,8 @@ void Ledger::record(News& news) {
   }
   for (News::Share& share : news.shares) {
     const int group = groups_.of_agent.at(share.agent);
-    accounts_[group].candidates[share.key].shares[share.agent] = std::move(share.values);
+    auto& shares = accounts_[group].candidates[share.key].shares;
+    shares.insert_or_assign(shares.end(), share.agent, std::move(share.values));
     accept_if_complete(group, share.key);
   }
   for (const News::Price& bound : news.bounds)
@@ -41,6 +42,12 @@ std::vector<Cost> Ledger::best_costs() const {
   std::vector<Cost> costs;
   for (const Account& account : accounts_) costs.push_back(account.cost);
   return costs;
+}
+
+std::vector<Cost> Ledger::bounds() const {
+  std::vector<Cost> bounds;
+  for (const Account& account : accounts_) bounds.push_back(account.bound);
+  return bounds;
 }
 
 std::optional<Cost> Ledger::cost() const {

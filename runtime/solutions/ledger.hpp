@@ -26,6 +26,7 @@ class Ledger {
   std::int64_t version() const { return version_; }
   std::vector<SolutionKey> best_keys() const;
   std::vector<Cost> best_costs() const;
+  std::vector<Cost> bounds() const;
   /// By agent.
   const std::vector<std::vector<Value>>& values() const { return values_; }
 

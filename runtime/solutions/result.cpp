@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <cmath>
 
 #include "base/text.hpp"
 #include "formats/saved_result.hpp"
@@ -31,11 +32,25 @@ void MessageCounts::add(const MessageCounts& other) {
   for (const auto& [type, number] : other.by_type) by_type[type] += number;
 }
 
+std::optional<double> Standing::gap(const CostScale& scale) const {
+  if (!cost || !bound) return std::nullopt;
+  if (*bound >= *cost) return 0;
+  if (*cost + scale.offset == 0) return std::nullopt;
+  return 100 * static_cast<double>(*cost - *bound) / std::abs(static_cast<double>(*cost + scale.offset));
+}
+
+std::string show_gap(double percent) {
+  if (percent == 0) return "0";
+  const double unit = std::pow(10, std::floor(std::log10(percent)) - 2);
+  return fmt::format("{:.6g}", std::ceil(percent / unit - 1e-9) * unit);
+}
+
 std::string_view name_of(Verdict status) {
   return std::array{"unknown", "feasible", "optimal", "infeasible"}[static_cast<std::size_t>(status)];
 }
 std::string_view name_of(StopReason reason) {
-  return std::array{"running", "finished", "time_limit", "signal", "memory_limit"}[static_cast<std::size_t>(reason)];
+  return std::array{
+      "running", "finished", "time_limit", "signal", "memory_limit", "gap"}[static_cast<std::size_t>(reason)];
 }
 
 std::string to_json(const std::vector<Assigned>& assignment) {
@@ -48,6 +63,7 @@ std::string to_json(const std::vector<Assigned>& assignment) {
 // Written by hand because costs have more digits than a JSON library's doubles would keep.
 std::string to_json(const Result& result) {
   const auto show = [&](std::optional<Cost> cost) { return cost ? result.scale.show(*cost) : "null"; };
+  const std::optional<double> gap = result.standing.gap(result.scale);
   const MessageCounts& messages = result.messages;
   std::vector<std::string> types;
   for (const auto& [type, number] : messages.by_type) types.push_back(fmt::format("{}: {}", json_string(type), number));
@@ -60,6 +76,7 @@ std::string to_json(const Result& result) {
   "objective": "{}",
   "cost": {},
   "bound": {},
+  "gap": {},
   "assignment": {},
   "algorithm": "{}", "reformulation": "{}", "seed": {}, "ranks": {}, "pooled": {},
   "reason": {},
@@ -70,10 +87,11 @@ std::string to_json(const Result& result) {
 )",
                      kResultFormat, name_of(result.status), name_of(result.stop_reason),
                      result.scale.maximise ? "max" : "min", show(result.standing.cost), show(result.standing.bound),
-                     result.standing.cost ? to_json(result.assignment) : "null", result.algorithm, result.reformulation,
-                     result.seed, result.ranks, result.pooled, json_string(result.reason), result.standing.seconds,
-                     result.solve_seconds, result.simulated_seconds, messages.external, messages.internal,
-                     messages.control, messages.bytes, join(types, ", "), join(agents, ","));
+                     gap ? show_gap(*gap) : "null", result.standing.cost ? to_json(result.assignment) : "null",
+                     result.algorithm, result.reformulation, result.seed, result.ranks, result.pooled,
+                     json_string(result.reason), result.standing.seconds, result.solve_seconds,
+                     result.simulated_seconds, messages.external, messages.internal, messages.control, messages.bytes,
+                     join(types, ", "), join(agents, ","));
 }
 
 }  // namespace mva::core

@@ -3,7 +3,6 @@
 
 #include <map>
 #include <optional>
-#include <set>
 
 #include "agents/agent.hpp"
 #include "algorithms/plan.hpp"
@@ -34,7 +33,7 @@ struct AgentRecord {
   std::int64_t table_hits = 0;
   PhaseSeconds seconds;
   std::map<int, std::int64_t> sent_to;  ///< messages, by agent
-  std::set<int> neighbours;             ///< the agents that it shares a function with; rank 0 fills it in
+  std::vector<int> neighbours;          ///< the agents that it shares a function with; rank 0 fills it in
   MVA_FIELDS(name, rank, host, device, local_solver, variables, interface_variables, rows_solved, table_hits, seconds,
              sent_to)
 };
@@ -51,6 +50,9 @@ struct Standing {
   std::optional<Cost> cost;
   std::optional<Cost> bound;
   MVA_FIELDS(seconds, cost, bound)
+
+  /// Between the two, in percent of the cost as the file counts it. There is none if that is 0 and not proven.
+  std::optional<double> gap(const CostScale& scale) const;
 };
 
 enum class Verdict { unknown, feasible, optimal, infeasible };
@@ -78,6 +80,8 @@ struct Result {
   std::string unsaved;          ///< the error, if an output could not be written at the end
 };
 
+/// Rounded up to three digits, so that it never claims too much.
+std::string show_gap(double percent);
 std::string_view name_of(Verdict status);
 std::string_view name_of(StopReason reason);
 std::string to_json(const Result& result);

@@ -130,7 +130,18 @@ void Saver::report_progress(const Standing& standing, double now) {
   const auto show = [&](std::optional<Cost> cost) {
     return cost ? std::optional(outline_.scale.show(*cost)) : std::nullopt;
   };
-  caller_.progress({now, show(standing.cost), show(standing.bound), incumbents_.rows(), incumbents_.messages()});
+  caller_.progress({now, show(standing.cost), show(standing.bound), standing.gap(outline_.scale), incumbents_.rows(),
+                    incumbents_.messages()});
+}
+
+bool Saver::is_within_gap() const {
+  const std::lock_guard lock(mutex_);
+  std::optional<double> gap;
+  if (open_ && options_.gap)
+    incumbents_.read_ledger(
+        [&](const Ledger& ledger) { gap = standing_of(ledger, may_prove_, 0).gap(outline_.scale); });
+  // At 0 the run is about to end by itself.
+  return gap && *gap > 0 && *gap <= *options_.gap;
 }
 
 void Saver::announce() {

@@ -33,6 +33,8 @@ class Saver {
 
   /// Does what is due: saving is rate-limited. With `now`, saves whatever is new.
   void attend(bool now);
+  /// Whether the option `gap` is met. Only rank 0 can tell.
+  bool is_within_gap() const;
   /// Tells the caller of a solution that it has not heard of.
   void announce();
   /// Returns the error, if any.

@@ -11,22 +11,30 @@ namespace mva::core::test {
 namespace {
 
 using ::testing::ElementsAre;
+using ::testing::StartsWith;
 
 class FakeStages final : public Stages {
  public:
-  /// Returns each algorithm's turn as "name seconds", with turns in a row added up.
+  /// Returns each algorithm's turn as "name seconds", with turns in a row added up. Local search and the dual bound
+  /// are all "local".
   std::vector<std::string> follow(const std::string& settings = "") {
     const Options options = caller_for({}, settings).job().options;
     limit_ = options.time_limit.value_or(1e6);
-    choice = follow_schedule(*this, {options, 1, false, pooling});
+    choice = follow_schedule(*this, {options, 1, false, pooling, variables});
     std::vector<std::string> lines;
     for (const auto& [name, seconds] : turns_) lines.push_back(fmt::format("{} {:.1f}", name, seconds));
     return lines;
   }
 
+  double total(const std::string& name) const {
+    double sum = 0;
+    for (const auto& turn : turns_) sum += turn.first == name ? turn.second : 0;
+    return sum;
+  }
+
   double seconds() const override { return now_; }
   bool stopped() const override { return now_ >= limit_; }
-  Achieved achieved() const override { return {proven_, cost_ < kForbidden, {cost_}, 0}; }
+  Achieved achieved() const override { return {proven_, cost_ < kForbidden, {cost_}, {bound}, 0, forecast_}; }
   void explain(const Choice& /*choice*/) override {}
 
   std::optional<Survey> survey(TableKind /*kind*/) override {
@@ -48,21 +56,30 @@ class FakeStages final : public Stages {
   bool run(const StageRequest& request, const Plan& /*plan*/) override { return run_pooled(request); }
 
   bool run_pooled(const StageRequest& request) override {
-    const bool samples = request.algorithm == "dgibbs";
+    const bool local = request.algorithm != "pooled" && algorithm_named(request.algorithm).in_cohorts;
     const bool eliminates = request.algorithm == "dpop" && pooling != Pooling::lone_agents;
-    const bool gives_up = request.patience && request.algorithm != "afb" && search_needs > 2 * *request.patience;
-    const double needed = samples
-                              ? (request.parameters.has(kIterations) ? request.parameters[kIterations] * 0.005 : 1e9)
-                          : eliminates ? dpop_needs
-                          : gives_up   ? 0.5
-                                       : search_needs;
+    const bool resumes = !local && !eliminates && pooling != Pooling::none;
+    const double left = search_needs - (resumes ? searched_ : 0);
+    if (resumes) forecast_ = search_knows ? left : 1e4;
+    const bool gives_up = !local && request.patience && request.algorithm != "afb" &&
+                          (resumes ? forecast_ : left) > 2 * *request.patience;
+    const double needed = request.algorithm == "dual" ? 0
+                          : local                     ? request.seconds.value()
+                          : eliminates                ? dpop_needs
+                          : !gives_up                 ? left
+                          : resumes                   ? std::min(left, request.least_seconds)
+                                                      : 0.5;
     const double taken = std::min({needed, request.cut_short ? *request.seconds : INFINITY, limit_ - now_});
     now_ = taken == limit_ - now_ ? limit_ : now_ + taken;
-    if (turns_.empty() || turns_.back().first != request.algorithm) turns_.emplace_back(request.algorithm, 0);
+    const std::string name = local ? "local" : request.algorithm;
+    if (turns_.empty() || turns_.back().first != name) turns_.emplace_back(name, 0);
     turns_.back().second += taken;
-    if (samples && gains-- > 0) cost_ = std::min<Cost>(cost_, 1000) - 1;
-    proven_ = !samples && !gives_up && taken == needed;
-    return taken == needed && (!gives_up || request.algorithm == "batchbb");
+    if (local) last_local[request.algorithm] = taken;
+    if (local && (cost_ == kForbidden || (request.algorithm == gainer && now_ < gains_until)))
+      cost_ = std::min<Cost>(cost_, 1000) - 1;
+    searched_ += resumes ? taken : 0;
+    proven_ = !local && taken == (eliminates ? dpop_needs : left);
+    return proven_ || (taken == needed && !resumes);
   }
 
   // Seconds.
@@ -73,7 +90,12 @@ class FakeStages final : public Stages {
   bool predictable = true;
   bool search_fits = true;
   Pooling pooling = Pooling::none;
-  int gains = 100;  ///< rounds of sampling that find something better
+  double variables = 50;
+  double gains_until = 1e9;  ///< up to this time, local search finds something better
+  std::string gainer = "anneal";
+  bool search_knows = true;  ///< how long it needs
+  Cost bound = 0;
+  std::map<std::string, double> last_local;  ///< the seconds of each one's last stage
 
   Choice choice;
 
@@ -87,6 +109,8 @@ class FakeStages final : public Stages {
   double now_ = 0;
   double limit_ = 0;
   bool proven_ = false;
+  double searched_ = 0;
+  double forecast_ = 0;
   Cost cost_ = kForbidden;
   std::vector<std::pair<std::string, double>> turns_;
 };
@@ -104,13 +128,13 @@ TEST(RuntimeSchedule, AWrongForecastCostsTwoSecondsBeforeThereIsASolution) {
   FakeStages stages;
   stages.dpop_forecast = 0.02;
   stages.dpop_needs = 50;
-  EXPECT_THAT(stages.follow(), ElementsAre("dpop 2.0", "dgibbs 0.1", "dpop 50.0"));
+  EXPECT_THAT(stages.follow(), ElementsAre("dpop 2.0", "local 0.0", "dpop 50.0"));
 }
 
 TEST(RuntimeSchedule, BeforeALongDpopASearchIsTried) {
   FakeStages slow;
   slow.dpop_forecast = slow.dpop_needs = 20;
-  EXPECT_THAT(slow.follow(), ElementsAre("batchbb 0.5", "dgibbs 1.3", "dpop 20.0"));
+  EXPECT_THAT(slow.follow(), ElementsAre("batchbb 0.5", "local 2.0", "dpop 20.0"));
   EXPECT_EQ(slow.choice.algorithm, "dpop");
   FakeStages quick;
   quick.dpop_forecast = 20;
@@ -121,17 +145,64 @@ TEST(RuntimeSchedule, BeforeALongDpopASearchIsTried) {
 
 TEST(RuntimeSchedule, AProofInSightIsNotInterrupted) {
   FakeStages stages;
-  stages.search_needs = 40;
-  EXPECT_THAT(stages.follow("time_limit=100"), ElementsAre("batchbb 40.0"));
+  stages.search_needs = 80;
+  EXPECT_THAT(stages.follow("time_limit=100"), ElementsAre("batchbb 80.0"));
   EXPECT_FALSE(stages.choice.pooled);
 }
 
-TEST(RuntimeSchedule, WithNoProofInSightTheLastThirdOfTheTimeIsForSampling) {
+TEST(RuntimeSchedule, AProofThatCannotFinishGetsNextToNothing) {
+  for (const Pooling pooling : {Pooling::none, Pooling::groups}) {
+    FakeStages stages;
+    stages.pooling = pooling;
+    stages.gains_until = 1;
+    EXPECT_THAT(stages.follow("time_limit=100").back(), StartsWith("local"));
+    EXPECT_GT(stages.total("local"), 97);
+    EXPECT_EQ(stages.seconds(), 100);
+    EXPECT_EQ(stages.choice.algorithm, "anneal");
+    EXPECT_FALSE(stages.choice.finished);
+  }
+}
+
+TEST(RuntimeSchedule, AProofWithoutAForecastGetsTheTimeOnceNothingIsGained) {
   FakeStages stages;
-  const std::vector<std::string> turns = stages.follow("time_limit=100");
-  EXPECT_THAT(turns, ElementsAre("batchbb 0.5", "dgibbs 1.3", "batchbb 63.8", "dgibbs 10.8", "batchbb 23.6"));
-  EXPECT_EQ(stages.seconds(), 100);
+  stages.pooling = Pooling::groups;
+  stages.search_knows = false;
+  stages.search_needs = 30;
+  FakeStages gaining = stages;
+  stages.gains_until = 0;
+  stages.follow("time_limit=60");
+  EXPECT_TRUE(stages.choice.finished);
+  EXPECT_EQ(stages.choice.algorithm, "pooled");
+  gaining.follow("time_limit=60");
+  EXPECT_GT(gaining.total("local"), 50);
+}
+
+TEST(RuntimeSchedule, WithoutATimeLimitItKeepsImprovingUntilItIsStopped) {
+  FakeStages stages;
+  stages.pooling = Pooling::groups;
+  stages.search_needs = 1e30;
+  stages.follow();
+  EXPECT_GT(stages.total("local"), 0.9 * stages.seconds());
   EXPECT_FALSE(stages.choice.finished);
+}
+
+TEST(RuntimeSchedule, WhicheverLocalSearchGainsGetsMostOfTheTurn) {
+  for (const auto& [gainer, other] : {std::pair{"anneal", "lns"}, {"lns", "anneal"}}) {
+    FakeStages stages;
+    stages.gainer = gainer;
+    stages.follow("time_limit=100");
+    EXPECT_GT(stages.last_local[gainer], 50);
+    EXPECT_LT(stages.last_local[other], 20);
+  }
+}
+
+TEST(RuntimeSchedule, AHugeProblemHasASolutionBeforeAnythingIsPlanned) {
+  FakeStages stages;
+  stages.variables = 1e5;
+  stages.dpop_forecast = stages.dpop_needs = 0.02;
+  stages.bound = 990;
+  EXPECT_THAT(stages.follow(), ElementsAre(StartsWith("local"), "dpop 0.0"));
+  EXPECT_LT(stages.seconds(), 10);
 }
 
 TEST(RuntimeSchedule, AgentsThatMayBePooledAreAndTheChoiceSaysSo) {
@@ -142,34 +213,41 @@ TEST(RuntimeSchedule, AgentsThatMayBePooledAreAndTheChoiceSaysSo) {
   EXPECT_TRUE(stages.choice.pooled);
 }
 
-TEST(RuntimeSchedule, WhereTheMvaTablesCannotBeFilledAfbSearches) {
+TEST(RuntimeSchedule, WhereTheMvaTablesCannotBeFilledAfbSearchesInLongerAndLongerTurns) {
   FakeStages stages;
   stages.fill_needs = 1e6;
   stages.search_needs = 10;
-  EXPECT_THAT(stages.follow(), ElementsAre("dgibbs 0.1", "afb 2.0", "dgibbs 1.2", "afb 10.0"));
+  stages.gains_until = 0;
+  const std::vector<std::string> turns = stages.follow();
+  EXPECT_EQ(turns.front(), "local 0.0");
+  EXPECT_EQ(turns.back(), "afb 10.0");
+  EXPECT_LT(stages.seconds(), 30);
 }
 
-TEST(RuntimeSchedule, RowsOfUnknownCostGetATrialAndThenSampling) {
+TEST(RuntimeSchedule, RowsOfUnknownCostGetATrialAndThenTakeTurnsWithLocalSearch) {
   FakeStages stages;
   stages.predictable = false;
   stages.dpop_forecast = 0.01;
-  stages.dpop_needs = 40;
-  EXPECT_THAT(stages.follow(), ElementsAre("dgibbs 0.1", "dpop 2.0", "dgibbs 1.2", "dpop 40.0"));
+  stages.dpop_needs = 20;
+  stages.gains_until = 0;
+  const std::vector<std::string> turns = stages.follow();
+  EXPECT_THAT(std::vector(turns.begin(), turns.begin() + 3), ElementsAre("local 0.0", "dpop 2.0", StartsWith("local")));
+  EXPECT_EQ(turns.back(), "dpop 20.0");
 }
 
-TEST(RuntimeSchedule, WhereNoProofFitsItSamplesUntilNothingIsGained) {
+TEST(RuntimeSchedule, WhereNoProofFitsItImprovesUntilNothingIsGained) {
   FakeStages stages;
   stages.search_fits = false;
-  stages.gains = 1;
-  EXPECT_THAT(stages.follow(), ElementsAre("dgibbs 4.0"));
+  stages.gains_until = 1;
+  EXPECT_THAT(stages.follow(), ElementsAre("local 39.1"));
   EXPECT_TRUE(stages.choice.finished);
 }
 
-TEST(RuntimeSchedule, WhereNoProofFitsItSamplesUpToAnyTimeLimit) {
+TEST(RuntimeSchedule, WhereNoProofFitsItImprovesUpToAnyTimeLimit) {
   for (const int limit : {1, 3, 5, 9, 14}) {
     FakeStages stages;
     stages.search_fits = false;
-    EXPECT_THAT(stages.follow(fmt::format("time_limit={}", limit)), ElementsAre(fmt::format("dgibbs {}.0", limit)));
+    EXPECT_THAT(stages.follow(fmt::format("time_limit={}", limit)), ElementsAre(fmt::format("local {}.0", limit)));
     EXPECT_FALSE(stages.choice.finished);
   }
 }

@@ -14,7 +14,7 @@ using Emphasis = Specimen::Emphasis;
 std::string draw_algorithm(Dice& dice) {
   std::vector<std::string> names{"auto", "auto", "auto"};
   for (const AlgorithmKind* kind : algorithm_kinds())
-    names.insert(names.end(), kind->proves ? 4 : 1, std::string(kind->name));
+    names.insert(names.end(), kind->only_bounds ? 0 : kind->proves ? 4 : 1, std::string(kind->name));
   return names[dice.below(count(names))];
 }
 
@@ -44,6 +44,7 @@ Choices draw_options(Dice& dice, int agents) {
   if (dice.chance(0.04)) options["memory_limit"] = whole(dice.magnitude(3e3, 3e5));
   if (dice.chance(0.03)) options["device"] = dice.one_of({"gpu", "auto"});
   if (dice.chance(0.4)) options["pool_agents"] = "off";
+  if (dice.chance(0.05)) options["gap"] = dice.one_of({"0", "5", "200%"});
   if (dice.chance(0.03)) options["latency"] = "1ms";
   if (dice.chance(options["algorithm"] == "afb" ? 0.5 : 0.15)) options["lookahead"] = whole(dice.magnitude(0.4, 300));
   if (agents > 0 && dice.chance(0.1))
@@ -57,6 +58,7 @@ void emphasise(Emphasis emphasis, Dice& dice, Trial& trial) {
   Choices& thresholds = trial.thresholds;
   if (emphasis == Emphasis::none) return;
   options.erase("reformulation");
+  thresholds.erase("many_variables");  // local search would go first, and leave the proof nothing to find
   if (dice.chance(0.7)) thresholds["values_compared"] = "0";  // dominance would leave little to search
   if (emphasis == Emphasis::agents) {
     options["start_temperature"] = dice.one_of({"0.6", "3"});
@@ -85,11 +87,21 @@ void emphasise_search(Dice& dice, Trial& trial) {
   trial.options["local_solver"] = "auto";
   Choices& thresholds = trial.thresholds;
   for (const char* name : {"quick_work", "small_work", "first_beam", "probe_rows"}) thresholds[name] = "1";
-  for (const char* name : {"table_share", "solver_share"}) thresholds.erase(name);
+  for (const char* name : {"table_share", "solver_share", "many_variables"}) thresholds.erase(name);
   thresholds["first_entries"] = whole(dice.between(1, 4));
   thresholds["values_compared"] = "0";
   thresholds["soft_head_start"] = dice.one_of({"-1", "-1", "0", "1"});
   thresholds["shortest_turn"] = "1e-9";
+}
+
+/// Cohorts exchange nothing unless there are several, and local search has a bound only for a gap.
+void emphasise_cohorts(Dice& dice, Trial& trial) {
+  trial.options["algorithm"] = dice.one_of({"anneal", "lns", "lns"});
+  trial.options["iterations"] = whole(dice.between(1, 4));
+  trial.options["gap"] = "0";
+  if (dice.chance(0.6)) trial.options["latency"] = "1ms";
+  if (dice.chance(0.3)) trial.conditions["ranks"] = whole(dice.between(2, 4));
+  trial.thresholds["survey_sweeps"] = "1";
 }
 
 /// A share that ranks leave out shows only if it holds the optimum, and no other method has found that already.
@@ -125,6 +137,7 @@ Trial Trial::draw(std::uint64_t seed) {
   trial.options = draw_options(dice, ownerless ? 0 : trial.specimen.agents);
   emphasise(emphasis, dice, trial);
   if (searches) emphasise_search(dice, trial);
+  if (!searches && dice.chance(0.1)) emphasise_cohorts(dice, trial);
   conditions["format"] =
       ownerless ? dice.one_of({"xcsp", "yaml", "wcsp", "wcsp"}) : dice.one_of({"xcsp", "xcsp", "yaml"});
   if (ownerless) conditions["partition"] = whole(searches ? 0 : dice.between(0, 4));

@@ -15,6 +15,39 @@ SOURCE = Path(__file__).resolve().parents[2]
 
 # By file: the name, the right text, and the text that is wrong where PLANTED is true.
 ERRORS = {
+    "core/moves/ascent.cpp": [
+        ("dual bound: rounded up too far", "kFractionBits) - 1)", "kFractionBits) - 1 + PLANTED)"),
+        (
+            "dual bound: a neighbour's function counts twice",
+            "if (!patch_.functions[function].counted) continue;",
+            "if (!PLANTED && !patch_.functions[function].counted) continue;",
+        ),
+        ("dual bound: allowed entries are skipped", "if (*cost < patch_.limit)", "if (*cost + PLANTED < patch_.limit)"),
+    ],
+    "core/moves/rows.cpp": [
+        ("prices: from floats that are not exact", "!exact[function] ||", "(!PLANTED && !exact[function]) ||"),
+    ],
+    "algorithms/dual/dual.cpp": [
+        (
+            "dual bound: the last shifts do not arrive",
+            "std::copy_n(left.begin(), shifts.size(), shifts.begin());",
+            "std::copy_n(left.begin(), shifts.size() - PLANTED, shifts.begin());",
+        ),
+    ],
+    "algorithms/common/cohorts/ground.cpp": [
+        (
+            "cohorts: a tied copy takes its representative's value",
+            "of_copy_.at(variable)[value]",
+            "(PLANTED ? value : of_copy_.at(variable)[value])",
+        ),
+    ],
+    "algorithms/common/cohorts/sampling.hpp": [
+        (
+            "cohorts: the best chain is not kept",
+            "if (course.best >= 0) best_",
+            "if (course.best >= 0 && (!PLANTED || best_.empty())) best_",
+        ),
+    ],
     "local_solvers/row_pruner.cpp": [
         (
             "pruning: the first value stands for its class",

@@ -13,6 +13,8 @@
 //   slice            the first few of auto's time slices end after this many looks
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "formats/problem_file.hpp"
@@ -98,12 +100,17 @@ class Run {
     if (has("private_output") && result.standing.cost) {
       if (std::string wrong = add_private_values(result); !wrong.empty()) return wrong;
     }
-    const bool stopped = has("stop_at") && looks >= number("stop_at");
+    const bool within_gap = result.stop_reason == StopReason::gap;
+    if (within_gap && !(result.standing.gap(result.scale).value_or(INFINITY) <= gap_))
+      return "it stopped for a gap that it has not reached";
+    const bool stopped = within_gap || (has("stop_at") && looks >= number("stop_at"));
     if (!stopped && result.stop_reason != StopReason::finished) return "it did not finish, though nothing stopped it";
     if (warm_cost_ && (!result.standing.cost ||
                        specimen_.better(*warm_cost_, specimen_.read(result.scale.show(*result.standing.cost)).value())))
       return "it lost its warm start, which costs " + specimen_.show(*warm_cost_);
-    return judge.fault_in(result, !exact_ ? Judge::Claim::none : stopped ? Judge::Claim::any : Judge::Claim::proof);
+    return judge.fault_in(result, !exact_               ? Judge::Claim::none
+                                  : stopped || !proves_ ? Judge::Claim::any
+                                                        : Judge::Claim::proof);
   }
 
  private:
@@ -131,7 +138,9 @@ class Run {
     if (has("private_output")) settings.push_back({"private_output", folder_});
     if (has("warm_start") && write_warm_start()) settings.push_back({"warm_start", folder_ + "/warm.json"});
     Job job{Options(settings), nullptr, {}};
-    exact_ = job.options.algorithm == "auto" || algorithm_named(job.options.algorithm).proves;
+    proves_ = job.options.algorithm == "auto" || algorithm_named(job.options.algorithm).proves;
+    exact_ = proves_ || job.options.gap;
+    gap_ = job.options.gap.value_or(-1);
     for (int agent = 0; agent < (has("partition") ? 1 : specimen_.agents); ++agent)
       exact_ = exact_ && is_exact(job.options.for_agent(fmt::format("a{}", agent)).local_solver);
     const auto read = [file = source()](const Stop& stop) {
@@ -184,7 +193,9 @@ class Run {
   const Trial& trial_;
   const Specimen& specimen_;
   std::string folder_;
-  bool exact_ = true;
+  bool exact_ = true;  // it has a bound
+  bool proves_ = true;
+  double gap_ = -1;
   Specimen::Price warm_cost_;
 };
 

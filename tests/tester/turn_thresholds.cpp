@@ -43,6 +43,7 @@ constexpr Knob kKnobs[]{
     KNOB(values_compared, 0.5, 4),
     KNOB(shrink_passes, 0.5, 3),
     KNOB(shrink_rounds, 1, 3),
+    KNOB(shrunk_variables, 1, 200),
     KNOB(least_search_work, 1, 1000),
     KNOB(all_rows_work, 0.01, 100),
     KNOB(quick_table_work, 0.1, 100),
@@ -102,12 +103,24 @@ constexpr Knob kKnobs[]{
     KNOB(search_dread, 1, 1e7),
     KNOB(slice_bytes, 1, 40),
     KNOB(window_rows, 1, 30),
-    KNOB(joint_rows, 1, 20),
+    KNOB(joint_rows, 1, 80),
+    KNOB(opened_work, 1, 1e6),
+    KNOB(opened_entries, 0.5, 30),
+    KNOB(copied_quads, 0.5, 20),
+    KNOB(tagged_values, 1, 6),
+    KNOB(coloured_variables, 1, 6),
+    KNOB(chunk_uses, 1, 10),
+    KNOB(survey_sweeps, 1, 12),
+    KNOB(publishing_sweeps, 1, 30),
+    KNOB(move_entries, 1, 30),
+    KNOB(short_sums, 1, 1e4),
+    KNOB(council_size, 1, 3),
     KNOB(quick_work, 1, 1e4),
     KNOB(small_work, 0.1, 1e3),
     KNOB(reachable_work, 1, 1e5),
     KNOB(trial_seconds, 1e-4, 1e-3, false),
-    KNOB(early_seconds, 1e-4, 1e-3, false),
+    KNOB(first_seconds, 1e-5, 1e-3, false),
+    KNOB(many_variables, 1, 40),
     KNOB(pooled_table, 1, 100),
 };
 static_assert(std::size(kKnobs) * sizeof(double) == sizeof(Thresholds), "every threshold must be listed here");
@@ -121,7 +134,7 @@ Choices draw_thresholds(std::uint64_t seed) {
   for (const Knob& knob : kKnobs) {
     // Left as they are, these would have auto sample a problem without a solution for seconds, and DPOP make a pass
     // for every assignment, which takes minutes under the sanitizers.
-    const bool always = knob.member == &Thresholds::trial_seconds || knob.member == &Thresholds::early_seconds ||
+    const bool always = knob.member == &Thresholds::trial_seconds || knob.member == &Thresholds::first_seconds ||
                         knob.member == &Thresholds::refused_work;
     if (!dice.chance(share) && !always) continue;
     const double value = dice.magnitude(knob.least, knob.most);

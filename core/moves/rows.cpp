@@ -1,0 +1,131 @@
+#include "moves/rows.hpp"
+
+#include <algorithm>
+#include <cfloat>
+
+#include "base/thresholds.hpp"
+#include "tables/packed_table.hpp"
+
+namespace mva::core::moves {
+
+/// Calls `visit(row, value, cost)`.
+template <class Visit>
+void Rows::for_each_entry(int use, std::size_t first_row, std::size_t last_row, Visit&& visit) const {
+  const auto [function, position] = patch_.uses.items[use];
+  const std::span<const int> scope = patch_.scopes[function];
+  const int size = patch_.sizes[scope[position]];
+  std::size_t stride = 1;
+  for (const int later : scope.subspan(position + 1)) stride *= patch_.sizes[later];
+  std::size_t inner = first_row == 0 ? 0 : first_row % stride;
+  const Cost* block = patch_.functions[function].costs + (first_row - inner) * size;
+  for (std::size_t row = first_row; row < last_row; ++row) {
+    for (Value value = 0; value < size; ++value) visit(row, value, block[inner + value * stride]);
+    if (++inner == stride) block += std::exchange(inner, 0) * size;
+  }
+}
+
+Rows::Rows(const Patch& patch, float penalty, Resources& resources)
+    : patch_(patch), penalties_(patch.functions.size(), penalty), starts_(patch.uses.items.size(), kNotCopied) {
+  constexpr double kMostQuads = 1 << 28;  // so that a float's place fits an int
+  constexpr int kAhead = 8;
+  std::vector<int> hard_index(patch.functions.size(), -1);
+  std::vector<bool> exact;
+  std::vector<int> entries;
+  for (int function = 0; function < count(patch.functions); ++function) {
+    resources.stop.check();
+    const Patch::Extent& extent = patch.extents[function];
+    entries.push_back(count(patch.costs(function)));
+    ceiling_ = std::max(ceiling_, extent.most);
+    exact.push_back(!extent.hard && extent.most - extent.least <= 1 << FLT_MANT_DIG);
+    if (!extent.hard) continue;
+    hard_index[function] = count(hard_);
+    hard_.push_back(function);
+  }
+
+  const double room = std::min(resources.memory.available() / 4 / sizeof(Quad), kMostQuads);
+  std::size_t total = 0;
+  const auto for_each_use = [&](auto&& visit) {
+    for (int variable = 0; variable < patch.own_count(); ++variable) {
+      resources.stop.check();
+      const int size = patch.sizes[patch.stands_for[variable]];
+      for (int use = patch.uses.start(variable); use < patch.uses.ends[variable]; ++use)
+        visit(use, patch.uses.items[use].function, std::size_t{1} * quads_for(size), size);
+    }
+  };
+  for_each_use([&](int use, int function, std::size_t width, int size) {
+    const std::size_t quads = entries[function] / size * width;
+    if (static_cast<double>(quads) <= std::min(thresholds.copied_quads, room - static_cast<double>(total)))
+      starts_[use] = static_cast<std::uint32_t>(std::exchange(total, total + quads));
+  });
+  const std::size_t bytes = (total + 1) * sizeof(Quad);
+  quads_ = allocate_entries(bytes, resources.memory.take(static_cast<double>(bytes) * (hard_.empty() ? 1 : 2),
+                                                         "copying the functions for local search"));
+  std::fill_n(floats(), 4 * total, 0);
+  std::vector<std::pair<int, std::uint32_t>> forbidden;
+  for_each_use([&](int use, int function, std::size_t width, int size) {
+    if (use + 2 * kAhead < count(starts_)) {
+      patch.prefetch_function(patch.uses.items[use + 2 * kAhead].function);
+      patch.prefetch_table(patch.uses.items[use + kAhead].function);
+    }
+    if (!is_copied(use)) return;
+    for_each_entry(use, 0, entries[function] / size, [&](std::size_t row, Value value, Cost cost) {
+      const auto at = static_cast<std::uint32_t>(4 * (starts_[use] + row * width) + value);
+      floats()[at] = entry(function, cost);
+      if (cost >= patch.limit) forbidden.emplace_back(hard_index[function], at);
+    });
+  });
+  forbidden_ = Lists<std::uint32_t>::gather(count(hard_), [&](auto&& list) {
+    for (const auto& [index, at] : forbidden) list(index, at);
+  });
+  choose_entries(exact);
+}
+
+void Rows::choose_entries(const std::vector<bool>& exact) {
+  std::vector<bool> left;
+  for (const Patch::Function& function : patch_.functions) left.push_back(function.counted);
+  for (int use = 0; use < count(starts_); ++use) {
+    const auto [function, position] = patch_.uses.items[use];
+    if (!left[function] || !exact[function] || !is_copied(use)) continue;
+    const std::span<const int> scope = patch_.scopes[function];
+    if (scope.size() > 2) continue;
+    left[function] = false;
+    priced_floors_ += patch_.extents[function].least;
+    entries_.push_back({4 * starts_[use], 4 * quads_for(patch_.sizes[scope[position]]), scope[position],
+                        scope.size() == 2 ? scope[1 - position] : count(patch_.sizes)});
+  }
+  for (int function = 0; function < count(left); ++function) {
+    if (left[function]) unpriced_.push_back(function);
+  }
+}
+
+std::array<Score, kLanes> Rows::price(const Pack& pack) const {
+  std::array<Cost, kLanes> costs{};
+  for (const Entry& entry : entries_) {
+    for (int lane = 0; lane < kLanes; ++lane)
+      costs[lane] +=
+          static_cast<Cost>(floats()[entry.start + pack[entry.other][lane] * entry.width + pack[entry.variable][lane]]);
+  }
+  std::array<Score, kLanes> totals;
+  for (int lane = 0; lane < kLanes; ++lane) totals[lane].cost = priced_floors_ + costs[lane];
+  for (const int function : unpriced_) {
+    const std::array<Cost, kLanes> paid = patch_.entries(function, pack);
+    for (int lane = 0; lane < kLanes; ++lane)
+      totals[lane] += Score::of(paid[lane] < patch_.limit ? paid[lane] : kForbidden);
+  }
+  return totals;
+}
+
+void Rows::read(int use, std::size_t row, Quad* out) const {
+  const int function = patch_.uses.items[use].function;
+  for_each_entry(use, row, row + 1, [&](std::size_t /*row*/, Value value, Cost cost) {
+    if (value % 4 == 0) out[value / 4] = Quad{};
+    out[value / 4][value % 4] = entry(function, cost);
+  });
+}
+
+void Rows::set_penalty(int index, float penalty) {
+  penalties_[hard_[index]] = penalty;
+  for (const std::uint32_t at : forbidden_[index]) floats()[at] = penalty;
+}
+
+}  // namespace mva::core::moves
