@@ -22,8 +22,7 @@ struct Values {
   std::vector<Binding> values;
   double temperature = 0;
   double spread = 1;
-  bool strict = true;  ///< there is no solution yet
-  MVA_FIELDS(values, temperature, spread, strict)
+  MVA_FIELDS(values, temperature, spread)
 };
 
 struct Backtrack {
@@ -42,12 +41,20 @@ struct Best {
   MVA_FIELDS(parent_moved)
 };
 
+/// Solutions are hard to come by; see Sampler. It is sent once more when there is one.
+struct Rigour {
+  static constexpr auto kType = "RIGOUR";
+  bool strict = true;
+  MVA_FIELDS(strict)
+};
+
 struct Terminate {
   static constexpr auto kType = "TERMINATE";
 };
 
 using Kind = Demand::Kind;
 
+constexpr int kLenientIterations = 50;
 constexpr double kAnnealedBy = 0.95;  // of the time: the rest is spent at the last temperature
 
 std::vector<bool> functions_below(const PseudoTree& tree, const AgentSetup& setup) {
@@ -61,7 +68,7 @@ std::vector<bool> functions_below(const PseudoTree& tree, const AgentSetup& setu
   return below;
 }
 
-class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Terminate> {
+class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Rigour, Terminate> {
  public:
   DGibbsAgent(const PseudoTree& tree, const AgentSetup& setup)
       : Protocol(setup.mailbox),
@@ -82,7 +89,7 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Termin
 
   Demand on(const Values& message, AgentId from) {
     neighbours_.take(message.values, sampler_.values());
-    if (from == parent_) climate_ = {{}, message.temperature, message.spread, message.strict};
+    if (from == parent_) climate_ = {{}, message.temperature, message.spread};
     --awaited_values_;
     return next();
   }
@@ -97,6 +104,12 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Termin
     return {};
   }
 
+  Demand on(const Rigour& rigour, AgentId /*from*/) {
+    for (const AgentId child : children_) send(child, rigour);
+    sampler_.toughen(rigour.strict);
+    return {};
+  }
+
   Demand on(const Terminate& /*message*/, AgentId /*from*/) {
     terminate();
     return {};
@@ -108,7 +121,7 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Termin
     if (may_sample()) {
       state_ = State::sampling;
       previous_.assign(sampler_.values().begin(), sampler_.values().begin() + own_.interface_count);
-      sampler_.begin_sweep(++iteration_ == 0, climate_.temperature, climate_.spread, climate_.strict);
+      sampler_.begin_sweep(++iteration_ == 0, climate_.temperature, climate_.spread);
     } else if (state_ == State::sampling) {
       sampler_.step(supply.rows);
     }
@@ -133,8 +146,8 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Termin
     state_ = State::collecting;
     awaited_values_ += count(neighbours_.agents());
     for (int n = 0; n < count(neighbours_.agents()); ++n) {
-      send(neighbours_.agents()[n], Values{neighbours_.bindings_for(n, sampler_.values()), climate_.temperature,
-                                           climate_.spread, climate_.strict});
+      send(neighbours_.agents()[n],
+           Values{neighbours_.bindings_for(n, sampler_.values()), climate_.temperature, climate_.spread});
     }
   }
 
@@ -160,9 +173,10 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Termin
     current_ += total.change;
     const bool counted = iterations_ > 0;
     if (children_.empty() || (counted && iteration_ >= iterations_)) return terminate();
+    const bool strict = iteration_ >= kLenientIterations && best_.cost >= kForbidden;
+    if (strict != sampler_.is_strict()) on(Rigour{strict}, own_.agent);
     const double done =
         counted ? static_cast<double>(iteration_) / static_cast<double>(iterations_) : mailbox_.progress();
-    climate_.strict = best_.cost >= kForbidden;
     climate_.spread = total.spread_sum > 0 ? total.spread_sum / total.spread_count : 1;
     climate_.temperature = climate_.spread * start_temperature_ *
                            std::pow(end_temperature_ / start_temperature_, std::min(1.0, done / kAnnealedBy));

@@ -34,11 +34,10 @@ Sampler::Sampler(const AgentSetup& setup, std::vector<bool> below)
   }
 }
 
-void Sampler::begin_sweep(bool first, double temperature, double spread, bool strict) {
+void Sampler::begin_sweep(bool first, double temperature, double spread) {
   first_ = first;
   temperature_ = temperature;
   spread_ = spread;
-  strict_ = strict;
   next_ = first ? -1 : 0;  // the first sweep starts with the agent's row as it is
   change_ = {};
 }
@@ -46,7 +45,7 @@ void Sampler::begin_sweep(bool first, double temperature, double spread, bool st
 /// One variable alone can seldom mend a violation without making another.
 void Sampler::choose_block() {
   block_.assign(1, movable_[next_]);
-  if (std::exchange(troubled_, false)) {
+  if (std::exchange(troubled_, false) && tough_) {
     std::vector<int> others = movable_;
     random_.shuffle(others);
     std::stable_partition(others.begin(), others.end(), [&](int variable) {

@@ -8,8 +8,7 @@ namespace mva::core::dgibbs {
 /// Resamples one agent's interface variables, one at a time, given its neighbours' values.
 ///
 /// A violation weighs a multiple of the costs' spread, and that multiple grows for as long as the constraint stays
-/// violated. So hard constraints come to dominate, without walling the chain in from the start. An agent with a
-/// violation also resamples several variables at once.
+/// violated. So hard constraints come to dominate, without walling the chain in from the start.
 class Sampler {
  public:
   /// `below[f]` says that shared function f has a variable of an agent further down the tree.
@@ -19,8 +18,14 @@ class Sampler {
   std::vector<Value>& values() { return values_; }
 
   /// The first sweep is greedy, sees only the agents above, and measures the spread of the costs.
-  /// While it is `strict`, weights rise faster and never fall.
-  void begin_sweep(bool first, double temperature, double spread, bool strict);
+  void begin_sweep(bool first, double temperature, double spread);
+  /// From now on, an agent with a violation also resamples several variables at once. While it is `strict`, weights
+  /// rise faster and never fall.
+  void toughen(bool strict) {
+    tough_ = true;
+    strict_ = strict;
+  }
+  bool is_strict() const { return strict_; }
   /// The rows that the next step needs; `wait` when the sweep is over.
   Demand next_rows();
   void step(std::span<const Score> rows);
@@ -52,6 +57,7 @@ class Sampler {
   bool first_ = true;
   double temperature_ = 0;
   double spread_ = 1;
+  bool tough_ = false;
   bool strict_ = false;
   int next_ = 0;
   bool troubled_ = false;   // it ended its last sweep with a violation

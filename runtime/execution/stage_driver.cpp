@@ -47,8 +47,9 @@ Achieved StageDriver::achieved() const {
   achieved.rows = rank_.incumbents.rows();
   if (pooled_) achieved.forecast = pooled_->forecast();
   rank_.incumbents.read_ledger([&](const Ledger& ledger) {
-    const Verdict verdict = ledger.verdict(exact_);
-    achieved.proof = verdict == Verdict::optimal || verdict == Verdict::infeasible;
+    const Verdict verdict = ledger.verdict(true);
+    achieved.exhausted = verdict == Verdict::optimal || verdict == Verdict::infeasible;
+    achieved.proof = exact_ && achieved.exhausted;
     achieved.costs = ledger.best_costs();
     achieved.bounds = exact_ ? ledger.bounds() : std::vector<Cost>(achieved.costs.size());
   });

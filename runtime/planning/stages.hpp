@@ -32,7 +32,8 @@ struct Achieved {
   std::vector<Cost> costs;  ///< these two by group
   std::vector<Cost> bounds;
   std::int64_t rows = 0;
-  double forecast = 0;  ///< the seconds that the pools still need, at best
+  double forecast = 0;     ///< the seconds that the pools still need, at best
+  bool exhausted = false;  ///< it would be a proof if all rows were exact
 };
 
 /// What the result says has run.

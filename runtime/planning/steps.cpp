@@ -90,7 +90,7 @@ Steps::Attempt Steps::search(double least, double patience, Seconds most) {
   const StageRequest request{searcher_,        {},       options_.parameters, options_.seed, most ? most : time_left(),
                              most.has_value(), patience, outlook_->can_fill,  least};
   const bool ended = search_ ? stages_.run(request, *search_) : stages_.run_pooled(request);
-  const bool gave_up = ended && searcher_ == "batchbb" && !proven();
+  const bool gave_up = ended && searcher_ == "batchbb" && !stages_.achieved().exhausted;
   choice.finished = ended && !gave_up;
   // Its patience grows with the run, unless there is a time limit.
   if (search_) return {false, gave_up && time_left()};

@@ -98,7 +98,7 @@ TEST(AlgorithmsDual, GivesOneBoundOnAnyRanksAndProvesATree) {
   EXPECT_FALSE(solved(problem, "algorithm=mgm iterations=1").standing.bound);
 
   const Problem tree = generator_named("scalefree").generate({{"nodes", 20}, {"links", 1}}, 1);
-  const Result proven = solved(tree, "algorithm=anneal gap=0 shrink=off");
+  const Result proven = solved(tree, "algorithm=lns gap=0 shrink=off");
   EXPECT_EQ(proven.status, Verdict::optimal);
   EXPECT_EQ(cost_in(proven), cost_in(solved(tree)));
 }
@@ -127,8 +127,9 @@ TEST(AlgorithmsGap, IsInPercentOfTheCostAsTheFileCountsIt) {
 
 TEST(AlgorithmsDGibbs, FindsASolutionAmongManyHardConstraints) {
   const Problem problem = generator_named("random").generate(
-      {{"agents", 40}, {"local", 10}, {"interface", 4}, {"domain", 5}, {"agent-density", 0.1}, {"tightness", 0.2}}, 1);
-  EXPECT_EQ(solved(problem, "algorithm=dgibbs iterations=60").status, Verdict::feasible);
+      {{"agents", 100}, {"local", 12}, {"interface", 4}, {"domain", 5}, {"agent-density", 0.04}, {"tightness", 0.2}},
+      1);
+  EXPECT_EQ(solved(problem, "algorithm=dgibbs iterations=150").status, Verdict::feasible);
 }
 
 }  // namespace mva::core::test

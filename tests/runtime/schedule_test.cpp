@@ -34,7 +34,7 @@ class FakeStages final : public Stages {
 
   double seconds() const override { return now_; }
   bool stopped() const override { return now_ >= limit_; }
-  Achieved achieved() const override { return {proven_, cost_ < kForbidden, {cost_}, {bound}, 0, forecast_}; }
+  Achieved achieved() const override { return {proven_, cost_ < kForbidden, {cost_}, {bound}, 0, forecast_, proven_}; }
   void explain(const Choice& /*choice*/) override {}
 
   std::optional<Survey> survey(TableKind /*kind*/) override {
@@ -239,7 +239,7 @@ TEST(RuntimeSchedule, WhereNoProofFitsItImprovesUntilNothingIsGained) {
   FakeStages stages;
   stages.search_fits = false;
   stages.gains_until = 1;
-  EXPECT_THAT(stages.follow(), ElementsAre("local 39.1"));
+  EXPECT_THAT(stages.follow(), ElementsAre("local 39.0"));
   EXPECT_TRUE(stages.choice.finished);
 }
 

@@ -55,7 +55,7 @@ class Solving(Case):
 
     def test_progress_goes_to_stderr_unless_quiet(self):
         words = [RADAR, "--algorithm", "dgibbs", "--time-limit", "1.3"]
-        self.assertRegex(self.mva(*words).stderr, r"s +cost \d+ +bound - +rows \d+ +messages \d+")
+        self.assertRegex(self.mva(*words).stderr, r"s +cost \d+ +bound - +gap - +rows \d+ +messages \d+")
         self.assertEqual(self.mva(*words, "--quiet").stderr, "")
 
 
