@@ -2,12 +2,15 @@
 
 #include <algorithm>
 
+#include "base/thresholds.hpp"
+
 namespace mva::core::lns {
 namespace {
 
 constexpr int kWarmths = 4;
 constexpr double kWorkOfMoves = 6;  // in sweeps
 constexpr double kShareOfTrials = 0.4;
+constexpr double kPatience = 10;  // in surveys
 constexpr double kMemory = 0.7;
 
 }  // namespace
@@ -16,35 +19,41 @@ double Excursions::Kind::work() const {
   return spells * (sweeps + 1) + kWorkOfMoves;
 }
 
-Excursions::Excursions(const AgentSetup& setup, const moves::Scale& scale)
-    : mailbox_(setup.mailbox),
-      ladder_(Ladder::of(setup, scale)),
-      kinds_(setup.cohort->kept<std::vector<Kind>>("excursions", [] { return std::make_shared<std::vector<Kind>>(); })),
-      random_(setup.key),
-      iterations_(setup.iterations()),
-      may_finish_(setup.patience.has_value()) {
-  for (int band = count(kinds_) > 0 ? kWarmths : 0; band < kWarmths; ++band) {
-    const double warmth = (band + 1.0) / kWarmths;
-    kinds_.insert(kinds_.end(), {{warmth, 2, 6}, {warmth, 3, 16}, {warmth, 6, 32}});
+Excursions::Memory::Memory() {
+  for (int band = 1; band <= kWarmths; ++band) {
+    const double warmth = static_cast<double>(band) / kWarmths;
+    kinds.insert(kinds.end(), {{warmth, 2, 6}, {warmth, 3, 16}, {warmth, 6, 32}});
   }
 }
 
-void Excursions::choose(Score best) {
-  if (kind_ != nullptr) {
-    const Score gain = before_ - best;
-    const double worth =
-        static_cast<double>(gain.cost) + static_cast<double>(gain.violations) * ladder_.leniency(0, 0).first;
-    kind_->rate = kMemory * kind_->rate + (1 - kMemory) * std::max(worth, 0.0) / kind_->work();
-  }
-  before_ = best;
+Excursions::Excursions(const AgentSetup& setup, const moves::Scale& scale)
+    : mailbox_(setup.mailbox),
+      ladder_(Ladder::of(setup, scale)),
+      memory_(setup.cohort->kept<Memory>("excursions", [] { return std::make_shared<Memory>(); })),
+      random_(setup.key),
+      iterations_(setup.iterations()),
+      may_finish_(setup.patience.has_value()) {}
+
+void Excursions::learn(Score best) {
+  const Score gain = std::exchange(before_, best) - best;
+  if (kind_ == nullptr || starts_over_) return;
+  const double worth =
+      static_cast<double>(gain.cost) + static_cast<double>(gain.violations) * ladder_.leniency(0, 0).first;
+  kind_->rate = kMemory * kind_->rate + (1 - kMemory) * std::max(worth, 0.0) / kind_->work();
+  memory_.fruitless += kind_->work();
+  if (Score{} < gain) memory_.fruitful += std::exchange(memory_.fruitless, 0);
+}
+
+void Excursions::choose() {
+  std::vector<Kind>& kinds = memory_.kinds;
   double rates = 1e-300;
-  for (const Kind& kind : kinds_) rates += kind.rate;
+  for (const Kind& kind : kinds) rates += kind.rate;
   // A long one is not begun just before the end.
   const double done = iterations_ > 0 ? 0 : mailbox_.progress();
   double total = 0;
-  for (Kind& kind : kinds_) {
-    if (kind_ != nullptr && done > 0 && kind.work() > work_ * (1 - done) / done && &kind != kinds_.data()) continue;
-    const double chance = (kShareOfTrials / count(kinds_) + (1 - kShareOfTrials) * kind.rate / rates) / kind.work();
+  for (Kind& kind : kinds) {
+    if (kind_ != nullptr && done > 0 && kind.work() > work_ * (1 - done) / done && &kind != kinds.data()) continue;
+    const double chance = (kShareOfTrials / count(kinds) + (1 - kShareOfTrials) * kind.rate / rates) / kind.work();
     total += chance;
     if (random_.unit() * total < chance) kind_ = &kind;
   }
@@ -53,7 +62,7 @@ void Excursions::choose(Score best) {
   spells_left_ = kind_->spells;
 }
 
-void Excursions::steer(const Totals& totals, Score best, Course& course) {
+void Excursions::steer(const Totals& totals, Referee& referee, Course& course) {
   if (ladder_.survey(totals, course)) return;
   course.leniency = ladder_.leniency(0, 1);
   if (spells_left_ == 0) {
@@ -64,7 +73,17 @@ void Excursions::steer(const Totals& totals, Score best, Course& course) {
       course.fuses = true;
       return;
     }
-    choose(best);
+    learn(referee.best());
+    starts_over_ = memory_.fruitless > std::max(memory_.fruitful, kPatience * thresholds.survey_sweeps);
+    if (starts_over_) {
+      referee.start_over(course);
+      memory_.fruitful = memory_.fruitless = 0;
+      kind_ = &memory_.kinds.back();
+      warmth_ = 1;
+      spells_left_ = kind_->spells;
+    } else {
+      choose();
+    }
     course.parents.assign(totals.scores.size(), Course::kBest);
   }
   const auto heat = [&](int left) { return ladder_.temperature(1 - warmth_ * left / kind_->spells); };

@@ -1,6 +1,7 @@
 // The leader's part: how warm the chains get on their way out from the best assignment, and for how long.
 //
 // No choice suits all problems, so it tries several, and gives most of the work to those that have gained lately.
+// When none has for long, it starts over from a fresh cooling.
 #pragma once
 
 #include "algorithms/common/cohorts/ladder.hpp"
@@ -12,8 +13,7 @@ class Excursions {
  public:
   Excursions(const AgentSetup& setup, const moves::Scale& scale);
 
-  /// `best` is of the stage, with these totals.
-  void steer(const Totals& totals, Score best, Course& course);
+  void steer(const Totals& totals, Referee& referee, Course& course);
 
  private:
   struct Kind {
@@ -25,11 +25,20 @@ class Excursions {
     double work() const;
   };
 
-  void choose(Score best);
+  /// It is kept from stage to stage.
+  struct Memory {
+    Memory();
+    std::vector<Kind> kinds;
+    double fruitful = 0;  // the work up to the last gain, since it started over
+    double fruitless = 0;
+  };
+
+  void learn(Score best);
+  void choose();
 
   const Mailbox& mailbox_;
   Ladder& ladder_;
-  std::vector<Kind>& kinds_;  // kept by the cohort
+  Memory& memory_;
   Random random_;
   std::int64_t iterations_;
   bool may_finish_;
@@ -41,6 +50,7 @@ class Excursions {
   double warmth_ = 0;
   int spells_left_ = 0;
   Score before_;
+  bool starts_over_ = false;
 };
 
 }  // namespace mva::core::lns

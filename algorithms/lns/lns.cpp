@@ -25,7 +25,7 @@ class LnsAgent : public Sampling<LnsAgent, Restricted, Order, Util, Choices> {
   void steer(const Totals& totals, Course& course) {
     if (!excursions_) excursions_.emplace(setup_, totals.scale);
     if (course.number == 1) penalty_ = 2 * static_cast<double>(totals.scale.ranges) + 1;
-    excursions_->steer(totals, referee_.best(), course);
+    excursions_->steer(totals, referee_, course);
   }
 
   Demand on(const Restricted& restricted, AgentId /*from*/) {

@@ -33,17 +33,22 @@ Course Referee::open(const Totals& totals) {
   return course;
 }
 
+void Referee::start_over(Course& course) {
+  course.publish = true;
+  best_ = {INT64_MAX, 0};
+}
+
 /// Handing every agent's values to rank 0 takes as long as dozens of sweeps.
 void Referee::close(Course& course) {
   course.over = course.over || is_done();
   course.spell.salt = mix(key_, course.number);
   // The values that the chains start with are seldom worth it.
-  course.publish = unpublished_ && course.number > 1 && (course.publish || sweeps_to_publishing_ <= 0);
+  course.publish = unpublished_ && (course.publish || (course.number > 1 && sweeps_ >= next_publishing_));
   if (course.publish) {
     unpublished_ = false;
-    sweeps_to_publishing_ = thresholds.publishing_sweeps;
+    next_publishing_ = sweeps_ + std::min(sweeps_ + thresholds.publishing_sweeps / 8, thresholds.publishing_sweeps);
   }
-  sweeps_to_publishing_ -= course.spell.sweeps + 1;
+  sweeps_ += course.spell.sweeps + 1;
 }
 
 }  // namespace mva::core

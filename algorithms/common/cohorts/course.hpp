@@ -44,7 +44,12 @@ class Referee {
   /// Once its spell is set.
   void close(Course& course);
 
+  /// Gives up the best chain, once this course has published it.
+  void start_over(Course& course);
+
   Score best() const { return best_; }
+  /// The cost of the best solution.
+  Cost record() const { return record_; }
   /// The best chain meets the bound.
   bool is_done() const { return record_ <= floor_; }
 
@@ -55,7 +60,8 @@ class Referee {
   Cost record_;
   Cost floor_;
   bool unpublished_ = false;
-  double sweeps_to_publishing_ = 0;
+  double sweeps_ = 0;
+  double next_publishing_ = 0;
 };
 
 }  // namespace mva::core

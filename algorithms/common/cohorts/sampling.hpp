@@ -102,7 +102,7 @@ class Sampling : public Council<Self, ChainValues, ChainCosts, Totals, Course, B
 
   void publish() {
     if (unpublished_ == 0) return;
-    if (this->leads()) this->mailbox_.announce(unpublished_, referee_.best().cost);
+    if (this->leads()) this->mailbox_.announce(unpublished_, referee_.record());
     this->mailbox_.keep_all(unpublished_, chains_.ground.members_values(best_));
     unpublished_ = 0;
   }
