@@ -78,7 +78,13 @@ def main() -> None:
     solver.parameters.num_workers = 1
     solver.parameters.max_time_in_seconds = float(sys.argv[2])
     solver.parameters.linearization_level = int(sys.argv[3])
-    status = solver.solve(model)
+
+    class Reporter(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            if self.value(total) < top:
+                print(f"New solution: {self.value(total)}", flush=True)
+
+    status = solver.solve(model, Reporter())
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) and solver.value(total) < top:
         print(f"{'Optimum' if status == cp_model.OPTIMAL else 'New solution'}: {solver.value(total)}")
     elif status in (cp_model.OPTIMAL, cp_model.INFEASIBLE):

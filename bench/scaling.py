@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""How mva-agent scales: with a second thread or rank, unpooled; with a radar grid's size; with D-Gibbs's agents."""
+"""How mva-agent scales: with a second thread or rank, unpooled; with a radar grid's size; with the number of agents."""
 
 from __future__ import annotations
 
@@ -54,16 +54,32 @@ def growth(folder: Path) -> None:
         print_row(agents, f"{each * 1e3:.2f}", f"{each * 1e6 / agents:.1f}")
 
 
+def many_agents(folder: Path) -> None:
+    print()
+    print_header("anneal's agents", "MB", "ms per round", "ns per draw")
+    for agents in (10_000, 100_000):
+        path = generate(folder, f"uniform --nodes {agents} --degree 5 --domain 4", 1)
+        rounds = 40_000_000 // agents
+        short, long = (
+            solve(path, f"--algorithm anneal --iterations {n} --threads 1", LIMIT) for n in (200, 200 + rounds)
+        )
+        each = (long.result()["seconds"]["simulated"] - short.result()["seconds"]["simulated"]) / rounds
+        chains = 4 if agents >= 20_000 else 8
+        print_row(agents, f"{long.megabytes:.0f}", f"{each * 1e3:.2f}", f"{each * 1e9 / agents / chains:.0f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="more problems for the first table")
-    parser.add_argument("--only", choices=["parallel", "growth"])
+    parser.add_argument("--only", choices=["parallel", "growth", "agents"])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        if options.only != "growth":
+        if options.only in (None, "parallel"):
             parallel(options.files + [generate(Path(name), recipe, seed) for recipe in HARD for seed in SEEDS])
-        if options.only != "parallel":
+        if options.only in (None, "growth"):
             growth(Path(name))
+        if options.only in (None, "agents"):
+            many_agents(Path(name))
 
 
 if __name__ == "__main__":

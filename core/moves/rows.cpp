@@ -100,7 +100,13 @@ void Rows::choose_entries(const std::vector<bool>& exact) {
 
 std::array<Score, kLanes> Rows::price(const Pack& pack) const {
   std::array<Cost, kLanes> costs{};
-  for (const Entry& entry : entries_) {
+  constexpr std::size_t kAhead = 24;
+  for (std::size_t at = 0; at < entries_.size(); ++at) {
+    const Entry& entry = entries_[at];
+    if (at + kAhead < entries_.size()) {
+      __builtin_prefetch(floats() + entries_[at + kAhead].start);
+      __builtin_prefetch(&pack[entries_[at + kAhead].other]);
+    }
     for (int lane = 0; lane < kLanes; ++lane)
       costs[lane] +=
           static_cast<Cost>(floats()[entry.start + pack[entry.other][lane] * entry.width + pack[entry.variable][lane]]);

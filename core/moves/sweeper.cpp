@@ -169,14 +169,17 @@ template <int kQuads>
 
 void Sweeper::sweep(Pack& pack, int first, int last, Heat heat) const {
   const int quick = static_cast<int>(std::min<double>(4 * kBlock, thresholds.tagged_values));
-  constexpr int kAhead = 4;
+  constexpr int kAhead = 8;
   const bool scattered = pack.size() * sizeof(Lanes) > 1 << 18;
   const bool all_copied = uncopied_.items.empty();
   std::vector<Quad> sums;
   for (int variable = first; variable < last; ++variable) {
     const int size = patch_.sizes[variable];
     if (scattered && variable + kAhead < last) {
-      for (const Pair& pair : pairs_[variable + kAhead]) __builtin_prefetch(&pack[pair.other]);
+      for (const Pair& pair : pairs_[variable + kAhead]) {
+        __builtin_prefetch(&pack[pair.other]);
+        __builtin_prefetch(rows_.quads() + pair.start);
+      }
     }
     if (size > quick || !(all_copied || uncopied_[variable].empty())) {
       sums.resize(std::max<std::size_t>(sums.size(), static_cast<std::size_t>(quads_for(size)) * kLanes));

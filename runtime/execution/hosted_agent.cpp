@@ -63,8 +63,8 @@ void HostedAgent::build_table(TableKind kind, const Allowance& allowance, gpu::B
                          allowance.bytes * thresholds.cache_share,
                          mix(mix(options.seed, stable_hash(name)), 0)};
   if (kind.beside_a_proof) {
-    // This sampling only looks for an incumbent, so it must not wait for the exact solver that the proof will use.
-    if (is_exact(options.local_solver)) settings.solver.name = "auto";
+    // This sampling only looks for an incumbent, so it must not wait for the solver that the proof will use.
+    settings.solver.name = "auto";
     settings.eager = false;
     settings.solver.memory /= 4;
   }

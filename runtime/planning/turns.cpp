@@ -16,7 +16,7 @@ constexpr double kLeastGain = 1e-4;  // of the cost
 
 // Shares of a turn.
 constexpr double kShareOfBound = 0.25;
-constexpr double kMostCooling = 0.8;
+constexpr double kMostCooling = 0.6;
 constexpr double kLeastCooling = 0.2;
 constexpr std::array kShareOfProof{0.15, 2.0, 8.0};  // by stale turns
 constexpr double kShareOfHopeless = 0.03;
@@ -37,18 +37,20 @@ Turns::Turns(Steps& steps)
 void Turns::improve(double seconds) {
   const Achieved before = steps_.achieved();
   const double end = steps_.seconds() + seconds;
-  steps_.cool(share_of_cooling_ * seconds);
+  const auto raise_bound = [&] { bound_may_rise_ = bound_may_rise_ && steps_.raise_bound(kShareOfBound * seconds); };
+  const auto time_left = [&] { return std::max(end - steps_.seconds(), kLeastCooling * seconds); };
+  const bool first = last_length_ == 0;
+  if (!first) raise_bound();
+  steps_.cool(share_of_cooling_ * time_left());
   const double cooled = total_of(steps_.achieved().costs);
-  if (bound_may_rise_) bound_may_rise_ = steps_.raise_bound(kShareOfBound * seconds);
-  steps_.refine(std::max(end - steps_.seconds(), (1 - kMostCooling) * seconds / 2));
+  steps_.refine(time_left());
+  if (first) raise_bound();
   const Achieved after = steps_.achieved();
   const double cost = total_of(after.costs);
-  if (cooled < total_of(before.costs)) {
-    share_of_cooling_ = kMostCooling;
-  } else {
-    share_of_cooling_ =
-        cost < cooled ? std::max(share_of_cooling_ / 2, kLeastCooling) : (kMostCooling + kLeastCooling) / 2;
-  }
+  // A cooling is credited with all that the last turn left undone, so the gain of the moves counts double.
+  const double by_cooling = total_of(before.costs) - cooled;
+  const double by_both = by_cooling + 2 * (cooled - cost);
+  share_of_cooling_ = std::clamp(by_both > 0 ? by_cooling / by_both : share_of_cooling_, kLeastCooling, kMostCooling);
   const bool gained = after.solution && (!before.solution || cost < (1 - kLeastGain) * total_of(before.costs));
   stale_ = gained ? 0 : stale_ + 1;
   last_length_ = seconds;

@@ -191,8 +191,8 @@ TEST(RuntimeSchedule, WhicheverLocalSearchGainsGetsMostOfTheTurn) {
     FakeStages stages;
     stages.gainer = gainer;
     stages.follow("time_limit=100");
-    EXPECT_GT(stages.last_local[gainer], 50);
-    EXPECT_LT(stages.last_local[other], 20);
+    EXPECT_GT(stages.last_local[gainer], 40);
+    EXPECT_LT(stages.last_local[other], 0.7 * stages.last_local[gainer]);
   }
 }
 
