@@ -123,7 +123,7 @@ void Ascent::sweep(int first, int last, float stride, const Stop& stop) {
       Quad* shifts = &shifts_[arcs_[patch_.uses.start(variable) + u].own];
       for (int q = 0; q < width; ++q) {
         const Quad next = shifts[q] + stride * (least[u * width + q] - mean[q] - shifts[q]);
-        shifts[q] = (next < kLargestShift) & (next > -kLargestShift) ? next : Quad{};
+        shifts[q] = ((next < kLargestShift) & (next > -kLargestShift)) ? next : Quad{};
       }
     }
   }

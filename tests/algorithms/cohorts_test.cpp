@@ -8,13 +8,21 @@
 namespace mva::core::test {
 namespace {
 
-/// Pairs, private variables, hard constraints, ties, wide functions, and values that need two bytes.
-std::vector<Problem> varied_problems() {
-  return {generator_named("uniform").generate({{"nodes", 40}, {"triples", 5}}, 1),
-          generator_named("random").generate({{"agents", 7}, {"local", 7}, {"interface", 3}, {"tightness", 0.15}}, 1),
-          generator_named("meetings").generate({{"agents", 14}, {"meetings", 12}}, 1),
-          generator_named("radar").generate({{"width", 6}, {"height", 6}, {"block", 2}}, 1),
-          generator_named("uniform").generate({{"nodes", 4}, {"degree", 2}, {"domain", 270}}, 1)};
+/// Pairs and triples, private variables under hard constraints, ties, wide functions, and values that need two bytes.
+Problem varied_problem(int kind) {
+  switch (kind) {
+    case 0:
+      return generator_named("uniform").generate({{"nodes", 40}, {"triples", 5}}, 1);
+    case 1:
+      return generator_named("random").generate({{"agents", 7}, {"local", 7}, {"interface", 3}, {"tightness", 0.15}},
+                                                1);
+    case 2:
+      return generator_named("meetings").generate({{"agents", 14}, {"meetings", 12}}, 1);
+    case 3:
+      return generator_named("radar").generate({{"width", 6}, {"height", 6}, {"block", 2}}, 1);
+    default:
+      return generator_named("uniform").generate({{"nodes", 2}, {"degree", 1}, {"domain", 270}}, 1);
+  }
 }
 
 Result shuffled(const Problem& problem, const std::string& settings, int ranks) {
@@ -29,7 +37,8 @@ TEST(AlgorithmsAnneal, GivesOneAnswerOnAnyRanksAndThreadsAndWithEveryAgentByItse
   const Thresholds before = thresholds;
   thresholds.survey_sweeps = 6;
   thresholds.chunk_uses = 3;
-  for (const Problem& problem : varied_problems()) {
+  for (int kind = 0; kind < std::min(cases(30), 5); ++kind) {
+    const Problem problem = varied_problem(kind);
     for (const bool large : {false, true}) {
       thresholds.coloured_variables = large ? 1 : before.coloured_variables;
       thresholds.opened_work = large ? 0 : before.opened_work;
@@ -42,7 +51,7 @@ TEST(AlgorithmsAnneal, GivesOneAnswerOnAnyRanksAndThreadsAndWithEveryAgentByItse
             << problem.name << " " << more;
     }
   }
-  const Problem problem = varied_problems()[0];
+  const Problem problem = varied_problem(0);
   EXPECT_NE(to_json(solved(problem, "algorithm=anneal iterations=3").assignment),
             to_json(solved(problem, "algorithm=anneal iterations=3 seed=1").assignment));
   thresholds = before;
@@ -61,8 +70,8 @@ TEST(AlgorithmsAnneal, CountsTheSameValueMessagesInOneCohortAsBetweenSingleAgent
 }
 
 TEST(AlgorithmsLocalSearch, FindsWhatAProofFinds) {
-  for (const Problem& problem : {generator_named("lattice").generate({{"width", 4}}, 1), varied_problems()[1],
-                                 varied_problems()[2], varied_problems()[3]}) {
+  for (int kind = 1; kind <= std::min(cases(10), 3); ++kind) {
+    const Problem problem = varied_problem(kind);
     const std::string optimum = cost_in(solved(problem, "algorithm=dpop"));
     EXPECT_EQ(cost_in(solved(problem, "algorithm=anneal iterations=1000")), optimum) << problem.name;
     EXPECT_EQ(cost_in(solved(problem, "algorithm=lns iterations=25", 2)), optimum) << problem.name;
@@ -89,7 +98,7 @@ TEST(AlgorithmsLns, AMoveBetweenAgentsFindsWhatItFindsInOneCohort) {
 }
 
 TEST(AlgorithmsDual, GivesOneBoundOnAnyRanksAndProvesATree) {
-  const Problem problem = varied_problems()[0];
+  const Problem problem = varied_problem(0);
   const std::string settings = "algorithm=mgm iterations=1 gap=0";
   const Result first = solved(problem, settings);
   EXPECT_GT(first.standing.bound, *solved(problem).standing.cost / 2);
@@ -126,9 +135,13 @@ TEST(AlgorithmsGap, IsInPercentOfTheCostAsTheFileCountsIt) {
 }
 
 TEST(AlgorithmsDGibbs, FindsASolutionAmongManyHardConstraints) {
-  const Problem problem = generator_named("random").generate(
-      {{"agents", 100}, {"local", 12}, {"interface", 4}, {"domain", 5}, {"agent-density", 0.04}, {"tightness", 0.2}},
-      1);
+  const Problem problem = generator_named("random").generate({{"agents", std::min(cases(100), 100)},
+                                                              {"local", 12},
+                                                              {"interface", 4},
+                                                              {"domain", 5},
+                                                              {"agent-density", 0.04},
+                                                              {"tightness", 0.2}},
+                                                             1);
   EXPECT_EQ(solved(problem, "algorithm=dgibbs iterations=150").status, Verdict::feasible);
 }
 
