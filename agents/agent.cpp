@@ -1,5 +1,7 @@
 #include "agents/agent.hpp"
 
+#include "base/thresholds.hpp"
+
 namespace mva::core {
 
 using Kind = Demand::Kind;
@@ -43,6 +45,10 @@ void Agent::fetch(const Demand& demand) {
   } else if (demand.kind == Kind::whole) {
     mailbox_.hurry();
     supply_.tables = table_.whole(demand.values);
+  } else if (demand.kind == Kind::opened) {
+    mailbox_.hurry();
+    table_.open(thresholds.opened_work);
+    supply_.functions = table_.opened().functions;
   } else {
     supply_.tables = table_.bounds();
     rows_at_last_bounds_ = table_.rows_solved();

@@ -15,6 +15,7 @@ struct Demand {
     rows,     ///< the scores of `count` interface assignments, which `values` holds one after another
     whole,    ///< tables that add up to every row that agrees with `values`, where kNoValue leaves a variable free
     bounds,   ///< tables that add up to at most the cost of each row
+    opened,   ///< functions that add up to the local cost; see MvaTable::open
   };
 
   Kind kind = Kind::wait;
@@ -26,6 +27,7 @@ struct Demand {
 struct Supply {
   std::vector<Score> rows;
   std::vector<PackedTable> tables;
+  std::span<const CostTable* const> functions;
   bool better_bounds = false;  ///< enough rows were solved since the last bounds to make it worth asking again
 };
 

@@ -32,8 +32,7 @@ std::vector<std::vector<const CostTable*>> group_functions(const Subproblem& sub
 Component component_of(const Subproblem& subproblem, const std::vector<const CostTable*>& group,
                        std::vector<int>& variables) {
   for (const CostTable* table : group) variables.insert(variables.end(), table->scope.begin(), table->scope.end());
-  std::sort(variables.begin(), variables.end());
-  variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
+  sort_unique(variables);
   const auto number = [&](int variable) {
     return static_cast<int>(std::lower_bound(variables.begin(), variables.end(), variable) - variables.begin());
   };

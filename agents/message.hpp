@@ -107,8 +107,9 @@ struct Message {
   AgentId from;
   AgentId to;
   Payload payload;
-  double clock = 0;      ///< the sender's simulated time
-  bool repeats = false;  ///< the message before it has the same body, so it holds no memory of its own
+  double clock = 0;       ///< the sender's simulated time
+  std::int64_t hops = 0;  ///< the length of the longest chain of messages that ends with this one
+  bool repeats = false;   ///< the message before it has the same body, so it holds no memory of its own
 };
 
 }  // namespace mva::core

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/text.hpp"
@@ -30,12 +31,21 @@ double Parameter::parse(const std::string& text) const {
     return static_cast<double>(parse_whole(text, static_cast<std::int64_t>(least), static_cast<std::int64_t>(most)));
   if (kind == Kind::choice) {
     const std::vector<std::string_view> names = split(choices, '|');
-    return parse_choice(text, {names.begin(), names.end()});
+    const auto found = std::ranges::find(names, lower(trim(text)), lower);
+    if (found == names.end()) throw InputError(fmt::format("{} is not {}", quote(text), range()));
+    return static_cast<double>(found - names.begin());
   }
   const double number = parse_real(text).value_or(NAN);
   if (kind == Kind::positive ? number > 0 && std::isfinite(number) : number >= least && number <= most) return number;
   throw InputError(kind == Kind::positive ? fmt::format("{} is not a positive amount such as 0.5", quote(text))
                                           : fmt::format("{} is not a number from {} to {}", quote(text), least, most));
+}
+
+std::string Parameter::range() const {
+  if (kind == Kind::positive) return "above 0";
+  if (kind != Kind::choice) return fmt::format("{} to {}", least, most);
+  const std::vector<std::string_view> names = split(choices, '|');
+  return list_of({names.begin(), names.end()}, "or");
 }
 
 std::string Parameter::show(double value) const {

@@ -31,6 +31,8 @@ struct Parameter {
   /// Throws InputError, naming the range.
   double parse(const std::string& text) const;
   std::string show(double value) const;
+  /// Such as "0 to 1", or "A, B or C".
+  std::string range() const;
 };
 
 /// The values that were given, by key.
@@ -43,6 +45,11 @@ struct Parameters {
     const auto found = given.find(std::string(parameter.key));
     return found != given.end() ? found->second : parameter.fallback;
   }
+  /// `Choice` is an enum in the order of the parameter's choices.
+  template <class Choice>
+  Choice choice(const Parameter& parameter) const {
+    return static_cast<Choice>(static_cast<int>((*this)[parameter]));
+  }
 };
 
 // Those that several algorithms take.
@@ -53,6 +60,10 @@ inline constexpr Parameter kIterations{.key = "iterations",
                                        .fallback = 1000,
                                        .fallback_text = "1000, or the time limit",
                                        .help = "Iterations or rounds"};
+inline constexpr Parameter kStopCycle{.key = "stop_cycle",
+                                      .kind = Parameter::Kind::whole,
+                                      .most = 1e12,
+                                      .help = "pyDCOP's name for iterations, where 0 sets no limit"};
 // The Gibbs local solver follows these two as well.
 inline constexpr Parameter kStartTemperature{.key = "start_temperature",
                                              .kind = Parameter::Kind::positive,

@@ -46,7 +46,8 @@ class Parser {
     for (const std::string& word : app_.remaining()) {
       if (word == "--" && !std::exchange(only_files, true)) continue;
       if (!only_files && word.size() > 1 && word[0] == '-')
-        throw InputError(unknown("option", word.substr(0, word.find('=')), flags_));
+        throw InputError(unknown_option(unknown("option", word.substr(0, word.find('=')), flags_),
+                                        algorithm_in(arguments_.settings)));
       arguments_.files.push_back(word);
     }
     if (count(arguments_.files) < command_.least_files || count(arguments_.files) > command_.most_files) {

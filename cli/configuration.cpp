@@ -23,7 +23,8 @@ bool is_configuration(const YamlNode& root) {
   });
 }
 
-void read_setting(const YamlNode::Entry& entry, const std::string& agent, std::vector<Setting>& settings) {
+void read_setting(const YamlNode::Entry& entry, const std::string& agent, std::string_view algorithm,
+                  std::vector<Setting>& settings) {
   const Place place = entry.key->place;
   std::vector<std::string> keys{"problem", "agents"};
   for (const OptionSpec& spec : option_specs()) {
@@ -35,20 +36,22 @@ void read_setting(const YamlNode::Entry& entry, const std::string& agent, std::v
     return settings.push_back(
         {spec.key, relative ? beside(std::string(place.file), value) : value, agent, place.prefix()});
   }
-  place.fail(unknown("key", entry.key->text, keys));
+  place.fail(unknown_option(unknown("key", entry.key->text, keys), algorithm));
 }
 
-std::vector<std::string> read_configuration(const YamlNode& root, std::vector<Setting>& settings) {
+std::vector<std::string> read_configuration(const YamlNode& root, std::string algorithm,
+                                            std::vector<Setting>& settings) {
+  if (const YamlNode* named = root.find("algorithm"); named != nullptr && algorithm.empty()) algorithm = named->text;
   for (const YamlNode::Entry& entry : root.entries) {
     const std::string& key = entry.key->text;
     if (key == "problem" || key.starts_with("x-") || key.starts_with('.')) continue;
     if (key != "agents") {
-      read_setting(entry, "", settings);
+      read_setting(entry, "", algorithm, settings);
       continue;
     }
     for (const auto& [name, overrides] : entry.value->as_map("'agents'")) {
       for (const YamlNode::Entry& own : overrides->as_map("the options of agent " + quote(name->text)))
-        read_setting(own, name->text, settings);
+        read_setting(own, name->text, algorithm, settings);
     }
   }
   const YamlNode& problem = root.at("problem", "the configuration");
@@ -85,7 +88,7 @@ Job make_job(const std::vector<std::string>& files, const std::vector<Setting>& 
       format_by_extension(files[0]).value_or(Format::pydcop) == Format::pydcop)
     opened->emplace(files[0], warn);
   if (*opened && (*opened)->document && is_configuration((*opened)->document->root())) {
-    paths = read_configuration((*opened)->document->root(), settings);
+    paths = read_configuration((*opened)->document->root(), algorithm_in(flags), settings);
     job.inputs.insert(job.inputs.end(), paths.begin(), paths.end());
     opened->reset();
   }

@@ -133,7 +133,8 @@ void write_split(const Decomposed& decomposed, const std::string& folder) {
           {"interface", numbers(ids.first(own.interface_count))},
           {"neighbours", numbers(ids.subspan(own.own_count))},
           {"local", to_json(own.local)},
-          {"shared", to_json(own.shared)}},
+          {"shared", to_json(own.shared)},
+          {"offsets", own.offsets}},
          id);
   }
   const Skeleton& skeleton = decomposed.skeleton;
@@ -214,6 +215,9 @@ Part read_part(const std::string& folder, AgentId agent, const SplitSkeleton& sp
           skeleton.variables[own.public_ids.emplace_back(file.index(entry, count(skeleton.variables)))].size());
     own.local = file.tables(document.at("local"), std::span(own.sizes).first(own.own_count));
     own.shared = file.tables(document.at("shared"), own.sizes);
+    for (const Json& offset : document.value("offsets", Json::array()))
+      own.offsets.push_back(file.number(offset, -kForbidden, kForbidden));
+    file.require(own.offsets.empty() || own.offsets.size() == own.shared.size() + 1, "its offsets do not match");
     for (const CostTable& table : own.shared) {
       file.require(std::none_of(table.scope.begin(), table.scope.end(), [&](int v) { return own.is_private(v); }),
                    "a shared function has a private variable");

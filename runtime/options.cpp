@@ -117,11 +117,16 @@ std::vector<OptionSpec> with_parameters(std::vector<OptionSpec> specs) {
   return specs;
 }
 
-void apply(const Setting& setting, Options& options) {
+/// `algorithm` is the one that will run, for errors.
+void apply(const Setting& setting, Options& options, std::string_view algorithm) {
   std::string context = setting.origin;
   try {
-    const OptionSpec& spec = option_named(setting.key);
-    context += spec.key + ": ";
+    const OptionSpec& spec = option_named(setting.key, algorithm);
+    const auto& kinds = algorithm_kinds();
+    const bool its_own = std::ranges::any_of(
+        kinds, [&](const AlgorithmKind* kind) { return kind->name == algorithm && kind->takes(spec.key); });
+    const std::string takers = its_own ? std::string(algorithm) : takers_of(spec.key);
+    context += spec.key + (takers.empty() ? "" : " of " + takers) + ": ";
     if (!setting.agent.empty() && !spec.per_agent)
       throw InputError("it is for the whole run, and cannot be set for one agent");
     if (spec.kind == OptionSpec::Kind::path && setting.value.empty()) throw InputError("the path is empty");
@@ -179,6 +184,8 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.private_output = t; }},
     {"trace", path, false, "FILE", "", "Write every message of the algorithm as JSON Lines",
      [](Options& o, Text t) { o.trace = t; }},
+    {"history", path, false, "FILE", "", "Write a line of CSV for each round or improvement",
+     [](Options& o, Text t) { o.history = t; }},
     {"report", path, false, "FILE", "", "Write an HTML page about the run",
      [](Options& o, Text t) { o.report = t; }},
     {"peer_timeout", value, false, "TIME", "60", "Give up when another rank is silent for this long",
@@ -194,12 +201,12 @@ const std::vector<OptionSpec>& option_specs() {
   return specs;
 }
 
-const OptionSpec& option_named(const std::string& key) {
+const OptionSpec& option_named(const std::string& key, std::string_view algorithm) {
   std::vector<std::string> keys;
   for (const OptionSpec& spec : option_specs()) {
     if (keys.emplace_back(spec.key) == key) return spec;
   }
-  throw InputError(unknown("option", key, keys));
+  throw InputError(unknown_option(unknown("option", key, keys), algorithm));
 }
 
 std::string OptionSpec::flag() const {
@@ -213,8 +220,29 @@ std::string takers_of(std::string_view key) {
   for (const AlgorithmKind* kind : algorithm_kinds()) {
     if (kind->takes(key)) names.emplace_back(kind->name);
   }
-  std::string text = join(names, ", ");
-  return names.size() > 1 ? text.replace(text.rfind(','), 1, " and") : text;
+  return list_of(names, "and");
+}
+
+std::string parameters_of(std::string_view algorithm) {
+  for (const AlgorithmKind* kind : algorithm_kinds()) {
+    if (kind->name != lower(trim(algorithm))) continue;
+    std::vector<std::string> keys;
+    for (const Parameter& parameter : kind->parameters)
+      keys.push_back(fmt::format("{} ({})", parameter.key, parameter.range()));
+    return fmt::format("{} takes {}", kind->name, keys.empty() ? "no parameter" : list_of(keys, "and"));
+  }
+  return "";
+}
+
+std::string unknown_option(std::string message, std::string_view algorithm) {
+  const std::string parameters = parameters_of(algorithm);
+  return parameters.empty() ? message : message.append(message.ends_with('?') ? " " : "; ").append(parameters);
+}
+
+std::string algorithm_in(const std::vector<Setting>& settings) {
+  const auto last =
+      std::find_if(settings.rbegin(), settings.rend(), [](const Setting& s) { return s.key == "algorithm"; });
+  return last == settings.rend() ? "" : lower(trim(last->value));
 }
 
 std::string_view name_of(Reformulation reformulation) {
@@ -223,14 +251,15 @@ std::string_view name_of(Reformulation reformulation) {
 
 Options::Options(std::vector<Setting> given) : settings(std::move(given)) {
   Options checked;
-  for (const Setting& setting : settings) apply(setting, setting.agent.empty() ? *this : checked);
+  const std::string chosen = algorithm_in(settings);
+  for (const Setting& setting : settings) apply(setting, setting.agent.empty() ? *this : checked, chosen);
   gibbs.annealing = {parameters[kStartTemperature], parameters[kEndTemperature]};
 }
 
 Options Options::for_agent(const std::string& name) const {
   Options own = *this;
   for (const Setting& setting : std::exchange(own.settings, {})) {
-    if (setting.agent == name) apply(setting, own);
+    if (setting.agent == name) apply(setting, own, algorithm);
   }
   return own;
 }

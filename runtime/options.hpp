@@ -51,6 +51,7 @@ struct Options {
   std::string output;
   std::string private_output;
   std::string trace;
+  std::string history;
   std::string report;
   double peer_timeout = 60;
   bool independent = false;
@@ -74,7 +75,13 @@ struct OptionSpec {
 
 const std::vector<OptionSpec>& option_specs();
 /// Throws InputError, suggesting the nearest key.
-const OptionSpec& option_named(const std::string& key);
+const OptionSpec& option_named(const std::string& key, std::string_view algorithm = "");
+/// As the settings name it, unchecked; empty if they do not.
+std::string algorithm_in(const std::vector<Setting>& settings);
+/// Such as "x takes a (0 to 1) and b (A or B)"; empty if no algorithm has that name.
+std::string parameters_of(std::string_view algorithm);
+/// Adds those to the error about an unknown key.
+std::string unknown_option(std::string message, std::string_view algorithm);
 /// The algorithms that declare this parameter, as "a and b".
 std::string takers_of(std::string_view key);
 std::string_view name_of(Reformulation reformulation);

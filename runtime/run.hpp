@@ -5,6 +5,7 @@
 #include "mva/error.hpp"
 #include "runtime/communication/transport.hpp"
 #include "runtime/options.hpp"
+#include "runtime/solutions/moment.hpp"
 #include "runtime/solutions/result.hpp"
 
 namespace mva::core {
@@ -33,10 +34,12 @@ struct Caller {
   std::function<Job()> job;  ///< on rank 0 only
   std::function<bool()> cancelled = [] { return false; };
   Warn warn = [](const std::string& /*warning*/) {};
-  /// These three on rank 0 only. Solutions that come in quick succession are reported as one.
+  /// These four on rank 0 only. Solutions that come in quick succession are reported as one.
   Warn tell = [](const std::string& /*what it is doing*/) {};
   std::function<void(const Progress&)> progress = nullptr;
   std::function<void(const Result&)> improved = nullptr;
+  /// Hears the lines of the history. It must be given on all ranks or none, and must not wait for the run.
+  std::function<void(const Moment&, const CostScale&)> chronicle = nullptr;
 
   Stopwatch started;                 ///< the time limit counts from here
   std::optional<double> time_limit;  ///< where it is known before the job has been read
@@ -45,6 +48,8 @@ struct Caller {
   /// process. Its argument returns or throws what run() would have.
   std::function<void(const std::function<Result()>&)> end_process = nullptr;
   bool plan_only = false;
+  /// If agents propose assignments and none is a solution, the result has the one that breaks the fewest constraints.
+  bool keeps_nearest = false;
   /// Delivers this process's messages in a random order that keeps each pair's in sequence.
   std::optional<std::uint64_t> shuffle_seed;
   /// On rank 0: hears what each round of a group's proposals comes to, in order.

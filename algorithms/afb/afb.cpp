@@ -49,7 +49,7 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
     View view{own_.public_ids, {}, {}};
     view.ids.emplace_back();
     adopt(std::move(view));
-    shared_payments_.emplace(setup, position_of_, position_);
+    shared_payments_.emplace(setup, layout.chains.position);
   }
 
   Demand start() override {
@@ -136,8 +136,7 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
       position_of_.push_back(id.valid() ? layout_.chains.position[skeleton_.owner(id)] : position_);
     horizons_ = position_of_;
     horizons_.push_back(-1);
-    std::sort(horizons_.begin(), horizons_.end());
-    horizons_.erase(std::unique(horizons_.begin(), horizons_.end()), horizons_.end());
+    sort_unique(horizons_);
   }
 
   void pay(std::shared_ptr<const Payments> payments) {
@@ -261,14 +260,8 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
     return answer;
   }
 
-  /// By variable of the view; 0 where the assignment does not reach.
   std::vector<Value> values_in(const Assignment& assignment) const {
-    std::vector<Value> values(view_.ids.size());
-    for (std::size_t v = 0; v < values.size(); ++v) {
-      if (const InterfaceId id = view_.ids[v]; id.valid() && layout_.slot[id] < count(assignment))
-        values[v] = assignment[layout_.slot[id]].value;
-    }
-    return values;
+    return partial::values_in(assignment, view_.ids, layout_);
   }
 
   const Lines& layout_;

@@ -1,14 +1,16 @@
 // What AFB's agents send each other.
 #pragma once
 
-#include "algorithms/afb/prefix.hpp"
 #include "algorithms/common/lookahead.hpp"
+#include "algorithms/common/partial_assignment.hpp"
 
 namespace mva::core::afb {
 
 /// How many extensions each agent of the line had made, up to the one that sent it.
 using Timestamp = Prefix<std::int64_t>;
-using Assignment = Prefix<Binding>;
+using partial::Assignment;
+using partial::NewSolution;
+using partial::Terminate;
 
 struct Cpa {
   static constexpr auto kType = "CPA";
@@ -39,18 +41,6 @@ struct FbEstimate {
   Cost estimate = 0;
   Cost for_any_extension = 0;  ///< of the CPA that the asker received
   MVA_FIELDS(extension, estimate, for_any_extension)
-};
-
-struct NewSolution {
-  static constexpr auto kType = "NEW_SOLUTION";
-  SolutionId number = 0;
-  Assignment assignment;
-  Cost cost = 0;
-  MVA_FIELDS(number, assignment, cost)
-};
-
-struct Terminate {
-  static constexpr auto kType = "TERMINATE";
 };
 
 /// Tables whose last variable is the receiver's.

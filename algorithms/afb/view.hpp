@@ -1,7 +1,7 @@
 // Turns an agent's part in the lookahead into payments for its search, and finds whom it must ask for estimates.
 #pragma once
 
-#include "algorithms/afb/interface_search.hpp"
+#include "algorithms/common/interface_search.hpp"
 #include "algorithms/common/lookahead.hpp"
 
 namespace mva::core::afb {

@@ -23,7 +23,6 @@ constexpr double kCooledBy = 0.98;         // of a time limit
 Cooling::Cooling(const AgentSetup& setup, const moves::Scale& scale)
     : mailbox_(setup.mailbox),
       ladder_(Ladder::of(setup, scale)),
-      random_(setup.key),
       iterations_(setup.iterations()),
       may_finish_(setup.patience.has_value()) {}
 
@@ -75,6 +74,7 @@ void Cooling::cool(const Totals& totals, double now, Course& course) {
 }
 
 void Cooling::steer(const Totals& totals, Course& course) {
+  mailbox_.count_rounds(sweeps_);
   const double now = clock();
   if (iterations_ > 0) {
     pace_ = 1 / static_cast<double>(iterations_);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "algorithms/common/cohorts/ladder.hpp"
-#include "base/random.hpp"
 
 namespace mva::core::anneal {
 
@@ -19,9 +18,8 @@ class Cooling {
   void cool(const Totals& totals, double now, Course& course);
   void select(const Totals& totals, double step, Course& course);
 
-  const Mailbox& mailbox_;
+  Mailbox& mailbox_;
   Ladder& ladder_;
-  Random random_;
   std::int64_t iterations_;
   bool may_finish_;
   std::int64_t sweeps_ = 0;

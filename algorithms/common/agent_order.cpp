@@ -6,6 +6,7 @@
 #include <queue>
 #include <set>
 
+#include "base/lists.hpp"
 #include "base/random.hpp"
 
 namespace mva::core {
@@ -127,8 +128,7 @@ Candidate greedy(const GroupSketch& group, bool sweep, int first, double noise, 
     touched.clear();
     for (const Sketch::Side side : simulation.reach(agent))
       touched.insert(touched.end(), group.owners_of[side.variable].begin(), group.owners_of[side.variable].end());
-    std::sort(touched.begin(), touched.end());
-    touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
+    sort_unique(touched);
     simulation.eliminate(agent);
     for (const int other : touched) {
       if (!taken[other]) rate(other, sweep ? 1e6 : 0);

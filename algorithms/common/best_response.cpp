@@ -1,68 +1,71 @@
 #include "algorithms/common/best_response.hpp"
 
 #include <algorithm>
-
-#include "base/thresholds.hpp"
+#include <numeric>
 
 namespace mva::core {
 
-BestResponse::BestResponse(const Subproblem& own) : own_(own) {
-  std::vector<std::size_t> block_of;
-  for (int v = 0; v < own.interface_count; ++v) {
-    if (blocks_.empty() || tuple_count(blocks_.back().sizes) * own.sizes[v] > thresholds.joint_rows)
-      blocks_.emplace_back().first = v;
-    blocks_.back().sizes.push_back(own.sizes[v]);
-    block_of.push_back(blocks_.size() - 1);
+BestResponse::BestResponse(const Subproblem& own, Random* ties, Weigh weigh)
+    : own_(own), ties_(ties), weigh_(std::move(weigh)) {
+  std::vector<int> variables(own.interface_count);
+  std::iota(variables.begin(), variables.end(), 0);
+  for (std::span<const int> left = variables; !left.empty();)
+    left = left.subspan(blocks_.emplace_back(own, left).variables().size());
+}
+
+Demand BestResponse::find(std::span<const Value> values, const Supply& supply) {
+  if (supply.rows.empty()) {
+    values_.assign(values.begin(), values.end());
+    block_ = settled_ = 0;
+    gain_ = {};
+    sidestep_.clear();
+    sidesteps_ = 0;
+  } else {
+    take(supply.rows);
   }
-  for (const CostTable& function : own.shared) {
-    for (const int v : function.scope) {
-      if (v >= own.interface_count) continue;
-      std::vector<const CostTable*>& functions = blocks_[block_of[v]].functions;
-      if (functions.empty() || functions.back() != &function) functions.push_back(&function);
-    }
+  return settled_ == blocks_.size() ? Demand{} : blocks_[block_].ask(values_, rows_);
+}
+
+inline Score BestResponse::score(const Block& block, Score row) const {
+  Score sum = weigh_ ? weigh_(count(own_.shared), row, values_) : row;
+  for (const int function : block.functions()) {
+    const Score cost = Score::of(own_.shared[function].at(values_));
+    sum += weigh_ ? weigh_(function, cost, values_) : cost;
   }
+  return sum;
 }
 
-Demand BestResponse::begin(std::span<const Value> values) {
-  values_.assign(values.begin(), values.end());
-  block_ = 0;
-  settled_ = 0;
-  gain_ = {};
-  return ask();
-}
-
-Demand BestResponse::ask() {
-  if (settled_ == blocks_.size()) return {};
+void BestResponse::take(std::span<const Score> rows) {
   const Block& block = blocks_[block_];
-  // Every combination in turn, from the present one round to the present one.
-  const std::span<Value> tuple = std::span(values_).subspan(block.first, block.sizes.size());
-  const int combinations = static_cast<int>(tuple_count(block.sizes));
-  rows_.clear();
-  for (int row = 0; row < combinations; ++row, next_tuple(tuple, block.sizes))
-    rows_.insert(rows_.end(), values_.begin(), values_.begin() + own_.interface_count);
-  return {Demand::Kind::rows, rows_, combinations};
-}
-
-Demand BestResponse::take(std::span<const Score> rows) {
-  const Block& block = blocks_[block_];
-  const std::span<Value> tuple = std::span(values_).subspan(block.first, block.sizes.size());
+  const auto values_of = [&](std::size_t row) {
+    return std::span(rows_).subspan(row * own_.interface_count, own_.interface_count);
+  };
+  if (settled_ == 0) seen_.present = rows[0];
   Score present;
   Score least;
   std::size_t best = 0;
-  for (std::size_t row = 0; row < rows.size(); ++row, next_tuple(tuple, block.sizes)) {
-    Score score = rows[row];
-    for (const CostTable* function : block.functions) score += Score::of(function->at(values_));
-    if (row == 0) present = least = score;
-    if (score < least) {
-      least = score;
+  int equals = 0;
+  for (std::size_t row = 0; row < rows.size(); ++row, block.step(values_)) {
+    seen_ = {seen_.present, std::min(seen_.least, rows[row]), std::max(seen_.greatest, rows[row])};
+    const Score total = score(block, rows[row]);
+    if (row == 0) {
+      present = least = total;
+    } else if (total < least) {
+      least = total;
       best = row;
+      equals = 1;
+    } else if (ties_ == nullptr || least < total) {
+      continue;
+    } else if (best > 0) {
+      best = ties_->below(++equals) == 0 ? row : best;
+    } else if (ties_->below(++sidesteps_) == 0) {
+      sidestep_.assign(values_of(row).begin(), values_of(row).end());
     }
   }
-  std::copy_n(&rows_[best * own_.interface_count], own_.interface_count, values_.begin());
+  std::ranges::copy(values_of(best), values_.begin());
   gain_ += present - least;
   settled_ = best > 0 ? 1 : settled_ + 1;
   block_ = (block_ + 1) % blocks_.size();
-  return ask();
 }
 
 }  // namespace mva::core

@@ -1,40 +1,55 @@
 // An agent's best change of its interface values, given its neighbours'. Its MVA table supplies the private part.
 #pragma once
 
-#include "algorithms/plan.hpp"
+#include <functional>
+
+#include "algorithms/common/block.hpp"
+#include "base/random.hpp"
 
 namespace mva::core {
 
-/// It is exact if the interface has at most thresholds.joint_rows combinations. A larger one is cut into blocks of that
-/// size, and each is optimised in turn until none gains. Either way the gain is exactly what the change saves.
+/// It is exact if the interface is one Block. A larger one is cut into several, and each is optimised in turn until
+/// none gains. Either way the gain is exactly what the change saves.
 class BestResponse {
  public:
-  explicit BestResponse(const Subproblem& own);
+  /// What a cost counts for. The function after the last shared one is the MVA table.
+  using Weigh = std::function<Score(int function, Score cost, std::span<const Value> values)>;
+  /// Of equally good changes it draws one by `ties`, or without that takes the first.
+  explicit BestResponse(const Subproblem& own, Random* ties = nullptr, Weigh weigh = nullptr);
 
-  /// `values` is by variable of the subproblem. These two return the rows that are needed next, or `wait` when done.
-  Demand begin(std::span<const Value> values);
-  Demand take(std::span<const Score> rows);
+  /// `values` is by variable of the subproblem. Returns the rows that it must be called with next, or `wait` when done.
+  Demand find(std::span<const Value> values, const Supply& supply);
 
   /// The interface values. They stay as they were unless something is gained.
   std::span<const Value> choice() const { return std::span(values_).first(own_.interface_count); }
   Score gain() const { return gain_; }
+  /// With `ties`, if nothing is gained: other values that cost the same, or none.
+  std::span<const Value> sidestep() const { return sidestep_; }
+
+  /// The row of the values that it was given, and the least and the greatest of all rows so far.
+  struct Rows {
+    Score present;
+    Score least{INT64_MAX, 0};
+    Score greatest;
+  };
+  const Rows& rows() const { return seen_; }
 
  private:
-  struct Block {
-    int first = 0;  // of its consecutive variables
-    std::vector<int> sizes;
-    std::vector<const CostTable*> functions;
-  };
-
-  Demand ask();
+  void take(std::span<const Score> rows);
+  Score score(const Block& block, Score row) const;
 
   const Subproblem& own_;
+  Random* ties_;
+  Weigh weigh_;
   std::vector<Block> blocks_;
   std::vector<Value> values_;
   std::vector<Value> rows_;
   std::size_t block_ = 0;
   std::size_t settled_ = 0;  // blocks in a row that are at their best
   Score gain_;
+  std::vector<Value> sidestep_;
+  int sidesteps_ = 0;
+  Rows seen_;
 };
 
 }  // namespace mva::core

@@ -36,13 +36,15 @@ std::vector<Binding> Neighbourhood::bindings_for(int neighbour, std::span<const 
   return bindings;
 }
 
+int Neighbourhood::number_of(InterfaceId variable) const {
+  const auto found = std::lower_bound(numbers_.begin(), numbers_.end(), std::pair(variable, 0));
+  if (found == numbers_.end() || found->first != variable) wire::damaged("it names a variable of no neighbour");
+  return found->second;
+}
+
 bool Neighbourhood::take(std::span<const Binding> bindings, std::span<Value> values) const {
   bool changed = false;
-  for (const auto& [variable, value] : bindings) {
-    const auto found = std::lower_bound(numbers_.begin(), numbers_.end(), std::pair(variable, 0));
-    if (found == numbers_.end() || found->first != variable) wire::damaged("it names a variable of no neighbour");
-    changed |= std::exchange(values[found->second], value) != value;
-  }
+  for (const auto& [variable, value] : bindings) changed |= std::exchange(values[number_of(variable)], value) != value;
   return changed;
 }
 

@@ -14,8 +14,11 @@ class Neighbourhood {
   const std::vector<AgentId>& agents() const { return agents_; }
   int index_of(AgentId neighbour) const;
 
-  /// The agent's values that this neighbour's functions read.
+  /// The agent's variables that this neighbour's functions read, and their values.
+  const std::vector<int>& read_by(int neighbour) const { return told_[neighbour]; }
   std::vector<Binding> bindings_for(int neighbour, std::span<const Value> values) const;
+  /// The subproblem's number for a neighbour's variable. Throws RunError if it has none.
+  int number_of(InterfaceId variable) const;
   /// Writes a neighbour's values into `values`. Returns whether any changed.
   bool take(std::span<const Binding> bindings, std::span<Value> values) const;
 

@@ -46,17 +46,23 @@ Chains reversed_chains(const std::vector<std::vector<AgentId>>& orders, const Gr
   return chains;
 }
 
-PseudoTree depth_first_tree(const Skeleton& skeleton, const Groups& groups) {
-  const auto neighbours = skeleton.neighbours();
+PseudoTree depth_first_tree(const Skeleton& skeleton, const Groups& groups, std::span<const int> preference) {
+  auto neighbours = skeleton.neighbours();
   const std::size_t agents = neighbours.size();
+  const auto preferred = [&](AgentId a, AgentId b) {
+    return preference.empty() ? a < b : preference[a] < preference[b];
+  };
+  for (int agent = 0; agent < count(neighbours); ++agent)
+    std::sort(neighbours.items.begin() + neighbours.start(agent), neighbours.items.begin() + neighbours.ends[agent],
+              preferred);
   PseudoTree tree{std::vector<AgentId>(agents), std::vector<std::vector<AgentId>>(agents),
                   std::vector<int>(agents, -1)};
   std::vector<std::size_t> tried(agents);
   int visited = 0;
-  // Neighbours are taken in the order of the file, as ranks are filled, so few edges of the tree cross between ranks.
   for (const std::vector<AgentId>& members : groups.members) {
-    tree.position[members[0]] = visited++;
-    for (AgentId at = members[0]; at.valid();) {
+    const AgentId root = *std::min_element(members.begin(), members.end(), preferred);
+    tree.position[root] = visited++;
+    for (AgentId at = root; at.valid();) {
       if (tried[at] == neighbours[at].size()) {
         at = tree.parent[at];
       } else if (const AgentId next = neighbours[at][tried[at]++]; tree.position[next] < 0) {

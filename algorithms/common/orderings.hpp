@@ -26,7 +26,8 @@ struct PseudoTree {
   MVA_FIELDS(parent, children, position)
 };
 
-/// By depth-first search, so every parent is a neighbour.
-PseudoTree depth_first_tree(const Skeleton& skeleton, const Groups& groups);
+/// By depth-first search, so every parent is a neighbour. It takes agents by `preference`, lowest first. Without one it
+/// takes them in the order of the file, as ranks are filled, so few edges of the tree cross between ranks.
+PseudoTree depth_first_tree(const Skeleton& skeleton, const Groups& groups, std::span<const int> preference = {});
 
 }  // namespace mva::core

@@ -20,15 +20,17 @@ struct Every {};
 ///     void begin_round();                            // sends the first step's messages
 ///     void hear(const Body& body, AgentId from);     // for each Body
 ///     Demand after(Every<Body>, Supply& supply);     // for each Body, once all neighbours have been heard
+///     bool expects(Every<Body>, int neighbour);      // only for a Body that not every neighbour sends
+///     Demand prepare(const Supply* supply);          // only if the first round needs rows; at first it gets null
 ///
 /// after() may demand rows, and is then called again with them. It ends the step by sending the next step's messages
-/// and demanding nothing. There are setup.iterations() rounds.
+/// and demanding nothing. There are setup.iterations() rounds, or `stop_cycle` if that is given and no more.
 template <class Self, class... Bodies>
 class Rounds : public Protocol<Rounds<Self, Bodies...>, Bodies...> {
   using Base = Protocol<Rounds, Bodies...>;
 
  public:
-  Demand start() final { return {Demand::Kind::nothing}; }
+  Demand start() final { return get_ready(nullptr); }
 
   template <class Body>
   Demand on(const Body& body, AgentId from) {
@@ -43,6 +45,7 @@ class Rounds : public Protocol<Rounds<Self, Bodies...>, Bodies...> {
   }
 
   Demand act(Supply& supply) final {
+    if (step_ == kPreparing) return get_ready(&supply);
     if (step_ == kBetweenRounds) {
       if (this->mailbox_.congested()) return {Demand::Kind::pause};
       self().begin_round();
@@ -54,17 +57,15 @@ class Rounds : public Protocol<Rounds<Self, Bodies...>, Bodies...> {
     if (demand.kind != Demand::Kind::wait) return demand;
     if (step_ + 1 < static_cast<int>(sizeof...(Bodies))) return listen(step_ + 1);
     step_ = kBetweenRounds;
-    if (++round_ == rounds_) {
-      this->mailbox_.finish();
-      return {};
-    }
-    // With nobody to wait for, it would never let the rank's other agents in.
-    return {heard_.empty() ? Demand::Kind::pause : Demand::Kind::nothing};
+    // An agent without neighbours has no interface, and nothing to change.
+    if (++round_ != rounds_ && !heard_.empty()) return {Demand::Kind::nothing};
+    this->mailbox_.finish();
+    return {};
   }
 
   std::string awaited() const final {
     const auto silent = std::find(heard_.begin(), heard_.end(), false);
-    if (step_ == kBetweenRounds || silent == heard_.end()) return Algorithm::awaited();
+    if (step_ < 0 || silent == heard_.end()) return Algorithm::awaited();
     return std::string(std::array{Bodies::kType...}[step_]) + " of round " + std::to_string(round_ + 1) + " from " +
            quote(skeleton_.agents[neighbours_.agents()[silent - heard_.begin()]]);
   }
@@ -74,25 +75,49 @@ class Rounds : public Protocol<Rounds<Self, Bodies...>, Bodies...> {
       : Base(setup.mailbox),
         neighbours_(setup),
         skeleton_(setup.skeleton),
-        rounds_(setup.iterations()),
+        rounds_(rounds_of(setup)),
         heard_(neighbours_.agents().size()) {}
 
   /// From 0.
   std::int64_t round() const { return round_; }
-  /// Only for an agent without neighbours, since others would wait for it.
-  void make_this_round_the_last() { rounds_ = round_ + 1; }
 
   const Neighbourhood neighbours_;
 
  private:
   static constexpr int kBetweenRounds = -1;
+  static constexpr int kPreparing = -2;
 
   Self& self() { return static_cast<Self&>(*this); }
 
-  Demand listen(int step) {
-    step_ = step;
+  static std::int64_t rounds_of(const AgentSetup& setup) {
+    const auto last = static_cast<std::int64_t>(setup.parameters[kStopCycle]);
+    if (last == 0) return setup.iterations();
+    return setup.parameters.has(kIterations) ? std::min(last, setup.iterations()) : last;
+  }
+
+  Demand get_ready([[maybe_unused]] const Supply* supply) {
+    if constexpr (requires { self().prepare(supply); }) {
+      if (const Demand demand = self().prepare(supply); demand.kind != Demand::Kind::wait) return demand;
+    }
+    step_ = kBetweenRounds;
+    return {Demand::Kind::nothing};
+  }
+
+  template <class Step>
+  void await(Step step) {
     heard_.assign(heard_.size(), false);
     missing_ = count(heard_);
+    if constexpr (requires { self().expects(step, 0); }) {
+      for (int neighbour = 0; neighbour < count(heard_); ++neighbour) {
+        heard_[neighbour] = !self().expects(step, neighbour);
+        missing_ -= heard_[neighbour] ? 1 : 0;
+      }
+    }
+  }
+
+  Demand listen(int step) {
+    step_ = step;
+    static_cast<void>(((step == Base::template kIndex<Bodies> && (await(Every<Bodies>()), true)) || ...));
     std::swap(early_, due_);
     for (const auto& held : due_) std::visit([&](const auto& body) { on(body, held.first); }, held.second);
     due_.clear();
@@ -102,8 +127,8 @@ class Rounds : public Protocol<Rounds<Self, Bodies...>, Bodies...> {
   const Skeleton& skeleton_;
   std::int64_t rounds_;
   std::int64_t round_ = 0;
-  int step_ = kBetweenRounds;
-  std::vector<bool> heard_;  // by neighbour
+  int step_ = kPreparing;
+  std::vector<std::uint8_t> heard_;  // by neighbour; bits would be slow
   int missing_ = 0;
   std::vector<std::pair<AgentId, std::variant<Bodies...>>> early_;
   std::vector<std::pair<AgentId, std::variant<Bodies...>>> due_;

@@ -165,6 +165,7 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Rigour
   }
 
   void conclude_iteration(const Backtrack& total) {
+    mailbox_.count_rounds(iteration_);
     if (const Score seen = current_ + total.best_change; seen < best_) {
       best_ = seen;
       mailbox_.announce(iteration_, seen.cost);

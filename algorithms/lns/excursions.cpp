@@ -66,6 +66,7 @@ void Excursions::steer(const Totals& totals, Referee& referee, Course& course) {
   if (ladder_.survey(totals, course)) return;
   course.leniency = ladder_.leniency(0, 1);
   if (spells_left_ == 0) {
+    mailbox_.count_rounds(made_);
     course.over = iterations_ > 0 ? made_ >= iterations_ : made_ > 0 && may_finish_ && mailbox_.progress() >= 1;
     if (made_++ == 0) {
       // The chains are still where the last cooling left them.

@@ -36,7 +36,7 @@ class Excursions {
   void learn(Score best);
   void choose();
 
-  const Mailbox& mailbox_;
+  Mailbox& mailbox_;
   Ladder& ladder_;
   Memory& memory_;
   Random random_;

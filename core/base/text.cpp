@@ -84,6 +84,11 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
   return result;
 }
 
+std::string list_of(const std::vector<std::string>& items, std::string_view conjunction) {
+  if (items.size() < 2) return join(items, "");
+  return fmt::format("{} {} {}", join({items.begin(), items.end() - 1}, ", "), conjunction, items.back());
+}
+
 std::optional<std::int64_t> parse_integer(std::string_view text) {
   return parse<std::int64_t>(text);
 }

@@ -21,6 +21,8 @@ std::string lower(std::string_view text);
 std::vector<std::string_view> split_words(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
+/// Such as "a, b and c".
+std::string list_of(const std::vector<std::string>& items, std::string_view conjunction);
 
 std::optional<std::int64_t> parse_integer(std::string_view text);
 std::optional<double> parse_real(std::string_view text);

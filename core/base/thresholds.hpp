@@ -94,6 +94,9 @@ struct Thresholds {
   double summed_table = 1 << 14;  ///< up to this size, the sum of a mini-bucket is stored
   double largest_shift = 1LL << 36;
 
+  // BnB-ADOPT
+  double dives_per_choice = 32;  ///< after these, an agent takes any values that are good enough
+
   // Search in batches
   double word_bits = 32;
   double tile_side = 32;         ///< entries that are read or written in a row when a table's axes are reordered

@@ -8,6 +8,8 @@
 #include <mutex>
 #include <numeric>
 
+#include "base/lists.hpp"
+
 namespace mva::core {
 namespace {
 
@@ -103,10 +105,7 @@ Graph constraint_graph(const Problem& problem) {
       }
     }
   }
-  for (auto& list : graph) {
-    std::sort(list.begin(), list.end());
-    list.erase(std::unique(list.begin(), list.end()), list.end());
-  }
+  for (auto& list : graph) sort_unique(list);
   return graph;
 }
 

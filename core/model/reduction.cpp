@@ -42,7 +42,8 @@ std::optional<std::vector<Value>> implied_values(const CostTable& table, int pos
 }
 
 Reduction::Reduction(const Subproblem& original, const std::vector<std::vector<Value>>& values)
-    : subproblem{original.agent, original.interface_count, original.own_count, {}, original.public_ids, {}, {}} {
+    : subproblem{original.agent,  original.interface_count, original.own_count, {}, original.public_ids, {}, {},
+                 original.offsets} {
   std::vector<std::vector<int>> followers(values.size());
   for (int variable = 0; variable < count(values); ++variable) {
     by.push_back({variable, values[variable]});
@@ -50,9 +51,7 @@ Reduction::Reduction(const Subproblem& original, const std::vector<std::vector<V
     followers[variable] = {variable};
   }
   for (const CostTable& function : original.local) {
-    if (function.arity() != 2 ||
-        std::find(function.costs.begin(), function.costs.end(), kForbidden) == function.costs.end())
-      continue;
+    if (function.arity() != 2 || !function.forbids_any()) continue;
     const CostTable table = substitute(function, by);
     if (table.arity() != 2) continue;
     // The variable with fewer followers is replaced if it can be, which keeps long chains linear.

@@ -51,7 +51,7 @@ Reformulated::Compiled Reformulated::enumerate(const Part& part, const std::stri
   for (const CostTable& table : own.local) {
     complete_at[table.scope.empty() ? 0 : *std::max_element(table.scope.begin(), table.scope.end()) + 1].push_back(
         &table);
-    hard = hard || std::find(table.costs.begin(), table.costs.end(), kForbidden) != table.costs.end();
+    hard = hard || table.forbids_any();
   }
   if (!hard) refuse_if_past_limit(tuples, "");
 
@@ -122,14 +122,15 @@ void Reformulated::compile(const Problem& original, Resources& resources) {
     leases_.push_back(resources.memory.take(static_cast<double>(own.costs.size()) * kBytesPerSolution,
                                             "compiling agent " + quote(name)));
     problem.variables.push_back({name, counting_domain(count(own.costs)), AgentId(agent)});
-    problem.functions.push_back({name, {{agent}, {count(own.costs)}, own.costs}});
+    const std::vector<Cost>& offsets = decomposed_.parts[agent].subproblem.offsets;
+    problem.functions.push_back({name, {{agent}, {count(own.costs)}, own.costs}, offsets.empty() ? 0 : offsets.back()});
     seconds.push_back(watch.seconds());
   }
   for (const Function& function : original.functions) {
     const std::vector<int>& scope = function.table.scope;
     const auto elsewhere = [&](int v) { return original.variables[v].owner != original.variables[scope[0]].owner; };
     if (std::any_of(scope.begin(), scope.end(), elsewhere))
-      problem.functions.push_back({function.name, compile_shared(original, function, resources)});
+      problem.functions.push_back({function.name, compile_shared(original, function, resources), function.offset});
   }
   decomposed_ = decompose(problem, resources.stop);
   for (std::size_t agent = 0; agent < seconds.size(); ++agent) decomposed_.parts[agent].head_start = seconds[agent];

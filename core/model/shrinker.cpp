@@ -51,7 +51,7 @@ Shrinker::Shrinker(const Subproblem& subproblem)
     for (const CostTable& table : *list) {
       for (const int variable : table.scope) functions_of_[variable].push_back(count(functions_));
       functions_.push_back(&table);
-      hard_.push_back(std::find(table.costs.begin(), table.costs.end(), kForbidden) != table.costs.end());
+      hard_.push_back(table.forbids_any());
     }
   }
   to_revise_ = hard_;

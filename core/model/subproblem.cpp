@@ -32,10 +32,15 @@ void fill_part(Part& part, const Problem& problem, std::span<const int> function
     return std::ranges::any_of(problem.functions[index].table.scope,
                                [&](int v) { return local_of[v] >= own.own_count; });
   };
-  own.shared.reserve(std::ranges::count_if(functions, is_shared));
+  const std::size_t shared = std::ranges::count_if(functions, is_shared);
+  own.shared.reserve(shared);
+  if (std::ranges::any_of(functions, [&](int index) { return problem.functions[index].offset != 0; }))
+    own.offsets.resize(shared + 1);
   for (const int index : functions) {
     stop.check();
-    CostTable& table = (is_shared(index) ? own.shared : own.local).emplace_back(problem.functions[index].table);
+    const bool local = !is_shared(index);
+    if (!own.offsets.empty()) own.offsets[local ? shared : own.shared.size()] += problem.functions[index].offset;
+    CostTable& table = (local ? own.local : own.shared).emplace_back(problem.functions[index].table);
     for (int& variable : table.scope) variable = local_of[variable];
   }
   own.sizes.reserve(known.size());

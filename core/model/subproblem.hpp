@@ -40,7 +40,10 @@ struct Subproblem {
   std::vector<InterfaceId> public_ids;  ///< not valid for private variables
   std::vector<CostTable> local;
   std::vector<CostTable> shared;  ///< every agent of a function's scope has a copy
-  MVA_FIELDS(agent, interface_count, own_count, sizes, public_ids, local, shared)
+  /// What was taken off each shared function to start its costs at 0, and last off the local ones together. It is
+  /// empty if all are 0, or if a split file does not say.
+  std::vector<Cost> offsets = {};
+  MVA_FIELDS(agent, interface_count, own_count, sizes, public_ids, local, shared, offsets)
 
   bool is_private(int variable) const { return variable >= interface_count && variable < own_count; }
   /// Of the agents that share a function, the first counts it.

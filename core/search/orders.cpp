@@ -7,6 +7,7 @@
 #include <cmath>
 #include <set>
 
+#include "base/lists.hpp"
 #include "base/random.hpp"
 
 namespace mva::core::search {
@@ -126,8 +127,7 @@ Orders::Orders(std::vector<int> sizes, std::span<const Shape> tables, std::vecto
     }
   }
   for (std::vector<int>& near : neighbours_) {
-    std::sort(near.begin(), near.end());
-    near.erase(std::unique(near.begin(), near.end()), near.end());
+    sort_unique(near);
   }
 }
 

@@ -48,6 +48,10 @@ Cost CostTable::least() const {
   return *std::min_element(costs.begin(), costs.end());
 }
 
+bool CostTable::forbids_any() const {
+  return std::find(costs.begin(), costs.end(), kForbidden) != costs.end();
+}
+
 Cost CostTable::ceiling() const {
   Cost most = 0;
   for (const Cost cost : costs) most = std::max(most, cost < kForbidden ? cost : 0);

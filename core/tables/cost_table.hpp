@@ -36,6 +36,7 @@ struct CostTable {
   Cost least() const;
   /// The largest cost that is not forbidden, or 0.
   Cost ceiling() const;
+  bool forbids_any() const;
 };
 
 /// The number of tuples over domains of these sizes, as a double so that it cannot wrap.

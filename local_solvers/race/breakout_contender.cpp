@@ -11,8 +11,7 @@ namespace {
 constexpr int kRaisesPerDecay = 64;  // old weights would otherwise hide where the trouble is now
 
 bool is_hard(const CostTable& function) {
-  return function.arity() > 0 &&
-         std::find(function.costs.begin(), function.costs.end(), kForbidden) != function.costs.end();
+  return function.arity() > 0 && function.forbids_any();
 }
 
 class BreakoutContender final : public Contender {

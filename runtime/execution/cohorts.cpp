@@ -58,7 +58,8 @@ void HostedCohort::count_rounds(Hosting& hosting, std::string_view type, std::in
   hosting.messages.external += rounds * external_pairs_;
   hosting.messages.internal += rounds * internal_pairs_;
   hosting.messages.by_type[std::string(type)] += all;
-  hosting.rank.incumbents.write_news([&](News& news) { news.messages += all; });
+  hosting.rank.incumbents.write_news([&](News& news) { news.traffic.messages += all; });
+  members_.front()->sent.messages += all;
 }
 
 void HostedCohort::begin_stage() {

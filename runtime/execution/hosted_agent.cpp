@@ -61,7 +61,7 @@ void HostedAgent::build_table(TableKind kind, const Allowance& allowance, gpu::B
                           allowance.bytes * thresholds.solver_share},
                          options.eager,
                          allowance.bytes * thresholds.cache_share,
-                         mix(mix(options.seed, stable_hash(name)), 0)};
+                         mix(mix(options.seed, stable_hash(name)), 0)};  // the 0 sets it apart from the algorithm's key
   if (kind.beside_a_proof) {
     // This sampling only looks for an incumbent, so it must not wait for the solver that the proof will use.
     settings.solver.name = "auto";
@@ -90,6 +90,7 @@ AgentRecord HostedAgent::record() const {
   AgentRecord record;
   record.seconds = seconds;
   record.sent_to = sent_to_;
+  record.sent = sent;
   for (const MvaTable* table : {sampling_table.get(), proof_table.get()}) {
     if (table != nullptr) tally(*table, record);
   }

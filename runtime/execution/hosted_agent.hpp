@@ -39,6 +39,7 @@ struct HostedAgent {
   std::unique_ptr<MvaTable> sampling_table;
   double clock;
   PhaseSeconds seconds;
+  Traffic sent;
   bool raced = false;  ///< in a pool
 
  private:

@@ -10,7 +10,10 @@ void Hosting::share(const HostedAgent& agent, SolutionKey key, std::vector<Value
       options.private_output.empty() ? values.end() : values.begin() + agent.part.subproblem.interface_count;
   News::Share told{agent.id, key, {values.begin(), shown}};
   rank.kept.keep(agent.id, agent.group, key, std::move(values));
-  rank.incumbents.write_news([&](News& news) { news.shares.push_back(std::move(told)); });
+  rank.incumbents.write_news([&](News& news) {
+    news.shares.push_back(std::move(told));
+    news.clock = std::max(news.clock, agent.clock);
+  });
 }
 
 void Hosting::share_row(const HostedAgent& agent, const StageOrder& order, SolutionId solution,

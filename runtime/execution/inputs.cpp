@@ -111,7 +111,8 @@ void check_outputs(const Job& job) {
   const Options& options = job.options;
   std::vector<std::string> taken = job.inputs;
   taken.push_back(options.distribution);
-  for (const std::string* output : {&options.output, &options.trace, &options.report, &options.private_output}) {
+  for (const std::string* output :
+       {&options.output, &options.trace, &options.history, &options.report, &options.private_output}) {
     // A result may replace its own warm start: it is never worse.
     if (output == &options.trace) taken.push_back(options.warm_start);
     if (output->empty()) continue;

@@ -80,6 +80,9 @@ class MessageLoop::Participant final : public Mailbox {
   void keep_all(SolutionId solution, std::span<const Value> values) override {
     cohort->share(loop_.hosting_, {order_.number, solution}, values);
   }
+  void count_rounds(std::int64_t rounds) override {
+    loop_.rank_.incumbents.write_news([&](News& news) { news.reach({order_.number, rounds}); });
+  }
   void count_rounds_within(std::string_view type, std::int64_t rounds) override {
     const auto lock = lock_if_starting();
     cohort->count_rounds(loop_.hosting_, type, rounds);
@@ -90,7 +93,10 @@ class MessageLoop::Participant final : public Mailbox {
     });
   }
   void bound(Cost cost) override {
-    loop_.rank_.incumbents.write_news([&](News& news) { news.bounds.push_back({hosted.group, kNoSolution, cost}); });
+    loop_.rank_.incumbents.write_news([&](News& news) {
+      news.bounds.push_back({hosted.group, kNoSolution, cost});
+      news.clock = std::max(news.clock, hosted.clock);
+    });
   }
   void finish() override { loop_.unfinished_ -= std::exchange(finished, true) ? 0 : 1; }
   double progress() const override { return order_.seconds ? loop_.since_start_.seconds() / *order_.seconds : 0; }
@@ -98,6 +104,7 @@ class MessageLoop::Participant final : public Mailbox {
   HostedAgent& hosted;
   HostedCohort* cohort;
   std::optional<Agent> agent;
+  std::int64_t hops = 0;  // the most of any message that it has had
   bool paused = false;
   bool finished = false;
 
@@ -107,7 +114,7 @@ class MessageLoop::Participant final : public Mailbox {
   }
   bool post(double clock) override {
     const auto lock = lock_if_starting();
-    const bool slow = loop_.router_.route(hosted, *outbox_, clock);
+    const bool slow = loop_.router_.route(hosted, *outbox_, clock, hops + 1);
     // A cohort has gathered all that it has for another rank already.
     if (slow && cohort != nullptr) hurry();
     return slow;
@@ -127,6 +134,8 @@ MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& 
       order_(order),
       plan_(plan),
       latency_(hosting.options.latency),
+      counts_hops_(algorithm_named(order.algorithm).proves),
+      chronicled_(!hosting.options.history.empty() || hosting.rank.caller.chronicle),
       router_(hosting, order, plan, [this](std::string_view note) { pricer_.take(note); }),
       pricer_(hosting, order, [this](int rank, const std::string& note) { router_.send_note(rank, note); }),
       agents_(hosting.skeleton.agents.size()) {
@@ -211,6 +220,8 @@ inline void MessageLoop::deliver(const Message& message) {
     participant.paused = false;
   } else {
     router_.handed_out(message);
+    participant.hops = std::max(participant.hops, message.hops);
+    hops_ = std::max(hops_, message.hops);
   }
   try {
     const bool pauses =
@@ -225,7 +236,8 @@ inline void MessageLoop::deliver(const Message& message) {
 void MessageLoop::look_around() {
   pricer_.judge(false);
   router_.exchange();
-  router_.report_counts();
+  report_counts();
+  if (chronicled_) rank_.incumbents.send_solutions();  // a tick is too coarse for a history
   if (!router_.congested()) {
     for (const AgentId agent : std::exchange(held_, {})) resume_later(agent);
   }
@@ -237,6 +249,12 @@ void MessageLoop::look_around() {
   if (!idle_since_) idle_since_.emplace();
   if (rank_.collectives.size() == 1 || idle_since_->seconds() >= thresholds.stall_seconds) report_idleness();
   backoff_.wait();
+}
+
+void MessageLoop::report_counts() {
+  router_.report_counts();
+  if (counts_hops_ && std::exchange(reported_hops_, hops_) < hops_)
+    rank_.incumbents.write_news([&](News& news) { news.reach({order_.number, hops_}); });
 }
 
 void MessageLoop::report_idleness() {
@@ -278,7 +296,7 @@ void MessageLoop::wind_down() {
     }
     if (participant->cohort != nullptr) participant->cohort->end_stage();
   }
-  router_.report_counts();
+  report_counts();
 }
 
 }  // namespace mva::core

@@ -25,6 +25,7 @@ class MessageLoop {
   void deliver(const Message& message);
   void resume_later(AgentId agent);
   void look_around();
+  void report_counts();
   void report_idleness();
   void wind_down();
 
@@ -33,6 +34,8 @@ class MessageLoop {
   const StageOrder& order_;
   const Plan& plan_;
   double latency_;
+  bool counts_hops_;  // as the cycles of an algorithm that has no rounds
+  bool chronicled_;
   Router router_;
   Pricer pricer_;
   const Stopwatch since_start_;
@@ -45,6 +48,8 @@ class MessageLoop {
   std::mutex mutex_;
   std::atomic<int> unfinished_ = 0;
   bool reported_finished_ = false;
+  std::int64_t hops_ = 0;  // the most of any message that was delivered
+  std::int64_t reported_hops_ = 0;
   Backoff backoff_;
   std::optional<Stopwatch> idle_since_;
   std::int64_t reported_traffic_ = -1;

@@ -16,6 +16,7 @@ void add_record(AgentRecord& total, const AgentRecord& part, bool first) {
   total.interface_variables += part.interface_variables;
   total.rows_solved += part.rows_solved;
   total.table_hits += part.table_hits;
+  total.sent += part.sent;
   const PhaseSeconds& more = part.seconds;
   PhaseSeconds& sum = total.seconds;
   sum = {first ? more.wait : std::max(0.0, sum.wait - more.busy()), sum.check + more.check, sum.local + more.local,

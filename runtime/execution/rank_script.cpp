@@ -156,8 +156,9 @@ class Script {
     rank_.saver.open(skeleton, exact, inputs.decoder, std::move(own));
     if (all_.leads()) {
       warn_of_idle_gpus(options_, skeleton, caller_.warn);
-      rank_.incumbents.open_ledger(Ledger(hosting.groups, skeleton.scale.limit),
-                                   [&saver = rank_.saver](std::string_view lines) { saver.write_trace(lines); });
+      rank_.incumbents.open_ledger(
+          Ledger(hosting.groups, skeleton.scale.limit),
+          [&saver = rank_.saver](const News& news, const Ledger& ledger) { saver.note(news, ledger); });
     }
     all_.broadcast(true);  // no news may reach rank 0 before its ledger is open
   }

@@ -13,6 +13,7 @@ namespace {
 /// It is followed by the other receivers, and then by the body.
 struct Envelope {
   double clock;
+  std::int64_t hops;
   AgentId from;
   AgentId to;
   std::int32_t more_receivers;
@@ -40,19 +41,22 @@ inline void Router::count_message(HostedAgent& sender, const Message& message) {
   const int party = skeleton.party_of.at(message.to);
   const bool internal = skeleton.party_of[message.from] == party;
   ++(internal ? hosting_.messages.internal : hosting_.messages.external);
-  hosting_.messages.bytes += static_cast<std::int64_t>(message.payload.bytes());
-  ++unreported_;
+  const Traffic traffic{1, static_cast<std::int64_t>(message.payload.bytes())};
+  hosting_.messages.bytes += traffic.bytes;
+  sender.sent += traffic;
+  unreported_ += traffic;
   const MessageType& type = message.payload.type();
   if (type.index >= by_type_.size()) by_type_.resize(type.index + 1);
   if (by_type_[type.index].second++ == 0) by_type_[type.index].first = type.name;
   if (counts_pairs_ && !internal) sender.count_sent(party, skeleton);
 }
 
-bool Router::route(HostedAgent& sender, std::vector<Message>& outbox, double clock) {
+bool Router::route(HostedAgent& sender, std::vector<Message>& outbox, double clock, std::int64_t hops) {
   bool slow = traces_;
   bool queued = false;  // a copy of this body is in the queue already
   for (auto message = outbox.begin(); message != outbox.end(); ++message) {
     message->clock = clock;
+    message->hops = hops;
     count_message(sender, *message);
     if (traces_) trace(*message);
     const int rank = hosting_.rank_of[message->to];
@@ -91,7 +95,8 @@ void Router::send_away(const Message& message) {
   for (const int rank : receiving_ranks_) {
     std::vector<AgentId>& receivers = receivers_[rank];
     hosting_.rank.batches.add(rank, payload.bytes() + receivers.size() * sizeof(AgentId), [&](wire::Writer& writer) {
-      Envelope envelope{message.clock, message.from, receivers[0], count(receivers) - 1, payload.type().index};
+      Envelope envelope{message.clock, message.hops,         message.from,
+                        receivers[0],  count(receivers) - 1, payload.type().index};
       wire::put(writer, Record::message);
       writer.raw(&envelope, sizeof(envelope));
       writer.raw(receivers.data() + 1, envelope.more_receivers * sizeof(AgentId));
@@ -158,9 +163,10 @@ void Router::receive_message(wire::Reader& reader) {
   std::vector<AgentId> more;
   while (count(more) < envelope.more_receivers) more.push_back(checked(wire::get<AgentId>(reader)));
   Payload payload = plan_.decode_message(reader, envelope.type, !more.empty());
-  if (more.empty()) return queue_.push({envelope.from, checked(envelope.to), std::move(payload), envelope.clock});
-  queue_.push({envelope.from, checked(envelope.to), payload.copy(), envelope.clock});
-  for (const AgentId to : more) queue_.push({envelope.from, to, payload.copy(), envelope.clock, true});
+  if (more.empty())
+    return queue_.push({envelope.from, checked(envelope.to), std::move(payload), envelope.clock, envelope.hops});
+  queue_.push({envelope.from, checked(envelope.to), payload.copy(), envelope.clock, envelope.hops});
+  for (const AgentId to : more) queue_.push({envelope.from, to, payload.copy(), envelope.clock, envelope.hops, true});
 }
 
 /// The ranks add up what each has been sent. If that has not grown since the last time, then all of it had arrived
@@ -179,8 +185,8 @@ bool Router::fetch_the_rest() {
 }
 
 void Router::report_counts() {
-  if (unreported_ == 0) return;
-  hosting_.rank.incumbents.write_news([&](News& news) { news.messages += std::exchange(unreported_, 0); });
+  if (unreported_.messages == 0) return;
+  hosting_.rank.incumbents.write_news([&](News& news) { news.traffic += std::exchange(unreported_, {}); });
   for (auto& [type, number] : by_type_) {
     if (number > 0) hosting_.messages.by_type[std::string(type)] += std::exchange(number, 0);
   }

@@ -17,7 +17,7 @@ class Router {
   bool congested() const { return backlog_.congested(); }
 
   /// Empties an agent's outbox. Returns whether anything was serialized or traced.
-  bool route(HostedAgent& sender, std::vector<Message>& outbox, double clock);
+  bool route(HostedAgent& sender, std::vector<Message>& outbox, double clock, std::int64_t hops);
   /// The runtime's own words to another rank, which keep their order among the messages.
   void send_note(int rank, const std::string& note);
   /// Call it for every message that leaves the queue, so that its sender's rank may send more.
@@ -63,7 +63,7 @@ class Router {
   std::vector<std::int64_t> sent_;
   std::vector<std::int64_t> received_;
   Cost total_sent_ = 0;  // by all ranks, when that was last added up
-  std::int64_t unreported_ = 0;
+  Traffic unreported_;
   std::vector<std::pair<std::string_view, std::int64_t>> by_type_;  // by index
 };
 

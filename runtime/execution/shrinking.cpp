@@ -50,12 +50,9 @@ std::vector<std::vector<std::pair<int, int>>> break_symmetry(Hosting& hosting) {
 /// Collective. Without hard constraints there is little to remove, and on a huge problem no proof to gain from it.
 bool is_worth_shrinking(Hosting& hosting, double variables) {
   if (variables <= thresholds.shrunk_variables) return true;
-  const auto is_hard = [](const CostTable& table) {
-    return std::ranges::find(table.costs, kForbidden) != table.costs.end();
-  };
   const bool hard = std::ranges::any_of(hosting.agents, [&](const HostedAgent& agent) {
-    return std::ranges::any_of(agent.part.subproblem.local, is_hard) ||
-           std::ranges::any_of(agent.part.subproblem.shared, is_hard);
+    return std::ranges::any_of(agent.part.subproblem.local, &CostTable::forbids_any) ||
+           std::ranges::any_of(agent.part.subproblem.shared, &CostTable::forbids_any);
   });
   Collectives& all = hosting.rank.collectives;
   return all.broadcast(all.sum({hard ? 1 : 0}))[0] > 0;

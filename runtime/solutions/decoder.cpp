@@ -23,7 +23,7 @@ Decoder::Decoder(std::vector<Entry> entries, Problem problem, std::unique_ptr<Re
   reformulated_ = std::move(reformulated);
 }
 
-std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& values, Cost cost) const {
+std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& values, std::optional<Cost> cost) const {
   std::vector<std::tuple<int, const Variable*, Value>> listed;
   for (std::size_t agent = 0; agent < entries_.size(); ++agent) {
     const Entry& entry = entries_[agent];
@@ -35,7 +35,7 @@ std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& value
     std::vector<Value> all;
     for (const auto& item : listed) all.push_back(std::get<2>(item));
     all = reformulated_->to_original(std::move(all));
-    if (problem_->price(all) != cost)
+    if (cost && problem_->price(all) != *cost)
       throw std::logic_error("internal error: a solution does not cost what its algorithm says; please report this");
     listed.clear();
     for (int v = 0; v < count(all); ++v) listed.emplace_back(v, &problem_->variables[v], all[v]);

@@ -23,7 +23,7 @@ class Decoder {
   Decoder(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated, bool interface_only);
 
   /// `values` is by agent. Where the whole problem is known, this checks that they cost `cost`.
-  std::vector<Assigned> name(const std::vector<std::vector<Value>>& values, Cost cost) const;
+  std::vector<Assigned> name(const std::vector<std::vector<Value>>& values, std::optional<Cost> cost) const;
   /// By agent; helpers may be left at kNoValue. Throws InputError if the result does not fit the problem.
   std::vector<std::vector<Value>> values_of(const SavedResult& result) const;
 

@@ -16,13 +16,20 @@ void Incumbents::send_news() {
   channel_.leads() ? record(std::move(news)) : channel_.tell_leader(Topic::news, news);
 }
 
+void Incumbents::send_solutions() {
+  std::unique_lock lock(news_mutex_);
+  if (news_.prices.empty() && news_.shares.empty()) return;
+  lock.unlock();
+  send_news();
+}
+
 void Incumbents::record(News news) {
   const std::lock_guard lock(ledger_mutex_);
   if (!ledger_) return;
   ledger_->record(news);
   rows_ += news.rows;
-  messages_ += news.messages;
-  if (!news.trace.empty()) write_trace_(news.trace);
+  messages_ += news.traffic.messages;
+  recorded_(news, *ledger_);
 }
 
 void Incumbents::agree(Collectives& collectives) {
@@ -31,10 +38,10 @@ void Incumbents::agree(Collectives& collectives) {
   kept_.apply(collectives.broadcast(decide()));
 }
 
-void Incumbents::open_ledger(Ledger ledger, std::function<void(std::string_view)> write_trace) {
+void Incumbents::open_ledger(Ledger ledger, Recorded recorded) {
   const std::lock_guard lock(ledger_mutex_);
   ledger_.emplace(std::move(ledger));
-  write_trace_ = std::move(write_trace);
+  recorded_ = std::move(recorded);
 }
 
 Decision Incumbents::decide() const {

@@ -19,11 +19,15 @@ class Incumbents {
     write(news_);
   }
   void send_news();
+  /// The same, if it tells of a solution.
+  void send_solutions();
   /// Collective. Brings all news to rank 0, and its decision to all ranks.
   void agree(Collectives& collectives);
 
   // The rest is for rank 0.
-  void open_ledger(Ledger ledger, std::function<void(std::string_view)> write_trace);
+  /// `recorded` is called under the ledger's lock.
+  using Recorded = std::function<void(const News& news, const Ledger& ledger)>;
+  void open_ledger(Ledger ledger, Recorded recorded);
   /// Calls `read` with the ledger, if it is open.
   template <class Read>
   void read_ledger(Read&& read) const {
@@ -45,7 +49,7 @@ class Incumbents {
   News news_;
   mutable std::mutex ledger_mutex_;
   std::optional<Ledger> ledger_;
-  std::function<void(std::string_view)> write_trace_;
+  Recorded recorded_;
   std::atomic<std::int64_t> rows_ = 0;
   std::atomic<std::int64_t> messages_ = 0;
 };

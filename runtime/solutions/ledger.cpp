@@ -23,10 +23,11 @@ void Ledger::record(News& news) {
 void Ledger::accept_if_complete(int group, SolutionKey key) {
   Account& account = accounts_[group];
   Candidate& candidate = account.candidates[key];
-  if (key > account.key && candidate.cost < account.cost && candidate.shares.size() == groups_.members[group].size()) {
+  const bool better = candidate.cost && (*candidate.cost < account.cost || account.cost >= kForbidden);
+  if (key > account.key && better && candidate.shares.size() == groups_.members[group].size()) {
     for (auto& [agent, values] : candidate.shares) values_[agent] = std::move(values);
     account.key = key;
-    account.cost = candidate.cost;
+    account.cost = *candidate.cost;
     ++version_;
   }
   account.candidates.erase(account.candidates.begin(), account.candidates.upper_bound(account.key));
@@ -48,6 +49,10 @@ std::vector<Cost> Ledger::bounds() const {
   std::vector<Cost> bounds;
   for (const Account& account : accounts_) bounds.push_back(account.bound);
   return bounds;
+}
+
+bool Ledger::has_values() const {
+  return std::ranges::none_of(accounts_, [](const Account& account) { return account.key == kNoSolution; });
 }
 
 std::optional<Cost> Ledger::cost() const {

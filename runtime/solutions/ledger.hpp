@@ -30,6 +30,9 @@ class Ledger {
   /// By agent.
   const std::vector<std::vector<Value>>& values() const { return values_; }
 
+  /// Whether every group has values, if only such as break constraints; see Caller::keeps_nearest.
+  bool has_values() const;
+
   std::optional<Cost> cost() const;
   /// Holds only if every solver was exact.
   Cost bound() const;
@@ -37,7 +40,7 @@ class Ledger {
 
  private:
   struct Candidate {
-    Cost cost = kForbidden;
+    std::optional<Cost> cost;
     std::map<AgentId, std::vector<Value>> shares;
   };
   struct Account {

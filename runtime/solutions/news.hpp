@@ -2,6 +2,7 @@
 #pragma once
 
 #include "agents/mailbox.hpp"
+#include "runtime/solutions/traffic.hpp"
 
 namespace mva::core {
 
@@ -28,11 +29,15 @@ struct News {
   std::vector<Price> bounds;  ///< no solution of the group costs less
   std::string trace;
   std::int64_t rows = 0;  ///< these two since the last news
-  std::int64_t messages = 0;
-  MVA_FIELDS(prices, shares, bounds, trace, rows, messages)
+  Traffic traffic;
+  double clock = 0;                       ///< the simulated time of the latest share or bound
+  std::pair<int, std::int64_t> cycles{};  ///< a stage, and how far it has come
+  MVA_FIELDS(prices, shares, bounds, trace, rows, traffic, clock, cycles)
 
+  void reach(std::pair<int, std::int64_t> stage_and_cycles) { cycles = std::max(cycles, stage_and_cycles); }
   bool empty() const {
-    return prices.empty() && shares.empty() && bounds.empty() && trace.empty() && rows + messages == 0;
+    return prices.empty() && shares.empty() && bounds.empty() && trace.empty() &&
+           rows + traffic.messages + cycles.second == 0;
   }
 };
 

@@ -39,8 +39,10 @@ void Pricer::prepare() {
     for (const AgentId member : hosting_.groups.members[group]) ranks.insert(hosting_.rank_of[member]);
     Tally& tally = tallies_.emplace_back();
     tally.ranks.assign(ranks.begin(), ranks.end());
-    tally.best_cost = order_.cutoffs[group];
+    const bool takes_any = order_.cutoffs[group] >= kForbidden && hosting_.rank.caller.keeps_nearest;
+    tally.best_total = takes_any ? Score{INT64_MAX, 0} : Score{0, order_.cutoffs[group]};
   }
+  if (!tallies_.empty()) hosting_.rank.saver.chronicle.begin_rounds(order_.number, hosting_.groups, order_.cutoffs);
 }
 
 /// The first agent of a shared function counts it.
@@ -84,13 +86,15 @@ void Pricer::propose(int agent, std::span<const Value> interface) {
     Score local;
     hosted.table(order_.table).score(interface, {&local, 1});
     Round& round = part.at(proposer.proposals);
-    round.local_change += local - std::exchange(proposer.local, local);
+    round.change.total += local - std::exchange(proposer.local, local);
     for (int v = 0; v < own.interface_count; ++v) {
       if (first || interface[v] != proposer.last[v]) round.own.push_back({own.public_ids[v], interface[v]});
     }
     proposer.last.assign(interface.begin(), interface.end());
   }
-  if (++part.at(proposer.proposals++).proposals == count(part.agents)) advance(hosted.group);
+  Round& round = part.at(proposer.proposals++);
+  round.change.add({{}, hosted.sent - std::exchange(proposer.sent, hosted.sent), hosted.clock, !round.own.empty()});
+  if (++round.proposals == count(part.agents)) advance(hosted.group);
 }
 
 void Pricer::advance(int group) {
@@ -120,7 +124,8 @@ void Pricer::price(Part& part, const Round& round) {
       }
     }
   }
-  part.sum += round.local_change;
+  part.sum.moved = false;
+  part.sum.add(round.change);
   for (const int agent : stale_) {
     Proposer& proposer = proposers_[agent];
     const std::vector<InterfaceId>& ids = hosting_.agents[agent].subproblem().public_ids;
@@ -131,7 +136,7 @@ void Pricer::price(Part& part, const Round& round) {
         at = at * function->sizes[i] + priced_values_[ids[function->scope[i]]];
       shared += Score::of(function->costs.at(at));
     }
-    part.sum += shared - std::exchange(proposer.shared, shared);
+    part.sum.total += shared - std::exchange(proposer.shared, shared);
     proposer.stale = false;
   }
   stale_.clear();
@@ -161,12 +166,13 @@ void Pricer::add_up(const Note& note) {
   const auto ahead = static_cast<std::size_t>(note.round - tally.summed);
   tally.sums.resize(std::max(tally.sums.size(), ahead + 1));
   ++tally.sums[ahead].first;
-  tally.sums[ahead].second += note.sum;
+  tally.sums[ahead].second.add(note.sum);
   for (; !tally.sums.empty() && tally.sums.front().first == count(tally.ranks); tally.sums.pop_front()) {
-    const Score total = tally.sums.front().second;
+    const Score total = tally.sums.front().second.total;
+    hosting_.rank.saver.chronicle.note_round(note.group, tally.summed, tally.sums.front().second);
     if (const auto& priced = hosting_.rank.caller.priced) priced(note.group, tally.summed, total);
-    if (total.exact() < tally.best_cost) {
-      tally.best_cost = total.cost;
+    if (total < tally.best_total) {
+      tally.best_total = total;
       tally.best = tally.summed;
     }
     if (tally.summed++ == tally.judged) unjudged_.push_back(note.group);
@@ -181,7 +187,7 @@ void Pricer::judge(bool now) {
     const Note verdict{Note::Kind::verdict, group, tally.judged = tally.summed, {}, {}, std::exchange(tally.best, -1)};
     if (verdict.best >= 0) {
       hosting_.rank.incumbents.write_news([&](News& news) {
-        news.prices.push_back({group, {order_.number, verdict.best}, tally.best_cost});
+        news.prices.push_back({group, {order_.number, verdict.best}, tally.best_total.exact()});
       });
     }
     for (const int rank : tally.ranks) post(rank, verdict);

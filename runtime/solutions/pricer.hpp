@@ -32,14 +32,15 @@ class Pricer {
     int group = 0;
     std::int64_t round = 0;  // of a verdict: the first that is still open
     std::vector<Binding> values = {};
-    Score sum = {};
+    RoundSum sum = {};
     std::int64_t best = -1;  // a round that beats all before it, if there is a new one
     MVA_FIELDS(kind, group, round, values, sum, best)
   };
   struct Proposer {
     std::int64_t proposals = 0;
     std::vector<Value> last;
-    Score local;   // of its last proposal
+    Traffic sent;  // these two at its last proposal
+    Score local;
     Score shared;  // in the last round that was priced
     std::vector<const CostTable*> counted;
     bool stale = false;
@@ -47,7 +48,7 @@ class Pricer {
   struct Round {
     int proposals = 0;
     int ranks_heard = 0;
-    Score local_change;
+    RoundSum change;           // but for the shared functions
     std::vector<Binding> own;  // these two: what changed
     std::vector<Binding> foreign;
   };
@@ -60,17 +61,17 @@ class Pricer {
     std::int64_t first = 0;  // of the log
     std::int64_t told = 0;
     std::int64_t priced = 0;
-    Score sum;
+    RoundSum sum;
 
     Round& at(std::int64_t round);
   };
   /// Rank 0's view of a group.
   struct Tally {
     std::vector<int> ranks;
-    std::deque<std::pair<int, Score>> sums;  // from round `summed` on: how many ranks have reported, and their total
+    std::deque<std::pair<int, RoundSum>> sums;  // from round `summed` on: how many ranks have reported, and their total
     std::int64_t summed = 0;
     std::int64_t judged = 0;
-    Cost best_cost = kForbidden;
+    Score best_total;
     std::int64_t best = -1;
   };
 

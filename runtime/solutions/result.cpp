@@ -80,6 +80,7 @@ std::string to_json(const Result& result) {
   "assignment": {},
   "algorithm": "{}", "reformulation": "{}", "seed": {}, "ranks": {}, "pooled": {},
   "reason": {},
+  "cycles": {},
   "seconds": {{"wall": {:.6f}, "solve": {:.6f}, "simulated": {:.6f}}},
   "messages": {{"external": {}, "internal": {}, "control": {}, "bytes": {}, "by_type": {{{}}}}},
   "agents": [{}]
@@ -89,7 +90,7 @@ std::string to_json(const Result& result) {
                      result.scale.maximise ? "max" : "min", show(result.standing.cost), show(result.standing.bound),
                      gap ? show_gap(*gap) : "null", result.standing.cost ? to_json(result.assignment) : "null",
                      result.algorithm, result.reformulation, result.seed, result.ranks, result.pooled,
-                     json_string(result.reason), result.standing.seconds, result.solve_seconds,
+                     json_string(result.reason), result.cycles, result.standing.seconds, result.solve_seconds,
                      result.simulated_seconds, messages.external, messages.internal, messages.control, messages.bytes,
                      join(types, ", "), join(agents, ","));
 }

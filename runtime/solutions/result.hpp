@@ -7,6 +7,7 @@
 #include "agents/agent.hpp"
 #include "algorithms/plan.hpp"
 #include "runtime/communication/stop_reason.hpp"
+#include "runtime/solutions/traffic.hpp"
 
 namespace mva::core {
 
@@ -32,10 +33,11 @@ struct AgentRecord {
   double rows_solved = 0;
   std::int64_t table_hits = 0;
   PhaseSeconds seconds;
+  Traffic sent;
   std::map<int, std::int64_t> sent_to;  ///< messages, by agent
   std::vector<int> neighbours;          ///< the agents that it shares a function with; rank 0 fills it in
   MVA_FIELDS(name, rank, host, device, local_solver, variables, interface_variables, rows_solved, table_hits, seconds,
-             sent_to)
+             sent, sent_to)
 };
 
 struct Assigned {
@@ -64,12 +66,14 @@ struct Result {
   StopReason stop_reason = StopReason::running;
   Standing standing;
   std::vector<Assigned> assignment;
+  std::vector<Assigned> nearest;  ///< see Caller::keeps_nearest
   std::string algorithm;
   std::string reason;   ///< why that algorithm ran
   bool pooled = false;  ///< agents of one rank were taken as one
   std::string reformulation;
   std::uint64_t seed = 0;
   int ranks = 1;
+  std::int64_t cycles = 0;
   double solve_seconds = 0;
   double simulated_seconds = 0;
   MessageCounts messages;

@@ -3,8 +3,6 @@
 
 #include <fmt/core.h>
 
-#include <cstring>
-
 #include "base/files.hpp"
 #include "base/text.hpp"
 
@@ -29,6 +27,14 @@ Standing standing_of(const Ledger& ledger, bool may_prove, double seconds) {
   return {seconds, ledger.cost(), bounded ? std::optional(ledger.bound()) : std::nullopt};
 }
 
+std::string line_of(const Moment& moment, const CostScale& scale) {
+  const auto show = [&](std::optional<Cost> cost) { return cost ? scale.show(*cost) : ""; };
+  const std::optional<Score>& current = moment.current;
+  return fmt::format("{},{:.6f},{:.6f},{},{},{},{},{},{}\n", moment.round, moment.wall, moment.simulated,
+                     current ? show(current->cost) : "", show(moment.best), show(moment.bound),
+                     current ? std::to_string(current->violations) : "", moment.traffic.messages, moment.traffic.bytes);
+}
+
 }  // namespace
 
 std::string private_result_path(const std::string& folder, AgentId agent) {
@@ -37,7 +43,7 @@ std::string private_result_path(const std::string& folder, AgentId agent) {
 
 Saver::Saver(const Seat& seat, const StopProtocol& stop, Incumbents& incumbents, const KeptValues& kept,
              const Caller& caller)
-    : seat_(seat), stop_(stop), incumbents_(incumbents), kept_(kept), caller_(caller) {
+    : chronicle(caller.started), seat_(seat), stop_(stop), incumbents_(incumbents), kept_(kept), caller_(caller) {
   configure({});
 }
 
@@ -63,11 +69,20 @@ void Saver::open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const
     make_folder(options_.private_output);
     for (const OwnAgent& agent : agents_) check_writable(private_result_path(options_.private_output, agent.id));
   }
-  if (decoder_ && !options_.trace.empty()) {
-    trace_.reset(std::fopen(options_.trace.c_str(), "we"));
-    if (!trace_) throw RunError(fmt::format("cannot write {}: {}", options_.trace, std::strerror(errno)));
-  }
+  if (decoder_) open_logs(skeleton.scale);
   open_ = true;
+}
+
+void Saver::open_logs(const CostScale& scale) {
+  if (!options_.trace.empty()) trace_.open(options_.trace);
+  if (!options_.history.empty()) history_.open(options_.history);
+  if (!history_ && !caller_.chronicle) return;
+  history_.write("round,wall,simulated,cost,best,bound,violations,messages,bytes\n");
+  const auto write = [this, scale](const Moment& moment) {
+    if (history_) history_.write(line_of(moment, scale));
+    if (caller_.chronicle) caller_.chronicle(moment, scale);
+  };
+  chronicle.open(write, scale.limit);
 }
 
 void Saver::set_choice(const Choice& choice) {
@@ -78,8 +93,9 @@ void Saver::set_choice(const Choice& choice) {
 }
 
 // Called under the ledger's lock, which is enough; taking ours too would invert their order.
-void Saver::write_trace(std::string_view lines) {
-  if (trace_) std::fwrite(lines.data(), 1, lines.size(), trace_.get());
+void Saver::note(const News& news, const Ledger& ledger) {
+  trace_.write(news.trace);
+  chronicle.note(news, [&] { return standing_of(ledger, may_prove_, 0); });
 }
 
 Result Saver::snapshot() const {
@@ -87,12 +103,19 @@ Result Saver::snapshot() const {
   Result result = outline_;
   result.standing.seconds = caller_.started.seconds();
   std::vector<std::vector<Value>> values;
+  bool has_values = false;
   incumbents_.read_ledger([&](const Ledger& ledger) {
     result.status = ledger.verdict(may_prove_);
     result.standing = standing_of(ledger, may_prove_, result.standing.seconds);
     values = ledger.values();
+    has_values = ledger.has_values();
   });
-  if (result.standing.cost) result.assignment = decoder_->name(values, *result.standing.cost);
+  result.cycles = chronicle.cycles();
+  if (result.standing.cost) {
+    result.assignment = decoder_->name(values, result.standing.cost);
+  } else if (has_values && caller_.keeps_nearest) {
+    result.nearest = decoder_->name(values, std::nullopt);
+  }
   if (decoder_) return result;
   const auto [decision, chosen] = kept_.chosen();
   for (auto agent = agents_.begin();
@@ -173,6 +196,7 @@ void Saver::attend(bool now) {
   if (history.size() > kLongestHistory)
     std::erase_if(history, [&, odd = false](const Standing& /*entry*/) mutable { return !(odd = !odd); });
   if (decoder_) report_progress(standing, standing.seconds);
+  history_.flush();
   if (standing.cost != told_cost_) announce();
   // Until they hear of it, the ranks hold their values of every solution.
   if (decoder_ && !stop_.failed()) incumbents_.spread_decision();
@@ -204,8 +228,10 @@ void Saver::close(Result& result) {
   } catch (const RunError& error) {
     result.unsaved = error.what();
   }
-  if (trace_ && (std::ferror(trace_.get()) != 0 || std::fflush(trace_.get()) != 0))
-    result.unsaved = fmt::format("cannot write {}: {}", options_.trace, std::strerror(errno));
+  chronicle.close(result);
+  for (LogFile* log : {&trace_, &history_}) {
+    if (std::string error = log->flush(); !error.empty()) result.unsaved = std::move(error);
+  }
   if (caller_.end_process) final_ = result;
 }
 

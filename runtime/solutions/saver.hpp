@@ -1,10 +1,10 @@
 // Gets solutions out of a run while it goes on: into files, and to the caller.
 #pragma once
 
-#include <cstdio>
-
+#include "base/log_file.hpp"
 #include "runtime/planning/stages.hpp"
 #include "runtime/run.hpp"
+#include "runtime/solutions/chronicle.hpp"
 #include "runtime/solutions/decoder.hpp"
 #include "runtime/solutions/incumbents.hpp"
 
@@ -29,7 +29,8 @@ class Saver {
             std::vector<OwnAgent> agents);
   void note_warm_start_read() { warm_start_read_ = true; }
   void set_choice(const Choice& choice);
-  void write_trace(std::string_view lines);
+  /// For the trace and the history.
+  void note(const News& news, const Ledger& ledger);
 
   /// Does what is due: saving is rate-limited. With `now`, saves whatever is new.
   void attend(bool now);
@@ -46,7 +47,10 @@ class Saver {
   /// Closes with the result as it stands, which has no metrics, unless it is closed already. Returns the final result.
   Result close_early();
 
+  Chronicle chronicle;
+
  private:
+  void open_logs(const CostScale& scale);
   void save(const Result& result);
   void save_private_values();
   void report_progress(const Standing& standing, double now);
@@ -65,7 +69,8 @@ class Saver {
   bool may_prove_ = false;
   std::shared_ptr<const Decoder> decoder_;
   std::vector<OwnAgent> agents_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> trace_{nullptr, std::fclose};
+  LogFile trace_;
+  LogFile history_;
 
   std::optional<Cost> told_cost_;
   std::optional<Cost> saved_cost_;

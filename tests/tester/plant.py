@@ -301,7 +301,7 @@ ERRORS = {
             "lookahead.last_position(table) - PLANTED);",
         ),
     ],
-    "algorithms/afb/interface_search.cpp": [
+    "algorithms/common/interface_search.cpp": [
         (
             "AFB: an unfinished estimate counts",
             "return std::min(best, search.open_bound());",

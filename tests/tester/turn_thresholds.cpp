@@ -103,6 +103,7 @@ constexpr Knob kKnobs[]{
     KNOB(search_dread, 1, 1e7),
     KNOB(slice_bytes, 1, 40),
     KNOB(window_rows, 1, 30),
+    KNOB(dives_per_choice, 1, 4),
     KNOB(joint_rows, 1, 80),
     KNOB(opened_work, 1, 1e6),
     KNOB(opened_entries, 0.5, 30),

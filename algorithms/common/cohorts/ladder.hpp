@@ -23,7 +23,6 @@ class Ladder {
   float temperature(double done) const;
   float coldest() const { return static_cast<float>(cold_); }
   moves::Leniency leniency(double tolerated, double pace) const;
-  const moves::Scale& scale() const { return scale_; }
 
  private:
   double rung(double place) const;

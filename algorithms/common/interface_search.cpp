@@ -1,4 +1,4 @@
-#include "algorithms/afb/interface_search.hpp"
+#include "algorithms/common/interface_search.hpp"
 
 #include <algorithm>
 #include <climits>
@@ -6,12 +6,19 @@
 #include "base/thresholds.hpp"
 #include "tables/combine.hpp"
 
-namespace mva::core::afb {
+namespace mva::core {
 namespace {
 
 PackedTable minimised(const PackedTable& table, int variable, Resources& resources) {
   return combine(
       std::array{table}, variable, [](int v) { return v; }, resources);
+}
+
+std::vector<int> positions_by_variable(const AgentSetup& setup, std::span<const int> positions) {
+  std::vector<int> position_of;
+  for (const InterfaceId id : setup.subproblem.public_ids)
+    position_of.push_back(positions[id.valid() ? setup.skeleton.owner(id) : setup.subproblem.agent]);
+  return position_of;
 }
 
 /// Variables that earlier agents constrain go first.
@@ -49,7 +56,10 @@ Payments::Payments(std::vector<Level> levels, int spare, Cost base) : levels_(st
   if (levels_.empty()) levels_.push_back({spare, 1});
 }
 
-Payments::Payments(const AgentSetup& setup, std::span<const int> position_of, int position)
+Payments::Payments(const AgentSetup& setup, std::span<const int> positions)
+    : Payments(setup, positions_by_variable(setup, positions), positions[setup.subproblem.agent]) {}
+
+Payments::Payments(const AgentSetup& setup, const std::vector<int>& position_of, int position)
     : Payments(by_pull(setup.subproblem, position_of, position), count(setup.subproblem.sizes), 0) {
   const Subproblem& own = setup.subproblem;
   for (const CostTable& function : own.shared) {
@@ -183,4 +193,4 @@ Cost InterfaceSearch::estimate(std::shared_ptr<const Payments> payments, std::ve
   return std::min(best, search.open_bound());
 }
 
-}  // namespace mva::core::afb
+}  // namespace mva::core

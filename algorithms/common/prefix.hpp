@@ -5,7 +5,7 @@
 #include "base/thresholds.hpp"
 #include "base/wire.hpp"
 
-namespace mva::core::afb {
+namespace mva::core {
 
 /// A list that grows as it passes down the line of agents, each of which keeps it as it was. Copies share all but a
 /// short tail, or a long line would take memory in the square of its length. On the wire it is a plain list.
@@ -62,4 +62,4 @@ class Prefix {
   std::vector<T> tail_;
 };
 
-}  // namespace mva::core::afb
+}  // namespace mva::core

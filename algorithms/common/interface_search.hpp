@@ -1,4 +1,4 @@
-// How an AFB agent branches on its interface variables, one at a time, under bounds.
+// How an agent of a search branches on its interface variables, one at a time, under bounds.
 //
 // A function is paid for as its variables get values: each pays for the rise of the function's least possible cost. The
 // payments are never negative and add up to the function's cost, so an agent that comes early in the line already feels
@@ -10,7 +10,7 @@
 
 #include "algorithms/plan.hpp"
 
-namespace mva::core::afb {
+namespace mva::core {
 
 /// One agent's payments. Variables are numbered as in its subproblem.
 class Payments {
@@ -30,8 +30,8 @@ class Payments {
 
   /// An agent without a variable to choose has one level, with the variable `spare` of one value.
   Payments(std::vector<Level> levels, int spare, Cost base);
-  /// `position_of` gives the place in the line of each variable's agent.
-  Payments(const AgentSetup& setup, std::span<const int> position_of, int position);
+  /// `positions` is by agent. Of the agents of a function, those with a lower one choose first.
+  Payments(const AgentSetup& setup, std::span<const int> positions);
   /// The same, with these bounds on the local cost.
   Payments with_local(const std::vector<PackedTable>& bounds, Resources& resources) const;
 
@@ -47,6 +47,7 @@ class Payments {
   Cost shared_total(std::span<const Value> values) const;
 
  private:
+  Payments(const AgentSetup& setup, const std::vector<int>& position_of, int position);
   /// Returns the table minimised over all of the agent's variables.
   PackedTable add_steps(PackedTable table, int needs, bool shared, Resources& resources);
 
@@ -92,4 +93,4 @@ class InterfaceSearch {
   Cost found_cost_ = 0;
 };
 
-}  // namespace mva::core::afb
+}  // namespace mva::core

@@ -1,0 +1,27 @@
+#include "algorithms/common/block.hpp"
+
+#include "base/thresholds.hpp"
+
+namespace mva::core {
+
+Block::Block(const Subproblem& own, std::span<const int> variables) : own_(&own) {
+  for (const int variable : variables) {
+    if (!variables_.empty() && static_cast<double>(combinations_) * own.sizes[variable] > thresholds.joint_rows) break;
+    variables_.push_back(variable);
+    combinations_ *= own.sizes[variable];
+  }
+  for (int function = 0; function < count(own.shared); ++function) {
+    const std::vector<int>& scope = own.shared[function].scope;
+    if (std::ranges::find_first_of(scope, variables_) != scope.end()) functions_.push_back(function);
+  }
+}
+
+Demand Block::ask(std::span<Value> values, std::vector<Value>& rows) const {
+  const std::size_t width = own_->interface_count;
+  rows.resize(combinations_ * width);
+  for (int row = 0; row < combinations_; ++row, step(values))
+    std::copy_n(values.begin(), width, rows.data() + row * width);
+  return {Demand::Kind::rows, rows, combinations_};
+}
+
+}  // namespace mva::core
