@@ -74,6 +74,10 @@ inline constexpr Parameter kEndTemperature{.key = "end_temperature",
                                            .fallback = 0.04,
                                            .help = "Last temperature of sampling"};
 
+inline bool is_for_rows(std::string_view key) {
+  return key == kStartTemperature.key || key == kEndTemperature.key;
+}
+
 // These throw InputError. The other options are read by them too.
 std::int64_t parse_whole(const std::string& text, std::int64_t least, std::int64_t most);
 /// The position among `choices`, whatever the case.

@@ -36,6 +36,17 @@ class Parser {
     }
   }
 
+  void add_design() {
+    add_value("--algorithms", [this](const std::string& text) { arguments_.algorithms = text; });
+    add_value("--seeds", [this](const std::string& text) {
+      try {
+        arguments_.seeds = parse_whole(text, 1, 1'000'000);
+      } catch (const InputError& error) {
+        throw InputError(std::string("--seeds: ") + error.what());
+      }
+    });
+  }
+
   Arguments parse(const std::vector<std::string>& words) {
     try {
       app_.parse(std::vector(words.rbegin(), words.rend()));
@@ -97,7 +108,9 @@ Arguments parse_arguments(int count, const char* const* given) {
   if (words == std::vector<std::string>{"help"}) return print(help_text(commands().front()));
   const Command& command = take_command(words);
   if (has("--help") || has("-h")) return print(help_text(command));
+  if (command.name == "pydcop") return {command.name, "", words, {}, "", {}};
   Parser parser(command);
+  if (command.name == "experiment") parser.add_design();
   if (command.name == "generate") {
     if (words.empty()) throw InputError(fmt::format("usage: {}; see 'mva-agent generate --help'", command.usage()));
     parser.add_parameters(generator_named(words[0]));

@@ -6,13 +6,15 @@
 namespace mva::core {
 
 struct Arguments {
-  /// solve, inspect, convert, split, verify, generate or devices; or print, when `text` is all that was asked for.
+  /// One of commands(); or print, when `text` is all that was asked for.
   std::string command = "solve";
   std::string text;
-  std::vector<std::string> files;
+  std::vector<std::string> files;  ///< for pydcop, all words
   std::vector<Setting> settings;
   std::string generator;
   Generator::Arguments parameters;
+  std::optional<std::string> algorithms = {};  ///< these two for an experiment
+  std::int64_t seeds = 10;
 };
 
 /// Throws InputError.

@@ -2,18 +2,25 @@
 #pragma once
 
 #include "cli/arguments.hpp"
-#include "runtime/communication/transport.hpp"
+#include "runtime/run.hpp"
 
 namespace mva::core {
 
 /// From here on SIGINT, SIGTERM and SIGUSR1 ask a run to stop.
 void catch_stop_signals();
+bool stop_signalled();
 
 /// Ends the process at once, with what `finish` returns or throws, as if a command had.
 using Leave = std::function<void(const std::function<int()>& finish)>;
 
-// These two are collective.
+/// Collective. Rank 0 shows the result, even if the run is stuck after its stop.
+int run_to_the_end(Transport& transport, Caller& caller, const Leave& leave,
+                   const std::function<void(const Result&)>& show);
+
+// These four are collective.
 int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave);
+int solve_as_pydcop(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave);
+int experiment(const Arguments& arguments, const Seat& seat);
 int list_devices(Transport& transport);
 
 int inspect(const Arguments& arguments, int ranks);

@@ -78,6 +78,16 @@ struct Opened {
 
 }  // namespace
 
+bool is_output(std::string_view key) {
+  return option_named(std::string(key)).kind == OptionSpec::Kind::path && key != "distribution" && key != "warm_start";
+}
+
+Options without_outputs(const Options& options) {
+  std::vector<Setting> settings = options.settings;
+  std::erase_if(settings, [](const Setting& setting) { return is_output(setting.key); });
+  return Options(std::move(settings));
+}
+
 Job make_job(const std::vector<std::string>& files, const std::vector<Setting>& flags, const Warn& warn) {
   Job job{{}, nullptr, files};
   std::vector<std::string> paths = files;

@@ -107,6 +107,7 @@ std::string summary_of(const Result& result, const Options& options) {
                             (options.algorithm == "auto" && !result.reason.empty() ? " (" + result.reason + ")" : ""));
   text += line("time", fmt::format("{:.3f} s on {}; {:.3f} s simulated", result.standing.seconds,
                                    plural(result.ranks, "rank"), result.simulated_seconds));
+  if (result.cycles > 0 && options.algorithm != "auto") text += line("cycles", std::to_string(result.cycles));
   const MessageCounts& messages = result.messages;
   text +=
       line("messages", fmt::format("{} between agents{}, {}", messages.external,

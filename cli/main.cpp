@@ -16,6 +16,8 @@ constexpr int kRunFailure = 3;
 int dispatch(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave) {
   const std::string& command = arguments.command;
   if (command == "solve") return solve(arguments, transport, started, leave);
+  if (command == "pydcop") return solve_as_pydcop(arguments, transport, started, leave);
+  if (command == "experiment") return experiment(arguments, transport.seat());
   for (const int number : {SIGINT, SIGTERM, SIGPIPE}) std::signal(number, SIG_DFL);  // there is no result to save
   if (command == "devices") return list_devices(transport);
   if (transport.seat().rank != 0) return 0;

@@ -4,18 +4,10 @@
 
 #include "base/text.hpp"
 #include "cli/console.hpp"
+#include "cli/pages/pages.hpp"
 
 namespace mva::core {
-namespace {
 
-constexpr std::string_view kPage =
-#include "report_page.inc"
-    ;
-constexpr std::string_view kMark = "/*DATA*/";
-
-}  // namespace
-
-// json_string escapes '<', so no name can end the script element; the page only ever uses names as text.
 std::string report_of(const Result& result) {
   const auto show = [&](std::optional<Cost> cost) { return cost ? json_string(result.scale.show(*cost)) : "null"; };
   std::vector<std::string> history;
@@ -39,7 +31,7 @@ std::string report_of(const Result& result) {
       json_string(result.problem), json_string(headline_of(result)), show(result.standing.cost),
       show(result.standing.bound), join(history, ", "), join(links, ", "), join(traffic, ", "), join(values, ", "),
       to_json(without_values));
-  return std::string(kPage).replace(kPage.find(kMark), kMark.size(), data);
+  return page_of(Page::report, data);
 }
 
 }  // namespace mva::core

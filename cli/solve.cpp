@@ -68,6 +68,25 @@ void catch_stop_signals() {
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
+bool stop_signalled() {
+  return signalled;
+}
+
+int run_to_the_end(Transport& transport, Caller& caller, const Leave& leave,
+                   const std::function<void(const Result&)>& show) {
+  const auto finish = [&](const Result& result) {
+    try {
+      if (transport.seat().rank == 0) show(result);
+    } catch (const RunError&) {
+      if (!result.transport_lost) throw;
+    }
+    if (result.transport_lost) throw LostPeer("a rank fell silent after the result was complete");
+    return 0;
+  };
+  caller.end_process = [&](const std::function<Result()>& outcome) { leave([&] { return finish(outcome()); }); };
+  return finish(run(transport, caller));
+}
+
 int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave) {
   // The flags hold while the configuration is being read, however long that takes.
   const Options flags(arguments.settings);
@@ -88,7 +107,7 @@ int solve(const Arguments& arguments, Transport& transport, const Stopwatch& sta
     quiet = options.quiet;
     return job;
   };
-  caller.cancelled = [] { return signalled.load(); };
+  caller.cancelled = stop_signalled;
   caller.warn = print_warning;
   caller.tell = [&](const std::string& text) {
     const std::lock_guard lock(mutex);
@@ -101,15 +120,10 @@ int solve(const Arguments& arguments, Transport& transport, const Stopwatch& sta
     print_note(describe(progress));
   };
 
-  const auto finish = [&](const Result& result) {
+  return run_to_the_end(transport, caller, leave, [&](const Result& result) {
     const std::lock_guard lock(mutex);
-    const std::string error = transport.seat().rank == 0 ? present(result, options) : "";
-    if (result.transport_lost) throw LostPeer("a rank fell silent after the result was complete");
-    if (!error.empty()) throw RunError(error);
-    return 0;
-  };
-  caller.end_process = [&](const std::function<Result()>& outcome) { leave([&] { return finish(outcome()); }); };
-  return finish(run(transport, caller));
+    if (const std::string error = present(result, options); !error.empty()) throw RunError(error);
+  });
 }
 
 int list_devices(Transport& transport) {
@@ -119,11 +133,9 @@ int list_devices(Transport& transport) {
                                  own ? "would use " + own->info().name : "no GPU: " + gpus.devices().why_none);
   for (const auto& device : gpus.devices().visible)
     text += fmt::format("  {}  {}\n", device->info().name, device->info().description);
-  Link link(transport);
-  ControlChannel channel(link);
-  StopProtocol stop(channel);
-  for (const std::string& lines : Collectives(link, channel, stop).gather(text)) print(lines);
-  for (Backoff backoff; !transport.try_close();) backoff.wait();
+  converse(transport, [&](Collectives& all) {
+    for (const std::string& lines : all.gather(text)) print(lines);
+  });
   return 0;
 }
 

@@ -68,10 +68,8 @@ int inspect(const Arguments& arguments, int ranks) {
   caller.job = [&] {
     Job job = make_job(arguments.files, arguments.settings, print_warning);
     json = job.options.json;
-    std::vector<Setting> settings = job.options.settings;
-    std::erase_if(settings, [](const Setting& s) {
-      return option_named(s.key).kind == OptionSpec::Kind::path && s.key != "distribution";
-    });
+    std::vector<Setting> settings = without_outputs(job.options).settings;
+    std::erase_if(settings, [](const Setting& setting) { return setting.key == "warm_start"; });
     if (ranks > 1) settings.push_back({"pool_agents", "off"});  // here all agents are on one rank
     job.options = Options(std::move(settings));
     if (job.problem && ranks > 1) {

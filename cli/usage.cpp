@@ -21,6 +21,14 @@ constexpr std::string_view kFiles =
 constexpr std::string_view kExitStatus =
     "0 when a run ends with any status; 1 when verify finds a fault; 2 for bad usage or input;\n3 for a failure at run "
     "time.\n";
+constexpr std::string_view kPydcop = R"(
+  mva-agent pydcop [-t SECONDS] [--output FILE] solve -a ALGORITHM [-p NAME:VALUE]... [-d DISTRIBUTION]
+      [-c value_change|cycle_change|period] [--period SECONDS] [--run_metrics CSV] [--end_metrics CSV]
+      [-i INFINITY] [--seed N] FILE...
+
+As in pyDCOP, each run draws its own seed, unless --seed is given. -v, --log, --mode, --delay and --uiport are
+accepted, and change nothing.
+)";
 
 std::string help_of(const OptionSpec& spec) {
   return spec.help + (spec.fallback.empty() ? "" : " (default: " + spec.fallback + ")");
@@ -51,6 +59,8 @@ const std::vector<Command>& commands() {
        {"distribution", "partition", "independent"}},
       {"verify", "PROBLEM... RESULT", "Re-price a result and list the constraints that it violates", 2, kAny, {}},
       {"generate", "KIND", "Write a seeded benchmark problem", 0, 0, {"seed", "output"}},
+      {"experiment", "FILE...", "Run problems x algorithms x seeds into a CSV and a page", 1, kAny, {"*"}},
+      {"pydcop", "... solve ...", "Take the arguments of pyDCOP's solve, and give its outputs", 0, kAny, {}},
       {"devices", "", "List the GPUs that each rank sees and would use", 0, 0, {}},
   };
   return all;
@@ -83,6 +93,16 @@ std::string help_text(const Command& command) {
         text += entry("--" + p.name + (p.whole ? " N" : " X"), fmt::format("{} (default: {})", p.help, p.fallback));
     }
     return text;
+  }
+  if (command.name == "pydcop") return text + std::string(kPydcop);
+  if (command.name == "experiment") {
+    return text + "It goes on where it was stopped.\n\nOptions:\n" +
+           entry("--algorithms LIST",
+                 "Such as a,b:KEY=VALUE:KEY=VALUE, where any option is a key (default: --algorithm)") +
+           entry("--seeds N", "Runs of each, with seeds from --seed on (default: 10)") +
+           entry("-o, --output FILE", "The CSV (default: experiment.csv)") +
+           entry("--report FILE", "The page (default: beside the CSV)") +
+           "\nThe other options of 'mva-agent --help' apply to every run, but for those that name an output.\n";
   }
   text += command.options.empty() ? "" : "\nOptions:\n";
   for (const OptionSpec& spec : option_specs()) {

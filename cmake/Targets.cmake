@@ -44,9 +44,11 @@ endif()
 
 # The program links the layers directly, which spares it a library to find and load.
 mva_layer(cli LEVEL 1 USES runtime generators PRIVATE CLI11::CLI11 EXCEPT cli/main.cpp cli/manual.cpp)
-file(READ cli/report.html page)
-file(CONFIGURE OUTPUT generated/report_page.inc CONTENT "R\"page(@page@)page\"" @ONLY)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS cli/report.html)
+foreach(name head report experiment)
+  file(READ cli/pages/${name}.html page)
+  file(CONFIGURE OUTPUT generated/${name}_page.inc CONTENT "R\"page(@page@)page\"" @ONLY)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS cli/pages/${name}.html)
+endforeach()
 target_include_directories(mva_cli PRIVATE ${PROJECT_BINARY_DIR}/generated)
 
 add_executable(mva-agent cli/main.cpp)

@@ -21,11 +21,6 @@ namespace fs = std::filesystem;
   throw RunError(fmt::format("cannot write {}: {}", path, std::strerror(error)));
 }
 
-bool is_special(const std::string& path) {
-  struct stat status {};
-  return ::stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode);
-}
-
 std::string resolved(const std::string& path) {
   std::error_code error;
   const fs::path full = fs::weakly_canonical(fs::absolute(path, error), error);
@@ -43,21 +38,22 @@ int open_draft(const std::string& draft) {
 
 /// Returns 0 or an errno. Closes the file.
 int fill(int file, std::string_view content, bool durable) {
-  int error = 0;
-  while (!content.empty() && error == 0) {
-    const ssize_t written = ::write(file, content.data(), content.size());
-    if (written >= 0) {
-      content.remove_prefix(static_cast<std::size_t>(written));
-    } else if (errno != EINTR) {
-      error = errno;
-    }
-  }
+  int error = write_all(file, content);
   if (error == 0 && durable && ::fsync(file) != 0 && errno != EINVAL) error = errno;
   if (::close(file) != 0 && error == 0) error = errno;
   return error;
 }
 
 }  // namespace
+
+int write_all(int file, std::string_view content) {
+  while (!content.empty()) {
+    const ssize_t written = ::write(file, content.data(), content.size());
+    if (written < 0 && errno != EINTR) return errno;
+    content.remove_prefix(std::max<ssize_t>(written, 0));
+  }
+  return 0;
+}
 
 void write_file(const std::string& path, std::string_view content) {
   if (is_special(path)) {
@@ -93,6 +89,11 @@ bool same_file(const std::string& a, const std::string& b) {
   if (is_special(a) && !is_folder(a)) return false;
   std::error_code ignored;
   return fs::equivalent(a, b, ignored) || resolved(a) == resolved(b);
+}
+
+bool is_special(const std::string& path) {
+  struct stat status {};
+  return ::stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode);
 }
 
 bool is_folder(const std::string& path) {

@@ -37,4 +37,13 @@ std::string Collectives::await(int from) {
   }
 }
 
+void converse(Transport& transport, const std::function<void(Collectives&)>& talk) {
+  Link link(transport);
+  ControlChannel channel(link);
+  StopProtocol stop(channel);
+  Collectives collectives(link, channel, stop);
+  talk(collectives);
+  for (Backoff backoff; !transport.try_close();) backoff.wait();
+}
+
 }  // namespace mva::core

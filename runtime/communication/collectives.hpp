@@ -71,4 +71,7 @@ class Collectives {
   const StopProtocol& stop_;
 };
 
+/// For a few collective calls outside a run. It closes the transport.
+void converse(Transport& transport, const std::function<void(Collectives&)>& talk);
+
 }  // namespace mva::core

@@ -181,6 +181,10 @@ bool Launch::by_launcher() {
   return is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMIX_RANK") || is_set("PMI_RANK");
 }
 
+std::unique_ptr<Transport> Launch::another_transport() {
+  return std::make_unique<MpiTransport>(MPI_COMM_WORLD);
+}
+
 Launch::Launch() {
   if (!by_launcher()) {
     transport_ = lone_transport();
@@ -189,7 +193,7 @@ Launch::Launch() {
   skip_network_probes();
   int level = 0;
   check(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &level));
-  transport_ = std::make_unique<MpiTransport>(MPI_COMM_WORLD);
+  transport_ = another_transport();
 }
 
 Launch::~Launch() {

@@ -17,6 +17,8 @@ class Launch {
   Launch& operator=(const Launch&) = delete;
 
   static bool by_launcher();
+  /// Collective, under a launcher. A transport serves one run.
+  static std::unique_ptr<Transport> another_transport();
   Transport& transport() { return *transport_; }
 
  private:

@@ -104,10 +104,9 @@ void warn_of_ignored_parameters(const Options& options, const Warn& warn) {
   });
   for (const auto& given : options.parameters.given) {
     const std::string& key = given.first;
-    const bool for_rows = key == kStartTemperature.key || key == kEndTemperature.key;
     const auto reads = [&](std::string_view name) {
       const AlgorithmKind& kind = algorithm_named(name);
-      return kind.takes(key) || (for_rows && (samples_rows || kind.accepts_inexact_rows));
+      return kind.takes(key) || (is_for_rows(key) && (samples_rows || kind.accepts_inexact_rows));
     };
     if (options.algorithm == "auto" ? std::any_of(kScheduled.begin(), kScheduled.end(), reads)
                                     : reads(options.algorithm))

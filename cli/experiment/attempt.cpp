@@ -1,0 +1,144 @@
+#include "cli/experiment/attempt.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <poll.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstring>
+#include <mutex>
+
+#include "base/files.hpp"
+#include "base/text.hpp"
+#include "cli/commands.hpp"
+#include "cli/configuration.hpp"
+#include "runtime/communication/mpi_transport.hpp"
+
+namespace mva::core {
+namespace {
+
+constexpr std::size_t kLongestCurve = 200;
+
+Attempt failed(Entry entry, std::string_view error) {
+  entry.status = Entry::kFailed;
+  entry.error = printable(error);
+  return {std::move(entry)};
+}
+
+class Runner {
+ public:
+  Runner(Entry entry, const std::string& file, const std::vector<Setting>& settings) : entry_(std::move(entry)) {
+    caller.cancelled = stop_signalled;
+    caller.warn = [this](const std::string& warning) {
+      const std::lock_guard lock(mutex_);
+      warnings_.push_back(warning);
+    };
+    caller.job = [&] {
+      Job job = make_job({file}, settings, caller.warn);
+      job.options = without_outputs(job.options);
+      return job;
+    };
+    caller.chronicle = [this](const Moment& moment, const CostScale& scale) {
+      const std::lock_guard lock(mutex_);
+      if (!moment.best || std::exchange(best_, moment.best) == moment.best) return;
+      if (curve_.size() == kLongestCurve)
+        std::erase_if(curve_, [odd = true](const std::string& /*point*/) mutable { return odd = !odd; });
+      curve_.push_back(fmt::format("[{},{:.6f},{}]", moment.round, moment.wall, scale.show(*moment.best)));
+    };
+  }
+
+  Attempt conclude(const std::function<Result()>& outcome) {
+    Attempt attempt{entry_};
+    try {
+      attempt = describe(outcome());
+    } catch (const LostPeer&) {
+      throw;
+    } catch (const std::bad_alloc&) {
+      attempt = failed(entry_, "out of memory");
+    } catch (const std::exception& error) {
+      attempt = failed(entry_, error.what());
+    }
+    const std::lock_guard lock(mutex_);
+    attempt.warnings = warnings_;
+    return attempt;
+  }
+
+  Caller caller;
+
+ private:
+  Attempt describe(const Result& result) {
+    if (result.transport_lost) throw LostPeer("a rank fell silent after a run");
+    const auto show = [&](std::optional<Cost> cost) { return cost ? result.scale.show(*cost) : ""; };
+    const std::lock_guard lock(mutex_);
+    Entry entry = entry_;
+    entry.status = name_of(result.status);
+    entry.stop_reason = name_of(result.stop_reason);
+    entry.objective = result.scale.maximise ? "max" : "min";
+    entry.cost = show(result.standing.cost);
+    entry.bound = show(result.standing.bound);
+    entry.cycles = std::to_string(result.cycles);
+    entry.wall = fmt::format("{:.6f}", std::max(result.standing.seconds, caller.started.seconds()));
+    if (!result.agents.empty()) {  // else there was no time to collect the metrics
+      entry.simulated = fmt::format("{:.6f}", result.simulated_seconds);
+      entry.messages = std::to_string(result.messages.external + result.messages.internal);
+      entry.bytes = std::to_string(result.messages.bytes);
+    }
+    entry.curve = "[" + join(curve_, ",") + "]";
+    return {std::move(entry), {}, result.stop_reason == StopReason::signal};
+  }
+
+  Entry entry_;
+  std::mutex mutex_;
+  std::vector<std::string> warnings_;
+  std::optional<Cost> best_;
+  std::vector<std::string> curve_;
+};
+
+[[noreturn]] void run_as_child(Runner& runner, int pipe) {
+  ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+  runner.caller.end_process = [&](const std::function<Result()>& outcome) {
+    ::_exit(write_all(pipe, wire::encode(runner.conclude(outcome))));
+  };
+  runner.caller.end_process([&] { return run(*lone_transport(), runner.caller); });
+  std::abort();
+}
+
+/// All that the child writes. It hears of a signal that only this process got.
+std::string read_from(int pipe, pid_t child) {
+  std::string bytes;
+  std::array<char, 4096> block{};
+  for (bool told = false;;) {
+    if (stop_signalled() && !std::exchange(told, true)) ::kill(child, SIGTERM);
+    pollfd waiting{pipe, POLLIN, 0};
+    if (::poll(&waiting, 1, 20) <= 0) continue;
+    const ssize_t size = ::read(pipe, block.data(), block.size());
+    if (size <= 0) return bytes;
+    bytes.append(block.data(), size);
+  }
+}
+
+}  // namespace
+
+Attempt attempt(const Entry& run, const std::string& file, const std::vector<Setting>& settings) {
+  Runner runner(run, file, settings);
+  if (Launch::by_launcher())
+    return runner.conclude([&] { return core::run(*Launch::another_transport(), runner.caller); });
+
+  std::array<int, 2> pipe{};
+  const pid_t child = ::pipe2(pipe.data(), O_CLOEXEC) == 0 ? ::fork() : -1;
+  if (child < 0) throw RunError(fmt::format("cannot start a run: {}", std::strerror(errno)));
+  if (child == 0) run_as_child(runner, pipe[1]);
+  ::close(pipe[1]);
+  const std::string bytes = read_from(pipe[0], child);
+  ::close(pipe[0]);
+  int status = 0;
+  ::waitpid(child, &status, 0);
+  if (status == 0) return wire::decode<Attempt>(bytes);
+  return failed(run,
+                WIFSIGNALED(status) ? fmt::format("it was ended by signal {}", WTERMSIG(status)) : "it gave no result");
+}
+
+}  // namespace mva::core
