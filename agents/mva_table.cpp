@@ -64,6 +64,15 @@ std::vector<Shape> MvaTable::shapes() const {
   return result;
 }
 
+double MvaTable::row_work() const {
+  double work = 0;
+  for (const auto& component : components_) {
+    const SolverChoice& choice = component->choice();
+    if (!choice.all_at_once && entry_count(choice.rows) > thresholds.joint_rows) work += choice.row_work;
+  }
+  return work;
+}
+
 double MvaTable::rows_solved() const {
   return std::accumulate(components_.begin(), components_.end(), 0.0,
                          [](double sum, const auto& c) { return sum + c->rows_solved(); });

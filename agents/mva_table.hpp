@@ -17,6 +17,8 @@ class MvaTable {
   const std::vector<std::unique_ptr<ComponentTable>>& components() const { return components_; }
   /// Of the tables that whole() gives.
   std::vector<Shape> shapes() const;
+  /// Nanoseconds for a new row, of the components that have too many rows for an agent to try them all.
+  double row_work() const;
   double rows_solved() const;
   std::int64_t hits() const;
 

@@ -45,6 +45,7 @@ struct AgentSetup {
   Cost floor = 0;  ///< no solution of the group costs less
   /// For an algorithm in cohorts. The subproblem is then the speaker's, and `earlier` has all members' values.
   Cohort* cohort = nullptr;
+  double row_work = 0;  ///< see MvaTable
 
   /// For an algorithm that takes kIterations: how many to run, or 0 for until the time is up.
   std::int64_t iterations() const {

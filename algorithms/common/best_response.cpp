@@ -5,12 +5,12 @@
 
 namespace mva::core {
 
-BestResponse::BestResponse(const Subproblem& own, Random* ties, Weigh weigh)
-    : own_(own), ties_(ties), weigh_(std::move(weigh)) {
-  std::vector<int> variables(own.interface_count);
+BestResponse::BestResponse(const AgentSetup& setup, Random* ties, Weigh weigh)
+    : own_(setup.subproblem), ties_(ties), weigh_(std::move(weigh)) {
+  std::vector<int> variables(own_.interface_count);
   std::iota(variables.begin(), variables.end(), 0);
   for (std::span<const int> left = variables; !left.empty();)
-    left = left.subspan(blocks_.emplace_back(own, left).variables().size());
+    left = left.subspan(blocks_.emplace_back(setup, left).variables().size());
 }
 
 Demand BestResponse::find(std::span<const Value> values, const Supply& supply) {

@@ -15,7 +15,7 @@ class BestResponse {
   /// What a cost counts for. The function after the last shared one is the MVA table.
   using Weigh = std::function<Score(int function, Score cost, std::span<const Value> values)>;
   /// Of equally good changes it draws one by `ties`, or without that takes the first.
-  explicit BestResponse(const Subproblem& own, Random* ties = nullptr, Weigh weigh = nullptr);
+  explicit BestResponse(const AgentSetup& setup, Random* ties = nullptr, Weigh weigh = nullptr);
 
   /// `values` is by variable of the subproblem. Returns the rows that it must be called with next, or `wait` when done.
   Demand find(std::span<const Value> values, const Supply& supply);

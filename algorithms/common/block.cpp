@@ -4,9 +4,11 @@
 
 namespace mva::core {
 
-Block::Block(const Subproblem& own, std::span<const int> variables) : own_(&own) {
+Block::Block(const AgentSetup& setup, std::span<const int> variables) : own_(&setup.subproblem) {
+  const Subproblem& own = setup.subproblem;
+  const double most = std::min(thresholds.joint_rows, thresholds.quick_table_work / std::max(setup.row_work, 1e-9));
   for (const int variable : variables) {
-    if (!variables_.empty() && static_cast<double>(combinations_) * own.sizes[variable] > thresholds.joint_rows) break;
+    if (!variables_.empty() && static_cast<double>(combinations_) * own.sizes[variable] > most) break;
     variables_.push_back(variable);
     combinations_ *= own.sizes[variable];
   }

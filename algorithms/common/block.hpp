@@ -8,8 +8,9 @@ namespace mva::core {
 /// Values are by variable of the subproblem.
 class Block {
  public:
-  /// Takes variables from the front of `variables`, up to thresholds.joint_rows combinations but at least one.
-  Block(const Subproblem& own, std::span<const int> variables);
+  /// Takes variables from the front of `variables`, at least one, up to thresholds.joint_rows combinations. It takes
+  /// fewer if new rows are slow to solve.
+  Block(const AgentSetup& setup, std::span<const int> variables);
 
   const std::vector<int>& variables() const { return variables_; }
   /// The shared functions that read any of them.

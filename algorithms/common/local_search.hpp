@@ -26,6 +26,9 @@ class Search : public Rounds<Self, First, Later...> {
  public:
   void begin_round() {
     if (this->round() == 0) this->mailbox_.propose(values_);
+    if constexpr (std::is_same_v<First, Values>) {
+      if (own_.interface_count == 1) return this->send_to_all(this->neighbours_.agents(), values_for(0));
+    }
     for (int n = 0; n < count(this->neighbours_.agents()); ++n)
       this->send(this->neighbours_.agents()[n], static_cast<Self&>(*this).values_for(n));
   }

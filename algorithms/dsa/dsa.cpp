@@ -44,7 +44,7 @@ class DsaAgent : public local::Search<DsaAgent, Values> {
       : Search(setup),
         variant_(setup.parameters.choice<Variant>(kVariant)),
         probability_(probability_for(setup)),
-        response_(own_, &random_) {
+        response_(setup, &random_) {
     for (const CostTable& function : own_.shared) least_.push_back(function.least());
   }
 

@@ -18,7 +18,7 @@ class GdbaAgent : public local::Search<GdbaAgent, Values, Gain> {
   explicit GdbaAgent(const AgentSetup& setup)
       : Search(setup),
         weights_(setup),
-        response_(own_, &random_, [this](int function, Score cost, std::span<const Value> values) {
+        response_(setup, &random_, [this](int function, Score cost, std::span<const Value> values) {
           return weights_.weigh(function, cost, values);
         }) {}
 

@@ -1,8 +1,6 @@
 // GDBA's modifiers: what an agent has added to the costs of its functions, for itself alone.
 #pragma once
 
-#include <unordered_map>
-
 #include "algorithms/common/best_response.hpp"
 
 namespace mva::core::gdba {
@@ -42,10 +40,12 @@ class Weights {
     Cost offset;
     Score least;
     Score greatest;
-    std::unordered_map<std::uint64_t, std::int64_t> raised = {};  // by a hash of those values
-
-    std::uint64_t key(std::span<const Value> values) const;
+    std::size_t slots;
+    std::vector<std::int32_t> raised = {};  // empty until one is
   };
+
+  std::size_t slot(const Function& function, std::span<const Value> values) const;
+  void raise_if_violated(Function& function, Score cost, std::span<const Value> values);
 
   bool is_violated(const Function& function, Score cost) const;
 

@@ -71,7 +71,7 @@ class MaxSumAgent : public Rounds<MaxSumAgent, Q, R> {
     const Subproblem& own = setup_.subproblem;
     CostTable table{std::vector<int>(own.local.empty() ? 0 : own.interface_count), {}, {}};
     std::iota(table.scope.begin(), table.scope.end(), 0);
-    const Block block(own, table.scope);
+    const Block block(setup_, table.scope);
     const bool small = block.variables() == table.scope;
     if (supply == nullptr && !table.scope.empty()) {
       std::vector<Value> values(own.interface_count);

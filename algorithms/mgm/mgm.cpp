@@ -23,7 +23,7 @@ constexpr Parameter kBreakMode{.key = "break_mode",
 class MgmAgent : public local::Search<MgmAgent, Values, Gain> {
  public:
   explicit MgmAgent(const AgentSetup& setup)
-      : Search(setup), break_mode_(setup.parameters.choice<BreakMode>(kBreakMode)), response_(own_) {}
+      : Search(setup), break_mode_(setup.parameters.choice<BreakMode>(kBreakMode)), response_(setup) {}
 
   using Search::hear;
 

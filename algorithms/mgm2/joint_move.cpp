@@ -7,12 +7,12 @@ namespace {
 
 constexpr Score kNoGain{INT64_MIN, 0};
 
-Block draw_block(const Subproblem& own, const std::vector<int>& read, Random& random) {
-  std::vector<int> variables(own.interface_count);
+Block draw_block(const AgentSetup& setup, const std::vector<int>& read, Random& random) {
+  std::vector<int> variables(setup.subproblem.interface_count);
   std::iota(variables.begin(), variables.end(), 0);
   random.shuffle(variables);
   std::stable_partition(variables.begin(), variables.end(), [&](int v) { return std::ranges::binary_search(read, v); });
-  return {own, variables};
+  return {setup, variables};
 }
 
 }  // namespace
@@ -21,7 +21,7 @@ JointMove::JointMove(const AgentSetup& setup, const Neighbourhood& neighbours, A
     : own_(setup.subproblem),
       neighbours_(neighbours),
       stop_(setup.resources.stop),
-      block_(draw_block(own_, neighbours.read_by(neighbours.index_of(partner)), random)) {
+      block_(draw_block(setup, neighbours.read_by(neighbours.index_of(partner)), random)) {
   std::ranges::copy_if(block_.variables(), std::back_inserter(shown_), [&](int v) {
     return std::ranges::binary_search(neighbours.read_by(neighbours.index_of(partner)), v);
   });

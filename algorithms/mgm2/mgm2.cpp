@@ -54,7 +54,7 @@ class Mgm2Agent : public local::Search<Mgm2Agent, Values, Offer, Reply, Gain, Co
         setup_(setup),
         threshold_(setup.parameters[kThreshold]),
         favor_(setup.parameters.choice<Favor>(kFavor)),
-        alone_(own_),
+        alone_(setup),
         offers_(neighbours_.agents().size()) {}
 
   void begin_round() {

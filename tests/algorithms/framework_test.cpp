@@ -240,7 +240,7 @@ TEST(AlgorithmsParameters, AreReadByTheirDeclarations) {
   EXPECT_EQ(kVariant.show(kVariant.parse(" c")), "C");
   for (const char* wrong : {"1.5", "-1", "nan", "half"})
     EXPECT_THAT(error_of([&] { kShare.parse(wrong); }), HasSubstr("not a number from 0 to 1"));
-  EXPECT_THAT(error_of([&] { kVariant.parse("none"); }), HasSubstr("known: A, B, C"));
+  EXPECT_THAT(error_of([&] { kVariant.parse("none"); }), HasSubstr("not A, B or C"));
   EXPECT_THROW(kStartTemperature.parse("0"), InputError);
 
   std::map<std::string_view, const Parameter*> first;

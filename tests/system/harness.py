@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import tempfile
 import time
@@ -95,3 +96,18 @@ class Case(unittest.TestCase):
     def generate(self, recipe, name="problem.xml"):
         self.mva("generate", *recipe.split(), "--output", name)
         return self.folder / name
+
+    def render(self, search=""):
+        """The page as Chromium has drawn it, without its scripts. Chromium can resolve no host."""
+        flags = [
+            "--headless",
+            "--no-sandbox",
+            "--disable-gpu",
+            "--disable-background-networking",
+            "--host-resolver-rules=MAP * ~NOTFOUND",
+        ]
+        address = f"{(self.folder / 'run.html').as_uri()}#{search}"
+        run = self.finish(
+            self.start(["chromium", *flags, f"--user-data-dir={self.folder}/profile", "--dump-dom", address])
+        )
+        return re.sub(r"(?s)<script.*?</script>", "", run.stdout)

@@ -5,21 +5,6 @@ from harness import RADAR, Case
 
 
 class Report(Case):
-    def render(self, search=""):
-        """The page as Chromium has drawn it, without its scripts. Chromium can resolve no host."""
-        flags = [
-            "--headless",
-            "--no-sandbox",
-            "--disable-gpu",
-            "--disable-background-networking",
-            "--host-resolver-rules=MAP * ~NOTFOUND",
-        ]
-        address = f"{(self.folder / 'run.html').as_uri()}#{search}"
-        run = self.finish(
-            self.start(["chromium", *flags, f"--user-data-dir={self.folder}/profile", "--dump-dom", address])
-        )
-        return re.sub(r"(?s)<script.*?</script>", "", run.stdout)
-
     def test_shows_the_answer_and_searches_the_assignment(self):
         result = self.solve(RADAR, "--report", "run.html")
         self.assertNotRegex((self.folder / "run.html").read_text(), r"https?:|src=|href=")

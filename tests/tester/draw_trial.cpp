@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "algorithms/plan.hpp"
+#include "base/text.hpp"
 #include "local_solvers/choice.hpp"
 #include "support/dice.hpp"
 #include "tester/trial.hpp"
@@ -12,9 +13,9 @@ namespace {
 using Emphasis = Specimen::Emphasis;
 
 std::string draw_algorithm(Dice& dice) {
-  std::vector<std::string> names{"auto", "auto", "auto"};
+  std::vector<std::string> names{"auto", "auto", "auto", "auto"};
   for (const AlgorithmKind* kind : algorithm_kinds())
-    names.insert(names.end(), kind->only_bounds ? 0 : kind->proves ? 4 : 1, std::string(kind->name));
+    names.insert(names.end(), kind->only_bounds ? 0 : kind->proves ? 3 : 1, std::string(kind->name));
   return names[dice.below(count(names))];
 }
 
@@ -29,6 +30,17 @@ std::string draw_local_solver(Dice& dice) {
 
 std::string whole(double number) {
   return fmt::format("{:.0f}", number);
+}
+
+/// The choices and shares that the algorithm declares.
+void draw_parameters(Dice& dice, Choices& options) {
+  if (options["algorithm"] == "auto") return;
+  for (const Parameter& parameter : algorithm_named(options["algorithm"]).parameters) {
+    if (parameter.kind == Parameter::Kind::choice)
+      options[std::string(parameter.key)] = parameter.show(dice.below(count(split(parameter.choices, '|'))));
+    if (parameter.kind == Parameter::Kind::real && dice.chance(0.5))
+      options[std::string(parameter.key)] = parameter.show(dice.one_of({parameter.least, parameter.most, 0.3}));
+  }
 }
 
 Choices draw_options(Dice& dice, int agents) {
@@ -62,10 +74,10 @@ void emphasise(Emphasis emphasis, Dice& dice, Trial& trial) {
   if (dice.chance(0.7)) thresholds["values_compared"] = "0";  // dominance would leave little to search
   if (emphasis == Emphasis::agents) {
     options["start_temperature"] = dice.one_of({"0.6", "3"});
-    if (dice.chance(0.2)) options["algorithm"] = dice.one_of({"dgibbs", "dgibbs", "mgm"});
+    if (dice.chance(0.2)) options["algorithm"] = dice.one_of({"dgibbs", "dgibbs", "mgm", "mgm2", "adopt", "adopt"});
     return;
   }
-  options["algorithm"] = dice.one_of({"auto", "dpop", "afb", "afb", "batchbb"});
+  options["algorithm"] = dice.one_of({"auto", "dpop", "afb", "afb", "batchbb", "syncbb", "adopt"});
   thresholds["all_rows_work"] = "0";
   thresholds["guess_sweeps"] = "1";  // a guess that is already optimal hides a search that goes wrong
   if (emphasis == Emphasis::pairs) {
@@ -138,6 +150,7 @@ Trial Trial::draw(std::uint64_t seed) {
   emphasise(emphasis, dice, trial);
   if (searches) emphasise_search(dice, trial);
   if (!searches && dice.chance(0.1)) emphasise_cohorts(dice, trial);
+  draw_parameters(dice, trial.options);
   conditions["format"] =
       ownerless ? dice.one_of({"xcsp", "yaml", "wcsp", "wcsp"}) : dice.one_of({"xcsp", "xcsp", "yaml"});
   if (ownerless) conditions["partition"] = whole(searches ? 0 : dice.between(0, 4));

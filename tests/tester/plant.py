@@ -316,6 +316,26 @@ ERRORS = {
         ),
         ("AFB: the bound forgets the CPA under way", "passed_on_ ? add(", "passed_on_ && !PLANTED ? add("),
     ],
+    "algorithms/syncbb/syncbb.cpp": [
+        ("SyncBB: gives up too soon", "best_ - cpa_.cost;", "best_ - cpa_.cost - PLANTED;"),
+    ],
+    "algorithms/adopt/adopt.cpp": [
+        ("BnB-ADOPT: bounds outlive their context", "child.bounds.clear();", "if (!PLANTED) child.bounds.clear();"),
+        (
+            "BnB-ADOPT: takes a COST of another context",
+            "above->value != theirs.value",
+            "!PLANTED && above->value != theirs.value",
+        ),
+        ("BnB-ADOPT: a COST is not repeated", "reported_.reset();", "if (!PLANTED) reported_.reset();"),
+    ],
+    "algorithms/adopt/candidates.cpp": [
+        ("BnB-ADOPT: drops below the upper bound", "offer.first >= upper;", "offer.first + PLANTED >= upper;"),
+        (
+            "BnB-ADOPT: the bound forgets what is folded",
+            "least_priced(), partial_.empty() ?",
+            "least_priced(), PLANTED || partial_.empty() ?",
+        ),
+    ],
     "algorithms/dpop/layout.cpp": [
         ("DPOP: a pass does not reach a subtree", ".varies |= role.varies;", ".varies |= role.varies && !PLANTED;"),
     ],
