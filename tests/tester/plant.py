@@ -394,6 +394,9 @@ def build(work, texts):
     listed = subprocess.check_output(["git", "ls-files", "-co", "--exclude-standard"], cwd=SOURCE, text=True)
     contents = {file: (SOURCE / file).read_bytes() for file in listed.splitlines() if (SOURCE / file).exists()}
     contents |= {file: text.encode() for file, text in {**texts, "planted.hpp": SWITCH}.items()}
+    for copy in (work / "source").rglob("*.[ch]pp"):
+        if str(copy.relative_to(work / "source")) not in contents:
+            copy.unlink()
     for file, content in contents.items():
         copy = work / "source" / file
         copy.parent.mkdir(parents=True, exist_ok=True)
