@@ -18,6 +18,7 @@ struct Cohort {
     const Subproblem* subproblem;
     MvaTable* table;
     std::uint64_t key;  ///< from its name
+    const SumShare* sums = nullptr;
   };
 
   /// In the order of agents_in_turn(). The first is the speaker.

@@ -80,8 +80,8 @@ struct AlgorithmKind {
   std::span<const Parameter> parameters;
   std::unique_ptr<Plan> (*plan)(const PlanInput&);
   std::unique_ptr<Plan> (*decode_plan)(std::string_view);
-  bool in_cohorts = false;   ///< see agents/cohort.hpp; it must accept inexact rows
-  bool only_bounds = false;  ///< it finds no solution, so a user cannot choose it
+  bool in_cohorts = false;  ///< see agents/cohort.hpp; it must accept inexact rows
+  bool internal = false;    ///< only a schedule can choose it
 
   bool takes(std::string_view key) const;
 };

@@ -18,6 +18,16 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
     std::vector<double> costs;
   };
 
+  struct Sum {
+    core::Total total;
+    std::vector<double> costs;  // by class
+    std::int64_t least = 0;     // what the amount 0 stands for
+    std::int64_t step = 1;      // and each further one
+    core::Cost most = 0;        // amount
+  };
+
+  /// Without classes and costs.
+  Sum sum_of(const std::vector<Term>& terms) const;
   /// The variables of a scope, and how many tuples they have.
   std::pair<std::vector<int>, std::size_t> resolve(const std::vector<std::string>& scope) const;
   core::Problem build(const core::Warn& warn, const core::Stop& stop) const;
@@ -26,6 +36,7 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
   std::vector<Declared> variables;
   std::map<std::string, int> numbers;
   std::vector<Table> tables;
+  std::vector<Sum> sums;
 
   std::string path;
   std::optional<core::Problem> loaded;

@@ -86,15 +86,18 @@ core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& sto
   for (const Declared& variable : variables)
     builder.add_variable(
         {variable.name, variable.domain, variable.owner.empty() ? core::AgentId() : builder.agent(variable.owner)}, {});
-  for (std::size_t index = 0; index < tables.size(); ++index) {
-    builder.add_function(fmt::format("function {}", index), tables[index].scope, {},
-                         [&stop, &costs = tables[index].costs](std::span<core::Amount> entries) {
+  int added = 0;
+  const auto add = [&](std::vector<int> scope, const std::vector<double>& costs) {
+    builder.add_function(fmt::format("function {}", added++), std::move(scope), {},
+                         [&stop, &costs](std::span<core::Amount> entries) {
                            std::transform(costs.begin(), costs.end(), entries.begin(), [&](double cost) {
                              stop.check();
                              return cost == kForbiddenCost ? core::Amount::forbidden() : core::Amount::of(cost);
                            });
                          });
-  }
+  };
+  for (const Table& table : tables) add(table.scope, table.costs);
+  for (const Sum& sum : sums) add({builder.add_total(sum.total, {})}, sum.costs);
   return builder.finish();
 }
 

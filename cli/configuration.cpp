@@ -98,6 +98,7 @@ Job make_job(const std::vector<std::string>& files, const std::vector<Setting>& 
       format_by_extension(files[0]).value_or(Format::pydcop) == Format::pydcop)
     opened->emplace(files[0], warn);
   if (*opened && (*opened)->document && is_configuration((*opened)->document->root())) {
+    (*opened)->document->refuse_repeats();
     paths = read_configuration((*opened)->document->root(), algorithm_in(flags), settings);
     job.inputs.insert(job.inputs.end(), paths.begin(), paths.end());
     opened->reset();

@@ -118,6 +118,10 @@ std::string summary_of(const Result& result, const Options& options) {
 
 std::string inspection_of(const Result& result) {
   std::string text = problem_line(result);
+  if (result.sums != SumForm::none)
+    text += line("sums", result.sums == SumForm::helpers
+                             ? "annealing keeps their totals; other algorithms get helper variables"
+                             : "annealing keeps their totals");
   if (result.forecast) text += line(result.forecast->first, result.forecast->second);
   text += line("would run", fmt::format("{} ({})", result.algorithm, result.reason));
   std::size_t width = 5;

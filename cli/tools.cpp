@@ -5,12 +5,14 @@
 
 #include "base/files.hpp"
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
 #include "cli/commands.hpp"
 #include "cli/configuration.hpp"
 #include "cli/console.hpp"
 #include "formats/problem_file.hpp"
 #include "formats/split_folder.hpp"
 #include "formats/writers.hpp"
+#include "model/sums/lowering.hpp"
 #include "runtime/communication/launcher.hpp"
 #include "runtime/execution/inputs.hpp"
 #include "runtime/planning/pooling.hpp"
@@ -42,18 +44,18 @@ struct Loaded {
 };
 
 std::vector<std::string> violations(const Problem& problem, const std::vector<Value>& values) {
+  const std::vector<Value> all = problem.sums.extend(values);
   std::vector<std::string> lines;
-  for (const Function& function : problem.functions) {
-    if (function.table.at(values) < kForbidden) continue;
-    std::vector<std::string> pairs;
-    bool helped = false;
-    for (const int v : function.table.scope) {
-      const Variable& variable = problem.variables[v];
-      helped = helped || variable.is_helper();
-      pairs.push_back(variable.name + "=" + (*variable.domain)[values[v]].text);
+  for (const auto* functions : {&problem.functions, &problem.sums.functions}) {
+    for (const Function& function : *functions) {
+      if (function.table.at(all) < kForbidden) continue;
+      std::vector<std::string> pairs;
+      for (const int v : functions == &problem.functions ? function.table.scope : std::vector<int>())
+        pairs.push_back(problem.variables[v].name + "=" + (*problem.variables[v].domain)[values[v]].text);
+      const std::string line =
+          printable("violated: " + function.name + (pairs.empty() ? "" : " (" + join(pairs, ", ") + ")"));
+      if (lines.empty() || lines.back() != line) lines.push_back(line);
     }
-    const std::string line = printable("violated: " + function.name + (helped ? "" : " (" + join(pairs, ", ") + ")"));
-    if (lines.empty() || lines.back() != line) lines.push_back(line);
   }
   return lines;
 }
@@ -106,6 +108,7 @@ int split_problem(const Arguments& arguments, int ranks) {
     input.refuse_to_overwrite(part_path(input.last, AgentId(agent)));
     text += fmt::format("{}  private to {}\n", part_path(input.last, AgentId(agent)), printable(agents[agent]));
   }
+  lower_sums(input.problem, thresholds.lowered_entries, Stop());  // if they are too large, only annealing will do
   write_split(decompose(input.problem), input.last);
   print(text);
   return 0;

@@ -4,8 +4,27 @@
 #include "formats/readers.hpp"
 #include "formats/writers.hpp"
 #include "formats/yaml.hpp"
+#include "model/sums/lowering.hpp"
 
 namespace mva::core {
+namespace {
+
+void refuse_other_formats(const Source& source) {
+  const std::string extension = extension_of(source.name);
+  const std::string_view start = trim(source.text).substr(0, 1000);
+  const bool cfn = start.starts_with('{') && start.find("mustbe") != std::string_view::npos;
+  // A WCSP may have such a name, but then the line goes on.
+  const std::string_view first_line = trim(start.substr(0, start.find('\n')));
+  const bool uai = first_line == "MARKOV" || first_line == "BAYES";
+  const char* name = extension == "cfn" || cfn                                                 ? "CFN"
+                     : extension == "uai" || extension == "lg" || (uai && extension != "wcsp") ? "UAI"
+                                                                                               : nullptr;
+  if (name != nullptr)
+    source.at(1).fail(std::string("this is the ") + name +
+                      " format, which is not supported; toulbar2 -z can write it as WCSP");
+}
+
+}  // namespace
 
 std::optional<Format> format_by_extension(const std::string& path) {
   const std::string extension = extension_of(path);
@@ -16,6 +35,7 @@ std::optional<Format> format_by_extension(const std::string& path) {
 }
 
 Format format_of(const Source& source) {
+  refuse_other_formats(source);
   if (const auto format = format_by_extension(source.name)) return *format;
   std::string_view text = trim(source.text);
   if (text.starts_with('<')) return Format::xcsp;
@@ -37,7 +57,9 @@ Problem read_problem(const std::vector<Source>& sources, const Warn& warn, const
       source.at(0).fail("only pyDCOP YAML problems can be spread over several files");
     if (format == Format::xcsp) return read_xcsp(source, warn, stop);
     if (format == Format::wcsp) return read_wcsp(source, warn, stop);
-    pointers.push_back(&documents.emplace_back(source, stop));
+    const bool goes_on = !documents.empty() && !documents.back().root().entries.empty() && continues_section(source);
+    pointers.push_back(
+        &documents.emplace_back(source, stop, goes_on ? documents.back().root().entries.back().key->text : ""));
   }
   return read_pydcop(pointers, warn, stop);
 }
@@ -51,6 +73,12 @@ Problem read_problem_files(const std::vector<std::string>& paths, const Warn& wa
 void write_problem_file(const Problem& problem, const std::string& path, const Warn& warn) {
   const auto format = format_by_extension(path);
   if (!format) Place{path}.fail("cannot tell which format to write; end the name in .xml, .yaml or .wcsp");
+  if (!problem.sums.functions.empty() && !problem.sums.lowered_from) {
+    Problem lowered = problem;
+    if (!lower_sums(lowered, kMostLoweredEntries, Stop())) Place{path}.fail(too_large_to_lower("convert"));
+    warn("the sums are written with helper variables, which other tools will show in their results");
+    return write_problem_file(lowered, path, warn);
+  }
   write_text(path, *format == Format::xcsp     ? to_xcsp(problem, warn)
                    : *format == Format::pydcop ? to_pydcop(problem, warn)
                                                : to_wcsp(problem, warn));

@@ -11,6 +11,8 @@ class YamlDocument;
 
 Problem read_xcsp(const Source& source, const Warn& warn, const Stop& stop);
 Problem read_wcsp(const Source& source, const Warn& warn, const Stop& stop);
+/// Whether a later file goes on with the last section of the one before: pyDCOP joins their texts.
+bool continues_section(const Source& source);
 /// The documents are read as one.
 Problem read_pydcop(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop);
 

@@ -30,7 +30,9 @@ bool SavedResult::states(Cost total, const CostScale& scale) const {
   const Decimal stated = Decimal::parse(cost.value()).value();
   // A script may have added the cost up in doubles, whose noise starts at the 16th digit.
   const int places = stated.digits.size() > 15 ? scale.decimals : kMostDecimals;
-  return stated.units(places) == Decimal::parse(scale.show(total))->units(places);
+  // Earlier releases wrote the digits that are not sure, too.
+  return stated.units(places) == Decimal::parse(scale.show(total))->units(places) ||
+         stated.units(places) == Decimal::parse(scale.show_exactly(total))->units(places);
 }
 
 Value SavedResult::value_of(const Variable& variable) const {

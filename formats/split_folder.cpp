@@ -13,7 +13,7 @@
 namespace mva::core {
 namespace {
 
-constexpr int kSplitFormat = 1;
+constexpr int kSplitFormat = 2;  // it adds sums; a problem without any is still written as format 1
 
 Json to_json(const Variable& variable) {
   Json values = Json::array();
@@ -31,6 +31,24 @@ Json to_json(const std::vector<CostTable>& tables) {
   return list;
 }
 
+Json to_json(const SumShare& share) {
+  Json nodes = Json::array();
+  for (const auto& [id, classes, own, slot, start] : share.nodes)
+    nodes.push_back({{"id", id},
+                     {"size", classes.size},
+                     {"low", classes.low},
+                     {"cuts", classes.cuts},
+                     {"own", own},
+                     {"slot", slot},
+                     {"start", start}});
+  Json pieces = Json::array();
+  for (const auto& [id, total, counted, table] : share.pieces) {
+    pieces.push_back(to_json(std::vector{*table})[0]);
+    pieces.back().update({{"id", id}, {"total", total}, {"counted", counted}});
+  }
+  return {{"nodes", nodes}, {"pieces", pieces}};
+}
+
 std::vector<int> numbers(std::span<const InterfaceId> ids) {
   return {ids.begin(), ids.end()};
 }
@@ -42,7 +60,7 @@ std::string checksum(Json document) {
 }
 
 void save(const std::string& path, Json document, const std::string& id) {
-  document["format"] = kSplitFormat;
+  document["format"] = document.contains("sums") ? kSplitFormat : 1;
   document["split"] = id;
   document["checksum"] = checksum(document);
   write_file(path, document.dump() + "\n");
@@ -101,6 +119,31 @@ class File {
     return result;
   }
 
+  SumShare sums(const Json& share, int own_count) const {
+    SumShare result;
+    std::vector<int> sizes;  // by id; 0 for what this agent does not know
+    for (const Json& entry : share.at("nodes")) {
+      SumShare::Node node{index(entry.at("id"), 1 << 26),
+                          {static_cast<int>(number(entry.at("size"), 1, INT32_MAX)),
+                           number(entry.at("low"), 0, kForbidden), entry.at("cuts")},
+                          static_cast<int>(number(entry.at("own"), -1, own_count)),
+                          static_cast<int>(number(entry.at("slot"), -1, 1 << 26)),
+                          number(entry.at("start"), 0, kForbidden)};
+      require(node.classes.cuts.empty() || count(node.classes.cuts) + 1 == node.classes.size,
+              "a total does not match its cuts");
+      sizes.resize(std::max(count(sizes), node.id + 1));
+      sizes[node.id] = node.classes.size;
+      result.nodes.push_back(std::move(node));
+    }
+    for (const Json& entry : share.at("pieces")) {
+      const auto total = static_cast<int>(number(entry.at("total"), -1, count(sizes)));
+      const auto table = std::make_shared<const CostTable>(std::move(tables(Json::array({entry}), sizes)[0]));
+      require(!table->costs.empty() && (total < 0 || sizes[total] > 0), "a table reads what is not there");
+      result.pieces.push_back({index(entry.at("id"), INT32_MAX), total, entry.at("counted"), table});
+    }
+    return result;
+  }
+
  private:
   std::string path_;
   Json document_;
@@ -126,16 +169,16 @@ void write_split(const Decomposed& decomposed, const std::string& folder) {
     Json variables = Json::array();
     for (const Variable& variable : part.variables) variables.push_back(to_json(variable));
     variable_count += part.variables.size();
-    save(part_path(folder, own.agent),
-         {{"agent", decomposed.skeleton.agents[own.agent]},
-          {"variables", variables},
-          {"positions", part.positions},
-          {"interface", numbers(ids.first(own.interface_count))},
-          {"neighbours", numbers(ids.subspan(own.own_count))},
-          {"local", to_json(own.local)},
-          {"shared", to_json(own.shared)},
-          {"offsets", own.offsets}},
-         id);
+    Json document{{"agent", decomposed.skeleton.agents[own.agent]},
+                  {"variables", variables},
+                  {"positions", part.positions},
+                  {"interface", numbers(ids.first(own.interface_count))},
+                  {"neighbours", numbers(ids.subspan(own.own_count))},
+                  {"local", to_json(own.local)},
+                  {"shared", to_json(own.shared)},
+                  {"offsets", own.offsets}};
+    if (decomposed.skeleton.sums != SumForm::none) document["sums"] = to_json(part.sums);
+    save(part_path(folder, own.agent), std::move(document), id);
   }
   const Skeleton& skeleton = decomposed.skeleton;
   Json variables = Json::array();
@@ -146,17 +189,21 @@ void write_split(const Decomposed& decomposed, const std::string& folder) {
   Json scopes = Json::array();
   for (const auto& scope : skeleton.scopes) scopes.push_back(numbers(scope));
   const CostScale& scale = skeleton.scale;
-  save(skeleton_path(folder),
-       {{"name", skeleton.name},
-        {"objective", scale.maximise ? "max" : "min"},
-        {"decimals", scale.decimals},
-        {"offset", scale.offset},
-        {"limit", scale.limit < kForbidden ? Json(scale.limit) : Json()},
-        {"agents", skeleton.agents},
-        {"variable_count", variable_count},
-        {"interface", variables},
-        {"scopes", scopes}},
-       id);
+  Json document{{"name", skeleton.name},
+                {"objective", scale.maximise ? "max" : "min"},
+                {"decimals", scale.decimals},
+                {"offset", scale.offset},
+                {"limit", scale.limit < kForbidden ? Json(scale.limit) : Json()},
+                {"agents", skeleton.agents},
+                {"variable_count", variable_count},
+                {"interface", variables},
+                {"scopes", scopes},
+                {"unsure", scale.unsure}};
+  Json joined = Json::array();
+  for (const auto& agents : skeleton.joined_by_sums) joined.push_back(std::vector<int>(agents.begin(), agents.end()));
+  if (skeleton.sums != SumForm::none)
+    document["sums"] = {{"helpers", skeleton.sums == SumForm::helpers}, {"joined", joined}};
+  save(skeleton_path(folder), std::move(document), id);
 }
 
 SplitSkeleton read_skeleton(const std::string& folder, const Warn& warn) {
@@ -171,6 +218,7 @@ SplitSkeleton read_skeleton(const std::string& folder, const Warn& warn) {
     skeleton.scale = {document.at("objective") == "max", file.index(document.at("decimals"), kMostDecimals + 1),
                       file.number(document.at("offset"), -kForbidden, kForbidden),
                       document.at("limit").is_null() ? kForbidden : file.number(document.at("limit"), 0, kForbidden)};
+    skeleton.scale.unsure = file.index(document.value("unsure", Json(0)), kMostDecimals + 1);
     skeleton.parties = skeleton.agents = document.at("agents").get<std::vector<std::string>>();
     file.require(!skeleton.agents.empty(), "it has no agent");
     for (int agent = 0; agent < count(skeleton.agents); ++agent) skeleton.party_of.push_back(agent);
@@ -180,6 +228,12 @@ SplitSkeleton read_skeleton(const std::string& folder, const Warn& warn) {
     for (const Json& entry : document.at("scopes")) {
       auto& scope = skeleton.scopes.emplace_back();
       for (const Json& variable : entry) scope.emplace_back(file.index(variable, count(skeleton.variables)));
+    }
+    if (!document.contains("sums")) return split;
+    skeleton.sums = document["sums"].at("helpers").get<bool>() ? SumForm::helpers : SumForm::sums_only;
+    for (const Json& entry : document["sums"].at("joined")) {
+      auto& agents = skeleton.joined_by_sums.emplace_back();
+      for (const Json& agent : entry) agents.emplace_back(file.index(agent, count(skeleton.agents)));
     }
     return split;
   });
@@ -215,6 +269,7 @@ Part read_part(const std::string& folder, AgentId agent, const SplitSkeleton& sp
           skeleton.variables[own.public_ids.emplace_back(file.index(entry, count(skeleton.variables)))].size());
     own.local = file.tables(document.at("local"), std::span(own.sizes).first(own.own_count));
     own.shared = file.tables(document.at("shared"), own.sizes);
+    if (skeleton.sums != SumForm::none) part.sums = file.sums(document.at("sums"), own.own_count);
     for (const Json& offset : document.value("offsets", Json::array()))
       own.offsets.push_back(file.number(offset, -kForbidden, kForbidden));
     file.require(own.offsets.empty() || own.offsets.size() == own.shared.size() + 1, "its offsets do not match");

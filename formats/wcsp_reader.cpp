@@ -134,13 +134,16 @@ class Reader {
     }
     const Place place = table.place;
     std::vector<int> sizes = table.sizes;
+    const Amount own_default = table.otherwise;
     const Table* used = listed < 0 ? stored_[-listed - 1] : &tables_.emplace_back(std::move(table));
     if (used->sizes.size() != scope.size()) place.fail(fmt::format("stored table {} has another arity", -listed));
-    if (arity < 0) stored_.push_back(used);
+    if (arity < 0 && listed >= 0) stored_.push_back(used);
+    // toulbar2 shares a small table whole, but of a larger one only the tuples.
+    const Amount unlisted = scope.size() > 3 ? own_default : used->otherwise;
 
     builder_.add_function(std::move(name), std::move(scope), place,
-                          [this, used, sizes = std::move(sizes)](std::span<Amount> entries) {
-                            std::fill(entries.begin(), entries.end(), used->otherwise);
+                          [this, used, unlisted, sizes = std::move(sizes)](std::span<Amount> entries) {
+                            std::fill(entries.begin(), entries.end(), unlisted);
                             const Value* value = used->values.data();
                             for (const Amount& amount : used->costs) {
                               std::size_t index = 0;

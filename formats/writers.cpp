@@ -14,23 +14,24 @@ namespace {
 
 /// A table as its most common cost and the tuples of each other cost.
 struct Listing {
-  Listing(const CostTable& table, const std::function<std::string(int variable, Value)>& spell) {
+  Listing(const CostTable& table, const std::function<std::string(int variable, Value)>& spell,
+          bool never_empty = false) {
     std::map<Cost, std::size_t> uses;
     for (const Cost cost : table.costs) ++uses[cost];
     otherwise = std::max_element(uses.begin(), uses.end(), [](auto& a, auto& b) { return a.second < b.second; })->first;
     std::vector<Value> tuple(table.arity());
     for (const Cost cost : table.costs) {
-      if (cost != otherwise) {
+      if (cost != otherwise || (never_empty && uses.size() == 1 && size == 0)) {
+        ++size;
         std::string& text = tuples[cost].emplace_back();
         for (int i = 0; i < table.arity(); ++i) text.append(i > 0 ? " " : "").append(spell(table.scope[i], tuple[i]));
       }
       next_tuple(tuple, table.sizes);
     }
-    size = table.costs.size() - uses[otherwise];
   }
 
   Cost otherwise;
-  std::size_t size;
+  std::size_t size = 0;
   std::map<Cost, std::vector<std::string>> tuples;
 };
 
@@ -64,8 +65,13 @@ class Domains {
                          quote(variable.name)));
     }
   }
-  Listing list(const CostTable& table) const {
-    return {table, [&](int variable, Value value) { return (*all[of_variable[variable]])[value].text; }};
+  /// Tuples spell truth as Python does.
+  Listing list(const CostTable& table, bool never_empty) const {
+    const auto spell = [&](int variable, Value value) -> std::string {
+      const Label& label = (*all[of_variable[variable]])[value];
+      return label.kind != Label::Kind::boolean ? label.text : label.text == "true" ? "True" : "False";
+    };
+    return {table, spell, never_empty};
   }
 
   std::vector<Domain> all;
@@ -100,8 +106,38 @@ std::string escape_xml(std::string_view text) {
   return result;
 }
 
-std::vector<std::string> xcsp_names(const Problem& problem, const Warn& warn) {
+/// FRODO drops the constraints of a variable without an owner, and its schema wants an agent. Adds to `agents`.
+std::vector<int> xcsp_owners(const Problem& problem, std::vector<std::string>& agents, const Warn& warn) {
   UniqueNames unique;
+  for (const std::string& agent : agents) unique.claim(agent);
+  std::vector<int> owners;
+  for (const Variable& variable : problem.variables) {
+    const int follows =
+        variable.helper_of >= 0 && variable.helper_of < count(owners) ? owners[variable.helper_of] : count(agents);
+    owners.push_back(variable.owner.valid() ? static_cast<int>(variable.owner) : follows);
+    if (owners.back() == count(agents)) agents.push_back(unique.claim(fmt::format("a{}", agents.size())));
+  }
+  if (agents.size() > problem.agents.size())
+    warn("FRODO needs an owner for every variable, so each that had none has its own agent; --partition gives others");
+  if (agents.empty()) agents.emplace_back("a0");
+  return owners;
+}
+
+/// In YAML 1.1 a real number needs its point, and pyDCOP takes a list of one for a range.
+std::string yaml_values(const std::vector<Label>& labels) {
+  if (labels.size() == 1 && labels[0].kind == Label::Kind::number && parse_integer(labels[0].text))
+    return fmt::format("{0} .. {0}", labels[0].text);
+  std::vector<std::string> words;
+  for (const Label& label : labels) {
+    std::string& word = words.emplace_back(label.json());
+    const std::size_t exponent = word.find('e');
+    if (label.kind == Label::Kind::number && exponent != std::string::npos && word.find('.') == std::string::npos)
+      word.insert(exponent, ".0");
+  }
+  return join(words, ", ");
+}
+
+std::vector<std::string> xcsp_names(const Problem& problem, UniqueNames& unique, const Warn& warn) {
   std::vector<std::string> names;
   bool warned = false;
   for (const Variable& variable : problem.variables) {
@@ -115,9 +151,8 @@ std::vector<std::string> xcsp_names(const Problem& problem, const Warn& warn) {
   return names;
 }
 
-std::string section(std::string_view name, std::string_view counter, std::size_t size, const std::string& content,
-                    const std::string& extra = "") {
-  return fmt::format("<{0} {1}=\"{2}\"{3}>\n{4}</{0}>\n", name, counter, size, extra, content);
+std::string section(std::string_view name, std::string_view counter, std::size_t size, const std::string& content) {
+  return fmt::format("<{0} {1}=\"{2}\">\n{3}</{0}>\n", name, counter, size, content);
 }
 
 }  // namespace
@@ -125,30 +160,31 @@ std::string section(std::string_view name, std::string_view counter, std::size_t
 std::string to_xcsp(const Problem& problem, const Warn& warn) {
   const Domains domains(
       problem, [](const Label& label) { return label.kind == Label::Kind::number && parse_integer(label.text); }, warn);
-  const std::vector<std::string> names = xcsp_names(problem, warn);
+  UniqueNames unique;  // of variables and constraints
+  const std::vector<std::string> names = xcsp_names(problem, unique, warn);
+  std::vector<std::string> agent_names = problem.agents;
+  const std::vector<int> owners = xcsp_owners(problem, agent_names, warn);
   std::string agents;
   std::string values;
   std::string variables;
   std::string relations;
   std::string constraints;
-  for (const std::string& agent : problem.agents) agents += fmt::format("  <agent name=\"{}\"/>\n", escape_xml(agent));
+  for (const std::string& agent : agent_names) agents += fmt::format("  <agent name=\"{}\"/>\n", escape_xml(agent));
   for (std::size_t d = 0; d < domains.all.size(); ++d) {
     std::vector<std::string> words;
     for (const Label& label : *domains.all[d]) words.push_back(label.text);
     values += fmt::format("  <domain name=\"d{}\" nbValues=\"{}\">{}</domain>\n", d, words.size(), join(words, " "));
   }
   for (std::size_t v = 0; v < names.size(); ++v) {
-    const AgentId owner = problem.variables[v].owner;
-    variables += fmt::format("  <variable name=\"{}\" domain=\"d{}\"{}/>\n", names[v], domains.of_variable[v],
-                             owner.valid() ? fmt::format(" agent=\"{}\"", escape_xml(problem.agents[owner])) : "");
+    variables += fmt::format("  <variable name=\"{}\" domain=\"d{}\" agent=\"{}\"/>\n", names[v],
+                             domains.of_variable[v], escape_xml(agent_names[owners[v]]));
   }
-  UniqueNames unique;
   int widest = 1;
   for (std::size_t f = 0; f < problem.functions.size(); ++f) {
     const Function& function = problem.functions[f];
     const auto show = [&](Cost cost) { return show_entry(cost, function, problem.scale, "infinity"); };
     const CostTable table = with_scope(function.table, problem);
-    const Listing listing = domains.list(table);
+    const Listing listing = domains.list(table, true);
     std::vector<std::string> runs;
     for (const auto& [cost, tuples] : listing.tuples) runs.push_back(show(cost) + ":" + join(tuples, "|"));
     std::vector<std::string> scope;
@@ -161,16 +197,20 @@ std::string to_xcsp(const Problem& problem, const Warn& warn) {
                                escape_xml(unique.claim(function.name)), table.arity(), join(scope, " "), f);
   }
   const std::string bound =
-      limit_matters(problem) ? fmt::format(" maximalCost=\"{}\"", problem.scale.show(problem.scale.limit)) : "";
+      limit_matters(problem) ? fmt::format("<?mva upper-bound {}?>\n", problem.scale.show_exactly(problem.scale.limit))
+                             : "";
+  if (!bound.empty()) warn("FRODO has no upper bound; it is written where only mva-agent reads it");
   return fmt::format(
-             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<instance>\n<presentation name=\"{}\" "
+             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}<instance "
+             "xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\" "
+             "xsi:noNamespaceSchemaLocation=\"src/frodo2/algorithms/XCSPschema.xsd\">\n<presentation name=\"{}\" "
              "maxConstraintArity=\"{}\" maximize=\"{}\" format=\"XCSP 2.1_FRODO\"/>\n",
-             escape_xml(problem.name), widest, problem.scale.maximise) +
-         section("agents", "nbAgents", problem.agents.size(), agents) +
+             bound, escape_xml(problem.name), widest, problem.scale.maximise) +
+         section("agents", "nbAgents", agent_names.size(), agents) +
          section("domains", "nbDomains", domains.all.size(), values) +
          section("variables", "nbVariables", names.size(), variables) +
          section("relations", "nbRelations", problem.functions.size(), relations) +
-         section("constraints", "nbConstraints", problem.functions.size(), constraints, bound) + "</instance>\n";
+         section("constraints", "nbConstraints", problem.functions.size(), constraints) + "</instance>\n";
 }
 
 std::string to_pydcop(const Problem& problem, const Warn& warn) {
@@ -183,13 +223,13 @@ std::string to_pydcop(const Problem& problem, const Warn& warn) {
       warn);
   std::string text =
       fmt::format("name: {}\nobjective: {}\n", json_string(problem.name), problem.scale.maximise ? "max" : "min");
-  if (limit_matters(problem)) text += fmt::format("upper_bound: {}\n", problem.scale.show(problem.scale.limit));
-  text += "domains:\n";
-  for (std::size_t d = 0; d < domains.all.size(); ++d) {
-    std::vector<std::string> words;
-    for (const Label& label : *domains.all[d]) words.push_back(label.json());
-    text += fmt::format("  d{}: {{values: [{}]}}\n", d, join(words, ", "));
+  if (limit_matters(problem)) {
+    text += fmt::format("upper_bound: {}\n", problem.scale.show_exactly(problem.scale.limit));
+    warn("pyDCOP ignores upper_bound; only mva-agent reads it");
   }
+  text += "domains:\n";
+  for (std::size_t d = 0; d < domains.all.size(); ++d)
+    text += fmt::format("  d{}: {{values: [{}]}}\n", d, yaml_values(*domains.all[d]));
   text += "variables:\n";
   for (std::size_t v = 0; v < problem.variables.size(); ++v) {
     const Variable& variable = problem.variables[v];
@@ -201,7 +241,7 @@ std::string to_pydcop(const Problem& problem, const Warn& warn) {
   for (const Function& function : problem.functions) {
     const auto show = [&](Cost cost) { return show_entry(cost, function, problem.scale, ".inf"); };
     const CostTable table = with_scope(function.table, problem);
-    const Listing listing = domains.list(table);
+    const Listing listing = domains.list(table, false);
     std::vector<std::string> scope;
     for (const int variable : table.scope) scope.push_back(json_string(problem.variables[variable].name));
     text += fmt::format("  {}:\n    type: extensional\n    variables: [{}]\n    default: {}\n    values:{}\n",
@@ -217,6 +257,8 @@ std::string to_pydcop(const Problem& problem, const Warn& warn) {
 
 std::string to_wcsp(const Problem& problem, const Warn& warn) {
   const CostScale& scale = problem.scale;
+  if (std::ranges::any_of(problem.variables, [](const Variable& variable) { return variable.owner.valid(); }))
+    warn("WCSP has no agents, so the owners of the variables are lost");
   const Cost constant = std::max<Cost>(scale.offset, 0);
   if (scale.maximise || scale.decimals > 0 || scale.offset < 0) {
     warn(fmt::format("WCSP minimises whole costs that are not negative: original cost = {} * WCSP cost + {}",

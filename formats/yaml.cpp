@@ -34,8 +34,10 @@ void refuse_bracket_floods(const Source& source) {
 
 class TreeBuilder : public YAML::EventHandler {
  public:
-  TreeBuilder(const Source& source, std::deque<YamlNode>& nodes, const Stop& stop)
-      : source_(source), nodes_(nodes), stop_(stop) {}
+  TreeBuilder(const Source& source, std::deque<YamlNode>& nodes, const Stop& stop, int first_line)
+      : source_(source), nodes_(nodes), stop_(stop), first_line_(first_line) {}
+  const std::vector<const YamlNode*>& repeats() const { return repeats_; }
+  Place place(const YAML::Mark& mark) const { return source_.at(mark.line + first_line_); }
   const YamlNode* root() const { return root_; }
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override { anchors_.clear(); }
@@ -79,8 +81,6 @@ class TreeBuilder : public YAML::EventHandler {
     std::size_t size;  // with aliases expanded
   };
 
-  Place place(const YAML::Mark& mark) const { return source_.at(mark.line + 1); }
-
   YamlNode& make(Kind kind, const YAML::Mark& mark, const std::string& tag) {
     stop_.check();
     if (tag.size() > 1 && (!tag.starts_with("tag:yaml.org,2002:") || tag.find("python") != std::string::npos)) {
@@ -115,22 +115,25 @@ class TreeBuilder : public YAML::EventHandler {
     }
   }
 
-  static void pair_up(YamlNode& map) {
+  void pair_up(YamlNode& map) {
     const std::vector<const YamlNode*> items = std::exchange(map.items, {});
-    std::unordered_set<std::string_view> seen;
+    std::unordered_map<std::string_view, std::size_t> seen;
     std::vector<const YamlNode*> merged;
     for (std::size_t i = 0; i + 1 < items.size(); i += 2) {
       const YamlNode& key = *items[i];
-      if (!seen.insert(key.as_text("a key")).second) key.place.fail("duplicate key " + quote(key.text));
-      if (key.text != "<<" || key.quoted) {
+      if (key.as_text("a key") == "<<" && !key.quoted) {
+        const auto more = items[i + 1]->kind == Kind::list ? items[i + 1]->items : std::vector{items[i + 1]};
+        merged.insert(merged.begin(), more.begin(), more.end());
+      } else if (const auto [earlier, is_new] = seen.emplace(key.text, map.entries.size()); is_new) {
         map.entries.push_back({&key, items[i + 1]});
       } else {
-        merged = items[i + 1]->kind == Kind::list ? items[i + 1]->items : std::vector{items[i + 1]};
+        map.entries[earlier->second] = {&key, items[i + 1]};
+        repeats_.push_back(&key);
       }
     }
     for (const YamlNode* other : merged) {
       for (const YamlNode::Entry& entry : other->as_map("what '<<' merges")) {
-        if (seen.insert(entry.key->text).second) map.entries.push_back(entry);
+        if (seen.emplace(entry.key->text, 0).second) map.entries.push_back(entry);
       }
     }
   }
@@ -138,6 +141,8 @@ class TreeBuilder : public YAML::EventHandler {
   const Source& source_;
   std::deque<YamlNode>& nodes_;
   const Stop& stop_;
+  int first_line_;
+  std::vector<const YamlNode*> repeats_;
   std::vector<Subtree> open_;
   std::unordered_map<YAML::anchor_t, Subtree> anchors_;
   std::size_t aliased_ = 0;
@@ -146,10 +151,10 @@ class TreeBuilder : public YAML::EventHandler {
 
 }  // namespace
 
-YamlDocument::YamlDocument(const Source& source, const Stop& stop) {
+YamlDocument::YamlDocument(const Source& source, const Stop& stop, const std::string& heading) {
   refuse_bracket_floods(source);
-  TreeBuilder builder(source, nodes_, stop);
-  std::istringstream stream(source.text);
+  TreeBuilder builder(source, nodes_, stop, heading.empty() ? 1 : 0);
+  std::istringstream stream((heading.empty() ? "" : json_string(heading) + ":\n") + source.text);
   try {
     // yaml-cpp reports endless empty documents on some malformed input, so only a few are read.
     YAML::Parser parser(stream);
@@ -157,16 +162,21 @@ YamlDocument::YamlDocument(const Source& source, const Stop& stop) {
       if (documents > 8) nodes_.back().place.fail("malformed YAML: unexpected text");
     }
   } catch (const YAML::DeepRecursion& error) {
-    too_deep(source.at(error.mark.line + 1));
+    too_deep(builder.place(error.mark));
   } catch (const YAML::Exception& error) {
     const auto has = [&](const char* text) { return source.text.find(text) != std::string::npos; };
     const char* hint = has("\n\t")       ? " (YAML is indented with spaces, not tabs)"
                        : has("\xc2\xa0") ? " (the file has a no-break space; use a plain one)"
                                          : "";
-    source.at(error.mark.line + 1).fail("malformed YAML: " + printable(error.msg) + hint);
+    builder.place(error.mark).fail("malformed YAML: " + printable(error.msg) + hint);
   }
   root_ = builder.root();
   if (root_ == nullptr || root_->kind == Kind::null) source.at(1).fail("the file is empty");
+  repeats_ = builder.repeats();
+}
+
+void YamlDocument::refuse_repeats() const {
+  if (!repeats_.empty()) repeats_[0]->place.fail("duplicate key " + quote(repeats_[0]->text));
 }
 
 const YamlNode* YamlNode::find(std::string_view key) const {

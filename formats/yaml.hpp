@@ -1,5 +1,4 @@
-// A YAML document as a small tree that knows its lines, with aliases and merge keys resolved and duplicate keys
-// refused.
+// A YAML document as a small tree that knows its lines, with aliases and merge keys resolved.
 #pragma once
 
 #include <deque>
@@ -37,15 +36,20 @@ struct YamlNode {
 /// `source` must outlive it.
 class YamlDocument {
  public:
-  explicit YamlDocument(const Source& source, const Stop& stop = Stop());
+  /// With a `heading`, the text is read as if a line with that key came before it.
+  explicit YamlDocument(const Source& source, const Stop& stop = Stop(), const std::string& heading = "");
   YamlDocument(const YamlDocument&) = delete;
   YamlDocument& operator=(const YamlDocument&) = delete;
 
   const YamlNode& root() const { return *root_; }
+  /// The keys that their map already had. The last value counts.
+  const std::vector<const YamlNode*>& repeats() const { return repeats_; }
+  void refuse_repeats() const;
 
  private:
   std::deque<YamlNode> nodes_;
   const YamlNode* root_;
+  std::vector<const YamlNode*> repeats_;
 };
 
 }  // namespace mva::core

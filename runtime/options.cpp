@@ -22,7 +22,7 @@ const std::vector<std::string> kReformulations{"mva", "compilation", "decomposit
 std::vector<std::string> algorithm_names() {
   std::vector<std::string> names{"auto"};
   for (const AlgorithmKind* kind : algorithm_kinds()) {
-    if (!kind->only_bounds) names.emplace_back(kind->name);
+    if (!kind->internal) names.emplace_back(kind->name);
   }
   return names;
 }
@@ -218,14 +218,14 @@ std::string OptionSpec::flag() const {
 std::string takers_of(std::string_view key) {
   std::vector<std::string> names;
   for (const AlgorithmKind* kind : algorithm_kinds()) {
-    if (kind->takes(key)) names.emplace_back(kind->name);
+    if (kind->takes(key) && !kind->internal) names.emplace_back(kind->name);
   }
   return list_of(names, "and");
 }
 
 std::string parameters_of(std::string_view algorithm) {
   for (const AlgorithmKind* kind : algorithm_kinds()) {
-    if (kind->name != lower(trim(algorithm))) continue;
+    if (kind->name != lower(trim(algorithm)) || kind->internal) continue;
     std::vector<std::string> keys;
     for (const Parameter& parameter : kind->parameters)
       keys.push_back(fmt::format("{} ({})", parameter.key, parameter.range()));

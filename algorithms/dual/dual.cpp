@@ -186,6 +186,6 @@ extern const AlgorithmKind kDual{.name = "dual",
                                  .plan = dual::plan,
                                  .decode_plan = dual::DualPlan::decode,
                                  .in_cohorts = true,
-                                 .only_bounds = true};
+                                 .internal = true};
 
 }  // namespace mva::core

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <mutex>
+#include <set>
 
 #include "algorithms/plan.hpp"
 #include "base/files.hpp"
@@ -31,8 +32,10 @@ class Violations {
   }
 
   void forbid(Problem& problem) const {
-    for (Function& function : problem.functions) {
-      for (Cost& cost : function.table.costs) cost = include(function, cost) ? kForbidden : cost;
+    for (auto* functions : {&problem.functions, &problem.sums.functions}) {
+      for (Function& function : *functions) {
+        for (Cost& cost : function.table.costs) cost = include(function, cost) ? kForbidden : cost;
+      }
     }
   }
 
@@ -120,15 +123,18 @@ class Command {
   void price(const std::vector<Assigned>& assignment, Metrics& metrics) const {
     SavedResult named;
     for (const Assigned& entry : assignment) named.assignment[entry.variable] = entry.value;
-    const std::vector<Value> values = named.values_in(problem_);
+    const std::vector<Value> values = problem_.sums.extend(named.values_in(problem_));
     const Violations violations(problem_.scale, request_.infinity);
     Cost total = 0;
-    for (const Function& function : problem_.functions) {
-      const Cost cost = function.table.at(values);
-      const bool violated = violations.include(function, cost);
-      metrics.violation += violated ? 1 : 0;
-      total += violated ? -function.offset : cost;
+    std::set<std::string_view> violated;  // a constraint may have become several functions
+    for (const auto* functions : {&problem_.functions, &problem_.sums.functions}) {
+      for (const Function& function : *functions) {
+        const Cost cost = function.table.at(values);
+        if (violations.include(function, cost)) violated.insert(function.name);
+        total += violations.include(function, cost) ? -function.offset : cost;
+      }
     }
+    metrics.violation = count(violated);
     metrics.cost = problem_.scale.show(total);
   }
 

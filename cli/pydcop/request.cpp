@@ -87,7 +87,7 @@ const AlgorithmKind* algorithm_for(const std::string& name) {
   std::vector<std::string> ours;
   std::string near;
   for (const AlgorithmKind* kind : algorithm_kinds()) {
-    if (kind->only_bounds) continue;
+    if (kind->internal) continue;
     if (kind->name == name) return kind;
     const std::string& own = ours.emplace_back(kind->name);
     if ((name.find(own) != std::string::npos || (name.size() > 2 && own.ends_with(name))) && own.size() > near.size())

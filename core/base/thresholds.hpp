@@ -25,6 +25,16 @@ struct Thresholds {
   double small_table = 4096;  ///< tables over the same variables are added up to this size
   double widest_fill = 64;    ///< a wider table could never be built, so its exact fill does not matter
 
+  // Sums
+  double plain_formula = 1 << 16;    ///< entries; the structure of a smaller formula is not looked for
+  double plain_part = 1024;          ///< entries of a part of a formula that needs no total
+  double named_part = 4096;          ///< from here on, an operand's distinct values get a variable of their own
+  double listed_totals = 1 << 16;    ///< a total with more is compared with a bound without listing them
+  double lowered_entries = 4e6;      ///< of the helpers' tables, under auto
+  double single_digit = 128;         ///< values of a total that one helper carries
+  double digit_base = 16;            ///< at most, beyond that
+  double subtotal_tuples = 1 << 16;  ///< of one table over all agents' subtotals
+
   // Shrinking
   double values_compared = 128;  ///< dominance compares every pair
   double shrink_passes = 64;

@@ -14,7 +14,7 @@ Amount Amount::of(const Decimal& number) {
   const auto places = static_cast<int>(
       std::clamp<std::int64_t>(std::min(-number.exponent, 18 - number.whole_digits()), 0, kMostDecimals));
   const Wide units = number.units(places);
-  if (units >= INT64_MAX || units <= -INT64_MAX) return {0, 0, Kind::too_large};
+  if (units >= INT64_MAX || units <= -INT64_MAX) return {units < 0 ? -1 : 1, 0, Kind::too_large};
   Amount amount{static_cast<std::int64_t>(units), static_cast<std::int8_t>(places)};
   if (places < -number.exponent) {
     // Only a warning reads this.
@@ -37,6 +37,12 @@ Amount Amount::of(double real) {
   Amount amount = *parse(fmt::format("{:.15g}", real));
   if (amount.rounding < 1e-13F) amount.rounding = 0;  // the noise of arithmetic in doubles, not a loss
   return amount;
+}
+
+std::string CostScale::show(Cost total) const {
+  const Cost unit = power_of_ten(unsure);
+  const Cost exact = total + offset;
+  return show_part((exact + (exact < 0 ? -unit : unit) / 2) / unit * unit);
 }
 
 std::string CostScale::show_part(Cost cost) const {

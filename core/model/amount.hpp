@@ -13,7 +13,7 @@ namespace mva::core {
 
 inline constexpr int kMostDecimals = 9;
 
-/// units / 10^decimals, or an infinity.
+/// units / 10^decimals, or an infinity. One that is too large keeps only its sign.
 struct Amount {
   enum class Kind : std::int8_t { finite, plus_infinity, minus_infinity, too_large, forbidden };
 
@@ -37,10 +37,12 @@ struct CostScale {
   int decimals = 0;
   Cost offset = 0;
   Cost limit = kForbidden;  ///< a total at or above it is no solution
-  MVA_FIELDS(maximise, decimals, offset, limit)
+  int unsure = 0;           ///< the last decimal places of a total, which rounding may have changed
+  MVA_FIELDS(maximise, decimals, offset, limit, unsure)
 
-  /// A total, exactly, in the file's terms.
-  std::string show(Cost total) const { return show_part(total + offset); }
+  /// A total in the file's terms, to the digits that are sure.
+  std::string show(Cost total) const;
+  std::string show_exactly(Cost total) const { return show_part(total + offset); }
   /// The same without the offset.
   std::string show_part(Cost cost) const;
 };

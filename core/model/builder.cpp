@@ -8,6 +8,8 @@
 #include "base/text.hpp"
 #include "model/limits.hpp"
 #include "model/normalise.hpp"
+#include "model/penalties.hpp"
+#include "model/sums/simplify.hpp"
 #include "mva/error.hpp"
 
 namespace mva::core {
@@ -96,19 +98,34 @@ void ProblemBuilder::expect_functions(double more, Place place) const {
     place.fail(fmt::format("the problem is past the limit of {} functions", limits::kFunctions));
 }
 
+int ProblemBuilder::size_of(int variable_or_total) const {
+  const int total = variable_or_total - variable_count();
+  return total < 0 ? problem_.variables[variable_or_total].size() : problem_.sums.totals[total].classes.size;
+}
+
+void ProblemBuilder::count_entries(double entries, Place place) {
+  entries_ += entries;
+  if (entries_ > limits::kAllEntries)
+    place.fail(fmt::format("the tables together are past the limit of {} entries", show_count(limits::kAllEntries)));
+}
+
+int ProblemBuilder::add_total(Total total, Place place) {
+  for (const CostTable& term : total.terms) count_entries(static_cast<double>(term.costs.size()), place);
+  problem_.sums.totals.push_back(std::move(total));
+  return variable_count() + count(problem_.sums.totals) - 1;
+}
+
 void ProblemBuilder::add_function(std::string name, std::vector<int> scope, Place place, Fill fill) {
   stop_.check();
   double entries = 1;
-  for (const int index : scope) entries *= variable(index).size();
+  for (const int index : scope) entries *= size_of(index);
   if (entries > limits::kTableEntries) {
     place.fail(
         fmt::format("{} over {} variables needs a table of {} entries, past the limit of {}; write it as several "
                     "smaller constraints",
                     quote(name), scope.size(), show_count(entries), show_count(limits::kTableEntries)));
   }
-  entries_ += entries;
-  if (entries_ > limits::kAllEntries)
-    place.fail(fmt::format("the tables together are past the limit of {} entries", show_count(limits::kAllEntries)));
+  count_entries(entries, place);
   expect_functions(1, place);
   pending_.push_back({std::move(name), std::move(scope), place, std::move(fill)});
 }
@@ -122,19 +139,62 @@ void ProblemBuilder::warn_once(const std::string& topic, Place place, std::strin
   if (topics_.insert(topic).second) warn(place, message);
 }
 
-Problem ProblemBuilder::finish() {
-  const std::vector<int> sizes = problem_.domain_sizes();
+void ProblemBuilder::fill_tables(std::optional<double> huge) {
+  std::vector<int> sizes = problem_.domain_sizes();
+  for (const Total& total : problem_.sums.totals) sizes.push_back(total.classes.size);
   Normaliser normaliser(problem_);
   std::vector<Amount> entries;
   problem_.functions.reserve(pending_.size());
   for (Pending& pending : pending_) {
     stop_.check();
-    CostTable table = CostTable::filled(std::move(pending.scope), sizes, 0);
+    CostTable table = CostTable::filled(pending.scope, sizes, 0);
     entries.assign(table.costs.size(), Amount{});
-    std::exchange(pending.fill, nullptr)(entries);
-    normaliser.add({std::move(pending.name), std::move(table)}, entries, pending.place);
+    pending.fill(entries);
+    if (!allows_huge_) pending.fill = nullptr;
+    if (huge && forbid_penalties(entries, *huge, problem_.scale.maximise)) {
+      warn_once(
+          "huge", pending.place,
+          fmt::format("penalties of {:.0e} or more count as forbidden, as they do not fit beside the other costs; "
+                      "'infeasible' then means that one cannot be avoided",
+                      *huge));
+    }
+    normaliser.add({pending.name, std::move(table)}, entries, pending.place);
   }
   normaliser.finish(upper_bound_, warn_);
+}
+
+std::optional<double> ProblemBuilder::least_huge_penalty() {
+  PenaltySurvey survey(problem_.scale.maximise);
+  std::vector<Amount> entries;
+  for (const Pending& pending : pending_) {
+    std::size_t size = 1;
+    for (const int index : pending.scope) size *= size_of(index);
+    entries.assign(size, Amount{});
+    pending.fill(entries);
+    survey.add(entries);
+  }
+  return survey.threshold();
+}
+
+Problem ProblemBuilder::finish() {
+  try {
+    fill_tables(std::nullopt);
+  } catch (const CostOverflow&) {
+    const std::optional<double> huge = allows_huge_ ? least_huge_penalty() : std::nullopt;
+    if (!huge) throw;
+    problem_.functions.clear();
+    problem_.scale = {problem_.scale.maximise};
+    fill_tables(huge);
+  }
+  pending_.clear();
+  Sums& sums = problem_.sums;
+  sums.first = variable_count();
+  if (sums.totals.empty()) return std::move(problem_);
+  for (Function& function : std::exchange(problem_.functions, {})) {
+    const bool plain = std::ranges::all_of(function.table.scope, [&](int v) { return v < sums.first; });
+    (plain ? problem_.functions : sums.functions).push_back(std::move(function));
+  }
+  simplify_sums(problem_, stop_);
   return std::move(problem_);
 }
 

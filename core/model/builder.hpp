@@ -58,6 +58,8 @@ class ProblemBuilder {
   void declare_constraint(const std::string& name, Place place);
   /// A variable may appear twice in `scope`. What `fill` refers to must live until finish().
   void add_function(std::string name, std::vector<int> scope, Place place, Fill fill);
+  /// Once all variables are there. Returns its number, by which scopes name it like a variable.
+  int add_total(Total total, Place place);
   /// For a Fill: gives a tuple its own cost, and warns if it already had another.
   void list(Amount& entry, Amount cost, Place place) {
     if (entry.listed) check_relisted(entry, cost, place);
@@ -69,6 +71,9 @@ class ProblemBuilder {
   /// Warns unless something was already said about `topic`.
   void warn_once(const std::string& topic, Place place, std::string_view message);
 
+  /// Lets a penalty that would overflow count as forbidden, where it outweighs all other costs together.
+  void allow_huge_penalties() { allows_huge_ = true; }
+
   Problem finish();
 
  private:
@@ -78,6 +83,10 @@ class ProblemBuilder {
     Place place;
     Fill fill;
   };
+  void count_entries(double entries, Place place);
+  void fill_tables(std::optional<double> huge);
+  std::optional<double> least_huge_penalty();
+  int size_of(int variable_or_total) const;
   void check_relisted(Amount before, Amount now, Place place);
 
   Warn warn_;
@@ -92,6 +101,7 @@ class ProblemBuilder {
   double listed_values_ = 0;
   double variable_values_ = 0;
   double entries_ = 0;
+  bool allows_huge_ = false;
 };
 
 }  // namespace mva::core

@@ -20,7 +20,8 @@ Wide in_finest_units(Wide units, int decimals) {
 }
 
 [[noreturn]] void overflow(Place place, const std::string& name, int decimals) {
-  place.fail(
+  throw CostOverflow(
+      place.prefix() +
       fmt::format("the costs of {} overflow: with {} decimal places, all costs together must stay below {:.2g}; write "
                   "infinity for what is forbidden",
                   quote(name), decimals, static_cast<double>(kRoom) / std::pow(10.0, decimals)));
@@ -139,6 +140,8 @@ void Normaliser::finish(const std::optional<Decimal>& upper_bound, const Warn& w
     scale.offset += function.offset;
   }
   if (rounded != notes_.end()) {
+    while (scale.unsure < scale.decimals && rounding >= 0.5 * std::pow(10.0, scale.unsure - scale.decimals))
+      ++scale.unsure;
     warn(fmt::format("{}costs are rounded to {} decimal places; a total may be off by up to {:.2g}",
                      rounded->place.prefix(), scale.decimals, rounding));
   }

@@ -1,8 +1,13 @@
 #pragma once
 
 #include "model/builder.hpp"
+#include "mva/error.hpp"
 
 namespace mva::core {
+
+struct CostOverflow : InputError {
+  using InputError::InputError;
+};
 
 /// Turns the costs of a file into exact, non-negative costs to be minimised, on one scale. Refuses what could overflow.
 class Normaliser {

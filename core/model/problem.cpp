@@ -22,9 +22,19 @@ std::vector<int> Problem::domain_sizes() const {
   return sizes;
 }
 
+std::vector<Value> Sums::extend(std::span<const Value> values) const {
+  std::vector<Value> all(values.begin(), values.begin() + first);
+  for (const Total& total : totals) all.push_back(total.classes.of(total.amount(all)));
+  return all;
+}
+
 Cost Problem::price(std::span<const Value> values) const {
   Cost total = 0;
   for (const Function& function : functions) total = add(total, function.table.at(values));
+  if (!sums.functions.empty() && !sums.lowered_from) {
+    const std::vector<Value> all = sums.extend(values);
+    for (const Function& function : sums.functions) total = add(total, function.table.at(all));
+  }
   return total < scale.limit ? total : kForbidden;
 }
 
@@ -37,9 +47,11 @@ bool derive_missing(const CostTable& table, std::span<Value> values, int settabl
   }
   if (missing < 0) return false;
   Value& value = values[table.scope[missing]];
-  std::pair<Cost, Value> best{kForbidden, 0};
-  for (value = 0; value < table.sizes[missing]; ++value) best = std::min(best, {table.at(values), value});
-  value = best.second;
+  Value only = kNoValue;
+  for (value = 0; value < table.sizes[missing]; ++value) {
+    if (table.at(values) < kForbidden && std::exchange(only, value) != kNoValue) return (value = kNoValue, false);
+  }
+  value = std::max(only, 0);
   return true;
 }
 

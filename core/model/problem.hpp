@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "model/amount.hpp"
-#include "tables/cost_table.hpp"
+#include "model/sums/total.hpp"
 
 namespace mva::core {
 
@@ -33,7 +33,7 @@ struct Variable {
   std::string name;
   Domain domain;
   AgentId owner;
-  /// A helper carries a partial sum of a decomposed constraint. It lives with this variable and is in no result.
+  /// A helper carries a part of a total. It lives with this variable and is in no result.
   int helper_of = -1;
   MVA_FIELDS(name, domain, owner, helper_of)
 
@@ -47,12 +47,25 @@ struct Function {
   Cost offset = 0;  ///< this function's share of CostScale::offset
 };
 
+/// In a scope here, the totals are numbered on from the variables.
+struct Sums {
+  int first = 0;  ///< the number of the first total
+  std::vector<Total> totals;
+  std::vector<Function> functions;  ///< that read a total
+  /// If they have been lowered: the problem's functions from this one on say the same, with helper variables.
+  std::optional<std::size_t> lowered_from;
+
+  /// The values of the variables, and then those of the totals.
+  std::vector<Value> extend(std::span<const Value> values) const;
+};
+
 struct Problem {
   std::string name;
   std::vector<std::string> agents;
   std::vector<Variable> variables;
   std::vector<Function> functions;
   CostScale scale;
+  Sums sums = {};
 
   std::vector<int> domain_sizes() const;
   /// kForbidden if `values` break a hard constraint or reach the limit.
@@ -61,8 +74,8 @@ struct Problem {
 
 inline constexpr Value kNoValue = -1;
 
-/// If `values` lack exactly one variable of the table and it is below `settable`, gives it its cheapest value. Helpers
-/// follow from the other variables in this way. Returns whether it set one.
+/// If `values` lack exactly one variable of the table and it is below `settable`, and the table allows it no
+/// more than one value, gives it that. Helpers follow from the other variables in this way. Returns whether it set one.
 bool derive_missing(const CostTable& table, std::span<Value> values, int settable);
 
 using Warn = std::function<void(const std::string&)>;

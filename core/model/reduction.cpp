@@ -91,9 +91,12 @@ std::vector<Value> Reduction::restore(std::span<const Value> reduced) const {
 }
 
 std::vector<Value> Reduction::approximate(std::span<const Value> original) const {
-  if (by.empty()) return restore(original);
   std::vector<Value> values(subproblem.own_count);
   for (int v = 0; v < subproblem.own_count; ++v) {
+    if (by.empty()) {
+      values[v] = std::max(original[v], 0);  // a helper may have none
+      continue;
+    }
     const std::vector<Value>& left = by[v].old_value;
     const auto found = std::find(left.begin(), left.end(), original[v]);
     if (by[v].variable == v && found != left.end()) values[v] = static_cast<Value>(found - left.begin());

@@ -97,13 +97,20 @@ bool Subproblem::is_first_in(const CostTable& function, const Skeleton& skeleton
 
 Groups::Groups(const Skeleton& skeleton) : of_agent(skeleton.agents.size(), -1) {
   const auto neighbours = skeleton.neighbours();
+  const auto joined = Lists<AgentId>::gather(count(of_agent), [&](auto&& list) {
+    for (const std::vector<AgentId>& agents : skeleton.joined_by_sums) {
+      for (const AgentId agent : agents) list(agent, agents[0]), list(agents[0], agent);
+    }
+  });
   for (int first = 0; first < count(of_agent); ++first) {
     if (of_agent[first] >= 0) continue;
     of_agent[first] = count(members);
     std::vector<AgentId>& group = members.emplace_back(1, AgentId(first));
     for (std::size_t next = 0; next < group.size(); ++next) {
-      for (const AgentId other : neighbours[group[next]]) {
-        if (std::exchange(of_agent[other], of_agent[first]) < 0) group.push_back(other);
+      for (const auto& others : {neighbours[group[next]], joined[group[next]]}) {
+        for (const AgentId other : others) {
+          if (std::exchange(of_agent[other], of_agent[first]) < 0) group.push_back(other);
+        }
       }
     }
   }
@@ -156,6 +163,7 @@ Decomposed decompose(const Problem& problem, const Stop& stop) {
     prefetch_ahead(problem, functions_of, agent);
     fill_part(result.parts[agent], problem, functions_of[agent], sizes, public_ids, local_of, stop);
   }
+  if (!problem.sums.functions.empty()) share_sums(problem, result);
   return result;
 }
 

@@ -4,8 +4,12 @@
 #include "base/lists.hpp"
 #include "base/resources.hpp"
 #include "model/problem.hpp"
+#include "model/sums/share.hpp"
 
 namespace mva::core {
+
+/// How the agents hold a problem's sums. With `sums_only`, their subproblems lack them.
+enum class SumForm : std::uint8_t { none, helpers, sums_only };
 
 /// Public knowledge.
 struct Skeleton {
@@ -17,14 +21,16 @@ struct Skeleton {
   std::vector<int> party_of;
   std::vector<Variable> variables;               ///< the interface variables, by InterfaceId
   std::vector<std::vector<InterfaceId>> scopes;  ///< of the functions between agents
-  MVA_FIELDS(name, scale, agents, parties, party_of, variables, scopes)
+  SumForm sums = SumForm::none;
+  std::vector<std::vector<AgentId>> joined_by_sums = {};
+  MVA_FIELDS(name, scale, agents, parties, party_of, variables, scopes, sums, joined_by_sums)
 
   AgentId owner(int variable) const { return variables[variable].owner; }
   /// By agent, in increasing order.
   Lists<AgentId> neighbours() const;
 };
 
-/// Sets of agents that no function connects. Each is solved by itself.
+/// Sets of agents that no function or sum connects. Each is solved by itself.
 struct Groups {
   explicit Groups(const Skeleton& skeleton);
   std::vector<int> of_agent;
@@ -56,7 +62,8 @@ struct Part {
   std::vector<Variable> variables;  ///< the agent's own
   std::vector<int> positions;       ///< of those in the whole problem
   double head_start = 0;            ///< seconds of this agent's work that a reformulation has already done
-  MVA_FIELDS(subproblem, variables, positions, head_start)
+  SumShare sums = {};
+  MVA_FIELDS(subproblem, variables, positions, head_start, sums)
 };
 
 struct Decomposed {

@@ -8,6 +8,7 @@ namespace mva::core {
 
 void apply_distribution(Problem& problem, const Source& source) {
   const YamlDocument document(source);
+  document.refuse_repeats();
   std::unordered_map<std::string, int> agents;
   std::unordered_map<std::string, int> variables;
   std::unordered_set<std::string> constraints;

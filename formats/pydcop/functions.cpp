@@ -6,7 +6,10 @@
 #include <cmath>
 
 #include "base/text.hpp"
+#include "formats/pydcop/scalars.hpp"
+#include "formats/python/builtins.hpp"
 #include "formats/python/program.hpp"
+#include "formats/structure.hpp"
 
 namespace mva::core::pydcop {
 namespace {
@@ -55,8 +58,7 @@ struct Intention {
 
   void fill(std::span<Amount> entries) const {
     std::vector<Value> tuple(sizes.size());
-    std::vector<python::Object> start(program.names().size());
-    std::vector<python::Object> slots;
+    std::vector<python::Object> start = fixed;
     std::vector<Value> held(inputs.size(), kNoValue);
     try {
       for (Amount& entry : entries) {
@@ -64,8 +66,7 @@ struct Intention {
           const Value value = i < tuple.size() ? tuple[i] : inputs[i].symbol.constant;
           if (std::exchange(held[i], value) != value) start[inputs[i].slot] = inputs[i].symbol.values->object(value);
         }
-        slots = start;
-        entry = amount_of(program.run(slots, stop));
+        entry = amount_of(program.run(start, stop));
         next_tuple(tuple, sizes);
       }
     } catch (const python::Error& error) {
@@ -78,11 +79,24 @@ struct Intention {
     }
   }
 
+  python::Object trace(python::Tracer& tracer) const {
+    std::vector<python::Object> start = fixed;
+    for (const auto& [slot, symbol] : inputs) {
+      std::vector<python::Object> values;
+      for (Value value = 0; symbol.variable >= 0 && value < count(*symbol.values->domain()); ++value)
+        values.push_back(symbol.values->object(value));
+      start[slot] = symbol.variable < 0 ? symbol.values->object(symbol.constant)
+                                        : tracer.variable(symbol.variable, std::move(values));
+    }
+    return program.run(start, stop, &tracer);
+  }
+
   std::string name;
   const YamlNode& source;
   const Stop& stop;
   python::Program program;
-  std::vector<Input> inputs = {};  // the variables, then the constants
+  std::vector<Input> inputs = {};          // the variables, then the constants
+  std::vector<python::Object> fixed = {};  // by slot: modules and functions
   std::vector<int> sizes = {};
   std::unordered_map<double, Amount> written = {};
 };
@@ -98,6 +112,31 @@ python::Program parse(const std::string& name, const YamlNode& source) {
   } catch (const python::Error& error) {
     line_in(source, error.line).fail(fmt::format("in {}: {}", quote(name), error.what()));
   }
+}
+
+void warn_of_later_lines(const ProblemBuilder& builder, const std::string& name, const YamlNode& source) {
+  const std::string_view text = trim(source.text);
+  const std::size_t end = text.find('\n');
+  if (end == std::string_view::npos || text.find("return") != std::string_view::npos) return;
+  const auto is_code = [](std::string_view line) { return !trim(line).empty() && !trim(line).starts_with('#'); };
+  if (!std::ranges::any_of(split(text.substr(end), '\n'), is_code)) return;
+  try {
+    const python::Program first_line(text.substr(0, end));
+  } catch (const python::Error&) {
+    return;  // it goes on in Python too
+  }
+  builder.warn(source.place,
+               fmt::format("in {}: all lines of the expression count; pyDCOP reads only the first", quote(name)));
+}
+
+Amount cost_of(const YamlNode& node, const ProblemBuilder& builder) {
+  auto cost = Amount::parse(node.as_text("a cost"));
+  const python::Object typed = object_of(node, builder);
+  if (typed.type == python::Object::Type::integer && (!cost || parse_integer(node.text) != typed.integer))
+    cost = Amount::parse(typed.str());
+  if (!cost && typed.type == python::Object::Type::real) cost = Amount::of(typed.real);
+  if (!cost) node.place.fail(fmt::format("{} is not a cost", quote(node.text)));
+  return *cost;
 }
 
 /// Where a tuple goes in the table, or nothing if it disagrees with an external variable.
@@ -123,18 +162,21 @@ std::optional<std::size_t> index_of(std::string_view text, const std::vector<Sym
 
 }  // namespace
 
-Amount cost_of(const YamlNode& node) {
-  const auto cost = Amount::parse(node.as_text("a cost"));
-  if (!cost) node.place.fail(fmt::format("{} is not a cost", quote(node.text)));
-  return *cost;
-}
-
-void add_intention(const Context& context, const std::string& name, const YamlNode& source) {
+void add_intention(const Context& context, const std::string& name, const YamlNode& source,
+                   const python::Object& module) {
   const auto function =
       std::make_shared<Intention>(Intention{name, source, context.builder.stop(), parse(name, source)});
   const std::vector<python::Name>& names = function->program.names();
+  warn_of_later_lines(context.builder, name, source);
+  function->fixed.resize(names.size());
   for (int slot = 0; slot < count(names); ++slot) {
-    if (names[slot].assigned && !context.symbols.contains(names[slot].text)) continue;
+    if (names[slot].inner) continue;
+    if (const std::string& text = names[slot].text; !context.symbols.contains(text)) {
+      const auto known =
+          text == "source" && module.type != python::Object::Type::unset ? module : python::predefined(text);
+      if (known) function->fixed[slot] = *known;
+      if (known || names[slot].assigned) continue;
+    }
     function->inputs.push_back({slot, symbol_named(context, names[slot].text, line_in(source, names[slot].line))});
   }
   std::stable_partition(function->inputs.begin(), function->inputs.end(),
@@ -149,6 +191,14 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
     scope.push_back(input.symbol.variable);
     function->sizes.push_back(count(*input.symbol.values->domain()));
   }
+  try {
+    if (add_structure(context.builder,
+                      {name, source.place, scope, [&](python::Tracer& tracer) { return function->trace(tracer); },
+                       [&](const python::Object& result) { return function->amount_of(result); }}))
+      return;
+  } catch (const python::Error& error) {
+    line_in(source, error.line).fail(fmt::format("in {}: {}", quote(name), error.what()));
+  }
   context.builder.add_function(name, std::move(scope), source.place,
                                [function](std::span<Amount> entries) { function->fill(entries); });
 }
@@ -162,14 +212,14 @@ void add_extensional(const Context& context, const std::string& name, const Yaml
     if (symbols.back().variable >= 0) scope.push_back(symbols.back().variable);
   }
   const YamlNode* otherwise = constraint.find("default");
-  const Amount default_cost = otherwise != nullptr ? cost_of(*otherwise) : Amount::forbidden();
+  const Amount default_cost = otherwise != nullptr ? cost_of(*otherwise, context.builder) : Amount::forbidden();
   const YamlNode& listed = constraint.at("values", what);
   ProblemBuilder& builder = context.builder;
   builder.add_function(
       name, std::move(scope), constraint.place, [&builder, &listed, symbols, default_cost](std::span<Amount> entries) {
         std::fill(entries.begin(), entries.end(), default_cost);
         for (const auto& [key, value] : listed.as_map("'values'")) {
-          const Amount cost = cost_of(*key);
+          const Amount cost = cost_of(*key, builder);
           for (const std::string_view tuple : split(value->as_text("a list of tuples such as 1 2 | 2 1"), '|')) {
             builder.stop().check();
             if (trim(tuple).empty()) continue;

@@ -17,9 +17,9 @@ struct Context {
   const std::unordered_map<std::string, Symbol>& symbols;
 };
 
-void add_intention(const Context& context, const std::string& name, const YamlNode& source);
+/// `module` is what the function knows as `source`.
+void add_intention(const Context& context, const std::string& name, const YamlNode& source,
+                   const python::Object& module = {});
 void add_extensional(const Context& context, const std::string& name, const YamlNode& constraint);
-
-Amount cost_of(const YamlNode& node);
 
 }  // namespace mva::core::pydcop

@@ -5,6 +5,7 @@
 
 #include "base/text.hpp"
 #include "formats/pydcop/functions.hpp"
+#include "formats/pydcop/modules.hpp"
 #include "formats/readers.hpp"
 
 namespace mva::core {
@@ -23,12 +24,16 @@ class Reader {
   Reader(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop)
       : builder_(warn, stop), context_{builder_, symbols_} {
     for (const YamlDocument* document : documents) {
+      for (const YamlNode* key : document->repeats()) warn_of_repeat(*key);
       for (const Entry& entry : document->root().as_map("a pyDCOP problem")) {
         const std::string& key = entry.key->text;
         // Like docker compose, keys that start with x- or a dot are a place to define anchors.
         if (key.starts_with("x-") || key.starts_with('.')) continue;
-        if (std::find(kSections.begin(), kSections.end(), key) == kSections.end())
-          entry.key->place.fail(unknown("section", key, kSections));
+        check_key(*entry.key, document->root(), kSections, "section");
+        if (sections_.contains(key) && entry.key->place.line > 0 && entry.value->kind != YamlNode::Kind::scalar)
+          builder_.warn_once(
+              key, entry.key->place,
+              fmt::format("this adds to the {} of an earlier file; pyDCOP would drop those", quote(key)));
         sections_[key].push_back(entry.value);
       }
     }
@@ -36,14 +41,16 @@ class Reader {
   }
 
   Problem read() {
+    builder_.allow_huge_penalties();
     read_header();
     for (const YamlNode* section : sections_["agents"]) read_agents(*section);
     declares_agents_ = !builder_.agents().empty();
     for (const Entry& entry : entries("domains")) read_domain(entry);
     if (sections_["variables"].empty()) start_.fail("the problem has no 'variables'");
-    for (const Entry& entry : entries("variables")) read_variable(entry);
+    const std::vector<Entry> variables = entries("variables");
+    for (const Entry& entry : variables) read_variable(entry);
     for (const Entry& entry : entries("external_variables")) read_external(entry);
-    for (const Entry& entry : entries("variables")) {
+    for (const Entry& entry : variables) {
       if (const YamlNode* source = entry.value->find("cost_function"))
         add_intention(context_, entry.key->text, *source);
     }
@@ -54,11 +61,34 @@ class Reader {
   }
 
  private:
+  void warn_of_repeat(const YamlNode& key) {
+    builder_.warn_once("repeated " + key.text, key.place,
+                       fmt::format("{} is repeated; as in pyDCOP, only the last counts", quote(key.text)));
+  }
+
+  /// pyDCOP ignores any key that it does not know, so only one that looks like a slip is refused.
+  void check_key(const YamlNode& key, const YamlNode& map, const std::vector<std::string>& known, const char* kind) {
+    if (std::ranges::find(known, key.text) != known.end()) return;
+    const auto near = nearest(key.text, known);
+    if (near && map.find(*near) == nullptr) key.place.fail(unknown(kind, key.text, known));
+    builder_.warn_once("unknown " + key.text, key.place, fmt::format("the {} {} is ignored", kind, quote(key.text)));
+  }
+
+  void check_keys(const YamlNode& map, const std::vector<std::string>& known, std::string_view what) {
+    for (const Entry& entry : map.as_map(what)) check_key(*entry.key, map, known, "key");
+  }
+
   std::vector<Entry> entries(const std::string& section) {
+    const std::vector<const YamlNode*>& nodes = sections_[section];
+    if (nodes.size() == 1) return nodes[0]->as_map(quote(section));
     std::vector<Entry> all;
-    for (const YamlNode* node : sections_[section]) {
-      const std::vector<Entry>& own = node->as_map(quote(section));
-      all.insert(all.end(), own.begin(), own.end());
+    std::unordered_map<std::string_view, std::size_t> places;
+    for (const YamlNode* node : nodes) {
+      for (const Entry& entry : node->as_map(quote(section))) {
+        const auto [place, is_new] = places.emplace(entry.key->text, all.size());
+        if (!is_new) warn_of_repeat(*entry.key);
+        (is_new ? all.emplace_back() : all[place->second]) = entry;
+      }
     }
     return all;
   }
@@ -83,10 +113,13 @@ class Reader {
   }
 
   void read_agents(const YamlNode& section) {
-    for (const Entry& entry : section.entries) builder_.add_agent(entry.key->text, entry.key->place);
+    const auto declare = [&](const YamlNode& name) {
+      if (builder_.has_agent(name.as_text("an agent's name"))) return warn_of_repeat(name);
+      builder_.add_agent(name.text, name.place);
+    };
+    for (const Entry& entry : section.entries) declare(*entry.key);
     if (section.kind == YamlNode::Kind::map) return;
-    for (const YamlNode* item : section.as_list("'agents'"))
-      builder_.add_agent(item->as_text("an agent's name"), item->place);
+    for (const YamlNode* item : section.as_list("'agents'")) declare(*item);
   }
 
   AgentId agent_named(const YamlNode& node) {
@@ -97,9 +130,8 @@ class Reader {
 
   void read_domain(const Entry& entry) {
     const std::string what = "domain " + quote(entry.key->text);
-    entry.value->allow_keys({"values", "type", "initial_value", "description"}, what);
-    if (!domains_.try_emplace(entry.key->text, entry.value->at("values", what), builder_).second)
-      entry.key->place.fail("duplicate " + what);
+    check_keys(*entry.value, {"values", "type", "initial_value", "description"}, what);
+    domains_.try_emplace(entry.key->text, entry.value->at("values", what), builder_);
   }
 
   const Values& domain_of(const Entry& variable) {
@@ -118,10 +150,7 @@ class Reader {
       if (key->text == "agent") variable.owner = agent_named(*value);
       if (key->text == "noise_level")
         builder_.warn_once("noise", key->place, "noise_level only breaks ties in pyDCOP; it is ignored");
-      // pyDCOP allows any other key, so only one that looks like a slip is refused.
-      const auto near = nearest(key->text, kVariableKeys);
-      if (near && *near != key->text && entry.value->find(*near) == nullptr)
-        key->place.fail(unknown("key", key->text, kVariableKeys));
+      check_key(*key, *entry.value, kVariableKeys, "key");
     }
     symbols_[entry.key->text] = {&values, builder_.add_variable(std::move(variable), entry.key->place)};
   }
@@ -142,14 +171,14 @@ class Reader {
     const YamlNode& node = *entry.value;
     builder_.declare_constraint(name, entry.key->place);
     constraints_.insert(name);
-    if (const YamlNode* source = node.find("source"))
-      source->place.fail("'source:' imports a Python file, which is not supported; write the function in the problem");
     const YamlNode& type = node.at("type", what);
     if (lower(type.as_text("'type'")) == "intention") {
-      node.allow_keys({"type", "function", "variables", "description"}, what);
-      add_intention(context_, name, node.at("function", what));
+      check_keys(node, {"type", "function", "source", "variables", "description"}, what);
+      const YamlNode* source = node.find("source");
+      add_intention(context_, name, node.at("function", what),
+                    source != nullptr ? modules_.load(*source, builder_) : python::Object());
     } else if (lower(type.text) == "extensional") {
-      node.allow_keys({"type", "variables", "values", "default", "description"}, what);
+      check_keys(node, {"type", "variables", "values", "default", "description"}, what);
       add_extensional(context_, name, node);
     } else {
       type.place.fail(unknown("type", type.text, {"intention", "extensional"}));
@@ -170,7 +199,7 @@ class Reader {
 
   void read_hints() {
     for (const YamlNode* hints : sections_["distribution_hints"]) {
-      hints->allow_keys({"must_host", "host_with"}, "'distribution_hints'");
+      check_keys(*hints, {"must_host", "host_with"}, "'distribution_hints'");
       const YamlNode* must_host = hints->find("must_host");
       if (must_host == nullptr) continue;
       for (const auto& [agent, names] : must_host->as_map("'must_host'")) {
@@ -185,7 +214,7 @@ class Reader {
     std::map<int, std::vector<AgentId>> free_hosts;
     for (const auto& [agent, costs] : entries("hosting_costs")) {
       if (agent->text == "default" && costs->kind == YamlNode::Kind::scalar) continue;
-      costs->allow_keys({"default", "computations"}, "the hosting costs of " + quote(agent->text));
+      check_keys(*costs, {"default", "computations"}, "the hosting costs of " + quote(agent->text));
       const YamlNode* computations = costs->find("computations");
       if (computations == nullptr) continue;
       for (const auto& [name, cost] : computations->as_map("'computations'")) {
@@ -199,6 +228,7 @@ class Reader {
     }
   }
 
+  Modules modules_;
   ProblemBuilder builder_;
   std::unordered_map<std::string, Symbol> symbols_;
   Context context_;
@@ -211,6 +241,17 @@ class Reader {
 
 }  // namespace
 }  // namespace pydcop
+
+bool continues_section(const Source& source) {
+  for (const std::string_view line : split(source.text, '\n')) {
+    const std::string_view content = trim(line);
+    if (content.empty() || content.starts_with('#')) continue;
+    const bool section =
+        std::ranges::find(pydcop::kSections, content.substr(0, content.find(':'))) != pydcop::kSections.end();
+    return line.starts_with("- ") || (line.starts_with(' ') && !section && !content.starts_with('{'));
+  }
+  return false;
+}
 
 Problem read_pydcop(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop) {
   return pydcop::Reader(documents, warn, stop).read();

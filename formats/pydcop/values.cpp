@@ -6,28 +6,19 @@
 #include <cmath>
 
 #include "base/text.hpp"
+#include "formats/pydcop/scalars.hpp"
 
 namespace mva::core::pydcop {
 namespace {
 
-/// The type that YAML 1.1, which pyDCOP reads, gives a bare word.
-Label label_of(std::string_view text) {
-  if (const auto truth = parse_boolean(text)) return {Label::Kind::boolean, *truth ? "true" : "false"};
-  if (const auto integer = parse_integer(text)) return Label::of(*integer);
-  if (const auto real = parse_real(text); real && std::isfinite(*real))
-    return {Label::Kind::number, python::Object::of(*real).str()};
-  return {Label::Kind::text, std::string(text)};
-}
+using python::Object;
 
-Label label_of(const YamlNode& node) {
-  const std::string& text = node.as_text("a value of a domain");
-  if (node.quoted) return {Label::Kind::text, text};
-  if (const auto integer = parse_integer(text);
-      integer && std::abs(static_cast<double>(*integer)) > 7 && text[text[0] == '-' ? 1 : 0] == '0') {
-    node.place.fail(
-        fmt::format("{} could be octal, decimal or text; drop the leading zero or put it in quotes", quote(text)));
-  }
-  return label_of(text);
+/// Results keep the spelling of a number that only YAML takes for one, like 9:00.
+Label label_of(const Object& object, std::string_view written) {
+  if (object.type == Object::Type::boolean) return {Label::Kind::boolean, object.truth() ? "true" : "false"};
+  if (object.is_number() && parse_real(written) == object.as_real() && std::isfinite(object.as_real()))
+    return {Label::Kind::number, object.str()};
+  return {Label::Kind::text, object.is_number() ? std::string(written) : object.str()};
 }
 
 std::optional<std::vector<Label>> range_of(const YamlNode& node, ProblemBuilder& builder) {
@@ -50,14 +41,17 @@ std::optional<std::vector<Label>> range_of(const YamlNode& node, ProblemBuilder&
 Values::Values(const YamlNode& node, ProblemBuilder& builder) {
   const std::vector<const YamlNode*> items = node.as_list("the values of a domain");
   auto labels = items.size() == 1 ? range_of(*items[0], builder) : std::nullopt;
+  if (labels && !labels->empty()) first_ = *parse_integer(labels->front().text);
   if (!labels) {
     if (node.kind == YamlNode::Kind::scalar)
       node.place.fail("the values of a domain must be a list, such as [a, b] or [1 .. 10]");
     builder.reserve_values(count(items), 0, node.place);
     labels.emplace();
     for (const YamlNode* item : items) {
-      if (labels->emplace_back(label_of(*item)).kind == Label::Kind::number && !parse_integer(item->text))
-        reals_.push_back(item->text);
+      const Object& object = objects_.emplace_back(object_of(*item, builder));
+      object.freeze(Object::kForGood);
+      labels->push_back(label_of(object, item->text));
+      if (object.type == Object::Type::real) reals_.push_back(item->text);
     }
   }
   domain_ = ProblemBuilder::make_domain(std::move(*labels), node.place);
@@ -65,19 +59,26 @@ Values::Values(const YamlNode& node, ProblemBuilder& builder) {
     places_.emplace(label.text, count(places_));
     if (label.kind == Label::Kind::text) most_words_ = std::max(most_words_, split_words(label.text).size());
   }
+  // pyDCOP's tuples name a value as Python prints it.
+  for (Value value = 0; value < count(objects_); ++value) {
+    if (objects_[value].is_number()) printed_.emplace(objects_[value].str(), value);
+  }
 }
 
 python::Object Values::object(Value value) const {
-  const Label& label = (*domain_)[value];
-  if (label.kind == Label::Kind::text) return python::Object::of(label.text);
-  if (label.kind == Label::Kind::boolean) return python::Object::of(label.text == "true");
-  if (const auto integer = parse_integer(label.text)) return python::Object::of(*integer);
-  return python::Object::of(*parse_real(label.text));
+  return objects_.empty() ? Object::of(first_ + value) : objects_[value];
 }
 
 std::optional<Value> Values::find(std::string_view text) const {
   auto found = places_.find(text);
-  if (found == places_.end()) found = places_.find(label_of(text).text);
+  if (found == places_.end()) {
+    // In a tuple, 07 and 1e-05 are no YAML, but they can only mean these numbers.
+    const auto integer = parse_integer(text);
+    const auto real = parse_real(text);
+    const std::string name = (integer ? Object::of(*integer) : real ? Object::of(*real) : bare_word(text)).str();
+    if (const auto number = printed_.find(name); number != printed_.end()) return number->second;
+    found = places_.find(name);
+  }
   if (found == places_.end() && text.size() >= 2 && text.front() == text.back() && (text[0] == '\'' || text[0] == '"'))
     found = places_.find(text.substr(1, text.size() - 2));
   return found == places_.end() ? std::nullopt : std::optional(found->second);

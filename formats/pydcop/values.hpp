@@ -8,7 +8,7 @@ namespace mva::core::pydcop {
 /// A domain as pyDCOP sees it: Python values, which tuples name by their text.
 class Values {
  public:
-  /// `node` is a list of scalars, or a range such as [1 .. 10].
+  /// `node` is a list of values, or a range such as [1 .. 10].
   Values(const YamlNode& node, ProblemBuilder& builder);
 
   const Domain& domain() const { return domain_; }
@@ -23,6 +23,9 @@ class Values {
   Domain domain_;
   std::vector<std::string> reals_;
   std::unordered_map<std::string_view, Value> places_;
+  std::vector<python::Object> objects_;  // empty for a range
+  std::int64_t first_ = 0;               // of a range
+  std::unordered_map<std::string, Value> printed_;
   std::size_t most_words_ = 1;
 };
 

@@ -4,32 +4,38 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <list>
 
 #include "base/text.hpp"
 
 namespace mva::core::python {
 namespace {
 
-using Arguments = const std::vector<Object>&;
 using Type = Object::Type;
 
-Object whole(double real) {
-  if (!std::isfinite(real)) throw Error("cannot make an integer of infinity or NaN");
-  if (std::abs(real) >= 0x1p63) return checked(std::nullopt);
-  return Object::of(static_cast<std::int64_t>(real));
-}
-
-Object whole(const Object& object) {
+Object whole_of(const Object& object) {
   return object.is_whole() ? Object::of(object.integer) : whole(std::trunc(object.as_real()));
 }
 
+Object key_of(const Object& item, const Arguments& arguments) {
+  const Object* key = arguments.find(kAnyNumber, "key");
+  return key == nullptr || key->type == Type::none ? item : arguments.call(*key, {item});
+}
+
 template <Operator kBetter>
-Object extreme(Arguments arguments) {
-  const std::vector<Object> items = arguments.size() == 1 ? arguments[0].items() : arguments;
-  if (items.empty()) throw Error("min or max of nothing");
-  const Object* best = items.data();
-  for (const Object& item : items) best = compare(kBetter, item, *best) ? &item : best;
+Object extreme(const Arguments& arguments) {
+  const std::vector<Object> items = arguments.size() == 1 ? arguments[0].items() : arguments.given;
+  const Object* best = arguments.find(kAnyNumber, "default");
+  Object best_key;
+  for (const Object& item : items) {
+    Object key = key_of(item, arguments);
+    if (&item != items.data() && !compare(kBetter, key, best_key)) continue;
+    best = &item;
+    best_key = std::move(key);
+  }
+  if (best == nullptr) throw Error("min or max of nothing");
   return *best;
 }
 
@@ -43,13 +49,12 @@ Object round_whole(const Object& number, std::int64_t places) {
   return arithmetic(Operator::multiply, Object::of(below + (up ? 1 : 0)), unit);
 }
 
-Object round(Arguments arguments) {
+Object round(const Arguments& arguments) {
   const Object& number = arguments[0];
   if (arguments.size() == 1 || arguments[1].type == Type::none)
-    return number.is_whole() ? whole(number) : whole(std::nearbyint(number.as_real()));
-  if (!arguments[1].is_whole()) throw Error("the digits of round must be an integer");
-  const std::int64_t digits = std::clamp<std::int64_t>(arguments[1].integer, -308, 340);
-  if (number.is_whole()) return digits >= 0 ? whole(number) : round_whole(number, -digits);
+    return number.is_whole() ? whole_of(number) : whole(std::nearbyint(number.as_real()));
+  const std::int64_t digits = std::clamp<std::int64_t>(arguments[1].as_whole(), -308, 340);
+  if (number.is_whole()) return digits >= 0 ? whole_of(number) : round_whole(number, -digits);
   if (!std::isfinite(number.as_real())) return number;
   // Printing rounds the exact binary value, as Python does: round(2.675, 2) is 2.67.
   if (digits >= 0) return Object::of(parse_real(fmt::format("{:.{}f}", number.real, digits)).value_or(number.real));
@@ -57,8 +62,9 @@ Object round(Arguments arguments) {
   return Object::of(std::nearbyint(number.real / unit) * unit);
 }
 
-Object sum(Arguments arguments) {
-  Object total = arguments.size() > 1 ? arguments[1] : Object::of(std::int64_t{0});
+Object sum(const Arguments& arguments) {
+  const Object* start = arguments.find(1, "start");
+  Object total = start != nullptr ? *start : Object::of(0);
   for (const Object& item : arguments[0].items()) total = arithmetic(Operator::add, total, item);
   return total;
 }
@@ -69,84 +75,198 @@ Object from_text(const Object& text, std::optional<Number> number) {
   return Object::of(*number);
 }
 
-Object range(Arguments arguments) {
-  if (!std::all_of(arguments.begin(), arguments.end(), [](const Object& o) { return o.is_whole(); }))
-    throw Error("range takes integers");
-  const std::int64_t end = arguments[arguments.size() == 1 ? 0 : 1].integer;
-  const Object step = Object::of(arguments.size() == 3 ? arguments[2].integer : 1);
-  if (step.integer == 0) throw Error("the step of range is zero");
+Object range(const Arguments& arguments) {
+  const std::int64_t start = arguments.size() == 1 ? 0 : arguments[0].as_whole();
+  const std::int64_t end = arguments[arguments.size() == 1 ? 0 : 1].as_whole();
+  const std::int64_t step = arguments.size() == 3 ? arguments[2].as_whole() : 1;
+  if (step == 0) throw Error("the step of range is zero");
+  const long double length = std::ceil((static_cast<long double>(end) - start) / step);
+  check_length(static_cast<double>(length));
   std::vector<Object> items;
-  Object at = Object::of(arguments.size() == 1 ? 0 : arguments[0].integer);
-  // One item past the limit is enough for collection() to refuse it.
-  for (; (step.integer > 0 ? at.integer < end : at.integer > end) && items.size() <= 100'000;
-       at = arithmetic(Operator::add, at, step))
-    items.push_back(at);
-  return Object::collection(Type::list, std::move(items));
+  for (std::int64_t at = 0; at < length; ++at)
+    items.push_back(Object::of(at == 0 ? start : items.back().integer + step));
+  return Object::list(std::move(items));
 }
 
 template <bool kAll>
-Object quantify(Arguments arguments) {
-  const std::vector<Object> items = arguments[0].items();
-  return Object::of(std::all_of(items.begin(), items.end(), [](const Object& item) { return item.truth() == kAll; }) ==
-                    kAll);
+Object quantify(const Arguments& arguments) {
+  return Object::of(
+      std::ranges::all_of(arguments[0].items(), [](const Object& item) { return item.truth() == kAll; }) == kAll);
 }
 
 template <Type kType>
-Object convert(Arguments arguments) {
-  return Object::collection(kType, arguments[0].items());
+Object convert(const Arguments& arguments) {
+  return Object::collection(kType, arguments.size() == 0 ? std::vector<Object>() : arguments[0].items());
 }
 
-Object to_text(Arguments arguments) {
-  if (arguments[0].is_collection()) throw Error("str of a collection is not supported");
-  return Object::of(arguments[0].str());
+Object to_dict(const Arguments& arguments) {
+  if (arguments.size() == 1 && arguments[0].type == Type::dict)
+    return Object::collection(Type::dict, arguments[0].content->items, arguments[0].content->values);
+  std::array<std::vector<Object>, 2> columns;
+  for (const Object& item : arguments.size() == 0 ? std::vector<Object>() : arguments[0].items()) {
+    const std::vector<Object> pair = item.items();
+    if (pair.size() != 2) throw Error("a dict is made of pairs");
+    for (const int i : {0, 1}) columns[i].push_back(pair[i]);
+  }
+  return Object::collection(Type::dict, std::move(columns[0]), std::move(columns[1]));
 }
 
-struct Entry {
-  std::string_view name;
-  std::size_t least;
-  std::size_t most;
-  Builtin call;
-};
+std::vector<std::vector<Object>> rows_of(std::span<const Object> iterables) {
+  std::vector<std::vector<Object>> rows;
+  for (const Object& iterable : iterables) {
+    const std::vector<Object> column = iterable.items();
+    rows.resize(&iterable == iterables.data() ? column.size() : std::min(rows.size(), column.size()));
+    for (std::size_t row = 0; row < rows.size(); ++row) rows[row].push_back(column[row]);
+  }
+  return rows;
+}
 
-constexpr std::array<Entry, 17> kBuiltins{{
+Object zip(const Arguments& arguments) {
+  std::vector<Object> items;
+  for (std::vector<Object>& row : rows_of(arguments.given)) items.push_back(Object::tuple(std::move(row)));
+  return Object::list(std::move(items));
+}
+
+Object map(const Arguments& arguments) {
+  std::vector<Object> items;
+  for (std::vector<Object>& row : rows_of(std::span(arguments.given).subspan(1)))
+    items.push_back(arguments.call(arguments[0], std::move(row)));
+  return Object::list(std::move(items));
+}
+
+Object filter(const Arguments& arguments) {
+  std::vector<Object> items = arguments[1].items();
+  std::erase_if(items, [&](const Object& item) {
+    return !(arguments[0].type == Type::none ? item : arguments.call(arguments[0], {item})).truth();
+  });
+  return Object::list(std::move(items));
+}
+
+Object enumerate(const Arguments& arguments) {
+  const Object* start = arguments.find(1, "start");
+  std::vector<Object> items = arguments[0].items();
+  Object number = Object::of(start != nullptr ? start->as_whole() : 0);
+  for (Object& item : items)
+    item = Object::tuple({std::exchange(number, arithmetic(Operator::add, number, Object::of(1))), item});
+  return Object::list(std::move(items));
+}
+
+Object length(const Arguments& a) {
+  return Object::of(static_cast<std::int64_t>(a[0].is_collection() ? a[0].content->items.size() : a[0].items().size()));
+}
+
+using A = const Arguments&;
+constexpr Builtin kBuiltins[]{
     {"abs", 1, 1,
-     [](Arguments a) {
-       return !a[0].is_whole() ? Object::of(std::abs(a[0].as_real())) : a[0].integer < 0 ? negate(a[0]) : whole(a[0]);
+     [](A a) {
+       return !a[0].is_whole()   ? Object::of(std::abs(a[0].as_real()))
+              : a[0].integer < 0 ? negate(a[0])
+                                 : whole_of(a[0]);
      }},
-    {"min", 1, SIZE_MAX, extreme<Operator::less>},
-    {"max", 1, SIZE_MAX, extreme<Operator::greater>},
+    {"min", 1, kAnyNumber, extreme<Operator::less>, "key default"},
+    {"max", 1, kAnyNumber, extreme<Operator::greater>, "key default"},
     {"round", 1, 2, round},
-    {"sum", 1, 2, sum},
-    {"len", 1, 1, [](Arguments a) { return Object::of(static_cast<std::int64_t>(a[0].items().size())); }},
+    {"sum", 1, 2, sum, "start"},
+    {"len", 1, 1, length},
     {"int", 1, 1,
-     [](Arguments a) { return a[0].type == Type::text ? from_text(a[0], parse_integer(a[0].str())) : whole(a[0]); }},
+     [](A a) { return a[0].type == Type::text ? from_text(a[0], parse_integer(a[0].as_text())) : whole_of(a[0]); }},
     {"float", 1, 1,
-     [](Arguments a) {
-       return a[0].type == Type::text ? from_text(a[0], parse_real(a[0].str())) : Object::of(a[0].as_real());
+     [](A a) {
+       return a[0].type == Type::text ? from_text(a[0], parse_real(a[0].as_text())) : Object::of(a[0].as_real());
      }},
-    {"bool", 1, 1, [](Arguments a) { return Object::of(a[0].truth()); }},
-    {"str", 1, 1, to_text},
-    {"pow", 2, 2, [](Arguments a) { return arithmetic(Operator::power, a[0], a[1]); }},
+    {"bool", 1, 1, [](A a) { return Object::of(a[0].truth()); }},
+    {"str", 1, 1, [](A a) { return Object::of(a[0].str()); }},
+    {"pow", 2, 2, [](A a) { return arithmetic(Operator::power, a[0], a[1]); }},
+    {"divmod", 2, 2,
+     [](A a) {
+       return Object::tuple({arithmetic(Operator::floor_divide, a[0], a[1]), arithmetic(Operator::modulo, a[0], a[1])});
+     }},
     {"all", 1, 1, quantify<true>},
     {"any", 1, 1, quantify<false>},
     {"range", 1, 3, range},
-    {"list", 1, 1, convert<Type::list>},
-    {"tuple", 1, 1, convert<Type::tuple>},
-    {"set", 1, 1, convert<Type::set>},
-}};
+    {"list", 0, 1, convert<Type::list>},
+    {"tuple", 0, 1, convert<Type::tuple>},
+    {"set", 0, 1, convert<Type::set>},
+    {"frozenset", 0, 1, convert<Type::set>},
+    {"dict", 0, 1, to_dict},
+    {"zip", 0, kAnyNumber, zip},
+    {"map", 2, kAnyNumber, map},
+    {"filter", 2, 2, filter},
+    {"enumerate", 1, 2, enumerate, "start"},
+    {"sorted", 1, 1, [](A a) { return Object::list(sorted(a[0].items(), a)); }, "key reverse"},
+    {"reversed", 1, 1,
+     [](A a) {
+       return slice(Object::list(a[0].items()), std::array{Object::none(), Object::none(), Object::of(-1)});
+     }},
+};
 
 }  // namespace
 
-Builtin find_builtin(std::string_view name, std::size_t arguments, int line) {
-  std::vector<std::string> names;
-  for (const Entry& entry : kBuiltins) {
-    names.emplace_back(entry.name);
-    if (entry.name != name) continue;
-    if (arguments < entry.least || arguments > entry.most)
-      throw Error(fmt::format("{} cannot take {} arguments", name, arguments), line);
-    return entry.call;
+Object whole(double real) {
+  if (!std::isfinite(real)) throw Error("cannot make an integer of infinity or NaN");
+  if (std::abs(real) >= 0x1p63) return checked(std::nullopt);
+  return Object::of(static_cast<std::int64_t>(real));
+}
+
+std::vector<Object> sorted(std::vector<Object> items, const Arguments& arguments) {
+  const Object* reverse = arguments.find(kAnyNumber, "reverse");
+  const Operator before = reverse != nullptr && reverse->truth() ? Operator::greater : Operator::less;
+  // A list's sort stays within bounds even if the order is inconsistent, as with NaN or sets.
+  std::list<std::pair<Object, Object>> keyed;
+  for (const Object& item : items) keyed.emplace_back(key_of(item, arguments), item);
+  keyed.sort([&](const auto& a, const auto& b) { return spend(1), compare(before, a.first, b.first); });
+  std::ranges::transform(keyed, items.begin(), [](const auto& entry) { return entry.second; });
+  return items;
+}
+
+const Object* Arguments::find(std::size_t at, std::string_view name) const {
+  if (at < given.size()) return &given[at];
+  const auto found = std::ranges::find_if(named, [&](const auto& entry) { return entry.first == name; });
+  return found != named.end() ? &found->second : nullptr;
+}
+
+Object Builtin::operator()(const Arguments& arguments) const {
+  if (arguments.size() < least || arguments.size() > most)
+    throw Error(fmt::format("{} cannot take these arguments", name));
+  for (const auto& entry : arguments.named) {
+    if (std::ranges::count(split_words(keywords), entry.first) == 0)
+      throw Error(fmt::format("{} has no parameter {}", name, quote(entry.first)));
   }
-  throw Error(fmt::format("the function {} is not supported; these are: {}", quote(name), join(names, ", ")), line);
+  return run(arguments);
+}
+
+Object function_of(const Builtin& builtin) {
+  return {Type::function, std::bit_cast<std::int64_t>(&builtin), 0, nullptr};
+}
+
+const Builtin* builtin_in(const Object& function) {
+  return function.type == Type::function && !function.content ? std::bit_cast<const Builtin*>(function.integer)
+                                                              : nullptr;
+}
+
+const Builtin& find_among(std::span<const Builtin> all, std::string_view name, std::string_view what, int line) {
+  if (const auto found = std::ranges::find(all, name, &Builtin::name); found != all.end()) return *found;
+  std::vector<std::string> names;
+  for (const Builtin& entry : all) names.emplace_back(entry.name);
+  throw Error(fmt::format("the {} {} is not supported{}", what, quote(name),
+                          names.empty() ? "" : "; these are: " + join(names, ", ")),
+              line);
+}
+
+Object find_builtin(std::string_view name, int line) {
+  return function_of(find_among(kBuiltins, name, "function", line));
+}
+
+Object module_named(std::string_view name) {
+  Object module = Object::of(std::string(name));
+  module.type = Type::module;
+  return module;
+}
+
+std::optional<Object> predefined(std::string_view name) {
+  if (name == "math") return module_named(name);
+  const auto* found = std::ranges::find(kBuiltins, name, &Builtin::name);
+  return found != std::end(kBuiltins) ? std::optional(function_of(*found)) : std::nullopt;
 }
 
 }  // namespace mva::core::python

@@ -1,12 +1,54 @@
+// The functions and methods that a program can call.
 #pragma once
 
-#include "formats/python/object.hpp"
+#include <functional>
+
+#include "formats/python/operators.hpp"
 
 namespace mva::core::python {
 
-using Builtin = Object (*)(const std::vector<Object>& arguments);
+struct Arguments {
+  std::vector<Object> given;  ///< for a method, its object comes first
+  std::vector<std::pair<std::string_view, Object>> named = {};
+  /// Calls a function that is among them.
+  std::function<Object(const Object& function, std::vector<Object> arguments)> call = nullptr;
 
-/// Throws, listing the functions that there are, if there is none of this name or it takes other arguments.
-Builtin find_builtin(std::string_view name, std::size_t arguments, int line);
+  const Object& operator[](std::size_t at) const { return given[at]; }
+  std::size_t size() const { return given.size(); }
+  /// By its place or by its name. Null if it is not given.
+  const Object* find(std::size_t at, std::string_view name) const;
+};
+
+struct Builtin {
+  std::string_view name;
+  std::size_t least;
+  std::size_t most;
+  Object (*run)(const Arguments&);
+  std::string_view keywords = {};  ///< with spaces between them
+  bool changes = false;            ///< its first argument
+
+  /// Checks the arguments, and runs.
+  Object operator()(const Arguments& arguments) const;
+};
+inline constexpr std::size_t kAnyNumber = SIZE_MAX;
+
+/// A function is a Builtin, or else a Node of a program; see interpreter.hpp.
+Object function_of(const Builtin& builtin);
+const Builtin* builtin_in(const Object& function);
+
+// These throw if there is none of that name, and say what there is.
+Object find_builtin(std::string_view name, int line);
+const Builtin& find_method(const Object& object, std::string_view name);
+Object find_in_math(std::string_view name, int line);
+const Builtin& find_among(std::span<const Builtin> all, std::string_view name, std::string_view what, int line);
+
+std::vector<std::string_view> names_in_math();
+Object module_named(std::string_view name);
+/// What a name stands for if no variable has it: math, or a built-in function.
+std::optional<Object> predefined(std::string_view name);
+
+/// Rounds towards 0.
+Object whole(double real);
+std::vector<Object> sorted(std::vector<Object> items, const Arguments& arguments);
 
 }  // namespace mva::core::python

@@ -10,8 +10,9 @@
 namespace mva::core::python {
 namespace {
 
-constexpr std::array<std::string_view, 13> kLongSymbols{
-    "**=", "//=", "**", "//", "==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "%="};
+constexpr std::array<std::string_view, 21> kLongSymbols{
+    "<<=", ">>=", "<<", ">>", "|=", "&=", "^=", "->", "**=", "//=", "**",
+    "//",  "==",  "!=", "<=", ">=", "+=", "-=", "*=", "/=",  "%="};
 
 bool in_name(char c) {
   return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || is_digit(c) ||
@@ -37,6 +38,7 @@ class Lexer {
       } else {
         if (!in_line_ && open_ <= 0) indent(at_ - line_start_);
         in_line_ = true;
+        begin_ = at_;
         read_token(c);
       }
     }
@@ -49,7 +51,7 @@ class Lexer {
  private:
   char peek(std::size_t ahead = 0) const { return at_ + ahead < text_.size() ? text_[at_ + ahead] : '\0'; }
   void emit(Token::Kind kind, std::string_view text, Object literal = {}) {
-    tokens_.push_back({kind, std::string(text), std::move(literal), line_});
+    tokens_.push_back({kind, std::string(text), std::move(literal), line_, begin_, at_});
   }
 
   void end_line() {
@@ -101,6 +103,9 @@ class Lexer {
       return emit(Token::Kind::literal, text,
                   Object::of(parse_real(text).value_or(text.find('-') == std::string::npos ? INFINITY : 0.0)));
     const auto number = parse_integer(text);
+    // Such a round number is a penalty, which a float serves as well.
+    if (!number && text.ends_with("000000"))
+      return emit(Token::Kind::literal, text, Object::of(parse_real(text).value_or(INFINITY)));
     if (!number) throw Error("an integer is past the limit of 64 bits", line_);
     if (*number != 0 && text[0] == '0') throw Error("an integer cannot start with 0", line_);
     emit(Token::Kind::literal, text, Object::of(*number));
@@ -117,6 +122,10 @@ class Lexer {
         continue;
       }
       const std::size_t escape = std::string_view("\\'\"nt").find(peek(1));
+      if (escape == std::string_view::npos && closing.size() == 3) {  // a docstring may hold any
+        text += peek();
+        continue;
+      }
       if (escape == std::string_view::npos) throw Error("this escape in a string is not supported", line_);
       text += "\\'\"\n\t"[escape];
       ++at_;
@@ -127,6 +136,7 @@ class Lexer {
 
   std::string_view text_;
   std::size_t at_ = 0;
+  std::size_t begin_ = 0;  // of the token
   std::size_t line_start_ = 0;
   int line_ = 0;
   int open_;

@@ -10,6 +10,8 @@ struct Token {
   std::string text;
   Object literal;
   int line;
+  std::size_t begin;  ///< these two in the text
+  std::size_t end;
 };
 
 /// The last token is `end`. With `one_expression`, line ends and indentation mean nothing.

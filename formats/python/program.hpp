@@ -1,62 +1,38 @@
-// pyDCOP's cost functions are Python. This subset has no loop, import or attribute, so a file can only compute a value.
+// pyDCOP's cost functions are Python. This subset can reach no file, socket or module, so it can only compute a value.
 #pragma once
 
 #include "base/resources.hpp"
-#include "formats/python/builtins.hpp"
+#include "formats/python/syntax.hpp"
 
 namespace mva::core::python {
 
-struct Node {
-  enum class Kind : std::uint8_t {
-    literal,
-    name,
-    negate,
-    plus,
-    logical_not,
-    logical_and,
-    logical_or,
-    arithmetic,  ///< children joined by operators, left to right
-    comparison,  ///< likewise, as a chain
-    choice,      ///< condition, value, condition, value, ..., the value otherwise
-    call,
-    subscript,
-    collection,  ///< of literal.type; a dict alternates keys and values
-    block,
-    assign,
-    branch,  ///< condition, block, condition, block, ..., perhaps the block otherwise
-    give_back,
-  };
+class Tracer;
 
-  Kind kind = Kind::block;
-  int line = 0;
-  std::vector<Node> children = {};
-  std::vector<Operator> operators = {};
-  Object literal = {};
-  int slot = 0;
-  Builtin builtin = nullptr;
-};
-
-struct Name {
-  std::string text;
-  int line = 0;
-  bool assigned = false;  ///< the function may set it, so it need not come from outside
-};
-
-/// An expression, or a function body that returns. Parsing and running throw Error.
+/// Parsing and running throw Error. One thread may run it at a time.
 class Program {
  public:
-  explicit Program(std::string_view text);
+  /// An expression, or a function body that returns. A `module` is statements that define names.
+  explicit Program(std::string_view text, bool module = false);
 
-  const std::vector<Name>& names() const { return names_; }
+  const std::vector<Name>& names() const { return code_->names; }
   /// The literals that are real numbers, as they were written.
-  const std::vector<std::string>& reals() const { return reals_; }
-  /// `slots` holds the value of each name; those that the program assigns are overwritten.
-  Object run(std::vector<Object>& slots, const Stop& stop = Stop()) const;
+  const std::vector<std::string>& reals() const { return code_->reals; }
+  /// `inputs` holds the value of each name. With a tracer they may be symbols, and it may also throw Opaque.
+  Object run(const std::vector<Object>& inputs, const Stop& stop = Stop(), Tracer* tracer = nullptr) const;
+  /// Runs a module, whose names can then be read but not changed. It must outlive what it returns.
+  Object load(const Stop& stop) const;
+
+  struct Code {
+    std::string text;
+    bool module;
+    std::vector<std::string> reals = {};
+    Node body = {};
+    std::vector<Name> names = {};
+    std::vector<Object> slots = {};
+  };
 
  private:
-  std::vector<Name> names_;
-  std::vector<std::string> reals_;
-  Node body_;
+  std::unique_ptr<Code> code_;  // the tree points into the text, and functions to the code
 };
 
 }  // namespace mva::core::python

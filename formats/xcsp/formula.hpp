@@ -4,32 +4,73 @@
 
 #include "model/builder.hpp"
 
+namespace mva::core::python {
+class Tracer;
+struct Object;
+}  // namespace mva::core::python
+
 namespace mva::core::xcsp {
 
 /// An expression such as `add(X, mul(2, Y))`, over 64-bit integers. True is 1.
 class Formula {
  public:
-  Formula(std::string_view text, const std::vector<std::string>& parameters, Place place);
+  /// `parameters` gives the place of each name. It warns of what FRODO would read otherwise.
+  Formula(std::string_view text, const std::unordered_map<std::string_view, int>& parameters, Place place,
+          ProblemBuilder& builder);
 
   int parameter_count() const { return parameter_count_; }
-  /// Empty where the formula is undefined, as on division by zero. Fails on overflow.
-  std::optional<std::int64_t> evaluate(std::span<const std::int64_t> arguments) const {
-    bool defined = true;
-    const std::int64_t result = evaluate(count(nodes_) - 1, arguments, defined);
-    return defined ? std::optional(result) : std::nullopt;
-  }
+  /// Then it says what is allowed. Else it is a cost.
+  bool is_boolean() const { return nodes_.back().boolean; }
+  /// Forbidden where it is undefined, as on division by zero. Fails on overflow.
+  Amount cost(std::span<const std::int64_t> arguments) const;
+  /// The same for all values at once, with infinity for forbidden.
+  python::Object trace(python::Tracer& tracer, std::span<const python::Object> arguments) const;
 
  private:
-  enum class Operator : std::uint8_t;
+  /// The first are in the order of their names.
+  enum class Operator : std::uint8_t {
+    neg,
+    abs,
+    logical_not,
+    add,
+    mul,
+    min,
+    max,
+    logical_and,
+    logical_or,
+    sub,
+    div,
+    mod,
+    pow,
+    eq,
+    ne,
+    ge,
+    gt,
+    le,
+    lt,
+    logical_xor,
+    iff,
+    choose,
+    remainder,
+    constant,
+    parameter
+  };
   struct Node {
     Operator op;
-    std::int64_t number;
-    std::vector<int> operands;
+    std::int64_t number = 0;
+    std::vector<int> operands = {};
+    bool boolean = false;
+    bool varies = false;
+    bool divides = false;  // by something that may be 0, here or below
   };
-  int parse(std::string_view& text, const std::vector<std::string>& parameters, int depth);
+  class Parser;
+  class Trace;
   std::int64_t evaluate(int node, std::span<const std::int64_t> arguments, bool& defined) const;
-  /// A divisor is not 0.
-  std::int64_t apply(Operator op, std::int64_t a, std::int64_t b) const;
+  /// A divisor is not 0. Throws python::Error.
+  static std::int64_t apply(Operator op, std::int64_t a, std::int64_t b);
+  static bool is_division(Operator op) {
+    return op == Operator::div || op == Operator::mod || op == Operator::remainder;
+  }
 
   std::vector<Node> nodes_;
   int parameter_count_;

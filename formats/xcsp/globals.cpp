@@ -3,17 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
 
 #include "base/text.hpp"
-#include "formats/arithmetic.hpp"
+#include "formats/python/tracer.hpp"
 #include "model/limits.hpp"
 
 namespace mva::core::xcsp {
 namespace {
 
 using Numbers = std::span<const std::int64_t>;
-constexpr double kSmallSum = 1024;  // tuples; a sum with more gets helpers
 
 class Parameters {
  public:
@@ -85,127 +83,50 @@ void add_element(ProblemBuilder& builder, const Global& global, Parameters param
   }
 }
 
-/// `sum <op> bound`, written as: the sum is inside, or outside, the range from low to high.
-struct Target {
-  std::int64_t low;
-  std::int64_t high;
-  bool inside;
-
-  bool met_by(std::int64_t sum) const { return (sum >= low && sum <= high) == inside; }
-};
-
-struct Addend {
-  std::int64_t weight;
-  Term term;
-  std::int64_t least = 0;
-  std::int64_t most = 0;
-};
-
-/// What a partial sum means for the rest of the chain. Sums from which every continuation succeeds are all alike, and
-/// so are those from which none does; merging them keeps the helpers' domains small.
-struct Outlook {
-  Target target;
-  std::int64_t rest_least;
-  std::int64_t rest_most;
-
-  static constexpr std::int64_t kMet = INT64_MIN;
-  std::optional<std::int64_t> after(std::int64_t state, std::int64_t step) const {
-    if (state == kMet) return kMet;
-    const std::int64_t sum = state + step;
-    const bool all_inside = sum + rest_least >= target.low && sum + rest_most <= target.high;
-    const bool all_outside = sum + rest_most < target.low || sum + rest_least > target.high;
-    if (!all_inside && !all_outside) return sum;
-    return all_inside == target.inside ? std::optional(kMet) : std::nullopt;
+python::Operator read_comparison(Parameters& parameters) {
+  using enum python::Operator;
+  for (const auto& [tag, op] : {std::pair{"<eq", equal},
+                                {"<ne", not_equal},
+                                {"<le", less_equal},
+                                {"<lt", less},
+                                {"<ge", greater_equal},
+                                {"<gt", greater}}) {
+    if (parameters.take(tag)) return op;
   }
-};
-
-Term add_helper(ProblemBuilder& builder, const Global& global, const Addend& addend, const Term& previous,
-                const Outlook& outlook) {
-  const std::vector<std::int64_t>& states = previous.integers->values();
-  const std::vector<std::int64_t>& values = addend.term.integers->values();
-  std::set<std::int64_t> reached;
-  for (const std::int64_t state : states) {
-    builder.stop().check();
-    for (const std::int64_t value : values) {
-      if (const auto next = outlook.after(state, addend.weight * value)) reached.insert(*next);
-      if (static_cast<double>(reached.size() * states.size() * values.size()) > limits::kTableEntries) {
-        global.place.fail(
-            fmt::format("the partial sums of {} need a table past the limit of {} entries; use smaller weights",
-                        quote(global.name), show_count(limits::kTableEntries)));
-      }
-    }
-  }
-  if (reached.empty()) reached.insert(Outlook::kMet);  // a domain is never empty; the rule forbids every step
-  builder.reserve_values(count(reached), 0, global.place);
-  const auto integers = std::make_shared<const Integers>(std::vector(reached.begin(), reached.end()), global.place);
-  std::string name = fmt::format("{}_sum{}", global.name, builder.variable_count());
-  while (builder.find_variable(name)) name += "_";
-  return {builder.add_variable({name, integers->domain(), AgentId(), addend.term.variable}, global.place), integers};
-}
-
-void add_chain(ProblemBuilder& builder, const Global& global, std::vector<Addend> addends, Target target) {
-  // An agent's variables follow each other, so that the chain crosses between agents as rarely as it can.
-  const auto owner = [&](const Addend& a) {
-    return a.term.variable < 0 ? -2 : static_cast<int>(builder.variable(a.term.variable).owner);
-  };
-  std::stable_sort(addends.begin(), addends.end(),
-                   [&](const Addend& a, const Addend& b) { return owner(a) < owner(b); });
-  Outlook outlook{target, 0, 0};
-  for (const Addend& addend : addends) {
-    outlook.rest_least += addend.least;
-    outlook.rest_most += addend.most;
-  }
-  Term state = Term::constant(0);
-  for (const Addend& addend : addends) {
-    outlook.rest_least -= addend.least;
-    outlook.rest_most -= addend.most;
-    const std::int64_t weight = addend.weight;
-    if (addend.term.variable < 0) {
-      state = Term::constant(state.integers->values()[0] + addend.least);
-      continue;
-    }
-    const Term next = &addend == &addends.back() ? Term::constant(Outlook::kMet)
-                                                 : add_helper(builder, global, addend, state, outlook);
-    add_rule(builder, global.name, {state, addend.term, next}, global.place,
-             [=](Numbers n) { return require(outlook.after(n[0], weight * n[1]) == n[2]); });
-    state = next;
-  }
-}
-
-Target read_target(Parameters& parameters) {
-  const std::string op = parameters.word();
-  const std::int64_t bound = parameters.integer();
-  parameters.end();
-  if (op == "<eq" || op == "<ne") return {bound, bound, op == "<eq"};
-  if (op == "<le" || op == "<gt") return {INT64_MIN, bound, op == "<le"};
-  if (op == "<ge" || op == "<lt") return {bound, INT64_MAX, op == "<ge"};
   parameters.fail();
 }
 
 void add_weighted_sum(ProblemBuilder& builder, const Global& global, Parameters parameters) {
-  std::vector<Addend> addends;
-  double tuples = 1;
+  using python::Object;
+  std::vector<std::int64_t> weights;
+  std::vector<Term> terms;
   double reach = 0;
   for (parameters.expect("["); !parameters.take("]"); parameters.expect("}")) {
     parameters.expect("{");
-    const std::int64_t weight = parameters.integer();
-    const Term term = parameters.term();
-    const auto [low, high] = std::minmax_element(term.integers->values().begin(), term.integers->values().end());
-    reach += std::abs(static_cast<double>(weight)) *
-             std::max(std::abs(static_cast<double>(*low)), std::abs(static_cast<double>(*high)));
+    weights.push_back(parameters.integer());
+    const Integers& integers = *terms.emplace_back(parameters.term()).integers;
+    integers.expect_whole(global.place);
+    const auto [low, high] = std::ranges::minmax(integers.values());
+    reach += std::abs(static_cast<double>(weights.back())) *
+             std::max(std::abs(static_cast<double>(low)), std::abs(static_cast<double>(high)));
     if (reach > 4e18) global.place.fail("the weighted sum overflows 64-bit integers");
-    addends.push_back({weight, term, std::min(weight * *low, weight * *high), std::max(weight * *low, weight * *high)});
-    tuples *= count(term.integers->values());
   }
-  const Target target = read_target(parameters);
-  if (tuples > kSmallSum && addends.size() > 2) return add_chain(builder, global, std::move(addends), target);
-  std::vector<Term> terms;
-  for (const Addend& addend : addends) terms.push_back(addend.term);
-  add_rule(builder, global.name, std::move(terms), global.place, [addends, target](Numbers n) {
+  const python::Operator op = read_comparison(parameters);
+  const Object bound = Object::of(parameters.integer());
+  parameters.end();
+  const auto rule = [weights, op, bound](Numbers n) {
     std::int64_t sum = 0;
-    for (std::size_t i = 0; i < n.size(); ++i) sum += addends[i].weight * n[i];
-    return require(target.met_by(sum));
-  });
+    for (std::size_t i = 0; i < n.size(); ++i) sum += weights[i] * n[i];
+    return require(python::compare(op, Object::of(sum), bound));
+  };
+  add_formula(builder, global.name, std::move(terms), global.place, rule,
+              [&](python::Tracer& tracer, std::span<const Object> n) {
+                Object sum = Object::of(0);
+                for (std::size_t i = 0; i < n.size(); ++i)
+                  sum = tracer.arithmetic(python::Operator::add, sum,
+                                          tracer.arithmetic(python::Operator::multiply, Object::of(weights[i]), n[i]));
+                return traced_require(tracer, tracer.compare(op, sum, bound));
+              });
 }
 
 }  // namespace

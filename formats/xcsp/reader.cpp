@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
+#include <cmath>
 
 #include "base/text.hpp"
 #include "formats/readers.hpp"
@@ -23,7 +23,6 @@ struct Definition {
   Tuples tuples;
   Amount otherwise = Amount::forbidden();
   std::optional<Formula> formula;
-  bool hard = false;
 };
 
 template <class Map>
@@ -36,7 +35,8 @@ Names keys_of(const Map& map) {
 
 class Reader {
  public:
-  Reader(const Source& source, const Warn& warn, const Stop& stop) : xml_(source), builder_(warn, stop) {}
+  Reader(const Source& source, const Warn& warn, const Stop& stop)
+      : text_(source.text), xml_(source), builder_(warn, stop) {}
 
   Problem read() {
     const Node root = xml_.root();
@@ -64,9 +64,7 @@ class Reader {
     for_each("function", {"name", "return"}, [&](Node node) { read_formula(node, false); });
     for_each("constraint", {"name", "arity", "scope", "reference", "agent", "model"},
              [&](Node node) { read_constraint(node); });
-    for (const Node node : root.children("constraints")) {
-      if (const auto bound = node.attribute("maximalCost")) builder_.set_upper_bound(bound.value(), xml_.place(node));
-    }
+    read_bound();
     return builder_.finish();
   }
 
@@ -90,6 +88,23 @@ class Reader {
     }
   }
 
+  void read_bound() {
+    // This is how convert keeps a bound, for which FRODO's schema has no place.
+    constexpr std::string_view kMark = "?>\n<?mva upper-bound ";
+    if (const std::size_t at = text_.find("?>"); at != std::string_view::npos && text_.substr(at).starts_with(kMark)) {
+      const std::string_view rest = text_.substr(at + kMark.size());
+      builder_.set_upper_bound(rest.substr(0, rest.find("?>")), {xml_.place(xml_.root()).file, 2});
+    }
+    for (const Node node : xml_.root().children("constraints")) {
+      const auto bound = node.attribute("maximalCost");
+      if (!bound) continue;
+      if (!maximises_) builder_.set_upper_bound(bound.value(), xml_.place(node));
+      if (cost_in(node, bound.value()).kind != Amount::Kind::finite) continue;
+      builder_.warn(xml_.place(node), maximises_ ? "maximalCost is ignored when maximising"
+                                                 : "a solution must cost less than maximalCost; FRODO ignores it");
+    }
+  }
+
   std::string name_of(Node node) const { return std::string(xml_.required(node, "name")); }
 
   Amount cost_in(Node node, std::string_view text) const {
@@ -106,25 +121,41 @@ class Reader {
     const std::string_view written = trim(node.attribute("maximize").as_string("false"));
     const auto maximise = written == "1" || written == "0" ? written == "1" : parse_boolean(written);
     if (!maximise) xml_.place(node).fail(fmt::format("maximize must be true or false, not {}", quote(written)));
-    builder_.set_maximise(*maximise);
+    if (written == "1") builder_.warn(xml_.place(node), "maximize=\"1\" is taken as true; FRODO takes it as false");
+    maximises_ = *maximise;
+    builder_.set_maximise(maximises_);
   }
 
   void read_domain(Node node) {
     const Place place = xml_.place(node);
-    const std::string text = xml_.text(node);
+    std::string text = xml_.text(node);
+    // DCOPSolver gives only the size.
+    if (const auto size = parse_integer(node.attribute("nbValues").value()); trim(text).empty() && size > 0)
+      text = fmt::format("1..{}", *size);
     std::vector<std::int64_t> values;
+    std::unordered_set<std::int64_t> fractions;
     for (const std::string_view word : split_words(text)) {
       const std::size_t dots = word.find("..");
-      const auto low = parse_integer(word.substr(0, dots));
+      const auto low = dots == std::string_view::npos ? code_of(word) : parse_integer(word.substr(0, dots));
+      if (const auto real = parse_real(word); low && real && *real != std::floor(*real)) fractions.insert(*low);
       const auto high = dots == std::string_view::npos ? low : parse_integer(word.substr(dots + 2));
       if (!low || !high)
-        place.fail(fmt::format("{} in a domain is neither an integer nor a range such as 1..5", quote(word)));
+        place.fail(fmt::format("{} in a domain is neither a number nor a range such as 1..5", quote(word)));
       if (*high < *low) place.fail(fmt::format("empty domain range {}", quote(word)));
       const std::uint64_t steps = static_cast<std::uint64_t>(*high) - static_cast<std::uint64_t>(*low);
       builder_.reserve_values(static_cast<double>(steps) + 1, count(values), place);
       for (std::uint64_t step = 0; step <= steps; ++step) values.push_back(*low + static_cast<std::int64_t>(step));
     }
-    if (!domains_.emplace(name_of(node), std::make_shared<const Integers>(std::move(values), place)).second)
+    std::unordered_set<std::int64_t> seen;
+    if (std::ranges::adjacent_find(values, std::greater_equal()) != values.end()) {
+      std::vector<std::int64_t> distinct;
+      std::ranges::copy_if(values, std::back_inserter(distinct),
+                           [&](std::int64_t value) { return seen.insert(value).second; });
+      if (distinct.size() < values.size())
+        builder_.warn_once("repeated value", place, "a repeated value of a domain counts once");
+      values = std::move(distinct);
+    }
+    if (!domains_.emplace(name_of(node), std::make_shared<const Integers>(std::move(values), place, fractions)).second)
       place.fail("duplicate domain " + quote(name_of(node)));
   }
 
@@ -164,7 +195,7 @@ class Reader {
 
   void read_relation(Node node) {
     Definition& relation = define(node);
-    const std::string semantics = lower(xml_.required(node, "semantics"));
+    const std::string semantics = lower(trim(node.attribute("semantics").as_string("soft")));
     std::optional<Amount> fixed_cost;
     if (semantics == "supports" || semantics == "conflicts") {
       fixed_cost = require(semantics == "supports");
@@ -176,25 +207,31 @@ class Reader {
     }
     relation.tuples =
         parse_tuples(xml_.text(node), fixed_cost, node.first_child() ? xml_.place(node.first_child()) : relation.place);
+    if (parse_integer(node.attribute("nbTuples").value()).value_or(INT64_MAX) < count(relation.tuples.costs))
+      builder_.warn_once("nbTuples", relation.place,
+                         "there are more tuples than nbTuples says, and all count; FRODO reads only that many");
   }
 
   void read_formula(Node node, bool hard) {
     Definition& definition = define(node);
-    definition.hard = hard;
     xml_.children(node, {"parameters", "expression"});
     const std::string declared = xml_.text(node.child("parameters"));
     const std::vector<std::string_view> words = split_words(declared);
-    Names parameters;
+    std::unordered_map<std::string_view, int> parameters;
     for (std::size_t i = 0; i < words.size(); i += 2) {
       if (words[i] != "int" || i + 1 == words.size())
         definition.place.fail("the parameters must look like 'int X int Y'");
-      if (std::find(parameters.begin(), parameters.end(), words[i + 1]) != parameters.end())
+      if (!parameters.emplace(words[i + 1], count(parameters)).second)
         definition.place.fail("duplicate parameter " + quote(words[i + 1]));
-      parameters.emplace_back(words[i + 1]);
     }
     const Node functional = node.child("expression").child("functional");
     if (!functional) definition.place.fail(fmt::format("<{}> has no <expression> with a <functional>", node.name()));
-    definition.formula.emplace(xml_.text(functional), parameters, xml_.place(functional));
+    definition.formula.emplace(xml_.text(functional), parameters, xml_.place(functional), builder_);
+    if (definition.formula->is_boolean() != hard) {
+      builder_.warn_once(node.name(), definition.place,
+                         hard ? "this predicate gives a number, so as in FRODO it is a cost"
+                              : "this function gives true or false, so as in FRODO it is a hard constraint");
+    }
   }
 
   /// Splits at spaces, except inside the name of a variable: the longest name wins.
@@ -224,7 +261,6 @@ class Reader {
 
   Term variable_term(std::string_view name, Place place) const {
     const int variable = builder_.variable_named(name, place);
-    if (variable >= count(integers_) || !integers_[variable]) place.fail(unknown("variable", name, {}));  // a helper
     return {variable, integers_[variable]};
   }
 
@@ -256,10 +292,13 @@ class Reader {
       place.fail(fmt::format("{} takes {} parameters, not {}", quote(reference), definition.formula->parameter_count(),
                              arguments.size()));
     }
-    add_rule(builder_, name, std::move(arguments), place, [&definition](std::span<const std::int64_t> numbers) {
-      const auto result = definition.formula->evaluate(numbers);
-      return !result || definition.hard ? require(result.value_or(0) != 0) : Amount{*result};
-    });
+    const Formula& formula = *definition.formula;
+    add_formula(
+        builder_, name, std::move(arguments), place,
+        [&formula](std::span<const std::int64_t> numbers) { return formula.cost(numbers); },
+        [&formula](python::Tracer& tracer, std::span<const python::Object> numbers) {
+          return formula.trace(tracer, numbers);
+        });
   }
 
   void add_relation(const std::string& name, std::vector<Term> terms, const Definition& relation, Place place) {
@@ -287,7 +326,9 @@ class Reader {
                           });
   }
 
+  std::string_view text_;
   Xml xml_;
+  bool maximises_ = false;
   ProblemBuilder builder_;
   bool declares_agents_ = false;
   int undeclared_ = 0;

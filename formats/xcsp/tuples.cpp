@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
+#include "formats/xcsp/terms.hpp"
 
 namespace mva::core::xcsp {
 namespace {
@@ -53,8 +54,8 @@ class TupleParser {
       if (!cost_) place.fail(fmt::format("{} is not a cost", quote(word)));
       return;
     }
-    const auto value = simple ? number : parse_integer(word);
-    if (!value) place.fail(fmt::format("{} in a tuple is not an integer", quote(word)));
+    const auto value = simple ? number : code_of(word);
+    if (!value) place.fail(fmt::format("{} in a tuple is not a number", quote(word)));
     tuples_.values.push_back(*value);
     ++length_;
   }

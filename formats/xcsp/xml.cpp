@@ -53,7 +53,7 @@ std::string_view Xml::check_attributes(pugi::xml_node node, const std::vector<st
   for (const pugi::xml_attribute attribute : node.attributes()) {
     const std::string_view name = attribute.name();
     if (std::find(known.begin(), known.end(), name) == known.end()) {
-      if (const auto near = nearest(name, known); near && !node.attribute(near->c_str())) {
+      if (const auto near = nearest(name, known); near && name.size() > 2 && !node.attribute(near->c_str())) {
         place(node).fail(fmt::format("in <{}>: {}", node.name(), unknown("attribute", name, known)));
       }
       stranger = name;

@@ -21,7 +21,7 @@ std::deque<HostedCohort> HostedCohort::form(Hosting& hosting) {
     HostedAgent& agent = hosting.agents[index_of[id]];
     const Subproblem& subproblem = agent.subproblem();
     own.members_.push_back(&agent);
-    own.cohort.members.push_back({&subproblem, agent.sampling_table.get(), stable_hash(agent.name)});
+    own.cohort.members.push_back({&subproblem, agent.sampling_table.get(), stable_hash(agent.name), &agent.part.sums});
     for (int v = subproblem.own_count; v < count(subproblem.sizes); ++v) {
       const AgentId other = skeleton.owner(subproblem.public_ids[v]);
       if (speakers[other] == speakers[id] && std::exchange(counted_for[other], id) != id)
@@ -42,13 +42,13 @@ std::vector<Value> HostedCohort::earlier(const Hosting& hosting) const {
   return all;
 }
 
-void HostedCohort::share(const Hosting& hosting, SolutionKey key, std::span<const Value> values) const {
+void HostedCohort::share(const Hosting& hosting, SolutionKey key, std::span<const Value> values, bool shrunk) const {
   std::vector<Value> own;
   for (const HostedAgent* agent : members_) {
     own.assign(values.begin(), values.begin() + agent->subproblem().own_count);
     values = values.subspan(own.size());
-    agent->sampling_table->close(own);
-    hosting.share(*agent, key, agent->reduction->restore(own));
+    if (shrunk) agent->sampling_table->close(own);
+    hosting.share(*agent, key, shrunk ? agent->reduction->restore(own) : own);
   }
 }
 

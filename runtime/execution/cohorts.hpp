@@ -16,7 +16,7 @@ class HostedCohort {
   int speaker() const { return speaker_; }
   /// The members' values in the best solution, one after another. Empty if there is none.
   std::vector<Value> earlier(const Hosting& hosting) const;
-  void share(const Hosting& hosting, SolutionKey key, std::span<const Value> values) const;
+  void share(const Hosting& hosting, SolutionKey key, std::span<const Value> values, bool shrunk) const;
   /// Counts a message from each member to each of its neighbours among them, this many times.
   void count_rounds(Hosting& hosting, std::string_view type, std::int64_t rounds) const;
 

@@ -11,6 +11,7 @@
 #include "formats/split_folder.hpp"
 #include "model/partition.hpp"
 #include "runtime/planning/pooling.hpp"
+#include "runtime/planning/sum_form.hpp"
 
 namespace mva::core {
 namespace {
@@ -57,6 +58,7 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
   Problem problem = job.problem(reading);
   inputs.ownerless = problem.agents.empty() && shares_search(options);
   assign_owners(problem, options, inputs.ownerless ? 1 : ranks, warn, reading);
+  prepare_sums(problem, options, reading);
   std::unique_ptr<Reformulated> reformulated;
   try {
     reformulated = std::make_unique<Reformulated>(problem, options.reformulation, resources, reading);

@@ -78,7 +78,10 @@ class MessageLoop::Participant final : public Mailbox {
     loop_.hosting_.share_row(hosted, order_, solution, interface);
   }
   void keep_all(SolutionId solution, std::span<const Value> values) override {
-    cohort->share(loop_.hosting_, {order_.number, solution}, values);
+    cohort->share(loop_.hosting_, {order_.number, solution}, values, true);
+  }
+  void keep_unshrunk(SolutionId solution, std::span<const Value> values) override {
+    cohort->share(loop_.hosting_, {order_.number, solution}, values, false);
   }
   void count_rounds(std::int64_t rounds) override {
     loop_.rank_.incumbents.write_news([&](News& news) { news.reach({order_.number, rounds}); });

@@ -125,8 +125,9 @@ class Script {
     const auto variables = static_cast<double>(all_.broadcast(all_.sum({own_variables}))[0]);
     shrink_in_rounds(hosting, variables);
     StageDriver driver(hosting, gpus, exact);
-    const Choice choice = run_stages(driver, {options_, resources_->threads.count(), caller_.plan_only,
-                                              pooling_of(options_, groups, inputs->rank_of), variables, exact});
+    const Choice choice =
+        run_stages(driver, {options_, resources_->threads.count(), caller_.plan_only,
+                            pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums});
 
     RankRecord record = record_of(hosting, watch.seconds());
     record.unsaved = rank_.saver.save_own_values();
@@ -134,6 +135,7 @@ class Script {
     rank_.saver.announce();
     Result result = rank_.saver.snapshot();
     result.forecast = choice.forecast;
+    result.sums = skeleton.sums;
     result.solve_seconds = watch.seconds();
     if (all_.leads()) add_records(result, records, skeleton, hosts);
     return conclude(std::move(result), choice.finished);

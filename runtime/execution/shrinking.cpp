@@ -62,7 +62,9 @@ bool is_worth_shrinking(Hosting& hosting, double variables) {
 
 void shrink_in_rounds(Hosting& hosting, double variables) {
   Collectives& collectives = hosting.rank.collectives;
-  if (!hosting.options.shrink || !is_worth_shrinking(hosting, variables)) {
+  // What the subproblems say of a value is not all, if they lack the sums.
+  if (!hosting.options.shrink || hosting.skeleton.sums == SumForm::sums_only ||
+      !is_worth_shrinking(hosting, variables)) {
     for (HostedAgent& agent : hosting.agents) agent.reduction.emplace(std::move(agent.part.subproblem));
     return;
   }

@@ -34,8 +34,18 @@ void by_elimination(Steps& steps, Turns& turns, const Outlook& outlook) {
   steps.eliminate(std::nullopt);
 }
 
-void run_auto(Steps& steps, double variables) {
+void run_auto(Steps& steps, double variables, SumForm sums) {
   Turns turns(steps);
+  if (sums == SumForm::sums_only) {
+    steps.decide("anneal", "its sums are too large for the helper variables that a proof needs");
+    return turns.improve_alone();
+  }
+  if (sums == SumForm::helpers) {
+    // A search finds solutions poorly along chains of helpers, and is far quicker once it has one.
+    steps.decide("anneal", "its first solution was proven at once");
+    steps.cool(steps.slice(thresholds.first_seconds / 2, 0.2));
+    if (steps.over()) return;
+  }
   if (variables >= thresholds.many_variables) {
     steps.decide("anneal", fmt::format("with {} variables, even planning a proof takes long", show_count(variables)));
     turns.earn(kSecondsToPlan * variables);
@@ -89,7 +99,7 @@ Choice follow_schedule(Stages& stages, const Brief& brief) {
     if (steps.proven()) {
       steps.choice.reason = "arc consistency shows that there is no solution";
     } else {
-      automatic ? run_auto(steps, brief.variables) : steps.run_named();
+      automatic ? run_auto(steps, brief.variables, brief.sums) : steps.run_named();
     }
   } catch (const Interrupted&) {
     // It was stopped while planning, which no other rank takes part in.

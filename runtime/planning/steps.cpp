@@ -9,6 +9,7 @@
 #include "base/text.hpp"
 #include "base/thresholds.hpp"
 #include "mva/error.hpp"
+#include "runtime/planning/sum_form.hpp"
 
 namespace mva::core {
 namespace {
@@ -125,18 +126,25 @@ bool Steps::raise_bound(Seconds seconds) {
 }
 
 void Steps::run_named() {
-  const AlgorithmKind& kind = algorithm_named(options_.algorithm);
+  const std::string name = has_sums() && anneals_sums(options_.algorithm) ? "sum_anneal" : options_.algorithm;
+  if (sums_ == SumForm::sums_only && !anneals_sums(options_.algorithm))
+    throw RunError(
+        name +
+        " needs the sums as helper variables, which were too large when the problem was split; auto and anneal do not");
+  const AlgorithmKind& kind = algorithm_named(name);
   const TableKind table{kind.accepts_inexact_rows};
   const auto survey = stages_.survey(table);
   if (!survey || stages_.stopped()) return;
-  const std::unique_ptr<Plan> plan = stages_.plan(options_.algorithm, *survey, options_.parameters);
+  const std::unique_ptr<Plan> plan = stages_.plan(name, *survey, options_.parameters);
   const Forecast& forecast = plan->forecast;
-  if (plan_only_) note_forecast(stages_.plan("dpop", *survey, options_.parameters)->forecast);
+  if (plan_only_ && sums_ != SumForm::sums_only)
+    note_forecast(stages_.plan("dpop", *survey, options_.parameters)->forecast);
   if (!forecast.refusal.empty() && !plan_only_) throw RunError(forecast.refusal);
   decide(options_.algorithm, forecast.passes > 1 ? choice.reason + "; " + Outlook::describe(forecast) : choice.reason);
+  if (name != options_.algorithm) decide("anneal", "the problem has sums, whose totals it keeps");
   // A gap needs a bound, and local search has none of its own.
   if (options_.gap && !kind.proves) raise_bound(time_left() ? Seconds(*time_left() / 5) : std::nullopt);
-  if (!over()) choice.finished = stage(options_.algorithm, *plan, table, std::nullopt);
+  if (!over()) choice.finished = stage(name, *plan, table, std::nullopt);
 }
 
 }  // namespace mva::core

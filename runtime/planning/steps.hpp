@@ -15,6 +15,7 @@ struct Brief {
   Pooling pooling = Pooling::none;
   double variables = 0;
   bool exact_rows = true;  ///< all local solvers are exact
+  SumForm sums = SumForm::none;
 };
 
 class Steps {
@@ -28,7 +29,8 @@ class Steps {
         threads_(brief.threads),
         plan_only_(brief.plan_only),
         pooling_(brief.pooling),
-        exact_rows_(brief.exact_rows) {}
+        exact_rows_(brief.exact_rows),
+        sums_(brief.sums) {}
 
   /// Surveys the agents and plans DPOP. Null if the run was stopped. The steps below need it.
   const Outlook* look();
@@ -56,8 +58,8 @@ class Steps {
 
   // Each for about this long.
   /// A fresh cooling of `anneal`.
-  void cool(double seconds) { locally("anneal", seconds); }
-  /// Large moves of `lns` from the best solution.
+  void cool(double seconds) { locally(has_sums() ? "sum_anneal" : "anneal", seconds); }
+  /// Large moves of `lns` from the best solution. They know no sums.
   void refine(double seconds) { locally("lns", seconds); }
   /// Returns whether more time might raise it further.
   bool raise_bound(Seconds seconds);
@@ -72,6 +74,7 @@ class Steps {
   double slice(double seconds, double share) const;
   bool proven() const { return !plan_only_ && stages_.achieved().proof; }
   bool over() const { return stages_.stopped() || choice.finished || proven(); }
+  bool has_sums() const { return sums_ != SumForm::none; }
   bool plan_only() const { return plan_only_; }
 
   Choice choice;
@@ -90,6 +93,7 @@ class Steps {
   bool plan_only_;
   Pooling pooling_;
   bool exact_rows_;
+  SumForm sums_;
   std::optional<Survey> survey_;
   std::unique_ptr<Plan> dpop_;
   std::optional<Outlook> outlook_;

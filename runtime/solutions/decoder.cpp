@@ -35,6 +35,9 @@ std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& value
     std::vector<Value> all;
     for (const auto& item : listed) all.push_back(std::get<2>(item));
     all = reformulated_->to_original(std::move(all));
+    if (std::ranges::count(all, kNoValue) > 0) {
+      for (const Function& function : problem_->functions) derive_missing(function.table, all, count(all));
+    }
     if (cost && problem_->price(all) != *cost)
       throw std::logic_error("internal error: a solution does not cost what its algorithm says; please report this");
     listed.clear();
@@ -51,10 +54,14 @@ std::vector<std::vector<Value>> Decoder::values_of(const SavedResult& result) co
   std::vector<Value> all;
   if (problem_) {
     all = result.values_in(*problem_);
-    for (const Function& function : problem_->functions) {
-      if (function.table.at(all) >= kForbidden)
-        Place{result.file}.fail(fmt::format("it is no solution of this problem: it breaks {}", quote(function.name)));
-    }
+    const auto check = [&](const std::vector<Function>& functions, std::span<const Value> values) {
+      for (const Function& function : functions) {
+        if (function.table.at(values) >= kForbidden)
+          Place{result.file}.fail(fmt::format("it is no solution of this problem: it breaks {}", quote(function.name)));
+      }
+    };
+    check(problem_->functions, all);
+    check(problem_->sums.functions, problem_->sums.extend(all));
     all = reformulated_->from_original(std::move(all));
   }
   std::vector<std::vector<Value>> values(entries_.size());

@@ -80,6 +80,7 @@ struct Result {
   std::vector<AgentRecord> agents;
   std::vector<Standing> history;
   std::optional<std::pair<std::string, std::string>> forecast;  ///< for `inspect`: of what, and what it says
+  SumForm sums = SumForm::none;
   bool transport_lost = false;  ///< a rank fell silent after the result was complete; see LostPeer
   std::string unsaved;          ///< the error, if an output could not be written at the end
 };

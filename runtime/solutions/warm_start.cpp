@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/files.hpp"
+#include "model/sums/reckoning.hpp"
 #include "runtime/solutions/saver.hpp"
 
 namespace mva::core {
@@ -62,13 +63,8 @@ void exchange_values(Hosting& hosting, Values& values) {
   }
 }
 
-}  // namespace
-
-void warm_start(Hosting& hosting, const Decoder* decoder) {
-  Values values = own_values(hosting, decoder);
-  if (!hosting.rank.collectives.broadcast(!values.empty())) return;
-  exchange_values(hosting, values);
-
+/// These two give this rank's part of each group's cost.
+std::vector<Cost> price_tables(const Hosting& hosting, Values& values) {
   std::vector<int> position(hosting.skeleton.agents.size());
   std::iota(position.begin(), position.end(), 0);
   std::vector<Cost> costs(hosting.groups.members.size());
@@ -80,8 +76,57 @@ void warm_start(Hosting& hosting, const Decoder* decoder) {
     for (const CostTable& table : own.shared)
       score += counts(own, table, hosting.skeleton, position) ? Score::of(table.at(values[index])) : Score{};
     costs[agent.group] = add(costs[agent.group], score.exact());
-    values[index].resize(own.own_count);
-    hosting.share(agent, {0, 0}, std::move(values[index]));
+  }
+  return costs;
+}
+
+/// Collective. The ranks take turns to change their variables from their first values to these.
+std::vector<Cost> price_sums(const Hosting& hosting, const Values& values) {
+  using Standings = std::vector<std::pair<Board, Score>>;  // by group
+  Collectives& all = hosting.rank.collectives;
+  std::map<int, std::vector<std::size_t>> members;  // by group
+  for (std::size_t index = 0; index < values.size(); ++index) members[hosting.agents[index].group].push_back(index);
+  Standings standings(hosting.groups.members.size());
+  const auto take_turn = [&](const std::vector<std::size_t>& own, Board& board, Score& score) {
+    std::vector<const SumShare*> shares;
+    for (const std::size_t index : own) shares.push_back(&hosting.agents[index].part.sums);
+    Reckoning reckoning(shares);
+    score += reckoning.first_cost();
+    reckoning.load(board);
+    for (int v = 0; v < count(reckoning.nodes()); ++v) {
+      const Reckoning::Node& node = reckoning.nodes()[v];
+      if (node.member < 0) continue;
+      reckoning.change(
+          v, values[own[node.member]][node.shared->own],
+          [&](int /*piece*/, Cost before, Cost after) { score += Score::of(after) - Score::of(before); },
+          [](int /*total*/, Cost /*before*/, Cost /*after*/) {});
+    }
+    reckoning.store(board);
+  };
+  for (int rank = 0; rank < all.size(); ++rank) {
+    const bool its_turn = rank == hosting.rank.link.seat().rank;
+    for (const auto& [group, own] : members) {
+      if (its_turn) take_turn(own, standings[group].first, standings[group].second);
+    }
+    standings = all.broadcast(all.concatenate(its_turn ? std::move(standings) : Standings()));
+  }
+  std::vector<Cost> costs;
+  for (const auto& standing : standings) costs.push_back(all.leads() ? standing.second.exact() : 0);
+  return costs;
+}
+
+}  // namespace
+
+void warm_start(Hosting& hosting, const Decoder* decoder) {
+  Values values = own_values(hosting, decoder);
+  if (!hosting.rank.collectives.broadcast(!values.empty())) return;
+  exchange_values(hosting, values);
+
+  std::vector<Cost> costs =
+      hosting.skeleton.sums == SumForm::sums_only ? price_sums(hosting, values) : price_tables(hosting, values);
+  for (std::size_t index = 0; index < values.size(); ++index) {
+    values[index].resize(hosting.agents[index].part.subproblem.own_count);
+    hosting.share(hosting.agents[index], {0, 0}, std::move(values[index]));
   }
   costs = hosting.rank.collectives.sum(std::move(costs));
   if (hosting.rank.collectives.leads()) {

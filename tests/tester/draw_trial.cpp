@@ -15,7 +15,7 @@ using Emphasis = Specimen::Emphasis;
 std::string draw_algorithm(Dice& dice) {
   std::vector<std::string> names{"auto", "auto", "auto", "auto"};
   for (const AlgorithmKind* kind : algorithm_kinds())
-    names.insert(names.end(), kind->only_bounds ? 0 : kind->proves ? 3 : 1, std::string(kind->name));
+    names.insert(names.end(), kind->internal ? 0 : kind->proves ? 3 : 1, std::string(kind->name));
   return names[dice.below(count(names))];
 }
 

@@ -24,6 +24,13 @@ enum class Objective { minimise, maximise };
 /// As a cost, forbids a tuple, whatever the objective.
 inline constexpr double kForbiddenCost = std::numeric_limits<double>::infinity();
 
+/// Of a sum: `weight` times the variable's value. With `when`, it is `weight` if the variable has that value, else 0.
+struct Term {
+  std::string variable;
+  std::int64_t weight = 1;
+  std::optional<std::int64_t> when = std::nullopt;
+};
+
 class MVA_API Problem {
  public:
   explicit Problem(Objective objective = Objective::minimise);
@@ -42,6 +49,10 @@ class MVA_API Problem {
   /// `cost` is given the scope's values, once for every tuple, before this returns.
   void add_function(const std::vector<std::string>& scope,
                     const std::function<double(const std::vector<std::int64_t>&)>& cost);
+  /// The total must be from `least` to `most`. No table over the variables is made, so they may be many.
+  void add_sum(const std::vector<Term>& terms, std::int64_t least, std::int64_t most);
+  /// `cost` is given the totals from the least to the greatest that the terms allow, before this returns.
+  void add_sum(const std::vector<Term>& terms, const std::function<double(std::int64_t)>& cost);
 
  private:
   friend struct detail::Access;

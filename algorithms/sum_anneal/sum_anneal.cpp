@@ -1,0 +1,188 @@
+// Simulated annealing of a problem with sums, as it was read: there are no helper variables.
+//
+// A token goes round a group's cohorts, and carries the totals. Whoever holds it moves its own variables. A move's
+// effect on every function is known to its agent, so the token also carries the exact cost. Costs of totals have no
+// natural scale, so the leader steers by the share of uphill moves that are taken (after Lam and Delosme 1988).
+#include <cmath>
+
+#include "algorithms/plan_of.hpp"
+#include "algorithms/sum_anneal/walker.hpp"
+
+namespace mva::core {
+namespace sum_anneal {
+namespace {
+
+using Kind = Demand::Kind;
+
+struct Token {
+  static constexpr auto kType = "TOKEN";
+  Board board;
+  Lap lap;
+  double temperature = 1;
+  double tolerated = 0;
+  SolutionId keep = 0;  ///< the values that this lap starts from are the best so far
+  bool publish = false;
+  bool over = false;
+  MVA_FIELDS(board, lap, temperature, tolerated, keep, publish, over)
+};
+
+/// By speaker.
+struct Rings {
+  std::vector<AgentId> next;
+  std::vector<AgentId> leader;
+  MVA_FIELDS(next, leader)
+};
+
+constexpr double kHot = 0.15;  // these two: shares of uphill moves that are taken
+constexpr double kCold = 1e-4;
+constexpr double kGain = 0.05;  // of the thermostat, in a lap
+constexpr double kTolerated = 0.3;
+constexpr double kStrictFrom = 0.85;
+constexpr std::int64_t kFirstCooling = 40;  // laps
+constexpr double kLastStart = 0.08;         // of the time, for a cooling that is not the last
+constexpr double kCooledBy = 0.97;
+
+class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
+ public:
+  SumAnnealAgent(const Rings& rings, const AgentSetup& setup)
+      : Protocol(setup.mailbox),
+        next_(rings.next[setup.subproblem.agent]),
+        leader_(rings.leader[setup.subproblem.agent]),
+        leads_(leader_ == setup.subproblem.agent),
+        walker_(*setup.cohort, setup.key),
+        iterations_(setup.iterations()),
+        may_finish_(setup.patience.has_value()),
+        record_(setup.cutoff),
+        floor_(setup.floor),
+        cooling_laps_(iterations_ > 0 ? iterations_ : kFirstCooling) {}
+
+  Demand start() override { return {leads_ ? Kind::nothing : Kind::wait}; }
+
+  Demand on(const Token& token, AgentId /*from*/) {
+    token_ = token;
+    walker_.reckoning().load(token_.board);
+    return {Kind::nothing};
+  }
+
+  Demand act(Supply& /*supply*/) override {
+    if (leads_ && laps_ > 0) steer();
+    follow(token_);
+    if (token_.over) {
+      if (next_ != leader_) send(next_, token_);
+      mailbox_.finish();
+      return {};
+    }
+    if (laps_++ == 0) token_.lap.cost += walker_.reckoning().first_cost();
+    walker_.walk(token_.temperature, token_.tolerated, token_.lap);
+    if (leads_ && next_ == leader_) return {Kind::pause};
+    walker_.reckoning().store(token_.board);
+    send(next_, token_);
+    return {};
+  }
+
+  void salvage(const Token& token) {
+    if (leads_) return;
+    follow(token);
+    if (next_ != leader_) send(next_, token);
+  }
+
+  void conclude() override { publish(); }
+
+ private:
+  void follow(const Token& token) {
+    if (token.keep > 0) {
+      walker_.write_values(best_);
+      unpublished_ = token.keep;
+    }
+    if (token.publish) publish();
+  }
+
+  void publish() {
+    if (unpublished_ == 0) return;
+    if (leads_) mailbox_.announce(unpublished_, record_);
+    mailbox_.keep_unshrunk(std::exchange(unpublished_, 0), best_);
+  }
+
+  /// How much of this cooling is over. With a time limit each is five times as long as the last, and then one takes
+  /// all the time that is left.
+  double cooled() {
+    const double now = mailbox_.progress() / kCooledBy;
+    if (last_began_) return (now - *last_began_) / std::max(1 - *last_began_, 1e-9);
+    const double done = static_cast<double>(laps_ - began_) / static_cast<double>(cooling_laps_);
+    if (iterations_ > 0 || (done < 1 && now < 3 * kLastStart)) return done;
+    began_ = laps_;
+    cooling_laps_ *= 5;
+    if (now >= kLastStart / 2) last_began_ = std::min(now, 0.9);
+    return done < 1 ? done : 0;
+  }
+
+  void steer() {
+    const Lap lap = std::exchange(token_.lap, {token_.lap.cost});
+    const bool better = lap.cost.exact() < record_;
+    if (better) record_ = lap.cost.cost;
+    token_.keep = better ? laps_ : 0;
+    token_.publish = laps_ >= next_publishing_ && (better || unpublished_ > 0);
+    if (token_.publish) next_publishing_ = laps_ + std::min<std::int64_t>(laps_ / 4, 1000);
+    const double done = cooled();
+    token_.over = record_ <= floor_ || (done >= 1 && (iterations_ > 0 || may_finish_));
+    if (token_.over || laps_ % 64 == 0) mailbox_.count_rounds(laps_);
+
+    const double wanted = static_cast<double>(lap.uphill) * kHot * std::pow(kCold / kHot, std::min(done, 1.0));
+    const double error = std::max((wanted - static_cast<double>(lap.accepted)) / std::max(wanted, 1.0), -3.0);
+    // Far from the mark, as at the start, it takes long strides.
+    const double gain = done < 0.1 && lap.accepted == 0 ? 10 * kGain : kGain;
+    token_.temperature =
+        std::clamp(laps_ == 1 ? lap.least_rise : token_.temperature * std::exp(gain * error), 0.05, 1e19);
+    token_.tolerated = kTolerated * std::max(1 - done / kStrictFrom, 0.02);
+  }
+
+  AgentId next_;
+  AgentId leader_;
+  bool leads_;
+  Walker walker_;
+  Token token_;
+  std::int64_t laps_ = 0;
+  std::vector<Value> best_;
+  SolutionId unpublished_ = 0;
+
+  // On the leader.
+  std::int64_t iterations_;
+  bool may_finish_;
+  Cost record_;
+  Cost floor_;
+  std::int64_t next_publishing_ = 0;
+  std::int64_t cooling_laps_;
+  std::int64_t began_ = 0;
+  std::optional<double> last_began_;
+};
+
+using SumAnnealPlan = PlanOf<SumAnnealAgent, Rings>;
+constexpr Parameter kParameters[]{kIterations};
+
+std::unique_ptr<Plan> plan(const PlanInput& input) {
+  const std::vector<AgentId> speakers = speakers_of(input.skeleton, input.groups, input.rank_of, input.agents_apart);
+  Rings rings{speakers, speakers};
+  std::vector<AgentId> last(input.groups.members.size());
+  for (const AgentId agent : agents_in_turn(input.skeleton)) {
+    if (speakers[agent] != agent) continue;
+    if (const AgentId before = std::exchange(last[input.groups.of_agent[agent]], agent); before.valid()) {
+      rings.next[agent] = rings.leader[agent] = rings.leader[before];
+      rings.next[before] = agent;
+    }
+  }
+  return std::make_unique<SumAnnealPlan>(std::move(rings));
+}
+
+}  // namespace
+}  // namespace sum_anneal
+
+extern const AlgorithmKind kSumAnneal{.name = "sum_anneal",
+                                      .proves = false,
+                                      .accepts_inexact_rows = true,
+                                      .parameters = sum_anneal::kParameters,
+                                      .plan = sum_anneal::plan,
+                                      .decode_plan = sum_anneal::SumAnnealPlan::decode,
+                                      .in_cohorts = true,
+                                      .internal = true};
+
+}  // namespace mva::core

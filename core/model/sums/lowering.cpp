@@ -1,0 +1,254 @@
+#include "model/sums/lowering.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <deque>
+#include <map>
+#include <numeric>
+#include <unordered_set>
+
+#include "base/lists.hpp"
+#include "base/thresholds.hpp"
+
+namespace mva::core {
+namespace {
+
+constexpr double kEntriesPerHelper = 200;
+
+struct TooLarge {};
+
+/// A table of amounts for each digit, the lowest first. The last is not bounded by the base.
+using Number = std::vector<CostTable>;
+
+class Lowering {
+ public:
+  Lowering(const Problem& problem, double most_entries, const Stop& stop)
+      : problem_(problem), sums_(problem.sums), stop_(stop), left_(most_entries), sizes_(problem.domain_sizes()) {
+    for (const Variable& variable : problem.variables) names_.insert(variable.name);
+  }
+
+  void run() {
+    std::vector<int> readers(sums_.totals.size());
+    std::vector<bool> shares_a_table(readers.size());
+    const auto note = [&](const CostTable& table) {
+      for (const int v : table.scope) {
+        if (v >= sums_.first) shares_a_table[v - sums_.first] = ++readers[v - sums_.first] > 1 || table.arity() > 1;
+      }
+    };
+    double terms = 0;
+    for (const Function& function : sums_.functions) note(function.table);
+    for (const Total& total : sums_.totals) std::ranges::for_each(total.terms, note), terms += count(total.terms);
+    if (terms * kEntriesPerHelper / 2 > left_) throw TooLarge();
+    for (std::size_t at = 0; at < sums_.totals.size(); ++at) {
+      const Total& total = sums_.totals[at];
+      CostTable value = total.terms.empty() ? constant(0) : lower(total);
+      // Where other variables join it in a table, its digits would multiply the size.
+      const bool few = total.classes.size <= thresholds.single_digit;
+      values_.push_back(shares_a_table[at] && few ? name(std::move(value)) : std::move(value));
+    }
+    for (const Function& function : sums_.functions)
+      functions.push_back({function.name, rewrite(function.table), function.offset});
+  }
+
+  std::vector<Variable> helpers;
+  std::vector<Function> functions;
+
+ private:
+  static CostTable constant(Cost amount) { return {{}, {}, {amount}}; }
+
+  const Variable& variable(int v) const { return v < sums_.first ? problem_.variables[v] : helpers[v - sums_.first]; }
+
+  CostTable table_over(std::vector<int> scope, Cost fill) {
+    stop_.check();
+    double entries = 1;
+    for (const int v : scope) entries *= sizes_[v];
+    if ((left_ -= entries) < 0) throw TooLarge();
+    return CostTable::filled(std::move(scope), sizes_, fill);
+  }
+
+  /// Over the union of the scopes; each part counts `weights` times.
+  CostTable weighted_sum(const std::vector<const CostTable*>& parts, std::span<const Cost> weights = {}) {
+    std::vector<int> scope;
+    for (const CostTable* part : parts) scope.insert(scope.end(), part->scope.begin(), part->scope.end());
+    sort_unique(scope);
+    CostTable sum = table_over(std::move(scope), 0);
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      const Cost weight = weights.empty() ? 1 : weights[i];
+      for_each_pair(sum, *parts[i], [&](std::size_t w, std::size_t p) { sum.costs[w] += weight * parts[i]->costs[p]; });
+    }
+    return sum;
+  }
+
+  template <class Change>
+  static CostTable mapped(CostTable table, Change&& change) {
+    for (Cost& amount : table.costs) amount = change(amount);
+    return std::ranges::min(table.costs) == std::ranges::max(table.costs) ? constant(table.costs[0]) : table;
+  }
+
+  /// The same table, with what stands for each total in its place.
+  CostTable rewrite(const CostTable& table) {
+    if (std::ranges::all_of(table.scope, [&](int v) { return v < sums_.first; })) return table;
+    std::deque<CostTable> plain;
+    std::vector<const CostTable*> parts;
+    std::vector<Cost> strides;
+    for (int i = 0; i < table.arity(); ++i) {
+      const int v = table.scope[i];
+      strides.push_back(static_cast<Cost>(table.stride(i)));
+      parts.push_back(v >= sums_.first ? &values_[v - sums_.first] : &plain.emplace_back(table_over({v}, 0)));
+      if (v < sums_.first) std::iota(plain.back().costs.begin(), plain.back().costs.end(), 0);
+    }
+    CostTable result = weighted_sum(parts, strides);
+    for (Cost& index : result.costs) index = table.costs[index];
+    return result;
+  }
+
+  /// Makes a helper that lives with `host_` and stands for the table's distinct amounts. Returns them as its table.
+  CostTable name(CostTable table) {
+    if (table.arity() == 0) return table;
+    std::vector<Cost> amounts = table.costs;
+    sort_unique(amounts);
+    const int helper = count(sizes_);
+    std::string label = fmt::format("sum{}", helper);
+    while (names_.contains(label)) label += "_";
+    Domain& domain = domains_[count(amounts)];
+    if (!domain) domain = counting_domain(count(amounts));
+    helpers.push_back({label, domain, variable(host_).owner, host_});
+    sizes_.push_back(count(amounts));
+    left_ -= kEntriesPerHelper;
+    table.scope.push_back(helper);
+    CostTable rule = table_over(std::move(table.scope), kForbidden);
+    for (std::size_t at = 0; at < table.costs.size(); ++at)
+      rule.costs[at * amounts.size() + (std::ranges::lower_bound(amounts, table.costs[at]) - amounts.begin())] = 0;
+    functions.push_back({label, std::move(rule)});
+    return {{helper}, {count(amounts)}, std::move(amounts)};
+  }
+
+  /// A table of one variable is as good as a helper.
+  CostTable name_if_wide(CostTable table) { return table.arity() > 1 ? name(std::move(table)) : table; }
+
+  void choose_digits(Cost cap) {
+    const double values = static_cast<double>(cap) + 1;
+    const int digits = values <= thresholds.single_digit
+                           ? 1
+                           : static_cast<int>(std::ceil(std::log(values) / std::log(thresholds.digit_base)));
+    base_ = std::max<Cost>(static_cast<Cost>(std::ceil(std::pow(values, 1.0 / digits))), 2);
+    weights_ = {1};
+    while (count(weights_) < digits && weights_.back() * base_ <= cap) weights_.push_back(weights_.back() * base_);
+    top_ = (cap + weights_.back() - 1) / weights_.back();
+  }
+
+  Number digits_of(const CostTable& amounts) const {
+    Number number;
+    for (const Cost& weight : weights_) {
+      number.push_back(mapped(amounts, [&](Cost a) {
+        return &weight == &weights_.back() ? std::min(a / weight, top_) : a / weight % base_;
+      }));
+    }
+    return number;
+  }
+
+  Number plus(const Number& a, const Number& b) {
+    Number sum;
+    CostTable carry = constant(0);
+    for (std::size_t k = 0; k < a.size(); ++k) {
+      const CostTable column = weighted_sum({&a[k], &b[k], &carry});
+      const bool last = k + 1 == a.size();
+      sum.push_back(mapped(column, [&](Cost amount) { return last ? std::min(amount, top_) : amount % base_; }));
+      if (!last) carry = name_if_wide(mapped(column, [&](Cost amount) { return amount / base_; }));
+    }
+    return sum;
+  }
+
+  /// With `hides`, no digit is left as a table of one of the problem's own variables.
+  Number named(Number number, bool hides) {
+    for (CostTable& digit : number) {
+      const bool shown = hides && digit.arity() == 1 && digit.scope[0] < sums_.first;
+      digit = shown ? name(std::move(digit)) : name_if_wide(std::move(digit));
+    }
+    return number;
+  }
+
+  /// The class of the sum of these numbers.
+  CostTable classes_of(const std::vector<Number>& numbers, const Classes& classes) {
+    std::vector<const CostTable*> parts;
+    std::vector<Cost> weights;
+    for (const Number& number : numbers) {
+      for (const CostTable& digit : number) parts.push_back(&digit);
+      weights.insert(weights.end(), weights_.begin(), weights_.end());
+    }
+    return mapped(weighted_sum(parts, weights), [&](Cost amount) { return classes.of(amount); });
+  }
+
+  int host_of(const CostTable& term) const {
+    const int v = term.arity() == 0 ? 0 : std::ranges::min(term.scope);
+    return variable(v).is_helper() ? variable(v).helper_of : v;
+  }
+
+  /// Its value, as a table.
+  CostTable lower(const Total& total) {
+    choose_digits(total.classes.first(total.classes.size - 1));
+    std::map<int, std::vector<CostTable>> shares;  // by owner
+    for (const CostTable& term : total.terms) {
+      CostTable own = rewrite(term);
+      shares[variable(host_of(own)).owner].push_back(std::move(own));
+    }
+    std::vector<Number> subtotals;
+    std::vector<int> hosts;
+    double tuples = 1;
+    for (const auto& [owner, terms] : shares) {
+      host_ = hosts.emplace_back(host_of(terms[0]));
+      Number subtotal = digits_of(terms[0]);
+      for (const CostTable& term : std::span(terms).subspan(1))
+        subtotal = plus(named(std::move(subtotal), false), digits_of(term));
+      for (const CostTable& digit : subtotals.emplace_back(named(std::move(subtotal), shares.size() > 1)))
+        tuples *= static_cast<double>(digit.costs.size());
+    }
+    // One table over all subtotals suits local search, where a chain would hold every agent in place.
+    if (tuples <= thresholds.subtotal_tuples) return classes_of(subtotals, total.classes);
+    Number running = subtotals[0];
+    for (std::size_t at = 1; at < subtotals.size(); ++at) {
+      host_ = hosts[at];
+      running = named(plus(running, subtotals[at]), false);
+    }
+    return classes_of({running}, total.classes);
+  }
+
+  const Problem& problem_;
+  const Sums& sums_;
+  const Stop& stop_;
+  double left_;
+  std::vector<int> sizes_;
+  std::unordered_set<std::string_view> names_;
+  std::map<int, Domain> domains_;
+  std::vector<CostTable> values_;  // by total
+  int host_ = 0;
+
+  // Of the total at hand.
+  Cost base_ = 2;
+  std::vector<Cost> weights_;  // by digit
+  Cost top_ = 0;               // the last digit stays there
+};
+
+}  // namespace
+
+bool lower_sums(Problem& problem, double most_entries, const Stop& stop) {
+  if (problem.sums.functions.empty()) return true;
+  Lowering lowering(problem, most_entries, stop);
+  try {
+    lowering.run();
+  } catch (const TooLarge&) {
+    return false;
+  }
+  problem.sums.lowered_from = problem.functions.size();
+  std::ranges::move(lowering.helpers, std::back_inserter(problem.variables));
+  std::ranges::move(lowering.functions, std::back_inserter(problem.functions));
+  return true;
+}
+
+std::string too_large_to_lower(std::string_view what) {
+  return fmt::format("{} needs the problem's sums as helper variables, whose tables would pass {:.0f} million entries",
+                     what, kMostLoweredEntries / 1e6);
+}
+
+}  // namespace mva::core

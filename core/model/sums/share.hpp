@@ -1,0 +1,42 @@
+// What one agent holds of a problem with sums, to work on it without helper variables.
+//
+// It has every table whose entry it can change: through a variable of its own, or through a total that it has a term
+// in. Whatever such a table of several agents reads is on the board, which they pass on. Nothing else leaves an agent.
+#pragma once
+
+#include <memory>
+
+#include "model/sums/total.hpp"
+
+namespace mva::core {
+
+struct SumShare {
+  /// A variable or a total. Its id is its number in the whole problem.
+  struct Node {
+    int id = 0;
+    Classes classes;
+    int own = -1;    ///< its place among this agent's variables
+    int slot = -1;   ///< on the board of its group
+    Cost start = 0;  ///< a total's amount while every variable has its first value
+    MVA_FIELDS(id, classes, own, slot, start)
+  };
+  /// A function, or a term of a total.
+  struct Piece {
+    int id = 0;
+    int total = -1;
+    bool counted = false;                    ///< one agent counts each function
+    std::shared_ptr<const CostTable> table;  ///< over ids
+    MVA_FIELDS(id, total, counted, table)
+  };
+
+  std::vector<Node> nodes;
+  std::vector<Piece> pieces;
+  MVA_FIELDS(nodes, pieces)
+};
+
+struct Problem;
+struct Decomposed;
+/// Gives every part its share, and tells the skeleton which agents the sums join.
+void share_sums(const Problem& problem, Decomposed& decomposed);
+
+}  // namespace mva::core

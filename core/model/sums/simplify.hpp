@@ -1,0 +1,13 @@
+// Makes a problem's sums as small as their functions allow. No assignment's cost changes.
+#pragma once
+
+#include "base/resources.hpp"
+#include "model/problem.hpp"
+
+namespace mva::core {
+
+/// Merges neighbouring values of a total that all its readers treat alike. A total that is only allowed to be at its
+/// least, or its greatest, becomes one hard constraint for each term.
+void simplify_sums(Problem& problem, const Stop& stop);
+
+}  // namespace mva::core

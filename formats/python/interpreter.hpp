@@ -1,0 +1,102 @@
+// Walks a program's tree. With a tracer, a branch on a symbol takes both ways, and merges what they did.
+//
+// All names of a program share one list of slots, and a call sets its function's own aside. So a function that is made
+// within another can be called only while that same call is the latest.
+#pragma once
+
+#include "formats/python/builtins.hpp"
+#include "formats/python/program.hpp"
+
+namespace mva::core::python {
+
+class Interpreter {
+ public:
+  Interpreter(Program::Code& code, const Stop& stop, Tracer* tracer)
+      : main_(code), code_(&code), stop_(stop), tracer_(tracer) {}
+
+  Object run() { return run_body(main_.body, main_.body); }
+  int line() const { return line_; }
+  /// For an error: where it is in a source file, if it is.
+  std::string in_module() const;
+
+ private:
+  using Kind = Node::Kind;
+  /// How a statement ends, for the assignments that reach it.
+  enum class Flow { goes_on, skips, leaves, returns };
+  using Locals = std::vector<Object>;
+  /// What some assignments did instead of going on.
+  template <class What>
+  using Exits = std::vector<std::pair<Object, What>>;
+
+  struct Loop {
+    Exits<Locals> skips;
+    Exits<Locals> leaves;
+    std::size_t path;  // its length at the start
+  };
+  struct Frame {
+    const Node* function;
+    std::int64_t number;
+    std::size_t path;
+    Frame* caller;
+    Exits<Object> returns = {};
+    Loop* loop = nullptr;
+  };
+  struct Condition {
+    Object holds;
+    int outer_branch;
+  };
+
+  // statements.cpp
+  Object run_body(const Node& function, const Node& body);
+  Flow execute(const Node& node);
+  Flow execute_branch(std::span<const Node> parts);
+  Flow execute_loop(const Node& node);
+  void assign(const Node& target, const Object& value);
+  void update(const Node& node);
+  void set_item(const Object& container, const Object& index, const std::function<Object(const Object& old)>& value);
+
+  // branches.cpp
+  Flow take_both_ways(const Object& condition, const Node& body, std::span<const Node> rest);
+  Flow execute_under(const Object& condition, const std::function<Flow()>& body);
+  Object evaluate_under(const Object& condition, const std::function<Object()>& value);
+  Object merge_returns(Exits<Object> returns);
+  void merge_exits(Exits<Locals>& exits, bool any_goes_on);
+  void enter(const Object& condition);
+  void shorten_path(std::size_t length);
+  /// All conditions from this place in the path on.
+  Object path_from(std::size_t first);
+  /// The condition under which this collection is changed now.
+  Object guard_of(const Object& collection);
+  Locals locals() const;
+  void set_locals(const Locals& values);
+
+  // expressions.cpp
+  Object evaluate(const Node& node);
+  Object compute(const Node& node);
+  Object condition(const Node& node);
+  std::vector<Object> evaluate_each(std::span<const Node> parts);
+  Object evaluate_choice(std::span<const Node> parts);
+  Object evaluate_logical(const Node& node);
+  Object evaluate_comparison(const Node& node);
+  Object evaluate_collection(const Node& node);
+  Object evaluate_comprehension(const Node& node, std::optional<bool> until);
+  Object evaluate_attribute(const Object& object, const std::string& name);
+  Object evaluate_call(const Node& node);
+  Object operate(Operator op, const Object& a, const Object& b);
+  Object call(const Object& function, Arguments arguments);
+  Object call_builtin(const Builtin& builtin, Arguments arguments, bool method);
+
+  Program::Code& main_;
+  Program::Code* code_;
+  const Stop& stop_;
+  Tracer* tracer_;
+  int line_ = 0;
+  int module_line_ = -1;
+  int depth_ = 0;
+  Frame* frame_ = nullptr;
+  std::int64_t frames_ = 0;
+  std::vector<Condition> path_;
+  int branches_ = 0;
+};
+
+}  // namespace mva::core::python

@@ -1,0 +1,167 @@
+// Symbols as sums: adding, scaling and choosing between them without a table over all their variables.
+#include <cmath>
+
+#include "formats/python/tracer.hpp"
+
+namespace mva::core::python {
+namespace {
+
+constexpr int kInexact = 1000;  // as a grain
+
+int grain_of(const Object& number) {
+  for (int bits = 0; bits <= 24; bits += 4) {
+    if (const double scaled = std::ldexp(number.real, bits); scaled == std::trunc(scaled)) return bits;
+  }
+  return kInexact;
+}
+
+bool is_infinite(const Object& value) {
+  return value.type == Object::Type::real && std::isinf(value.real);
+}
+
+}  // namespace
+
+/// An error passes for a number: a condition may still rule it out.
+void Tracer::measure(Symbol& symbol, std::span<const Object> entries) {
+  symbol.numeric = true;
+  for (const Object& entry : entries) {
+    symbol.numeric = symbol.numeric && (entry.is_number() || entry.type == Object::Type::error);
+    if (!entry.is_number()) continue;
+    symbol.real = symbol.real || !entry.is_whole();
+    symbol.reach = std::max(symbol.reach, std::abs(entry.as_real()));
+    if (!entry.is_whole() && symbol.grain < kInexact) symbol.grain = std::max(symbol.grain, grain_of(entry));
+  }
+  if (symbol.table && symbol.table->noise > 0) symbol.grain = kInexact;
+}
+
+Tracer::Symbol Tracer::summary(const Object& value) {
+  Symbol result;
+  if (!value.is_symbol()) return measure(result, {&value, 1}), result.numeric = value.is_number(), result;
+  const Symbol& own = symbol(value);
+  return {{}, own.op, {}, {}, own.numeric, own.real, own.length, own.leaves, own.reach, own.grain};
+}
+
+Object Tracer::make_sum(Operator op, const Object& a, const Object& b) {
+  spend(8);
+  const Symbol x = summary(a);
+  const Symbol y = summary(b);
+  Symbol sum{{}, op, a, b, true, x.real || y.real || op == Operator::divide, 0, x.leaves + y.leaves};
+  if (op <= Operator::subtract) {
+    std::tie(sum.length, sum.reach, sum.grain) =
+        std::tuple(x.length + 1, x.reach + y.reach, std::max(x.grain, y.grain));
+  } else {
+    int exponent = 0;
+    const bool exact = op == Operator::multiply || std::abs(std::frexp(b.as_real(), &exponent)) == 0.5;
+    sum.reach = std::max(x.reach, op == Operator::multiply ? x.reach * y.reach : x.reach / y.reach);
+    sum.grain =
+        exact ? std::min(x.grain + (op == Operator::multiply ? y.grain : std::max(exponent, 0)), kInexact) : kInexact;
+  }
+  symbols_.push_back(std::move(sum));
+  return {Object::Type::symbol, count(symbols_) - 1, 0, nullptr};
+}
+
+Object Tracer::arithmetic(Operator op, const Object& a, const Object& b) {
+  if (op <= Operator::divide && (a.is_symbol() || b.is_symbol()) && summary(a).numeric && summary(b).numeric) {
+    const auto scales = [&](const Object& sum, const Object& by) {
+      return is_sum(sum) && !by.is_symbol() && std::isfinite(by.as_real()) && by.truth();
+    };
+    const bool apart =
+        is_sum(a) || is_sum(b) || (a.is_symbol() && b.is_symbol() && table_of(a).scope != table_of(b).scope);
+    // A sum goes first, so that a running total is a chain. Adding and multiplying floats do commute.
+    const bool swaps = op == Operator::add && is_sum(b) && !is_sum(a);
+    if (op <= Operator::subtract && apart) return swaps ? make_sum(op, b, a) : make_sum(op, a, b);
+    if (op >= Operator::multiply && scales(a, b)) return make_sum(op, a, b);
+    if (op == Operator::multiply && scales(b, a)) return make_sum(op, b, a);
+  }
+  return attempt({a, b}, [op](std::span<const Object> x) { return python::arithmetic(op, x[0], x[1]); });
+}
+
+Object Tracer::pick(std::span<const Object> condition_and_values) {
+  const Object& condition = condition_and_values[0];
+  return condition.type == Object::Type::error ? condition : condition_and_values[condition.truth() ? 1 : 2];
+}
+
+/// The value, or 0. It keeps the order of the additions, and adding 0 is exact.
+Object Tracer::only_if(const Object& condition, const Object& value) {
+  std::vector<const Symbol*> steps;
+  Object first = value;
+  for (; is_sum(first) && !symbol(first).table; first = steps.back()->a) steps.push_back(&symbol(first));
+  if (steps.size() > 1 && summary(value).leaves > 1e6) throw Opaque();
+  Object result = lift_tables({condition, first, Object::of(0)}, pick, false);
+  for (auto step = steps.rbegin(); step != steps.rend(); ++step)
+    result = arithmetic((*step)->op, result,
+                        (*step)->op <= Operator::subtract ? only_if(condition, (*step)->b) : (*step)->b);
+  return result;
+}
+
+Object Tracer::select_sums(const Object& condition, const Object& a, const Object& b) {
+  const std::array conditions{condition, negation(condition)};
+  if (is_infinite(a) || is_infinite(b)) {
+    const Object& sum = is_infinite(a) ? b : a;
+    const bool may_fail = std::ranges::any_of(flatten(sum), [&](const auto& term) {
+      return term.second.is_symbol() &&
+             std::ranges::count(table_of(term.second).entries, Object::Type::error, &Object::type) > 0;
+    });
+    if (!may_fail && std::isfinite(summary(sum).reach))
+      return arithmetic(Operator::add, sum, only_if(conditions[is_infinite(a) ? 0 : 1], is_infinite(a) ? a : b));
+  }
+  // Both may go on from one running total.
+  std::array<Object, 2> ends{a, b};
+  std::array<std::vector<const Symbol*>, 2> steps;
+  while (!is_same(ends[0], ends[1]) && summary(ends[0]).length + summary(ends[1]).length > 0) {
+    const int longer = summary(ends[0]).length >= summary(ends[1]).length ? 0 : 1;
+    ends[longer] = steps[longer].emplace_back(&symbol(ends[longer]))->a;
+  }
+  if (!is_same(ends[0], ends[1])) {
+    // Where the condition has made a total of the sum already, one small table says it all.
+    const auto is_table = [&](const Object& value) { return !is_sum(value) || has_total(value); };
+    if (is_table(a) && is_table(b)) return lift_tables({condition, a, b}, pick, false);
+    return arithmetic(Operator::add, only_if(conditions[0], a), only_if(conditions[1], b));
+  }
+  Object result = ends[0];
+  for (const int side : {0, 1}) {
+    for (auto step = steps[side].rbegin(); step != steps[side].rend(); ++step) {
+      if (is_sum((*step)->b)) has_total((*step)->b);
+      result = arithmetic((*step)->op, result, only_if(conditions[side], (*step)->b));
+    }
+  }
+  return result;
+}
+
+std::vector<std::pair<Object, Object>> Tracer::flatten(const Object& sum) {
+  std::vector<std::pair<Object, Object>> terms;
+  std::map<std::int64_t, Object> open;  // the coefficients, by symbol; all that use one come after it
+  const auto add = [&](const Object& value, const Object& coefficient) {
+    if (!value.is_symbol()) return static_cast<void>(terms.emplace_back(coefficient, value));
+    const auto [entry, is_new] = open.try_emplace(value.integer, coefficient);
+    if (!is_new) entry->second = python::arithmetic(Operator::add, entry->second, coefficient);
+  };
+  for (add(sum, Object::of(1)); !open.empty();) {
+    spend(2);
+    const auto last = open.extract(std::prev(open.end()));
+    const Symbol& own = symbols_[last.key()];
+    if (!own.is_sum()) {
+      terms.emplace_back(last.mapped(), Object{Object::Type::symbol, last.key(), 0, nullptr});
+    } else if (own.op >= Operator::multiply) {
+      add(own.a, python::arithmetic(own.op, last.mapped(), own.b));
+    } else {
+      add(own.a, last.mapped());
+      add(own.b, own.op == Operator::add ? last.mapped() : negate(last.mapped()));
+    }
+  }
+  std::ranges::reverse(terms);
+  return terms;
+}
+
+std::vector<Tracer::Table> Tracer::terms_of(const Object& value) {
+  std::vector<Table> terms;
+  for (const auto& [coefficient, term] : flatten(value)) {
+    for (Object& entry : terms.emplace_back(table_of(term)).entries) {
+      if (entry.type == Object::Type::error) throw Error(entry.content->text);
+      if (is_sum(value)) entry = python::arithmetic(Operator::multiply, coefficient, entry);
+    }
+  }
+  return terms;
+}
+
+}  // namespace mva::core::python

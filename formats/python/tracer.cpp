@@ -1,0 +1,292 @@
+// Symbols as tables.
+#include "formats/python/tracer.hpp"
+
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "base/lists.hpp"
+#include "base/thresholds.hpp"
+
+namespace mva::core::python {
+namespace {
+
+using Type = Object::Type;
+constexpr double kLargestTraced = 1 << 22;  // entries of one table
+constexpr double kAllTraced = 4e7;
+constexpr double kLastDigits = 1e-7;
+
+void gather_symbols(const Object& object, std::vector<Object>& symbols) {
+  if (object.type == Type::guarded) throw Opaque();
+  if (object.is_symbol()) symbols.push_back(object);
+  if (!object.is_collection() || object.content->keeper != nullptr) return;
+  spend(object.content->items.size());
+  for (const auto* list : {&object.content->items, &object.content->values}) {
+    for (const Object& item : *list) gather_symbols(item, symbols);
+  }
+}
+
+/// Takes a value for each symbol, in the order of gather_symbols.
+Object substituted(const Object& object, std::span<const Object>& values) {
+  if (object.is_symbol()) return std::exchange(values, values.subspan(1))[0];
+  if (!object.is_collection() || object.content->keeper != nullptr) return object;
+  std::array lists{object.content->items, object.content->values};
+  for (auto& list : lists) {
+    for (Object& item : list) item = substituted(item, values);
+  }
+  return Object::collection(object.type, std::move(lists[0]), std::move(lists[1]));
+}
+
+Object outcome(const Tracer::Rule& rule, std::span<const Object> arguments) {
+  try {
+    return rule(arguments);
+  } catch (const Error& error) {
+    return Object::failure(error.what());
+  }
+}
+
+/// How far the result moves if an argument is off by its noise.
+double sway(const Tracer::Rule& rule, std::vector<Object>& arguments, std::size_t at, double noise,
+            const Object& result) {
+  if (noise == 0 || arguments[at].type != Type::real) return 0;
+  const double value = arguments[at].real;
+  double most = 0;
+  for (const double off : {-noise, noise}) {
+    arguments[at].real = value + off;
+    const Object other = outcome(rule, arguments);
+    if (is_same(other, result)) continue;
+    if (!other.is_number() || !result.is_number()) throw OrderMatters();
+    most = std::max(most, std::abs(other.as_real() - result.as_real()));
+    if (!(most <= kLastDigits * std::max(1.0, std::abs(result.as_real())))) throw OrderMatters();
+  }
+  arguments[at].real = value;
+  return most;
+}
+
+/// Each entry's place among the distinct ones, which go to `distinct`.
+std::vector<Cost> number_entries(const std::vector<Object>& entries, std::vector<Object>& distinct) {
+  std::unordered_multimap<std::uint64_t, Cost> places;
+  std::vector<Cost> numbers;
+  for (const Object& entry : entries) {
+    const std::uint64_t hash = entry.type == Type::error ? 0 : hash_of(entry);
+    const auto [first, end] = places.equal_range(hash);
+    const auto found =
+        std::find_if(first, end, [&](const auto& place) { return is_same(distinct[place.second], entry); });
+    numbers.push_back(found != end ? found->second : places.emplace(hash, count(distinct))->second);
+    if (numbers.back() == count(distinct)) distinct.push_back(entry);
+  }
+  return numbers;
+}
+
+}  // namespace
+
+bool is_same(const Object& a, const Object& b) {
+  if (a.type != b.type) return false;
+  if (a.type == Type::error) return true;
+  if (a.type == Type::text) return equal(a, b);
+  if (a.type == Type::tuple) return std::ranges::equal(a.content->items, b.content->items, is_same);
+  return a.integer == b.integer && std::bit_cast<std::int64_t>(a.real) == std::bit_cast<std::int64_t>(b.real) &&
+         a.content == b.content;
+}
+
+Tracer::Symbol& Tracer::symbol(const Object& value) {
+  if (value.integer < 0) throw Opaque();
+  return symbols_[value.integer];
+}
+
+Object Tracer::variable(int index, std::vector<Object> values) {
+  return make({{index}, {count(values)}, std::move(values)});
+}
+
+Object Tracer::make(Table table) {
+  const Object& first = table.entries[0];
+  if (table.noise == 0 &&
+      std::ranges::all_of(table.entries, [&](const Object& entry) { return is_same(entry, first); })) {
+    if (first.type == Type::error) throw Error(first.content->text);
+    return first;
+  }
+  for (const Object& entry : table.entries) entry.freeze(Object::kForGood);
+  Symbol& made = symbols_.emplace_back(Symbol{std::move(table)});
+  measure(made, made.table->entries);
+  return {Type::symbol, count(symbols_) - 1, 0, nullptr};
+}
+
+const Tracer::Table& Tracer::table_of(const Object& value) {
+  if (!value.is_symbol()) return constants_.emplace_back(Table{{}, {}, {value}});
+  if (!symbol(value).table) symbol(value).table = tabulate_sum(value);
+  return *symbol(value).table;
+}
+
+Tracer::Table Tracer::apply(std::span<const Table* const> tables, const Rule& rule, bool passes_errors) {
+  std::map<int, int> sizes;
+  for (const Table* table : tables) {
+    for (std::size_t i = 0; i < table->scope.size(); ++i) sizes[table->scope[i]] = table->sizes[i];
+  }
+  Table result;
+  for (const auto& [variable, size] : sizes) result.scope.push_back(variable), result.sizes.push_back(size);
+  const double entries = tuple_count(result.sizes);
+  if (entries > kLargestTraced || (entries_ += entries) > kAllTraced) throw Opaque();
+  std::vector<std::vector<std::size_t>> places;
+  for (const Table* table : tables) {
+    auto& own = places.emplace_back();
+    for (const int variable : table->scope)
+      own.push_back(std::ranges::find(result.scope, variable) - result.scope.begin());
+  }
+  result.entries.reserve(static_cast<std::size_t>(entries));
+  std::vector<Value> tuple(result.scope.size());
+  std::vector<Object> arguments(tables.size());
+  const std::int64_t steps = meter.steps;
+  do {
+    stop_.check();
+    const Object* error = nullptr;
+    for (std::size_t t = 0; t < tables.size(); ++t) {
+      std::size_t index = 0;
+      for (const std::size_t place : places[t]) index = index * result.sizes[place] + tuple[place];
+      arguments[t] = tables[t]->entries[index];
+      if (passes_errors && arguments[t].type == Type::error) error = &arguments[t];
+    }
+    const Object& entry = result.entries.emplace_back(error != nullptr ? *error : outcome(rule, arguments));
+    if (entry.type == Type::symbol || entry.type == Type::guarded) throw Opaque();
+    double noise = 0;
+    for (std::size_t t = 0; t < tables.size() && error == nullptr; ++t)
+      noise += sway(rule, arguments, t, tables[t]->noise, entry);
+    if (noise > 0) result.noise = std::max(result.noise, noise + 4e-16 * std::abs(entry.as_real()));
+    // Each entry is a run of its own, unless it keeps what it has built.
+    if (!entry.content) meter.steps = steps;
+  } while (next_tuple(tuple, result.sizes));
+  return result;
+}
+
+Object Tracer::named(const Object& value) {
+  if (!value.is_symbol()) return value;
+  const Table& table = table_of(value);
+  std::vector<Object> distinct;
+  std::vector<Cost> numbers = number_entries(table.entries, distinct);
+  if (distinct.size() < 2 || 4 * distinct.size() > 3 * table.entries.size()) return value;
+  const int size = count(distinct);
+  return make({{total_for({{{table.scope, table.sizes, std::move(numbers)}}, {size, 0, {}}})},
+               {size},
+               std::move(distinct),
+               table.noise});
+}
+
+Object Tracer::lift_tables(std::vector<Object> arguments, const Rule& rule, bool passes_errors) {
+  std::vector<const Table*> tables;
+  for (const Object& argument : arguments) tables.push_back(&table_of(argument));
+  // The size of the result, and whether it has more variables than a table of the problem could have anyway.
+  const auto is_too_wide = [&] {
+    std::map<int, int> sizes;
+    std::size_t largest = 0;
+    for (const Table* table : tables) {
+      for (std::size_t i = 0; i < table->scope.size(); ++i) sizes[table->scope[i]] = table->sizes[i];
+      largest = std::max(largest, table->entries.size());
+    }
+    double entries = 1;
+    for (const auto& entry : sizes) entries *= entry.second;
+    return entries > std::max(thresholds.named_part, static_cast<double>(largest)) && sizes.size() > 2;
+  };
+  std::vector<std::size_t> order(tables.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater<>(), [&](std::size_t t) { return tables[t]->entries.size(); });
+  for (const std::size_t t : order) {
+    if (tables[t]->scope.size() > 1 && is_too_wide()) tables[t] = &table_of(named(arguments[t]));
+  }
+  Table result = apply(tables, rule, passes_errors);
+  return make(std::move(result));
+}
+
+Object Tracer::lift(std::vector<Object> arguments, const Rule& rule) {
+  std::vector<Object> symbols;
+  for (const Object& argument : arguments) gather_symbols(argument, symbols);
+  if (symbols.empty()) return rule(arguments);
+  std::vector<Object> given(arguments.size());
+  return lift_tables(std::move(symbols), [&](std::span<const Object> values) {
+    for (std::size_t i = 0; i < given.size(); ++i) given[i] = substituted(arguments[i], values);
+    return rule(given);
+  });
+}
+
+Object Tracer::attempt(std::vector<Object> arguments, const Rule& rule) {
+  try {
+    if (std::ranges::none_of(arguments, &Object::is_symbol)) return rule(arguments);
+  } catch (const Opaque&) {
+    // A symbol was deeper inside.
+  }
+  return lift(std::move(arguments), rule);
+}
+
+Object Tracer::compare(Operator op, const Object& a, const Object& b) {
+  if (op <= Operator::greater_equal && (is_sum(a) || is_sum(b)) && summary(a).numeric && summary(b).numeric) {
+    constexpr std::array kMirrored{Operator::equal,         Operator::not_equal, Operator::greater,
+                                   Operator::greater_equal, Operator::less,      Operator::less_equal};
+    if (!a.is_symbol()) return compare(kMirrored[static_cast<int>(op) - static_cast<int>(Operator::equal)], b, a);
+    // Two sums are compared by their difference, which is one total. That is exact for whole numbers.
+    if (b.is_symbol() && !summary(a).real && !summary(b).real)
+      return compare(op, arithmetic(Operator::subtract, a, b), Object::of(0));
+    if (const auto result = b.is_symbol() ? std::nullopt : compare_by_cuts(op, a, b, false)) return *result;
+  }
+  return attempt({a, b}, [op](std::span<const Object> x) { return Object::of(python::compare(op, x[0], x[1])); });
+}
+
+Object Tracer::select(const Object& condition, const Object& a, const Object& b) {
+  if (!condition.is_symbol()) return condition.truth() ? a : b;
+  if (is_same(a, b)) return a;
+  if (a.type == Type::tuple && b.type == Type::tuple && a.content->items.size() == b.content->items.size()) {
+    std::vector<Object> items = a.items();
+    for (std::size_t i = 0; i < items.size(); ++i) items[i] = select(condition, items[i], b.content->items[i]);
+    return Object::tuple(std::move(items));
+  }
+  if ((is_sum(a) || is_sum(b)) && summary(a).numeric && summary(b).numeric) return select_sums(condition, a, b);
+  std::vector<Object> inside;
+  for (const Object* value : {&a, &b}) gather_symbols(value->is_symbol() ? Object() : *value, inside);
+  if (!inside.empty()) throw Opaque();
+  return lift_tables({condition, a, b}, pick, false);
+}
+
+Object Tracer::negation(const Object& condition) {
+  return lift({condition}, [](std::span<const Object> x) { return Object::of(!x[0].truth()); });
+}
+
+Object Tracer::any(std::vector<Object> conditions) {
+  if (std::ranges::any_of(conditions, [](const Object& c) { return !c.is_symbol() && c.truth(); }))
+    return Object::of(true);
+  std::erase_if(conditions, [](const Object& c) { return !c.is_symbol(); });
+  if (conditions.size() < 2) return conditions.empty() ? Object::of(false) : conditions[0];
+  const auto fails = [&](const Object& c) {
+    return std::ranges::count(table_of(c).entries, Type::error, &Object::type) > 0;
+  };
+  if (std::ranges::any_of(conditions, fails)) {
+    // An earlier one may guard a later one.
+    Object result = conditions.back();
+    for (auto c = conditions.rbegin() + 1; c != conditions.rend(); ++c) result = select(*c, Object::of(true), result);
+    return result;
+  }
+  Object held = Object::of(0);
+  for (const Object& condition : conditions) held = arithmetic(Operator::add, held, condition);
+  const auto result = is_sum(held) ? compare_by_cuts(Operator::greater, held, Object::of(0), true) : std::nullopt;
+  return result ? *result : compare(Operator::greater, held, Object::of(0));
+}
+
+Object Tracer::all(std::vector<Object> conditions) {
+  std::erase_if(conditions, [](const Object& c) { return !c.is_symbol() && c.truth(); });
+  if (conditions.size() == 1) return conditions[0];
+  for (Object& condition : conditions) condition = negation(condition);
+  return negation(any(std::move(conditions)));
+}
+
+std::vector<Object> Tracer::values_of(const Object& value) {
+  std::vector<Object> distinct;
+  if (table_of(value).noise > 0) throw OrderMatters();
+  number_entries(table_of(value).entries, distinct);
+  return distinct;
+}
+
+std::vector<Object> Tracer::items_of(const Object& value) {
+  const Object length = lift({value}, [](std::span<const Object> x) { return Object::of(count(x[0].items())); });
+  std::vector<Object> items;
+  for (std::int64_t i = 0; i < length.as_whole(); ++i)
+    items.push_back(lift({value}, [i](std::span<const Object> x) { return x[0].items()[i]; }));
+  return items;
+}
+
+}  // namespace mva::core::python

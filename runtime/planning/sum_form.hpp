@@ -1,0 +1,14 @@
+// Whether a run gets a problem's sums as helper variables too.
+#pragma once
+
+#include "runtime/options.hpp"
+
+namespace mva::core {
+
+/// Whether this algorithm keeps totals itself.
+bool anneals_sums(std::string_view algorithm);
+/// Lowers the sums if the algorithm needs that, or under `auto` if it takes little. Throws RunError if they are too
+/// large for one that needs it.
+void prepare_sums(Problem& problem, const Options& options, const Stop& stop);
+
+}  // namespace mva::core
