@@ -20,6 +20,10 @@ class TraceWriter {
       return value ? "true" : "false";
     } else if constexpr (std::is_integral_v<T>) {
       return std::to_string(value);
+    } else if constexpr (std::is_enum_v<T> || wire::kIs<T, Index>) {
+      return std::to_string(static_cast<int>(value));
+    } else if constexpr (wire::kIs<T, std::pair>) {
+      return "[" + (*this)(value.first) + ", " + (*this)(value.second) + "]";
     } else if constexpr (std::is_floating_point_v<T>) {
       return show_number(value);
     } else if constexpr (std::is_same_v<T, PackedTable>) {
@@ -29,7 +33,7 @@ class TraceWriter {
       return (*this)(*value);
     } else if constexpr (requires { value.items(); }) {
       return (*this)(value.items());
-    } else if constexpr (wire::kIs<T, std::vector>) {
+    } else if constexpr (wire::kIs<T, std::vector> || wire::kIs<T, std::map>) {
       for (const auto& item : value) parts.push_back((*this)(item));
       return "[" + join(parts, ", ") + "]";
     } else {

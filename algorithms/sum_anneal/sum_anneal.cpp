@@ -5,6 +5,8 @@
 // natural scale, so the leader steers by the share of uphill moves that are taken (after Lam and Delosme 1988).
 #include <cmath>
 
+#include "algorithms/common/rings.hpp"
+#include "algorithms/common/sum_cohort.hpp"
 #include "algorithms/plan_of.hpp"
 #include "algorithms/sum_anneal/walker.hpp"
 
@@ -26,13 +28,6 @@ struct Token {
   MVA_FIELDS(board, lap, temperature, tolerated, keep, publish, over)
 };
 
-/// By speaker.
-struct Rings {
-  std::vector<AgentId> next;
-  std::vector<AgentId> leader;
-  MVA_FIELDS(next, leader)
-};
-
 constexpr double kHot = 0.15;  // these two: shares of uphill moves that are taken
 constexpr double kCold = 1e-4;
 constexpr double kGain = 0.05;  // of the thermostat, in a lap
@@ -49,6 +44,7 @@ class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
         next_(rings.next[setup.subproblem.agent]),
         leader_(rings.leader[setup.subproblem.agent]),
         leads_(leader_ == setup.subproblem.agent),
+        cohort_(*setup.cohort),
         walker_(*setup.cohort, setup.key),
         iterations_(setup.iterations()),
         may_finish_(setup.patience.has_value()),
@@ -91,7 +87,8 @@ class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
  private:
   void follow(const Token& token) {
     if (token.keep > 0) {
-      walker_.write_values(best_);
+      best_ = unshrunk_values(cohort_, walker_.reckoning(),
+                              [&](int node) { return walker_.reckoning().nodes()[node].value; });
       unpublished_ = token.keep;
     }
     if (token.publish) publish();
@@ -139,6 +136,7 @@ class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
   AgentId next_;
   AgentId leader_;
   bool leads_;
+  const Cohort& cohort_;
   Walker walker_;
   Token token_;
   std::int64_t laps_ = 0;
@@ -160,17 +158,7 @@ using SumAnnealPlan = PlanOf<SumAnnealAgent, Rings>;
 constexpr Parameter kParameters[]{kIterations};
 
 std::unique_ptr<Plan> plan(const PlanInput& input) {
-  const std::vector<AgentId> speakers = speakers_of(input.skeleton, input.groups, input.rank_of, input.agents_apart);
-  Rings rings{speakers, speakers};
-  std::vector<AgentId> last(input.groups.members.size());
-  for (const AgentId agent : agents_in_turn(input.skeleton)) {
-    if (speakers[agent] != agent) continue;
-    if (const AgentId before = std::exchange(last[input.groups.of_agent[agent]], agent); before.valid()) {
-      rings.next[agent] = rings.leader[agent] = rings.leader[before];
-      rings.next[before] = agent;
-    }
-  }
-  return std::make_unique<SumAnnealPlan>(std::move(rings));
+  return std::make_unique<SumAnnealPlan>(Rings::of(input));
 }
 
 }  // namespace

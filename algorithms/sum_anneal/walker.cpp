@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "algorithms/common/sum_cohort.hpp"
+
 namespace mva::core::sum_anneal {
 namespace {
 
@@ -10,16 +12,9 @@ constexpr double kRaise = 0.03;             // of a violated penalty, in a lap
 constexpr double kLeastWeight = 0.05;
 constexpr double kMostWeight = 1e6;
 
-std::vector<const SumShare*> shares_of(const Cohort& cohort) {
-  std::vector<const SumShare*> shares;
-  for (const Cohort::Member& member : cohort.members) shares.push_back(member.sums);
-  return shares;
-}
-
 }  // namespace
 
-Walker::Walker(const Cohort& cohort, std::uint64_t key) : reckoning_(shares_of(cohort)), random_(key), firsts_{0} {
-  for (const Cohort::Member& member : cohort.members) firsts_.push_back(firsts_.back() + member.subproblem->own_count);
+Walker::Walker(const Cohort& cohort, std::uint64_t key) : reckoning_(shares_of(cohort)), random_(key) {
   const auto& nodes = reckoning_.nodes();
   const auto& pieces = reckoning_.pieces();
   for (int node = 0; node < count(nodes); ++node) {
@@ -145,13 +140,6 @@ void Walker::walk(double temperature, double tolerated, Lap& lap) {
     }
     if (second >= 0) change(second, before[1], made);
     change(first, before[0], made);
-  }
-}
-
-void Walker::write_values(std::vector<Value>& values) const {
-  values.assign(firsts_.back(), kNoValue);
-  for (const Reckoning::Node& node : reckoning_.nodes()) {
-    if (node.member >= 0) values[firsts_[node.member] + node.shared->own] = node.value;
   }
 }
 

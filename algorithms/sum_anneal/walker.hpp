@@ -27,8 +27,6 @@ class Walker {
   Reckoning& reckoning() { return reckoning_; }
   /// A penalty settles where it is violated `tolerated` times as often as not.
   void walk(double temperature, double tolerated, Lap& lap);
-  /// As Mailbox::keep_unshrunk takes them.
-  void write_values(std::vector<Value>& values) const;
 
  private:
   /// The amounts of a total that are not out of the question.
@@ -54,7 +52,6 @@ class Walker {
 
   Reckoning reckoning_;
   Random random_;
-  std::vector<int> firsts_;    // by member: of its values
   std::vector<int> movable_;   // nodes
   Lists<int> inputs_;          // by piece: its movable nodes
   Lists<int> terms_;           // by node

@@ -37,7 +37,7 @@ void by_elimination(Steps& steps, Turns& turns, const Outlook& outlook) {
 void run_auto(Steps& steps, double variables, SumForm sums) {
   Turns turns(steps);
   if (sums == SumForm::sums_only) {
-    steps.decide("anneal", "its sums are too large for the helper variables that a proof needs");
+    steps.decide("anneal", "its sums are too large for helper variables");
     return turns.improve_alone();
   }
   if (sums == SumForm::helpers) {
@@ -57,6 +57,7 @@ void run_auto(Steps& steps, double variables, SumForm sums) {
     steps.decide("dpop", outlook->about_dpop());
     steps.eliminate(steps.slice(thresholds.trial_seconds, 0.5));
   }
+  if (sums == SumForm::helpers) steps.search_sums(steps.slice(thresholds.trial_seconds, 0.2));
   if (steps.over()) return;
 
   const std::string searcher = steps.choose_search();

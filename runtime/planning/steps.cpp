@@ -116,6 +116,12 @@ void Steps::locally(const std::string& algorithm, Seconds seconds) {
               *plan);
 }
 
+void Steps::search_sums(double seconds) {
+  if (over()) return;
+  locally("sum_search", seconds);
+  if (proven()) decide("sums", "a search with bounds on the totals of its sums gave the proof");
+}
+
 bool Steps::raise_bound(Seconds seconds) {
   if (!exact_rows_) return false;
   const std::vector<Cost> before = stages_.achieved().bounds;

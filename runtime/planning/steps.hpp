@@ -61,6 +61,9 @@ class Steps {
   void cool(double seconds) { locally(has_sums() ? "sum_anneal" : "anneal", seconds); }
   /// Large moves of `lns` from the best solution. They know no sums.
   void refine(double seconds) { locally("lns", seconds); }
+  /// A search that bounds the totals themselves. It starts afresh each time, and gives up early if it is far from an
+  /// end.
+  void search_sums(double seconds);
   /// Returns whether more time might raise it further.
   bool raise_bound(Seconds seconds);
 

@@ -41,9 +41,9 @@ void Turns::improve(double seconds) {
   const auto time_left = [&] { return std::max(end - steps_.seconds(), kLeastCooling * seconds); };
   const bool first = last_length_ == 0;
   if (!first) raise_bound();
-  steps_.cool((steps_.has_sums() ? 1 : share_of_cooling_) * time_left());
+  steps_.cool((steps_.has_sums() ? kMostCooling : share_of_cooling_) * time_left());
   const double cooled = total_of(steps_.achieved().costs);
-  if (!steps_.has_sums()) steps_.refine(time_left());
+  steps_.has_sums() ? steps_.search_sums(time_left()) : steps_.refine(time_left());
   if (first) raise_bound();
   const Achieved after = steps_.achieved();
   const double cost = total_of(after.costs);

@@ -1,4 +1,5 @@
 #include "base/text.hpp"
+#include "formats/python/builtins.hpp"
 #include "formats/python/program.hpp"
 #include "support/problems.hpp"
 
@@ -15,7 +16,9 @@ TEST(FormatsPython, AgreesWithPythonsOwnAnswers) {
     std::string answer = "error";
     try {
       const python::Program program(source);
-      std::vector<python::Object> slots(program.names().size());
+      std::vector<python::Object> slots;
+      for (const python::Name& name : program.names())
+        slots.push_back(python::predefined(name.text).value_or(python::Object()));
       const python::Object result = program.run(slots);
       answer = result.type_name() + " " + result.str();
     } catch (const python::Error& error) {

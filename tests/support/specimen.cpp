@@ -55,6 +55,15 @@ Specimen::Price Specimen::cost_of(const std::vector<int>& values) const {
     if (!cost) return std::nullopt;
     total += *cost;
   }
+  return with_sums(values, total);
+}
+
+Specimen::Price Specimen::with_sums(const std::vector<int>& values, std::int64_t total) const {
+  for (const SpecimenSum& sum : sums) {
+    const Price cost = sum.cost(values);
+    if (!cost) return std::nullopt;
+    total += read(std::to_string(*cost)).value();
+  }
   return upper_bound && total >= *upper_bound ? Price() : total;
 }
 
@@ -65,7 +74,7 @@ void Specimen::for_each_solution(const std::function<void(const std::vector<int>
   std::vector<int> values(sizes.size());
   const auto descend = [&](const auto& self, std::size_t variable, std::int64_t so_far) -> void {
     if (variable == sizes.size()) {
-      if (!upper_bound || so_far < *upper_bound) visit(values, so_far);
+      if (const Price total = with_sums(values, so_far)) visit(values, *total);
       return;
     }
     for (values[variable] = 0; values[variable] < sizes[variable]; ++values[variable]) {
@@ -107,6 +116,8 @@ std::string Specimen::xcsp(bool with_owners) const {
         "</relation></relations><constraints><constraint name='c{0}' reference='r{0}' scope='x{1}'/></constraints>", t,
         fmt::join(tables[t].scope, " x"));
   }
+  for (std::size_t s = 0; s < sums.size(); ++s)
+    text += sums[s].xcsp(static_cast<int>(s), static_cast<int>(sizes.size()));
   return text + (upper_bound ? "<constraints maximalCost='" + show(*upper_bound) + "'/>" : "") + "</instance>";
 }
 
@@ -132,12 +143,14 @@ std::string Specimen::yaml(bool with_owners) const {
     text += fmt::format("  c{}: {{type: extensional, variables: [x{}], values: {{{}}}}}\n", t,
                         fmt::join(tables[t].scope, ", x"), fmt::join(entries, ", "));
   }
+  for (std::size_t s = 0; s < sums.size(); ++s)
+    text += fmt::format("  s{}: {{type: intention, function: \"{}\"}}\n", s, sums[s].python(maximise));
   return text;
 }
 
 std::string Specimen::wcsp() const {
   const std::int64_t bound = upper_bound.value_or(INT64_MAX);
-  if (maximise || decimals > 0 || bound < 0) return "";
+  if (maximise || decimals > 0 || bound < 0 || !sums.empty()) return "";
   std::string text = fmt::format("p {} 99 {} {}\n{}\n", sizes.size(), tables.size(), bound, fmt::join(sizes, " "));
   for (const Table& table : tables) {
     text += fmt::format("{} {} 0 {}\n", table.scope.size(), fmt::join(table.scope, " "), table.costs.size());

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "support/specimen_sum.hpp"
+
 namespace mva::core::test {
 
 struct Specimen {
@@ -39,6 +41,8 @@ struct Specimen {
 
   /// The values of a table's variables at one of its entries.
   std::vector<int> tuple(const Table& table, std::size_t index) const;
+  /// Adds what the sums cost to `total`, and applies the upper bound.
+  Price with_sums(const std::vector<int>& values, std::int64_t total) const;
   Price cost_of(const std::vector<int>& values) const;
   void for_each_solution(const std::function<void(const std::vector<int>& values, std::int64_t cost)>& visit) const;
   Price optimum() const;
@@ -51,6 +55,7 @@ struct Specimen {
   std::vector<int> sizes;
   std::vector<int> owners;
   std::vector<Table> tables;
+  std::vector<SpecimenSum> sums = {};
 };
 
 }  // namespace mva::core::test

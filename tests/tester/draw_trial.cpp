@@ -134,6 +134,27 @@ Trial draw_team(std::uint64_t seed, Dice& dice) {
   return trial;
 }
 
+/// Its own dice leave every other trial as it was.
+void add_sums(std::uint64_t seed, Trial& trial) {
+  Dice dice(seed);
+  Specimen& specimen = trial.specimen;
+  for (const Specimen::Table& table : specimen.tables) {
+    if (std::ranges::any_of(table.costs, [](Specimen::Price cost) { return std::abs(cost.value_or(0)) > 1e17; }))
+      return;
+  }
+  if (!dice.chance(0.25) || specimen.decimals > 6) return;
+  for (int left = dice.between(1, 2); left > 0; --left)
+    specimen.sums.push_back(SpecimenSum::draw(mix(seed, left), specimen.sizes));
+  trial.thresholds["plain_formula"] = "0";
+  trial.thresholds["plain_part"] = dice.one_of({"1", "4", "20"});
+  if (!dice.chance(0.5)) return;
+  // Else DPOP would mostly be done before the search on the totals begins.
+  trial.options = {{"seed", trial.options["seed"]}, {"latency", dice.one_of({"0", "1ms"})}};
+  trial.thresholds["lowered_entries"] = dice.one_of({"1e6", "1e6", "1e7"});
+  trial.thresholds["small_work"] = "0";
+  trial.thresholds["trial_seconds"] = "0.01";
+}
+
 }  // namespace
 
 Trial Trial::draw(std::uint64_t seed) {
@@ -160,6 +181,7 @@ Trial Trial::draw(std::uint64_t seed) {
   if (dice.chance(0.2)) conditions["warm_start"] = dice.chance(0.3) ? "best" : whole(dice.below(1000));
   if (dice.chance(0.3)) conditions["stop_at"] = whole(dice.magnitude(10, 5000));
   if (dice.chance(0.5)) conditions["slice"] = whole(dice.magnitude(3, 1000));
+  if (emphasis == Emphasis::none) add_sums(mix(seed, 4), trial);
   if (trial.options.contains("reformulation")) return trial;
   if (!ownerless && dice.chance(0.1)) conditions["split"] = "yes";
   if (!ownerless && dice.chance(0.1)) conditions["private_output"] = "yes";

@@ -21,6 +21,7 @@
 #include "formats/saved_result.hpp"
 #include "formats/split_folder.hpp"
 #include "local_solvers/plugged.hpp"
+#include "model/sums/lowering.hpp"
 #include "runtime/solutions/saver.hpp"
 #include "support/dice.hpp"
 #include "support/fake_device.hpp"
@@ -145,10 +146,16 @@ class Run {
       exact_ = exact_ && is_exact(job.options.for_agent(fmt::format("a{}", agent)).local_solver);
     const auto read = [file = source()](const Stop& stop) {
       return read_problem(
-          {file}, [](const std::string& warning) { throw std::runtime_error(warning); }, stop);
+          {file},
+          [](const std::string& warning) {
+            if (warning.find("maximalCost") == std::string::npos) throw std::runtime_error(warning);
+          },
+          stop);
     };
     if (has("split")) {
-      write_split(decompose(read(Stop())), job.inputs.emplace_back(folder_ + "/split"));
+      Problem problem = read(Stop());
+      lower_sums(problem, kMostLoweredEntries, Stop());
+      write_split(decompose(problem), job.inputs.emplace_back(folder_ + "/split"));
     } else {
       job.problem = read;
     }

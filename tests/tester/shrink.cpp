@@ -30,6 +30,15 @@ void remove_variable(Specimen& specimen, int variable) {
     for (int& other : table.scope) other -= other > variable ? 1 : 0;
   }
   std::erase_if(specimen.tables, [](const Specimen::Table& table) { return table.scope.empty(); });
+  for (SpecimenSum& sum : specimen.sums) {
+    std::erase_if(sum.terms, [&](const SpecimenSum::Term& term) {
+      return term.variable == variable || (term.kind == SpecimenSum::agrees && term.other == variable);
+    });
+    for (SpecimenSum::Term& term : sum.terms) {
+      term.variable -= term.variable > variable ? 1 : 0;
+      term.other -= term.kind == SpecimenSum::agrees && term.other > variable ? 1 : 0;
+    }
+  }
   specimen.sizes.erase(specimen.sizes.begin() + variable);
   specimen.owners.erase(specimen.owners.begin() + variable);
 }
@@ -72,6 +81,8 @@ class Reducer {
     const Specimen& now = trial_.specimen;
     for (int v = count(now.sizes); v-- > 0 && now.sizes.size() > 1;)
       attempt([&](Trial& t) { remove_variable(t.specimen, v); });
+    for (int s = count(now.sums); s-- > 0;)
+      attempt([&](Trial& t) { t.specimen.sums.erase(t.specimen.sums.begin() + s); });
     for (int f = count(now.tables); f-- > 0;)
       attempt([&](Trial& t) { t.specimen.tables.erase(t.specimen.tables.begin() + f); });
     for (int v = count(now.sizes); v-- > 0;) {

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "formats/yaml.hpp"
@@ -48,6 +48,8 @@ std::string Trial::to_file(const std::string& fault) const {
       pairs.push_back((key.find(':') == std::string::npos ? key : json_string(key)) + ": " + value);
     text += fmt::format("  {}: {{{}}}\n", name, join(pairs, ", "));
   }
+  if (!specimen.sums.empty()) text += "  sums:\n";
+  for (const SpecimenSum& sum : specimen.sums) text += fmt::format("    - [{}]\n", fmt::join(sum.numbers(), ", "));
   return text + specimen.yaml();
 }
 
@@ -69,8 +71,15 @@ Trial Trial::from_file(const std::string& path) {
     specimen.sizes.push_back(number_of(field(*variable.value, "domain")));
     specimen.owners.push_back(number_of(field(*variable.value, "agent")));
   }
-  for (const auto& constraint : field(root, "constraints").entries)
-    specimen.tables.push_back(table_of(*constraint.value, specimen));
+  for (const auto& constraint : field(root, "constraints").entries) {
+    if (constraint.value->find("function") == nullptr) specimen.tables.push_back(table_of(*constraint.value, specimen));
+  }
+  const YamlNode* sums = field(root, "x-trial").find("sums");
+  for (const YamlNode* sum : sums != nullptr ? sums->items : std::vector<const YamlNode*>()) {
+    std::vector<int> numbers;
+    for (const YamlNode* number : sum->items) numbers.push_back(std::stoi(number->text));
+    specimen.sums.push_back(SpecimenSum::of(numbers));
+  }
   return trial;
 }
 

@@ -24,7 +24,7 @@ Reckoning::Reckoning(std::span<const SumShare* const> shares) {
     nodes_.push_back(node);
   }
   for (const auto& [id, piece] : pieces)
-    pieces_.push_back({piece->table.get(), piece->total < 0 ? -1 : numbers.at(piece->total)});
+    pieces_.push_back({piece->table.get(), piece->total < 0 ? -1 : numbers.at(piece->total), piece});
   uses_ = Lists<Use>::gather(count(nodes_), [&](auto&& list) {
     for (int piece = 0; piece < count(pieces_); ++piece) {
       const CostTable& table = *pieces_[piece].table;
@@ -33,10 +33,8 @@ Reckoning::Reckoning(std::span<const SumShare* const> shares) {
     }
   });
   for (int node = 0; node < count(nodes_); ++node) set_amount(node, nodes_[node].shared->start);
-  auto own = pieces_.begin();
-  for (const auto& entry : pieces) {
-    if (entry.second->counted && own->total < 0) first_cost_ += Score::of(own->entry());
-    ++own;
+  for (const Piece& piece : pieces_) {
+    if (piece.shared->counted && piece.total < 0) first_cost_ += Score::of(piece.entry());
   }
 }
 

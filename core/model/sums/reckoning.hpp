@@ -26,6 +26,7 @@ class Reckoning {
   struct Piece {
     const CostTable* table;
     int total;  ///< a node, or -1 for a function
+    const SumShare::Piece* shared;
     std::size_t index = 0;
 
     Cost entry() const { return table->costs[index]; }

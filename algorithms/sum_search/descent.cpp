@@ -1,0 +1,179 @@
+#include "algorithms/sum_search/descent.hpp"
+
+#include <cmath>
+
+namespace mva::core::sum_search {
+namespace {
+
+constexpr std::int64_t kWorkAtOnce = 100'000;  // entries
+
+double largest_of(std::span<const double> costs) {
+  double largest = 0;
+  for (const double cost : costs) largest = std::isinf(cost) ? largest : std::max(largest, std::abs(cost));
+  return largest;
+}
+
+}  // namespace
+
+Cost Position::floor() const {
+  const double relaxed = std::ceil(bound.relaxed - 1e-9 * magnitude);
+  if (relaxed >= static_cast<double>(kForbidden)) return kForbidden;
+  return relaxed > 0 ? std::max(bound.plain, static_cast<Cost>(relaxed)) : bound.plain;
+}
+
+Descent::Descent(const Relaxation& relaxation, Position& root)
+    : nodes_(relaxation.nodes()), pieces_(relaxation.pieces()) {
+  for (const Relaxation::Node& node : nodes_) {
+    const Range range = ranges_.emplace_back(Range{0, node.size() - 1, node.account.least, node.account.most});
+    if (node.shared->slot >= count(root.ranges)) root.ranges.resize(node.shared->slot + 1);
+    if (node.shared->slot >= 0) root.ranges[node.shared->slot] = range;
+    root.magnitude += largest_of(node.belief) + std::abs(node.account.price) * static_cast<double>(node.account.most);
+  }
+  for (const Relaxation::Piece& piece : pieces_) {
+    root.magnitude += largest_of(reduced_.emplace_back(relaxation.reduced_costs(piece)));
+    for (const Ledger::Shift& shift : piece.shifts) root.magnitude += largest_of(shift.costs);
+  }
+  for (int item = 0; item < count(pieces_) + count(nodes_); ++item) {
+    const bool is_piece = item < count(pieces_);
+    const Bound own = leasts_.emplace_back(measure(item)).bound;
+    if (!(is_piece ? pieces_[item].shared->counted : nodes_[item - count(pieces_)].counted)) continue;
+    root.bound = {root.bound.relaxed + own.relaxed,
+                  add(root.bound.plain, is_piece && pieces_[item].total >= 0 ? 0 : own.plain)};
+  }
+  for (int node = count(nodes_); node-- > 0;) {
+    if (nodes_[node].variable) order_.push_back(node);
+  }
+}
+
+Descent::Least Descent::measure(int item) {
+  Least least{{INFINITY, kForbidden}};
+  const auto note = [&](double relaxed, Cost plain) {
+    least = {{std::min(least.bound.relaxed, relaxed), std::min(least.bound.plain, plain)}, std::max(least.most, plain)};
+    ++work_;
+  };
+  if (item >= count(pieces_)) {
+    const Relaxation::Node& node = nodes_[item - count(pieces_)];
+    const Range& range = ranges_[item - count(pieces_)];
+    if (!node.variable && !node.total) return {};
+    for (Value value = range.first; value <= range.last; ++value) {
+      const auto [low, high] = node.total ? node.amounts(value, range.least, range.most) : std::pair<Cost, Cost>();
+      const double refund = node.account.price * static_cast<double>(node.account.price > 0 ? high : low);
+      if (low <= high) note(node.belief[value] - refund, node.unary[value]);
+    }
+    return least;
+  }
+  const std::vector<int>& scope = pieces_[item].scope;
+  const CostTable& table = *pieces_[item].shared->table;
+  tuple_.clear();
+  for (const int node : scope) tuple_.push_back(ranges_[node].first);
+  for (int moved = 0; moved >= 0;) {
+    std::size_t at = 0;
+    for (int i = 0; i < count(scope); ++i) at = at * table.sizes[i] + tuple_[i];
+    note(reduced_[item][at], table.costs[at]);
+    for (moved = count(scope) - 1; moved >= 0 && ++tuple_[moved] > ranges_[scope[moved]].last; --moved)
+      tuple_[moved] = ranges_[scope[moved]].first;
+  }
+  return least;
+}
+
+void Descent::refresh(int item) {
+  Bound& bound = position_.bound;
+  if (bound.plain >= kForbidden) return;
+  const Least now = measure(item);
+  const Least before = old_leasts_.emplace_back(item, std::exchange(leasts_[item], now)).second;
+  bound.relaxed += now.bound.relaxed - before.bound.relaxed;
+  const int total = item < count(pieces_) ? pieces_[item].total : -1;
+  if (total < 0) {
+    bound.plain = add(bound.plain - before.bound.plain, now.bound.plain);
+  } else if (now.bound.plain != before.bound.plain || now.most != before.most) {
+    old_ranges_.emplace_back(total, ranges_[total]);
+    ranges_[total].least += now.bound.plain - before.bound.plain;
+    ranges_[total].most += now.most - before.most;
+    dirty_.push_back(total);
+  }
+}
+
+void Descent::narrow(int node, Range range) {
+  const Range before = old_ranges_.emplace_back(node, std::exchange(ranges_[node], range)).second;
+  refresh(count(pieces_) + node);
+  if (range.first == before.first && range.last == before.last) return;
+  for (const auto& use : nodes_[node].uses) refresh(use.first);
+}
+
+void Descent::settle() {
+  while (!dirty_.empty()) {
+    const int total = dirty_.back();
+    dirty_.pop_back();
+    const Range range = ranges_[total];
+    const Classes& classes = nodes_[total].shared->classes;
+    narrow(total, {classes.of(range.least), classes.of(range.most), range.least, range.most});
+  }
+}
+
+void Descent::assign(int variable, Value value) {
+  narrow(variable, {value, value});
+  settle();
+}
+
+void Descent::undo(const Level& level) {
+  position_.bound = level.bound;
+  for (; old_ranges_.size() > level.ranges; old_ranges_.pop_back())
+    ranges_[old_ranges_.back().first] = old_ranges_.back().second;
+  for (; old_leasts_.size() > level.leasts; old_leasts_.pop_back())
+    leasts_[old_leasts_.back().first] = old_leasts_.back().second;
+}
+
+void Descent::enter(const Position& position) {
+  undo({{}, 0, 0, 0});
+  position_ = position;
+  for (int node = 0; node < count(nodes_); ++node) {
+    if (const int slot = nodes_[node].shared->slot; slot >= 0) ranges_[node] = position.ranges[slot];
+    if (nodes_[node].total) dirty_.push_back(node);
+  }
+  // Those who narrowed these ranges have already counted what follows from that.
+  for (int item = 0; item < count(leasts_); ++item) {
+    if (item < count(pieces_) ? pieces_[item].posted : nodes_[item - count(pieces_)].total)
+      leasts_[item] = measure(item);
+  }
+  settle();
+  descends_ = true;
+}
+
+void Descent::open_level(Cost record) {
+  const int variable = order_[levels_.size()];
+  const Level level =
+      levels_.emplace_back(Level{position_.bound, old_ranges_.size(), old_leasts_.size(), choices_.size()});
+  for (Value value = 0; value < nodes_[variable].size(); ++value) {
+    assign(variable, value);
+    if (position_.floor() < record) choices_.emplace_back(position_.bound.relaxed, value);
+    undo(level);
+  }
+  std::ranges::sort(std::span(choices_).subspan(level.choices), std::greater<>());
+  position_.open += choices_.size() > level.choices ? 1 : 0;
+}
+
+Descent::Outcome Descent::advance(Cost record) {
+  for (work_ = 0; work_ < kWorkAtOnce; ++work_) {
+    if (std::exchange(descends_, false) && position_.floor() < record) {
+      if (levels_.size() == order_.size()) return Outcome::complete;
+      open_level(record);
+    }
+    while (!levels_.empty() && choices_.size() == levels_.back().choices) levels_.pop_back();
+    if (levels_.empty()) return Outcome::exhausted;
+    undo(levels_.back());
+    assign(order_[levels_.size() - 1], choices_.back().second);
+    choices_.pop_back();
+    position_.open -= choices_.size() == levels_.back().choices ? 1 : 0;
+    descends_ = true;
+  }
+  return Outcome::busy;
+}
+
+const Position& Descent::position() {
+  for (int node = 0; node < count(nodes_); ++node) {
+    if (const int slot = nodes_[node].shared->slot; slot >= 0) position_.ranges[slot] = ranges_[node];
+  }
+  return position_;
+}
+
+}  // namespace mva::core::sum_search

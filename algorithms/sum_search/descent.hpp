@@ -1,0 +1,90 @@
+// Depth-first search of one cohort's variables.
+//
+// Every variable and total has a range of values. Each table counts with its least entry within the ranges, and each
+// term narrows its total. A cohort has every table that its variables reach, so it knows what a step does to the bound.
+#pragma once
+
+#include "algorithms/sum_search/relaxation.hpp"
+
+namespace mva::core::sum_search {
+
+struct Range {
+  Value first = 0;
+  Value last = 0;
+  Cost least = 0;  ///< these two: of a total's amount
+  Cost most = 0;
+  MVA_FIELDS(first, last, least, most)
+};
+
+/// Two bounds of the whole group, or a part of them.
+struct Bound {
+  double relaxed = 0;
+  Cost plain = 0;  ///< without shifts; once all variables have values, it is their exact cost
+  MVA_FIELDS(relaxed, plain)
+};
+
+/// What the cohorts above have decided.
+struct Position {
+  std::vector<Range> ranges;  ///< by slot
+  Bound bound;
+  double magnitude = 0;  ///< of all numbers in the relaxed bound, whose rounding is far less than a billionth of it
+  int open = 0;          ///< levels that have values left
+  MVA_FIELDS(ranges, bound, magnitude, open)
+
+  /// No solution from here costs less.
+  Cost floor() const;
+};
+
+class Descent {
+ public:
+  /// The relaxation must not change after this. It adds its part to `root`.
+  Descent(const Relaxation& relaxation, Position& root);
+
+  void enter(const Position& position);
+  enum class Outcome { busy, complete, exhausted };
+  /// Takes some steps towards its next assignment that could lead below `record`.
+  Outcome advance(Cost record);
+  /// After `complete`.
+  const Position& position();
+  Value value_of(int node) const { return ranges_[node].first; }
+  int open_levels() const { return position_.open; }
+
+ private:
+  struct Least {
+    Bound bound;
+    Cost most = 0;  // of a term, whose least is bound.plain
+  };
+  struct Level {
+    Bound bound;
+    std::size_t ranges;  // these three: lengths of the lists, on entering
+    std::size_t leasts;
+    std::size_t choices;
+  };
+
+  /// An item is a piece, or after those a node.
+  Least measure(int item);
+  void refresh(int item);
+  void narrow(int node, Range range);
+  void settle();
+  void assign(int variable, Value value);
+  void undo(const Level& level);
+  void open_level(Cost record);
+
+  const std::vector<Relaxation::Node>& nodes_;
+  const std::vector<Relaxation::Piece>& pieces_;
+  std::vector<std::vector<double>> reduced_;  // by piece
+  std::vector<int> order_;
+  Position position_;
+  std::vector<Range> ranges_;  // by node
+  std::vector<Least> leasts_;  // by item
+  std::vector<int> dirty_;     // totals
+  std::vector<Level> levels_;
+  std::vector<std::pair<int, Range>> old_ranges_;
+  std::vector<std::pair<int, Least>> old_leasts_;
+  std::vector<std::pair<double, Value>> choices_;  // of each level, the best last
+  std::vector<Value> tuple_;
+  bool descends_ = false;
+  std::int64_t work_ = 0;
+};
+
+}  // namespace mva::core::sum_search

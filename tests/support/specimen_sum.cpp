@@ -1,0 +1,116 @@
+#include "support/specimen_sum.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "base/index.hpp"
+#include "support/dice.hpp"
+
+namespace mva::core::test {
+
+SpecimenSum SpecimenSum::draw(std::uint64_t seed, const std::vector<int>& sizes) {
+  Dice dice(seed);
+  SpecimenSum sum{dice.below(shapes), 0, dice.one_of({1, 1, 3, -2, 50}), {}};
+  const int heaviest = dice.one_of({1, 3, 9, 40});
+  for (int left = dice.between(2, 8); left > 0; --left) {
+    const int kind = dice.one_of({scaled, scaled, scaled, matches, agrees});
+    const int variable = dice.below(count(sizes));
+    const int weight = dice.between(1, heaviest) * (dice.chance(0.2) ? -1 : 1);
+    sum.terms.push_back({kind, weight, variable, dice.below(kind == agrees ? count(sizes) : sizes[variable])});
+    sum.bound += weight * dice.below(kind == scaled ? sizes[variable] : 2);
+  }
+  return sum;
+}
+
+SpecimenSum SpecimenSum::of(const std::vector<int>& numbers) {
+  SpecimenSum sum{numbers.at(0), numbers.at(1), numbers.at(2), {}};
+  for (std::size_t at = 3; at + 3 < numbers.size(); at += 4)
+    sum.terms.push_back({numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]});
+  return sum;
+}
+
+std::vector<int> SpecimenSum::numbers() const {
+  std::vector<int> all{shape, bound, factor};
+  for (const Term& term : terms) all.insert(all.end(), {term.kind, term.weight, term.variable, term.other});
+  return all;
+}
+
+std::optional<std::int64_t> SpecimenSum::cost(const std::vector<int>& values) const {
+  std::array<std::int64_t, 2> halves{};
+  for (std::size_t t = 0; t < terms.size(); ++t) {
+    const auto& [kind, weight, variable, other] = terms[t];
+    const int value = values[variable];
+    halves[t % 2] +=
+        std::int64_t{weight} * (kind == scaled ? value : value == (kind == matches ? other : values[other]));
+  }
+  const std::int64_t excess = halves[0] + halves[1] - bound;
+  const auto only_if = [](bool holds) { return holds ? std::optional<std::int64_t>(0) : std::nullopt; };
+  const std::array<std::optional<std::int64_t>, shapes> costs{
+      only_if(excess <= 0),
+      only_if(excess >= 0),
+      only_if(excess == 0),
+      excess > 0 ? factor : 0,
+      factor * std::abs(excess),
+      factor * excess * excess,
+      factor * std::max<std::int64_t>(excess, 0),
+      factor * std::max(halves[0], halves[1]),
+      only_if(std::abs(halves[0] - 2) + std::abs(halves[1] - 3) <= std::abs(bound) + 4)};
+  return costs.at(shape);
+}
+
+std::string SpecimenSum::python(bool maximise) const {
+  constexpr std::array<const char*, kinds> kTerms{" + {0} * x{1}", " + {0} * (x{1} == {2})", " + {0} * (x{1} == x{2})"};
+  constexpr std::array<const char*, shapes> kShapes{"0 if {0} + {1} <= {2} else {4}",
+                                                    "0 if {0} + {1} >= {2} else {4}",
+                                                    "0 if {0} + {1} == {2} else {4}",
+                                                    "{3} if {0} + {1} > {2} else 0",
+                                                    "{3} * abs({0} + {1} - {2})",
+                                                    "{3} * ({0} + {1} - {2}) ** 2",
+                                                    "{3} * max(0, {0} + {1} - {2})",
+                                                    "{3} * max({0}, {1})",
+                                                    "0 if abs({0} - 2) + abs({1} - 3) <= abs({2}) + 4 else {4}"};
+  std::array<std::string, 2> halves{"0", "0"};
+  for (std::size_t t = 0; t < terms.size(); ++t)
+    halves[t % 2] +=
+        fmt::format(fmt::runtime(kTerms.at(terms[t].kind)), terms[t].weight, terms[t].variable, terms[t].other);
+  return fmt::format(fmt::runtime(kShapes.at(shape)), halves[0], halves[1], bound, factor,
+                     maximise ? "-math.inf" : "math.inf");
+}
+
+std::string SpecimenSum::xcsp(int number, int variables) const {
+  constexpr std::array<const char*, kinds> kTerms{"add({3},mul({0},x{1}))", "add(mul({0},eq(x{1},{2})),{3})",
+                                                  "add({3},if(eq(x{1},x{2}),{0},0))"};
+  constexpr std::array<const char*, shapes> kShapes{"le(add({0},{1}),{2})",
+                                                    "ge(add({0},{1}),{2})",
+                                                    "eq(add({0},{1}),{2})",
+                                                    "if(gt(add({0},{1}),{2}),{3},0)",
+                                                    "mul({3},abs(sub(add({0},{1}),{2})))",
+                                                    "mul({3},pow(sub(add({0},{1}),{2}),2))",
+                                                    "mul({3},max(0,sub(add({0},{1}),{2})))",
+                                                    "mul({3},max({0},{1}))",
+                                                    "le(add(abs(sub({0},2)),abs(sub({1},3))),add(abs({2}),4))"};
+  std::array<std::string, 2> halves{"0", "0"};
+  std::vector<bool> used(variables);
+  used[0] = terms.empty();
+  for (std::size_t t = 0; t < terms.size(); ++t) {
+    const auto& [kind, weight, variable, other] = terms[t];
+    halves[t % 2] = fmt::format(fmt::runtime(kTerms.at(kind)), weight, variable, other, halves[t % 2]);
+    used[variable] = used[kind == agrees ? other : variable] = true;
+  }
+  std::string scope;
+  std::string parameters;
+  for (int v = 0; v < variables; ++v) {
+    scope += used[v] ? fmt::format(" x{}", v) : "";
+    parameters += used[v] ? fmt::format(" int x{}", v) : "";
+  }
+  return fmt::format(
+      "\n<{0}s><{0} "
+      "name='f{1}'><parameters>{2}</parameters><expression><functional>{3}</functional></expression></{0}></{0}s>"
+      "<constraints><constraint name='s{1}' reference='f{1}' scope='{4}'/></constraints>",
+      shape <= exactly || shape == near_halves ? "predicate" : "function", number, parameters,
+      fmt::format(fmt::runtime(kShapes.at(shape)), halves[0], halves[1], bound, factor), scope);
+}
+
+}  // namespace mva::core::test
