@@ -74,8 +74,10 @@ Json parse_json(const Source& source, std::map<std::string, std::string>* outer_
 
 void check_format(const Json& document, int newest, Place place) {
   const Json format = document.value("format", Json(newest));
-  if (format != newest && format != std::to_string(newest))
-    place.fail(fmt::format("it has format {}, but this release reads format {}", quote(format.dump()), newest));
+  for (int known = 1; known <= newest; ++known) {
+    if (format == known || format == std::to_string(known)) return;
+  }
+  place.fail(fmt::format("it has format {}, but this release reads up to format {}", quote(format.dump()), newest));
 }
 
 Label label_of(const Json& value, Place place) {

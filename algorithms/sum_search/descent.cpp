@@ -149,7 +149,6 @@ void Descent::open_level(Cost record) {
     undo(level);
   }
   std::ranges::sort(std::span(choices_).subspan(level.choices), std::greater<>());
-  position_.open += choices_.size() > level.choices ? 1 : 0;
 }
 
 Descent::Outcome Descent::advance(Cost record) {
@@ -163,17 +162,26 @@ Descent::Outcome Descent::advance(Cost record) {
     undo(levels_.back());
     assign(order_[levels_.size() - 1], choices_.back().second);
     choices_.pop_back();
-    position_.open -= choices_.size() == levels_.back().choices ? 1 : 0;
     descends_ = true;
   }
   return Outcome::busy;
 }
 
-const Position& Descent::position() {
+int Descent::open_levels(Cost record) const {
+  int open = position_.open;
+  std::size_t end = choices_.size();
+  for (auto level = levels_.rbegin(); level != levels_.rend(); end = level++->choices)
+    open += end > level->choices && choices_[end - 1].first <= static_cast<double>(record - 1) ? 1 : 0;
+  return open;
+}
+
+Position Descent::position(Cost record) const {
+  Position now = position_;
+  now.open = open_levels(record);
   for (int node = 0; node < count(nodes_); ++node) {
-    if (const int slot = nodes_[node].shared->slot; slot >= 0) position_.ranges[slot] = ranges_[node];
+    if (const int slot = nodes_[node].shared->slot; slot >= 0) now.ranges[slot] = ranges_[node];
   }
-  return position_;
+  return now;
 }
 
 }  // namespace mva::core::sum_search

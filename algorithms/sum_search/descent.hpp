@@ -28,7 +28,7 @@ struct Position {
   std::vector<Range> ranges;  ///< by slot
   Bound bound;
   double magnitude = 0;  ///< of all numbers in the relaxed bound, whose rounding is far less than a billionth of it
-  int open = 0;          ///< levels that have values left
+  int open = 0;          ///< see Descent::open_levels
   MVA_FIELDS(ranges, bound, magnitude, open)
 
   /// No solution from here costs less.
@@ -45,9 +45,10 @@ class Descent {
   /// Takes some steps towards its next assignment that could lead below `record`.
   Outcome advance(Cost record);
   /// After `complete`.
-  const Position& position();
+  Position position(Cost record) const;
   Value value_of(int node) const { return ranges_[node].first; }
-  int open_levels() const { return position_.open; }
+  /// Of all cohorts so far: those with a value left that could lead below `record`.
+  int open_levels(Cost record) const;
 
  private:
   struct Least {

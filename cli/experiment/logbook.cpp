@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
+
 #include <algorithm>
 #include <set>
 
@@ -68,6 +70,7 @@ std::string read_entry(const CsvRow& row, Entry& entry) {
     if (is_numeric(column) || column == "curve") cell = trim(cell);
     if (is_numeric(column) && !cell.empty() && !parse_real(cell)) fault = fmt::format("its {} is no number", column);
   });
+  if (entry.seed.ends_with(".0")) entry.seed.resize(entry.seed.size() - 2);  // as spreadsheets write it
   if (entry.status != Entry::kFailed && !is_curve(entry.curve)) fault = "its curve is damaged";
   return fault;
 }
@@ -80,7 +83,9 @@ std::vector<std::string> key_of(const Entry& entry) {
 
 Logbook::Logbook(std::string path, const Warn& warn) : path_(std::move(path)) {
   check_writable(path_);
-  const Source source = exists(path_) ? Source::read(path_, warn) : Source{};
+  std::error_code missing;
+  const Source source =
+      std::filesystem::file_size(path_, missing) > 0 && !missing ? Source::read(path_, warn) : Source{};
   std::vector<CsvRow> rows = read_csv(source);
   if (!rows.empty()) rows[0].cells.back() = trim(rows[0].cells.back());
   if (!rows.empty() && rows[0].cells != columns())

@@ -169,6 +169,9 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
   const std::vector<python::Name>& names = function->program.names();
   warn_of_later_lines(context.builder, name, source);
   function->fixed.resize(names.size());
+  // Once, since line_in() reads the whole text.
+  const int first_line = line_in(source, 0).line;
+  const bool block = first_line > source.place.line;
   for (int slot = 0; slot < count(names); ++slot) {
     if (names[slot].inner) continue;
     if (const std::string& text = names[slot].text; !context.symbols.contains(text)) {
@@ -177,7 +180,8 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
       if (known) function->fixed[slot] = *known;
       if (known || names[slot].assigned) continue;
     }
-    function->inputs.push_back({slot, symbol_named(context, names[slot].text, line_in(source, names[slot].line))});
+    function->inputs.push_back({slot, symbol_named(context, names[slot].text,
+                                                   {source.place.file, first_line + (block ? names[slot].line : 0)})});
   }
   std::stable_partition(function->inputs.begin(), function->inputs.end(),
                         [](const auto& input) { return input.symbol.variable >= 0; });

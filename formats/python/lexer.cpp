@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -81,7 +82,20 @@ class Lexer {
     emit(Token::Kind::symbol, text_.substr(start, at_ - start));
   }
 
+  void read_in_base(int base) {
+    std::string digits;
+    for (at_ += 2; in_name(peek()); ++at_) digits += peek() == '_' ? "" : std::string{peek()};
+    std::int64_t number = 0;
+    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number, base);
+    if (error != std::errc() || end != digits.data() + digits.size())
+      throw Error(quote(digits) + " is no integer of 64 bits in its base", line_);
+    emit(Token::Kind::literal, digits, Object::of(number));
+  }
+
   void read_number() {
+    if (const std::size_t letter = std::string_view("bBoOxX").find(peek(1));
+        peek() == '0' && letter != std::string_view::npos)
+      return read_in_base(std::array{2, 8, 16}.at(letter / 2));
     std::string text;
     const auto digits = [&] {
       for (; is_digit(peek()) || (peek() == '_' && is_digit(peek(1))); ++at_)

@@ -248,13 +248,17 @@ Object Tracer::negation(const Object& condition) {
 }
 
 Object Tracer::any(std::vector<Object> conditions) {
-  if (std::ranges::any_of(conditions, [](const Object& c) { return !c.is_symbol() && c.truth(); }))
-    return Object::of(true);
-  std::erase_if(conditions, [](const Object& c) { return !c.is_symbol(); });
-  if (conditions.size() < 2) return conditions.empty() ? Object::of(false) : conditions[0];
   const auto fails = [&](const Object& c) {
-    return std::ranges::count(table_of(c).entries, Type::error, &Object::type) > 0;
+    return c.is_symbol() && std::ranges::count(table_of(c).entries, Type::error, &Object::type) > 0;
   };
+  std::erase_if(conditions, [](const Object& c) { return !c.is_symbol() && !c.truth(); });
+  if (const auto sure = std::ranges::find(conditions, false, &Object::is_symbol); sure != conditions.end()) {
+    // Those before it can still raise an error.
+    conditions.erase(sure, conditions.end());
+    if (std::ranges::none_of(conditions, fails)) return Object::of(true);
+    return lift({any(std::move(conditions))}, [](std::span<const Object> /*x*/) { return Object::of(true); });
+  }
+  if (conditions.size() < 2) return conditions.empty() ? Object::of(false) : conditions[0];
   if (std::ranges::any_of(conditions, fails)) {
     // An earlier one may guard a later one.
     Object result = conditions.back();

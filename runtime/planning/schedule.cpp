@@ -42,7 +42,7 @@ void run_auto(Steps& steps, double variables, SumForm sums) {
   }
   if (sums == SumForm::helpers) {
     // A search finds solutions poorly along chains of helpers, and is far quicker once it has one.
-    steps.decide("anneal", "its first solution was proven at once");
+    steps.decide("anneal", "the problem has sums, so annealing goes first");
     steps.cool(steps.slice(thresholds.first_seconds / 2, 0.2));
     if (steps.over()) return;
   }

@@ -104,7 +104,7 @@ Steps::Attempt Steps::search_on(double seconds) {
   return search(seconds, 0.45 * *time_left(), std::max(seconds, 0.9 * *time_left()));
 }
 
-void Steps::locally(const std::string& algorithm, Seconds seconds) {
+void Steps::locally(const std::string& algorithm, Seconds seconds, Seconds most) {
   if (over() || plan_only_) return;
   const TableKind table{true, options_.algorithm == "auto"};
   if (!sampling_survey_) sampling_survey_ = stages_.survey(table);
@@ -112,14 +112,17 @@ void Steps::locally(const std::string& algorithm, Seconds seconds) {
   std::unique_ptr<Plan>& plan = local_plans_[algorithm];
   if (!plan) plan = stages_.plan(algorithm, *sampling_survey_, options_.parameters);
   const bool counts = algorithm_named(algorithm).takes(kIterations.key) && options_.parameters.has(kIterations);
-  stages_.run({algorithm, table, options_.parameters, mix(options_.seed, ++local_stages_), seconds, counts, seconds},
+  stages_.run({algorithm, table, options_.parameters, mix(options_.seed, ++local_stages_), most ? most : seconds,
+               counts, seconds},
               *plan);
 }
 
 void Steps::search_sums(double seconds) {
   if (over()) return;
-  locally("sum_search", seconds);
+  const bool had_solution = plan_only_ || achieved().solution;
+  locally("sum_search", seconds, std::max(seconds, slice(4 * seconds, 0.5)));
   if (proven()) decide("sums", "a search with bounds on the totals of its sums gave the proof");
+  if (!had_solution && achieved().solution) search_sums(seconds);
 }
 
 bool Steps::raise_bound(Seconds seconds) {

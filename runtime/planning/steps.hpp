@@ -61,8 +61,8 @@ class Steps {
   void cool(double seconds) { locally(has_sums() ? "sum_anneal" : "anneal", seconds); }
   /// Large moves of `lns` from the best solution. They know no sums.
   void refine(double seconds) { locally("lns", seconds); }
-  /// A search that bounds the totals themselves. It starts afresh each time, and gives up early if it is far from an
-  /// end.
+  /// A search that bounds the totals themselves. It starts afresh each time, and ends early or late by how far it is
+  /// from an end.
   void search_sums(double seconds);
   /// Returns whether more time might raise it further.
   bool raise_bound(Seconds seconds);
@@ -86,7 +86,7 @@ class Steps {
   /// Returns whether the stage ended by itself.
   bool stage(std::string algorithm, const Plan& plan, TableKind table, Seconds slice);
   /// A stage of an algorithm that runs in cohorts, which keeps to its time by itself.
-  void locally(const std::string& algorithm, Seconds seconds);
+  void locally(const std::string& algorithm, Seconds seconds, Seconds most = std::nullopt);
   void plan_dpop(double effort);
   void note_forecast(const Forecast& dpop);
 

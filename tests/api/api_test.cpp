@@ -33,6 +33,28 @@ mva::Result solve_example_with(const std::string& name, bool exact,
 
 }  // namespace
 
+TEST(Api, StatesSumsWithoutTables) {
+  mva::Problem problem;
+  std::vector<mva::Term> load;
+  std::vector<mva::Term> idle;
+  for (int v = 0; v < 40; ++v) {
+    const std::string name = "x" + std::to_string(v);
+    problem.add_variable(name, {-1, 0, 2}, v % 2 == 0 ? "even" : "odd");
+    load.push_back({name, 6});
+    idle.push_back({name, 1, 0});
+  }
+  problem.add_sum(idle, 35, 38);
+  problem.add_sum(load, [](std::int64_t total) { return std::abs(static_cast<double>(total) - 100.5); });
+  const mva::Result result = mva::solve(problem, mva::Options());
+  EXPECT_EQ(result.status(), mva::Status::optimal);
+  EXPECT_EQ(result.cost(), 100.5 - 5 * 2 * 6);
+  EXPECT_EQ(result.assignment().size(), 40);
+  EXPECT_THROW(problem.add_sum({{"nobody"}}, 0, 1), mva::InputError);
+  EXPECT_THROW(problem.add_sum({{"x0", INT64_MAX}}, 0, 1), mva::InputError);
+  problem.add_sum(load, 1, 5);
+  EXPECT_EQ(mva::solve(problem, mva::Options()).status(), mva::Status::infeasible);
+}
+
 TEST(Api, SolvesAProblemBuiltInCodeAndCallsBack) {
   mva::Problem problem(mva::Objective::maximise);
   problem.add_variable("x", {-1, 5}, "left");

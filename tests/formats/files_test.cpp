@@ -97,7 +97,7 @@ TEST(FormatsSplit, DetectsForeignEditedAndNewerFiles) {
     return error_of([&] { read_part(folder / "one", AgentId(1), split, kIgnore); });
   };
   EXPECT_THAT(edited("[5,", "[6,"), HasSubstr("checksum"));
-  EXPECT_THAT(edited("\"format\":1", "\"format\":2"), HasSubstr("reads format 1"));
+  EXPECT_THAT(edited("\"format\":1", "\"format\":3"), HasSubstr("reads up to format 2"));
 }
 
 }  // namespace mva::core::test

@@ -39,7 +39,7 @@ TEST(FormatsLimits, AreEnforcedBeforeAnythingLargeIsBuilt) {
            "a:\n" + times(5000, "- "),
            costing("9**9**9"),
            costing("len('ab' * 10**12)"),
-           costing("len([[0] * 90000] * 90000)"),
+           costing("len([[i] * 90000 for i in range(90000)])"),
            costing("sum(range(10**15))"),
            costing(times(5000, "(") + "x"),
            costing(times(5000, "-") + "x"),

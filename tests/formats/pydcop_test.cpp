@@ -68,10 +68,10 @@ TEST(FormatsPydcop, WarnsOnceOfNoiseAndSaysHowMuchWasRounded) {
 TEST(FormatsPydcop, DropsNothingSilently) {
   const std::vector<std::pair<std::string, std::string>> faults{
       {kHead + "constraint: {}\n", "test:8: unknown section 'constraint'; did you mean 'constraints'?"},
-      {kHead + "  x: {domain: d}\n", "test:8: duplicate key 'x'"},
       {kHead + "  z: {domain: d, cost_funtion: z}\n", "did you mean 'cost_function'"},
       {kHead + "---\nobjective: max\n", "test:9: a second YAML document"},
-      {with_constraint("    type: intention\n    source: f.py\n"), "test:11: 'source:'"},
+      {with_constraint("    type: intention\n    function: x\n    source: ../f.py\n"),
+       "test:12: 'source' must name a .py file beside"},
       {with_constraint("    type: intention\n    function: x + q\n"), "test:11: unknown variable 'q'"},
       {with_constraint("    type: intention\n    function: |\n      k = 1\n      return k / (x - 2)\n"),
        "test:13: in 'c': division by zero, with x=2"},

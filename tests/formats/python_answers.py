@@ -1,6 +1,7 @@
 """Write python_answers.tsv: python3 python_answers.py > python_answers.tsv. In a body, $ stands for a line end."""
 
 import itertools
+import math
 import warnings
 
 NUMBERS = ["-7", "2", "0", "-0.5", "7.5", "True"]
@@ -25,13 +26,32 @@ str(1.0); str(True); pow(2, 10); all([]); any([0, 0.0]); sum(range(5)); 4 in ran
 if 0: return 1$elif 2: return 2$else: return 3; if 1:$    if 0:$        return 1$    y = 4$return y
 if 0:$    y = 1$return y; x = (1 +$  2)  # sum$return x; if 0: return 1; if 1:$    return 1$  return 2
 return 1, 2 == 2 and 0 or 1 / 0
+[1, 2, 3, 4][1:]; [1, 2, 3, 4][::-1]; [1, 2, 3, 4][-3:-1]; (1, 2, 3)[5:]; 'héllo'[1:4:2]; [1, 2][::0]; [1, 2, 3][2:0:-1]
+[a * a for a in range(5) if a % 2]; sum(a * b for a in range(4) for b in range(a)); {a: -a for a in (1, 2)}
+len({a % 3 for a in range(9)}); [a + b for a, b in zip([1, 2, 3], (4, 5))]; list(enumerate('ab', 1)); [*[1, 2], 3]
+sorted([3, 1, 2], reverse=True); sorted(['bb', 'a', 'cc'], key=len); sorted([1, 'a']); max([1, -3], key=abs)
+min([], default=4); sorted({1, 2} | {3}); sorted({1, 2} & {2, 3}); sorted({1, 2} - {2}); sorted({1, 2} ^ {2, 3})
+{1} <= {1, 2}; {1} < {1}; {1, 2} == {2, 1}; {[1]: 2}; {(1, 2): 3}[1, 2]; {1.0: 5}[1]; {1: 2}.get(3, 4); {1: 2}.get(3)
+list({1: 2, 0: 3}.items()); list({1: 2}.keys()); sum({1: 2, 3: 4}.values()); [1, 2, 1].count(1); [1, 2].index(2)
+[1].index(3); 'a,b,,c'.split(','); ' a  b '.split(); '-'.join(['a', 'b']); 'aB'.upper(); 'aB'.lower(); ' a '.strip()
+'abc'.startswith('ab'); 'abc'.endswith('b'); 'aXa'.replace('a', 'bb'); 'abc'.find('c'); '12'.isdigit(); 'aba'.count('a')
+math.sqrt(2); math.sqrt(-1); math.floor(-2.5); math.ceil(2.1); math.log(8, 2); math.log(0); math.exp(1); math.pi
+math.inf; math.hypot(3, 4); math.gcd(12, -18); math.factorial(5); math.fabs(-2); math.isinf(math.inf); math.cos(0)
+divmod(-7, 2); list(reversed([1, 2])); list(map(abs, [-1, 2])); (lambda a, b=2: a * b)(4); 1 << 5; -9 >> 1; ~5; 0x1f
+t = 0$for a in range(9):$    if a == 2: continue$    if a == 5: break$    t += a$return t
+t = 1$while t < 50:$    t *= 3$else:$    t += 1$return t; a, b = 1, 2$a, b = b, a$return a - b; a, b = 1, 2, 3$return a
+a, (b, c) = 1, (2, 3)$return a + b * c; a, *b = 1, 2, 3$return b; a = [1]$b = a$b.append(2)$return a
+a = [3, 1]$a.sort()$a.extend([7])$a[0] = 5$return a, a.pop(); d = {}$d['k'] = 1$d['k'] += 2$return d
+a = [1]$b = a$a += [2]$return b; t = []$for i in range(2):$    r = [0]$    r[0] += 1$    t.append(r[0])$return t
+def f(n):$    return 1 if n < 2 else n * f(n - 1)$return f(5); s = set()$s.add(1)$s.add(1.0)$return len(s)
+a = 5$b = [a for a in range(2)]$return a; t = (1, 2)$t[0] = 3$return t
 """
 
 warnings.simplefilter("ignore")
 for source in PAIRS + [item for line in CORNERS.strip().splitlines() for item in line.split("; ")]:
     body = source.replace("$", "\n") if "return" in source else f"return ({source})"
     try:
-        space = {}
+        space = {"math": math}
         exec("def run():\n " + body.replace("\n", "\n "), space)
         value = space["run"]()
         kind = "None" if value is None else type(value).__name__

@@ -5,6 +5,7 @@
 #include "formats/split_folder.hpp"
 #include "generators/generators.hpp"
 #include "model/partition.hpp"
+#include "model/sums/lowering.hpp"
 #include "runtime/communication/link.hpp"
 #include "runtime/execution/machine.hpp"
 #include "support/problems.hpp"
@@ -133,12 +134,12 @@ TEST(RuntimeWarmStart, RebuildsHelpersAcrossAgentsFromPrivateFiles) {
   Problem problem = parse(
       text + "</variables><constraints><constraint name='g' scope='a' reference='global:weightedSum'><parameters>[" +
       terms + "] <eq/> 26</parameters></constraint></constraints></instance>");
-  place_unowned(problem, 1);
+  ASSERT_TRUE(lower_sums(problem, kMostLoweredEntries, Stop()));
   const TemporaryFolder folder;
   write_split(decompose(problem), folder / "split");
   const std::string files = "private_output=" + folder / "own" + " output=" + folder / "r.json";
   const Result first = run_on(3, caller_for_folder(folder / "split", files));
-  EXPECT_EQ(first.assignment.size(), 2) << "only where the sum enters an agent";
+  EXPECT_EQ(first.assignment.size(), 0) << "only subtotals are in an interface";
   EXPECT_EQ(SavedResult::read(folder / "own/result-1.json", nullptr).assignment.size(), 3);
   EXPECT_EQ(cost_in(run_on(3, caller_for_folder(folder / "split",
                                                 files + " time_limit=0.000001 warm_start=" + folder / "r.json"))),

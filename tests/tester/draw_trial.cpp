@@ -142,7 +142,10 @@ void add_sums(std::uint64_t seed, Trial& trial) {
     if (std::ranges::any_of(table.costs, [](Specimen::Price cost) { return std::abs(cost.value_or(0)) > 1e17; }))
       return;
   }
-  if (!dice.chance(0.25) || specimen.decimals > 6) return;
+  // Compilation would list all values of all of an agent's helpers together.
+  const auto form = trial.options.find("reformulation");
+  if (!dice.chance(0.25) || specimen.decimals > 6 || (form != trial.options.end() && form->second == "compilation"))
+    return;
   for (int left = dice.between(1, 2); left > 0; --left)
     specimen.sums.push_back(SpecimenSum::draw(mix(seed, left), specimen.sizes));
   trial.thresholds["plain_formula"] = "0";

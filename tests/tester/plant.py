@@ -15,6 +15,24 @@ SOURCE = Path(__file__).resolve().parents[2]
 
 # By file: the name, the right text, and the text that is wrong where PLANTED is true.
 ERRORS = {
+    "algorithms/sum_search/descent.cpp": [
+        ("sums: the relaxed bound is rounded up too far", "1e-9 * magnitude);", "1e-9 * magnitude + PLANTED);"),
+        ("sums: a refund at the wrong end", "price > 0 ? high : low", "price > 0 && !PLANTED ? high : low"),
+    ],
+    "core/model/sums/simplify.cpp": [
+        (
+            "sums: a class begins too late",
+            "push_back(classes.first(value))",
+            "push_back(classes.first(value) + PLANTED)",
+        ),
+    ],
+    "core/model/sums/lowering.cpp": [
+        (
+            "sums: a helper stops too low",
+            "last ? std::min(amount, top_)",
+            "last ? std::min(amount, top_ - (PLANTED && top_ > 0))",
+        ),
+    ],
     "core/moves/ascent.cpp": [
         ("dual bound: rounded up too far", "kFractionBits) - 1)", "kFractionBits) - 1 + PLANTED)"),
         (
