@@ -17,7 +17,8 @@ Problem::Impl::Sum Problem::Impl::sum_of(const std::vector<Term>& terms) const {
   for (const Term& term : terms) {
     const std::vector<int> scope = resolve({term.variable}).first;
     const std::vector<std::int64_t>& values = variables[scope[0]].values;
-    core::CostTable table = core::CostTable::filled(scope, std::array{core::count(values)}, 0);
+    core::CostTable table = core::CostTable::filled({0}, std::array{core::count(values)}, 0);
+    table.scope = scope;
     double largest = 0;
     for (std::size_t i = 0; i < values.size(); ++i) {
       const std::int64_t factor = term.when ? (values[i] == *term.when ? 1 : 0) : values[i];
