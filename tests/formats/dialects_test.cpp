@@ -95,7 +95,9 @@ TEST(FormatsDialects, ASourceFileGivesItsPureFunctions) {
   EXPECT_EQ(optimum_of(read("import math\nRATES = {1: 9, 2: 4}\n\ndef f(a):\n    \"\"\"Says why.\"\"\"\n    return "
                             "math.sqrt(RATES[a])\n")),
             "2");
-  EXPECT_THAT(error_of([&] { read("\nimport os\n"); }), HasSubstr("mva_source_test.py:2: "));
+  EXPECT_THAT(error_of([&] { read("\nclass A: pass\n"); }), HasSubstr("mva_source_test.py:2: "));
+  EXPECT_THAT(error_of([&] { read("import os\ndef f(a):\n    return os.getpid()\n"); }),
+              HasSubstr("'os' is not supported"));
   EXPECT_THAT(error_of([&] { read("def f(a):\n    while True:\n        pass\n"); }), HasSubstr("steps"));
   std::remove((folder + "mva_source_test.py").c_str());
 }

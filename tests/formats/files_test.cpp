@@ -41,7 +41,8 @@ TEST(FormatsWriters, RoundTripsKeepTheOptimum) {
     EXPECT_EQ(optimum_of(there), optimum);
     EXPECT_EQ(optimum_of(back), optimum);
     std::string note = "= 1 * WCSP cost + 0";
-    const std::string whole = optimum_of(parse(to_wcsp(back, [&](const std::string& text) { note = text; })));
+    const std::string whole = optimum_of(parse(to_wcsp(
+        back, [&](const std::string& text) { note = text.find("original cost") != std::string::npos ? text : note; })));
     const auto after = [&](const char* mark) { return std::stoll(note.substr(note.rfind(mark) + 1)); };
     EXPECT_EQ(whole == "infeasible" ? whole : std::to_string(after("=") * std::stoll(whole) + after("+")), optimum);
   }

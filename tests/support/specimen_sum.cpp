@@ -10,10 +10,9 @@
 
 namespace mva::core::test {
 
-SpecimenSum SpecimenSum::draw(std::uint64_t seed, const std::vector<int>& sizes) {
+SpecimenSum SpecimenSum::draw(std::uint64_t seed, const std::vector<int>& sizes, int heaviest) {
   Dice dice(seed);
   SpecimenSum sum{dice.below(shapes), 0, dice.one_of({1, 1, 3, -2, 50}), {}};
-  const int heaviest = dice.one_of({1, 3, 9, 40});
   for (int left = dice.between(2, 8); left > 0; --left) {
     const int kind = dice.one_of({scaled, scaled, scaled, matches, agrees});
     const int variable = dice.below(count(sizes));

@@ -20,7 +20,7 @@ struct SpecimenSum {
   /// The last two look at the even and the odd terms apart.
   enum Shape { at_most, at_least, exactly, step, distance, square, hinge, larger_half, near_halves, shapes };
 
-  static SpecimenSum draw(std::uint64_t seed, const std::vector<int>& sizes);
+  static SpecimenSum draw(std::uint64_t seed, const std::vector<int>& sizes, int heaviest);
   /// From what numbers() gave.
   static SpecimenSum of(const std::vector<int>& numbers);
   std::vector<int> numbers() const;

@@ -146,8 +146,10 @@ void add_sums(std::uint64_t seed, Trial& trial) {
   const auto form = trial.options.find("reformulation");
   if (!dice.chance(0.25) || specimen.decimals > 6 || (form != trial.options.end() && form->second == "compilation"))
     return;
-  for (int left = dice.between(1, 2); left > 0; --left)
-    specimen.sums.push_back(SpecimenSum::draw(mix(seed, left), specimen.sizes));
+  // The values of an agent's subtotals multiply its rows, so the weights stay small.
+  const int sums = dice.between(1, 2);
+  for (int sum = 0; sum < sums; ++sum)
+    specimen.sums.push_back(SpecimenSum::draw(mix(seed, sum), specimen.sizes, dice.between(1, sums == 1 ? 6 : 2)));
   trial.thresholds["plain_formula"] = "0";
   trial.thresholds["plain_part"] = dice.one_of({"1", "4", "20"});
   if (!dice.chance(0.5)) return;
