@@ -31,7 +31,9 @@ class Installed(Case):
         self.assertIn(r"\-\-time\-limit", (prefix / "share/man/man1/mva-agent.1").read_text())
         complete = f"source {prefix}/share/bash-completion/completions/mva-agent; "
         complete += "COMP_WORDS=(m --algorithm d); COMP_CWORD=2; _mva_agent"
-        self.assertEqual(self.without_the_build("bash", "-c", complete + '; echo "${COMPREPLY[*]}"'), "dpop dgibbs\n")
+        self.assertEqual(
+            self.without_the_build("bash", "-c", complete + '; echo "${COMPREPLY[*]}"'), "dpop dgibbs dsa\n"
+        )
 
         self.without_the_build(
             "cmake", "-G", "Ninja", "-S", docs / "examples", "-B", "out", f"-DCMAKE_PREFIX_PATH={prefix}"
