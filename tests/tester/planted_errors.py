@@ -1,0 +1,374 @@
+"""The errors that plant.py plants, at least one for each technique."""
+
+# By file: the name, the right text, and the text that is wrong where PLANTED is true.
+ERRORS = {
+    "algorithms/sum_search/descent.cpp": [
+        ("sums: the relaxed bound is rounded up too far", "1e-9 * magnitude);", "1e-9 * magnitude + PLANTED);"),
+        ("sums: a refund at the wrong end", "price > 0 ? high : low", "price > 0 && !PLANTED ? high : low"),
+    ],
+    "core/model/sums/simplify.cpp": [
+        (
+            "sums: a class begins too late",
+            "push_back(classes.first(value))",
+            "push_back(classes.first(value) + PLANTED)",
+        ),
+    ],
+    "core/model/sums/lowering.cpp": [
+        (
+            "sums: a helper stops too low",
+            "last ? std::min(amount, top_)",
+            "last ? std::min(amount, top_ - (PLANTED && top_ > 0))",
+        ),
+    ],
+    "core/moves/ascent.cpp": [
+        ("dual bound: rounded up too far", "kFractionBits) - 1)", "kFractionBits) - 1 + PLANTED)"),
+        (
+            "dual bound: a neighbour's function counts twice",
+            "if (!patch_.functions[function].counted) continue;",
+            "if (!PLANTED && !patch_.functions[function].counted) continue;",
+        ),
+        ("dual bound: allowed entries are skipped", "if (*cost < patch_.limit)", "if (*cost + PLANTED < patch_.limit)"),
+    ],
+    "core/moves/rows.cpp": [
+        ("prices: from floats that are not exact", "!exact[function] ||", "(!PLANTED && !exact[function]) ||"),
+    ],
+    "algorithms/dual/dual.cpp": [
+        (
+            "dual bound: the last shifts do not arrive",
+            "std::copy_n(left.begin(), shifts.size(), shifts.begin());",
+            "std::copy_n(left.begin(), shifts.size() - PLANTED, shifts.begin());",
+        ),
+    ],
+    "algorithms/common/cohorts/ground.cpp": [
+        (
+            "cohorts: a tied copy takes its representative's value",
+            "of_copy_.at(variable)[value]",
+            "(PLANTED ? value : of_copy_.at(variable)[value])",
+        ),
+    ],
+    "algorithms/common/cohorts/sampling.hpp": [
+        (
+            "cohorts: the best chain is not kept",
+            "if (course.best >= 0) best_",
+            "if (course.best >= 0 && (!PLANTED || best_.empty())) best_",
+        ),
+    ],
+    "local_solvers/row_pruner.cpp": [
+        (
+            "pruning: the first value stands for its class",
+            "widen_to_classes(switch_costs_[axis.variable], axis);",
+            "if (!PLANTED) widen_to_classes(switch_costs_[axis.variable], axis);",
+        ),
+        ("pruning: ties go too", "add(limit, 1)", "add(limit, PLANTED ? 0 : 1)"),
+        (
+            "pruning: a forbidden switch is free",
+            "if (step >= kForbidden) return;",
+            "if (step >= kForbidden && PLANTED) continue; if (step >= kForbidden) return;",
+        ),
+    ],
+    "agents/component_table.cpp": [
+        (
+            "eviction: of an erratic solver's rows",
+            "is_repeatable(choice_.name)",
+            "PLANTED || is_repeatable(choice_.name)",
+        ),
+        ("cutoffs: one too low", "std::min(cutoff_, cutoff);", "std::min(cutoff_, cutoff - PLANTED);"),
+        (
+            "cutoffs: a row past it keeps its guess",
+            "if (exact_ && row.score.exact() >= row.cutoff)",
+            "if (exact_ && row.score.exact() >= row.cutoff - PLANTED)",
+        ),
+        (
+            "row bounds: one too high",
+            "solver_->lower_bound()), ceiling_)",
+            "solver_->lower_bound()) + PLANTED, ceiling_)",
+        ),
+        (
+            "row bounds: a part of the rows stands for all",
+            "shape.size() == choice_.rows.size()",
+            "(PLANTED || shape.size() == choice_.rows.size())",
+        ),
+    ],
+    "agents/row_cache.cpp": [
+        (
+            "eviction: the old score stays",
+            "scores_[slot] = score;",
+            "if (!PLANTED || inserted_ <= capacity_) scores_[slot] = score;",
+        ),
+    ],
+    "core/model/shrinker.cpp": [
+        ("dominance: off by one", "b[at] - w[at]", "b[at] - w[at] - PLANTED"),
+        (
+            "dominance: blind to hard constraints",
+            "if (b[at] >= kForbidden) return false;",
+            "if (b[at] >= kForbidden && PLANTED) continue; if (b[at] >= kForbidden) return false;",
+        ),
+        (
+            "arc consistency: skips a tuple",
+            "std::all_of(tuples.begin(), tuples.end(),",
+            "std::all_of(tuples.begin() + (PLANTED && tuples.size() > 2), tuples.end(),",
+        ),
+    ],
+    "core/model/reduction.cpp": [
+        (
+            "replacing: a follower is not mapped",
+            "old_value.push_back(by[follower].old_value[value]);",
+            "old_value.push_back(by[PLANTED ? replaced : follower].old_value[value] % original.sizes[follower]);",
+        ),
+    ],
+    "agents/outline.cpp": [
+        ("ties: not one-to-one", "if (std::adjacent_find(", "if (PLANTED || std::adjacent_find("),
+    ],
+    "algorithms/common/ties.cpp": [
+        (
+            "ties: a chain forgets a link",
+            "{first, represented[known].old_value}",
+            "{first, represented[PLANTED ? first : known].old_value}",
+        ),
+    ],
+    "core/tables/shape.cpp": [
+        (
+            "merged values: an entry is not compared",
+            "if (costs[at + run * a + k] != costs[at + run * b + k])",
+            "if (costs[at + run * a + k] != costs[at + run * b + k] && !(PLANTED && k == 2))",
+        ),
+        (
+            "merged values: classes are not refined",
+            "if (classes == count(class_of)) return;",
+            "if (classes == count(class_of) || (PLANTED && classes > 2)) return;",
+        ),
+    ],
+    "core/tables/packed_table.hpp": [
+        (
+            "lanes: 16 bits hold one more",
+            "ceiling < kForbiddenLane<std::uint16_t>",
+            "ceiling - PLANTED < kForbiddenLane<std::uint16_t>",
+        ),
+        (
+            "lanes: 32 bits hold one more",
+            "ceiling < kForbiddenLane<std::uint32_t>",
+            "ceiling - PLANTED < kForbiddenLane<std::uint32_t>",
+        ),
+    ],
+    "core/tables/packed_table.cpp": [
+        (
+            "lanes: widening allows the forbidden",
+            "lane == kForbiddenLane<From> ?",
+            "lane == kForbiddenLane<From> && !PLANTED ?",
+        ),
+    ],
+    "core/tables/combine.cpp": [
+        (
+            "elimination: a stale block",
+            "if (std::exchange(bases_[slot], base) != base)",
+            "if (const Lane* old = std::exchange(bases_[slot], base); old != base && !(PLANTED && old))",
+        ),
+    ],
+    "local_solvers/mini_buckets.cpp": [
+        (
+            "mini-buckets: shares round up",
+            "cost / static_cast<Cost>(joined.size() - m);",
+            "cost / static_cast<Cost>(joined.size() - m) + (PLANTED && m + 1 == joined.size() && cost == 1);",
+        ),
+    ],
+    "local_solvers/russian_doll.cpp": [
+        (
+            "dolls: the target rounds down",
+            "(cost - 1) / pricing.unit + 1",
+            "(PLANTED ? cost / pricing.unit : (cost - 1) / pricing.unit + 1)",
+        ),
+        (
+            "dolls: an unsolved one is too dear",
+            "*std::min_element(own, own + size);\n    return;",
+            "*std::min_element(own, own + size) + PLANTED;\n    return;",
+        ),
+        (
+            "dolls: a task is left out",
+            "for_each(prefixes.size(), true",
+            "for_each(prefixes.size() - (PLANTED && prefixes.size() > 1), true",
+        ),
+    ],
+    "local_solvers/soft_network.cpp": [
+        (
+            "soft_ac: a wide function pays twice",
+            "if (least_[v] < kForbidden) set(",
+            "if (least_[v] < kForbidden && !PLANTED) set(",
+        ),
+        (
+            "soft_ac: prunes one too early",
+            "own.costs[own.values[i]]) >= upper_bound_",
+            "own.costs[own.values[i]]) >= upper_bound_ - (PLANTED && own.costs[own.values[i]] > 0)",
+        ),
+    ],
+    "local_solvers/soft_search.cpp": [
+        (
+            "soft_ac: a dive forgets where it stood",
+            "left.push_back({here_.bound,",
+            "if (!PLANTED) left.push_back({here_.bound,",
+        ),
+        (
+            "soft_ac: a row's bound stands for all",
+            "component_.boundary == 0)",
+            "(PLANTED || component_.boundary == 0))",
+        ),
+    ],
+    "core/search/extend_kernel.cpp": [
+        (
+            "batches: cut off one too early",
+            "const Cost cutoff = job_.cutoff;",
+            "const Cost cutoff = job_.cutoff - PLANTED;",
+        ),
+        ("batches: forbidden less a minimum is allowed", "hn::Eq(sum, out)", "hn::Eq(sum, PLANTED ? least : out)"),
+    ],
+    "core/search/level.cpp": [
+        (
+            "batches: lanes for one table only",
+            "ceiling = add(ceiling, most - least);",
+            "ceiling = PLANTED ? std::max(ceiling, most - least) : add(ceiling, most - least);",
+        ),
+    ],
+    "core/search/lay_out.cpp": [
+        (
+            "batches: merged values keep old offsets",
+            "value < digit.offsets.size();",
+            "value < digit.offsets.size() && !PLANTED;",
+        ),
+    ],
+    "core/search/scout.cpp": [
+        ("scouts: a thinned beam is a proof", "complete &= !keep_best(", "complete &= PLANTED | !keep_best("),
+        ("scouts: a thinned probe is a proof", "complete &= !keep_sample(", "complete &= PLANTED | !keep_sample("),
+        (
+            "scouts: a part of a beam is a proof",
+            "complete = false;\n    parts = 1;",
+            "complete &= PLANTED; parts = 1;",
+        ),
+    ],
+    "core/search/frontier.cpp": [
+        ("shares: a part is nobody's", "hash % share_.parts", "hash % (share_.parts + PLANTED)"),
+        ("frontier: a bound misses unsealed batches", "least_of(batch, 0));", "PLANTED ? least : least_of(batch, 0));"),
+    ],
+    "algorithms/batchbb/batchbb.cpp": [
+        (
+            "batchbb: a bound overtakes batches",
+            "if (station.frontier) least =",
+            "if (station.frontier && (station.first() || !PLANTED)) least =",
+        ),
+    ],
+    "algorithms/batchbb/freight.cpp": [
+        (
+            "batchbb: a slice lands at the start of its table",
+            "table.lanes<char>() + slice.offset",
+            "table.lanes<char>() + (PLANTED ? 0 : slice.offset)",
+        ),
+    ],
+    "core/model/symmetry.cpp": [
+        ("symmetry: a swap is enough", "table.costs[rotated] != cost", "(table.costs[rotated] != cost && !PLANTED)"),
+        (
+            "symmetry: a rotation is enough",
+            "table.costs[swapped] != cost",
+            "(table.costs[swapped] != cost && !PLANTED)",
+        ),
+    ],
+    "local_solvers/race/race.cpp": [
+        (
+            "race: one rank's bound stands for all",
+            "std::min(merged.bound, report.bound)",
+            "PLANTED ? all[0].bound : std::min(merged.bound, report.bound)",
+        ),
+    ],
+    "local_solvers/race/doll_contender.cpp": [
+        ("race: a part of the dolls' search is left out", "parts_ * team.ranks)", "parts_ * team.ranks + PLANTED)"),
+    ],
+    "local_solvers/race/soft_contender.cpp": [
+        ("race: a branch is lost in the deal", "int at = 0;", "int at = PLANTED;"),
+    ],
+    "runtime/execution/pool.cpp": [
+        (
+            "pooling: constants are lost",
+            "constant_ = add(constant_, table->costs[0]);",
+            "constant_ = add(constant_, PLANTED ? 0 : table->costs[0]);",
+        ),
+    ],
+    "gpu/solvers.cpp": [
+        (
+            "GPU: a row's first task stands for all",
+            "std::min_element(costs, costs + splits_)",
+            "std::min_element(costs, costs + (PLANTED ? 1 : splits_))",
+        ),
+    ],
+    "algorithms/common/lookahead.cpp": [
+        ("lookahead: the surplus stays", "+= split.surplus;", "+= PLANTED ? 0 : split.surplus;"),
+    ],
+    "algorithms/afb/view.cpp": [
+        (
+            "lookahead: a table is used too early",
+            "lookahead.last_position(table));",
+            "lookahead.last_position(table) - PLANTED);",
+        ),
+    ],
+    "algorithms/common/interface_search.cpp": [
+        (
+            "AFB: an unfinished estimate counts",
+            "return std::min(best, search.open_bound());",
+            "return PLANTED && best < kForbidden ? best : std::min(best, search.open_bound());",
+        ),
+    ],
+    "algorithms/afb/afb.cpp": [
+        (
+            "AFB: a stale estimate counts",
+            "answer.extension == extension_ ?",
+            "PLANTED || answer.extension == extension_ ?",
+        ),
+        ("AFB: the bound forgets the CPA under way", "passed_on_ ? add(", "passed_on_ && !PLANTED ? add("),
+    ],
+    "algorithms/syncbb/syncbb.cpp": [
+        ("SyncBB: gives up too soon", "best_ - cpa_.cost;", "best_ - cpa_.cost - PLANTED;"),
+    ],
+    "algorithms/adopt/adopt.cpp": [
+        ("BnB-ADOPT: bounds outlive their context", "child.bounds.clear();", "if (!PLANTED) child.bounds.clear();"),
+        (
+            "BnB-ADOPT: takes a COST of another context",
+            "above->value != theirs.value",
+            "!PLANTED && above->value != theirs.value",
+        ),
+        ("BnB-ADOPT: a COST is not repeated", "reported_.reset();", "if (!PLANTED) reported_.reset();"),
+    ],
+    "algorithms/adopt/candidates.cpp": [
+        ("BnB-ADOPT: drops below the upper bound", "offer.first >= upper;", "offer.first + PLANTED >= upper;"),
+        (
+            "BnB-ADOPT: the bound forgets what is folded",
+            "least_priced(), partial_.empty() ?",
+            "least_priced(), PLANTED || partial_.empty() ?",
+        ),
+    ],
+    "algorithms/dpop/layout.cpp": [
+        ("DPOP: a pass does not reach a subtree", ".varies |= role.varies;", ".varies |= role.varies && !PLANTED;"),
+    ],
+    "algorithms/dgibbs/dgibbs.cpp": [
+        (
+            "D-Gibbs: keeps the wrong sample",
+            "parent_moved && moved_in_best_",
+            "(PLANTED || parent_moved) && moved_in_best_",
+        ),
+    ],
+    "runtime/solutions/polish.cpp": [
+        ("polishing: gains too much", "costs[group] - totals[group]", "costs[group] - totals[group] - PLANTED"),
+    ],
+    "runtime/solutions/pricer.cpp": [
+        (
+            "proposals: a neighbour's change is not priced",
+            "{&round.own, &round.foreign}",
+            "{&round.own, PLANTED && part.priced > 0 ? &round.own : &round.foreign}",
+        ),
+    ],
+    "core/model/normalise.cpp": [
+        ("upper bound: reaching it is allowed", "units - scale.offset,", "units + PLANTED - scale.offset,"),
+    ],
+    "runtime/execution/inputs.cpp": [
+        (
+            "warm start: lost while compiling",
+            "if (options.warm_start.empty()) throw;",
+            "if (PLANTED || options.warm_start.empty()) throw;",
+        ),
+    ],
+}
