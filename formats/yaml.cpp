@@ -215,12 +215,4 @@ std::vector<const YamlNode*> YamlNode::as_list(std::string_view what) const {
   return kind == Kind::scalar ? std::vector{this} : items;
 }
 
-void YamlNode::allow_keys(const std::vector<std::string>& known, std::string_view what) const {
-  for (const Entry& entry : as_map(what)) {
-    if (std::find(known.begin(), known.end(), entry.key->text) == known.end()) {
-      entry.key->place.fail(fmt::format("in {}: {}", what, unknown("key", entry.key->text, known)));
-    }
-  }
-}
-
 }  // namespace mva::core

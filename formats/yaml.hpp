@@ -29,8 +29,6 @@ struct YamlNode {
   const std::vector<Entry>& as_map(std::string_view what) const;
   /// A single scalar counts as a list of one.
   std::vector<const YamlNode*> as_list(std::string_view what) const;
-  /// Fails on any other key, suggesting the nearest.
-  void allow_keys(const std::vector<std::string>& known, std::string_view what) const;
 };
 
 /// `source` must outlive it.
