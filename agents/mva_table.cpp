@@ -115,7 +115,7 @@ void MvaTable::open(double work) {
     const SolverChoice& choice = component.choice();
     double entries = 0;
     for (const Shape& shape : choice.tables) entries = std::max(entries, unmerged_entries(shape));
-    const bool quick = choice.predictable && is_exact(choice.name) && choice.work <= work / count(components_);
+    const bool quick = choice.predictable && choice.exact && choice.work <= work / count(components_);
     if (entries <= thresholds.opened_entries && (quick || settings_.solver.name != "auto")) {
       for (const PackedTable& table : component.whole(std::vector<Value>(subproblem_.interface_count, kNoValue)))
         closed_rows_.push_back(table.unpacked());

@@ -1,6 +1,8 @@
 // What is behind the public classes.
 #pragma once
 
+#include <mutex>
+
 #include "mva/mva.hpp"
 #include "runtime/run.hpp"
 
@@ -26,6 +28,9 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
     core::Cost most = 0;        // amount
   };
 
+  /// Before a variable's labels are made. Returns how errors call it.
+  std::string admit(const std::string& name, std::size_t values) const;
+  void declare(Declared variable);
   /// Without classes and costs.
   Sum sum_of(const std::vector<Term>& terms) const;
   /// The variables of a scope, and how many tuples they have.
@@ -45,14 +50,18 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
 
 struct Options::Impl {
   std::vector<core::Setting> settings;
+  core::OwnSolvers solvers;
   std::function<void(const Result&)> on_solution;
+  std::function<void(const std::string&)> on_progress;
   std::function<bool()> cancelled;
 };
 
 struct Result::Impl {
   core::Result result;
-  std::map<std::string, std::string> assignment;
   std::vector<std::string> warnings;
+  /// Made when it is first asked for: a callback may want the cost alone.
+  mutable std::once_flag spelled;
+  mutable std::map<std::string, std::string> assignment;
 };
 
 struct detail::Access {

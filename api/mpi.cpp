@@ -1,7 +1,6 @@
 #include "mva/mpi.hpp"
 
-#include "api/access.hpp"
-#include "runtime/communication/mpi_transport.hpp"
+#include "api/binding.hpp"
 
 namespace mva {
 
@@ -9,7 +8,7 @@ Result solve(const Problem& problem, const Options& options, MPI_Comm communicat
   int started = 0;
   MPI_Initialized(&started);
   if (started == 0) throw InputError("MPI is not initialised");
-  return detail::Access::solve(problem, options, *core::mpi_transport(MPI_Comm_c2f(communicator)));
+  return detail::solve_on(problem, options, MPI_Comm_c2f(communicator));
 }
 
 }  // namespace mva

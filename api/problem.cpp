@@ -1,13 +1,38 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <numeric>
 
 #include "api/access.hpp"
 #include "base/text.hpp"
 #include "formats/problem_file.hpp"
+#include "generators/generators.hpp"
 #include "model/limits.hpp"
 
 namespace mva {
+namespace {
+
+core::Label label_of(const Symbol& value, core::Place place) {
+  using Kind = core::Label::Kind;
+  if (const auto* text = std::get_if<std::string>(&value)) return {Kind::text, *text};
+  if (const auto* whole = std::get_if<std::int64_t>(&value)) return core::Label::of(*whole);
+  if (const auto* truth = std::get_if<bool>(&value)) return {Kind::boolean, *truth ? "true" : "false"};
+  const double real = std::get<double>(value);
+  if (!std::isfinite(real)) place.fail(fmt::format("{} cannot be a value", real));
+  const std::string text = fmt::format("{}", real);
+  return {Kind::number, text.find_first_of(".e") == std::string::npos ? text + ".0" : text};
+}
+
+/// Spells --local-density as local_density.
+std::string without_flags(std::string text) {
+  for (std::size_t at = 0; (at = text.find("--", at)) != std::string::npos;) text.erase(at, 2);
+  for (std::size_t at = 1; at < text.size(); ++at) {
+    if (text[at] == '-' && text[at - 1] != ' ') text[at] = '_';
+  }
+  return text;
+}
+
+}  // namespace
 
 Problem::Problem(Objective objective) : impl_(std::make_unique<Impl>()) {
   impl_->objective = objective;
@@ -25,21 +50,67 @@ Problem Problem::load(const std::string& path) {
   return problem;
 }
 
-void Problem::add_variable(const std::string& name, const std::vector<std::int64_t>& values, const std::string& owner) {
-  if (impl_->loaded) throw InputError("nothing can be added to a problem that was loaded");
-  const std::string what = "variable " + core::quote(name);
-  if (name.empty() || impl_->numbers.contains(name))
+Problem Problem::generate(const std::string& kind, const std::map<std::string, double>& parameters,
+                          std::uint64_t seed) {
+  const core::Generator& generator = core::generator_named(kind);
+  std::vector<std::string> known;
+  for (const core::GeneratorParameter& parameter : generator.parameters) known.push_back(without_flags(parameter.name));
+  core::Generator::Arguments arguments;
+  for (const auto& [name, value] : parameters) {
+    const auto found = std::ranges::find(known, name);
+    if (found == known.end()) throw InputError(kind + ": " + core::unknown("parameter", name, known));
+    arguments[generator.parameters[found - known.begin()].name] = value;
+  }
+  Problem problem;
+  try {
+    problem.impl_->loaded = generator.generate(std::move(arguments), seed);
+  } catch (const InputError& error) {
+    throw InputError(without_flags(error.what()));
+  }
+  return problem;
+}
+
+std::vector<std::string> Problem::save(const std::string& path) const {
+  std::vector<std::string> warnings;
+  const core::Warn warn = [&](const std::string& warning) { warnings.push_back(warning); };
+  core::write_problem_file(impl_->build(warn, core::Stop()), path, warn);
+  return warnings;
+}
+
+std::string Problem::Impl::admit(const std::string& name, std::size_t values) const {
+  resolve({});
+  std::string what = "variable " + core::quote(name);
+  if (name.empty() || numbers.contains(name))
     throw InputError(name.empty() ? "a variable has no name" : "duplicate " + what);
-  if (values.size() > core::limits::kDomainSize)
+  if (values > core::limits::kDomainSize)
     throw InputError(fmt::format("{} is past the limit of {} values", what, core::limits::kDomainSize));
+  return what;
+}
+
+void Problem::Impl::declare(Declared variable) {
+  numbers.emplace(variable.name, core::count(variables));
+  variables.push_back(std::move(variable));
+}
+
+void Problem::add_variable(const std::string& name, const std::vector<std::int64_t>& values, const std::string& owner) {
+  const std::string what = impl_->admit(name, values.size());
   std::vector<core::Label> labels;
   for (const std::int64_t value : values) labels.push_back(core::Label::of(value));
-  impl_->variables.push_back({name, values, core::ProblemBuilder::make_domain(std::move(labels), {what}), owner});
-  impl_->numbers.emplace(name, core::count(impl_->numbers));
+  impl_->declare({name, values, core::ProblemBuilder::make_domain(std::move(labels), {what}), owner});
+}
+
+void Problem::add_symbolic_variable(const std::string& name, const std::vector<Symbol>& values,
+                                    const std::string& owner) {
+  const std::string what = impl_->admit(name, values.size());
+  std::vector<core::Label> labels;
+  for (const Symbol& value : values) labels.push_back(label_of(value, {what}));
+  std::vector<std::int64_t> positions(values.size());
+  std::iota(positions.begin(), positions.end(), 0);
+  impl_->declare({name, std::move(positions), core::ProblemBuilder::make_domain(std::move(labels), {what}), owner});
 }
 
 std::pair<std::vector<int>, std::size_t> Problem::Impl::resolve(const std::vector<std::string>& scope) const {
-  if (loaded) throw InputError("nothing can be added to a problem that was loaded");
+  if (loaded) throw InputError("nothing can be added to a problem that was loaded or generated");
   std::vector<int> indices;
   double tuples = 1;
   for (const std::string& name : scope) {
@@ -86,18 +157,21 @@ core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& sto
   for (const Declared& variable : variables)
     builder.add_variable(
         {variable.name, variable.domain, variable.owner.empty() ? core::AgentId() : builder.agent(variable.owner)}, {});
-  int added = 0;
-  const auto add = [&](std::vector<int> scope, const std::vector<double>& costs) {
-    builder.add_function(fmt::format("function {}", added++), std::move(scope), {},
-                         [&stop, &costs](std::span<core::Amount> entries) {
-                           std::transform(costs.begin(), costs.end(), entries.begin(), [&](double cost) {
-                             stop.check();
-                             return cost == kForbiddenCost ? core::Amount::forbidden() : core::Amount::of(cost);
-                           });
-                         });
+  const auto add = [&](std::string name, std::vector<int> scope, const std::vector<double>& costs) {
+    builder.add_function(std::move(name), std::move(scope), {}, [&stop, &costs](std::span<core::Amount> entries) {
+      std::transform(costs.begin(), costs.end(), entries.begin(), [&](double cost) {
+        stop.check();
+        return cost == kForbiddenCost ? core::Amount::forbidden() : core::Amount::of(cost);
+      });
+    });
   };
-  for (const Table& table : tables) add(table.scope, table.costs);
-  for (const Sum& sum : sums) add({builder.add_total(sum.total, {})}, sum.costs);
+  int added = 0;
+  for (const Table& table : tables) {
+    std::string name = fmt::format("f{}", added++);
+    for (const int variable : table.scope) name += "_" + variables[variable].name;
+    add(std::move(name), table.scope, table.costs);
+  }
+  for (const Sum& sum : sums) add(fmt::format("sum{}", added++), {builder.add_total(sum.total, {})}, sum.costs);
   return builder.finish();
 }
 

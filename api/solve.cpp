@@ -2,15 +2,27 @@
 #include <mutex>
 
 #include "api/access.hpp"
+#include "base/files.hpp"
 #include "base/text.hpp"
 #include "local_solvers/choice.hpp"
 #include "local_solvers/plugged.hpp"
+#include "runtime/solutions/report.hpp"
 
 namespace mva {
 namespace {
 
 std::optional<double> in_file_terms(const core::Result& result, std::optional<core::Cost> cost) {
   return cost ? core::parse_real(result.scale.show(*cost)) : std::nullopt;
+}
+
+void check_new_solver(const std::string& name, const LocalSolver* solver) {
+  std::vector<std::string> taken = core::local_solver_names();
+  taken.insert(taken.end(), {"russian_doll", "none", ""});  // results use these
+  if (std::any_of(taken.begin(), taken.end(),
+                  [&](const std::string& other) { return core::lower(other) == core::lower(name); })) {
+    throw InputError("there is already a local solver called " + core::quote(name));
+  }
+  if (solver == nullptr) throw InputError("the local solver " + core::quote(name) + " is null");
 }
 
 }  // namespace
@@ -21,9 +33,24 @@ Options& Options::operator=(Options&&) noexcept = default;
 Options::~Options() = default;
 
 Options& Options::set(const std::string& key, const std::string& value, const std::string& agent) {
-  if (key == "report" || key == "json" || key == "quiet" || key == "independent")
-    throw InputError(key + " is an option of the program only");
-  impl_->settings.push_back(core::Options({{key, value, agent}}).settings.front());
+  if (key == "json" || key == "quiet") throw InputError(key + " is an option of the program only");
+  impl_->settings.push_back(core::Options({{key, value, agent}}, impl_->solvers).settings.front());
+  return *this;
+}
+
+Options& Options::use_local_solver(const std::string& name, std::shared_ptr<const LocalSolver> solver,
+                                   const std::string& agent) {
+  check_new_solver(name, solver.get());
+  for (const auto& [other, given] : impl_->solvers) {
+    if (core::lower(other) == core::lower(name) && given != solver)
+      throw InputError("there is already a local solver called " + core::quote(name));
+  }
+  impl_->solvers.emplace(name, std::move(solver));
+  return set("local_solver", name, agent);
+}
+
+Options& Options::on_progress(std::function<void(const std::string&)> callback) {
+  impl_->on_progress = std::move(callback);
   return *this;
 }
 
@@ -49,23 +76,36 @@ std::optional<double> Result::bound() const {
   return in_file_terms(impl_->result, impl_->result.standing.bound);
 }
 const std::map<std::string, std::string>& Result::assignment() const {
+  std::call_once(impl_->spelled, [&] {
+    for (const core::Assigned& entry : impl_->result.assignment) impl_->assignment[entry.variable] = entry.value.text;
+  });
   return impl_->assignment;
 }
 std::string Result::json() const {
   return core::to_json(impl_->result);
+}
+std::vector<Milestone> Result::history() const {
+  const core::Result& result = impl_->result;
+  std::vector<Milestone> history;
+  for (const core::Standing& point : result.history)
+    history.push_back({point.seconds, in_file_terms(result, point.cost), in_file_terms(result, point.bound)});
+  return history;
+}
+std::string Result::report() const {
+  return core::report_of(impl_->result);
 }
 const std::vector<std::string>& Result::warnings() const {
   return impl_->warnings;
 }
 
 Result detail::Access::wrap(core::Result result, std::vector<std::string> warnings) {
-  std::map<std::string, std::string> assignment;
-  for (const core::Assigned& entry : result.assignment) assignment[entry.variable] = entry.value.text;
   // Throwing would lose the result together with its file.
   if (!result.unsaved.empty()) warnings.push_back(result.unsaved);
+  auto impl = std::make_shared<Result::Impl>();
+  impl->result = std::move(result);
+  impl->warnings = std::move(warnings);
   Result wrapped;
-  wrapped.impl_ =
-      std::make_shared<const Result::Impl>(Result::Impl{std::move(result), std::move(assignment), std::move(warnings)});
+  wrapped.impl_ = std::move(impl);
   return wrapped;
 }
 
@@ -77,15 +117,26 @@ Result detail::Access::solve(const Problem& problem, const Options& options, cor
     const std::lock_guard lock(mutex);
     warnings.push_back(warning);
   };
+  caller.own_solvers = options.impl_->solvers;
+  std::string report;
   caller.job = [&] {
-    return core::Job{core::Options(options.impl_->settings),
-                     [&](const core::Stop& stop) { return problem.impl_->build(caller.warn, stop); },
-                     {problem.impl_->path}};
+    core::Job job{core::Options(options.impl_->settings, caller.own_solvers),
+                  [&](const core::Stop& stop) { return problem.impl_->build(caller.warn, stop); },
+                  {problem.impl_->path}};
+    report = job.options.report;
+    return job;
   };
+  if (options.impl_->on_progress)
+    caller.progress = [&](const core::Progress& progress) { options.impl_->on_progress(core::describe(progress)); };
   if (options.impl_->cancelled) caller.cancelled = options.impl_->cancelled;
   if (options.impl_->on_solution)
     caller.improved = [&](const core::Result& result) { options.impl_->on_solution(wrap(result, {})); };
   core::Result result = core::run(transport, caller);
+  try {
+    if (!report.empty()) core::write_file(report, core::report_of(result));
+  } catch (const RunError& error) {
+    warnings.emplace_back(error.what());
+  }
   return wrap(std::move(result), std::move(warnings));
 }
 
@@ -94,13 +145,7 @@ Result solve(const Problem& problem, const Options& options) {
 }
 
 void register_local_solver(const std::string& name, std::shared_ptr<const LocalSolver> solver) {
-  std::vector<std::string> taken = core::local_solver_names();
-  taken.insert(taken.end(), {"russian_doll", "none", ""});  // results use these
-  if (std::any_of(taken.begin(), taken.end(),
-                  [&](const std::string& other) { return core::lower(other) == core::lower(name); })) {
-    throw InputError("there is already a local solver called " + core::quote(name));
-  }
-  if (!solver) throw InputError("the local solver " + core::quote(name) + " is null");
+  check_new_solver(name, solver.get());
   core::add_plugged_solver(name, std::move(solver));
 }
 

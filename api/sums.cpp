@@ -12,26 +12,30 @@ namespace mva {
 Problem::Impl::Sum Problem::Impl::sum_of(const std::vector<Term>& terms) const {
   resolve({});
   Sum sum;
-  std::int64_t step = 0;
   double reach = 0;
+  std::map<int, std::size_t> table_of;  // a variable's terms share one
   for (const Term& term : terms) {
     const std::vector<int> scope = resolve({term.variable}).first;
     const std::vector<std::int64_t>& values = variables[scope[0]].values;
-    core::CostTable table = core::CostTable::filled({0}, std::array{core::count(values)}, 0);
-    table.scope = scope;
+    const auto [entry, is_new] = table_of.try_emplace(scope[0], sum.total.terms.size());
+    if (is_new)
+      sum.total.terms.emplace_back(core::CostTable::filled({0}, std::array{core::count(values)}, 0)).scope = scope;
+    core::CostTable& table = sum.total.terms[entry->second];
     double largest = 0;
     for (std::size_t i = 0; i < values.size(); ++i) {
       const std::int64_t factor = term.when ? (values[i] == *term.when ? 1 : 0) : values[i];
       largest = std::max(largest, std::abs(static_cast<double>(factor) * static_cast<double>(term.weight)));
       if (reach + largest > 1e18) throw InputError("a sum can pass 10^18, at " + core::quote(term.variable));
-      table.costs[i] = factor * term.weight;
+      table.costs[i] += factor * term.weight;
     }
     reach += largest;
+  }
+  std::int64_t step = 0;
+  for (core::CostTable& table : sum.total.terms) {
     const auto [low, high] = std::ranges::minmax(table.costs);
     for (core::Cost& amount : table.costs) step = std::gcd(step, amount -= low);
     sum.least += low;
     sum.most += high - low;
-    sum.total.terms.push_back(std::move(table));
   }
   sum.step = std::max<std::int64_t>(step, 1);
   sum.most /= sum.step;

@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "base/text.hpp"
+#include "runtime/solutions/report.hpp"
 
 namespace mva::core {
 namespace {
@@ -69,30 +70,6 @@ void print_warning(const std::string& text) {
 }
 void print_error(std::string_view text) {
   print_note("error: " + std::string(text));
-}
-
-std::string describe(const Progress& progress) {
-  return fmt::format("{:7.1f} s  cost {}  bound {}  gap {}  rows {}  messages {}", progress.seconds,
-                     progress.cost.value_or("-"), progress.bound.value_or("-"),
-                     progress.gap ? show_gap(*progress.gap) + "%" : "-", progress.rows, progress.messages);
-}
-
-std::string headline_of(const Result& result) {
-  const std::string_view stopped = result.stop_reason == StopReason::time_limit     ? "the time limit was reached"
-                                   : result.stop_reason == StopReason::memory_limit ? "the memory limit was reached"
-                                   : result.stop_reason == StopReason::gap          ? "it is within the gap"
-                                   : result.stop_reason == StopReason::signal       ? "it was stopped"
-                                                                                    : "the method is not exact";
-  switch (result.status) {
-    case Verdict::optimal:
-      return "optimal";
-    case Verdict::infeasible:
-      return "infeasible (proven: there is no solution)";
-    case Verdict::feasible:
-      return fmt::format("feasible (not proven optimal: {})", stopped);
-    default:
-      return fmt::format("unknown (no solution was found: {})", stopped);
-  }
 }
 
 std::string summary_of(const Result& result, const Options& options) {

@@ -12,10 +12,7 @@ void print_note(std::string_view text);
 void print_warning(const std::string& text);
 void print_error(std::string_view text);
 
-std::string describe(const Progress& progress);
 std::string summary_of(const Result& result, const Options& options);
 std::string inspection_of(const Result& result);
-/// The status in a few words.
-std::string headline_of(const Result& result);
 
 }  // namespace mva::core

@@ -1,11 +1,12 @@
 #include <malloc.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "runtime/communication/mpi_transport.hpp"
+#include "cli/launch.hpp"
 
 namespace mva::core {
 namespace {
@@ -61,7 +62,8 @@ int main(int count, char** words) {
   ::mallopt(M_TOP_PAD, 8 << 20);
   ::mallopt(M_MMAP_THRESHOLD, 2 << 20);
   try {
-    std::optional<Launch> launch(std::in_place);
+    std::optional<Launch> launch(std::in_place,
+                                 std::count(words, words + count, std::string_view("--independent")) > 0);
     const int rank = launch->transport().seat().rank;
     const Leave leave = [&](const std::function<int()>& finish) {
       const int status = exit_status_of(finish, rank);
@@ -70,6 +72,9 @@ int main(int count, char** words) {
     };
     return exit_status_of([&] { return dispatch(parse_arguments(count, words), launch->transport(), started, leave); },
                           rank);
+  } catch (const mva::InputError& error) {
+    print_error(error.what());
+    return kBadInput;
   } catch (const std::exception& error) {
     print_error(error.what());
     return kRunFailure;

@@ -8,12 +8,12 @@
 #include "cli/commands.hpp"
 #include "cli/configuration.hpp"
 #include "cli/console.hpp"
-#include "cli/report.hpp"
+#include "cli/launch.hpp"
 #include "gpu/binding.hpp"
 #include "runtime/communication/collectives.hpp"
 #include "runtime/communication/launcher.hpp"
-#include "runtime/communication/mpi_transport.hpp"
 #include "runtime/execution/machine.hpp"
+#include "runtime/solutions/report.hpp"
 
 namespace mva::core {
 namespace {
@@ -44,7 +44,7 @@ std::string present(const Result& result, const Options& options) {
   const bool in_full = options.json || (!error.empty() && !options.output.empty());
   const std::string text = in_full ? to_json(result) : summary_of(result, options);
   if (!options.report.empty()) attempt([&] { write_file(options.report, report_of(result)); });
-  if (terminated && Launch::by_launcher() && in_full && text.size() > kSurelyForwarded) {
+  if (terminated && Launch::joined() && in_full && text.size() > kSurelyForwarded) {
     attempt([&] {
       const bool saved = !options.output.empty() && result.unsaved.empty();
       const std::string path = saved ? options.output : fmt::format("mva-result-{}.json", ::getpid());

@@ -89,6 +89,7 @@ class Chooser {
                           ? std::vector(order.variables.rbegin(), order.variables.rend())
                           : component_.connected_order();
     }
+    choice_.exact = choice_.races || is_exact(choice_.name, settings_.own);
     return std::move(choice_);
   }
 
@@ -166,13 +167,9 @@ std::vector<std::string> local_solver_names() {
   return names;
 }
 
-bool is_exact(const std::string& solver) {
-  const auto plugged = find_plugged_solver(solver);
+bool is_exact(const std::string& solver, const std::shared_ptr<const LocalSolver>& own) {
+  const auto plugged = own ? own : find_plugged_solver(solver);
   return plugged ? plugged->exact() : solver != "gibbs";
-}
-
-bool is_repeatable(const std::string& solver) {
-  return solver == "gibbs" || is_exact(solver);
 }
 
 SolverChoice choose_solver(const Component& component, const SolverSettings& settings, Resources& resources) {
@@ -195,7 +192,7 @@ std::unique_ptr<RowSolver> make_cpu_solver(const SolverRequest& request) {
   } else if (choice.name == "soft_ac") {
     search = std::make_unique<SoftSearchSolver>(component, resources);
   } else {
-    return std::make_unique<PluggedSolver>(component, choice.name, resources);
+    return std::make_unique<PluggedSolver>(component, choice.name, settings.own, resources);
   }
   if (!settings.shrink || settings.sampling || component.bits() < thresholds.bits_worth_pruning) return search;
   return std::make_unique<RowPruner>(std::move(search), component, choice.rows, switch_costs(), resources);

@@ -3,6 +3,10 @@
 
 #include "local_solvers/row_pruner.hpp"
 
+namespace mva {
+class LocalSolver;
+}
+
 namespace mva::core {
 
 struct SolverSettings {
@@ -11,13 +15,15 @@ struct SolverSettings {
   bool for_gpu = false;   ///< `auto` chooses among the solvers that have a GPU version
   bool shrink = true;     ///< merge values that no function tells apart, and skip rows that cannot be optimal
   GibbsSettings gibbs;
-  double memory = 1e9;  ///< this agent's share
+  double memory = 1e9;                               ///< this agent's share
+  std::shared_ptr<const LocalSolver> own = nullptr;  ///< if `name` is that of a solver given for this run only
 };
 
 struct SolverChoice {
   std::string name;
   Shape rows;          ///< the boundary's classes: rows that differ only within them are the same row
   bool races = false;  ///< it is the race, and no solver that a user has given the same name
+  bool exact = true;
   bool all_at_once = false;
   std::vector<Shape> tables;  ///< what the rows come as
   double row_work = 0;        ///< nanoseconds, roughly
@@ -26,13 +32,14 @@ struct SolverChoice {
   double bytes = 0;
   std::vector<int> order;
   std::vector<Shape> function_shapes;
+
+  /// Whether a row that is solved again comes to the same cost.
+  bool repeatable() const { return exact || name == "gibbs"; }
 };
 
 /// Every name that `local_solver` accepts.
 std::vector<std::string> local_solver_names();
-bool is_exact(const std::string& solver);
-/// Whether a row that is solved again comes to the same cost.
-bool is_repeatable(const std::string& solver);
+bool is_exact(const std::string& solver, const std::shared_ptr<const LocalSolver>& own = nullptr);
 
 /// Throws RunError if a solver that was named cannot fit in memory.
 SolverChoice choose_solver(const Component& component, const SolverSettings& settings, Resources& resources);

@@ -43,8 +43,12 @@ void add_plugged_solver(const std::string& name, std::shared_ptr<const LocalSolv
   registry().solvers.emplace(name, std::move(solver));
 }
 
-PluggedSolver::PluggedSolver(const Component& component, std::string name, Resources& resources)
-    : component_(component), name_(std::move(name)), solver_(find_plugged_solver(name_)), resources_(resources) {}
+PluggedSolver::PluggedSolver(const Component& component, std::string name,
+                             const std::shared_ptr<const LocalSolver>& own, Resources& resources)
+    : component_(component),
+      name_(std::move(name)),
+      solver_(own ? own : find_plugged_solver(name_)),
+      resources_(resources) {}
 
 void PluggedSolver::solve(std::span<Row> rows) {
   const std::span<const int> sizes = component_.private_sizes();

@@ -13,7 +13,9 @@ void add_plugged_solver(const std::string& name, std::shared_ptr<const LocalSolv
 
 class PluggedSolver : public RowSolver {
  public:
-  PluggedSolver(const Component& component, std::string name, Resources& resources);
+  /// Without `own`, it is the one that is registered under `name`.
+  PluggedSolver(const Component& component, std::string name, const std::shared_ptr<const LocalSolver>& own,
+                Resources& resources);
   void solve(std::span<Row> rows) override;
 
  private:

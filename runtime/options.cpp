@@ -87,6 +87,12 @@ std::string device(Text text) {
   return choose(text, {"auto", "cpu", "gpu"});
 }
 
+void set_local_solver(Options& options, Text text) {
+  std::vector<std::string> names = local_solver_names();
+  for (const auto& entry : options.own_solvers) names.push_back(entry.first);
+  options.local_solver = choose(text, names);
+}
+
 void set_reformulation(Options& options, Text text) {
   options.reformulation = static_cast<Reformulation>(parse_choice(text, kReformulations));
 }
@@ -145,7 +151,7 @@ const std::vector<OptionSpec>& option_specs() {
     {"algorithm", value, false, join(algorithm_names(), "|"), "auto", "How agents coordinate",
      [](Options& o, Text t) { o.algorithm = choose(t, algorithm_names()); }},
     {"local_solver", value, true, join(local_solver_names(), "|"), "auto", "What fills the rows of an MVA table",
-     [](Options& o, Text t) { o.local_solver = choose(t, local_solver_names()); }},
+     set_local_solver},
     {"table", value, true, "lazy|eager", "lazy", "Solve rows on demand, or all at the start",
      [](Options& o, Text t) { o.eager = choose(t, {"lazy", "eager"}) == "eager"; }},
     {"reformulation", value, false, join(kReformulations, "|"), "mva", "MVA, or one of the paper's baselines",
@@ -249,11 +255,17 @@ std::string_view name_of(Reformulation reformulation) {
   return kReformulations[static_cast<std::size_t>(reformulation)];
 }
 
-Options::Options(std::vector<Setting> given) : settings(std::move(given)) {
+Options::Options(std::vector<Setting> given, OwnSolvers own) : settings(std::move(given)), own_solvers(std::move(own)) {
   Options checked;
+  checked.own_solvers = own_solvers;
   const std::string chosen = algorithm_in(settings);
   for (const Setting& setting : settings) apply(setting, setting.agent.empty() ? *this : checked, chosen);
   gibbs.annealing = {parameters[kStartTemperature], parameters[kEndTemperature]};
+}
+
+std::shared_ptr<const LocalSolver> Options::own_solver() const {
+  const auto found = own_solvers.find(local_solver);
+  return found == own_solvers.end() ? nullptr : found->second;
 }
 
 Options Options::for_agent(const std::string& name) const {

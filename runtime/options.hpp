@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,7 +12,14 @@
 #include "local_solvers/gibbs.hpp"
 #include "model/reformulation.hpp"
 
+namespace mva {
+class LocalSolver;
+}
+
 namespace mva::core {
+
+/// Local solvers that are given for one run, by name.
+using OwnSolvers = std::map<std::string, std::shared_ptr<const LocalSolver>>;
 
 /// An option as it was given.
 struct Setting {
@@ -25,11 +33,14 @@ struct Setting {
 struct Options {
   Options() = default;
   /// Later settings win. Throws InputError on an unknown key or a bad value.
-  explicit Options(std::vector<Setting> given);
+  explicit Options(std::vector<Setting> given, OwnSolvers own = {});
   /// With this agent's overrides.
   Options for_agent(const std::string& name) const;
+  /// Null unless `local_solver` is one of `own_solvers`.
+  std::shared_ptr<const LocalSolver> own_solver() const;
 
   std::vector<Setting> settings;
+  OwnSolvers own_solvers;
   std::string algorithm = "auto";
   std::string local_solver = "auto";
   bool eager = false;

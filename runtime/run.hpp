@@ -32,6 +32,7 @@ enum class Interruption { none, end_of_slice, stop };
 /// What a run asks of its caller. The functions are called from any of its threads.
 struct Caller {
   std::function<Job()> job;  ///< on rank 0 only
+  OwnSolvers own_solvers;
   std::function<bool()> cancelled = [] { return false; };
   Warn warn = [](const std::string& /*warning*/) {};
   /// These four on rank 0 only. Solutions that come in quick succession are reported as one.

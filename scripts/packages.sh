@@ -5,9 +5,9 @@
 build_packages=(g++ cmake ninja-build libopenmpi-dev openmpi-bin libboost-serialization-dev libboost-iostreams-dev
   libdeflate-dev libtbb-dev libhwy-dev librandom123-dev libfmt-dev libcli11-dev libyaml-cpp-dev libpugixml-dev
   nlohmann-json3-dev libmetis-dev)
-test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev python3 toulbar2 chromium iproute2
+test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev python3-dev python3-venv toulbar2 chromium iproute2
   openssh-server openssh-client docker-compose time)
-lint_packages=(clang-format clang-tidy shellcheck python3-venv git)
+lint_packages=(clang-format clang-tidy shellcheck git)
 
 install_missing() {
   if ! command -v dpkg-query >/dev/null; then
@@ -23,6 +23,28 @@ install_missing() {
   echo "Installing ${missing[*]}" >&2
   "${as_root[@]}" apt-get update -qq >&2
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# A minimal Debian 12 in the folder $1, with the packages that follow. It installs as this machine does.
+bootstrap_debian() {
+  local mirror included="${*:2}"
+  # shellcheck disable=SC2016  # the field is apt's
+  mirror=${MIRROR:-$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Codename: bookworm' | sed -n 1p)}
+  debootstrap --variant=minbase ${included:+"--include=${included// /,}"} bookworm "$1" ${mirror:+"$mirror"} >/dev/null
+}
+
+# The one whose headers python3-dev has.
+system_python() {
+  command -v /usr/bin/python3 || command -v python3
+}
+
+# Makes build/venv, with what the Python tests and checks need.
+make_venv() {
+  local wanted=tests/python/requirements.txt
+  ! cmp -s "$wanted" build/venv/requirements.txt || return 0
+  "$(system_python)" -m venv build/venv
+  build/venv/bin/pip install -q --no-compile --disable-pip-version-check -r "$wanted" >&2
+  cp "$wanted" build/venv
 }
 
 # A compiler takes up to 1.5 GB, so cores alone would overrun a small machine with many.

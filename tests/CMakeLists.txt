@@ -46,7 +46,7 @@ target_link_libraries(mva-kernel-tests PRIVATE mva_gpu GTest::gmock_main)
 set_target_properties(mva-kernel-tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
 
 mva_test_program(mva-big-message runtime/big_message.cpp)
-target_link_libraries(mva-big-message PRIVATE mva_runtime)
+target_link_libraries(mva-big-message PRIVATE mva_mpi)
 
 # Built here so that warnings and clang-tidy cover them too.
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.cpp)
@@ -61,3 +61,8 @@ foreach(suite layout cli pydcop experiment mpi stopping limits cluster report in
   set_tests_properties(system_${suite} PROPERTIES
     ENVIRONMENT MVA_BUILD=${PROJECT_BINARY_DIR} SKIP_REGULAR_EXPRESSION "OK \\(skipped" TIMEOUT 600)
 endforeach()
+
+if(MVA_PYTHON)
+  add_test(NAME python COMMAND ${Python_EXECUTABLE} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python TIMEOUT 600)
+endif()

@@ -15,7 +15,7 @@
 #include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/configuration.hpp"
-#include "runtime/communication/mpi_transport.hpp"
+#include "cli/launch.hpp"
 
 namespace mva::core {
 namespace {
@@ -124,8 +124,7 @@ std::string read_from(int pipe, pid_t child) {
 
 Attempt attempt(const Entry& run, const std::string& file, const std::vector<Setting>& settings) {
   Runner runner(run, file, settings);
-  if (Launch::by_launcher())
-    return runner.conclude([&] { return core::run(*Launch::another_transport(), runner.caller); });
+  if (Launch::joined()) return runner.conclude([&] { return core::run(*Launch::another_transport(), runner.caller); });
 
   std::array<int, 2> pipe{};
   const pid_t child = ::pipe2(pipe.data(), O_CLOEXEC) == 0 ? ::fork() : -1;

@@ -9,9 +9,9 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/experiment/attempt.hpp"
+#include "cli/launch.hpp"
 #include "runtime/communication/collectives.hpp"
 #include "runtime/communication/launcher.hpp"
-#include "runtime/communication/mpi_transport.hpp"
 
 namespace mva::core {
 namespace {
@@ -92,7 +92,7 @@ struct Design {
 
 /// Collective. Rank 0 says whether a run follows.
 bool another_run(bool follows) {
-  if (!Launch::by_launcher()) return follows;
+  if (!Launch::joined()) return follows;
   const std::unique_ptr<Transport> transport = Launch::another_transport();
   converse(*transport, [&](Collectives& all) { follows = all.broadcast(follows); });
   return follows;

@@ -9,8 +9,8 @@
 
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "cli/pages/pages.hpp"
 #include "formats/csv.hpp"
+#include "formats/pages/pages.hpp"
 
 namespace mva::core {
 namespace {

@@ -13,6 +13,7 @@
 #include "formats/saved_result.hpp"
 #include "model/partition.hpp"
 #include "runtime/communication/launcher.hpp"
+#include "runtime/solutions/report.hpp"
 
 namespace mva::core {
 namespace pydcop {

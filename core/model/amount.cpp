@@ -8,6 +8,26 @@
 #include "base/text.hpp"
 
 namespace mva::core {
+namespace {
+
+/// What 15 digits would give, for most doubles, at a fraction of the price of writing them out.
+std::optional<Amount> without_text(double real) {
+  if (std::abs(real) >= 1e6) return std::nullopt;
+  const double scaled = real * 1e9;
+  const double units = std::round(scaled);
+  Amount amount{static_cast<std::int64_t>(units), kMostDecimals};
+  // Equal: it is the double nearest to a decimal of at most 15 digits, which is therefore what they give.
+  if (units / 1e9 != real) {
+    // Below 10^4, taking 15 digits and scaling together move it by less than 0.007 units.
+    const double lost = std::abs(scaled - units);
+    if (std::abs(real) >= 1e4 || lost < 0.01 || lost > 0.49) return std::nullopt;
+    amount.rounding = static_cast<float>(lost * 1e-9);
+  }
+  for (; amount.decimals > 0 && amount.units % 10 == 0; --amount.decimals) amount.units /= 10;
+  return amount;
+}
+
+}  // namespace
 
 Amount Amount::of(const Decimal& number) {
   if (number.infinite) return {0, 0, number.negative ? Kind::minus_infinity : Kind::plus_infinity};
@@ -34,6 +54,7 @@ std::optional<Amount> Amount::parse(std::string_view text) {
 
 Amount Amount::of(double real) {
   if (std::abs(real) < 9e18 && real == std::trunc(real)) return {static_cast<std::int64_t>(real)};
+  if (const auto quick = without_text(real)) return *quick;
   Amount amount = *parse(fmt::format("{:.15g}", real));
   if (amount.rounding < 1e-13F) amount.rounding = 0;  // the noise of arithmetic in doubles, not a loss
   return amount;

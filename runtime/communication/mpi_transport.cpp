@@ -12,7 +12,6 @@
 #include "base/index.hpp"
 #include "mva/error.hpp"
 #include "runtime/communication/link.hpp"
-#include "runtime/execution/machine.hpp"
 
 namespace mva::core {
 namespace {
@@ -38,7 +37,7 @@ bool completed(MPI_Request& request) {
 
 class MpiTransport : public Transport {
  public:
-  explicit MpiTransport(MPI_Comm parent) {
+  MpiTransport(MPI_Comm parent, const std::vector<int>& cores) {
     check(MPI_Comm_dup(parent, &comm_));
     check(MPI_Comm_set_errhandler(comm_, MPI_ERRORS_RETURN));
     check(MPI_Comm_rank(comm_, &seat_.rank));
@@ -51,7 +50,6 @@ class MpiTransport : public Transport {
     check(MPI_Comm_rank(node, &seat_.node_rank));
     check(MPI_Comm_size(node, &seat_.node_ranks));
     std::vector<int> users(kMostCores);
-    const std::vector<int> cores = allowed_cores();
     for (const int core : cores) users[core % kMostCores] = 1;
     check(MPI_Allreduce(MPI_IN_PLACE, users.data(), kMostCores, MPI_INT, MPI_SUM, node));
     check(MPI_Comm_free(&node));
@@ -171,34 +169,29 @@ void skip_network_probes() {
   ::setenv("OMPI_MCA_btl", "^ofi,openib,uct,usnic", 0);
 }
 
+class LinkedMpi : public Mpi {
+ public:
+  void start() override {
+    skip_network_probes();
+    int level = 0;
+    check(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &level));
+  }
+
+  void finish() override { MPI_Finalize(); }
+
+  std::unique_ptr<Transport> transport(std::optional<int> communicator, const std::vector<int>& cores) override {
+    int started = 0;
+    MPI_Initialized(&started);
+    if (started == 0) throw InputError("MPI is not initialised");
+    return std::make_unique<MpiTransport>(communicator ? MPI_Comm_f2c(*communicator) : MPI_COMM_WORLD, cores);
+  }
+};
+
 }  // namespace
 
-std::unique_ptr<Transport> mpi_transport(int communicator) {
-  return std::make_unique<MpiTransport>(MPI_Comm_f2c(communicator));
-}
-
-bool Launch::by_launcher() {
-  return is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMIX_RANK") || is_set("PMI_RANK");
-}
-
-std::unique_ptr<Transport> Launch::another_transport() {
-  return std::make_unique<MpiTransport>(MPI_COMM_WORLD);
-}
-
-Launch::Launch() {
-  if (!by_launcher()) {
-    transport_ = lone_transport();
-    return;
-  }
-  skip_network_probes();
-  int level = 0;
-  check(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &level));
-  transport_ = another_transport();
-}
-
-Launch::~Launch() {
-  transport_.reset();
-  if (by_launcher()) MPI_Finalize();
+Mpi& mpi() {
+  static LinkedMpi linked;
+  return linked;
 }
 
 }  // namespace mva::core

@@ -1,28 +1,25 @@
-// The transport over MPI, and the start and end of MPI for the program.
+// All that is asked of MPI. The program and the library link it; the Python package loads it when it is needed.
 #pragma once
+
+#include <vector>
 
 #include "runtime/communication/transport.hpp"
 
 namespace mva::core {
 
-/// Collective. `communicator` is the MPI_Comm_c2f of the caller's, which is duplicated and otherwise left alone.
-std::unique_ptr<Transport> mpi_transport(int communicator);
-
-/// For a program that owns MPI. Starting it takes a while, so that is skipped unless a launcher started the process.
-class Launch {
+class Mpi {
  public:
-  Launch();
-  ~Launch();
-  Launch(const Launch&) = delete;
-  Launch& operator=(const Launch&) = delete;
+  virtual ~Mpi() = default;
 
-  static bool by_launcher();
-  /// Collective, under a launcher. A transport serves one run.
-  static std::unique_ptr<Transport> another_transport();
-  Transport& transport() { return *transport_; }
-
- private:
-  std::unique_ptr<Transport> transport_;
+  /// For a program that owns MPI.
+  virtual void start() = 0;
+  virtual void finish() = 0;
+  /// Collective. `communicator` is the MPI_Comm_c2f of the caller's, which is duplicated and otherwise left alone;
+  /// without one it is the world. `cores` are those that this process may use. A transport serves one run.
+  virtual std::unique_ptr<Transport> transport(std::optional<int> communicator, const std::vector<int>& cores) = 0;
 };
+
+/// Throws RunError if MPI has to be loaded, and cannot be.
+Mpi& mpi();
 
 }  // namespace mva::core

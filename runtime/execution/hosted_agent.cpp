@@ -58,13 +58,14 @@ void HostedAgent::build_table(TableKind kind, const Allowance& allowance, gpu::B
 
   const bool wants_gpu = options.device.starts_with("gpu");
   TableSettings settings{{options.local_solver, kind.sampling, wants_gpu, options.shrink, options.gibbs,
-                          allowance.bytes * thresholds.solver_share},
+                          allowance.bytes * thresholds.solver_share, options.own_solver()},
                          options.eager,
                          allowance.bytes * thresholds.cache_share,
                          mix(mix(options.seed, stable_hash(name)), 0)};  // the 0 sets it apart from the algorithm's key
   if (kind.beside_a_proof) {
     // This sampling only looks for an incumbent, so it must not wait for the solver that the proof will use.
     settings.solver.name = "auto";
+    settings.solver.own = nullptr;
     settings.eager = false;
     settings.solver.memory /= 4;
   }

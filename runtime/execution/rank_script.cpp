@@ -57,8 +57,10 @@ int thread_count(const Options& options, const Seat& seat, const Warn& warn) {
 /// Whether the run has a bound. Local search gets one only for the sake of a gap.
 bool all_exact(const Options& options, const Skeleton& skeleton) {
   if (options.algorithm != "auto" && !algorithm_named(options.algorithm).proves && !options.gap) return false;
-  return std::all_of(skeleton.parties.begin(), skeleton.parties.end(),
-                     [&](const std::string& name) { return is_exact(options.for_agent(name).local_solver); });
+  return std::all_of(skeleton.parties.begin(), skeleton.parties.end(), [&](const std::string& name) {
+    const Options own = options.for_agent(name);
+    return is_exact(own.local_solver, own.own_solver());
+  });
 }
 
 void warn_of_idle_gpus(const Options& options, const Skeleton& skeleton, const Warn& warn) {
@@ -91,7 +93,7 @@ class Script {
       check_outputs(job_);
       warn_of_ignored_parameters(job_.options, caller_.warn);
     }
-    options_ = Options(all_.broadcast(job_.options.settings));
+    options_ = Options(all_.broadcast(job_.options.settings), caller_.own_solvers);
     rank_.stop.keep_failures_private(options_.private_output);
     rank_.saver.configure(options_);
     const int sharers = std::max(seat_.node_ranks, options_.independent ? copies_on_this_node() : 1);

@@ -170,7 +170,9 @@ bool Saver::is_within_gap() const {
 void Saver::announce() {
   const std::lock_guard lock(mutex_);
   if (!caller_.improved || stop_.failed()) return;
+  const Stopwatch watch;
   const Result result = snapshot();
+  next_announcement_ = result.standing.seconds + 20 * watch.seconds();
   if (result.standing.cost && std::exchange(told_cost_, result.standing.cost) != result.standing.cost)
     caller_.improved(result);
 }
@@ -197,7 +199,7 @@ void Saver::attend(bool now) {
     std::erase_if(history, [&, odd = false](const Standing& /*entry*/) mutable { return !(odd = !odd); });
   if (decoder_) report_progress(standing, standing.seconds);
   history_.flush();
-  if (standing.cost != told_cost_) announce();
+  if (standing.cost != told_cost_ && (standing.seconds >= next_announcement_ || stop_.stopped())) announce();
   // Until they hear of it, the ranks hold their values of every solution.
   if (decoder_ && !stop_.failed()) incumbents_.spread_decision();
   if (!now && standing.seconds < next_save_) return;

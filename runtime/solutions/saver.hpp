@@ -75,6 +75,7 @@ class Saver {
   std::optional<Cost> told_cost_;
   std::optional<Cost> saved_cost_;
   std::int64_t saved_version_ = 0;
+  double next_announcement_ = 0;
   double next_save_ = 0;
   double next_progress_ = 1;
   bool warned_ = false;

@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+#include <unistd.h>
 
 #include <atomic>
 
@@ -111,6 +112,33 @@ TEST(Api, APluggedSolverIsRepricedAndNotTrusted) {
   EXPECT_THROW(solve_example_with("nothing", true, [](std::size_t /*variables*/) { return std::nullopt; }),
                mva::RunError);
   EXPECT_THROW(solve_example_with("dfbnb", true, all(0)), mva::InputError);
+}
+
+TEST(Api, ASolverThatIsGivenToOptionsIsKnownToNoOthers) {
+  const auto zeros = std::make_shared<Scripted>(false, [](std::size_t n) { return std::vector<int>(n); });
+  mva::Options options;
+  options.use_local_solver("mine", zeros, "a1").set("shrink", "off");
+  const mva::Result result = mva::solve(mva::Problem::load(MVA_SOURCE "/configs/two-agents.xml"), options);
+  EXPECT_EQ(result.status(), mva::Status::feasible);
+  EXPECT_THAT(result.json(), testing::HasSubstr(R"("local_solver": "mine")"));
+  EXPECT_THROW(options.use_local_solver("MINE", std::make_shared<Scripted>(*zeros)), mva::InputError);
+  EXPECT_THROW(mva::Options().set("local_solver", "mine"), mva::InputError);
+}
+
+TEST(Api, SavesSymbolsAndGenerates) {
+  using namespace std::string_literals;
+  mva::Problem problem;
+  problem.add_symbolic_variable("x", {"low"s, 2.0, true, std::int64_t{7}}, "a");
+  problem.add_table({"x"}, {3, 1, 2, 4});
+  const std::string path = testing::TempDir() + "mva-symbols-" + std::to_string(::getpid()) + ".yaml";
+  EXPECT_THAT(problem.save(path), testing::IsEmpty());
+  const mva::Result result = mva::solve(mva::Problem::load(path));
+  std::remove(path.c_str());
+  EXPECT_EQ(result.assignment().at("x"), "2.0");
+  EXPECT_EQ(result.history().back().cost, 1);
+  EXPECT_EQ(mva::solve(mva::Problem::generate("random", {{"agents", 3}, {"local_density", 1}}, 1)).assignment().size(),
+            18);
+  EXPECT_THROW(mva::Problem::generate("random", {{"agent", 3}}, 1), mva::InputError);
 }
 
 }  // namespace api_test

@@ -2,6 +2,8 @@
 #include <rapidcheck.h>
 #include <rapidcheck/detail/TestListenerAdapter.h>
 
+#include <random>
+
 #include "generators/generators.hpp"
 #include "model/partition.hpp"
 #include "model/reduction.hpp"
@@ -24,6 +26,20 @@ TEST(ModelAmount, AnyDecimalOfNinePlacesComesBackExactly) {
   };
   const auto outcome = rc::detail::checkTestable(property, rc::detail::TestMetadata(), params, listener);
   EXPECT_TRUE(outcome.is<rc::detail::SuccessResult>()) << rc::toString(outcome);
+}
+
+TEST(ModelAmount, ADoubleIsWhatItsFifteenDigitsSay) {
+  std::mt19937_64 random(1);
+  for (int trial = 0; trial < 100'000; ++trial) {
+    const auto digits = static_cast<double>(static_cast<std::int64_t>(random()) % power_of_ten(1 + trial % 17));
+    const double real = digits / std::pow(10.0, static_cast<double>(random() % 16)) * (trial % 5 == 0 ? 1.1 : 1);
+    if (real == std::trunc(real)) continue;
+    const Amount ours = Amount::of(real);
+    const Amount written = *Amount::parse(fmt::format("{:.15g}", real));
+    ASSERT_EQ(std::pair(ours.units, ours.decimals), std::pair(written.units, written.decimals)) << real;
+    ASSERT_EQ(ours.rounding > 0, written.rounding >= 1e-13F) << real;
+    ASSERT_NEAR(ours.rounding, written.rounding, 1e-11) << real;
+  }
 }
 
 TEST(ModelAmount, ReadsTheWaysInWhichPeopleWriteNumbers) {

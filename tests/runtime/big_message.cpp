@@ -6,8 +6,9 @@
 
 int main(int count, char** words) {
   using namespace mva::core;
-  Launch launch;
-  Link link(launch.transport(), count > 2 ? std::stoull(words[2]) : Link::kPiece);
+  mpi().start();
+  std::unique_ptr<Transport> transport = mpi().transport(std::nullopt, {0});
+  Link link(*transport, count > 2 ? std::stoull(words[2]) : Link::kPiece);
   const int other = 1 - link.seat().rank;
   const std::size_t size = std::stoull(words[1]);
   const auto byte = [](std::size_t at, int sender) { return static_cast<char>(at % 251 + sender); };
@@ -19,8 +20,10 @@ int main(int count, char** words) {
   while (!(received = link.take(Channel::algorithm))) link.pump();
   bool whole = received->bytes.size() == size;
   for (std::size_t at = 0; whole && at < size; ++at) whole = received->bytes[at] == byte(at, other);
-  while (!launch.transport().try_close()) {
+  while (!transport->try_close()) {
   }
+  transport.reset();
+  mpi().finish();
   std::printf("%zu bytes arrived %s\n", size, whole ? "whole" : "damaged");
   return whole ? 0 : 1;
 }

@@ -9,11 +9,14 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "mva/error.hpp"
 
 namespace mva {
+
+class LocalSolver;
 
 namespace detail {
 struct Access;
@@ -31,11 +34,16 @@ struct Term {
   std::optional<std::int64_t> when = std::nullopt;
 };
 
+/// A value that need not be a whole number.
+using Symbol = std::variant<std::string, std::int64_t, double, bool>;
+
 class MVA_API Problem {
  public:
   explicit Problem(Objective objective = Objective::minimise);
   /// Reads XCSP 2.1, pyDCOP YAML or WCSP. Nothing can be added to the result.
   static Problem load(const std::string& path);
+  /// What `mva-agent generate` makes, with underscores in the parameters' names. Nothing can be added to it.
+  static Problem generate(const std::string& kind, const std::map<std::string, double>& parameters, std::uint64_t seed);
 
   Problem(Problem&&) noexcept;
   Problem& operator=(Problem&&) noexcept;
@@ -43,6 +51,8 @@ class MVA_API Problem {
 
   /// With an empty `owner`, the variable is placed when the problem is solved.
   void add_variable(const std::string& name, const std::vector<std::int64_t>& values, const std::string& owner);
+  /// Results and files spell its values out. Functions and sums know them by their positions, from 0.
+  void add_symbolic_variable(const std::string& name, const std::vector<Symbol>& values, const std::string& owner);
   /// One cost per tuple of the scope, whose last variable changes fastest. Costs are exact to nine decimal places;
   /// one that is not whole is first taken to 15 significant digits.
   void add_table(const std::vector<std::string>& scope, std::vector<double> costs);
@@ -54,6 +64,9 @@ class MVA_API Problem {
   /// `cost` is given the totals from the least to the greatest that the terms allow, before this returns.
   void add_sum(const std::vector<Term>& terms, const std::function<double(std::int64_t)>& cost);
 
+  /// In the format of the extension: .xml, .yaml or .wcsp. Returns warnings about what that cannot hold.
+  std::vector<std::string> save(const std::string& path) const;
+
  private:
   friend struct detail::Access;
   struct Impl;
@@ -61,6 +74,13 @@ class MVA_API Problem {
 };
 
 enum class Status { unknown, feasible, optimal, infeasible };
+
+/// The best cost and bound at some time in a run.
+struct Milestone {
+  double seconds = 0;
+  std::optional<double> cost;
+  std::optional<double> bound;
+};
 
 class MVA_API Result {
  public:
@@ -73,6 +93,9 @@ class MVA_API Result {
   const std::map<std::string, std::string>& assignment() const;
   /// What `mva-agent --json` prints, with exact costs and all metrics.
   std::string json() const;
+  std::vector<Milestone> history() const;
+  /// The HTML page that the option `report` writes.
+  std::string report() const;
   const std::vector<std::string>& warnings() const;
 
  private:
@@ -92,8 +115,14 @@ class MVA_API Options {
   /// Takes the keys and values of a configuration file, such as ("time_limit", "10s"); with `agent`, for that agent
   /// only.
   Options& set(const std::string& key, const std::string& value, const std::string& agent = "");
+  /// Like registering `solver` and setting `local_solver` to its name, but for these options only. On a communicator,
+  /// every rank must give it.
+  Options& use_local_solver(const std::string& name, std::shared_ptr<const LocalSolver> solver,
+                            const std::string& agent = "");
   /// Is called with better and better solutions, one call at a time, perhaps on another thread.
   Options& on_solution(std::function<void(const Result&)> callback);
+  /// Is given a line for people to read, on another thread: after a second, and then less and less often.
+  Options& on_progress(std::function<void(const std::string&)> callback);
   /// Is asked about every 10 ms, on another thread. Once it says true, the run ends with its best solution.
   Options& cancel_when(std::function<bool()> cancelled);
 

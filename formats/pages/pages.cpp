@@ -1,4 +1,4 @@
-#include "cli/pages/pages.hpp"
+#include "formats/pages/pages.hpp"
 
 namespace mva::core {
 namespace {

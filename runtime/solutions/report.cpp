@@ -1,12 +1,36 @@
-#include "cli/report.hpp"
+// Words and a page about a run.
+#include "runtime/solutions/report.hpp"
 
 #include <fmt/core.h>
 
 #include "base/text.hpp"
-#include "cli/console.hpp"
-#include "cli/pages/pages.hpp"
+#include "formats/pages/pages.hpp"
 
 namespace mva::core {
+
+std::string describe(const Progress& progress) {
+  return fmt::format("{:7.1f} s  cost {}  bound {}  gap {}  rows {}  messages {}", progress.seconds,
+                     progress.cost.value_or("-"), progress.bound.value_or("-"),
+                     progress.gap ? show_gap(*progress.gap) + "%" : "-", progress.rows, progress.messages);
+}
+
+std::string headline_of(const Result& result) {
+  const std::string_view stopped = result.stop_reason == StopReason::time_limit     ? "the time limit was reached"
+                                   : result.stop_reason == StopReason::memory_limit ? "the memory limit was reached"
+                                   : result.stop_reason == StopReason::gap          ? "it is within the gap"
+                                   : result.stop_reason == StopReason::signal       ? "it was stopped"
+                                                                                    : "the method is not exact";
+  switch (result.status) {
+    case Verdict::optimal:
+      return "optimal";
+    case Verdict::infeasible:
+      return "infeasible (proven: there is no solution)";
+    case Verdict::feasible:
+      return fmt::format("feasible (not proven optimal: {})", stopped);
+    default:
+      return fmt::format("unknown (no solution was found: {})", stopped);
+  }
+}
 
 std::string report_of(const Result& result) {
   const auto show = [&](std::optional<Cost> cost) { return cost ? json_string(result.scale.show(*cost)) : "null"; };

@@ -1,0 +1,22 @@
+// What the Python package needs beyond the public headers. It is not installed, and promises nothing.
+#pragma once
+
+#include "mva/mva.hpp"
+
+namespace mva::detail {
+
+/// The solve of mva/mpi.hpp, on the communicator whose MPI_Comm_c2f is `handle`.
+Result solve_on(const Problem& problem, const Options& options, int handle);
+/// Throws RunError if there is no MPI.
+void load_mpi();
+
+struct Facts {
+  std::string version;
+  std::vector<std::string> options;
+  std::vector<std::string> path_options;
+  int most_values;
+  std::int64_t most_entries;
+};
+Facts facts();
+
+}  // namespace mva::detail

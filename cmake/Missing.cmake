@@ -1,0 +1,11 @@
+# Ends with the one command that installs all build packages.
+function(mva_missing what)
+  file(READ ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../scripts/packages.sh lists)
+  string(REGEX MATCH "build_packages=\\(([^)]*)\\)" found "${lists}")
+  set(packages "${CMAKE_MATCH_1}")
+  if(MVA_PYTHON)
+    string(APPEND packages " python3-dev")
+  endif()
+  string(REGEX REPLACE "[ \n]+" " " packages "${packages}")
+  message(FATAL_ERROR "The build cannot find ${what}. On Debian or Ubuntu, run:\n  sudo apt-get install ${packages}\n")
+endfunction()

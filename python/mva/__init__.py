@@ -1,0 +1,21 @@
+"""Model and solve distributed constraint optimization problems.
+
+>>> problem = Problem()
+>>> problem.add_variable("x", ["tea", "coffee"], owner="ann")
+'x'
+>>> problem.add_cost("x", {"tea": 2, "coffee": 1})
+>>> solve(problem).assignment
+{'x': 'coffee'}
+"""
+
+from ._local_solver import LocalSolver
+from ._native import VERSION as _VERSION
+from ._problem import Problem, generate, load
+from ._result import Result, Status
+from ._solve import solve
+
+__all__ = ["LocalSolver", "Problem", "Result", "Status", "generate", "load", "solve"]
+__version__: str = _VERSION
+
+# Pickles then name nothing private.
+Result.__module__ = Status.__module__ = __name__

@@ -1,0 +1,151 @@
+"""Problems: stated, loaded, generated and saved."""
+
+import math
+import os
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal, Protocol, SupportsFloat
+
+from . import _native
+from ._sums import Sum
+from ._tables import Table, as_cost, check_cost
+from ._values import Variable, name_of, number, unknown
+
+
+class _Array(Protocol):
+    def __array__(self) -> Any: ...
+
+
+class Problem:
+    """Variables with their owners, and costs. The total cost is minimised, or with objective="max" maximised."""
+
+    def __init__(self, objective: Literal["min", "max"] = "min") -> None:
+        if objective not in ("min", "max"):
+            raise ValueError(f"objective is {objective!r}, not 'min' or 'max'")
+        self._native = _native.Problem(objective == "max")
+        self._forbidden = -math.inf if objective == "max" else math.inf
+        self._variables: dict[str, Variable] = {}
+        self._origin: str | None = None
+
+    def __repr__(self) -> str:
+        return f"<mva.Problem {self._origin or f'of {len(self._variables)} variables'}>"
+
+    def __reduce__(self) -> str:
+        # A shallow copy would share the solver's half.
+        raise TypeError("an mva.Problem cannot be copied or pickled; save it, and load that")
+
+    def add_variable(self, name: str, values: Iterable[str | SupportsFloat], owner: str | None = None) -> str:
+        """Adds a variable that takes one of `values`, and returns its name. Without an owner, the solver places it."""
+        variable = Variable(name_of(name, "a variable's name"), values)
+        party = "" if owner is None else name_of(owner, f"the owner of {name!r}")
+        keys: list[Any] = list(variable.positions)
+        add = self._native.add_variable if variable.whole else self._native.add_symbolic_variable
+        add(variable.name, keys, party)
+        self._variables[variable.name] = variable
+        return variable.name
+
+    def add_cost(
+        self,
+        scope: str | Iterable[str],
+        costs: _Array | Sequence[Any] | Mapping[Any, SupportsFloat] | Callable[..., SupportsFloat],
+        *,
+        default: float | None = None,
+    ) -> None:
+        """Adds a cost for each combination of values of the variables in `scope`.
+
+        `costs` is an array or nested list with an axis for each variable, a callable that takes their values, or a
+        dict by tuples of values; what a dict leaves out costs `default`, or else 0. math.inf forbids a combination,
+        and -math.inf does when maximising.
+        """
+        variables = self._find(scope)
+        flat = Table(variables, self._forbidden).of_costs(costs, default)
+        self._native.add_table([variable.name for variable in variables], flat)
+
+    def add_constraint(
+        self, scope: str | Iterable[str], allowed: Callable[..., object] | _Array | Iterable[Any]
+    ) -> None:
+        """Forbids all but what is `allowed`: a callable that takes the values, an array of bool, or the tuples."""
+        variables = self._find(scope)
+        flat = Table(variables, self._forbidden).of_constraint(allowed)
+        self._native.add_table([variable.name for variable in variables], flat)
+
+    def add_sum(
+        self,
+        terms: Iterable[str] | Mapping[str, SupportsFloat | Mapping[Any, SupportsFloat]],
+        *,
+        at_least: float | None = None,
+        at_most: float | None = None,
+        cost: Callable[[Any], SupportsFloat] | None = None,
+    ) -> None:
+        """Limits a sum over any number of variables, or gives its total a cost, or both.
+
+        `terms` lists the variables, or maps each to its weight or to a dict of what its values add. `cost` is called
+        with each total from the least to the greatest, within the limits.
+        """
+        if at_least is None and at_most is None and cost is None:
+            raise ValueError("a sum needs at_least, at_most or cost")
+        if hasattr(terms, "items"):  # also a Series
+            total = Sum((self._find([name])[0], weight) for name, weight in terms.items())
+        else:
+            total = Sum((variable, 1) for variable in self._find(list(terms) if isinstance(terms, set) else terms))
+        least, most = total.limits(at_least, at_most)
+        if cost is None:
+            return self._native.add_bounded_sum(total.terms, least, most)
+
+        def price(scaled: int) -> float:
+            if not least <= scaled <= most:
+                return self._forbidden
+            what = f"the cost of the total {total.total(scaled)}"
+            result = float(as_cost(cost(total.total(scaled)), lambda: what))
+            check_cost(result, self._forbidden, what)
+            return result
+
+        self._native.add_priced_sum(total.terms, price)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes pyDCOP's .yaml, FRODO's .xml or toulbar2's .wcsp, and warns of what that format cannot hold."""
+        try:
+            notes = self._native.save(encoded_path(path))
+        except RuntimeError as error:
+            raise OSError(*error.args) from None
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+
+    def _find(self, scope: str | Iterable[str]) -> list[Variable]:
+        if self._origin is not None:
+            raise ValueError("nothing can be added to a problem that was loaded or generated")
+        if isinstance(scope, set | frozenset) or not isinstance(scope, Iterable):
+            raise TypeError(f"a scope is a variable's name or a list of names, not {scope!r}")
+        names = [scope] if isinstance(scope, str) else list(scope)
+        for name in names:
+            if not isinstance(name, str) or name not in self._variables:
+                raise unknown("variable", name, self._variables)
+        return [self._variables[name] for name in names]
+
+
+def encoded_path(path: str | os.PathLike[str]) -> bytes:
+    encoded = os.fsencode(path)
+    if b"\0" in encoded:
+        raise ValueError(f"{path!r} holds a null character")
+    return encoded
+
+
+def _wrap(native: _native.Problem, origin: str) -> Problem:
+    problem = Problem()
+    problem._native, problem._origin = native, origin
+    return problem
+
+
+def load(path: str | os.PathLike[str]) -> Problem:
+    """Reads pyDCOP's YAML, FRODO's XCSP or toulbar2's WCSP. Nothing can be added to the result."""
+    os.stat(path)  # for the FileNotFoundError
+    return _wrap(_native.load(encoded_path(path)), f"from {os.fsdecode(path)!r}")
+
+
+def generate(kind: str, *, seed: int = 0, **parameters: float) -> Problem:
+    """Makes a seeded benchmark problem, as `mva-agent generate` does. Nothing can be added to it."""
+    whole = number(seed, "seed")
+    if not (0 <= whole < 2**63 and whole == int(whole)):
+        raise ValueError(f"seed must be a whole number from 0 to 2^63 - 1, not {seed!r}")
+    given = {name: float(max(-1e300, min(number(value, name), 1e300))) for name, value in parameters.items()}
+    return _wrap(_native.generate(name_of(kind, "the kind of problem"), given, int(whole)), f"{kind!r}, seed {seed}")

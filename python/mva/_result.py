@@ -1,0 +1,77 @@
+"""What a solve gives back."""
+
+import enum
+import functools
+import html
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from . import _native
+from ._values import Variable
+
+
+class Status(enum.StrEnum):
+    """Each is equal to its string. OPTIMAL and INFEASIBLE are proven."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+class Result:
+    """The best solution of a run, with what is known about it. In a notebook it shows as the run's report."""
+
+    status: Status
+    stop_reason: str
+    """finished, time_limit, memory_limit, gap, or signal after Ctrl-C or a callback. In a callback, running."""
+    cost: float | None
+    """An int where it is whole."""
+    bound: float | None
+    """A proven bound on the optimum."""
+    gap: float | None
+    """Between the cost and the bound, in percent."""
+    assignment: dict[str, Any]
+    """Each variable's value. Empty without a solution."""
+    metrics: dict[str, Any]
+    """The rest of what `mva-agent --json` prints: algorithm, seconds, messages, agents and more."""
+    history: list[dict[str, float | None]]
+    """Rows of seconds, cost and bound, for pandas.DataFrame."""
+    warnings: list[str]
+    _report: Callable[[], str]
+
+    def __repr__(self) -> str:
+        warned = f", warnings={self.warnings}" if self.warnings else ""
+        return f"<mva.Result {self.status}: cost={self.cost}, bound={self.bound}{warned}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_report": functools.partial(str, self._report())}
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the page's styles and scripts apart from the notebook's.
+        return (
+            f'<iframe title="mva-agent report" sandbox="allow-scripts" srcdoc="{html.escape(self._report())}" '
+            'style="width: 100%; height: 760px; border: 0"></iframe>'
+        )
+
+
+def result_of(native: _native.Result, variables: Mapping[str, Variable]) -> Result:
+    """`variables` give back the user's own values, in the user's order."""
+    fields = json.loads(native.json())
+    del fields["format"]
+    result = Result()
+    result.status = Status(fields.pop("status"))
+    result.stop_reason = fields.pop("stop_reason")
+    result.cost, result.bound, result.gap = fields.pop("cost"), fields.pop("bound"), fields.pop("gap")
+    values = fields.pop("assignment") or {}
+    result.assignment = {name: values[name] for name in variables if name in values} | values
+    for name, value in values.items():
+        # On a communicator, this rank's problem need not be the one that was solved.
+        if (variable := variables.get(name)) and value in variable.positions:
+            result.assignment[name] = variable.values[variable.positions[value]]
+    result.metrics = fields
+    result.history = [{"seconds": seconds, "cost": cost, "bound": bound} for seconds, cost, bound in native.history()]
+    result.warnings = native.warnings()
+    result._report = native.report
+    return result

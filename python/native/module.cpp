@@ -1,0 +1,200 @@
+// mva._native: the C++ API, name for name. What makes it feel like Python is written in Python.
+#include <cxxabi.h>
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/variant.h>
+#include <nanobind/stl/vector.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "api/binding.hpp"
+#include "run.hpp"
+
+namespace nb = nanobind;
+
+namespace mva::python {
+namespace {
+
+using Costs = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Names = std::vector<std::string>;
+using Terms = std::vector<std::tuple<std::string, std::int64_t, std::optional<std::int64_t>>>;
+
+/// Lets other Python threads run while it lives.
+class Unlocked {
+ public:
+  Unlocked() = default;
+  Unlocked(const Unlocked&) = delete;
+  ~Unlocked() {
+    try {
+      PyEval_RestoreThread(state_);
+    } catch (abi::__forced_unwind&) {
+      // Python ends a daemon thread like this when it exits, which C++ frames would turn into an abort.
+      for (;;) ::pause();
+    }
+  }
+
+ private:
+  PyThreadState* state_ = PyEval_SaveThread();
+};
+
+/// Whoever reads the problem without the GIL holds a copy of the pointer.
+struct Model {
+  explicit Model(Problem own) : problem(std::make_shared<Problem>(std::move(own))) {}
+
+  Problem& change() const {
+    if (problem.use_count() > 1) throw RunError("the problem cannot be changed while it is being solved or saved");
+    return *problem;
+  }
+
+  std::shared_ptr<Problem> problem;
+};
+
+/// Paths, and so messages, need not be UTF-8.
+nb::str text_of(std::string_view bytes) {
+  return nb::steal<nb::str>(PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()), "replace"));
+}
+
+nb::list texts_of(const Names& all) {
+  nb::list texts;
+  for (const std::string& bytes : all) texts.append(text_of(bytes));
+  return texts;
+}
+
+std::string string_of(const nb::bytes& bytes) {
+  return {bytes.c_str(), bytes.size()};
+}
+
+std::vector<Term> terms_of(const Terms& tuples) {
+  std::vector<Term> terms;
+  for (const auto& [variable, weight, when] : tuples) terms.push_back({variable, weight, when});
+  return terms;
+}
+
+void translate(const std::exception_ptr& thrown, void* /*payload*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const InputError& error) {
+    PyErr_SetObject(PyExc_ValueError, text_of(error.what()).ptr());
+  } catch (const RunError& error) {
+    PyErr_SetObject(PyExc_RuntimeError, text_of(error.what()).ptr());
+  }
+}
+
+void bind_problem(nb::module_& module) {
+  nb::class_<Model>(module, "Problem")
+      .def("__init__",
+           [](Model* self, bool maximise) {
+             new (self) Model(Problem(maximise ? Objective::maximise : Objective::minimise));
+           })
+      .def("add_variable", [](Model& self, const std::string& name, const std::vector<std::int64_t>& values,
+                              const std::string& owner) { self.change().add_variable(name, values, owner); })
+      .def("add_symbolic_variable",
+           [](Model& self, const std::string& name, const nb::list& values, const std::string& owner) {
+             std::vector<Symbol> symbols;
+             for (const nb::handle value : values)
+               symbols.push_back(PyBool_Check(value.ptr()) ? Symbol(nb::cast<bool>(value)) : nb::cast<Symbol>(value));
+             self.change().add_symbolic_variable(name, symbols, owner);
+           })
+      .def("add_table",
+           [](Model& self, const Names& scope, const Costs& costs) {
+             self.change().add_table(scope, {costs.data(), costs.data() + costs.size()});
+           })
+      .def("add_bounded_sum", [](Model& self, const Terms& terms, std::int64_t least,
+                                 std::int64_t most) { self.change().add_sum(terms_of(terms), least, most); })
+      .def("add_priced_sum",
+           [](Model& self, const Terms& terms, const std::function<double(std::int64_t)>& cost) {
+             Problem& problem = self.change();
+             const std::shared_ptr<Problem> held = self.problem;  // other threads run while `cost` does
+             problem.add_sum(terms_of(terms), cost);
+           })
+      .def("save", [](Model& self, const nb::bytes& path) {
+        return texts_of([held = self.problem, file = string_of(path)] {
+          const Unlocked unlocked;
+          return held->save(file);
+        }());
+      });
+  module.def("load", [](const nb::bytes& path) {
+    const std::string file = string_of(path);
+    const Unlocked unlocked;
+    return Model(Problem::load(file));
+  });
+  module.def("generate",
+             [](const std::string& kind, const std::map<std::string, double>& parameters, std::uint64_t seed) {
+               const Unlocked unlocked;
+               return Model(Problem::generate(kind, parameters, seed));
+             });
+  module.def("find_flaw", [](const Costs& costs, double unbounded) -> std::optional<std::size_t> {
+    const double* end = costs.data() + costs.size();
+    const double* flaw = std::find_if(costs.data(), end, [&](double x) { return std::isnan(x) || x == unbounded; });
+    return flaw == end ? std::nullopt : std::optional<std::size_t>(flaw - costs.data());
+  });
+}
+
+void bind_result(nb::module_& module) {
+  nb::class_<Result>(module, "Result")
+      .def("json", [](const Result& self) { return text_of(self.json()); })
+      .def("report", [](const Result& self) { return text_of(self.report()); })
+      .def("warnings", [](const Result& self) { return texts_of(self.warnings()); })
+      .def("history", [](const Result& self) {
+        nb::list rows;
+        for (const Milestone& row : self.history()) rows.append(nb::make_tuple(row.seconds, row.cost, row.bound));
+        return rows;
+      });
+}
+
+void bind_run(nb::module_& module) {
+  nb::class_<Question>(module, "Question")
+      .def("solver", [](const Question& self) { return self.solver; })
+      .def("sizes", [](const Question& self) { return self.problem.domain_sizes; })
+      .def("functions",
+           [](const Question& self) {
+             nb::list functions;
+             for (const auto& [scope, costs] : self.problem.functions) functions.append(nb::make_tuple(scope, costs));
+             return functions;
+           })
+      .def("should_stop", &Question::should_stop)
+      .def("answer", &Question::answer)
+      .def("fail", [](Question& self, const nb::bytes& error) { self.fail(string_of(error)); });
+  nb::class_<Run>(module, "Run")
+      .def(nb::init<>())
+      .def("set", [](Run& self, const std::string& key, const nb::bytes& value,
+                     const std::string& agent) { self.set(key, string_of(value), agent); })
+      .def("use_local_solver", &Run::use_local_solver)
+      .def("start", [](Run& self, const Model& model, std::optional<int> handle) { self.start(model.problem, handle); })
+      .def("cancel", &Run::cancel)
+      .def("wait", &Run::wait, nb::call_guard<Unlocked>())
+      .def("is_over", &Run::is_over)
+      .def("take_progress", &Run::take_progress)
+      .def("take_questions", &Run::take_questions)
+      .def("best", &Run::best)
+      .def("result", &Run::result);
+}
+
+}  // namespace
+}  // namespace mva::python
+
+NB_MODULE(_native, module) {
+  using namespace mva;
+  nb::set_leak_warnings(false);  // a daemon thread's objects are never freed
+  nb::register_exception_translator(python::translate);
+  const detail::Facts facts = detail::facts();
+  module.attr("VERSION") = facts.version;
+  module.attr("OPTIONS") = facts.options;
+  module.attr("PATH_OPTIONS") = facts.path_options;
+  module.attr("MOST_VALUES") = facts.most_values;
+  module.attr("MOST_ENTRIES") = facts.most_entries;
+  module.attr("FORBIDDEN") = LocalProblem::kForbidden;
+  module.def("load_mpi", &detail::load_mpi);
+  python::bind_problem(module);
+  python::bind_result(module);
+  python::bind_run(module);
+}
