@@ -51,14 +51,14 @@ class UniqueNames {
 /// The distinct domains. One with a value that the format cannot spell is written as positions instead.
 class Domains {
  public:
-  Domains(const Problem& problem, bool (*spellable)(const Label&), const Warn& warn) {
+  Domains(const Problem& problem, const std::function<bool(const std::vector<Label>&)>& spellable, const Warn& warn) {
     std::map<const void*, int> known;
     bool warned = false;
     for (const Variable& variable : problem.variables) {
       const auto [entry, is_new] = known.emplace(variable.domain.get(), count(all));
       of_variable.push_back(entry->second);
       if (!is_new) continue;
-      const bool kept = std::all_of(variable.domain->begin(), variable.domain->end(), spellable);
+      const bool kept = spellable(*variable.domain);
       all.push_back(kept ? variable.domain : counting_domain(variable.size()));
       if (!kept && !std::exchange(warned, true))
         warn(fmt::format("this format cannot spell the values of {}; such domains are written as positions 0, 1, ...",
@@ -77,6 +77,35 @@ class Domains {
   std::vector<Domain> all;
   std::vector<int> of_variable;
 };
+
+bool are_integers(const std::vector<Label>& labels) {
+  return std::ranges::all_of(
+      labels, [](const Label& label) { return label.kind == Label::Kind::number && parse_integer(label.text); });
+}
+
+bool is_phrase(const Label& label) {
+  return label.text.find(' ') != std::string::npos;
+}
+
+/// Spaces separate the values of a tuple, and the reader takes the longest that fits. So a value of several words is
+/// read back only if no other value is its first few.
+bool fit_tuples(const std::vector<Label>& labels) {
+  const bool phrases = std::ranges::any_of(labels, is_phrase);
+  std::unordered_set<std::string_view> texts;
+  for (const Label& label : labels)
+    texts.insert(label.kind != Label::Kind::boolean ? std::string_view(label.text)
+                 : label.text == "true"             ? "True"
+                                                    : "False");
+  return std::ranges::all_of(texts, [&](std::string_view text) {
+    if (text.empty() || trim(text) != text || text.find_first_of("|\t\n\v\f\r") != text.npos ||
+        text.find("..") != text.npos)
+      return false;
+    for (std::size_t space = 0; (space = text.find(' ', space + 1)) != text.npos;) {
+      if (texts.contains(text.substr(0, space))) return false;
+    }
+    return !phrases || (text[0] != '\'' && text[0] != '"');
+  });
+}
 
 Cost dearest_total(const Problem& problem) {
   Cost total = 0;
@@ -158,8 +187,7 @@ std::string section(std::string_view name, std::string_view counter, std::size_t
 }  // namespace
 
 std::string to_xcsp(const Problem& problem, const Warn& warn) {
-  const Domains domains(
-      problem, [](const Label& label) { return label.kind == Label::Kind::number && parse_integer(label.text); }, warn);
+  const Domains domains(problem, are_integers, warn);
   UniqueNames unique;  // of variables and constraints
   const std::vector<std::string> names = xcsp_names(problem, unique, warn);
   std::vector<std::string> agent_names = problem.agents;
@@ -214,13 +242,9 @@ std::string to_xcsp(const Problem& problem, const Warn& warn) {
 }
 
 std::string to_pydcop(const Problem& problem, const Warn& warn) {
-  const Domains domains(
-      problem,
-      [](const Label& label) {
-        return split_words(label.text).size() == 1 && trim(label.text) == label.text &&
-               label.text.find('|') == std::string::npos && label.text.find("..") == std::string::npos;
-      },
-      warn);
+  const Domains domains(problem, fit_tuples, warn);
+  if (std::ranges::any_of(domains.all, [](const Domain& domain) { return std::ranges::any_of(*domain, is_phrase); }))
+    warn("pyDCOP cannot read values of several words in a table; only mva-agent does");
   std::string text =
       fmt::format("name: {}\nobjective: {}\n", json_string(problem.name), problem.scale.maximise ? "max" : "min");
   if (limit_matters(problem)) {

@@ -14,6 +14,7 @@ import pytest
 from conftest import EXAMPLE, python
 
 DOMAINS = [[0, 1], [-2, 5, 1], ["a", "b c", "é"], [0.5, -1.25, 2.0], [False, True], [7], [3, 0.1], ["x", 4]]
+DOMAINS += [["a", "a b", "b"], ["1 2", "2 1", "true  1"]]
 
 
 def exact(number):
@@ -112,11 +113,18 @@ def test_a_saved_problem_is_the_same_problem():
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             twin.problem.save("p.yaml")
-            kept_values = not caught
+            kept_values = not any("positions" in str(warning.message) for warning in caught)
             twin.problem.save("p.xml")
         if kept_values:
             twin.check(mva.solve(mva.load("p.yaml")))
         assert mva.solve(mva.load("p.xml")).cost == mva.solve(twin.problem).cost
+
+
+@pytest.mark.filterwarnings("ignore:pyDCOP cannot")
+def test_yaml_keeps_values_of_several_words(problem):
+    problem.add_cost([problem.add_variable("slot", ["Mon 9", "Mon 10"]), "x"], {("Mon 10", 2): -1})
+    problem.save("p.yaml")
+    assert mva.solve(mva.load("p.yaml")).assignment["slot"] == "Mon 10"
 
 
 def test_saving_warns_of_what_the_format_cannot_hold(problem):
