@@ -32,7 +32,6 @@ class ComponentTable {
   ComponentTable& operator=(const ComponentTable&) = delete;
 
   const SolverChoice& choice() const { return choice_; }
-  const RowSolver& solver() const { return *solver_; }
   std::vector<Shape> shapes() const;
   double rows_solved() const { return rows_solved_; }
   std::int64_t hits() const { return hits_; }

@@ -127,8 +127,8 @@ int solve(const Arguments& arguments, Transport& transport, const Stopwatch& sta
 }
 
 int list_devices(Transport& transport) {
-  gpu::Binding gpus(transport.seat().node_rank);
-  const std::shared_ptr<gpu::Device> own = gpus.device_for("auto");
+  gpu::Binding gpus(transport.seat().node_rank, MemoryBudget(0), [](const std::string& /*shown below*/) {});
+  const std::shared_ptr<gpu::Session> own = gpus.session_for("auto");
   std::string text = fmt::format("rank {} on {}: {}\n", transport.seat().rank, host_name(),
                                  own ? "would use " + own->info().name : "no GPU: " + gpus.devices().why_none);
   for (const auto& device : gpus.devices().visible)

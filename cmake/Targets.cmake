@@ -29,6 +29,7 @@ if(MVA_HAS_CUDA)
     $<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr -Xptxas=--warn-on-spills --threads=0>)
 else()
   mva_layer(gpu LEVEL 1 USES local_solvers)
+  set_property(SOURCE gpu/no_cuda.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)  # a test links its own in its place
 endif()
 mva_layer(runtime LEVEL 2 USES formats algorithms gpu PRIVATE ${MVA_DEFLATE_LIBRARY} Threads::Threads
   EXCEPT runtime/communication/mpi_transport.cpp)

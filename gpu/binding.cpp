@@ -3,9 +3,6 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
-#include "base/thresholds.hpp"
-#include "gpu/solvers.hpp"
-#include "mva/error.hpp"
 
 namespace mva::core::gpu {
 
@@ -15,25 +12,24 @@ const Devices& Binding::devices() {
   return *devices_;
 }
 
-std::shared_ptr<Device> Binding::device_for(const std::string& wanted) {
+std::shared_ptr<Session> Binding::session_for(const std::string& wanted) {
   if (wanted == "cpu") return nullptr;
-  const auto& [visible, why_none] = devices();
-  if (visible.empty() && wanted == "auto") return nullptr;
-  if (visible.empty()) throw RunError(fmt::format("device is {}, but no GPU can be used: {}", wanted, why_none));
-  if (!wanted.starts_with("gpu:")) return visible[node_rank_ % visible.size()];
-  std::vector<std::string> names;
-  for (const auto& device : visible) {
-    if (names.emplace_back(device->info().name) == wanted) return device;
+  const std::lock_guard lock(mutex_);
+  const auto& [visible, why_none, broken] = devices();
+  if (visible.empty() && wanted == "auto") {
+    if (broken && !std::exchange(warned_, true)) warn_("no GPU can be used: " + why_none + "; the CPU does the work");
+    return nullptr;
   }
-  throw RunError(fmt::format("device is {}, but this rank sees only {}", wanted, join(names, ", ")));
-}
-
-std::unique_ptr<RowSolver> Binding::make_solver(const SolverRequest& request, const std::string& wanted) {
-  const bool automatic = wanted == "auto";
-  const bool worth_it =
-      has_gpu_version(request.choice.name) && (!automatic || request.choice.work >= thresholds.work_worth_cuda);
-  std::shared_ptr<Device> device = worth_it ? device_for(wanted) : nullptr;
-  return device ? make_gpu_solver(request, std::move(device), !automatic) : make_cpu_solver(request);
+  if (visible.empty()) throw RunError(fmt::format("device is {}, but no GPU can be used: {}", wanted, why_none));
+  std::shared_ptr<Device> device = wanted.starts_with("gpu:") ? nullptr : visible[node_rank_ % visible.size()];
+  std::vector<std::string> names;
+  for (auto other = visible.begin(); !device && other != visible.end(); ++other) {
+    if (names.emplace_back((*other)->info().name) == wanted) device = *other;
+  }
+  if (!device) throw RunError(fmt::format("device is {}, but this rank sees only {}", wanted, join(names, ", ")));
+  std::shared_ptr<Session>& session = sessions_[device.get()];
+  if (!session) session = std::make_shared<Session>(device, memory_, warn_);
+  return session;
 }
 
 }  // namespace mva::core::gpu

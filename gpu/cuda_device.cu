@@ -3,8 +3,7 @@
 #include <cstdlib>
 
 #include "gpu/device.hpp"
-#include "gpu/kernels.hpp"
-#include "mva/error.hpp"
+#include "gpu/kernels/launch.hpp"
 
 namespace mva::core::gpu {
 namespace {
@@ -12,14 +11,15 @@ namespace {
 constexpr int kBlockThreads = 128;
 constexpr unsigned kWholeWarp = 0xffffffffU;
 
-extern __shared__ std::int64_t shared_words[];
-
 /// A group never spans two warps, so it needs no barrier wider than its warp.
 struct CudaBlock {
   __device__ int index() const { return static_cast<int>(blockIdx.x); }
   __device__ int thread() const { return static_cast<int>(threadIdx.x); }
   __device__ int threads() const { return kBlockThreads; }
-  __device__ std::int64_t* shared() const { return shared_words; }
+  __device__ std::int64_t* shared() const {
+    extern __shared__ std::int64_t shared_words[];
+    return shared_words;
+  }
   __device__ void sync() const { __syncthreads(); }
   __device__ void sync_group() const { __syncwarp(); }
   __device__ std::int64_t group_min(long long x, int lanes) const {
@@ -34,28 +34,30 @@ struct CudaBlock {
   __device__ void store_min(Cost* place, Cost cost) const {
     atomicMin(reinterpret_cast<long long*>(place), static_cast<long long>(cost));
   }
+  __device__ std::uint64_t fetch_add(std::uint64_t* place, unsigned long long more) const {
+    return atomicAdd(reinterpret_cast<unsigned long long*>(place), more);
+  }
 };
 
-__global__ void __launch_bounds__(kBlockThreads, 2) dfbnb_rows(const SearchJob job) {
-  search_kernel(CudaBlock(), job);
-}
-__global__ void __launch_bounds__(kBlockThreads, 2) gibbs_rows(const SampleJob job) {
-  sample_kernel(CudaBlock(), job);
-}
-
-void check(cudaError_t status, int device, const char* doing) {
-  if (status != cudaSuccess)
-    throw RunError("GPU " + std::to_string(device) + " failed while " + doing + ": " + cudaGetErrorString(status));
-}
-
-/// The current device belongs to the calling thread, and any of a rank's threads may call.
-void select(int device) {
-  check(cudaSetDevice(device), device, "being selected");
+template <class Job>
+__global__ void __launch_bounds__(kBlockThreads, 2) kernel(const Job job) {
+  run_kernel(CudaBlock(), job);
 }
 
 /// A destructor cannot throw. An error that matters is sticky, and the next checked call reports it.
 void released(cudaError_t status) {
   if (status != cudaSuccess) static_cast<void>(cudaGetLastError());
+}
+
+void check(cudaError_t status, int device, const char* doing) {
+  released(status);  // or it would be blamed on the next launch of a program that embeds us
+  if (status != cudaSuccess)
+    throw DeviceFailure("GPU " + std::to_string(device) + " failed while " + doing + ": " + cudaGetErrorString(status));
+}
+
+/// The current device belongs to the calling thread, and any of a rank's threads may call.
+void select(int device) {
+  check(cudaSetDevice(device), device, "being selected");
 }
 
 class CudaStream : public Stream {
@@ -71,23 +73,22 @@ class CudaStream : public Stream {
 
   void upload(void* device, const void* host, std::size_t bytes) override {
     select(device_);
-    check(cudaMemcpyAsync(device, host, bytes, cudaMemcpyHostToDevice, stream_), device_, "receiving rows");
+    check(cudaMemcpyAsync(device, host, bytes, cudaMemcpyHostToDevice, stream_), device_, "receiving data");
   }
   void download(void* host, const void* device, std::size_t bytes) override {
     select(device_);
-    check(cudaMemcpyAsync(host, device, bytes, cudaMemcpyDeviceToHost, stream_), device_, "returning rows");
+    check(cudaMemcpyAsync(host, device, bytes, cudaMemcpyDeviceToHost, stream_), device_, "returning data");
   }
-  void launch(const SearchJob& job, int blocks) override {
+  void launch(const Launch& launch) override {
     select(device_);
-    dfbnb_rows<<<blocks, kBlockThreads, 0, stream_>>>(job);
-    check(cudaGetLastError(), device_, "starting DFBnB");
+    const auto start = [&](auto job) {
+      void* arguments[]{&job};
+      return cudaLaunchKernel(kernel<decltype(job)>, dim3(static_cast<unsigned>(launch.blocks)), dim3(kBlockThreads),
+                              arguments, launch.shared_bytes, stream_);
+    };
+    check(std::visit(start, launch.job), device_, "starting a kernel");
   }
-  void launch(const SampleJob& job, int blocks, std::size_t shared_bytes) override {
-    select(device_);
-    gibbs_rows<<<blocks, kBlockThreads, shared_bytes, stream_>>>(job);
-    check(cudaGetLastError(), device_, "starting Gibbs");
-  }
-  void wait() override { check(cudaStreamSynchronize(stream_), device_, "solving rows"); }
+  void wait() override { check(cudaStreamSynchronize(stream_), device_, "working"); }
 
  private:
   int device_;
@@ -158,15 +159,21 @@ Devices find_devices() {
     const char* visible = std::getenv("CUDA_VISIBLE_DEVICES");
     return {{},
             std::string(cudaGetErrorString(status == cudaSuccess ? cudaErrorNoDevice : status)) +
-                (visible != nullptr ? std::string(" (CUDA_VISIBLE_DEVICES is '") + visible + "')" : "")};
+                (visible != nullptr ? std::string(" (CUDA_VISIBLE_DEVICES is '") + visible + "')" : ""),
+            status != cudaSuccess && status != cudaErrorNoDevice && status != cudaErrorStubLibrary};
   }
   Devices devices;
   for (int index = 0; index < count; ++index) {
-    const auto device = std::make_shared<CudaDevice>(index);
-    if (device->supported()) {
-      devices.visible.push_back(device);
-    } else {
-      devices.why_none = device->info().description + " is older than sm_75";
+    try {
+      const auto device = std::make_shared<CudaDevice>(index);
+      if (device->supported()) {
+        devices.visible.push_back(device);
+      } else {
+        devices.why_none = device->info().description + " is older than sm_75";
+      }
+    } catch (const DeviceFailure& failure) {
+      devices.why_none = failure.what();
+      devices.broken = true;
     }
   }
   return devices;

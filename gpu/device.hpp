@@ -1,15 +1,21 @@
-// What the dispatch needs of a GPU. CUDA implements it, and so does the tests' fake. Failures throw RunError.
-// nvcc reads this file too, so it is C++17.
+// What the dispatch needs of a GPU. CUDA implements it, and so does the tests' fake. Failures throw
+// DeviceFailure. nvcc reads this file too, so it is C++17.
 #pragma once
 
 #include <memory>
 #include <string>
 #include <vector>
 
+#include "mva/error.hpp"
+
 namespace mva::core::gpu {
 
-struct SearchJob;
-struct SampleJob;
+struct Launch;
+
+/// The device is of no more use to this run.
+struct DeviceFailure : RunError {
+  using RunError::RunError;
+};
 
 /// Frees its memory. Null if there was not enough.
 using Buffer = std::shared_ptr<void>;
@@ -20,8 +26,7 @@ class Stream {
   virtual ~Stream() = default;
   virtual void upload(void* device, const void* host, std::size_t bytes) = 0;
   virtual void download(void* host, const void* device, std::size_t bytes) = 0;
-  virtual void launch(const SearchJob& job, int blocks) = 0;
-  virtual void launch(const SampleJob& job, int blocks, std::size_t shared_bytes) = 0;
+  virtual void launch(const Launch& launch) = 0;
   virtual void wait() = 0;
 };
 
@@ -47,6 +52,7 @@ class Device {
 struct Devices {
   std::vector<std::shared_ptr<Device>> visible;
   std::string why_none;
+  bool broken = false;  ///< the machine seems to have one that should have worked
 };
 
 /// The GPUs that CUDA shows this process, which CUDA_VISIBLE_DEVICES and Slurm decide.

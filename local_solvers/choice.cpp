@@ -65,8 +65,6 @@ class Chooser {
       eliminate_or_refuse();
     } else if (name != "auto") {
       by_row(name);
-    } else if (settings_.for_gpu) {
-      by_row(settings_.sampling ? "gibbs" : "dfbnb");
     } else {
       const bool small = component_.bits() <= thresholds.bits_for_mini_buckets;
       by_row(RussianDollSolver::suits(component_) ? "russian_doll" : small ? "dfbnb" : "soft_ac");
@@ -176,6 +174,11 @@ SolverChoice choose_solver(const Component& component, const SolverSettings& set
   return Chooser(component, settings, resources).choose();
 }
 
+bool prunes_rows(const SolverRequest& request) {
+  return request.settings.shrink && !request.settings.sampling &&
+         request.component.bits() >= thresholds.bits_worth_pruning;
+}
+
 std::unique_ptr<RowSolver> make_cpu_solver(const SolverRequest& request) {
   const auto& [component, choice, settings, key, switch_costs, resources] = request;
   if (choice.name == "elimination")
@@ -194,7 +197,7 @@ std::unique_ptr<RowSolver> make_cpu_solver(const SolverRequest& request) {
   } else {
     return std::make_unique<PluggedSolver>(component, choice.name, settings.own, resources);
   }
-  if (!settings.shrink || settings.sampling || component.bits() < thresholds.bits_worth_pruning) return search;
+  if (!prunes_rows(request)) return search;
   return std::make_unique<RowPruner>(std::move(search), component, choice.rows, switch_costs(), resources);
 }
 

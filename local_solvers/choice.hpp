@@ -12,7 +12,6 @@ namespace mva::core {
 struct SolverSettings {
   std::string name = "auto";
   bool sampling = false;  ///< `auto` may be inexact, and prefers rows that are quick
-  bool for_gpu = false;   ///< `auto` chooses among the solvers that have a GPU version
   bool shrink = true;     ///< merge values that no function tells apart, and skip rows that cannot be optimal
   GibbsSettings gibbs;
   double memory = 1e9;                               ///< this agent's share
@@ -53,6 +52,8 @@ struct SolverRequest {
   Resources& resources;
 };
 
+/// Whether the CPU would skip rows of this search that cannot be optimal.
+bool prunes_rows(const SolverRequest& request);
 std::unique_ptr<RowSolver> make_cpu_solver(const SolverRequest& request);
 
 }  // namespace mva::core

@@ -153,8 +153,14 @@ GibbsSolver::GibbsSolver(const Component& component, const GibbsSettings& settin
                          Resources& resources)
     : component_(component), key_(key), resources_(resources), settings_(settings) {}
 
-void GibbsSolver::solve(std::span<Row> rows) {
+const GibbsModel& GibbsSolver::model() {
+  const std::lock_guard lock(building_);
   if (!model_) model_ = std::make_unique<GibbsModel>(component_, settings_, resources_);
+  return *model_;
+}
+
+void GibbsSolver::solve(std::span<Row> rows) {
+  model();
   const std::size_t n = component_.private_count();
   std::vector<Value> found(rows.size() * model_->chains * n);
   const auto keep_best = [&](bool solved) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mutex>
+
 #include "local_solvers/flat_tables.hpp"
 #include "local_solvers/row_solver.hpp"
 
@@ -71,6 +73,8 @@ class GibbsSolver : public RowSolver {
   void solve(std::span<Row> rows) override;
 
  protected:
+  /// It is built at the first call, from any thread.
+  const GibbsModel& model();
   /// Writes the best private values of each row's chains to `found`, row by row, then chain by chain.
   virtual void sample(const GibbsModel& model, std::span<const Row> rows, std::span<Value> found);
 
@@ -80,6 +84,7 @@ class GibbsSolver : public RowSolver {
 
  private:
   GibbsSettings settings_;
+  std::mutex building_;
   std::unique_ptr<GibbsModel> model_;
 };
 

@@ -58,8 +58,6 @@ class RowSolver {
   virtual Cost lower_bound() const { return 0; }
   /// How many rows take about as long as one, which makes it worth solving rows before they are needed.
   virtual int spare_rows() const { return 0; }
-  /// Empty unless a GPU has solved rows.
-  virtual std::string gpu_used() const { return ""; }
 };
 
 }  // namespace mva::core

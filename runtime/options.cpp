@@ -156,7 +156,7 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.eager = choose(t, {"lazy", "eager"}) == "eager"; }},
     {"reformulation", value, false, join(kReformulations, "|"), "mva", "MVA, or one of the paper's baselines",
      set_reformulation},
-    {"device", value, true, "auto|cpu|gpu|gpu:N", "auto", "Where dfbnb and gibbs run",
+    {"device", value, true, "auto|cpu|gpu|gpu:N", "auto", "Where large tables, batches and rows are worked on",
      [](Options& o, Text t) { o.device = device(t); }},
     {"shrink", value, false, "on|off", "on", "Remove and merge values and rows that cannot matter",
      [](Options& o, Text t) { o.shrink = truth(t); }},

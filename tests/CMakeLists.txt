@@ -1,5 +1,6 @@
 find_package(GTest CONFIG REQUIRED)
 find_package(rapidcheck CONFIG REQUIRED)
+find_package(Boost CONFIG REQUIRED COMPONENTS context)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 function(mva_test_program name)
@@ -30,9 +31,19 @@ add_test(NAME TesterFindings COMMAND mva-tester ${found})
 add_test(NAME Tester COMMAND mva-tester --cases 10000 --jobs 2)
 add_test(NAME PlantedErrorsFit COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/tester/plant.py --check)
 
+# gpu/cuda_device.cu on a stand-in for the CUDA runtime, for the tests and as a program of its own.
+add_library(mva-stand-in STATIC cuda/layer.cpp cuda/grid.cpp cuda/runtime.cpp)
+target_include_directories(mva-stand-in PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} PRIVATE cuda)
+target_link_libraries(mva-stand-in PUBLIC mva_gpu PRIVATE Boost::context)
+mva_settings(mva-stand-in)
+target_compile_options(mva-stand-in PRIVATE -O2)
+set_property(SOURCE cuda/layer.cpp PROPERTY COMPILE_OPTIONS -fsanitize-coverage=trace-pc -fno-strict-aliasing)
+mva_test_program(mva-agent-on-stand-in cuda/program.cpp $<TARGET_OBJECTS:mva_main>)
+target_link_libraries(mva-agent-on-stand-in PRIVATE mva-stand-in mva_cli mva_mpi)
+
 file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 mva_test_program(mva-tests ${sources} support/problems.cpp)
-target_link_libraries(mva-tests PRIVATE mva-test-support mva_generators mva_api rapidcheck GTest::gmock_main)
+target_link_libraries(mva-tests PRIVATE mva-test-support mva-stand-in mva_generators mva_api rapidcheck GTest::gmock_main)
 foreach(suite Base Tables Search Moves Model Formats Generators LocalSolvers Gpu Agents Algorithms Runtime Api)
   add_test(NAME ${suite} COMMAND mva-tests --gtest_filter=${suite}*:*/${suite}* --gtest_brief=1)
   set_tests_properties(${suite} PROPERTIES FAIL_REGULAR_EXPRESSION "\\] 0 tests from" TIMEOUT 600)
@@ -41,7 +52,8 @@ add_test(NAME RealGpu COMMAND mva-tests --gtest_filter=*/real)
 set_tests_properties(RealGpu PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED")
 
 # The kernels' tests again, with few enough layers that building them under TSan is quick.
-mva_test_program(mva-kernel-tests gpu/kernels_test.cpp support/fake_device.cpp support/components.cpp)
+mva_test_program(mva-kernel-tests gpu/rig_test.cpp gpu/rows_test.cpp gpu/tables_test.cpp support/fake_device.cpp
+  support/components.cpp support/ladder.cpp)
 target_link_libraries(mva-kernel-tests PRIVATE mva_gpu GTest::gmock_main)
 set_target_properties(mva-kernel-tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
 

@@ -32,8 +32,7 @@ struct Threads::Arena {
   tbb::task_arena arena;
 };
 
-Threads::Threads(int count) : count_(count), arena_(std::make_unique<Arena>()) {}
-Threads::~Threads() = default;
+Threads::Threads(int count) : count_(count), arena_(std::make_shared<Arena>()) {}
 
 void Threads::for_each(std::size_t n, bool worthwhile, const std::function<void(std::size_t)>& body) {
   if (count_ == 1 || n < 2 || (!worthwhile && thresholds.small_loops_alone > 0)) {

@@ -70,11 +70,10 @@ class MemoryBudget {
   std::shared_ptr<std::atomic<std::size_t>> used_ = std::make_shared<std::atomic<std::size_t>>(0);
 };
 
-/// The threads of one rank. They are started by the first loop that needs them.
+/// The threads of one rank. They are started by the first loop that needs them. Copies share them.
 class Threads {
  public:
   explicit Threads(int count);
-  ~Threads();
 
   int count() const { return count_; }
   /// Calls `body` for each of 0..n-1, in parallel if `worthwhile`. Loops may nest.
@@ -83,14 +82,21 @@ class Threads {
  private:
   struct Arena;
   int count_;
-  std::unique_ptr<Arena> arena_;
+  std::shared_ptr<Arena> arena_;
 };
+
+class TableAccelerator;
+namespace search {
+class Accelerator;
+}
 
 struct Resources {
   explicit Resources(int thread_count = 1, double memory_limit = 4e9) : threads(thread_count), memory(memory_limit) {}
   /// Shares the stop flag of a run that is already under way.
   Resources(int thread_count, double memory_limit, Stop& shared)
       : threads(thread_count), memory(memory_limit), stop(shared) {}
+  /// Shares the threads, the memory and the stop flag of `rank`, but no accelerator.
+  explicit Resources(Resources* rank) : threads(rank->threads), memory(rank->memory), stop(rank->stop) {}
 
  private:
   Stop own_stop_;
@@ -99,6 +105,9 @@ struct Resources {
   Threads threads;
   MemoryBudget memory;
   Stop& stop = own_stop_;
+  /// These two are offered large work, if there are any.
+  TableAccelerator* table_accelerator = nullptr;
+  search::Accelerator* search_accelerator = nullptr;
 };
 
 }  // namespace mva::core

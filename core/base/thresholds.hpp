@@ -12,6 +12,7 @@ struct Thresholds {
   double batch_bytes = 32 << 10;    ///< of messages for one rank, at which they leave at once
   double exchange_seconds = 50e-6;  ///< a busy rank sends and fetches this often
   double stall_seconds = 0.1;       ///< an idle rank then helps to look for a deadlock
+  double fan_out = 8;               ///< ranks that report to one
   double verdict_seconds = 0.02;    ///< between verdicts on proposals
 
   // Tables
@@ -74,12 +75,22 @@ struct Thresholds {
   double doll_tasks = 32;
 
   // GPUs
-  double work_worth_cuda = 5e8;  ///< on the CPU, for the whole table
-  double work_worth_a_launch = 2e6;
+  double work_worth_cuda = 5e8;      ///< that a rank's CPU has done, or is about to, of the kinds that a GPU can do
+  double work_worth_a_launch = 2e6;  ///< of a batch of rows, or of a search so far
+  double gpu_entries = 1 << 16;      ///< of a table that is made on a GPU
+  double gpu_assignments = 2048;     ///< that a search must hold to move there
+  double gpu_slab = 1 << 19;
   double gpu_splits = 4096;
-  double gpu_spare_rows = 256;
+  double gpu_spare_rows = 2048;
+  double gpu_guest_rows = 4096;   ///< a table with no more is filled in the launches of others
+  double gpu_guest_steps = 4096;  ///< for which DFBnB waits for such rows
   double gpu_slice = 1 << 16;
-  double gpu_chunk_bytes = 64 << 20;
+  double gpu_launch_loads = 1 << 30;  ///< of tables, in one launch
+  double gpu_lineage = 64;            ///< tables in a row that only a GPU holds
+  double gpu_chunk_bytes = 64 << 20;  ///< for the rows of one launch
+  double gpu_block_bytes = 16 << 20;  ///< that the pool takes from the device at a time
+  double gpu_pinned_bytes = 4 << 20;
+  double gpu_bytes_per_read = 1 << 16;  ///< can be copied in the time that it takes to fetch one entry
 
   // MVA tables
   double batch_values = 1 << 20;  ///< bounds the memory of rows that are being solved

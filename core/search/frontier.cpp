@@ -28,7 +28,9 @@ Frontier::Frontier(std::span<Level> levels, std::size_t slab, Resources& resourc
       resources_(resources),
       share_(share),
       queues_(levels.size() + 1),
-      offers_(resources.threads.count()) {
+      offers_(resources.threads.count()),
+      accelerator_(resources.search_accelerator),
+      has_remote_levels_(std::ranges::any_of(levels, &Level::is_remote)) {
   double bytes = 0;
   for (const Level& level : levels)
     bytes += (kSlabsPerLevel * static_cast<double>(slab) + level.size) * Batch::bytes_for(level.words());
@@ -59,8 +61,57 @@ bool Frontier::step(Cost cutoff) {
     while (depth < levels_.size() && queues_[depth].size == 0) ++depth;
     depth = depth < levels_.size() ? depth + 1 : 0;
   }
+  if (depth > 0 && !remote_) hand_over();
+  if (remote_) {
+    step_remotely(cutoff);
+    return true;
+  }
   if (depth > 0) extend_at(depth - 1, cutoff);
   return depth > 0;
+}
+
+void Frontier::hand_over() {
+  if (accelerator_ == nullptr) return;
+  double rows = 0;
+  for (std::size_t depth = 0; depth < levels_.size(); ++depth) rows += static_cast<double>(queues_[depth].size);
+  if (!has_remote_levels_ && (rows < thresholds.gpu_assignments || work_ < thresholds.work_worth_a_launch ||
+                              !accelerator_->is_worth(work_ - std::exchange(offered_work_, work_))))
+    return;
+  std::vector<std::vector<Accelerator::Rows>> waiting(levels_.size());
+  for (std::size_t depth = 0; depth < levels_.size(); ++depth) {
+    levels_[depth].add_up_small_terms(resources_);
+    queues_[depth].seal();
+    for (const SharedBatch& batch : queues_[depth].batches)
+      waiting[depth].push_back({batch.get(), waiting[depth].empty() ? queues_[depth].taken : 0});
+  }
+  remote_ = accelerator_->take_over(levels_, waiting, share_);
+  if (!remote_) return static_cast<void>(accelerator_ = nullptr);
+  for (std::size_t depth = 0; depth < levels_.size(); ++depth)
+    handed_over_.push_back(std::exchange(queues_[depth], {}));
+}
+
+void Frontier::step_remotely(Cost cutoff) {
+  resources_.stop.check();
+  const std::optional<RemoteFrontier::Step> step = remote_->step(cutoff);
+  if (step) {
+    work_ += step->work;
+    if (Queue& out = queues_.back(); step->passed) {
+      out.size += out.batches.emplace_back(step->passed)->size();
+      out.urgent = true;  // it has waited there
+    }
+    if (!remote_->empty()) return;
+  } else {
+    accelerator_ = nullptr;
+    for (std::size_t depth = 0; depth < levels_.size(); ++depth) {
+      const Queue newer = std::exchange(queues_[depth], std::move(handed_over_[depth]));
+      Queue& queue = queues_[depth];
+      queue.batches.insert(queue.batches.end(), newer.batches.begin(), newer.batches.end());
+      queue.size += newer.size;
+      queue.urgent = queue.size > 0;
+    }
+  }
+  remote_.reset();
+  handed_over_.clear();
 }
 
 void Frontier::keep_own(Offers& offers, const Batch& parents) const {
@@ -145,7 +196,7 @@ void Frontier::extend_at(std::size_t depth, Cost cutoff) {
 bool Frontier::output_due() const {
   const auto is_empty = [](const Queue& queue) { return queue.size == 0; };
   return due(queues_.back()) ||
-         (closed_ && queues_.back().size > 0 && std::all_of(queues_.begin(), queues_.end() - 1, is_empty));
+         (closed_ && !remote_ && queues_.back().size > 0 && std::all_of(queues_.begin(), queues_.end() - 1, is_empty));
 }
 
 Frontier::Output Frontier::take_output() {
@@ -157,7 +208,7 @@ Frontier::Output Frontier::take_output() {
 }
 
 bool Frontier::empty() const {
-  return std::all_of(queues_.begin(), queues_.end(), [](const Queue& queue) { return queue.size == 0; });
+  return !remote_ && std::all_of(queues_.begin(), queues_.end(), [](const Queue& queue) { return queue.size == 0; });
 }
 
 Cost Frontier::least() {
@@ -166,7 +217,7 @@ Cost Frontier::least() {
     for (std::size_t row = from; row < batch.size(); ++row) least = std::min(least, batch.bounds()[row]);
     return least;
   };
-  Cost least = kForbidden;
+  Cost least = remote_ ? remote_->least() : kForbidden;
   for (Queue& queue : queues_) {
     while (queue.leasts.size() < queue.batches.size())
       queue.leasts.push_back(least_of(*queue.batches[queue.leasts.size()], 0));

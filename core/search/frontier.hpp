@@ -2,20 +2,16 @@
 //
 // It goes depth first in slabs: the deepest level that has a slab's worth waiting is extended next, so no level ever
 // holds more than a few slabs. An assignment is dropped only when its bound reaches the cutoff, which only falls.
+//
+// An accelerator may take over all that waits. What it was given is kept here until it has finished, so if it fails,
+// that is searched again. Some assignments may then leave twice, but none is lost.
 #pragma once
 
 #include <deque>
 
-#include "search/extend.hpp"
+#include "search/accelerator.hpp"
 
 namespace mva::core::search {
-
-/// One of `parts` equal parts of a search. Whose an assignment is depends only on its first `depth` values.
-struct Share {
-  int depth = 0;
-  int part = 0;
-  int parts = 1;
-};
 
 class Frontier {
  public:
@@ -61,6 +57,8 @@ class Frontier {
   };
 
   bool due(const Queue& queue) const;
+  void hand_over();
+  void step_remotely(Cost cutoff);
   void extend_at(std::size_t depth, Cost cutoff);
   void keep_own(Offers& offers, const Batch& parents) const;
 
@@ -73,6 +71,12 @@ class Frontier {
   MemoryBudget::Lease lease_;
   bool closed_ = false;
   double work_ = 0;
+
+  Accelerator* accelerator_;  // null once it has refused
+  bool has_remote_levels_;
+  double offered_work_ = 0;
+  std::unique_ptr<RemoteFrontier> remote_;
+  std::deque<Queue> handed_over_;
 };
 
 }  // namespace mva::core::search

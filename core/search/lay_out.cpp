@@ -85,7 +85,7 @@ void lay_out(Level::Term& term, int variable, Cost ceiling, Resources& resources
                 static_cast<From>(term.least), resources);
     });
   });
-  term = {{}, std::move(entries), {}, 0, {}};
+  term = {{}, std::move(entries), bytes, {}, 0, {}};
   for (auto& other : others) term.digits.push_back(std::move(other.first));
 }
 

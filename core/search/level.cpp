@@ -49,7 +49,9 @@ Level::Level(SplitBucket bucket, std::function<Field(int)> field_of)
     loads += 1;
     minis.emplace_back();
     for (PackedTable& table : mini) {
-      const auto [least, most] = lane_bytes(declared) == 2 ? std::pair(Cost{0}, table.ceiling()) : range_of(table);
+      came_remote_ = came_remote_ || table.is_remote();
+      const auto [least, most] =
+          lane_bytes(declared) == 2 || table.is_remote() ? std::pair(Cost{0}, table.ceiling()) : range_of(table);
       ceiling = add(ceiling, most - least);
       const auto entries = static_cast<double>(table.size());
       if (entries > UINT32_MAX) throw RunError("a table is too large to be searched in batches");
@@ -66,7 +68,7 @@ Level::Level(SplitBucket bucket, std::function<Field(int)> field_of)
 }
 
 Level::Term Level::term_of(PackedTable table, Cost least) const {
-  Term term{{}, nullptr, std::move(table), least, {}};
+  Term term{{}, nullptr, 0, std::move(table), least, {}};
   const Shape& shape = term.table.shape();
   term.digits.reserve(shape.size());
   Word stride = 1;
@@ -81,8 +83,7 @@ Level::Term Level::term_of(PackedTable table, Cost least) const {
   return term;
 }
 
-/// Fewer tables mean fewer loads for each assignment.
-void Level::add_up_small_terms(std::vector<Term>& terms, Resources& resources) const {
+void Level::add_up(std::vector<Term>& terms, Resources& resources) const {
   struct Sum {
     Shape shape;
     std::vector<PackedTable> tables;
@@ -105,11 +106,23 @@ void Level::add_up_small_terms(std::vector<Term>& terms, Resources& resources) c
   terms = std::move(fewer);
 }
 
+void Level::add_up_small_terms(Resources& resources) {
+  for (std::size_t m = 0; m < minis.size() && !added_up_; ++m) add_up(minis[m], resources);
+  added_up_ = true;
+}
+
+bool Level::is_remote() const {
+  return came_remote_ && std::ranges::any_of(minis, [](const std::vector<Term>& terms) {
+           return std::ranges::any_of(terms, [](const Term& term) { return term.table.is_remote(); });
+         });
+}
+
 void Level::expect(std::size_t assignments, Resources& resources) {
   served_ += static_cast<double>(assignments);
-  if (served_ < thresholds.scattered_rows) return;
-  for (std::size_t m = 0; m < minis.size() && !added_up_; ++m) add_up_small_terms(minis[m], resources);
-  added_up_ = true;
+  const bool remote = is_remote();
+  if (served_ < thresholds.scattered_rows && !remote) return;
+  add_up_small_terms(resources);
+  if (remote) return;
   for (std::vector<Term>& terms : minis) {
     for (Term& term : terms) {
       const double entries = term.entries ? INFINITY : laid_out_entries(term, variable);

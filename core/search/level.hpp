@@ -26,6 +26,7 @@ class Level {
     std::vector<Digit> digits;
     /// Once it is laid out, in the level's lanes. 16 bytes may be read from any of them.
     std::shared_ptr<void> entries;
+    std::size_t bytes = 0;
     // Until then.
     PackedTable table;
     Cost least = 0;
@@ -36,6 +37,10 @@ class Level {
 
   /// Call it before extending this many assignments.
   void expect(std::size_t assignments, Resources& resources);
+  /// Fewer tables mean fewer loads for each assignment. Only the first call does anything.
+  void add_up_small_terms(Resources& resources);
+  /// Whether only an accelerator has some of its tables.
+  bool is_remote() const;
   /// To extend this many in all.
   double work_for(double assignments) const;
   /// Of an assignment that has this variable.
@@ -47,18 +52,20 @@ class Level {
   Cost ceiling = 0;  ///< chooses the lanes
   std::vector<std::vector<Term>> minis;
   double bytes = 0;
-  double work = 0;      ///< to extend one assignment, once all is laid out
-  double built = 0;     ///< that elimination took for its entries
-  double overhead = 0;  ///< and that it would have taken at any size
+  double work = 0;                            ///< to extend one assignment, once all is laid out
+  double built = 0;                           ///< that elimination took for its entries
+  double overhead = 0;                        ///< and that it would have taken at any size
+  mutable std::shared_ptr<void> accelerated;  ///< the form in which an accelerator keeps it
 
  private:
   Term term_of(PackedTable table, Cost least) const;
-  void add_up_small_terms(std::vector<Term>& terms, Resources& resources) const;
+  void add_up(std::vector<Term>& terms, Resources& resources) const;
 
   std::function<Field(int)> field_of_;
   std::vector<double> large_;  // the entries of each table that is not small
   double served_ = 0;
   bool added_up_ = false;
+  bool came_remote_ = false;
 };
 
 }  // namespace mva::core::search

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "base/thresholds.hpp"
+#include "search/accelerator.hpp"
 
 namespace mva::core::search {
 namespace {
@@ -59,17 +60,23 @@ class Sieve {
   Rank limit_{kForbidden, 0};
 };
 
+/// A scout's batch is small, so it goes to where the tables are.
+void extend_near_tables(const Extension& job, const Resources& resources) {
+  if (!job.level.is_remote() || resources.search_accelerator == nullptr || !resources.search_accelerator->extend(job))
+    extend(job);
+}
+
 /// Returns whether it dropped any.
-bool keep_best(const Extension& all, std::size_t width, Random& random, const Stop& stop) {
+bool keep_best(const Extension& all, std::size_t width, Random& random, const Resources& resources) {
   Offers& offers = all.offers;
   const std::size_t rows = std::max<std::size_t>(1, kOffersAtOnce / all.level.size);
   Sieve sieve(random.next());
   bool thinned = false;
   for (std::size_t first = 0; first < all.end; first += rows) {
-    stop.check();
+    resources.stop.check();
     const std::size_t end = std::min(first + rows, all.end);
     const std::size_t before = offers.size;
-    extend({all.level, all.parents, first, end, std::min(all.cutoff, sieve.cutoff()), offers});
+    extend_near_tables({all.level, all.parents, first, end, std::min(all.cutoff, sieve.cutoff()), offers}, resources);
     if (thinned) sieve.apply(offers, before);
     if (offers.size <= (end < all.end ? 2 * width : width)) continue;
     sieve.tighten(offers, width);
@@ -150,10 +157,10 @@ void Scout::pass(Level& level, Cost cutoff, Random& random, Resources& resources
   Offers offers;
   const Extension all{level, *batch, 0, batch->size(), cutoff, offers};
   if (is_probe) {
-    extend(all);
+    extend_near_tables(all, resources);
     complete &= !keep_sample(offers, weights, std::min(width, std::max(kProbedOffers / level.size, 16)), random);
   } else {
-    complete &= !keep_best(all, width, random, resources.stop);
+    complete &= !keep_best(all, width, random, resources);
   }
   if (parts > 1 && (!complete || 4 * offers.size > static_cast<std::size_t>(width))) {
     std::size_t kept = 0;

@@ -8,10 +8,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <memory_resource>
 #include <numeric>
 
 #include "base/thresholds.hpp"
+#include "tables/accelerator.hpp"
 
 namespace mva::core {
 namespace {
@@ -242,12 +244,8 @@ class Combination {
   std::vector<Lane> common_;
 };
 
-}  // namespace
-
-PackedTable combine(std::span<const PackedTable> terms, int variable, const Schedule& schedule, Resources& resources) {
-  resources.stop.check();
-  Cost ceiling = 0;
-  for (const PackedTable& term : terms) ceiling = add(ceiling, term.ceiling());
+void add_up(std::span<const PackedTable> terms, const Layout& layout, const PackedTable& result, Resources& resources) {
+  const Cost ceiling = result.ceiling();
   std::vector<PackedTable> widened;
   const auto narrow = [&](const PackedTable& term) { return lane_bytes(term.ceiling()) != lane_bytes(ceiling); };
   if (std::any_of(terms.begin(), terms.end(), narrow)) {
@@ -255,13 +253,6 @@ PackedTable combine(std::span<const PackedTable> terms, int variable, const Sche
       widened.push_back(narrow(term) ? term.widened(ceiling, resources.memory) : term);
     terms = widened;
   }
-
-  // Each thread may copy a block of each term, and the budget does not count those copies.
-  const double copies = 16.0 * count(terms) * resources.threads.count() * static_cast<double>(lane_bytes(ceiling));
-  const Layout layout =
-      lay_out(terms, variable, schedule,
-              std::min(thresholds.copied_entries, std::max(resources.memory.available() / copies, 4096.0)));
-  PackedTable result(layout.shape, ceiling, resources.memory);
   const std::size_t blocks = result.size() / layout.block;
   const std::size_t per_task =
       std::max<std::size_t>(1, static_cast<std::size_t>(thresholds.entries_per_task) /
@@ -273,6 +264,34 @@ PackedTable combine(std::span<const PackedTable> terms, int variable, const Sche
       combination.fill(result.lanes<Lane>(), task * per_task, std::min(blocks, (task + 1) * per_task));
     });
   });
+}
+
+bool offload(std::span<const PackedTable> terms, const Layout& layout, PackedTable& result, Resources& resources) {
+  if (resources.table_accelerator == nullptr) return false;
+  if (entry_count(layout.shape) < thresholds.gpu_entries && std::ranges::none_of(terms, &PackedTable::is_remote))
+    return false;
+  const auto redo = [kept = std::vector(terms.begin(), terms.end()), layout, result, threads = resources.threads] {
+    // Whoever reads an entry is not prepared for a stop or a refusal.
+    Resources unlimited(1, INFINITY);
+    unlimited.threads = threads;
+    add_up(kept, layout, result, unlimited);
+  };
+  return resources.table_accelerator->combine({terms, layout.eliminated, result, redo});
+}
+
+}  // namespace
+
+PackedTable combine(std::span<const PackedTable> terms, int variable, const Schedule& schedule, Resources& resources) {
+  resources.stop.check();
+  Cost ceiling = 0;
+  for (const PackedTable& term : terms) ceiling = add(ceiling, term.ceiling());
+  // Each thread may copy a block of each term, and the budget does not count those copies.
+  const double copies = 16.0 * count(terms) * resources.threads.count() * static_cast<double>(lane_bytes(ceiling));
+  const Layout layout =
+      lay_out(terms, variable, schedule,
+              std::min(thresholds.copied_entries, std::max(resources.memory.available() / copies, 4096.0)));
+  PackedTable result(layout.shape, ceiling, resources.memory);
+  if (!offload(terms, layout, result, resources)) add_up(terms, layout, result, resources);
   return result;
 }
 

@@ -131,6 +131,7 @@ void PackedTable::prepare_to_load(std::uint64_t entries) {
   if (entry_count(shape_) != static_cast<double>(entries) || ceiling_ < 0 || ceiling_ > kForbidden)
     wire::damaged("a table does not match its axes");
   entries_ = allocate_entries(entries * lane_bytes(ceiling_), nullptr);
+  remote_ = nullptr;
 }
 
 }  // namespace mva::core

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 
 #include "base/resources.hpp"
@@ -24,6 +25,19 @@ inline std::size_t lane_bytes(Cost ceiling) {
 /// Memory for a table, which holds `lease` for as long as it lives.
 std::shared_ptr<void> allocate_entries(std::size_t bytes, MemoryBudget::Lease lease);
 
+/// Entries that an accelerator holds. Their memory on the host is set aside, and is filled when it is first read.
+class RemoteEntries {
+ public:
+  virtual ~RemoteEntries() = default;
+  bool fetched() const { return fetched_.load(std::memory_order_acquire); }
+  virtual void fetch() = 0;
+  /// Copies the bytes of one entry, if that is quicker than fetching all. Else it fetches all, and returns false.
+  virtual bool peek(std::size_t offset, std::size_t bytes, void* to) = 0;
+
+ protected:
+  std::atomic<bool> fetched_ = false;
+};
+
 /// A table for elimination: one slice per class of values, in the narrowest lanes that hold its costs.
 /// Copies share the entries.
 class PackedTable {
@@ -39,13 +53,19 @@ class PackedTable {
   std::size_t size() const { return static_cast<std::size_t>(entry_count(shape_)); }
   bool mentions(int variable) const;
 
+  /// Whether only an accelerator has the entries, so that reading them all would mean a copy.
+  bool is_remote() const { return remote_ && !remote_->fetched(); }
+  const std::shared_ptr<RemoteEntries>& remote() const { return remote_; }
+  void set_remote(std::shared_ptr<RemoteEntries> remote) { remote_ = std::move(remote); }
+
   template <class Lane>
   Lane* lanes() const {
+    if (is_remote()) remote_->fetch();
     return static_cast<Lane*>(entries_.get());
   }
   Cost entry(std::size_t index) const {
     return with_lane(ceiling_, [&]<class Lane>(Lane) {
-      const Lane lane = lanes<Lane>()[index];
+      const Lane lane = is_remote() ? remote_lane<Lane>(index) : static_cast<const Lane*>(entries_.get())[index];
       return lane == kForbiddenLane<Lane> ? kForbidden : static_cast<Cost>(lane);
     });
   }
@@ -84,15 +104,21 @@ class PackedTable {
     std::uint64_t entries = Archive::kLoads ? 0 : size();
     archive.length(entries, lane_bytes(ceiling_));
     if constexpr (Archive::kLoads) prepare_to_load(entries);
-    archive.raw(entries_.get(), entries * lane_bytes(ceiling_));
+    archive.raw(std::is_same_v<Archive, wire::Counter> ? nullptr : lanes<char>(), entries * lane_bytes(ceiling_));
   }
 
  private:
   void prepare_to_load(std::uint64_t entries);
+  template <class Lane>
+  [[gnu::noinline, gnu::cold]] Lane remote_lane(std::size_t index) const {
+    Lane lane{};
+    return remote_->peek(index * sizeof(Lane), sizeof(Lane), &lane) ? lane : lanes<Lane>()[index];
+  }
 
   Shape shape_;
   Cost ceiling_ = 0;
   std::shared_ptr<void> entries_;
+  std::shared_ptr<RemoteEntries> remote_;
 };
 
 }  // namespace mva::core

@@ -16,9 +16,6 @@ namespace {
 void tally(const MvaTable& table, AgentRecord& record) {
   record.rows_solved += table.rows_solved();
   record.table_hits += table.hits();
-  for (const auto& component : table.components()) {
-    if (const std::string gpu = component->solver().gpu_used(); !gpu.empty()) record.device = gpu;
-  }
 }
 
 }  // namespace
@@ -33,31 +30,32 @@ void blame(const HostedAgent& agent, const std::exception& error) {
   throw RunError(fmt::format("agent {}: {}", quote(agent.name), error.what()));
 }
 
-HostedAgent::HostedAgent(Part own, Options own_options, std::string own_name, int own_group)
+HostedAgent::HostedAgent(Part own, Options own_options, std::string own_name, int own_group, gpu::Binding& gpus,
+                         Resources& rank)
     : id(own.subproblem.agent),
       part(std::move(own)),
       options(std::move(own_options)),
       name(std::move(own_name)),
       group(own_group),
+      offloader(gpus, options.device, rank),
       clock(part.head_start) {
   seconds.local = part.head_start;
 }
 
-void HostedAgent::check_means(gpu::Binding& gpus) const {
+void HostedAgent::check_means() {
   try {
-    if (options.device.starts_with("gpu")) gpus.device_for(options.device);
+    if (options.device.starts_with("gpu")) offloader.session();
     if (options.local_solver == "toulbar2") Toulbar2::find_program();
   } catch (const RunError& error) {
     blame(*this, error);
   }
 }
 
-void HostedAgent::build_table(TableKind kind, const Allowance& allowance, gpu::Binding& gpus, Resources& resources) {
+void HostedAgent::build_table(TableKind kind, const Allowance& allowance) {
   std::unique_ptr<MvaTable>& table = kind.sampling ? sampling_table : proof_table;
   if (table) return;
 
-  const bool wants_gpu = options.device.starts_with("gpu");
-  TableSettings settings{{options.local_solver, kind.sampling, wants_gpu, options.shrink, options.gibbs,
+  TableSettings settings{{options.local_solver, kind.sampling, options.shrink, options.gibbs,
                           allowance.bytes * thresholds.solver_share, options.own_solver()},
                          options.eager,
                          allowance.bytes * thresholds.cache_share,
@@ -70,10 +68,8 @@ void HostedAgent::build_table(TableKind kind, const Allowance& allowance, gpu::B
     settings.solver.memory /= 4;
   }
   settings.count_rows = allowance.count_rows;
-  settings.make_solver = [&gpus, device = options.device](const SolverRequest& request) {
-    return gpus.make_solver(request, device);
-  };
-  table = std::make_unique<MvaTable>(subproblem(), std::move(settings), resources);
+  settings.make_solver = [this](const SolverRequest& request) { return offloader.make_solver(request); };
+  table = std::make_unique<MvaTable>(subproblem(), std::move(settings), offloader.resources);
 }
 
 void HostedAgent::count_sent(int party, const Skeleton& skeleton) {
@@ -87,8 +83,9 @@ void HostedAgent::count_sent(int party, const Skeleton& skeleton) {
   if (count(skeleton.parties) <= kFewParties || sent_to_.contains(party)) ++sent_to_[party];
 }
 
-AgentRecord HostedAgent::record() const {
+AgentRecord HostedAgent::record(const std::optional<std::string>& pool) const {
   AgentRecord record;
+  record.device = offloader.used().value_or(raced && pool ? *pool : "cpu");
   record.seconds = seconds;
   record.sent_to = sent_to_;
   record.sent = sent;

@@ -1,7 +1,7 @@
 // An agent that lives on this rank, with what it keeps from stage to stage.
 #pragma once
 
-#include "gpu/binding.hpp"
+#include "gpu/offloader.hpp"
 #include "model/reduction.hpp"
 #include "runtime/options.hpp"
 #include "runtime/planning/stages.hpp"
@@ -10,30 +10,32 @@
 namespace mva::core {
 
 struct HostedAgent {
-  HostedAgent(Part own, Options own_options, std::string own_name, int own_group);
+  HostedAgent(Part own, Options own_options, std::string own_name, int own_group, gpu::Binding& gpus, Resources& rank);
 
   /// Until shrinking is over, the subproblem is in `part`.
   const Subproblem& subproblem() const { return reduction->subproblem; }
   MvaTable& table(TableKind kind) const { return *(kind.sampling ? sampling_table : proof_table); }
 
   /// Throws RunError if the GPU or the program that this agent was given is not there.
-  void check_means(gpu::Binding& gpus) const;
+  void check_means();
 
   struct Allowance {
     double bytes;  ///< of the rank's memory
     std::function<void(std::int64_t rows)> count_rows;
   };
   /// Each of the two is built once, and keeps its rows.
-  void build_table(TableKind kind, const Allowance& allowance, gpu::Binding& gpus, Resources& resources);
+  void build_table(TableKind kind, const Allowance& allowance);
   /// For the report's graph. Among many agents, only messages to neighbours count: all pairs would fill the memory.
   void count_sent(int party, const Skeleton& skeleton);
-  AgentRecord record() const;
+  /// `pool` is the GPU of the rank's pools, if they used one.
+  AgentRecord record(const std::optional<std::string>& pool) const;
 
   AgentId id;
   Part part;
   Options options;
   std::string name;
   int group;
+  gpu::Offloader offloader;  ///< and with it, the resources that this agent works with
   std::optional<Reduction> reduction;
   std::unique_ptr<MvaTable> proof_table;
   std::unique_ptr<MvaTable> sampling_table;

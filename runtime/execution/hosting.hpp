@@ -12,6 +12,7 @@ namespace mva::core {
 struct Hosting {
   Rank& rank;
   Resources& resources;
+  gpu::Offloader& pools;  ///< for agents that are taken as one
   const Options& options;
   const Skeleton& skeleton;
   const Groups& groups;

@@ -53,8 +53,8 @@ class MessageLoop::Participant final : public Mailbox {
     agent.emplace(
         loop_.plan_.make_agent(
             {hosted.subproblem(), hosting.skeleton, order_.parameters, mix(order_.seed, stable_hash(hosted.name)),
-             hosting.options.shrink, order_.seconds, order_.patience, cutoff, earlier_, hosting.resources, *this,
-             order_.floors.at(hosted.group), cohort != nullptr ? &cohort->cohort : nullptr, table.row_work()}),
+             hosting.options.shrink, order_.seconds, order_.patience, cutoff, earlier_, hosted.offloader.resources,
+             *this, order_.floors.at(hosted.group), cohort != nullptr ? &cohort->cohort : nullptr, table.row_work()}),
         table, *this, hosted.clock, hosted.seconds);
     outbox_ = &first_outbox_;
     Stopwatch watch;

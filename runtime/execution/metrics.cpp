@@ -31,7 +31,7 @@ RankRecord record_of(const Hosting& hosting, double seconds) {
   record.messages.control += hosting.rank.link.control_messages();
   record.agents.reserve(hosting.agents.size());
   for (const HostedAgent& agent : hosting.agents) {
-    AgentRecord own = agent.record();
+    AgentRecord own = agent.record(hosting.pools.used());
     own.seconds.wait = std::max(0.0, seconds - own.seconds.busy());
     for (int v = 0; v < count(agent.part.variables); ++v) {
       if (agent.part.variables[v].is_helper()) continue;

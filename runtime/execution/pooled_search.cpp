@@ -76,7 +76,8 @@ void PooledSearch::start_races(const StageOrder& order) {
   for (Entry& entry : entries_) {
     for (Component& part : std::exchange(parts_of(entry), {})) {
       terms.bytes = bytes * part.bits() / bits;
-      entry.races.push_back(std::make_unique<race::Race>(std::move(part), entry.cutoff, terms, hosting_.resources));
+      entry.races.push_back(
+          std::make_unique<race::Race>(std::move(part), entry.cutoff, terms, hosting_.pools.resources));
     }
   }
   started_ = true;

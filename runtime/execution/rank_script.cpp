@@ -7,7 +7,6 @@
 #include <cmath>
 
 #include "base/text.hpp"
-#include "gpu/solvers.hpp"
 #include "runtime/communication/launcher.hpp"
 #include "runtime/execution/inputs.hpp"
 #include "runtime/execution/machine.hpp"
@@ -66,9 +65,9 @@ bool all_exact(const Options& options, const Skeleton& skeleton) {
 void warn_of_idle_gpus(const Options& options, const Skeleton& skeleton, const Warn& warn) {
   for (const std::string& name : skeleton.parties) {
     const Options own = options.for_agent(name);
-    if (!own.device.starts_with("gpu") || own.local_solver == "auto" || gpu::has_gpu_version(own.local_solver))
-      continue;
-    return warn(fmt::format("{} has no GPU version, so agent {} will use the CPU", own.local_solver, quote(name)));
+    if (!own.device.starts_with("gpu") || gpu::helps(own.local_solver)) continue;
+    return warn(fmt::format("{} has no GPU version, so agent {} will solve its rows on the CPU", own.local_solver,
+                            quote(name)));
   }
 }
 
@@ -114,8 +113,9 @@ class Script {
 
     const Stopwatch watch;
     const Groups groups(skeleton);
-    gpu::Binding gpus(seat_.node_rank, caller_.find_devices);
-    Hosting hosting{rank_, *resources_, options_, skeleton, groups, inputs->rank_of, inputs->ownerless};
+    gpu::Binding gpus(seat_.node_rank, resources_->memory, caller_.warn, caller_.find_devices);
+    gpu::Offloader pools(gpus, options_.device, *resources_);
+    Hosting hosting{rank_, *resources_, pools, options_, skeleton, groups, inputs->rank_of, inputs->ownerless};
     const bool exact = all_.leads() && all_exact(options_, skeleton);
     if (all_.leads() && options_.gap && !exact)
       caller_.warn("gap is ignored: with an inexact local solver there is no bound");
@@ -126,7 +126,7 @@ class Script {
     for (const HostedAgent& agent : hosting.agents) own_variables += count(agent.part.variables);
     const auto variables = static_cast<double>(all_.broadcast(all_.sum({own_variables}))[0]);
     shrink_in_rounds(hosting, variables);
-    StageDriver driver(hosting, gpus, exact);
+    StageDriver driver(hosting, exact);
     const Choice choice =
         run_stages(driver, {options_, resources_->threads.count(), caller_.plan_only,
                             pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums});
@@ -154,8 +154,8 @@ class Script {
       own.push_back({id, skeleton.agents[id], part.variables});
       hosting.agents
           .emplace_back(std::move(part), options_.for_agent(skeleton.parties[skeleton.party_of[id]]),
-                        skeleton.agents[id], hosting.groups.of_agent[id])
-          .check_means(gpus);
+                        skeleton.agents[id], hosting.groups.of_agent[id], gpus, *resources_)
+          .check_means();
     }
     rank_.saver.open(skeleton, exact, inputs.decoder, std::move(own));
     if (all_.leads()) {

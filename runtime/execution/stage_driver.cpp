@@ -84,7 +84,7 @@ std::optional<Survey> StageDriver::take_survey(TableKind kind) {
   try {
     hosting_.for_each_agent(hosting_.worth_threads(), [&](HostedAgent& agent, std::size_t index) {
       hosting_.resources.stop.check();
-      agent.build_table(kind, allowance, gpus_, hosting_.resources);
+      agent.build_table(kind, allowance);
       own.outlines[index] = {agent.id, outline_of(agent.subproblem(), agent.table(kind), hosting_.skeleton,
                                                   hosting_.options.shrink, !kind.sampling || rank_.caller.plan_only)};
     });

@@ -10,8 +10,7 @@ namespace mva::core {
 class StageDriver final : public Stages {
  public:
   /// `exact`: every part of the run is, so a bound is a proof.
-  StageDriver(Hosting& hosting, gpu::Binding& gpus, bool exact)
-      : hosting_(hosting), rank_(hosting.rank), gpus_(gpus), exact_(exact) {}
+  StageDriver(Hosting& hosting, bool exact) : hosting_(hosting), rank_(hosting.rank), exact_(exact) {}
 
   /// On the other ranks, until rank 0 dismisses them.
   void follow_orders();
@@ -41,7 +40,6 @@ class StageDriver final : public Stages {
 
   Hosting& hosting_;
   Rank& rank_;
-  gpu::Binding& gpus_;
   bool exact_;
   std::optional<PooledSearch> pooled_;
   std::deque<HostedCohort> cohorts_;

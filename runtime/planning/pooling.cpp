@@ -19,8 +19,7 @@ bool leaves_agents_to_auto(const Options& options) {
 }  // namespace
 
 Pooling pooling_of(const Options& options, const Groups& groups, const std::vector<int>& rank_of) {
-  if (!leaves_agents_to_auto(options) || options.local_solver != "auto" || options.device.starts_with("gpu"))
-    return Pooling::none;
+  if (!leaves_agents_to_auto(options) || options.local_solver != "auto") return Pooling::none;
   if (groups.members.size() == rank_of.size()) return Pooling::lone_agents;
   for (const std::vector<AgentId>& members : groups.members) {
     const auto is_elsewhere = [&](AgentId agent) { return rank_of[agent] != rank_of[members[0]]; };

@@ -1,5 +1,5 @@
 #include "generators/generators.hpp"
-#include "support/fake_device.hpp"
+#include "gpu/rig.hpp"
 #include "support/problems.hpp"
 
 namespace mva::core::test {
@@ -30,7 +30,9 @@ TEST(GpuRuns, EveryAlgorithmGivesThroughTheHarnessWhatItGivesOnTheCpu) {
   }
 }
 
-TEST(GpuRuns, ALazyTablePrefetchesNeighbouringRows) {
+TEST(GpuRuns, ALazyTableThatIsTooLargeToFillPrefetchesNeighbouringRows) {
+  const SmallThresholds small;
+  thresholds.gpu_guest_rows = 0;
   const Problem problem = generator_named("random").generate({{"agents", 2}, {"local-density", 1}}, 1);
   const Result result = on_harness(
       problem, "algorithm=dgibbs iterations=1 start_temperature=0.01 local_solver=dfbnb shrink=off a0:device=gpu");
@@ -39,7 +41,7 @@ TEST(GpuRuns, ALazyTablePrefetchesNeighbouringRows) {
 }
 
 TEST(GpuRuns, ADeviceFailureNamesTheAgent) {
-  EXPECT_THAT(error_of<RunError>([] { on_harness(paper_example(), "shrink=off a1:device=gpu", 0); }),
+  EXPECT_THAT(error_of<RunError>([] { on_harness(paper_example(), "shrink=off local_solver=dfbnb a1:device=gpu", 0); }),
               HasSubstr("agent 'a1': the harness failed"));
 }
 

@@ -1,9 +1,9 @@
 #include <numeric>
 
 #include "base/thresholds.hpp"
-#include "search/frontier.hpp"
 #include "search/orders.hpp"
 #include "search/scout.hpp"
+#include "support/ladder.hpp"
 #include "support/problems.hpp"
 #include "tables/dispatch.hpp"
 
@@ -12,62 +12,12 @@ namespace {
 
 using namespace search;
 
-/// A component without a boundary as levels, in the order of its variables.
-struct Ladder {
-  Ladder(const Component& component, double entries, Resources& resources) {
-    const int variables = count(component.sizes);
-    Packing packing;
-    for (const int size : component.sizes) fields.push_back(packing.add(size));
-    std::vector<PackedTable> tables;
-    for (const CostTable& function : component.functions)
-      tables.emplace_back(function, shape_of(function, true), resources.memory);
-    Cost surplus = 0;
-    for (int variable = variables; variable-- > 0;) {
-      std::vector<PackedTable> bucket;
-      const auto has_it = [&](const PackedTable& table) { return table.mentions(variable); };
-      std::copy_if(tables.begin(), tables.end(), std::back_inserter(bucket), has_it);
-      std::erase_if(tables, has_it);
-      const SplitBucket split = split_bucket(bucket, variable, component.sizes[variable],
-                                             {entries, true, [&](int v) { return variables - v; }}, resources);
-      surplus += split.surplus;
-      tables.insert(tables.end(), split.minima.begin(), split.minima.end());
-      levels.emplace(levels.begin(), split, [this](int v) { return fields[v]; });
-    }
-    for (const PackedTable& table : tables) root = add(root, table.entry(0));
-    root = without(root, surplus);
-  }
-
-  std::vector<Field> fields;
-  std::vector<Level> levels;
-  Cost root = 0;
-};
-
 std::vector<Offers::Offer> sorted_offers(void (*kernel)(const Extension&), const Level& level, const Batch& parents,
                                          Cost cutoff) {
   Offers offers;
   kernel({level, parents, parents.size() / 7, parents.size(), cutoff, offers});
   std::sort(offers.all().begin(), offers.all().end());
   return {offers.all().begin(), offers.all().end()};
-}
-
-/// With their costs.
-std::map<std::vector<Value>, Cost> all_below(Ladder& ladder, Cost cutoff, Share share, Resources& resources) {
-  Frontier frontier(ladder.levels, 50, resources, share);
-  frontier.add(std::array{Batch::root(ladder.root)}, true);
-  frontier.close();
-  std::map<std::vector<Value>, Cost> found;
-  while (!frontier.empty()) {
-    frontier.step(cutoff);
-    if (!frontier.output_due()) continue;
-    for (const SharedBatch& batch : frontier.take_output().batches) {
-      for (std::size_t row = 0; row < batch->size(); ++row) {
-        std::vector<Value> values;
-        for (const Field field : ladder.fields) values.push_back(batch->value(row, field));
-        EXPECT_TRUE(found.emplace(values, batch->bounds()[row]).second);
-      }
-    }
-  }
-  return found;
 }
 
 }  // namespace
@@ -112,21 +62,12 @@ TEST(SearchFrontier, FindsEachAssignmentBelowTheCutoffOnceAndInOneShare) {
     Random random(seed);
     const Component component = random_component(random, {0, 7, 4, 3, 14, seed % 3 * 0.03, 50});
     const Cost cutoff = add(brute_force(component, std::vector<Value>(7)), 60);
-    std::map<std::vector<Value>, Cost> expected;
-    std::vector<Value> values(7);
-    do {
-      if (const Cost cost = price(component.functions, values).exact(); cost < cutoff) expected[values] = cost;
-    } while (next_tuple(values, component.sizes));
-
     Resources resources(1 + seed % 2);
     Ladder ladder(component, 1 + seed, resources);
-    std::map<std::vector<Value>, Cost> found;
-    for (int part = 0, parts = 1 + seed % 3; part < parts; ++part) {
-      auto own = all_below(ladder, cutoff, {1 + seed % 7, part, parts}, resources);
-      found.merge(own);
-      EXPECT_TRUE(own.empty());
-    }
-    EXPECT_EQ(found, expected);
+    Ladder::Found found;
+    for (int part = 0, parts = 1 + seed % 3; part < parts; ++part)
+      found.merge(ladder.all_below(cutoff, {1 + seed % 7, part, parts}, resources));
+    EXPECT_EQ(found, Ladder::by_brute_force(component, cutoff));
   }
 }
 

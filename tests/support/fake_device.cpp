@@ -1,12 +1,12 @@
 #include "support/fake_device.hpp"
 
 #include <barrier>
+#include <deque>
 #include <functional>
 #include <numeric>
 #include <thread>
 
-#include "gpu/kernels.hpp"
-#include "mva/error.hpp"
+#include "gpu/kernels/launch.hpp"
 
 namespace mva::core::test {
 namespace {
@@ -38,6 +38,9 @@ struct HostBlock {
          cost < seen && !std::atomic_ref(*place).compare_exchange_weak(seen, cost, std::memory_order_relaxed);) {
     }
   }
+  static std::uint64_t fetch_add(std::uint64_t* place, std::uint64_t more) {
+    return std::atomic_ref(*place).fetch_add(more, std::memory_order_relaxed);
+  }
 
   template <class Operation>
   std::int64_t reduce(std::int64_t x, int lanes, Operation operation) const {
@@ -61,35 +64,44 @@ class FakeStream : public gpu::Stream {
   void upload(void* device, const void* host, std::size_t bytes) override {
     queue_.emplace_back([=] { std::memcpy(device, host, bytes); });
   }
-  void download(void* host, const void* device, std::size_t bytes) override { upload(host, device, bytes); }
-  void launch(const gpu::SearchJob& job, int blocks) override {
-    enqueue(blocks, 0, [job](const HostBlock& block) { gpu::search_kernel(block, job); });
+  void download(void* host, const void* device, std::size_t bytes) override {
+    device_.downloaded += bytes;
+    upload(host, device, bytes);
   }
-  void launch(const gpu::SampleJob& job, int blocks, std::size_t shared_bytes) override {
-    if (shared_bytes > device_.properties.shared_bytes) throw RunError("the harness has too little shared memory");
-    device_.samples_were_shared = job.samples_shared;
-    device_.graph_was_shared = job.graph_shared;
-    enqueue(blocks, shared_bytes, [job](const HostBlock& block) { gpu::sample_kernel(block, job); });
+  void launch(const gpu::Launch& launch) override {
+    if (launch.shared_bytes > device_.properties.shared_bytes || launch.blocks == 0)
+      throw std::logic_error("no device would take this launch");
+    const bool fails = device_.launches++ == device_.failing_launch;
+    queue_.emplace_back([=, this] {
+      if (fails) throw gpu::DeviceFailure("the harness failed while working");
+      run(launch);
+    });
   }
   void wait() override {
     for (const auto& work : std::exchange(queue_, {})) work();
   }
 
  private:
-  void enqueue(int blocks, std::size_t shared_bytes, const std::function<void(const HostBlock&)>& kernel) {
-    const bool fails = device_.launches++ == device_.failing_launch;
-    queue_.emplace_back([=, threads = device_.properties.block_threads] {
-      if (fails) throw RunError("the harness failed while solving rows");
-      std::vector<std::unique_ptr<BlockMemory>> memories;
-      for (int block = 0; block < blocks; ++block)
-        memories.push_back(std::make_unique<BlockMemory>(threads, shared_bytes));
-      std::vector<std::jthread> workers;
-      for (int thread = 0; thread < threads; ++thread) {
-        workers.emplace_back([&, thread] {
-          for (int block = 0; block < blocks; ++block) kernel({*memories[block], block, thread});
-        });
-      }
-    });
+  void run(const gpu::Launch& launch) const {
+    const auto* sampling = std::get_if<gpu::SampleRows>(&launch.job);
+    if (sampling != nullptr) {
+      device_.samples_were_shared = sampling->jobs[0].samples_shared;
+      device_.graph_was_shared = sampling->jobs[0].graph_shared;
+    }
+    const int threads = device_.properties.block_threads;
+    std::deque<BlockMemory> memories;
+    for (std::size_t block = 0; block < launch.blocks; ++block) memories.emplace_back(threads, launch.shared_bytes);
+    const auto work = [&](int thread) {
+      for (int block = 0; block < static_cast<int>(launch.blocks); ++block)
+        std::visit(
+            [&](const auto& job) {
+              gpu::run_kernel(HostBlock{memories[block], block, thread}, job);
+            },
+            launch.job);
+    };
+    std::vector<std::jthread> workers;
+    for (int thread = 0; thread < threads; ++thread)
+      device_.concurrent || sampling != nullptr ? static_cast<void>(workers.emplace_back(work, thread)) : work(thread);
   }
 
   FakeDevice& device_;

@@ -23,6 +23,8 @@ class FakeDevice : public gpu::Device {
   gpu::DeviceInfo properties;
   std::size_t memory = std::size_t{1} << 30;
   int failing_launch = -1;
+  bool concurrent = true;  ///< else threads that meet at no barrier take turns, which is much quicker
+  std::atomic<std::size_t> downloaded = 0;
   std::atomic<int> launches = 0;
   std::atomic<int> refusals = 0;
   std::atomic<std::size_t> used = 0;

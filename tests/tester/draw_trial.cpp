@@ -54,7 +54,6 @@ Choices draw_options(Dice& dice, int agents) {
   if (dice.chance(0.25)) options["shrink"] = "off";
   if (dice.chance(0.1)) options["threads"] = "2";
   if (dice.chance(0.04)) options["memory_limit"] = whole(dice.magnitude(3e3, 3e5));
-  if (dice.chance(0.03)) options["device"] = dice.one_of({"gpu", "auto"});
   if (dice.chance(0.4)) options["pool_agents"] = "off";
   if (dice.chance(0.05)) options["gap"] = dice.one_of({"0", "5", "200%"});
   if (dice.chance(0.03)) options["latency"] = "1ms";
@@ -94,7 +93,7 @@ void emphasise(Emphasis emphasis, Dice& dice, Trial& trial) {
 
 /// Scouts would finish a tiny search, and soft arc consistency would win every race before it began.
 void emphasise_search(Dice& dice, Trial& trial) {
-  for (const char* option : {"reformulation", "device", "memory_limit", "table"}) trial.options.erase(option);
+  for (const char* option : {"reformulation", "memory_limit", "table"}) trial.options.erase(option);
   trial.options["algorithm"] = dice.one_of({"auto", "auto", "batchbb"});
   trial.options["local_solver"] = "auto";
   Choices& thresholds = trial.thresholds;
@@ -160,9 +159,20 @@ void add_sums(std::uint64_t seed, Trial& trial) {
   trial.thresholds["trial_seconds"] = "0.01";
 }
 
-}  // namespace
+/// A device gets work only where several thresholds are low.
+void add_device(std::uint64_t seed, Trial& trial) {
+  Dice dice(seed);
+  if (!dice.chance(0.1)) return;
+  const bool named = dice.chance(0.3);
+  trial.options["device"] = named ? "gpu" : "auto";
+  for (const char* name : {"work_worth_cuda", "work_worth_a_launch", "gpu_entries", "gpu_assignments"}) {
+    if (dice.chance(0.8)) trial.thresholds[name] = "0";
+  }
+  if (!named && dice.chance(0.4)) trial.conditions["device_fails"] = whole(dice.magnitude(0.4, 100));
+  if (!named && dice.chance(0.3)) trial.conditions["device_memory"] = whole(dice.magnitude(300, 3e4));
+}
 
-Trial Trial::draw(std::uint64_t seed) {
+Trial draw_for_cpu(std::uint64_t seed) {
   Dice dice(mix(seed, 2));
   if (dice.chance(0.04)) return draw_team(seed, dice);
   const auto emphasis = dice.chance(0.5)
@@ -190,6 +200,14 @@ Trial Trial::draw(std::uint64_t seed) {
   if (trial.options.contains("reformulation")) return trial;
   if (!ownerless && dice.chance(0.1)) conditions["split"] = "yes";
   if (!ownerless && dice.chance(0.1)) conditions["private_output"] = "yes";
+  return trial;
+}
+
+}  // namespace
+
+Trial Trial::draw(std::uint64_t seed) {
+  Trial trial = draw_for_cpu(seed);
+  add_device(mix(seed, 5), trial);
   return trial;
 }
 

@@ -289,12 +289,18 @@ ERRORS = {
             "constant_ = add(constant_, PLANTED ? 0 : table->costs[0]);",
         ),
     ],
-    "gpu/solvers.cpp": [
+    "gpu/kernels/rows.hpp": [
         (
             "GPU: a row's first task stands for all",
-            "std::min_element(costs, costs + splits_)",
-            "std::min_element(costs, costs + (PLANTED ? 1 : splits_))",
+            "if (job.found_costs[task] < job.found_costs[best])",
+            "if (!PLANTED && job.found_costs[task] < job.found_costs[best])",
         ),
+    ],
+    "gpu/tables.cpp": [
+        ("GPU: every piece of a table is the first", "start += fixed.value_or(0)", "start += PLANTED ? 0 : fixed.value_or(0)"),
+    ],
+    "gpu/batches.cpp": [
+        ("GPU: children that do not fit are dropped", "children > room;)", "children > room && !(PLANTED && job.first > 0);)"),
     ],
     "algorithms/common/lookahead.cpp": [
         ("lookahead: the surplus stays", "+= split.surplus;", "+= PLANTED ? 0 : split.surplus;"),

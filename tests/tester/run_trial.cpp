@@ -8,6 +8,8 @@
 //   ranks            threads joined by queues of bytes
 //   shuffle          seeds the order of deliveries
 //   instruction_set  the widest that the kernels may use
+//   device_fails     the launch at which each rank's device fails
+//   device_memory    its bytes
 //   warm_start       "best", or seeds the choice of a solution
 //   stop_at          the run is stopped at this look at the stop flag
 //   slice            the first few of auto's time slices end after this many looks
@@ -75,7 +77,15 @@ class Run {
     Caller caller;
     caller.job = [job = make_job()] { return job; };
     if (has("shuffle")) caller.shuffle_seed = number("shuffle");
-    caller.find_devices = [] { return gpu::Devices{{std::make_shared<FakeDevice>()}, ""}; };
+    std::deque<FakeDevice> devices(std::max(number("ranks"), 1));  // they outlive what the run leaves on them
+    std::atomic<int> found = 0;
+    caller.find_devices = [&] {
+      FakeDevice& device = devices.at(found++);
+      device.concurrent = false;
+      if (has("device_fails")) device.failing_launch = number("device_fails");
+      if (has("device_memory")) device.memory = number("device_memory");
+      return gpu::Devices{{std::shared_ptr<FakeDevice>(&device, [](FakeDevice* /*kept*/) {})}, ""};
+    };
     std::atomic<int> looks = 0;
     caller.interrupt = [&looks, stop_at = number("stop_at"), slice = number("slice")] {
       const int look = ++looks;

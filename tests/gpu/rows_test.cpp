@@ -1,10 +1,4 @@
-#include <gmock/gmock.h>
-
-#include "gpu/binding.hpp"
-#include "gpu/solvers.hpp"
-#include "mva/error.hpp"
-#include "support/components.hpp"
-#include "support/fake_device.hpp"
+#include "gpu/rig.hpp"
 
 namespace mva::core::test {
 namespace {
@@ -16,19 +10,26 @@ struct Filling {
     choice = choose_solver(component, settings, resources);
   }
 
-  /// On the CPU if there is no device.
-  std::vector<Row> rows(std::shared_ptr<gpu::Device> device, bool always = true) {
-    const SolverRequest request{component, choice, settings, 11, [] { return SwitchCosts(); }, resources};
-    const auto solver = device ? gpu::make_gpu_solver(request, std::move(device), always) : make_cpu_solver(request);
+  std::unique_ptr<RowSolver> solver_on(Rig& rig) {
+    return rig.offloader.make_solver(
+        {component, choice, settings, 11, [] { return SwitchCosts(); }, rig.offloader.resources});
+  }
+
+  std::vector<Row> rows(const std::shared_ptr<gpu::Device>& device, const std::string& wanted = "gpu") {
+    Rig rig(device, wanted);
     std::vector<Row> result = rows_of(component);
-    solver->solve(result);
-    used = solver->gpu_used();
+    solver_on(rig)->solve(result);
+    used = rig.offloader.used().value_or("");
+    warnings = rig.warnings;
     return result;
   }
 
-  void expect_same_as_cpu(const std::shared_ptr<gpu::Device>& device, bool always = true) {
-    const std::vector<Row> expected = rows(nullptr);
-    const std::vector<Row> actual = rows(device, always);
+  void expect_same_as_cpu(const std::shared_ptr<gpu::Device>& device, const std::string& wanted = "gpu") {
+    const std::vector<Row> expected = rows(nullptr, "cpu");
+    expect_same(rows(device, wanted), expected);
+  }
+
+  void expect_same(const std::vector<Row>& actual, const std::vector<Row>& expected) const {
     for (std::size_t r = 0; r < expected.size(); ++r) {
       EXPECT_TRUE(actual[r].solved);
       EXPECT_EQ(actual[r].score.exact(), expected[r].score.exact());
@@ -41,6 +42,7 @@ struct Filling {
   SolverSettings settings;
   SolverChoice choice;
   std::string used;
+  std::vector<std::string> warnings;
 };
 
 Component component_of_seed(int seed, const ComponentRecipe& recipe = {}) {
@@ -49,17 +51,6 @@ Component component_of_seed(int seed, const ComponentRecipe& recipe = {}) {
 }
 
 }  // namespace
-
-class GpuKernels : public ::testing::TestWithParam<std::string> {
- protected:
-  void SetUp() override {
-    if (GetParam() != "real") return;
-    const gpu::Devices found = gpu::find_devices();
-    if (found.visible.empty()) GTEST_SKIP() << found.why_none;
-    device_ = found.visible[0];
-  }
-  std::shared_ptr<gpu::Device> device_ = std::make_shared<FakeDevice>();
-};
 
 TEST_P(GpuKernels, DfbnbFindsTheCostsThatTheCpuFinds) {
   for (int seed = 0; seed < 8 + cases(20); ++seed) {
@@ -79,8 +70,25 @@ TEST_P(GpuKernels, GibbsGivesTheSameRowsAsTheCpu) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(On, GpuKernels, ::testing::Values("harness", "real"),
-                         [](const auto& about) { return about.param; });
+TEST_P(GpuKernels, OneLaunchAlsoSolvesTheRowsOfOtherComponents) {
+  for (const char* name : {"dfbnb", "gibbs"}) {
+    const auto fake = std::dynamic_pointer_cast<FakeDevice>(device_);
+    if (fake) fake->properties.resident_threads = 4096;
+    std::deque<Filling> fillings;
+    Rig rig(device_);
+    std::vector<std::unique_ptr<RowSolver>> solvers;
+    for (int seed = 0; seed < 5; ++seed)
+      solvers.push_back(fillings.emplace_back(component_of_seed(seed, {seed % 3, 3 + seed, 3}), name).solver_on(rig));
+    int launches = 0;
+    for (std::size_t i = 0; i < solvers.size(); ++i) {
+      std::vector<Row> rows = rows_of(fillings[i].component);
+      solvers[i]->solve(rows);
+      fillings[i].expect_same(rows, fillings[i].rows(nullptr, "cpu"));
+      if (fake && i == 0) launches = fake->launches;
+    }
+    EXPECT_TRUE(!fake || fake->launches == launches) << name;
+  }
+}
 
 TEST(GpuDispatch, UsesSharedMemoryForWhatFits) {
   for (const auto& [bytes, samples, graph] : {std::tuple(0, false, false), {400, true, false}, {1 << 16, true, true}}) {
@@ -101,7 +109,7 @@ TEST(GpuDispatch, HalvesChunksUntilTheyFitAndFreesEverything) {
       device->memory = memory;
       try {
         filling.expect_same_as_cpu(device);
-        squeezed += device->refusals > 0 ? 1 : 0;
+        squeezed += device->launches > 3 ? 1 : 0;
       } catch (const RunError& error) {
         EXPECT_THAT(error.what(), ::testing::HasSubstr("host-harness has no"));
       }
@@ -111,11 +119,17 @@ TEST(GpuDispatch, HalvesChunksUntilTheyFitAndFreesEverything) {
   }
 }
 
-TEST(GpuDispatch, AFailureInTheMiddleOfABatchIsAnErrorAndLeaksNothing) {
+TEST(GpuDispatch, AFailureInTheMiddleOfABatchLeaksNothingAndIsAnErrorOnlyIfAGpuWasNamed) {
+  const SmallThresholds small;
   for (const char* solver : {"dfbnb", "gibbs"}) {
+    Filling filling(component_of_seed(3, {.privates = 8, .forbidden = 0}), solver);
+    filling.settings.shrink = false;
     const auto device = std::make_shared<FakeDevice>();
     device->failing_launch = 1;
-    EXPECT_THROW(Filling(component_of_seed(3, {.privates = 8, .forbidden = 0}), solver).rows(device), RunError);
+    EXPECT_THROW(filling.rows(device), RunError);
+    device->launches = 0;
+    filling.expect_same_as_cpu(device, "auto");
+    EXPECT_THAT(filling.warnings, ::testing::ElementsAre(::testing::HasSubstr("the CPU takes over")));
     EXPECT_EQ(device->used + device->pinned_buffers, 0);
   }
 }
@@ -123,12 +137,13 @@ TEST(GpuDispatch, AFailureInTheMiddleOfABatchIsAnErrorAndLeaksNothing) {
 TEST(GpuDispatch, AStopEndsABatchAfterOneSlice) {
   const auto device = std::make_shared<FakeDevice>();
   Filling filling(component_of_seed(3), "gibbs");
-  const auto solver = gpu::make_gpu_solver(
-      {filling.component, filling.choice, filling.settings, 0, nullptr, filling.resources}, device, true);
+  filling.choice.predictable = false;  // or all rows would be solved with the first
+  Rig rig(device);
+  const auto solver = filling.solver_on(rig);
   std::vector<Row> rows = rows_of(filling.component);
   solver->solve(std::span(rows).first(1));
   device->launches = 0;
-  filling.resources.stop.set(true);
+  rig.rank.stop.set(true);
   EXPECT_THROW(solver->solve(std::span(rows).last(1)), Interrupted);
   EXPECT_EQ(device->launches, 1);
   EXPECT_FALSE(rows.back().solved);
@@ -137,24 +152,14 @@ TEST(GpuDispatch, AStopEndsABatchAfterOneSlice) {
 TEST(GpuDispatch, AutoLeavesSmallBatchesAndAFullDeviceToTheCpu) {
   const auto device = std::make_shared<FakeDevice>();
   Filling filling(component_of_seed(4), "gibbs");
-  filling.expect_same_as_cpu(device, false);
+  filling.expect_same_as_cpu(device, "auto");
   EXPECT_EQ(filling.used, "");
-  filling.choice.row_work = 1e9;
-  filling.expect_same_as_cpu(device, false);
+  filling.choice.work = filling.choice.row_work = 1e9;
+  filling.expect_same_as_cpu(device, "auto");
   EXPECT_EQ(filling.used, "host-harness");
   device->memory = 0;
-  filling.expect_same_as_cpu(device, false);
+  filling.expect_same_as_cpu(device, "auto");
   EXPECT_EQ(filling.used, "");
-}
-
-TEST(GpuBinding, GoesRoundTheDevicesOfANode) {
-  const gpu::Devices two{{std::make_shared<FakeDevice>("first"), std::make_shared<FakeDevice>("second")}, ""};
-  for (int rank = 0; rank < 4; ++rank)
-    EXPECT_EQ(gpu::Binding(rank, [&] { return gpu::Devices(two); }).device_for("gpu"), two.visible[rank % 2]);
-  EXPECT_THROW(gpu::Binding(0, [&] { return gpu::Devices(two); }).device_for("gpu:5"), RunError);
-  gpu::Binding none(0, [] { return gpu::Devices{{}, "the reason"}; });
-  EXPECT_EQ(none.device_for("auto"), nullptr);
-  EXPECT_THAT([&] { none.device_for("gpu"); }, ::testing::ThrowsMessage<RunError>(::testing::HasSubstr("the reason")));
 }
 
 }  // namespace mva::core::test

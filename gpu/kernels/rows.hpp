@@ -1,12 +1,4 @@
-// The two kernels, written once against a thin notion of a thread block, so that tests can run them on host threads.
-// nvcc reads this file too, so it is C++17. A Block has:
-//
-//   index(), thread(), threads()   which block this is, and which of its threads
-//   shared()                       the block's shared memory
-//   sync()                         a barrier for the block
-//   sync_group()                   a barrier for at least the caller's group; all threads call it
-//   group_min(x, lanes), group_sum(x, lanes)   over each run of `lanes` threads; all threads call them
-//   load(p), store_min(p, x)       on memory that other blocks change
+// DFBnB and Gibbs on the rows of MVA tables. One launch serves many components: each has a job, and some of the blocks.
 #pragma once
 
 #include <cstring>
@@ -54,8 +46,6 @@ struct SearchJob {
   int tasks;
   int splits;
   int fixed;
-  bool first_slice;
-  int steps;
   const Value* rows;
   Cost* targets;  ///< by row; its tasks lower it
   int* depths;    ///< by task; negative when it is done
@@ -63,10 +53,31 @@ struct SearchJob {
   Value* found;
   Value* values;
   Cost* children;
+  Value* answers;  ///< by row: whether it is solved, whether it was improved, and then its private values
+};
+
+/// A block's job, and its number among that job's blocks.
+struct Place {
+  int job;
+  int block;
+};
+
+struct SearchRows {
+  const SearchJob* jobs;
+  const Place* places;
+  bool first_slice;
+  int steps;
+  std::uint64_t* open_tasks;  ///< of the first job, and of the others; the host reads nothing else until the end
+};
+
+/// After the last slice, with the same blocks: picks each row's best task.
+struct GatherRows {
+  const SearchJob* jobs;
+  const Place* places;
 };
 
 template <class Block>
-MVA_HOST_DEVICE void search_kernel(const Block& block, const SearchJob& job) {
+MVA_HOST_DEVICE void run_kernel(const Block& block, const SearchRows& launch) {
   struct Incumbent {
     const Block& block;
     const SearchJob& job;
@@ -80,13 +91,18 @@ MVA_HOST_DEVICE void search_kernel(const Block& block, const SearchJob& job) {
       block.store_min(target, cost);
     }
   };
-  const int task = block.index() * block.threads() + block.thread();
+  const Place place = launch.places[block.index()];
+  const SearchJob& job = launch.jobs[place.job];
+  const int task = place.block * block.threads() + block.thread();
   if (task >= job.tasks) return;
   const int row = task / job.splits;
   const FlatView flat = job.image.view(job.image.words);
-  Descent<Strided<Value>, Strided<Cost>> descent{
-      flat, {job.values + task, job.tasks}, {job.children + task, job.tasks}, job.fixed, job.depths[task]};
-  if (job.first_slice) {
+  Descent<Strided<Value>, Strided<Cost>> descent{flat,
+                                                 {job.values + task, job.tasks},
+                                                 {job.children + task, job.tasks},
+                                                 job.fixed,
+                                                 launch.first_slice ? 0 : job.depths[task]};
+  if (launch.first_slice) {
     for (int v = 0; v < flat.boundary; ++v) descent.values[v] = job.rows[std::int64_t{row} * flat.boundary + v];
     for (int v = flat.boundary, rest = task % job.splits; v < flat.boundary + job.fixed; rest /= flat.sizes[v++])
       descent.values[v] = rest % flat.sizes[v];
@@ -94,31 +110,58 @@ MVA_HOST_DEVICE void search_kernel(const Block& block, const SearchJob& job) {
     descent.start();
   }
   Incumbent incumbent{block, job, task, job.targets + row};
-  descent.advance(incumbent, job.steps);
+  descent.advance(incumbent, launch.steps);
   job.depths[task] = descent.depth;
+  if (descent.depth >= 0) block.fetch_add(launch.open_tasks + (place.job == 0 ? 0 : 1), 1);
 }
 
-/// A block runs one chain for several rows, a group of `lanes` threads each. A run is one chain of one row.
+template <class Block>
+MVA_HOST_DEVICE void run_kernel(const Block& block, const GatherRows& launch) {
+  const Place place = launch.places[block.index()];
+  const SearchJob& job = launch.jobs[place.job];
+  const int row = place.block * block.threads() + block.thread();
+  if (row >= job.tasks / job.splits) return;
+  const int privates = job.image.variables - job.image.boundary;
+  int best = row * job.splits;
+  bool solved = true;
+  for (int task = best; task < (row + 1) * job.splits; ++task) {
+    if (job.found_costs[task] < job.found_costs[best]) best = task;
+    solved = solved && job.depths[task] < 0;
+  }
+  const bool improved = job.found_costs[best] < kForbidden;
+  Value* const answer = job.answers + std::int64_t{row} * (privates + 2);
+  answer[0] = solved ? 1 : 0;
+  answer[1] = improved ? 1 : 0;
+  for (int i = 0; i < privates; ++i) answer[2 + i] = improved ? job.found[std::int64_t{best} * privates + i] : 0;
+}
+
+/// A run is one chain of one row, and takes a group of `lanes` threads.
 struct SampleJob {
   Image image;
   std::uint64_t key;
   int chains;
   int sweeps;
-  int first_sweep;
-  int end_sweep;
+  int runs;
   int lanes;
   bool samples_shared;
   bool graph_shared;
   const std::int64_t* penalties;
   const double* coldness;
-  const Value* rows;  ///< a whole number of blocks of them
+  const Value* rows;
   Value* found;
-  std::int64_t* states;  ///< by run; they last from slice to slice
+  std::int64_t* states;  ///< for a whole number of blocks; they last from slice to slice
 
   /// A state is: energy, best energy, an energy and a weight per value, and the sample.
   MVA_HOST_DEVICE std::int64_t state_words() const {
     return 2 + 2 * std::int64_t{image.largest_size} + (image.variables + 1) / 2;
   }
+};
+
+struct SampleRows {
+  const SampleJob* jobs;
+  const Place* places;
+  int first_sweep;
+  int end_sweep;
 };
 
 /// Copies bytes, since the words hold values of several types.
@@ -128,19 +171,26 @@ MVA_HOST_DEVICE inline void copy_words(std::int64_t* to, const std::int64_t* fro
 }
 
 template <class Block>
-MVA_HOST_DEVICE void sample_kernel(const Block& block, const SampleJob& job) {
+MVA_HOST_DEVICE void run_kernel(const Block& block, const SampleRows& launch) {
+  const Place place = launch.places[block.index()];
+  const SampleJob& job = launch.jobs[place.job];
+  const int first_sweep = launch.first_sweep;
+  const int end_sweep = launch.end_sweep < job.sweeps ? launch.end_sweep : job.sweeps;
+  if (first_sweep >= end_sweep) return;
   const int groups = block.threads() / job.lanes;
   const int group = block.thread() / job.lanes;
   const int lane = block.thread() % job.lanes;
-  const int chain = block.index() % job.chains;
-  const std::int64_t row = std::int64_t{block.index() / job.chains} * groups + group;
-  const std::int64_t run = row * job.chains + chain;
+  const std::int64_t run = std::int64_t{place.block} * groups + group;
+  // Every group of a block must reach the barriers, so spare ones repeat the first row, and write nothing.
+  const bool spare = run >= job.runs;
+  const int chain = static_cast<int>(run % job.chains);
+  const std::int64_t row = spare ? 0 : run / job.chains;
 
   std::int64_t* const lasting = job.states + run * job.state_words();
   std::int64_t* const state = job.samples_shared ? block.shared() + group * job.state_words() : lasting;
   std::int64_t* const graph = block.shared() + (job.samples_shared ? groups * job.state_words() : 0);
   if (job.graph_shared) copy_words(graph, job.image.words, job.image.word_count, block.thread(), block.threads());
-  if (job.samples_shared && job.first_sweep > 0) copy_words(state, lasting, job.state_words(), lane, job.lanes);
+  if (job.samples_shared && first_sweep > 0) copy_words(state, lasting, job.state_words(), lane, job.lanes);
   block.sync();
 
   const FlatView flat = job.image.view(job.graph_shared ? graph : job.image.words);
@@ -150,8 +200,8 @@ MVA_HOST_DEVICE void sample_kernel(const Block& block, const SampleJob& job) {
   const int privates = flat.variables - flat.boundary;
   const Value* const fixed = job.rows + row * flat.boundary;
   Random random(chain_key(job.key, fixed, flat.boundary, chain),
-                job.first_sweep == 0 ? 0 : (job.first_sweep + std::uint64_t{1}) * privates);
-  if (lane == 0 && job.first_sweep == 0) {
+                first_sweep == 0 ? 0 : (first_sweep + std::uint64_t{1}) * privates);
+  if (lane == 0 && first_sweep == 0) {
     state[0] = 0;
     state[1] = INT64_MAX;
     for (int v = 0; v < flat.variables; ++v) values[v] = v < flat.boundary ? fixed[v] : random.below(flat.sizes[v]);
@@ -159,7 +209,7 @@ MVA_HOST_DEVICE void sample_kernel(const Block& block, const SampleJob& job) {
   block.sync_group();
 
   const std::int64_t penalty = job.penalties[chain % 2];
-  for (int sweep = job.first_sweep; sweep < job.end_sweep; ++sweep) {
+  for (int sweep = first_sweep; sweep < end_sweep; ++sweep) {
     const double coldness = job.coldness[chain % 2 * job.sweeps + sweep];
     for (int own = 0; own < privates; ++own) {
       const int size = flat.sizes[flat.boundary + own];
@@ -184,7 +234,7 @@ MVA_HOST_DEVICE void sample_kernel(const Block& block, const SampleJob& job) {
       }
       block.sync_group();
     }
-    if (lane == 0 && state[0] < state[1]) {
+    if (lane == 0 && !spare && state[0] < state[1]) {
       state[1] = state[0];
       for (int own = 0; own < privates; ++own) job.found[run * privates + own] = values[flat.boundary + own];
     }
