@@ -67,7 +67,7 @@ target_link_libraries(mva-other-code PRIVATE mva_api mva_formats)
 mva_settings(mva-other-code)
 target_compile_options(mva-other-code PRIVATE -O0)
 
-foreach(suite layout cli pydcop experiment mpi stopping limits cluster report install docs soak)
+foreach(suite layout cli pydcop experiment gpu mpi stopping limits cluster report install docs soak)
   add_test(NAME system_${suite} COMMAND Python3::Interpreter -B -m unittest -v test_${suite}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/system)
   set_tests_properties(system_${suite} PROPERTIES

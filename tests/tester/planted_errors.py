@@ -297,10 +297,18 @@ ERRORS = {
         ),
     ],
     "gpu/tables.cpp": [
-        ("GPU: every piece of a table is the first", "start += fixed.value_or(0)", "start += PLANTED ? 0 : fixed.value_or(0)"),
+        (
+            "GPU: every piece of a table is the first",
+            "start += fixed.value_or(0)",
+            "start += PLANTED ? 0 : fixed.value_or(0)",
+        ),
     ],
     "gpu/batches.cpp": [
-        ("GPU: children that do not fit are dropped", "children > room;)", "children > room && !(PLANTED && job.first > 0);)"),
+        (
+            "GPU: children that do not fit are dropped",
+            "children > room;)",
+            "children > room && !(PLANTED && job.first > 0);)",
+        ),
     ],
     "algorithms/common/lookahead.cpp": [
         ("lookahead: the surplus stays", "+= split.surplus;", "+= PLANTED ? 0 : split.surplus;"),
