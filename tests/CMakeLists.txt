@@ -59,6 +59,8 @@ set_target_properties(mva-kernel-tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COM
 
 mva_test_program(mva-big-message runtime/big_message.cpp)
 target_link_libraries(mva-big-message PRIVATE mva_mpi)
+mva_test_program(mva-frozen-sender runtime/frozen_sender.cpp)
+target_link_libraries(mva-frozen-sender PRIVATE mva_mpi)
 
 # Built here so that warnings and clang-tidy cover them too.
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.cpp)

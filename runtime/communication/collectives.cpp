@@ -4,11 +4,19 @@
 namespace mva::core {
 
 std::vector<Cost> Collectives::sum(std::vector<Cost> own) {
-  std::vector<Cost> totals(own.size());
-  for (const std::vector<Cost>& part : gather(std::move(own))) {
-    for (std::size_t i = 0; i < totals.size(); ++i) totals[i] = add(totals[i], part.at(i));
+  for (const Subtree& child : link_.upward().children) {
+    const auto part = wire::decode<std::vector<Cost>>(await(child.rank));
+    for (std::size_t i = 0; i < own.size(); ++i) own[i] = add(own[i], part.at(i));
   }
-  return totals;
+  if (leads()) return own;
+  send_up(wire::encode(own));
+  return std::vector<Cost>(own.size());
+}
+
+void Collectives::funnel(const std::function<void()>& pass_on) {
+  for (const Subtree& child : link_.upward().children) await(child.rank);
+  pass_on();
+  if (!leads()) send_up("");
 }
 
 double Collectives::time_a_message() {
@@ -16,7 +24,8 @@ double Collectives::time_a_message() {
   double least = 1e9;
   for (int attempt = 0; attempt < kTries && size() > 1; ++attempt) {
     const Stopwatch watch;
-    gather(broadcast(true));
+    broadcast(true);
+    funnel([] {});
     least = std::min(least, watch.seconds() / 2);
   }
   return size() > 1 ? least : 0;

@@ -1,4 +1,4 @@
-// Steps that all ranks take together, through rank 0.
+// Steps that all ranks take together, up and down the trees whose root is rank 0.
 #pragma once
 
 #include "runtime/communication/stop_protocol.hpp"
@@ -21,15 +21,22 @@ class Collectives {
   std::vector<T> gather(T own) {
     std::vector<T> all;
     if (!leads()) {
-      link_.send(0, Channel::collective, wire::encode(own));
+      std::string bytes = wire::encode(own);
+      for (const Subtree& child : link_.upward().children) bytes += await(child.rank);
+      send_up(std::move(bytes));
       return all;
     }
     all.push_back(std::move(own));
-    for (int rank = 1; rank < size(); ++rank) all.push_back(wire::decode<T>(await(rank)));
+    for (const Subtree& child : link_.upward().children) {
+      const std::string bytes = await(child.rank);
+      wire::Reader reader(bytes);
+      while (count(all) < child.end) all.push_back(wire::get<T>(reader));
+      reader.expect_end();
+    }
     return all;
   }
 
-  /// Each rank gets its element of rank 0's list.
+  /// Each rank gets its element of rank 0's list, which no other rank sees.
   template <class T>
   T scatter(std::vector<T> each) {
     if (!leads()) return wire::decode<T>(await(0));
@@ -41,9 +48,9 @@ class Collectives {
   /// Every rank gets rank 0's value.
   template <class T>
   T broadcast(T value) {
-    if (!leads()) return wire::decode<T>(await(0));
-    const std::string bytes = size() > 1 ? wire::encode(value) : "";
-    for (int rank = 1; rank < size(); ++rank) link_.send(rank, Channel::collective, bytes);
+    std::string bytes = !leads() ? await(link_.downward().parent) : size() > 1 ? wire::encode(value) : "";
+    if (!leads()) value = wire::decode<T>(bytes);
+    link_.send_down(Channel::collective, std::move(bytes));
     return value;
   }
 
@@ -58,6 +65,8 @@ class Collectives {
 
   /// Rank 0 gets the sums.
   std::vector<Cost> sum(std::vector<Cost> own);
+  /// Each rank calls `pass_on` once those below it have, and what they sent meanwhile has been handled.
+  void funnel(const std::function<void()>& pass_on);
   /// On rank 0: the seconds that a small message takes to or from the furthest rank.
   double time_a_message();
   /// Waits a moment for something to arrive.
@@ -65,6 +74,7 @@ class Collectives {
 
  private:
   std::string await(int from);
+  void send_up(std::string bytes) { link_.send(link_.upward().parent, Channel::collective, std::move(bytes)); }
 
   Link& link_;
   ControlChannel& channel_;

@@ -1,7 +1,15 @@
-// Hands each control frame to the handler of its topic.
+// Passes each control frame on, and hands it to the handler of its topic.
 #include "runtime/communication/control_channel.hpp"
 
 namespace mva::core {
+
+bool ControlChannel::pass_on(Topic topic, const Frame& frame) {
+  const bool from_above = frame.from < seat().rank;
+  if (from_above && topic != Topic::failure) link_.send_down(Channel::control, frame.bytes);
+  if (from_above || leads() || topic == Topic::news || topic == Topic::stage_report) return true;
+  link_.send(upward().parent, Channel::control, frame.bytes);
+  return false;
+}
 
 bool ControlChannel::poll() {
   if (seat().ranks == 1) return false;
@@ -10,7 +18,7 @@ bool ControlChannel::poll() {
   while (const std::optional<Frame> frame = link_.take(Channel::control)) {
     const std::size_t topic = frame->bytes.empty() ? handlers_.size() : static_cast<unsigned char>(frame->bytes[0]);
     if (topic >= handlers_.size() || !handlers_[topic]) wire::damaged("its topic is unknown");
-    handlers_[topic](std::string_view(frame->bytes).substr(1));
+    if (pass_on(static_cast<Topic>(topic), *frame)) handlers_[topic](std::string_view(frame->bytes).substr(1));
   }
   return arrived;
 }

@@ -10,7 +10,7 @@
 namespace mva::core {
 
 /// The first three keep their numbers in every release, so that ranks of different versions can be told to end.
-enum class Topic : std::uint8_t { stop, stage_over, failure, news, decision, stage_report };
+enum class Topic : std::uint8_t { stop, stage_over, failure, news, decision, loss, stage_report };
 
 class ControlChannel {
  public:
@@ -19,7 +19,11 @@ class ControlChannel {
   const Seat& seat() const { return link_.seat(); }
   bool leads() const { return seat().rank == 0; }
 
-  /// Before the first poll(). The handler runs on whichever thread polls.
+  const Tree& upward() const { return link_.upward(); }
+
+  /// Before the first poll(). The handler runs on whichever thread polls. What is on its way down is passed on first.
+  /// So is a stop, a failure or a loss on its way up, which is then not handled; the handlers of other topics merge
+  /// what comes from below.
   template <class Body, class Handler>
   void listen(Topic topic, Handler handler) {
     handlers_[static_cast<std::size_t>(topic)] = [handler](std::string_view bytes) {
@@ -27,15 +31,17 @@ class ControlChannel {
     };
   }
 
-  /// Not on rank 0.
+  /// Towards rank 0, and not on it.
   template <class Body>
   void tell_leader(Topic topic, const Body& body) {
-    link_.send(0, Channel::control, encode(topic, body));
+    link_.send(upward().parent, Channel::control, encode(topic, body));
   }
 
   /// On rank 0.
   template <class Body>
   void tell_others(Topic topic, const Body& body) {
+    if (topic != Topic::failure) return link_.send_down(Channel::control, encode(topic, body));
+    // The ranks in between may be the ones that have failed.
     for (int rank = 1; rank < seat().ranks; ++rank) link_.send(rank, Channel::control, encode(topic, body));
   }
 
@@ -50,6 +56,9 @@ class ControlChannel {
     wire::write(bytes, body);
     return bytes;
   }
+
+  /// Returns whether this rank should handle it too.
+  bool pass_on(Topic topic, const Frame& frame);
 
   Link& link_;
   std::mutex handling_;

@@ -8,6 +8,7 @@
 #include <cstring>
 
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
 #include "base/wire.hpp"
 #include "mva/error.hpp"
 
@@ -38,8 +39,26 @@ constexpr int kFramesPerPump = 256;
 }  // namespace
 
 Link::Link(Transport& transport, std::size_t piece)
-    : transport_(transport), seat_(transport.seat()), piece_(piece), peers_(transport.seat().ranks) {
-  for (int rank = 0; rank < seat().ranks; ++rank) peers_[rank].watched = (rank == 0) != (seat().rank == 0);
+    : transport_(transport),
+      seat_(transport.seat()),
+      tree_(seat_.rank, seat_.ranks, static_cast<int>(thresholds.fan_out)),
+      star_(Tree::star(seat_.rank, seat_.ranks)),
+      piece_(piece),
+      peers_(seat_.ranks) {
+  for (const Subtree& child : tree_.children) children_.push_back(child.rank);
+  watch_edges(true);
+}
+
+void Link::watch_edges(bool of_the_star) {
+  for (int rank = 0; rank < seat().ranks; ++rank) {
+    peers_[rank].watched =
+        rank == tree_.parent || tree_.is_child(rank) || (of_the_star && (rank == 0) != (seat().rank == 0));
+  }
+}
+
+void Link::watch_neighbours_only() {
+  const std::lock_guard lock(mutex_);
+  watch_edges(!relays_);
 }
 
 void Link::set_largest_message(double bytes) {
@@ -53,7 +72,7 @@ void Link::watch(int rank) {
 
 void Link::post(int to, Channel channel, std::string bytes) {
   const std::size_t size = bytes.size();
-  watch(to);
+  if (channel == Channel::algorithm) watch(to);
   if (size <= piece_) {
     seal(outgoing_.emplace_back(to, std::move(bytes)).second, channel, size);
   } else {
@@ -63,14 +82,27 @@ void Link::post(int to, Channel channel, std::string bytes) {
       seal(frame.append(bytes, at, piece_), channel, size);
     }
   }
-  for (; may_call_transport() && !outgoing_.empty(); outgoing_.pop_front())
-    transport_.send(outgoing_.front().first, std::move(outgoing_.front().second));
+  if (may_call_transport()) flush();
+}
+
+void Link::flush() {
+  for (; !outgoing_.empty(); outgoing_.pop_front()) {
+    auto& [to, frame] = outgoing_.front();
+    to == kChildren ? transport_.send_to_all(children_, std::move(frame)) : transport_.send(to, std::move(frame));
+  }
 }
 
 void Link::send(int to, Channel channel, std::string bytes) {
   const std::lock_guard lock(mutex_);
   control_messages_ += channel == Channel::algorithm ? 0 : 1;
   post(to, channel, std::move(bytes));
+}
+
+void Link::send_down(Channel channel, std::string bytes) {
+  if (children_.empty()) return;
+  const std::lock_guard lock(mutex_);
+  control_messages_ += count(children_);
+  post(kChildren, channel, std::move(bytes));
 }
 
 void Link::receive(Frame frame) {
@@ -87,7 +119,7 @@ void Link::receive(Frame frame) {
     throw RunError(fmt::format("rank {} sends a message of {}, which is more than the memory limit", frame.from,
                                show_bytes(static_cast<double>(trailer.message_bytes))));
   }
-  peer.watched = true;
+  peer.watched = peer.watched || trailer.channel == static_cast<std::uint32_t>(Channel::algorithm);
   peer.heard = clock_.seconds();
   frame.bytes.resize(size);
   if (size < trailer.message_bytes) {
@@ -102,8 +134,7 @@ bool Link::pump() {
   if (seat().ranks == 1) return false;
   const std::lock_guard lock(mutex_);
   if (!may_call_transport()) return false;
-  for (; !outgoing_.empty(); outgoing_.pop_front())
-    transport_.send(outgoing_.front().first, std::move(outgoing_.front().second));
+  flush();
   int frames = 0;
   for (std::size_t bytes = 0; frames < kFramesPerPump && bytes < 8 * kPiece; ++frames) {
     std::optional<Frame> frame = transport_.poll();
@@ -125,12 +156,12 @@ std::optional<Frame> Link::take(Channel channel, int from) {
   return frame;
 }
 
-std::optional<int> Link::check_peers(double timeout) {
+std::vector<Link::Silence> Link::check_peers(double timeout) {
   const std::lock_guard lock(mutex_);
   const double now = clock_.seconds();
   // Time for which this process did not run, as in a suspended job, is not the others' silence.
   const double gap = now - std::exchange(last_check_, now);
-  std::optional<int> silent;
+  std::vector<Silence> silent;
   for (int rank = 0; rank < seat().ranks; ++rank) {
     Peer& peer = peers_[rank];
     if (!peer.watched) continue;
@@ -139,8 +170,7 @@ std::optional<int> Link::check_peers(double timeout) {
       peer.told = now;
       post(rank, Channel::heartbeat, {});
     }
-    // Rank 0 decides first, so that usually it alone reports the loss.
-    if (!silent && now - peer.heard > timeout * (seat().rank == 0 ? 1 : 1.5)) silent = rank;
+    if (now - peer.heard > timeout) silent.push_back({rank, now - peer.heard});
   }
   return silent;
 }

@@ -9,6 +9,7 @@
 
 #include "base/resources.hpp"
 #include "runtime/communication/transport.hpp"
+#include "runtime/communication/tree.hpp"
 
 namespace mva::core {
 
@@ -24,17 +25,31 @@ class Link {
   explicit Link(Transport& transport, std::size_t piece = kPiece);
 
   const Seat& seat() const { return seat_; }
+  /// What rank 0 says to all goes down this tree.
+  const Tree& downward() const { return tree_; }
+  /// What all say to rank 0 goes up this one. It is a star unless relays are allowed.
+  const Tree& upward() const { return relays_ ? tree_ : star_; }
+  /// Lets ranks pass on, and so read, what others tell rank 0.
+  void allow_relays() { relays_ = true; }
+  /// From here on, ranks that talk only through relays do not watch each other.
+  void watch_neighbours_only();
   /// A longer message is an error, found before any of it is stored.
   void set_largest_message(double bytes);
 
   void send(int to, Channel channel, std::string bytes);
+  /// To each child of the downward tree.
+  void send_down(Channel channel, std::string bytes);
   /// Moves frames both ways. Returns whether any arrived. Throws RunError on a damaged one.
   bool pump();
   /// From any rank, unless one is named.
   std::optional<Frame> take(Channel channel, int from = -1);
 
-  /// Tells the ranks that this one deals with that it is alive, and returns one that has been silent too long.
-  std::optional<int> check_peers(double timeout);
+  struct Silence {
+    int rank;
+    double seconds;
+  };
+  /// Tells the ranks that this one deals with that it is alive, and returns those that have been silent too long.
+  std::vector<Silence> check_peers(double timeout);
   /// Lets go of the transport: nothing is sent or received any more.
   void sever();
   /// Messages other than an algorithm's and heartbeats.
@@ -47,7 +62,11 @@ class Link {
     double told = 0;
     std::string partial;
   };
+  static constexpr int kChildren = -1;
+
   void watch(int rank);
+  void watch_edges(bool of_the_star);
+  void flush();
   void post(int to, Channel channel, std::string bytes);
   void receive(Frame frame);
   bool may_call_transport() const {
@@ -56,6 +75,10 @@ class Link {
 
   Transport& transport_;
   Seat seat_;
+  Tree tree_;
+  Tree star_;
+  std::vector<int> children_;
+  std::atomic<bool> relays_ = false;
   bool severed_ = false;
   std::size_t piece_;
   std::thread::id owner_ = std::this_thread::get_id();

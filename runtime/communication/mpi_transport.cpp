@@ -5,8 +5,8 @@
 
 #include <array>
 #include <cstdlib>
-#include <deque>
 #include <list>
+#include <set>
 #include <vector>
 
 #include "base/index.hpp"
@@ -20,6 +20,8 @@ constexpr int kMostCores = 1024;
 constexpr std::size_t kLargeFrame = 64 << 10;
 constexpr std::size_t kMostReceives = 128;
 constexpr std::size_t kMostReceivingBytes = 4 << 20;
+constexpr double kStallSeconds = 0.02;
+constexpr int kProbesPerPoll = 32;
 
 void check(int status) {
   if (status == MPI_SUCCESS) return;
@@ -68,12 +70,16 @@ class MpiTransport : public Transport {
   const Seat& seat() const override { return seat_; }
   bool any_thread() const override { return thread_level_ >= MPI_THREAD_SERIALIZED; }
 
-  void send(int to, std::string frame) override {
+  void send(int to, std::string frame) override { send_to_all({&to, 1}, std::move(frame)); }
+
+  void send_to_all(std::span<const int> ranks, std::string frame) override {
     if (frame.size() >= kLargeFrame) release_sent();  // so that a long row of them reuses its memory
-    Transfer& transfer = traffic_->sending.emplace_back(Transfer{{to, std::move(frame)}});
-    check(
-        MPI_Isend(transfer.frame.bytes.data(), count(transfer.frame.bytes), MPI_BYTE, to, 0, comm_, &transfer.request));
-    ++sent_[to];
+    const auto bytes = std::make_shared<const std::string>(std::move(frame));
+    for (const int to : ranks) {
+      Sending& transfer = traffic_->sending.emplace_back(Sending{bytes});
+      check(MPI_Isend(bytes->data(), count(*bytes), MPI_BYTE, to, 0, comm_, &transfer.request));
+      ++sent_[to];
+    }
   }
 
   std::optional<Frame> poll() override {
@@ -81,16 +87,18 @@ class MpiTransport : public Transport {
     // One slow peer must not hold the buffers of all others, but testing every request on every call is quadratic.
     release_sent();
     if (sending.size() > 2 * swept_size_ + 64) {
-      sending.remove_if([](Transfer& transfer) { return completed(transfer.request); });
+      sending.remove_if([](Sending& transfer) { return completed(transfer.request); });
       swept_size_ = sending.size();
     }
 
     // A large frame takes a round trip to start, so many must be under way at once.
-    while (receiving.size() < kMostReceives && receiving_bytes_ < kMostReceivingBytes && start_receiving()) {
+    while (has_room() && start_receiving(MPI_ANY_SOURCE)) {
     }
-    if (receiving.empty() || !completed(receiving.front().request)) return std::nullopt;
-    Frame frame = std::move(receiving.front().frame);
-    receiving.pop_front();
+    if (receiving.empty()) return std::nullopt;
+    const auto arrived = completed(receiving.front().request) ? receiving.begin() : overtake();
+    if (arrived == receiving.end()) return std::nullopt;
+    Frame frame = std::move(arrived->frame);
+    receiving.erase(arrived);
     receiving_bytes_ -= frame.bytes.size();
     ++received_;
     return frame;
@@ -111,35 +119,58 @@ class MpiTransport : public Transport {
   }
 
  private:
-  struct Transfer {
-    Frame frame;
+  struct Sending {
+    std::shared_ptr<const std::string> bytes;
     MPI_Request request = MPI_REQUEST_NULL;
   };
+  struct Receiving {
+    Frame frame;
+    MPI_Request request = MPI_REQUEST_NULL;
+    Stopwatch age = {};
+  };
   struct Traffic {
-    std::list<Transfer> sending;
-    std::list<Transfer> receiving;
+    std::list<Sending> sending;
+    std::list<Receiving> receiving;
     std::vector<std::int64_t> totals;
     std::int64_t expected = 0;
     MPI_Request closing = MPI_REQUEST_NULL;
   };
 
   void release_sent() {
-    std::list<Transfer>& sending = traffic_->sending;
+    std::list<Sending>& sending = traffic_->sending;
     while (!sending.empty() && completed(sending.front().request)) sending.pop_front();
   }
 
+  bool has_room() const { return traffic_->receiving.size() < kMostReceives && receiving_bytes_ < kMostReceivingBytes; }
+
+  /// The oldest frame may never be whole, if its sender is lost. Frames of other ranks then pass it, and each of those
+  /// may have one under way even if there is no room.
+  std::list<Receiving>::iterator overtake() {
+    std::list<Receiving>& receiving = traffic_->receiving;
+    if (receiving.front().age.seconds() < kStallSeconds) return receiving.end();
+    std::set<int> waiting;
+    for (auto transfer = receiving.begin(); transfer != receiving.end(); ++transfer) {
+      if (waiting.insert(transfer->frame.from).second && completed(transfer->request)) return transfer;
+    }
+    for (int probe = 0; !has_room() && probe < std::min(kProbesPerPoll, seat_.ranks); ++probe) {
+      probed_ = (probed_ + 1) % seat_.ranks;
+      if (!waiting.contains(probed_)) start_receiving(probed_);
+    }
+    return receiving.end();
+  }
+
   /// Returns false if no frame has been announced.
-  bool start_receiving() {
+  bool start_receiving(int from) {
     int found = 0;
     MPI_Status status;
-    check(MPI_Iprobe(MPI_ANY_SOURCE, 0, comm_, &found, &status));
+    check(MPI_Iprobe(from, 0, comm_, &found, &status));
     if (found == 0) return false;
     int size = 0;
     check(MPI_Get_count(&status, MPI_BYTE, &size));
     if (size < 0 || static_cast<std::size_t>(size) > Link::kLargestFrame)
       throw RunError("received an oversized message from rank " + std::to_string(status.MPI_SOURCE));
     // Not a blocking receive: the rest of the frame may never come.
-    Transfer& transfer = traffic_->receiving.emplace_back(Transfer{{status.MPI_SOURCE, std::string(size, '\0')}});
+    Receiving& transfer = traffic_->receiving.emplace_back(Receiving{{status.MPI_SOURCE, std::string(size, '\0')}});
     check(MPI_Irecv(transfer.frame.bytes.data(), size, MPI_BYTE, status.MPI_SOURCE, 0, comm_, &transfer.request));
     receiving_bytes_ += size;
     return true;
@@ -153,6 +184,7 @@ class MpiTransport : public Transport {
   std::int64_t received_ = 0;
   std::size_t receiving_bytes_ = 0;
   std::size_t swept_size_ = 0;
+  int probed_ = 0;
 };
 
 bool is_set(const char* name) {

@@ -3,10 +3,19 @@
 
 #include <fmt/core.h>
 
+#include "base/random.hpp"
 #include "base/text.hpp"
 #include "mva/error.hpp"
 
 namespace mva::core {
+
+std::uint64_t Idleness::balance_of(int rank, const std::vector<std::int64_t>& sent,
+                                   const std::vector<std::int64_t>& received) {
+  std::uint64_t sum = 0;
+  for (int other = 0; other < count(sent); ++other)
+    sum += mix(mix(rank + 1, other), sent[other]) - mix(mix(other + 1, rank), received[other]);
+  return sum;
+}
 
 StageEnding::StageEnding(ControlChannel& channel, StopProtocol& stop) : channel_(channel), stop_(stop) {
   channel.listen<Verdict>(Topic::stage_over, [this](Verdict verdict) {
@@ -53,46 +62,53 @@ void StageEnding::check_deadline(bool now) {
 
 void StageEnding::report_finished() {
   const std::lock_guard lock(mutex_);
-  send(std::nullopt);
+  take({stage_, channel_.seat().rank, std::nullopt});
 }
 
 void StageEnding::report_idle(Idleness idleness) {
   const std::lock_guard lock(mutex_);
-  send(std::move(idleness));
+  take({stage_, channel_.seat().rank, std::move(idleness)});
 }
 
-void StageEnding::send(std::optional<Idleness> idleness) {
-  Report report{stage_, channel_.seat().rank, std::move(idleness)};
-  channel_.leads() ? take(std::move(report)) : channel_.tell_leader(Topic::stage_report, report);
+void StageEnding::pass_on_idleness() {
+  const std::lock_guard lock(mutex_);
+  if (channel_.leads() || !std::exchange(idleness_is_new_, false)) return;
+  if (std::optional<Idleness> all = idleness_of_subtree())
+    channel_.tell_leader(Topic::stage_report, Report{idle_stage_, channel_.seat().rank, std::move(all)});
 }
 
 void StageEnding::take(Report report) {
   if (!report.idleness) {
-    if (++finished_ranks_[report.stage] == channel_.seat().ranks) end({report.stage, false});
-    return;
+    if (++finished_[report.stage] < reporters()) return;
+    return channel_.leads() ? end({report.stage, false}) : channel_.tell_leader(Topic::stage_report, report);
   }
   if (report.stage <= ended_.stage || report.stage < idle_stage_) return;
   if (std::exchange(idle_stage_, report.stage) != report.stage) idle_.clear();
   idle_[report.rank] = std::move(*report.idleness);
-  if (count(idle_) == channel_.seat().ranks) look_for_deadlock();
+  idleness_is_new_ = true;
+  if (std::optional<Idleness> all = channel_.leads() ? idleness_of_subtree() : std::nullopt)
+    look_for_deadlock(std::move(*all));
+}
+
+std::optional<Idleness> StageEnding::idleness_of_subtree() const {
+  if (count(idle_) < reporters()) return std::nullopt;
+  Idleness all;
+  for (const auto& [rank, own] : idle_) {
+    all.balance += own.balance;
+    all.waiting += own.waiting;
+    all.examples.insert(all.examples.end(), own.examples.begin(), own.examples.end());
+  }
+  all.examples.resize(std::min(all.examples.size(), Idleness::kMostExamples));
+  return all;
 }
 
 /// The reports are of different moments, and a rank may have been busy since its own. But take the first that was: it
 /// was woken by a message that its report does not count, from a rank that had sent it before reporting. So if every
-/// pair's counts agree, none has been woken, and none ever will be.
-void StageEnding::look_for_deadlock() {
-  constexpr int kMostExamples = 5;
-  int waiting = 0;
-  std::vector<std::string> examples;
-  for (const auto& [from, sender] : idle_) {
-    for (const auto& [to, receiver] : idle_) {
-      if (from != to && sender.sent.at(to) != receiver.received.at(from)) return;
-    }
-    waiting += sender.waiting;
-    examples.insert(examples.end(), sender.examples.begin(), sender.examples.end());
-  }
-  if (waiting == 0 || stop_.ending()) return;
-  examples.resize(std::min(count(examples), kMostExamples));
+/// pair's counts agree, none has been woken, and none ever will be. The counts are compared by a hash of 64 bits; a
+/// collision would be an error, never a false answer.
+void StageEnding::look_for_deadlock(Idleness all) {
+  auto& [balance, waiting, examples] = all;
+  if (balance != 0 || waiting == 0 || stop_.ending()) return;
   if (waiting > count(examples)) examples.push_back(fmt::format("and {} more wait", waiting - count(examples)));
   stop_.fail(std::make_exception_ptr(
                  RunError("the algorithm is deadlocked: no message is under way, but " + join(examples, "; "))),
@@ -101,7 +117,7 @@ void StageEnding::look_for_deadlock() {
 
 bool StageEnding::finished(int stage) const {
   const std::lock_guard lock(mutex_);
-  return finished_ranks_.contains(stage) && finished_ranks_.at(stage) == channel_.seat().ranks;
+  return finished_.contains(stage) && finished_.at(stage) == reporters();
 }
 
 }  // namespace mva::core

@@ -7,16 +7,20 @@
 
 namespace mva::core {
 
-/// What a rank with nothing to do says of itself.
+/// What ranks with nothing to do say of themselves.
 struct Idleness {
-  std::vector<std::int64_t> sent;  ///< these two by rank, within the stage
-  std::vector<std::int64_t> received;
+  /// `sent` and `received` count by rank, within the stage.
+  static std::uint64_t balance_of(int rank, const std::vector<std::int64_t>& sent,
+                                  const std::vector<std::int64_t>& received);
+  static constexpr std::size_t kMostExamples = 5;
+
+  std::uint64_t balance = 0;          ///< those of all ranks add up to 0 if nothing is under way
   int waiting = 0;                    ///< agents that have not finished
   std::vector<std::string> examples;  ///< of who waits for what
-  MVA_FIELDS(sent, received, waiting, examples)
+  MVA_FIELDS(balance, waiting, examples)
 };
 
-/// Rank 0 decides. Any thread may call.
+/// Rank 0 decides; each rank reports for its whole subtree. Any thread may call.
 class StageEnding {
  public:
   StageEnding(ControlChannel& channel, StopProtocol& stop);
@@ -33,6 +37,8 @@ class StageEnding {
   void report_finished();
   /// If this shows a deadlock, the run fails.
   void report_idle(Idleness idleness);
+  /// Passes on what has changed of that, at each tick.
+  void pass_on_idleness();
 
   /// On rank 0: whether all agents of all ranks finished that stage.
   bool finished(int stage) const;
@@ -51,11 +57,12 @@ class StageEnding {
   };
 
   // These need the lock.
-  void send(std::optional<Idleness> idleness);
+  int reporters() const { return 1 + count(channel_.upward().children); }
+  std::optional<Idleness> idleness_of_subtree() const;
   void take(Report report);
   void end(Verdict verdict);
   void refresh();
-  void look_for_deadlock();
+  void look_for_deadlock(Idleness all);
 
   ControlChannel& channel_;
   StopProtocol& stop_;
@@ -66,9 +73,10 @@ class StageEnding {
   std::atomic<bool> over_ = false;
   Stopwatch watch_;
   std::optional<double> seconds_;
-  std::map<int, int> finished_ranks_;  // by stage
+  std::map<int, int> finished_;  // by stage: how many reporters have
   int idle_stage_ = -1;
-  std::map<int, Idleness> idle_;  // by rank: its last report of that stage
+  std::map<int, Idleness> idle_;  // by reporter: its last report of that stage
+  bool idleness_is_new_ = false;
 };
 
 }  // namespace mva::core

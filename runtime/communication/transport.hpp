@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 
 namespace mva::core {
@@ -30,6 +31,11 @@ class Transport {
   /// False if only the thread that made it may call.
   virtual bool any_thread() const { return true; }
   virtual void send(int to, std::string frame) = 0;
+  /// A transport that holds frames until they have arrived should hold this one once.
+  virtual void send_to_all(std::span<const int> ranks, std::string frame) {
+    for (const int to : ranks.first(ranks.size() - 1)) send(to, frame);
+    send(ranks.back(), std::move(frame));
+  }
   virtual std::optional<Frame> poll() = 0;
   /// All ranks call it until it is true: then nothing is under way any more. What arrives meanwhile is dropped.
   virtual bool try_close() = 0;

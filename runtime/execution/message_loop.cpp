@@ -261,16 +261,15 @@ void MessageLoop::report_counts() {
 }
 
 void MessageLoop::report_idleness() {
-  constexpr std::size_t kMostExamples = 5;
   pricer_.judge(true);  // an idle rank must not send anything unprompted after it has reported
   const auto total = [](const std::vector<std::int64_t>& counts) {
     return std::accumulate(counts.begin(), counts.end(), std::int64_t{0});
   };
   const std::int64_t traffic = total(router_.sent()) + total(router_.received());
   if (std::exchange(reported_traffic_, traffic) == traffic) return;
-  Idleness idleness{router_.sent(), router_.received(), unfinished_, {}};
+  Idleness idleness{Idleness::balance_of(rank_.link.seat().rank, router_.sent(), router_.received()), unfinished_, {}};
   for (const auto& participant : participants_) {
-    if (participant->finished || idleness.examples.size() == kMostExamples) continue;
+    if (participant->finished || idleness.examples.size() == Idleness::kMostExamples) continue;
     idleness.examples.push_back(
         fmt::format("agent {} waits for {}", quote(participant->hosted.name), participant->agent->awaited()));
   }

@@ -92,7 +92,10 @@ class Script {
       check_outputs(job_);
       warn_of_ignored_parameters(job_.options, caller_.warn);
     }
-    options_ = Options(all_.broadcast(job_.options.settings), caller_.own_solvers);
+    const auto [settings, is_whole] = all_.broadcast(std::pair(job_.options.settings, job_.problem != nullptr));
+    options_ = Options(settings, caller_.own_solvers);
+    // Whoever splits a problem, or keeps its values private, has been promised that only rank 0 hears of an agent.
+    if (is_whole && options_.private_output.empty()) rank_.link.allow_relays();
     rank_.stop.keep_failures_private(options_.private_output);
     rank_.saver.configure(options_);
     const int sharers = std::max(seat_.node_ranks, options_.independent ? copies_on_this_node() : 1);
@@ -125,6 +128,7 @@ class Script {
     Cost own_variables = 0;
     for (const HostedAgent& agent : hosting.agents) own_variables += count(agent.part.variables);
     const auto variables = static_cast<double>(all_.broadcast(all_.sum({own_variables}))[0]);
+    rank_.link.watch_neighbours_only();
     shrink_in_rounds(hosting, variables);
     StageDriver driver(hosting, exact);
     const Choice choice =

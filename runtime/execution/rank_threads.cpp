@@ -16,6 +16,7 @@ class RankThreads {
  public:
   RankThreads(Transport& transport, const Caller& caller)
       : transport_(transport), caller_(caller), rank_(transport, caller) {
+    rank_.channel.listen<Loss>(Topic::loss, [this](Loss loss) { give_up(loss); });
     if (!caller.interrupt) return;
     rank_.stop.flag().set_probe([this] {
       const Interruption interruption = caller_.interrupt();
@@ -35,6 +36,12 @@ class RankThreads {
   }
 
  private:
+  struct Loss {
+    int silent = 0;
+    int witness = 0;
+    MVA_FIELDS(silent, witness)
+  };
+
   Result conclude(std::optional<Result> result) {
     if (rank_.stop.failed()) guarded([&] { rank_.saver.attend(true); });
     rank_.link.sever();
@@ -125,17 +132,27 @@ class RankThreads {
     out_of_memory_ = level == MemoryGauge::Level::critical && stopping;
     rank_.ending.check_deadline();
     rank_.batches.flush();
-    rank_.incumbents.send_news();
+    rank_.ending.pass_on_idleness();
+    rank_.incumbents.tick();
     if (rank_.saver.is_within_gap()) rank_.stop.request(StopReason::gap);
   }
 
+  /// Rank 0 decides first, so that usually it alone reports the loss.
   void look_for_silence() {
-    const std::optional<int> silent = rank_.link.check_peers(peer_timeout_);
-    if (!silent || lost_) return;
-    lost_ = true;
+    constexpr double kPatienceOfOthers = 1.5;
+    const int here = rank_.link.seat().rank;
+    for (const auto [rank, seconds] : rank_.link.check_peers(peer_timeout_)) {
+      if (here == 0 || seconds > kPatienceOfOthers * peer_timeout_) return give_up({rank, here});
+      if (rank_.link.upward().is_child(rank) && !std::exchange(told_of_loss_, true))
+        rank_.channel.tell_leader(Topic::loss, Loss{rank, here});
+    }
+  }
+
+  void give_up(Loss loss) {
+    if (lost_.exchange(true)) return;
     const auto error = std::make_exception_ptr(LostPeer(fmt::format(
         "{} has been silent for {:g} s, as seen from {}; its host or the network is down, or peer_timeout is too short",
-        describe_with_agents(*silent), peer_timeout_.load(), describe(rank_.link.seat().rank))));
+        describe_with_agents(loss.silent), peer_timeout_.load(), describe(loss.witness))));
     rank_.stop.give_up(error);
   }
 
@@ -159,7 +176,8 @@ class RankThreads {
   const Caller& caller_;
   Rank rank_;
   std::optional<Result> result_;
-  bool lost_ = false;
+  std::atomic<bool> lost_ = false;
+  bool told_of_loss_ = false;
   bool out_of_memory_ = false;
   std::atomic<bool> done_ = false;
   std::atomic<double> peer_timeout_ = Options().peer_timeout;

@@ -1,10 +1,15 @@
 // Sends news, records it, and spreads decisions.
 #include "runtime/solutions/incumbents.hpp"
 
+#include "base/thresholds.hpp"
+
 namespace mva::core {
 
 Incumbents::Incumbents(ControlChannel& channel, KeptValues& kept) : channel_(channel), kept_(kept) {
-  channel.listen<News>(Topic::news, [this](News news) { record(std::move(news)); });
+  channel.listen<News>(Topic::news, [this](News news) {
+    if (channel_.leads()) return record(std::move(news));
+    write_news([&](News& own) { own.merge(std::move(news)); });
+  });
   channel.listen<Decision>(Topic::decision, [this](const Decision& decision) { kept_.apply(decision); });
 }
 
@@ -14,6 +19,17 @@ void Incumbents::send_news() {
   if (news_.empty()) return;
   News news = std::exchange(news_, {});
   channel_.leads() ? record(std::move(news)) : channel_.tell_leader(Topic::news, news);
+}
+
+void Incumbents::tick() {
+  // Where all report straight to rank 0, it should hear counts no more often than a tree would tell it.
+  const bool is_direct = channel_.upward().own.size() == 1 && channel_.upward().parent == 0;
+  const double ticks = is_direct ? (channel_.seat().ranks - 1) / thresholds.fan_out : 1;
+  std::unique_lock lock(news_mutex_);
+  if (++quiet_ticks_ < ticks && news_.only_counts()) return;
+  quiet_ticks_ = 0;
+  lock.unlock();
+  send_news();
 }
 
 void Incumbents::send_solutions() {
@@ -33,8 +49,7 @@ void Incumbents::record(News news) {
 }
 
 void Incumbents::agree(Collectives& collectives) {
-  send_news();
-  collectives.gather(true);
+  collectives.funnel([&] { send_news(); });
   kept_.apply(collectives.broadcast(decide()));
 }
 

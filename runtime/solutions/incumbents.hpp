@@ -1,4 +1,4 @@
-// Keeps all ranks agreed on the best solutions: news goes to rank 0's ledger, and its decisions come back.
+// Keeps all ranks agreed on the best solutions: news goes up to rank 0's ledger, and its decisions come back.
 #pragma once
 
 #include "runtime/communication/collectives.hpp"
@@ -19,7 +19,8 @@ class Incumbents {
     write(news_);
   }
   void send_news();
-  /// The same, if it tells of a solution.
+  /// These two do the same: if it is due, and if it tells of a solution.
+  void tick();
   void send_solutions();
   /// Collective. Brings all news to rank 0, and its decision to all ranks.
   void agree(Collectives& collectives);
@@ -47,6 +48,7 @@ class Incumbents {
   KeptValues& kept_;
   std::mutex news_mutex_;
   News news_;
+  int quiet_ticks_ = 0;
   mutable std::mutex ledger_mutex_;
   std::optional<Ledger> ledger_;
   Recorded recorded_;

@@ -35,10 +35,10 @@ struct News {
   MVA_FIELDS(prices, shares, bounds, trace, rows, traffic, clock, cycles)
 
   void reach(std::pair<int, std::int64_t> stage_and_cycles) { cycles = std::max(cycles, stage_and_cycles); }
-  bool empty() const {
-    return prices.empty() && shares.empty() && bounds.empty() && trace.empty() &&
-           rows + traffic.messages + cycles.second == 0;
-  }
+  bool only_counts() const { return prices.empty() && shares.empty() && bounds.empty() && trace.empty(); }
+  bool empty() const { return only_counts() && rows + traffic.messages + cycles.second == 0; }
+  /// Takes in another rank's.
+  void merge(News other);
 };
 
 }  // namespace mva::core

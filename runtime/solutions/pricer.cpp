@@ -32,17 +32,23 @@ void Pricer::prepare() {
     if (!part) part = std::make_unique<Part>();
     part->agents.push_back(agent);
   }
+  const Tree& tree = hosting_.rank.channel.upward();
   for (int group = 0; group < count(parts_); ++group) {
     if (parts_[group]) prepare_part(*parts_[group]);
-    if (!hosting_.rank.channel.leads()) continue;
     std::set<int> ranks;
-    for (const AgentId member : hosting_.groups.members[group]) ranks.insert(hosting_.rank_of[member]);
+    for (const AgentId member : hosting_.groups.members[group]) {
+      const int rank = hosting_.rank_of[member];
+      if (!tree.own.holds(rank)) continue;
+      ranks.insert(rank == tree.own.rank ? rank
+                                         : std::ranges::upper_bound(tree.children, rank, {}, &Subtree::end)->rank);
+    }
     Tally& tally = tallies_.emplace_back();
     tally.ranks.assign(ranks.begin(), ranks.end());
     const bool takes_any = order_.cutoffs[group] >= kForbidden && hosting_.rank.caller.keeps_nearest;
     tally.best_total = takes_any ? Score{INT64_MAX, 0} : Score{0, order_.cutoffs[group]};
   }
-  if (!tallies_.empty()) hosting_.rank.saver.chronicle.begin_rounds(order_.number, hosting_.groups, order_.cutoffs);
+  if (hosting_.rank.channel.leads())
+    hosting_.rank.saver.chronicle.begin_rounds(order_.number, hosting_.groups, order_.cutoffs);
 }
 
 /// The first agent of a shared function counts it.
@@ -111,7 +117,7 @@ void Pricer::advance(int group) {
   }
   for (; part.priced < part.told && part.at(part.priced).ranks_heard == part.speakers; ++part.priced) {
     price(part, part.at(part.priced));
-    post(0, {Note::Kind::sum, group, part.priced, {}, part.sum});
+    add_up({Note::Kind::sum, group, part.priced, {}, part.sum});
   }
 }
 
@@ -142,10 +148,6 @@ void Pricer::price(Part& part, const Round& round) {
   stale_.clear();
 }
 
-void Pricer::post(int rank, const Note& note) {
-  rank == hosting_.rank.channel.seat().rank ? take(note) : send_(rank, wire::encode(note));
-}
-
 void Pricer::take(std::string_view note) {
   prepare();
   take(wire::decode<Note>(note));
@@ -153,8 +155,8 @@ void Pricer::take(std::string_view note) {
 
 void Pricer::take(const Note& note) {
   if (note.kind == Note::Kind::sum) return add_up(note);
+  if (note.kind == Note::Kind::verdict) return spread(note);
   if (!parts_.at(note.group)) wire::damaged("it is about agents of another rank");
-  if (note.kind == Note::Kind::verdict) return follow(note);
   Round& round = parts_[note.group]->at(note.round);
   round.foreign.insert(round.foreign.end(), note.values.begin(), note.values.end());
   ++round.ranks_heard;
@@ -168,6 +170,10 @@ void Pricer::add_up(const Note& note) {
   ++tally.sums[ahead].first;
   tally.sums[ahead].second.add(note.sum);
   for (; !tally.sums.empty() && tally.sums.front().first == count(tally.ranks); tally.sums.pop_front()) {
+    if (const int parent = hosting_.rank.channel.upward().parent; parent >= 0) {
+      post(parent, {Note::Kind::sum, note.group, tally.summed++, {}, tally.sums.front().second});
+      continue;
+    }
     const Score total = tally.sums.front().second.total;
     hosting_.rank.saver.chronicle.note_round(note.group, tally.summed, tally.sums.front().second);
     if (const auto& priced = hosting_.rank.caller.priced) priced(note.group, tally.summed, total);
@@ -190,10 +196,15 @@ void Pricer::judge(bool now) {
         news.prices.push_back({group, {order_.number, verdict.best}, tally.best_total.exact()});
       });
     }
-    for (const int rank : tally.ranks) post(rank, verdict);
+    spread(verdict);
   }
   // Publishing a solution takes as long as several rounds, and must stay a small part of the time.
   verdict_interval_ = std::max(thresholds.verdict_seconds, 10 * since_verdicts_.lap());
+}
+
+void Pricer::spread(const Note& verdict) {
+  for (const int rank : tallies_.at(verdict.group).ranks)
+    rank == hosting_.rank.channel.seat().rank ? follow(verdict) : post(rank, verdict);
 }
 
 void Pricer::follow(const Note& verdict) {

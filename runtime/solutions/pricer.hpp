@@ -1,9 +1,9 @@
 // Prices the assignments that agents propose, and keeps the best, without moving any function.
 //
 // The n-th proposals of a group's agents make round n. A rank sends the interface values that changed to the ranks
-// whose agents count a function of them, adds up its own agents' costs, and sends that one sum to rank 0. Now and then
-// rank 0 gives a verdict: which round is the best so far. Until then a rank remembers each round's changes, so it can
-// go back. No agent ever waits for any of this.
+// whose agents count a function of them, adds up its own agents' costs, and sends that one sum up the tree to rank 0.
+// Now and then rank 0 gives a verdict: which round is the best so far. Until then a rank remembers each round's
+// changes, so it can go back. No agent ever waits for any of this.
 #pragma once
 
 #include <deque>
@@ -65,9 +65,9 @@ class Pricer {
 
     Round& at(std::int64_t round);
   };
-  /// Rank 0's view of a group.
+  /// A group, as far as it lives in this rank's subtree. Only rank 0 judges.
   struct Tally {
-    std::vector<int> ranks;
+    std::vector<int> ranks;                     // that report on it: this one, and children
     std::deque<std::pair<int, RoundSum>> sums;  // from round `summed` on: how many ranks have reported, and their total
     std::int64_t summed = 0;
     std::int64_t judged = 0;
@@ -77,11 +77,12 @@ class Pricer {
 
   void prepare();
   void prepare_part(Part& part);
-  void post(int rank, const Note& note);
+  void post(int rank, const Note& note) { send_(rank, wire::encode(note)); }
   void take(const Note& note);
   void advance(int group);
   void price(Part& part, const Round& round);
   void add_up(const Note& note);
+  void spread(const Note& verdict);
   void follow(const Note& verdict);
   void publish(const Part& part, std::int64_t round);
 

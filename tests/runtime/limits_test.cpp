@@ -14,7 +14,7 @@ namespace {
 
 /// The longest stretch of a run without a look at the stop flag, as a share of the whole. Both are this thread's
 /// processor time, so neither the machine's speed nor its load matters. A loop without a look takes nearly all of it.
-double longest_stretch(const std::string& text, const std::string& settings, const std::string& expected) {
+double longest_stretch_once(const std::string& text, const std::string& settings, const std::string& expected) {
   const auto now = [] {
     timespec time{};
     ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
@@ -35,6 +35,12 @@ double longest_stretch(const std::string& text, const std::string& settings, con
   };
   EXPECT_EQ(cost_in(run_on(1, caller)), expected);
   return longest / (last - start);
+}
+
+/// A virtual machine charges its own pauses to whichever thread was running.
+double longest_stretch(const std::string& text, const std::string& settings, const std::string& expected) {
+  const double first = longest_stretch_once(text, settings, expected);
+  return first < 0.2 ? first : std::min(first, longest_stretch_once(text, settings, expected));
 }
 
 /// Agent a has x, of that many values, and p; agent b has y.

@@ -77,3 +77,12 @@ class UnderMpirun(Case):
         for size, piece in ((100_001, 1000), (30_000_000, 4 << 20)):
             run = self.finish(self.start([*mpirun(2), BUILD / "tests/mva-big-message", size, piece]))
             self.assertEqual(run.stdout.count("arrived whole"), 2)
+
+    def test_a_peer_that_freezes_in_mid_frame_does_not_silence_the_others(self):
+        # Else the receiver would fetch the frame from the sender's memory by itself.
+        environment = os.environ | {"OMPI_MCA_btl_vader_single_copy_mechanism": "none"}
+        for size in (1_000_000, 20_000_000):  # within, and beyond, what a rank receives at once
+            for signal_file in list(self.folder.iterdir()):
+                signal_file.unlink()
+            run = self.finish(self.start([*mpirun(3), BUILD / "tests/mva-frozen-sender", size], env=environment))
+            self.assertIn("rank 2 was heard before rank 1", run.stdout)

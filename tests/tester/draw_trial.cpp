@@ -208,6 +208,8 @@ Trial draw_for_cpu(std::uint64_t seed) {
 Trial Trial::draw(std::uint64_t seed) {
   Trial trial = draw_for_cpu(seed);
   add_device(mix(seed, 5), trial);
+  // Few ranks have relays only in a narrow tree.
+  if (Dice dice(mix(seed, 6)); dice.chance(0.5)) trial.thresholds["fan_out"] = dice.one_of({"1", "2"});
   return trial;
 }
 

@@ -1,0 +1,22 @@
+// Makes one piece of news of two.
+#include "runtime/solutions/news.hpp"
+
+#include <algorithm>
+
+namespace mva::core {
+
+void News::merge(News other) {
+  prices.insert(prices.end(), other.prices.begin(), other.prices.end());
+  std::ranges::move(other.shares, std::back_inserter(shares));
+  bounds.insert(bounds.end(), other.bounds.begin(), other.bounds.end());
+  // The ledger keeps only each group's highest bound.
+  std::ranges::sort(bounds, {}, [](const Price& bound) { return std::pair(bound.group, -bound.cost); });
+  bounds.erase(std::ranges::unique(bounds, {}, &Price::group).begin(), bounds.end());
+  trace += other.trace;
+  rows += other.rows;
+  traffic += other.traffic;
+  clock = std::max(clock, other.clock);
+  reach(other.cycles);
+}
+
+}  // namespace mva::core
