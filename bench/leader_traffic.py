@@ -24,7 +24,7 @@ RUNS = [
 
 def traffic(path: Path, flags: str, ranks: int) -> str:
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["OMPI_MCA_pml_monitoring_filename"] = f"{folder}/rank"
+        os.environ.update(OMPI_MCA_pml_monitoring_filename=f"{folder}/rank")
         result = solve(path, f"--threads 1 {flags}".replace(" values", f" {folder}/values"), 600, ranks).result()
         if not result:
             raise SystemExit(f"the run failed: {flags} on {ranks} ranks")

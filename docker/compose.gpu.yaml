@@ -18,4 +18,3 @@ services:
   node3: *gpu
   launcher:
     image: mva-agent:cuda
-    command: [mva-launch, /problem, --time-limit, 60s, --device, gpu]

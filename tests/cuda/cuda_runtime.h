@@ -1,6 +1,5 @@
 // A stand-in for the part of the CUDA runtime that gpu/cuda_device.cu uses, so that a C++ compiler builds that file and
 // a CPU runs it. The names and the errors' numbers are NVIDIA's. For tests only.
-// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming, misc-use-anonymous-namespace)
 #pragma once
 
 #include <algorithm>
@@ -99,4 +98,3 @@ inline unsigned long long atomicAdd(unsigned long long* place, unsigned long lon
 }
 
 }  // namespace stand_in_api
-// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming, misc-use-anonymous-namespace)

@@ -16,16 +16,16 @@ std::vector<long long> offered;  // by thread, for a shuffle
 
 }  // namespace
 
-dim3 blockIdx;   // NOLINT(readability-identifier-naming)
-dim3 threadIdx;  // NOLINT(readability-identifier-naming)
+dim3 blockIdx;
+dim3 threadIdx;
 
-void __syncthreads() {           // NOLINT(bugprone-reserved-identifier, readability-identifier-naming)
+void __syncthreads() {
   if (!scheduler) std::abort();  // the block's first thread has not come to this barrier
   scheduler = std::move(scheduler).resume();
 }
 
 long long __shfl_xor_sync(unsigned /*mask*/, long long value,
-                          int lanes) {  // NOLINT(bugprone-reserved-identifier, readability-identifier-naming)
+                          int lanes) {
   offered[threadIdx.x] = value;
   __syncthreads();
   const long long other = offered[threadIdx.x ^ lanes];

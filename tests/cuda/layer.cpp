@@ -1,8 +1,8 @@
 // The product's CUDA layer, as it is. The compiler counts the basic blocks that this file runs.
 #include "cuda/stand_in.hpp"
 
-#define find_devices find_devices_on_stand_in  // NOLINT(readability-identifier-naming)
-#include "gpu/cuda_device.cu"                  // NOLINT(bugprone-suspicious-include)
+#define find_devices find_devices_on_stand_in
+#include "gpu/cuda_device.cu"
 
 namespace mva::core::gpu {
 namespace {

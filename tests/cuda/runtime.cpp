@@ -16,7 +16,6 @@ namespace mva::core::test {
 StandIn stand_in;
 }
 
-// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming)
 namespace {
 thread_local std::int64_t basic_blocks = 0;
 }
@@ -223,4 +222,3 @@ cudaError_t launch_body(std::function<void()> body, dim3 grid, dim3 block, std::
 }
 
 }  // namespace stand_in_api
-// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)

@@ -1,18 +1,16 @@
 """The entry scripts of docker/, on hosts made of namespaces: real ssh, and real mpirun over TCP.
 
-Each host has its own network, mounts, name and processes, and runs as an ordinary user. The network has no way out.
+Each host runs as an ordinary user.
 """
 
 import json
 import os
 import shutil
-import subprocess
 import unittest
 
 from harness import PROGRAM, SOURCE, Case, wait_until
+from hosts import ADDRESSES, ETC_HOSTS, NODES, Network, can_make_namespaces
 
-NODES = ["node1", "node2", "node3"]
-ADDRESSES = {name: f"10.99.0.{number}" for number, name in enumerate(["launcher", *NODES], 1)}
 USER = 4711
 
 # Shows the host its own share as /mnt/problem, then hides the folder that holds all shares.
@@ -36,27 +34,19 @@ wait $!  # this shell stays as the first process, and as root: only so does kill
 """
 
 
-def can_make_namespaces():
-    probe = "ip link add name v0 type veth peer name v1 && ip link add name b0 type bridge && mount -t tmpfs none /mnt"
-    command = ["unshare", "--net", "--mount", "--pid", "--fork", "sh", "-c", probe]
-    return os.geteuid() == 0 and subprocess.run(command, capture_output=True).returncode == 0
-
-
 class Compose(Case):
     def test_the_files_are_valid_and_publish_no_port(self):
         base = ["docker-compose", "-f", SOURCE / "docker/compose.yaml"]
         for more in ([], ["-f", SOURCE / "docker/compose.gpu.yaml"]):
             text = self.finish(self.start([*base, *more, "config"])).stdout
             self.assertNotIn("ports", text)
+            self.assertNotIn("--device", text)
             self.assertEqual(text.count(":/problem:ro"), 3)
             self.assertEqual(text.count("driver: nvidia"), 3 if more else 0)
 
 
 @unittest.skipUnless(can_make_namespaces(), "network namespaces cannot be made here")
 class SeveralHosts(Case):
-    def ip(self, host, command):
-        subprocess.run(["ip", "-n", self.spaces[host], *command.split()], check=True)
-
     def on(self, host, *command, **variables):
         environment = {
             "PATH": "/usr/sbin:/usr/bin:/sbin:/bin",
@@ -64,24 +54,12 @@ class SeveralHosts(Case):
             "ROOT": str(self.folder),
             "ID": str(USER),
         } | variables
-        isolate = ["unshare", "--mount", "--uts", "--ipc", "--pid", "--fork", "--mount-proc", "--kill-child"]
-        process = self.start(
-            ["ip", "netns", "exec", self.spaces[host], *isolate, "bash", "-c", ENTER, "enter", *command],
-            env=environment,
-        )
+        process = self.start(self.network.on(host, ENTER, *command), env=environment)
         self.addCleanup(lambda: process.stdout.closed or (process.kill(), process.communicate(timeout=10)))
         return process
 
     def bring_up(self, recipe):
-        self.spaces = {name: f"mva{os.getpid()}-{name}" for name in ["switch", *ADDRESSES]}
-        for space in self.spaces.values():
-            subprocess.run(["ip", "netns", "add", space], check=True)
-            self.addCleanup(subprocess.run, ["ip", "netns", "delete", space])
-        self.ip("switch", "link add name hub up type bridge")
-        for host, address in ADDRESSES.items():
-            self.ip("switch", f"link add name {host} up master hub type veth peer name eth0 netns {self.spaces[host]}")
-            for command in (f"address add {address}/24 dev eth0", "link set eth0 up", "link set lo up"):
-                self.ip(host, command)
+        self.network = self.enterContext(Network())
         for name in ["keys", "bin", *(f"shares/{host}" for host in ADDRESSES)]:
             (self.folder / name).mkdir(parents=True)
             os.chown(self.folder / name, USER, USER)
@@ -90,9 +68,7 @@ class SeveralHosts(Case):
         self.write(
             "passwd", f"root:x:0:0::/root:/bin/sh\nsshd:x:1:1::/:/bin/false\nmva:*:{USER}:{USER}::/mnt/home:/bin/bash\n"
         )
-        self.write(
-            "hosts", "127.0.0.1 localhost\n" + "".join(f"{address} {host}\n" for host, address in ADDRESSES.items())
-        )
+        self.write("hosts", ETC_HOSTS)
 
         variables = {
             "PATH": f"{self.folder}/bin:/usr/bin:/bin",
@@ -126,7 +102,7 @@ class SeveralHosts(Case):
             self.assertEqual(result["cost"], optimum)
             self.assertEqual([agent["host"] for agent in result["agents"]], sorted(NODES * 2))
         for node in self.nodes.values():
-            self.finish(node)
+            self.assertEqual(self.finish(node).stderr, "")
 
     def break_a_long_run(self, fault, peer_timeout="3"):
         self.bring_up("radar --width 12 --height 8")
@@ -152,11 +128,11 @@ class SeveralHosts(Case):
         self.assertIn("node3", self.break_a_long_run(lambda: self.nodes["node3"].kill()))
 
     def test_a_cut_link_ends_the_job(self):
-        errors = self.break_a_long_run(lambda: self.ip("switch", "link set node2 nomaster"))
+        errors = self.break_a_long_run(lambda: self.network.ip("switch", "link set node2 nomaster"))
         self.assertEqual(errors.count("mva-agent: error:"), 1, errors)
         self.assertRegex(errors, r"rank 1 on node2 \(agent 'a1_0' and 'a1_1'\) has been silent")
 
     def test_keepalives_let_mpirun_end_by_itself_on_a_cut_link(self):
-        errors = self.break_a_long_run(lambda: self.ip("switch", "link set node2 nomaster"), peer_timeout="60")
+        errors = self.break_a_long_run(lambda: self.network.ip("switch", "link set node2 nomaster"), peer_timeout="60")
         self.assertIn("node2", errors)
         self.assertNotIn("did not end by itself", errors)
