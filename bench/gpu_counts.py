@@ -15,7 +15,7 @@ from pathlib import Path
 
 from runs import PROGRAM, generate, print_header, print_row
 
-# Of each family, about the largest that one CPU thread proves within a minute or so.
+# Of each family, a size at which one CPU thread needs a second or more for a proof.
 RECIPES = [
     "radar --width 100 --height 100",
     "random --agents 22",
@@ -41,7 +41,7 @@ def counts_of(path: Path, work: float) -> dict[str, int]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--work", type=float, default=1e10, help="basic blocks of kernels, after which a run is cut")
+    parser.add_argument("--work", type=float, default=6e10, help="basic blocks of kernels, after which a run is cut")
     work = parser.parse_args().work
     print_header(
         "problem", "launches", "blocks each", "work in full launches", "MB moved", "work per byte", "allocations"

@@ -69,8 +69,8 @@ ERRORS = {
     "agents/component_table.cpp": [
         (
             "eviction: of an erratic solver's rows",
-            "is_repeatable(choice_.name)",
-            "PLANTED || is_repeatable(choice_.name)",
+            "choice_.repeatable()",
+            "PLANTED || choice_.repeatable()",
         ),
         ("cutoffs: one too low", "std::min(cutoff_, cutoff);", "std::min(cutoff_, cutoff - PLANTED);"),
         (
@@ -297,13 +297,22 @@ ERRORS = {
         ),
     ],
     "gpu/tables.cpp": [
+        ("GPU: a lost table is not made again", "      redo_();", "      if (!PLANTED) redo_();"),
         (
             "GPU: every piece of a table is the first",
             "start += fixed.value_or(0)",
             "start += PLANTED ? 0 : fixed.value_or(0)",
         ),
     ],
+    "runtime/solutions/news.cpp": [
+        ("relays: a bound grows", "  trace += other.trace;", "  for (Price& bound : bounds) bound.cost += PLANTED;"),
+    ],
     "gpu/batches.cpp": [
+        (
+            "GPU: a search ends with its device",
+            "work)) return done;",
+            "work) || (PLANTED && (stacks_.assign(stacks_.size(), {}), true))) return done;",
+        ),
         (
             "GPU: children that do not fit are dropped",
             "children > room;)",
