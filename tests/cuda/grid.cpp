@@ -24,8 +24,7 @@ void __syncthreads() {
   scheduler = std::move(scheduler).resume();
 }
 
-long long __shfl_xor_sync(unsigned /*mask*/, long long value,
-                          int lanes) {
+long long __shfl_xor_sync(unsigned /*mask*/, long long value, int lanes) {
   offered[threadIdx.x] = value;
   __syncthreads();
   const long long other = offered[threadIdx.x ^ lanes];

@@ -1,3 +1,5 @@
+#include <deque>
+
 #include "gpu/rig.hpp"
 
 namespace mva::core::test {
