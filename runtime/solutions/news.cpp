@@ -11,7 +11,8 @@ void News::merge(News other) {
   bounds.insert(bounds.end(), other.bounds.begin(), other.bounds.end());
   // The ledger keeps only each group's highest bound.
   std::ranges::sort(bounds, {}, [](const Price& bound) { return std::pair(bound.group, -bound.cost); });
-  bounds.erase(std::ranges::unique(bounds, {}, &Price::group).begin(), bounds.end());
+  const auto same_group = [](const Price& a, const Price& b) { return a.group == b.group; };
+  bounds.erase(std::unique(bounds.begin(), bounds.end(), same_group), bounds.end());
   trace += other.trace;
   rows += other.rows;
   traffic += other.traffic;
