@@ -1,5 +1,3 @@
-#include <future>
-
 #include "base/files.hpp"
 #include "formats/saved_result.hpp"
 #include "formats/split_folder.hpp"
@@ -18,18 +16,6 @@ Caller caller_for_folder(const std::string& folder, const std::string& settings)
   Caller caller;
   caller.job = [folder, options = caller_for({}, settings).job().options] { return Job{options, nullptr, {folder}}; };
   return caller;
-}
-
-/// What each rank throws.
-std::vector<std::string> errors_on(Wires& wires, int ranks, const Caller& caller) {
-  std::vector<std::future<std::string>> running;
-  for (int rank = 0; rank < ranks; ++rank) {
-    running.push_back(std::async(
-        std::launch::async, [&, rank] { return error_of<std::runtime_error>([&] { run(wires[rank], caller); }); }));
-  }
-  std::vector<std::string> errors;
-  for (auto& rank : running) errors.push_back(rank.get());
-  return errors;
 }
 
 }  // namespace
@@ -57,14 +43,14 @@ TEST(RuntimeFailure, ADamagedFrameEndsEveryRankWithTheSameError) {
     if (from == 0 && frame.find("x4") != std::string::npos) frame[20] ^= 1;
     return true;
   };
-  EXPECT_THAT(errors_on(wires, 2, caller_for(paper_example(), "")),
+  EXPECT_THAT(outcomes_on(wires, 2, caller_for(paper_example(), "")),
               ::testing::Each(::testing::MatchesRegex("rank 1 on .*damaged message.*")));
 }
 
 TEST(RuntimeFailure, RanksOfDifferentVersionsAreDetected) {
   Wires wires(2);
   Link(wires[1]).send(0, Channel::collective, wire::encode(std::pair<std::string, std::string>("0.0.1", "elsewhere")));
-  EXPECT_THAT(errors_on(wires, 1, caller_for(paper_example(), ""))[0],
+  EXPECT_THAT(outcomes_on(wires, 1, caller_for(paper_example(), ""))[0],
               HasSubstr("rank 1 on elsewhere runs version 0.0.1"));
 }
 
@@ -72,7 +58,7 @@ TEST(RuntimeFailure, ACutLinkBetweenTwoWorkersEndsEveryRank) {
   Wires wires(3);
   wires.tamper = [](int from, int to, std::string& /*frame*/) { return from == 0 || to == 0; };
   const Problem problem = generator_named("random").generate({{"agents", 3}, {"agent-density", 1}}, 1);
-  EXPECT_THAT(errors_on(wires, 3, caller_for(problem, "algorithm=dgibbs peer_timeout=0.5")),
+  EXPECT_THAT(outcomes_on(wires, 3, caller_for(problem, "algorithm=dgibbs peer_timeout=0.5")),
               ::testing::Each(HasSubstr("has been silent")));
 }
 
@@ -90,7 +76,7 @@ TEST(RuntimeFailure, NoRankHearsThePrivateDetailsOfAnother) {
       return true;
     };
     const auto errors =
-        errors_on(wires, 2, caller_for_folder(folder / "split", files + " warm_start=" + folder / "r.json"));
+        outcomes_on(wires, 2, caller_for_folder(folder / "split", files + " warm_start=" + folder / "r.json"));
     EXPECT_THAT(culprit == 0 ? errors[0] : content_of(folder / "own/error-rank-1.txt"), HasSubstr(secret));
     EXPECT_THAT(errors[1 - culprit], HasSubstr("the details may be private"));
   }

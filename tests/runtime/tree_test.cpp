@@ -1,5 +1,3 @@
-#include <future>
-
 #include "base/thresholds.hpp"
 #include "generators/generators.hpp"
 #include "runtime/communication/link.hpp"
@@ -10,21 +8,6 @@ namespace {
 
 Problem ring_of_agents(int agents) {
   return generator_named("radar").generate({{"width", agents}, {"height", 2}, {"block", 2}}, 1);
-}
-
-/// What each rank gives, or throws.
-std::vector<std::string> outcomes_on(Wires& wires, int ranks, const Caller& caller) {
-  std::vector<std::future<std::string>> running;
-  for (int rank = 0; rank < ranks; ++rank) {
-    running.push_back(std::async(std::launch::async, [&, rank] {
-      std::string cost;
-      const std::string error = error_of<std::runtime_error>([&] { cost = cost_in(run(wires[rank], caller)); });
-      return cost.empty() ? error : cost;
-    }));
-  }
-  std::vector<std::string> outcomes;
-  for (auto& rank : running) outcomes.push_back(rank.get());
-  return outcomes;
 }
 
 struct NarrowTree {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <future>
+
 #include "base/text.hpp"
 #include "support/judge.hpp"
 
@@ -49,6 +51,20 @@ Caller caller_for(Problem problem, const std::string& settings) {
     return Job{Options(list), [own](const Stop& /*stop*/) { return own; }, {}};
   };
   return caller;
+}
+
+std::vector<std::string> outcomes_on(Wires& wires, int ranks, const Caller& caller) {
+  std::vector<std::future<std::string>> running;
+  for (int rank = 0; rank < ranks; ++rank) {
+    running.push_back(std::async(std::launch::async, [&, rank] {
+      std::string cost;
+      const std::string error = error_of<std::runtime_error>([&] { cost = cost_in(run(wires[rank], caller)); });
+      return cost.empty() ? error : cost;
+    }));
+  }
+  std::vector<std::string> outcomes;
+  for (auto& rank : running) outcomes.push_back(rank.get());
+  return outcomes;
 }
 
 }  // namespace mva::core::test

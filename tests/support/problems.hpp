@@ -24,6 +24,8 @@ inline Result solved(Problem problem, const std::string& settings = "", int rank
   return run_on(ranks, caller_for(std::move(problem), settings));
 }
 std::string cost_in(const Result& result);
+/// The cost that each rank gives, or what it throws.
+std::vector<std::string> outcomes_on(Wires& wires, int ranks, const Caller& caller);
 
 template <class Error = InputError, class Action>
 std::string error_of(Action&& action) {

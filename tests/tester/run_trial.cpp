@@ -104,8 +104,9 @@ class Run {
       result = run_on(std::max(number("ranks"), 1), caller);
     } catch (const RunError& error) {
       const bool starved = trial_.options.contains("memory_limit") || trial_.thresholds.contains("table_share");
-      if (starved && std::string_view(error.what()).find("--memory-limit") != std::string_view::npos) return "";
-      throw;
+      const std::string reason = error.what() + private_errors();
+      if (starved && reason.find("--memory-limit") != std::string::npos) return "";
+      throw RunError(reason);
     }
     if (!early.empty()) return "on the way, " + early;
     if (has("private_output") && result.standing.cost) {
@@ -129,6 +130,16 @@ class Run {
   std::string text(const std::string& condition) const { return has(condition) ? trial_.conditions.at(condition) : ""; }
   int number(const std::string& condition) const {
     return static_cast<int>(parse_integer(text(condition)).value_or(0));
+  }
+
+  /// What ranks keep on their own hosts under `private_output`.
+  std::string private_errors() const {
+    std::string all;
+    for (int rank = 1; rank < number("ranks"); ++rank) {
+      if (const std::string path = fmt::format("{}/error-rank-{}.txt", folder_, rank); exists(path))
+        all += fmt::format("; rank {}: {}", rank, trim(content_of(path)));
+    }
+    return all;
   }
 
   Source source() const {
