@@ -5,6 +5,14 @@
 #include "base/thresholds.hpp"
 
 namespace mva::core::gpu {
+namespace {
+
+std::size_t in_whole_sectors(std::size_t bytes) {
+  constexpr std::size_t kSector = 32;  // the unit in which a GPU reads its memory
+  return (std::max<std::size_t>(bytes, 1) + kSector - 1) / kSector * kSector;
+}
+
+}  // namespace
 
 Buffer Pool::carve(std::size_t bytes) {
   // The smallest gap that will do, which keeps large blocks whole for large tables.
@@ -25,9 +33,13 @@ Buffer Pool::carve(std::size_t bytes) {
           }};
 }
 
+Buffer Pool::reuse(std::size_t bytes) {
+  const std::lock_guard lock(mutex_);
+  return carve(in_whole_sectors(bytes));
+}
+
 Buffer Pool::allocate(std::size_t bytes) {
-  constexpr std::size_t kSector = 32;  // the unit in which a GPU reads its memory
-  bytes = (std::max<std::size_t>(bytes, 1) + kSector - 1) / kSector * kSector;
+  bytes = in_whole_sectors(bytes);
   const std::lock_guard lock(mutex_);
   if (Buffer buffer = carve(bytes)) return buffer;
   // An empty block is too small, or it would have served. Others may share the device, so it goes back.

@@ -13,7 +13,9 @@ class Pool : public std::enable_shared_from_this<Pool> {
  public:
   explicit Pool(std::shared_ptr<Device> device) : device_(std::move(device)) {}
 
-  /// Null if the device has no room.
+  /// From the blocks that it has; null if none has room.
+  Buffer reuse(std::size_t bytes);
+  /// Null if the device has no room. Empty blocks may go back to the device, so no work may be queued for them.
   Buffer allocate(std::size_t bytes);
   /// What it has taken from the device and not handed out.
   std::size_t idle_bytes() const;

@@ -51,10 +51,15 @@ bool Session::attempt(bool insists, const std::function<void()>& work) {
   return false;
 }
 
+Buffer Session::from_pool(std::size_t bytes) {
+  send_staged();  // so that no copy spans two blocks
+  if (Buffer buffer = pool_->reuse(bytes)) return buffer;
+  wait();  // the pool may now give back a block for which work is still queued
+  return pool_->allocate(bytes);
+}
+
 Buffer Session::try_allocate(std::size_t bytes) {
-  // The pool may give a block back, and no copy may be for one that is gone, or span two.
-  send_staged();
-  Buffer buffer = pool_->allocate(bytes);
+  Buffer buffer = from_pool(bytes);
   for (auto next = tenants_.begin(); !buffer && next != tenants_.end();) {
     const std::shared_ptr<Tenant> tenant = next->lock();
     if (tenant && !tenant->move_out()) {
@@ -62,7 +67,7 @@ Buffer Session::try_allocate(std::size_t bytes) {
       continue;
     }
     next = tenants_.erase(next);
-    if (tenant) buffer = pool_->allocate(bytes);
+    if (tenant) buffer = from_pool(bytes);
   }
   return buffer;
 }

@@ -61,6 +61,7 @@ class Session : public std::enable_shared_from_this<Session> {
 
  private:
   void open();
+  Buffer from_pool(std::size_t bytes);
   void send_staged();
   void warn_once(bool& warned, const std::string& text);
 

@@ -53,4 +53,21 @@ TEST(GpuPool, HandsOutNoByteTwiceAndJoinsWhatComesBack) {
   EXPECT_NE(pool->allocate(1 << 16), nullptr);
 }
 
+TEST(GpuPool, GivesNoBlockBackThatACopyIsStillBoundFor) {
+  const SmallThresholds small;
+  const auto device = std::make_shared<FakeDevice>();
+  gpu::Session session(device, Resources().memory, [](const std::string& /*warning*/) {});
+  session.attempt(true, [&] {
+    gpu::Buffer word = session.allocate(4, "a word");
+    const int before = device->waits;
+    session.upload(word.get(), "word", 4);
+    word.reset();
+    session.allocate(8, "what the same block holds");
+    EXPECT_EQ(device->waits, before);
+    session.allocate(1 << 20, "more than that block");
+    EXPECT_EQ(device->used, 1 << 20);
+    EXPECT_EQ(device->waits, before + 1);
+  });
+}
+
 }  // namespace mva::core::test

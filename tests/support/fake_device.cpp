@@ -78,6 +78,7 @@ class FakeStream : public gpu::Stream {
     });
   }
   void wait() override {
+    ++device_.waits;
     for (const auto& work : std::exchange(queue_, {})) work();
   }
 

@@ -27,6 +27,7 @@ class FakeDevice : public gpu::Device {
   std::atomic<std::size_t> downloaded = 0;
   std::atomic<int> launches = 0;
   std::atomic<int> refusals = 0;
+  std::atomic<int> waits = 0;
   std::atomic<std::size_t> used = 0;
   std::atomic<int> pinned_buffers = 0;
   std::atomic<bool> samples_were_shared = false;
