@@ -128,6 +128,7 @@ class AdoptAgent : public Protocol<AdoptAgent, Values, Costs, Solution, Terminat
     if (mailbox_.congested()) return {Kind::pause};
 
     if (const Cost present = candidates_.lower_bound(); present >= std::min(threshold_, upper_)) {
+      candidates_.least();  // may lower `upper_`; values chosen under the old one could leave nothing to search
       if (!candidates_.can_choose(threshold_, upper_)) return candidates_.dive(upper_);
       candidates_.choose();
     }
