@@ -50,6 +50,8 @@ def test_the_command_joins_its_ranks():
 
 def test_without_mpi_the_command_refuses_to_run_twice():
     shutil.copytree(Path(mva.__file__).parent, "mva")  # `-m` looks here first
+    for bundled in Path(mva.__file__).parents[1].glob("mva_agent.libs"):  # of an installed wheel
+        Path(bundled.name).symlink_to(bundled)
     plugin = Path("mva/libmva-mpi.so.0")
     assert b"libmpi.so" in plugin.read_bytes()
     plugin.write_bytes(plugin.read_bytes().replace(b"libmpi.so", b"libnot.so"))
