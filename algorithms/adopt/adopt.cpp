@@ -128,8 +128,9 @@ class AdoptAgent : public Protocol<AdoptAgent, Values, Costs, Solution, Terminat
     if (mailbox_.congested()) return {Kind::pause};
 
     if (const Cost present = candidates_.lower_bound(); present >= std::min(threshold_, upper_)) {
-      candidates_.least();  // may lower `upper_`; values chosen under the old one could leave nothing to search
-      if (!candidates_.can_choose(threshold_, upper_)) return candidates_.dive(upper_);
+      // This may lower `upper_`, so it comes first: values chosen under the old one could leave nothing to search.
+      const Cost priced = candidates_.least_priced();
+      if (!candidates_.can_choose(priced, threshold_, upper_)) return candidates_.dive(upper_);
       candidates_.choose();
     }
     const Cost least = candidates_.least();

@@ -52,8 +52,7 @@ Cost Candidates::least() {
   return std::min(least_priced(), partial_.empty() ? kForbidden : partial_.front().key);
 }
 
-bool Candidates::can_choose(Cost threshold, Cost upper) {
-  const Cost priced = least_priced();
+bool Candidates::can_choose(Cost priced, Cost threshold, Cost upper) const {
   return partial_.empty() || partial_.front().key >= std::min(priced, upper) ||
          (dives_ >= thresholds.dives_per_choice && priced < std::min(threshold, upper));
 }

@@ -22,8 +22,10 @@ class Candidates {
 
   /// No combination has a lower bound below this, unless it has been dropped.
   Cost least();
-  /// Whether the first that is priced is the best, or after much work at least below `threshold`.
-  bool can_choose(Cost threshold, Cost upper);
+  /// The lower bound of the first that is priced, assessed anew.
+  Cost least_priced();
+  /// Whether that one, at `priced`, is the best, or after much work at least below `threshold`.
+  bool can_choose(Cost priced, Cost threshold, Cost upper) const;
   /// Unfolds the most promising, down to the rows that take_rows() needs next. There may be none.
   Demand dive(Cost upper);
   void take_rows(std::span<const Score> scores);
@@ -51,7 +53,6 @@ class Candidates {
   std::span<const Value> values_of(const Node& node) const { return std::span(tuples_).subspan(node.first, width_); }
   /// It takes its values from `values_`.
   void push(std::vector<Node>& heap, Cost cost, int level);
-  Cost least_priced();
 
   Resources& resources_;
   Assess assess_;
