@@ -1,6 +1,7 @@
 #include <cuda_runtime.h>
 
 #include <cstdlib>
+#include <functional>
 
 #include "gpu/device.hpp"
 #include "gpu/kernels/launch.hpp"
@@ -67,6 +68,7 @@ class CudaStream : public Stream {
     check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), device, "creating a stream");
   }
   ~CudaStream() override {
+    released(cudaSetDevice(device_));
     released(cudaStreamSynchronize(stream_));
     released(cudaStreamDestroy(stream_));
   }
@@ -88,7 +90,10 @@ class CudaStream : public Stream {
     };
     check(std::visit(start, launch.job), device_, "starting a kernel");
   }
-  void wait() override { check(cudaStreamSynchronize(stream_), device_, "working"); }
+  void wait() override {
+    select(device_);
+    check(cudaStreamSynchronize(stream_), device_, "working");
+  }
 
  private:
   int device_;
@@ -125,17 +130,24 @@ class CudaDevice : public Device {
   Buffer allocate(std::size_t bytes) override {
     void* data = nullptr;
     select(index_);
-    return granted(cudaMalloc(&data, bytes)) ? Buffer(data, [](void* block) { released(cudaFree(block)); }) : nullptr;
+    return granted(cudaMalloc(&data, bytes)) ? Buffer(data, freeing(cudaFree)) : nullptr;
   }
   Buffer allocate_pinned(std::size_t bytes) override {
     void* data = nullptr;
     select(index_);
-    return granted(cudaMallocHost(&data, bytes)) ? Buffer(data, [](void* block) { released(cudaFreeHost(block)); })
-                                                 : nullptr;
+    return granted(cudaMallocHost(&data, bytes)) ? Buffer(data, freeing(cudaFreeHost)) : nullptr;
   }
   std::unique_ptr<Stream> open_stream() override { return std::make_unique<CudaStream>(index_); }
 
  private:
+  /// A buffer may be given up by any thread, and after this object.
+  std::function<void(void*)> freeing(cudaError_t (*free)(void*)) const {
+    return [device = index_, free](void* block) {
+      released(cudaSetDevice(device));
+      released(free(block));
+    };
+  }
+
   bool granted(cudaError_t status) const {
     if (status != cudaErrorMemoryAllocation) check(status, index_, "allocating memory");
     released(status);

@@ -40,6 +40,7 @@ Ranges on_device;
 Ranges pinned;
 std::set<cudaStream_t> streams;
 thread_local cudaError_t last_error = cudaSuccess;
+thread_local bool selected = false;  // CUDA would take device 0, whichever was meant
 
 /// Any call may also report that a kernel has failed, or that the runtime cannot start.
 cudaError_t call(std::vector<cudaError_t> documented, const std::function<cudaError_t()>& action) {
@@ -60,6 +61,10 @@ cudaError_t call(std::vector<cudaError_t> documented, const std::function<cudaEr
 cudaError_t misuse(cudaError_t error) {
   ++stand_in.counts.misuses;
   return error;
+}
+
+cudaError_t on_selected_device() {
+  return selected ? cudaSuccess : misuse(cudaErrorInvalidDevice);
 }
 
 bool holds(const Ranges& ranges, const void* start, std::size_t bytes) {
@@ -93,7 +98,7 @@ void* take(Ranges& ranges, std::size_t bytes, std::size_t& held, std::size_t& mo
 
 /// The memory goes even if the call fails, as it would with the context.
 cudaError_t give_back(Ranges& ranges, void* data, std::size_t& held) {
-  const cudaError_t status = call({}, [] { return cudaSuccess; });
+  const cudaError_t status = call({}, on_selected_device);
   const std::lock_guard lock(calling);
   for (cudaStream_t stream : streams) stand_in.sticky_error == 0 ? drain(*stream) : stream->queue.clear();
   const auto range = ranges.extract(static_cast<char*>(data));
@@ -127,6 +132,7 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) 
 }
 
 cudaError_t cudaSetDevice(int device) {
+  selected = true;
   return call({cudaErrorDevicesUnavailable, cudaErrorInvalidDevice}, [&] {
     if (device >= stand_in.devices) return misuse(cudaErrorInvalidDevice);
     // It makes the context, which needs memory.
@@ -179,12 +185,12 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
   return call({cudaErrorInvalidResourceHandle}, [&] {
     if (!streams.contains(stream)) return misuse(cudaErrorInvalidResourceHandle);
     drain(*stream);
-    return cudaSuccess;
+    return on_selected_device();
   });
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
-  const cudaError_t status = call({cudaErrorInvalidValue}, [] { return cudaSuccess; });
+  const cudaError_t status = call({cudaErrorInvalidValue}, on_selected_device);
   const std::lock_guard lock(calling);
   if (streams.erase(stream) == 0) return misuse(cudaErrorInvalidResourceHandle);
   --stand_in.counts.open_streams;

@@ -1,4 +1,6 @@
 // Whole runs through cuda_device.cu, on the stand-in for the CUDA runtime.
+#include <thread>
+
 #include "cuda/stand_in.hpp"
 #include "generators/generators.hpp"
 #include "gpu/rig.hpp"
@@ -68,6 +70,20 @@ TEST(GpuCuda, AFullOrExclusiveDeviceIsAWarningUnlessItWasNamed) {
     EXPECT_THAT(error_of<RunError>([&] { StandInRun(small_problem(), "algorithm=dpop device=gpu", device); }),
                 HasSubstr("GPU 0 failed"));
   }
+}
+
+TEST(GpuCuda, AnyThreadSelectsTheDeviceBeforeItWaitsOrFrees) {
+  stand_in = {.devices = 2};
+  const auto device = gpu::find_devices_on_stand_in().visible.at(1);
+  auto stream = device->open_stream();
+  auto buffer = device->allocate(64);
+  auto pinned = device->allocate_pinned(64);
+  std::thread([&] { stream->wait(); }).join();
+  std::thread([&] { stream.reset(); }).join();
+  std::thread([&] { buffer.reset(); }).join();
+  std::thread([&] { pinned.reset(); }).join();
+  EXPECT_EQ(stand_in.counts.misuses, 0);
+  EXPECT_EQ(stand_in.counts.held + stand_in.counts.pinned + stand_in.counts.open_streams, 0);
 }
 
 TEST(GpuCuda, AMachineWithoutAGpuGetsNoWarning) {
