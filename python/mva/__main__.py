@@ -4,9 +4,12 @@ import os
 import sys
 from typing import NoReturn
 
+from . import _native
+
 
 def main() -> NoReturn:
-    program = os.path.join(os.path.dirname(__file__), "mva-agent")
+    # After `pip install -e`, this file stays in the checkout, and what was built lies elsewhere.
+    program = os.path.join(os.path.dirname(_native.__file__), "mva-agent")
     os.execv(program, [program, *sys.argv[1:]])
 
 

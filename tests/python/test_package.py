@@ -67,6 +67,22 @@ def test_the_stub_of_the_extension_agrees_with_what_nanobind_reports():
             assert ours == theirs or (theirs == "list" and ours.startswith("list[")), name
 
 
+def test_the_command_is_found_beside_the_extension():
+    """As after `pip install -e`, which leaves the Python files in the checkout."""
+    checkout, built = SOURCE / "python", Path(mva._native.__file__).parent
+    code = f"""
+import importlib.util, sys
+spec = importlib.util.spec_from_file_location(
+    "mva", "{checkout}/mva/__init__.py", submodule_search_locations=["{checkout}/mva", "{built}"]
+)
+sys.modules["mva"] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules["mva"])
+from mva.__main__ import main
+main()
+"""
+    assert python("-B", "-c", code, "--version").stdout.split()[1] == mva.__version__
+
+
 def test_offers_few_names():
     assert [name for name in dir(mva) if name[0] != "_"] == sorted(mva.__all__)
     assert python("-m", "mva", "--version").stdout.split()[1] == mva.__version__
