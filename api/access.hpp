@@ -3,6 +3,7 @@
 
 #include <mutex>
 
+#include "formats/source.hpp"
 #include "mva/mva.hpp"
 #include "runtime/run.hpp"
 
@@ -35,7 +36,7 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
   Sum sum_of(const std::vector<Term>& terms) const;
   /// The variables of a scope, and how many tuples they have.
   std::pair<std::vector<int>, std::size_t> resolve(const std::vector<std::string>& scope) const;
-  core::Problem build(const core::Warn& warn, const core::Stop& stop) const;
+  core::Problem build(const core::Warn& warn, const core::Stop& stop, const core::ReadOptions& options = {}) const;
 
   Objective objective = Objective::minimise;
   std::vector<Declared> variables;
@@ -45,6 +46,8 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
 
   std::string path;
   std::optional<core::Problem> loaded;
+  std::vector<core::Source>
+      sources;  ///< of that, if it may have formulas: a run that keeps variables private reads it anew
   std::vector<std::string> warnings;
 };
 

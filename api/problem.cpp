@@ -45,8 +45,10 @@ Problem Problem::load(const std::string& path) {
   Problem problem;
   Impl& impl = *problem.impl_;
   impl.path = path;
-  impl.loaded = core::read_problem_files(
-      {path}, [&](const std::string& warning) { impl.warnings.push_back(warning); }, core::Stop());
+  const core::Warn warn = [&](const std::string& warning) { impl.warnings.push_back(warning); };
+  impl.sources.push_back(core::Source::read(path, warn));
+  impl.loaded = core::read_problem(impl.sources, warn, core::Stop());
+  if (core::format_of(impl.sources[0]) == core::Format::wcsp) impl.sources.clear();
   return problem;
 }
 
@@ -149,7 +151,9 @@ void Problem::add_function(const std::vector<std::string>& scope,
   add_table(scope, std::move(costs));
 }
 
-core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& stop) const {
+core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& stop,
+                                   const core::ReadOptions& options) const {
+  if (options.keeps_private && !sources.empty()) return core::read_problem(sources, warn, stop, options);
   for (const std::string& warning : warnings) warn(warning);
   if (loaded) return *loaded;
   core::ProblemBuilder builder(warn, stop);

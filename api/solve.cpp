@@ -121,7 +121,9 @@ Result detail::Access::solve(const Problem& problem, const Options& options, cor
   std::string report;
   caller.job = [&] {
     core::Job job{core::Options(options.impl_->settings, caller.own_solvers),
-                  [&](const core::Stop& stop) { return problem.impl_->build(caller.warn, stop); },
+                  [&](const core::Stop& stop, const core::ReadOptions& reading) {
+                    return problem.impl_->build(caller.warn, stop, reading);
+                  },
                   {problem.impl_->path}};
     report = job.options.report;
     return job;

@@ -60,7 +60,7 @@ void message_within_a_rank(benchmark::State& state) {
   add_algorithm(kind);
   Caller caller;
   caller.job = [] {
-    const auto problem = [](const Stop& /*stop*/) {
+    const auto problem = [](const Stop& /*stop*/, const ReadOptions& /*options*/) {
       return generator_named("coloring").generate({{"nodes", kAgents}, {"agents", kAgents}}, 1);
     };
     return Job{Options({{"algorithm", name}, {"threads", "1"}}), problem, {}};

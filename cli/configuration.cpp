@@ -107,11 +107,11 @@ Job make_job(const std::vector<std::string>& files, const std::vector<Setting>& 
   job.options = Options(std::move(settings));
   if (paths.size() == 1 && is_folder(paths[0])) return job;
 
-  job.problem = [opened, paths, warn](const Stop& stop) {
-    if (!*opened) return read_problem_files(paths, warn, stop);
+  job.problem = [opened, paths, warn](const Stop& stop, const ReadOptions& options) {
+    if (!*opened) return read_problem_files(paths, warn, stop, options);
     const std::optional<YamlDocument>& document = (*opened)->document;
-    Problem problem =
-        document ? read_pydcop(std::array{&*document}, warn, stop) : read_problem((*opened)->sources, warn, stop);
+    Problem problem = document ? read_pydcop(std::array{&*document}, warn, stop, options)
+                               : read_problem((*opened)->sources, warn, stop, options);
     opened->reset();
     return problem;
   };

@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "mva/error.hpp"
+#include "runtime/communication/launcher.hpp"
 #include "runtime/communication/mpi_transport.hpp"
 #include "runtime/execution/machine.hpp"
 
@@ -14,8 +15,8 @@ namespace {
 Mpi* started_mpi = nullptr;
 
 bool by_launcher() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
-         std::getenv("PMI_RANK") != nullptr;
+  if (std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr) return true;
+  return (std::getenv("PMIX_RANK") != nullptr || std::getenv("PMI_RANK") != nullptr) && !in_interactive_step();
 }
 
 bool is_only_copy() {

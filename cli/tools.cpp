@@ -5,17 +5,18 @@
 
 #include "base/files.hpp"
 #include "base/text.hpp"
-#include "base/thresholds.hpp"
 #include "cli/commands.hpp"
 #include "cli/configuration.hpp"
 #include "cli/console.hpp"
+#include "formats/as_written.hpp"
 #include "formats/problem_file.hpp"
 #include "formats/split_folder.hpp"
 #include "formats/writers.hpp"
-#include "model/sums/lowering.hpp"
 #include "runtime/communication/launcher.hpp"
 #include "runtime/execution/inputs.hpp"
+#include "runtime/execution/machine.hpp"
 #include "runtime/planning/pooling.hpp"
+#include "runtime/planning/sum_form.hpp"
 
 namespace mva::core {
 namespace {
@@ -26,7 +27,8 @@ struct Loaded {
       : last(arguments.files.back()),
         job(make_job({arguments.files.begin(), arguments.files.end() - 1}, arguments.settings, print_warning)) {
     if (!job.problem) throw InputError(arguments.command + " needs the whole problem, not a folder");
-    problem = job.problem(Stop());
+    const double memory = job.options.memory_limit.value_or(available_memory());
+    problem = job.problem(Stop(), read_options(job.options, memory, arguments.command == "split", print_warning));
   }
 
   void refuse_to_overwrite(const std::string& path) const {
@@ -43,21 +45,11 @@ struct Loaded {
   Problem problem;
 };
 
-std::vector<std::string> violations(const Problem& problem, const std::vector<Value>& values) {
-  const std::vector<Value> all = problem.sums.extend(values);
-  std::vector<std::string> lines;
-  for (const auto* functions : {&problem.functions, &problem.sums.functions}) {
-    for (const Function& function : *functions) {
-      if (function.table.at(all) < kForbidden) continue;
-      std::vector<std::string> pairs;
-      for (const int v : functions == &problem.functions ? function.table.scope : std::vector<int>())
-        pairs.push_back(problem.variables[v].name + "=" + (*problem.variables[v].domain)[values[v]].text);
-      const std::string line =
-          printable("violated: " + function.name + (pairs.empty() ? "" : " (" + join(pairs, ", ") + ")"));
-      if (lines.empty() || lines.back() != line) lines.push_back(line);
-    }
-  }
-  return lines;
+std::string violation_of(const ConstraintCost& constraint, const Problem& problem, const std::vector<Value>& values) {
+  std::vector<std::string> pairs;
+  for (const int v : constraint.scope)
+    pairs.push_back(problem.variables[v].name + "=" + (*problem.variables[v].domain)[values[v]].text);
+  return printable(fmt::format("violated: {}{}", constraint.name, pairs.empty() ? "" : " (" + join(pairs, ", ") + ")"));
 }
 
 }  // namespace
@@ -70,14 +62,16 @@ int inspect(const Arguments& arguments, int ranks) {
   caller.job = [&] {
     Job job = make_job(arguments.files, arguments.settings, print_warning);
     json = job.options.json;
+    const bool keeps_private = !job.options.private_output.empty();
     std::vector<Setting> settings = without_outputs(job.options).settings;
     std::erase_if(settings, [](const Setting& setting) { return setting.key == "warm_start"; });
     if (ranks > 1) settings.push_back({"pool_agents", "off"});  // here all agents are on one rank
     job.options = Options(std::move(settings));
-    if (job.problem && ranks > 1) {
-      job.problem = [read = job.problem, options = job.options, ranks](const Stop& stop) {
-        Problem problem = read(stop);
-        assign_owners(problem, options, problem.agents.empty() && shares_search(options) ? 1 : ranks, print_warning);
+    if (job.problem && (ranks > 1 || keeps_private)) {
+      job.problem = [=, read = job.problem, options = job.options](const Stop& stop, const ReadOptions& reading) {
+        Problem problem = read(stop, read_options(options, reading.memory, keeps_private, print_warning));
+        if (ranks > 1)
+          assign_owners(problem, options, problem.agents.empty() && shares_search(options) ? 1 : ranks, print_warning);
         return problem;
       };
     }
@@ -108,8 +102,7 @@ int split_problem(const Arguments& arguments, int ranks) {
     input.refuse_to_overwrite(part_path(input.last, AgentId(agent)));
     text += fmt::format("{}  private to {}\n", part_path(input.last, AgentId(agent)), printable(agents[agent]));
   }
-  lower_sums(input.problem, thresholds.lowered_entries, Stop());  // if they are too large, only annealing will do
-  write_split(decompose(input.problem), input.last);
+  write_split(prepare_split(std::move(input.problem)), input.last);
   print(text);
   return 0;
 }
@@ -120,9 +113,16 @@ int verify(const Arguments& arguments) {
   const SavedResult result = SavedResult::read(input.last, print_warning);
   if (!result.solved) Place{input.last}.fail("it holds no solution to verify");
   const std::vector<Value> values = result.values_in(problem);
-  std::vector<std::string> faults = violations(problem, values);
-  const Cost cost = problem.price(values);
-  if (faults.empty() && cost >= kForbidden)
+  std::vector<std::string> faults;
+  Wide total = -problem.scale.offset;
+  for (const ConstraintCost& constraint : price_constraints(problem, values)) {
+    total += constraint.cost.value_or(0);
+    if (constraint.cost) continue;
+    if (std::string line = violation_of(constraint, problem, values); faults.empty() || faults.back() != line)
+      faults.push_back(std::move(line));
+  }
+  const auto cost = static_cast<Cost>(std::clamp<Wide>(total, -kForbidden, kForbidden));
+  if (faults.empty() && cost >= problem.scale.limit)
     faults.push_back("violated: the total is not below the upper bound " + problem.scale.show(problem.scale.limit));
   if (faults.empty() && result.cost && !result.states(cost, problem.scale)) {
     faults.push_back(fmt::format("wrong cost: the result says {}, but its assignment costs {}", printable(*result.cost),

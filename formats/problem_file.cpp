@@ -48,26 +48,28 @@ Format format_of(const Source& source) {
   return Format::pydcop;
 }
 
-Problem read_problem(const std::vector<Source>& sources, const Warn& warn, const Stop& stop) {
+Problem read_problem(const std::vector<Source>& sources, const Warn& warn, const Stop& stop,
+                     const ReadOptions& options) {
   std::deque<YamlDocument> documents;
   std::vector<const YamlDocument*> pointers;
   for (const Source& source : sources) {
     const Format format = format_of(source);
     if (format != Format::pydcop && sources.size() > 1)
       source.at(0).fail("only pyDCOP YAML problems can be spread over several files");
-    if (format == Format::xcsp) return read_xcsp(source, warn, stop);
-    if (format == Format::wcsp) return read_wcsp(source, warn, stop);
+    if (format == Format::xcsp) return read_xcsp(source, warn, stop, options);
+    if (format == Format::wcsp) return read_wcsp(source, warn, stop, options);
     const bool goes_on = !documents.empty() && !documents.back().root().entries.empty() && continues_section(source);
     pointers.push_back(
         &documents.emplace_back(source, stop, goes_on ? documents.back().root().entries.back().key->text : ""));
   }
-  return read_pydcop(pointers, warn, stop);
+  return read_pydcop(pointers, warn, stop, options);
 }
 
-Problem read_problem_files(const std::vector<std::string>& paths, const Warn& warn, const Stop& stop) {
+Problem read_problem_files(const std::vector<std::string>& paths, const Warn& warn, const Stop& stop,
+                           const ReadOptions& options) {
   std::vector<Source> sources;
   for (const std::string& path : paths) sources.push_back(Source::read(path, warn));
-  return read_problem(sources, warn, stop);
+  return read_problem(sources, warn, stop, options);
 }
 
 void write_problem_file(const Problem& problem, const std::string& path, const Warn& warn) {

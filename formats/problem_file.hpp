@@ -11,8 +11,10 @@ std::optional<Format> format_by_extension(const std::string& path);
 Format format_of(const Source& source);
 
 /// Several sources must all be pyDCOP files, which are read as one. Variables may be left without an owner.
-Problem read_problem(const std::vector<Source>& sources, const Warn& warn, const Stop& stop);
-Problem read_problem_files(const std::vector<std::string>& paths, const Warn& warn, const Stop& stop);
+Problem read_problem(const std::vector<Source>& sources, const Warn& warn, const Stop& stop,
+                     const ReadOptions& options = {});
+Problem read_problem_files(const std::vector<std::string>& paths, const Warn& warn, const Stop& stop,
+                           const ReadOptions& options = {});
 
 /// The format comes from the extension. `warn` hears of whatever the format cannot hold.
 void write_problem_file(const Problem& problem, const std::string& path, const Warn& warn);

@@ -9,14 +9,17 @@ namespace mva::core {
 
 class YamlDocument;
 
-Problem read_xcsp(const Source& source, const Warn& warn, const Stop& stop);
-Problem read_wcsp(const Source& source, const Warn& warn, const Stop& stop);
+Problem read_xcsp(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options = {});
+Problem read_wcsp(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options = {});
 /// Whether a later file goes on with the last section of the one before: pyDCOP joins their texts.
 bool continues_section(const Source& source);
 /// The documents are read as one.
-Problem read_pydcop(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop);
+Problem read_pydcop(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop,
+                    const ReadOptions& options = {});
 
 /// Gives variables the owners that a pyDCOP distribution file names, in place of any that they had.
 void apply_distribution(Problem& problem, const Source& source);
+/// The same by name, before there is a problem.
+std::unordered_map<std::string, std::string> owners_in(const Source& distribution);
 
 }  // namespace mva::core

@@ -13,7 +13,8 @@
 namespace mva::core {
 namespace {
 
-constexpr int kSplitFormat = 2;  // it adds sums; a problem without any is still written as format 1
+// Format 2 adds sums, and format 3 formulas. A file is written in the earliest that holds it.
+constexpr int kSplitFormat = 3;
 
 Json to_json(const Variable& variable) {
   Json values = Json::array();
@@ -31,16 +32,32 @@ Json to_json(const std::vector<CostTable>& tables) {
   return list;
 }
 
+Json to_json(const Classes& classes) {
+  return {{"size", classes.size}, {"low", classes.low}, {"cuts", classes.cuts}};
+}
+
+Json to_json(const OwnFormula& own) {
+  const Formula& formula = own.formula;
+  Json inputs = Json::array();
+  for (const auto& [name, variable, literals] : formula.inputs)
+    inputs.push_back({{"name", name}, {"variable", variable}, {"literals", literals}});
+  Json totals = Json::array();
+  for (const Total& total : own.parts.totals)
+    totals.emplace_back(to_json(total.classes))["terms"] = to_json(total.terms);
+  Json functions = Json::array();
+  for (const Function& function : own.parts.functions)
+    functions.emplace_back(to_json(std::vector{function.table})[0])["offset"] = function.offset;
+  return {
+      {"name", formula.name},           {"language", formula.language == Formula::Language::xcsp ? "xcsp" : "python"},
+      {"text", formula.text},           {"inputs", inputs},
+      {"tolerance", formula.tolerance}, {"totals", totals},
+      {"functions", functions}};
+}
+
 Json to_json(const SumShare& share) {
   Json nodes = Json::array();
   for (const auto& [id, classes, own, slot, start] : share.nodes)
-    nodes.push_back({{"id", id},
-                     {"size", classes.size},
-                     {"low", classes.low},
-                     {"cuts", classes.cuts},
-                     {"own", own},
-                     {"slot", slot},
-                     {"start", start}});
+    nodes.emplace_back(to_json(classes)).update({{"id", id}, {"own", own}, {"slot", slot}, {"start", start}});
   Json pieces = Json::array();
   for (const auto& [id, total, counted, table] : share.pieces) {
     pieces.push_back(to_json(std::vector{*table})[0]);
@@ -60,7 +77,9 @@ std::string checksum(Json document) {
 }
 
 void save(const std::string& path, Json document, const std::string& id) {
-  document["format"] = document.contains("sums") ? kSplitFormat : 1;
+  document["format"] = document.contains("formulas") || document.contains("restricted") ? 3
+                       : document.contains("sums")                                      ? 2
+                                                                                        : 1;
   document["split"] = id;
   document["checksum"] = checksum(document);
   write_file(path, document.dump() + "\n");
@@ -119,18 +138,41 @@ class File {
     return result;
   }
 
+  Classes classes(const Json& entry) const {
+    Classes result{static_cast<int>(number(entry.at("size"), 1, INT32_MAX)), number(entry.at("low"), 0, kForbidden),
+                   entry.at("cuts")};
+    require(result.cuts.empty() || count(result.cuts) + 1 == result.size, "a total does not match its cuts");
+    return result;
+  }
+
+  OwnFormula formula(const Json& entry, std::vector<int> sizes) const {
+    OwnFormula own{
+        {entry.at("name"), path_, 0,
+         entry.at("language") == "xcsp" ? Formula::Language::xcsp : Formula::Language::python, entry.at("text")},
+        {count(sizes), {}, {}}};
+    own.formula.tolerance = entry.at("tolerance");
+    for (const Json& input : entry.at("inputs")) {
+      const auto& [name, variable, literals] = own.formula.inputs.emplace_back(Formula::Input{
+          input.at("name"), static_cast<int>(number(input.at("variable"), -1, count(sizes))), input.at("literals")});
+      require(variable < 0 ? literals.size() == 1 : literals.empty() || count(literals) == sizes[variable],
+              "a formula does not match its variables");
+    }
+    for (const Json& total : entry.at("totals"))
+      sizes.push_back(
+          own.parts.totals.emplace_back(Total{tables(total.at("terms"), sizes), classes(total)}).classes.size);
+    for (const Json& function : entry.at("functions"))
+      own.parts.functions.push_back(
+          {"", tables(Json::array({function}), sizes)[0], number(function.at("offset"), -kForbidden, kForbidden)});
+    return own;
+  }
+
   SumShare sums(const Json& share, int own_count) const {
     SumShare result;
     std::vector<int> sizes;  // by id; 0 for what this agent does not know
     for (const Json& entry : share.at("nodes")) {
-      SumShare::Node node{index(entry.at("id"), 1 << 26),
-                          {static_cast<int>(number(entry.at("size"), 1, INT32_MAX)),
-                           number(entry.at("low"), 0, kForbidden), entry.at("cuts")},
-                          static_cast<int>(number(entry.at("own"), -1, own_count)),
-                          static_cast<int>(number(entry.at("slot"), -1, 1 << 26)),
-                          number(entry.at("start"), 0, kForbidden)};
-      require(node.classes.cuts.empty() || count(node.classes.cuts) + 1 == node.classes.size,
-              "a total does not match its cuts");
+      SumShare::Node node{
+          index(entry.at("id"), 1 << 26), classes(entry), static_cast<int>(number(entry.at("own"), -1, own_count)),
+          static_cast<int>(number(entry.at("slot"), -1, 1 << 26)), number(entry.at("start"), 0, kForbidden)};
       sizes.resize(std::max(count(sizes), node.id + 1));
       sizes[node.id] = node.classes.size;
       result.nodes.push_back(std::move(node));
@@ -178,6 +220,7 @@ void write_split(const Decomposed& decomposed, const std::string& folder) {
                   {"shared", to_json(own.shared)},
                   {"offsets", own.offsets}};
     if (decomposed.skeleton.sums != SumForm::none) document["sums"] = to_json(part.sums);
+    for (const OwnFormula& formula : part.formulas) document["formulas"].push_back(to_json(formula));
     save(part_path(folder, own.agent), std::move(document), id);
   }
   const Skeleton& skeleton = decomposed.skeleton;
@@ -203,6 +246,7 @@ void write_split(const Decomposed& decomposed, const std::string& folder) {
   for (const auto& agents : skeleton.joined_by_sums) joined.push_back(std::vector<int>(agents.begin(), agents.end()));
   if (skeleton.sums != SumForm::none)
     document["sums"] = {{"helpers", skeleton.sums == SumForm::helpers}, {"joined", joined}};
+  if (skeleton.restricted) document["restricted"] = true;
   save(skeleton_path(folder), std::move(document), id);
 }
 
@@ -229,6 +273,7 @@ SplitSkeleton read_skeleton(const std::string& folder, const Warn& warn) {
       auto& scope = skeleton.scopes.emplace_back();
       for (const Json& variable : entry) scope.emplace_back(file.index(variable, count(skeleton.variables)));
     }
+    skeleton.restricted = document.value("restricted", false);
     if (!document.contains("sums")) return split;
     skeleton.sums = document["sums"].at("helpers").get<bool>() ? SumForm::helpers : SumForm::sums_only;
     for (const Json& entry : document["sums"].at("joined")) {
@@ -237,6 +282,19 @@ SplitSkeleton read_skeleton(const std::string& folder, const Warn& warn) {
     }
     return split;
   });
+}
+
+void mend_constants(const std::string& folder, SplitSkeleton& split, const Warn& warn) {
+  Skeleton& skeleton = split.skeleton;
+  if (skeleton.sums != SumForm::helpers) return;
+  const Groups groups(skeleton);
+  if (groups.members.size() < 2) return;
+  const Part first = read_part(folder, AgentId(0), split, warn);
+  const auto is_constant = [](const CostTable& table) { return table.arity() == 0 && table.costs[0] != 0; };
+  if (std::ranges::none_of(first.subproblem.local, is_constant)) return;
+  std::vector<AgentId> joined{AgentId(0)};
+  for (const std::vector<AgentId>& members : groups.members) joined.push_back(members[0]);
+  skeleton.joined_by_sums.push_back(std::move(joined));
 }
 
 Part read_part(const std::string& folder, AgentId agent, const SplitSkeleton& split, const Warn& warn) {
@@ -270,6 +328,8 @@ Part read_part(const std::string& folder, AgentId agent, const SplitSkeleton& sp
     own.local = file.tables(document.at("local"), std::span(own.sizes).first(own.own_count));
     own.shared = file.tables(document.at("shared"), own.sizes);
     if (skeleton.sums != SumForm::none) part.sums = file.sums(document.at("sums"), own.own_count);
+    for (const Json& entry : document.value("formulas", Json::array()))
+      part.formulas.push_back(file.formula(entry, {own.sizes.begin(), own.sizes.begin() + own.own_count}));
     for (const Json& offset : document.value("offsets", Json::array()))
       own.offsets.push_back(file.number(offset, -kForbidden, kForbidden));
     file.require(own.offsets.empty() || own.offsets.size() == own.shared.size() + 1, "its offsets do not match");

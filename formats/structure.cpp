@@ -4,7 +4,9 @@
 
 #include "base/text.hpp"
 #include "base/thresholds.hpp"
+#include "formats/as_written.hpp"
 #include "model/limits.hpp"
+#include "model/sums/witness.hpp"
 
 namespace mva::core {
 namespace {
@@ -12,41 +14,113 @@ namespace {
 using python::Floats;
 using python::Tracer;
 
-/// Adds only the totals that the result reads. Nothing is added if it throws python::Error.
-void add_traced(ProblemBuilder& builder, const Traceable& formula, Floats floats) {
-  Tracer tracer(floats, builder.stop());
-  std::vector<Tracer::Table> terms = tracer.terms_of(formula.trace(tracer));
-  std::vector<std::vector<Amount>> amounts(terms.size());
-  for (std::size_t t = 0; t < terms.size(); ++t)
-    std::ranges::transform(terms[t].entries, std::back_inserter(amounts[t]), formula.amount_of);
-
-  const std::vector<Total>& totals = tracer.totals();
-  std::vector<int> numbers(totals.size(), -1);
-  const auto mark = [&](const std::vector<int>& scope) {
-    for (const int v : scope) {
-      if (v < 0) numbers[~v] = 0;
+/// A formula as small functions of variables and totals. Nothing is added to the problem before add().
+class Structure {
+ public:
+  Structure(ProblemBuilder& builder, const Traceable& formula, Floats floats, Tracer::OwnerOf owner_of)
+      : builder_(builder),
+        formula_(formula),
+        written_(formula.as_written()),
+        tracer_(floats, builder.stop(), builder.memory_left(), std::move(owner_of)) {
+    std::tie(written_.name, written_.file, written_.line) =
+        std::tuple(formula.name, formula.place.file, formula.place.line);
+    const Tracer::Terms terms = tracer_.terms_of(formula.trace(tracer_));
+    written_.tolerance = terms.noise;
+    for (const Tracer::Table& table : terms.tables) add_term(table);
+    // The problem then warns of this as of any other rounding.
+    if (terms.coarse) terms_[0].costs[0].rounding += static_cast<float>(terms.noise);
+    for (const Tracer::Table& table : tracer_.avoided()) {
+      Term& term = terms_.emplace_back(Term{table.scope, {}});
+      for (const python::Object& entry : table.entries)
+        term.costs.push_back(entry.truth() ? Amount::forbidden() : Amount{});
+      restriction_ =
+          "Python's rounding decides on which side of a bound a long sum of floats falls. Such assignments are "
+          "avoided, so nothing is proven; give the bound some slack, as in s <= 2.5 + 1e-6, or use integers";
     }
+  }
+
+  /// Adds only the totals that the terms read.
+  void add() {
+    const std::vector<Total>& totals = tracer_.totals();
+    std::vector<int> numbers(totals.size(), -1);
+    const auto mark = [&](const std::vector<int>& scope) {
+      for (const int v : scope) {
+        if (v < 0) numbers[~v] = 0;
+      }
+    };
+    const auto renumber = [&](std::vector<int>& scope) {
+      for (int& v : scope) v = v < 0 ? numbers[~v] : v;
+    };
+    for (const Term& term : terms_) mark(term.scope);
+    for (std::size_t at = totals.size(); at-- > 0;) {
+      for (const CostTable& term : numbers[at] < 0 ? std::span<const CostTable>() : totals[at].terms) mark(term.scope);
+    }
+    for (std::size_t at = 0; at < totals.size(); ++at) {
+      if (numbers[at] < 0) continue;
+      Total total = totals[at];
+      for (CostTable& term : total.terms) renumber(term.scope);
+      numbers[at] = builder_.add_total(std::move(total), formula_.place);
+    }
+    const int number = builder_.add_formula(std::move(written_));
+    for (Term& term : terms_) {
+      renumber(term.scope);
+      builder_.add_function(
+          formula_.name, std::move(term.scope), formula_.place,
+          [own = std::move(term.costs)](std::span<Amount> entries) { std::ranges::copy(own, entries.begin()); },
+          number);
+    }
+    if (restriction_.empty()) return;
+    builder_.set_restricted();
+    builder_.warn(formula_.place, fmt::format("in {}: {}", quote(formula_.name), restriction_));
+  }
+
+ private:
+  struct Term {
+    std::vector<int> scope;
+    std::vector<Amount> costs;
   };
-  const auto renumber = [&](std::vector<int>& scope) {
-    for (int& v : scope) v = v < 0 ? numbers[~v] : v;
-  };
-  for (const Tracer::Table& term : terms) mark(term.scope);
-  for (std::size_t at = totals.size(); at-- > 0;) {
-    for (const CostTable& term : numbers[at] < 0 ? std::span<const CostTable>() : totals[at].terms) mark(term.scope);
+
+  void add_term(const Tracer::Table& table) {
+    Term& term = terms_.emplace_back(Term{table.scope, {}});
+    CostTable errors{table.scope, table.sizes, {}};
+    std::string cause;
+    bool real = false;
+    for (const python::Object& entry : table.entries) {
+      const auto amount = [&](std::span<const python::Object> /*none*/) {
+        return term.costs.push_back(formula_.amount_of(entry)), entry;
+      };
+      const python::Object outcome = entry.type == python::Object::Type::error ? entry : python::outcome_of(amount, {});
+      real = real || entry.type == python::Object::Type::real;
+      if (outcome.type != python::Object::Type::error) continue;
+      cause = outcome.content->text;
+      errors.costs.resize(table.entries.size());
+      errors.costs[term.costs.size()] = 1;
+      term.costs.push_back(Amount::forbidden());
+    }
+    if (real) written_.tolerance += 1e-13;  // a cost drops that much without counting it as rounding
+    if (!errors.costs.empty()) look_for(errors, cause);
   }
-  for (std::size_t at = 0; at < totals.size(); ++at) {
-    if (numbers[at] < 0) continue;
-    Total total = totals[at];
-    for (CostTable& term : total.terms) renumber(term.scope);
-    numbers[at] = builder.add_total(std::move(total), formula.place);
+
+  /// A table over totals has entries that no assignment reaches, and an error there is none.
+  void look_for(const CostTable& errors, const std::string& cause) {
+    const Witness witness = find_witness(errors, tracer_.totals(), builder_.stop());
+    if (witness.kind == Witness::Kind::unknown)
+      restriction_ =
+          fmt::format("some assignments may raise an error ({}). They are avoided, so nothing is proven", cause);
+    if (witness.kind != Witness::Kind::found) return;
+    std::vector<Value> values(builder_.variable_count());
+    for (const auto& [variable, value] : witness.values) values[variable] = value;
+    run_formula(written_, builder_.variables(), values);
+    throw python::Opaque();  // the formula does not get as far as that error
   }
-  for (std::size_t t = 0; t < terms.size(); ++t) {
-    renumber(terms[t].scope);
-    builder.add_function(
-        formula.name, std::move(terms[t].scope), formula.place,
-        [own = std::move(amounts[t])](std::span<Amount> entries) { std::ranges::copy(own, entries.begin()); });
-  }
-}
+
+  ProblemBuilder& builder_;
+  const Traceable& formula_;
+  Formula written_;
+  Tracer tracer_;
+  std::vector<Term> terms_;
+  std::string restriction_;
+};
 
 }  // namespace
 
@@ -54,33 +128,36 @@ bool add_structure(ProblemBuilder& builder, const Traceable& formula) {
   double entries = 1;
   for (const int variable : formula.scope) entries *= builder.variable(variable).size();
   const bool fits = entries <= limits::kTableEntries;
+  const Tracer::OwnerOf owner_of = [&](int variable) { return builder.private_to(variable); };
+  // One table would make all its variables public.
+  const bool hides =
+      std::ranges::any_of(formula.scope, [&](int v) { return owner_of(v) != owner_of(formula.scope[0]); });
   // A table over a few variables suits every algorithm, and its structure would gain little.
-  if (fits && (entries <= thresholds.plain_formula || (formula.scope.size() <= 3 && thresholds.plain_formula > 1)))
-    return false;
-  Floats floats = Floats::checked;
-  while (true) {
+  const bool small =
+      fits && (entries <= thresholds.plain_formula || (formula.scope.size() <= 3 && thresholds.plain_formula > 1));
+  if (small && !hides) return false;
+  for (Floats floats = Floats::checked;; floats = floats == Floats::checked ? Floats::in_order : Floats::avoiding) {
+    const bool settles_for_a_table = fits && (floats != Floats::in_order || !hides);
     try {
-      add_traced(builder, formula, floats);
-      if (floats == Floats::as_written) {
-        builder.warn(formula.place,
-                     fmt::format("in {}: a sum of decimals can meet its bound exactly, and is then taken as written; "
-                                 "Python's rounding may put it on either side",
-                                 quote(formula.name)));
-      }
+      Structure(builder, formula, floats, hides ? owner_of : nullptr).add();
       return true;
     } catch (const python::OrderMatters&) {
-      if (floats == Floats::checked) {
-        floats = Floats::in_order;
-        continue;
-      }
-      if (fits) return false;
-      formula.place.fail(fmt::format("{} depends on the rounding of a long sum of floats", quote(formula.name)));
+      if (floats == Floats::checked) continue;
+      if (settles_for_a_table) return false;
+      if (floats == Floats::in_order) continue;
+      formula.place.fail(
+          fmt::format("{} depends on how Python rounds a long sum of floats, or on the type of its result; "
+                      "round() the sum, or use integers",
+                      quote(formula.name)));
     } catch (const python::Error&) {
       if (fits) return false;  // the table says which values raise it, if any do
       throw;
+    } catch (const python::PastMemory&) {
+      if (fits && !hides) return false;
+      if (floats != Floats::in_order) builder.lack_memory("the sums of " + quote(formula.name), formula.place);
     } catch (const python::Opaque& opaque) {
-      if (fits) return false;
-      if (std::exchange(floats, Floats::as_written) == Floats::in_order) continue;
+      if (settles_for_a_table) return false;
+      if (floats == Floats::in_order) continue;
       formula.place.fail(fmt::format(
           "{} over {} variables needs a table of {} entries, past the limit of {}, because {} is no function of sums; "
           "write it as sums, or as several smaller constraints",

@@ -12,7 +12,10 @@ struct Traceable {
   std::vector<int> scope;
   /// May be called several times. It throws as a tracer does.
   std::function<python::Object(python::Tracer&)> trace;
+  /// Throws python::Error for what is no cost.
   std::function<Amount(const python::Object&)> amount_of;
+  /// Without its name and place.
+  std::function<Formula()> as_written;
 };
 
 /// Returns false if it should be one table instead: it is small, or it has no structure but fits. Fails if it does not

@@ -63,7 +63,8 @@ struct Table {
 
 class Reader {
  public:
-  Reader(const Source& source, const Warn& warn, const Stop& stop) : words_(source), builder_(warn, stop) {}
+  Reader(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options)
+      : words_(source), builder_(warn, stop, options) {}
 
   Problem read() {
     std::string name(words_.word("the name"));
@@ -167,8 +168,8 @@ class Reader {
 
 }  // namespace
 
-Problem read_wcsp(const Source& source, const Warn& warn, const Stop& stop) {
-  return Reader(source, warn, stop).read();
+Problem read_wcsp(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options) {
+  return Reader(source, warn, stop, options).read();
 }
 
 }  // namespace mva::core

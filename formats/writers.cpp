@@ -227,6 +227,8 @@ std::string to_xcsp(const Problem& problem, const Warn& warn) {
   const std::string bound =
       limit_matters(problem) ? fmt::format("<?mva upper-bound {}?>\n", problem.scale.show_exactly(problem.scale.limit))
                              : "";
+  if (problem.scale.decimals > 0)
+    warn("FRODO truncates decimal costs by default; set utilClass to AddableReal in its agent's configuration");
   if (!bound.empty()) warn("FRODO has no upper bound; it is written where only mva-agent reads it");
   return fmt::format(
              "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}<instance "
@@ -273,6 +275,12 @@ std::string to_pydcop(const Problem& problem, const Warn& warn) {
                         listing.size == 0 ? " {}" : "");
     for (const auto& [cost, tuples] : listing.tuples)
       text += fmt::format("      {}: {}\n", show(cost), json_string(join(tuples, " | ")));
+  }
+  if (problem.agents.size() < problem.variables.size()) {
+    warn(problem.agents.empty() ? "pyDCOP needs agents to solve a problem, and this one declares none; add them under "
+                                  "'agents', or use --partition"
+                                : "pyDCOP ignores 'agent' on a variable, and by default needs an agent for each; give "
+                                  "it a distribution with -d");
   }
   std::vector<std::string> agents;
   for (const std::string& agent : problem.agents) agents.push_back(json_string(agent));

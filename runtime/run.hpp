@@ -2,6 +2,7 @@
 #pragma once
 
 #include "gpu/device.hpp"
+#include "model/builder.hpp"
 #include "mva/error.hpp"
 #include "runtime/communication/transport.hpp"
 #include "runtime/options.hpp"
@@ -13,7 +14,7 @@ namespace mva::core {
 struct Job {
   Options options;
   /// Reads or builds the problem. Without it, `inputs` names a folder that `split` wrote.
-  std::function<Problem(const Stop&)> problem;
+  std::function<Problem(const Stop&, const ReadOptions&)> problem;
   /// Every file that the job was read from; no output may overwrite one.
   std::vector<std::string> inputs;
 };

@@ -43,6 +43,7 @@ target_link_libraries(mva-agent-on-stand-in PRIVATE mva-stand-in mva_cli mva_mpi
 
 file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 mva_test_program(mva-tests ${sources} support/problems.cpp)
+target_compile_definitions(mva-tests PRIVATE MVA_CPYTHON="${Python3_EXECUTABLE}")
 target_link_libraries(mva-tests PRIVATE mva-test-support mva-stand-in mva_generators mva_api rapidcheck GTest::gmock_main)
 foreach(suite Base Tables Search Moves Model Formats Generators LocalSolvers Gpu Agents Algorithms Runtime Api)
   add_test(NAME ${suite} COMMAND mva-tests --gtest_filter=${suite}*:*/${suite}* --gtest_brief=1)
@@ -62,6 +63,9 @@ target_link_libraries(mva-big-message PRIVATE mva_mpi)
 mva_test_program(mva-frozen-sender runtime/frozen_sender.cpp)
 target_link_libraries(mva-frozen-sender PRIVATE mva_mpi)
 
+mva_test_program(mva-misused-mpi runtime/misused_mpi.cpp)
+target_link_libraries(mva-misused-mpi PRIVATE mva_api)
+
 # Built here so that warnings and clang-tidy cover them too.
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.cpp)
 add_library(mva-other-code OBJECT ${examples} fuzz/fuzz.cpp)
@@ -69,7 +73,7 @@ target_link_libraries(mva-other-code PRIVATE mva_api mva_formats)
 mva_settings(mva-other-code)
 target_compile_options(mva-other-code PRIVATE -O0)
 
-foreach(suite layout cli pydcop experiment gpu mpi stopping limits cluster report install docs soak)
+foreach(suite layout cli formulas privacy pydcop experiment gpu mpi stopping limits cluster report install docs soak)
   add_test(NAME system_${suite} COMMAND Python3::Interpreter -B -m unittest -v test_${suite}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/system)
   set_tests_properties(system_${suite} PROPERTIES

@@ -23,16 +23,18 @@ Cost Position::floor() const {
 
 Descent::Descent(const Relaxation& relaxation, Position& root)
     : nodes_(relaxation.nodes()), pieces_(relaxation.pieces()) {
+  double magnitude = 1;
   for (const Relaxation::Node& node : nodes_) {
     const Range range = ranges_.emplace_back(Range{0, node.size() - 1, node.account.least, node.account.most});
     if (node.shared->slot >= count(root.ranges)) root.ranges.resize(node.shared->slot + 1);
     if (node.shared->slot >= 0) root.ranges[node.shared->slot] = range;
-    root.magnitude += largest_of(node.belief) + std::abs(node.account.price) * static_cast<double>(node.account.most);
+    magnitude += largest_of(node.belief) + std::abs(node.account.price) * static_cast<double>(node.account.most);
   }
   for (const Relaxation::Piece& piece : pieces_) {
-    root.magnitude += largest_of(reduced_.emplace_back(relaxation.reduced_costs(piece)));
-    for (const Ledger::Shift& shift : piece.shifts) root.magnitude += largest_of(shift.costs);
+    magnitude += largest_of(reduced_.emplace_back(relaxation.reduced_costs(piece)));
+    for (const Ledger::Shift& shift : piece.shifts) magnitude += largest_of(shift.costs);
   }
+  root.magnitude += std::exp2(std::ceil(std::log2(magnitude)));  // the others need not hear more of private costs
   for (int item = 0; item < count(pieces_) + count(nodes_); ++item) {
     const bool is_piece = item < count(pieces_);
     const Bound own = leasts_.emplace_back(measure(item)).bound;

@@ -85,13 +85,15 @@ std::vector<double> Relaxation::reduced_costs(const Piece& piece) const {
 
 void Relaxation::open_accounts(Ledger& ledger) {
   for (Node& node : nodes_) {
-    if (node.total) node.counted = ledger.accounts.try_emplace(node.shared->id).second;
+    if (node.total) node.counted = !node.is_shared_total() || ledger.accounts.try_emplace(node.shared->id).second;
   }
   for (const Piece& piece : pieces_) {
     if (piece.total < 0 || !piece.shared->counted) continue;
     const auto [least, most] = std::ranges::minmax(piece.shared->table->costs);
-    ledger.accounts[piece.shared->total].least += least;
-    ledger.accounts[piece.shared->total].most += most;
+    Node& total = nodes_[piece.total];
+    Ledger::Account& account = total.is_shared_total() ? ledger.accounts[piece.shared->total] : total.account;
+    account.least += least;
+    account.most += most;
   }
 }
 
@@ -114,7 +116,7 @@ void Relaxation::store(Ledger& ledger) const {
     for (int i = 0; piece.posted && i < count(piece.scope); ++i) ledger.shifts[{piece.shared->id, i}] = piece.shifts[i];
   }
   for (const Node& node : nodes_) {
-    if (node.total) ledger.accounts[node.shared->id] = node.account;
+    if (node.is_shared_total()) ledger.accounts[node.shared->id] = node.account;
   }
 }
 

@@ -28,7 +28,7 @@ struct Ledger {
     MVA_FIELDS(least, most, price, lap, mean, variance)
   };
   std::map<std::pair<int, int>, Shift> shifts;  ///< of the tables of several cohorts, by id and position
-  std::map<int, Account> accounts;              ///< by total
+  std::map<int, Account> accounts;              ///< by total, if a table of several agents reads it
   MVA_FIELDS(shifts, accounts)
 };
 
@@ -45,6 +45,8 @@ class Relaxation {
     Ledger::Account account = {};
 
     int size() const { return shared->classes.size; }
+    /// Any other total has all its terms and readers with one agent, and its account stays there.
+    bool is_shared_total() const { return total && shared->slot >= 0; }
     /// The least and the greatest amount of a total's value, within those given.
     std::pair<Cost, Cost> amounts(Value value, Cost least, Cost most) const;
   };

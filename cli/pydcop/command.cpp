@@ -10,6 +10,7 @@
 #include "cli/configuration.hpp"
 #include "cli/console.hpp"
 #include "cli/pydcop/metrics.hpp"
+#include "formats/as_written.hpp"
 #include "formats/saved_result.hpp"
 #include "model/partition.hpp"
 #include "runtime/communication/launcher.hpp"
@@ -25,18 +26,25 @@ class Violations {
   Violations(const CostScale& scale, const std::optional<Decimal>& infinity) {
     const Wide units = infinity ? infinity->units(kMostDecimals) : 0;
     const Wide step = power_of_ten(kMostDecimals - scale.decimals);
-    if (units != 0 && units % step == 0) infinity_ = (units < 0 ? -units : units) / step;
+    if (infinity && !infinity->infinite && units % step == 0) infinity_ = (scale.maximise ? -units : units) / step;
   }
 
-  bool include(const Function& function, Cost cost) const {
-    return cost >= kForbidden || cost + function.offset == infinity_;
-  }
+  bool include(std::optional<Cost> cost) const { return !cost || *cost == infinity_; }
 
+  /// Only a penalty is steered away from, and only where one function is a whole constraint.
   void forbid(Problem& problem) const {
+    if (infinity_ <= 0) return;
+    std::vector<int> parts(problem.formulas.size());
+    std::vector<Function*> all;
     for (auto* functions : {&problem.functions, &problem.sums.functions}) {
       for (Function& function : *functions) {
-        for (Cost& cost : function.table.costs) cost = include(function, cost) ? kForbidden : cost;
+        all.push_back(&function);
+        if (function.formula >= 0) ++parts[function.formula];
       }
+    }
+    for (Function* function : all) {
+      if (function->formula >= 0 && parts[function->formula] > 1) continue;
+      for (Cost& cost : function->table.costs) cost = include(cost + function->offset) ? kForbidden : cost;
     }
   }
 
@@ -68,8 +76,8 @@ class Command {
     Job job = make_job(request_.files, request_.settings, print_warning);
     if (!job.problem) throw InputError("pydcop needs the whole problem, not a folder");
     check_files(request_, job);
-    job.problem = [this, read = job.problem, options = job.options](const Stop& stop) {
-      Problem problem = read(stop);
+    job.problem = [this, read = job.problem, options = job.options](const Stop& stop, const ReadOptions& reading) {
+      Problem problem = read(stop, reading);
       if (problem.agents.empty() && options.distribution.empty() && !options.partition)
         place_unowned(problem, count(problem.variables), stop);
       const std::lock_guard lock(mutex_);
@@ -124,16 +132,12 @@ class Command {
   void price(const std::vector<Assigned>& assignment, Metrics& metrics) const {
     SavedResult named;
     for (const Assigned& entry : assignment) named.assignment[entry.variable] = entry.value;
-    const std::vector<Value> values = problem_.sums.extend(named.values_in(problem_));
     const Violations violations(problem_.scale, request_.infinity);
-    Cost total = 0;
-    std::set<std::string_view> violated;  // a constraint may have become several functions
-    for (const auto* functions : {&problem_.functions, &problem_.sums.functions}) {
-      for (const Function& function : *functions) {
-        const Cost cost = function.table.at(values);
-        if (violations.include(function, cost)) violated.insert(function.name);
-        total += violations.include(function, cost) ? -function.offset : cost;
-      }
+    Cost total = -problem_.scale.offset;
+    std::set<std::string_view> violated;  // a global constraint is several functions
+    for (const ConstraintCost& constraint : price_constraints(problem_, named.values_in(problem_))) {
+      if (violations.include(constraint.cost)) violated.insert(constraint.name);
+      total += violations.include(constraint.cost) ? 0 : *constraint.cost;
     }
     metrics.violation = count(violated);
     metrics.cost = problem_.scale.show(total);

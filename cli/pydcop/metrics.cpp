@@ -74,8 +74,8 @@ MetricFiles::MetricFiles(const Request& request) : collect_(request.collect), pe
 std::string MetricFiles::line_of(const Metrics& metrics) const {
   std::array first{fmt::format("{:.6f}", metrics.time), std::to_string(metrics.cycle)};
   if (collect_ == Collect::cycle_change) std::swap(first[0], first[1]);
-  return fmt::format("{},{},{},{},{},{},{}\n", first[0], first[1], metrics.cost.value_or("None"),
-                     metrics.cost ? std::to_string(metrics.violation) : "None", metrics.traffic.messages,
+  return fmt::format("{},{},{},{},{},{},{}\n", first[0], first[1], metrics.cost.value_or(""),
+                     metrics.cost ? std::to_string(metrics.violation) : "", metrics.traffic.messages,
                      metrics.traffic.bytes, metrics.status);
 }
 

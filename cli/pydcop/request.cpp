@@ -172,6 +172,10 @@ Request read_request(const std::vector<std::string>& words) {
   request.settings.push_back({"seed", std::to_string(std::random_device()())});
   read_algorithm(given, request);
   if (request.files.empty()) throw InputError("solve needs a problem file");
+  // pyDCOP looks at --timeout only without the other.
+  if (const auto strict = given.find("--strict_timeout");
+      strict != given.end() && number_for(strict->first, strict->second.back(), true) > 0)
+    given.erase("--timeout");
   for (const auto& [flag, values] : given) {
     if (!values.empty()) read_option(flag, values.back(), request);
   }

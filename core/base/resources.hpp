@@ -51,6 +51,9 @@ class Stop {
   std::function<void()> probe_;
 };
 
+/// No process keeps a smaller limit, which then only says how large the solvers' tables may be.
+inline constexpr double kLeastMemoryLimit = 16e6;
+
 /// Counts the large allocations of one rank, so that one that would pass the limit is refused before it is made.
 class MemoryBudget {
  public:

@@ -31,6 +31,7 @@ struct Thresholds {
   double plain_part = 1024;          ///< entries of a part of a formula that needs no total
   double named_part = 4096;          ///< from here on, an operand's distinct values get a variable of their own
   double listed_totals = 1 << 16;    ///< a total with more is compared with a bound without listing them
+  double ordered_entries = 8e6;      ///< for adding floats in Python's order; more could hardly be solved
   double lowered_entries = 4e6;      ///< of the helpers' tables, under auto
   double single_digit = 128;         ///< values of a total that one helper carries
   double digit_base = 16;            ///< at most, beyond that

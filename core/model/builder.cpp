@@ -103,19 +103,45 @@ int ProblemBuilder::size_of(int variable_or_total) const {
   return total < 0 ? problem_.variables[variable_or_total].size() : problem_.sums.totals[total].classes.size;
 }
 
-void ProblemBuilder::count_entries(double entries, Place place) {
+int ProblemBuilder::private_to(int variable) {
+  if (!options_.keeps_private) return 0;
+  const Variable& own = problem_.variables[variable];
+  const auto given = options_.owners.find(own.name);
+  if (given == options_.owners.end() && !own.owner.valid()) return -1;
+  const std::string& agent = given != options_.owners.end() ? given->second : problem_.agents[own.owner];
+  return owner_numbers_.try_emplace(agent, count(owner_numbers_)).first->second;
+}
+
+int ProblemBuilder::add_formula(Formula formula) {
+  problem_.formulas.push_back(std::move(formula));
+  return count(problem_.formulas) - 1;
+}
+
+double ProblemBuilder::memory_left() const {
+  return std::max(options_.memory, kLeastMemoryLimit) - bytes_ - largest_table_ * sizeof(Amount);
+}
+
+void ProblemBuilder::lack_memory(std::string_view what, Place place) const {
+  throw RunError(fmt::format("{}{} would pass the memory limit of {}; raise --memory-limit", place.prefix(), what,
+                             show_bytes(options_.memory)));
+}
+
+void ProblemBuilder::count_entries(double entries, double bytes_each, Place place) {
   entries_ += entries;
   if (entries_ > limits::kAllEntries)
     place.fail(fmt::format("the tables together are past the limit of {} entries", show_count(limits::kAllEntries)));
+  bytes_ += entries * bytes_each;
+  largest_table_ = std::max(largest_table_, entries);
+  if (memory_left() < 0) lack_memory("the tables up to here", place);
 }
 
 int ProblemBuilder::add_total(Total total, Place place) {
-  for (const CostTable& term : total.terms) count_entries(static_cast<double>(term.costs.size()), place);
+  for (const CostTable& term : total.terms) count_entries(static_cast<double>(term.costs.size()), sizeof(Cost), place);
   problem_.sums.totals.push_back(std::move(total));
   return variable_count() + count(problem_.sums.totals) - 1;
 }
 
-void ProblemBuilder::add_function(std::string name, std::vector<int> scope, Place place, Fill fill) {
+void ProblemBuilder::add_function(std::string name, std::vector<int> scope, Place place, Fill fill, int formula) {
   stop_.check();
   double entries = 1;
   for (const int index : scope) entries *= size_of(index);
@@ -125,9 +151,10 @@ void ProblemBuilder::add_function(std::string name, std::vector<int> scope, Plac
                     "smaller constraints",
                     quote(name), scope.size(), show_count(entries), show_count(limits::kTableEntries)));
   }
-  count_entries(entries, place);
+  // The parts of a formula wait with their costs.
+  count_entries(entries, sizeof(Cost) + (formula < 0 ? 0 : sizeof(Amount)), place);
   expect_functions(1, place);
-  pending_.push_back({std::move(name), std::move(scope), place, std::move(fill)});
+  pending_.push_back({std::move(name), std::move(scope), place, std::move(fill), formula});
 }
 
 void ProblemBuilder::check_relisted(Amount before, Amount now, Place place) {
@@ -158,7 +185,7 @@ void ProblemBuilder::fill_tables(std::optional<double> huge) {
                       "'infeasible' then means that one cannot be avoided",
                       *huge));
     }
-    normaliser.add({pending.name, std::move(table)}, entries, pending.place);
+    normaliser.add({pending.name, std::move(table), 0, pending.formula}, entries, pending.place);
   }
   normaliser.finish(upper_bound_, warn_);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <span>
 #include <unordered_map>
 #include <unordered_set>
@@ -19,6 +20,15 @@ struct Place {
   [[noreturn]] void fail(std::string_view cause) const;
 };
 
+/// What a reader must know of the run that it reads for.
+struct ReadOptions {
+  double memory = std::numeric_limits<double>::infinity();  ///< bytes, for the tables and for making them
+  /// The run keeps private variables private. So a sum over several agents stays a sum, however small it is.
+  bool keeps_private = false;
+  /// By variable: the agents of a distribution that will be applied, where that matters.
+  std::unordered_map<std::string, std::string> owners = {};
+};
+
 /// Every reader builds its problem through this, so that names, limits and costs are checked in one place.
 /// Tables are filled only by finish(), when it is known that all of them fit the limits.
 class ProblemBuilder {
@@ -26,7 +36,8 @@ class ProblemBuilder {
   /// Writes the costs of all tuples of the scope, in table order.
   using Fill = std::function<void(std::span<Amount> entries)>;
 
-  ProblemBuilder(Warn warn, const Stop& stop) : warn_(std::move(warn)), stop_(stop) {}
+  ProblemBuilder(Warn warn, const Stop& stop, ReadOptions options = {})
+      : warn_(std::move(warn)), stop_(stop), options_(std::move(options)) {}
 
   /// Whatever loops over tuples or values checks it.
   const Stop& stop() const { return stop_; }
@@ -50,6 +61,9 @@ class ProblemBuilder {
   /// Fails on an unknown name.
   int variable_named(std::string_view name, Place place) const;
   Variable& variable(int index) { return problem_.variables[index]; }
+  const std::vector<Variable>& variables() const { return problem_.variables; }
+  /// Equal for the variables of one agent, and for all if the run keeps nothing private.
+  int private_to(int variable);
   int variable_count() const { return count(problem_.variables); }
 
   /// Fails if this many more functions would be past the limit, so that a file can be refused before they are read.
@@ -57,7 +71,13 @@ class ProblemBuilder {
   /// Fails if a constraint of that name was declared before.
   void declare_constraint(const std::string& name, Place place);
   /// A variable may appear twice in `scope`. What `fill` refers to must live until finish().
-  void add_function(std::string name, std::vector<int> scope, Place place, Fill fill);
+  void add_function(std::string name, std::vector<int> scope, Place place, Fill fill, int formula = -1);
+  /// Returns its number, which its functions give.
+  int add_formula(Formula formula);
+  void set_restricted() { problem_.restricted = true; }
+  double memory_left() const;
+  /// Throws RunError: `what` does not fit the memory limit.
+  [[noreturn]] void lack_memory(std::string_view what, Place place) const;
   /// Once all variables are there. Returns its number, by which scopes name it like a variable.
   int add_total(Total total, Place place);
   /// For a Fill: gives a tuple its own cost, and warns if it already had another.
@@ -82,8 +102,9 @@ class ProblemBuilder {
     std::vector<int> scope;
     Place place;
     Fill fill;
+    int formula;
   };
-  void count_entries(double entries, Place place);
+  void count_entries(double entries, double bytes_each, Place place);
   void fill_tables(std::optional<double> huge);
   std::optional<double> least_huge_penalty();
   int size_of(int variable_or_total) const;
@@ -91,7 +112,9 @@ class ProblemBuilder {
 
   Warn warn_;
   const Stop& stop_;
+  ReadOptions options_;
   Problem problem_;
+  std::unordered_map<std::string, int> owner_numbers_;
   std::unordered_map<std::string, int> agents_;
   std::unordered_map<std::string, int> variables_;
   std::unordered_set<std::string> constraints_;
@@ -101,6 +124,8 @@ class ProblemBuilder {
   double listed_values_ = 0;
   double variable_values_ = 0;
   double entries_ = 0;
+  double bytes_ = 0;
+  double largest_table_ = 0;
   bool allows_huge_ = false;
 };
 

@@ -129,7 +129,9 @@ void Normaliser::finish(const std::optional<Decimal>& upper_bound, const Warn& w
   for (std::size_t i = 0; i < notes_.size(); ++i) {
     Function& function = problem_.functions[i];
     const int own = notes_[i].decimals;
-    rounding += notes_[i].rounding + (own > scale.decimals ? 0.5 * std::pow(10.0, -scale.decimals) : 0);
+    const double lost = notes_[i].rounding + (own > scale.decimals ? 0.5 * std::pow(10.0, -scale.decimals) : 0);
+    rounding += lost;
+    if (function.formula >= 0) problem_.formulas[function.formula].tolerance += 1.01 * lost;
     if (own != scale.decimals) {
       const Cost offset = rescale(function.offset, own, scale.decimals);
       for (Cost& cost : function.table.costs) {

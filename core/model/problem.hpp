@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/amount.hpp"
+#include "model/formula.hpp"
 #include "model/sums/total.hpp"
 
 namespace mva::core {
@@ -43,8 +44,10 @@ struct Variable {
 
 struct Function {
   std::string name;
-  CostTable table;  ///< over indices into Problem::variables
-  Cost offset = 0;  ///< this function's share of CostScale::offset
+  CostTable table;   ///< over indices into Problem::variables
+  Cost offset = 0;   ///< this function's share of CostScale::offset
+  int formula = -1;  ///< of the problem, if it is a part of one
+  MVA_FIELDS(name, table, offset, formula)
 };
 
 /// In a scope here, the totals are numbered on from the variables.
@@ -53,7 +56,8 @@ struct Sums {
   std::vector<Total> totals;
   std::vector<Function> functions;  ///< that read a total
   /// If they have been lowered: the problem's functions from this one on say the same, with helper variables.
-  std::optional<std::size_t> lowered_from;
+  std::optional<std::size_t> lowered_from = {};
+  MVA_FIELDS(first, totals, functions, lowered_from)
 
   /// The values of the variables, and then those of the totals.
   std::vector<Value> extend(std::span<const Value> values) const;
@@ -66,6 +70,9 @@ struct Problem {
   std::vector<Function> functions;
   CostScale scale;
   Sums sums = {};
+  std::vector<Formula> formulas = {};
+  /// Its functions forbid some assignments that its formulas may allow. So it has solutions, but no bound or proof.
+  bool restricted = false;
 
   std::vector<int> domain_sizes() const;
   /// kForbidden if `values` break a hard constraint or reach the limit.

@@ -114,6 +114,7 @@ CostTable Reformulated::compile_shared(const Problem& original, const Function& 
 
 void Reformulated::compile(const Problem& original, Resources& resources) {
   Problem problem{original.name, original.agents, {}, {}, original.scale};
+  problem.restricted = original.restricted;
   std::vector<double> seconds;
   for (int agent = 0; agent < count(original.agents); ++agent) {
     const Stopwatch watch;

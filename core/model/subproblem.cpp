@@ -121,6 +121,7 @@ Decomposed decompose(const Problem& problem, const Stop& stop) {
       {problem.name, problem.scale, problem.agents, problem.agents, std::vector<int>(problem.agents.size()), {}, {}},
       std::vector<Part>(problem.agents.size())};
   Skeleton& skeleton = result.skeleton;
+  skeleton.restricted = problem.restricted;
   std::iota(skeleton.party_of.begin(), skeleton.party_of.end(), 0);
 
   std::vector<AgentId> owner_of;

@@ -23,14 +23,16 @@ struct Skeleton {
   std::vector<std::vector<InterfaceId>> scopes;  ///< of the functions between agents
   SumForm sums = SumForm::none;
   std::vector<std::vector<AgentId>> joined_by_sums = {};
-  MVA_FIELDS(name, scale, agents, parties, party_of, variables, scopes, sums, joined_by_sums)
+  bool restricted = false;  ///< see Problem
+  MVA_FIELDS(name, scale, agents, parties, party_of, variables, scopes, sums, joined_by_sums, restricted)
 
   AgentId owner(int variable) const { return variables[variable].owner; }
   /// By agent, in increasing order.
   Lists<AgentId> neighbours() const;
 };
 
-/// Sets of agents that no function or sum connects. Each is solved by itself.
+/// Sets of agents that no function or sum connects. Each is solved by itself. Its functions alone need not connect a
+/// group: where an agent's terms in a sum cancel, no helper joins it to the others.
 struct Groups {
   explicit Groups(const Skeleton& skeleton);
   std::vector<int> of_agent;
@@ -56,6 +58,14 @@ struct Subproblem {
   bool is_first_in(const CostTable& function, const Skeleton& skeleton) const;
 };
 
+/// A formula that reads only one agent's variables, with all that it was taken apart into. Both number the variables as
+/// that agent does.
+struct OwnFormula {
+  Formula formula;
+  Sums parts;
+  MVA_FIELDS(formula, parts)
+};
+
 /// A subproblem with what is needed to name its solution.
 struct Part {
   Subproblem subproblem;
@@ -63,7 +73,8 @@ struct Part {
   std::vector<int> positions;       ///< of those in the whole problem
   double head_start = 0;            ///< seconds of this agent's work that a reformulation has already done
   SumShare sums = {};
-  MVA_FIELDS(subproblem, variables, positions, head_start, sums)
+  std::vector<OwnFormula> formulas = {};
+  MVA_FIELDS(subproblem, variables, positions, head_start, sums, formulas)
 };
 
 struct Decomposed {
@@ -73,6 +84,9 @@ struct Decomposed {
 
 /// Every variable must have an owner.
 Decomposed decompose(const Problem& problem, const Stop& stop = Stop());
+
+/// Gives each part the formulas that its agent can price alone, for runs in which rank 0 cannot.
+void hand_out_formulas(const Problem& problem, std::vector<Part>& parts);
 
 /// Whether this agent is the one that counts a function between agents, when the first by `position` does.
 bool counts(const Subproblem& subproblem, const CostTable& shared, const Skeleton& skeleton,

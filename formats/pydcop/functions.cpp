@@ -47,8 +47,8 @@ struct Intention {
 
   Amount amount_of(const python::Object& result) const {
     if (result.is_whole()) return {result.integer};
-    if (result.type == python::Object::Type::none) throw python::Error("the function returns no value");
-    if (std::isnan(result.as_real())) throw python::Error("the cost is not a number (NaN)");
+    python::check_cost(result);
+    if (result.type == python::Object::Type::big) return *Amount::parse(result.str());
     const auto found = written.find(std::abs(result.real));
     if (found == written.end()) return Amount::of(result.real);
     Amount amount = found->second;
@@ -89,6 +89,18 @@ struct Intention {
                                         : tracer.variable(symbol.variable, std::move(values));
     }
     return program.run(start, stop, &tracer);
+  }
+
+  Formula as_written(const Module* module) const {
+    Formula formula;
+    formula.text = program.text();
+    if (module != nullptr) formula.module = module->text;
+    for (const auto& [slot, symbol] : inputs) {
+      formula.inputs.push_back({program.names()[slot].text, symbol.variable,
+                                symbol.variable < 0 ? std::vector{symbol.values->object(symbol.constant).repr()}
+                                                    : symbol.values->literals()});
+    }
+    return formula;
   }
 
   std::string name;
@@ -162,8 +174,7 @@ std::optional<std::size_t> index_of(std::string_view text, const std::vector<Sym
 
 }  // namespace
 
-void add_intention(const Context& context, const std::string& name, const YamlNode& source,
-                   const python::Object& module) {
+void add_intention(const Context& context, const std::string& name, const YamlNode& source, const Module* module) {
   const auto function =
       std::make_shared<Intention>(Intention{name, source, context.builder.stop(), parse(name, source)});
   const std::vector<python::Name>& names = function->program.names();
@@ -175,8 +186,7 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
   for (int slot = 0; slot < count(names); ++slot) {
     if (names[slot].inner) continue;
     if (const std::string& text = names[slot].text; !context.symbols.contains(text)) {
-      const auto known =
-          text == "source" && module.type != python::Object::Type::unset ? module : python::predefined(text);
+      const auto known = text == "source" && module != nullptr ? module->object : python::predefined(text);
       if (known) function->fixed[slot] = *known;
       if (known || names[slot].assigned) continue;
     }
@@ -198,7 +208,8 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
   try {
     if (add_structure(context.builder,
                       {name, source.place, scope, [&](python::Tracer& tracer) { return function->trace(tracer); },
-                       [&](const python::Object& result) { return function->amount_of(result); }}))
+                       [&](const python::Object& result) { return function->amount_of(result); },
+                       [&] { return function->as_written(module); }}))
       return;
   } catch (const python::Error& error) {
     line_in(source, error.line).fail(fmt::format("in {}: {}", quote(name), error.what()));

@@ -1,6 +1,7 @@
 // pyDCOP's two kinds of cost function.
 #pragma once
 
+#include "formats/pydcop/modules.hpp"
 #include "formats/pydcop/values.hpp"
 
 namespace mva::core::pydcop {
@@ -19,7 +20,7 @@ struct Context {
 
 /// `module` is what the function knows as `source`.
 void add_intention(const Context& context, const std::string& name, const YamlNode& source,
-                   const python::Object& module = {});
+                   const Module* module = nullptr);
 void add_extensional(const Context& context, const std::string& name, const YamlNode& constraint);
 
 }  // namespace mva::core::pydcop

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "base/text.hpp"
+#include "formats/pydcop/distribution.hpp"
 #include "formats/pydcop/functions.hpp"
 #include "formats/pydcop/modules.hpp"
 #include "formats/readers.hpp"
@@ -14,15 +15,15 @@ namespace {
 
 using Entry = YamlNode::Entry;
 
-const std::vector<std::string> kSections{"name",    "description",        "objective",          "upper_bound",
-                                         "domains", "variables",          "external_variables", "constraints",
-                                         "agents",  "distribution_hints", "hosting_costs",      "routes"};
+const std::vector<std::string> kSections{
+    "name",        "description", "objective",          "upper_bound",   "domains", "variables",   "external_variables",
+    "constraints", "agents",      "distribution_hints", "hosting_costs", "routes",  "distribution"};
 const std::vector<std::string> kVariableKeys{"domain", "agent", "cost_function", "initial_value", "noise_level"};
 
 class Reader {
  public:
-  Reader(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop)
-      : builder_(warn, stop), context_{builder_, symbols_} {
+  Reader(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop, const ReadOptions& options)
+      : builder_(warn, stop, options), context_{builder_, symbols_} {
     for (const YamlDocument* document : documents) {
       for (const YamlNode* key : document->repeats()) warn_of_repeat(*key);
       for (const Entry& entry : document->root().as_map("a pyDCOP problem")) {
@@ -50,13 +51,17 @@ class Reader {
     const std::vector<Entry> variables = entries("variables");
     for (const Entry& entry : variables) read_variable(entry);
     for (const Entry& entry : entries("external_variables")) read_external(entry);
+    // Owners come first, as they decide which formulas stay sums.
+    const std::vector<Entry> constraints = entries("constraints");
+    for (const Entry& entry : constraints) constraints_.insert(entry.key->text);
+    read_distribution();
+    read_hints();
+    read_hosting_costs();
     for (const Entry& entry : variables) {
       if (const YamlNode* source = entry.value->find("cost_function"))
         add_intention(context_, entry.key->text, *source);
     }
-    for (const Entry& entry : entries("constraints")) read_constraint(entry);
-    read_hints();
-    read_hosting_costs();
+    for (const Entry& entry : constraints) read_constraint(entry);
     return builder_.finish();
   }
 
@@ -170,13 +175,12 @@ class Reader {
     const std::string what = "constraint " + quote(name);
     const YamlNode& node = *entry.value;
     builder_.declare_constraint(name, entry.key->place);
-    constraints_.insert(name);
     const YamlNode& type = node.at("type", what);
     if (lower(type.as_text("'type'")) == "intention") {
       check_keys(node, {"type", "function", "source", "variables", "description"}, what);
       const YamlNode* source = node.find("source");
       add_intention(context_, name, node.at("function", what),
-                    source != nullptr ? modules_.load(*source, builder_) : python::Object());
+                    source != nullptr ? &modules_.load(*source, builder_) : nullptr);
     } else if (lower(type.text) == "extensional") {
       check_keys(node, {"type", "variables", "values", "default", "description"}, what);
       add_extensional(context_, name, node);
@@ -195,6 +199,17 @@ class Reader {
   void offer(int variable, AgentId agent) {
     AgentId& owner = builder_.variable(variable).owner;
     if (!owner.valid()) owner = agent;
+  }
+
+  void read_distribution() {
+    for (const YamlNode* section : sections_["distribution"]) {
+      distribute(
+          *section, [&](const YamlNode& name) { return builder_.agent(name.as_text("an agent's name")); },
+          [&](const YamlNode& name) {
+            const std::optional<int> variable = hosted_variable(name);
+            return variable ? &builder_.variable(*variable) : nullptr;
+          });
+    }
   }
 
   void read_hints() {
@@ -253,8 +268,9 @@ bool continues_section(const Source& source) {
   return false;
 }
 
-Problem read_pydcop(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop) {
-  return pydcop::Reader(documents, warn, stop).read();
+Problem read_pydcop(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop,
+                    const ReadOptions& options) {
+  return pydcop::Reader(documents, warn, stop, options).read();
 }
 
 }  // namespace mva::core

@@ -55,6 +55,11 @@ Values::Values(const YamlNode& node, ProblemBuilder& builder) {
     }
   }
   domain_ = ProblemBuilder::make_domain(std::move(*labels), node.place);
+  const auto is_its_label = [&](const Object& object) {
+    return object.type == Object::Type::text || (*domain_)[&object - objects_.data()].kind != Label::Kind::text;
+  };
+  if (!std::ranges::all_of(objects_, is_its_label))
+    std::ranges::transform(objects_, std::back_inserter(literals_), &Object::repr);
   for (const Label& label : *domain_) {
     places_.emplace(label.text, count(places_));
     if (label.kind == Label::Kind::text) most_words_ = std::max(most_words_, split_words(label.text).size());

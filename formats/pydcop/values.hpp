@@ -15,6 +15,8 @@ class Values {
   /// The values that are real numbers, as they were written.
   const std::vector<std::string>& reals() const { return reals_; }
   python::Object object(Value value) const;
+  /// See Formula::Input.
+  const std::vector<std::string>& literals() const { return literals_; }
   std::optional<Value> find(std::string_view text) const;
   /// Takes one value off the front of `words`; a value may be several words.
   std::optional<Value> take(std::span<const std::string_view>& words) const;
@@ -22,6 +24,7 @@ class Values {
  private:
   Domain domain_;
   std::vector<std::string> reals_;
+  std::vector<std::string> literals_;
   std::unordered_map<std::string_view, Value> places_;
   std::vector<python::Object> objects_;  // empty for a range
   std::int64_t first_ = 0;               // of a range

@@ -9,6 +9,7 @@
 #include <list>
 
 #include "base/text.hpp"
+#include "formats/python/big_integers.hpp"
 
 namespace mva::core::python {
 namespace {
@@ -16,6 +17,7 @@ namespace {
 using Type = Object::Type;
 
 Object whole_of(const Object& object) {
+  if (object.type == Type::big) return object;
   return object.is_whole() ? Object::of(object.integer) : whole(std::trunc(object.as_real()));
 }
 
@@ -40,25 +42,25 @@ Object extreme(const Arguments& arguments) {
 }
 
 /// To a multiple of 10^places, ties to even.
-Object round_whole(const Object& number, std::int64_t places) {
-  if (places > 18) return Object::of(std::int64_t{0});
-  const Object unit = arithmetic(Operator::power, Object::of(std::int64_t{10}), Object::of(places));
-  const std::int64_t below = arithmetic(Operator::floor_divide, number, unit).integer;
-  const std::int64_t twice_rest = 2 * arithmetic(Operator::modulo, number, unit).integer;
-  const bool up = twice_rest > unit.integer || (twice_rest == unit.integer && below % 2 != 0);
-  return arithmetic(Operator::multiply, Object::of(below + (up ? 1 : 0)), unit);
+Object round_integer(const Object& number, std::int64_t places) {
+  const Object unit = arithmetic(Operator::power, Object::of(10), Object::of(places));
+  const Object below = arithmetic(Operator::floor_divide, number, unit);
+  const Object twice_rest = arithmetic(Operator::multiply, Object::of(2), arithmetic(Operator::modulo, number, unit));
+  const bool odd = arithmetic(Operator::modulo, below, Object::of(2)).truth();
+  const bool up = compare(odd ? Operator::greater_equal : Operator::greater, twice_rest, unit);
+  return arithmetic(Operator::multiply, arithmetic(Operator::add, below, Object::of(up)), unit);
 }
 
 Object round(const Arguments& arguments) {
   const Object& number = arguments[0];
   if (arguments.size() == 1 || arguments[1].type == Type::none)
-    return number.is_whole() ? whole_of(number) : whole(std::nearbyint(number.as_real()));
-  const std::int64_t digits = std::clamp<std::int64_t>(arguments[1].as_whole(), -308, 340);
-  if (number.is_whole()) return digits >= 0 ? whole_of(number) : round_whole(number, -digits);
+    return number.is_integer() ? whole_of(number) : whole(std::nearbyint(number.as_real()));
+  const std::int64_t digits = std::clamp<std::int64_t>(arguments[1].as_whole(), -4000, 340);
+  if (number.is_integer()) return digits >= 0 ? whole_of(number) : round_integer(number, -digits);
   if (!std::isfinite(number.as_real())) return number;
   // Printing rounds the exact binary value, as Python does: round(2.675, 2) is 2.67.
   if (digits >= 0) return Object::of(parse_real(fmt::format("{:.{}f}", number.real, digits)).value_or(number.real));
-  const double unit = std::pow(10.0, static_cast<double>(-digits));
+  const double unit = std::pow(10.0, static_cast<double>(std::min<std::int64_t>(-digits, 308)));
   return Object::of(std::nearbyint(number.real / unit) * unit);
 }
 
@@ -72,7 +74,11 @@ Object sum(const Arguments& arguments) {
 template <class Number>
 Object from_text(const Object& text, std::optional<Number> number) {
   if (!number) throw Error(fmt::format("{} is not a number", quote(text.str())));
-  return Object::of(*number);
+  if constexpr (std::is_same_v<Number, Object>) {
+    return *number;
+  } else {
+    return Object::of(*number);
+  }
 }
 
 Object range(const Arguments& arguments) {
@@ -85,7 +91,7 @@ Object range(const Arguments& arguments) {
   std::vector<Object> items;
   for (std::int64_t at = 0; at < length; ++at)
     items.push_back(Object::of(at == 0 ? start : items.back().integer + step));
-  return Object::list(std::move(items));
+  return Object::collection(Type::range, std::move(items));
 }
 
 template <bool kAll>
@@ -111,65 +117,21 @@ Object to_dict(const Arguments& arguments) {
   return Object::collection(Type::dict, std::move(columns[0]), std::move(columns[1]));
 }
 
-std::vector<std::vector<Object>> rows_of(std::span<const Object> iterables) {
-  std::vector<std::vector<Object>> rows;
-  for (const Object& iterable : iterables) {
-    const std::vector<Object> column = iterable.items();
-    rows.resize(&iterable == iterables.data() ? column.size() : std::min(rows.size(), column.size()));
-    for (std::size_t row = 0; row < rows.size(); ++row) rows[row].push_back(column[row]);
-  }
-  return rows;
-}
-
-Object zip(const Arguments& arguments) {
-  std::vector<Object> items;
-  for (std::vector<Object>& row : rows_of(arguments.given)) items.push_back(Object::tuple(std::move(row)));
-  return Object::list(std::move(items));
-}
-
-Object map(const Arguments& arguments) {
-  std::vector<Object> items;
-  for (std::vector<Object>& row : rows_of(std::span(arguments.given).subspan(1)))
-    items.push_back(arguments.call(arguments[0], std::move(row)));
-  return Object::list(std::move(items));
-}
-
-Object filter(const Arguments& arguments) {
-  std::vector<Object> items = arguments[1].items();
-  std::erase_if(items, [&](const Object& item) {
-    return !(arguments[0].type == Type::none ? item : arguments.call(arguments[0], {item})).truth();
-  });
-  return Object::list(std::move(items));
-}
-
-Object enumerate(const Arguments& arguments) {
-  const Object* start = arguments.find(1, "start");
-  std::vector<Object> items = arguments[0].items();
-  Object number = Object::of(start != nullptr ? start->as_whole() : 0);
-  for (Object& item : items)
-    item = Object::tuple({std::exchange(number, arithmetic(Operator::add, number, Object::of(1))), item});
-  return Object::list(std::move(items));
-}
-
-Object length(const Arguments& a) {
-  return Object::of(static_cast<std::int64_t>(a[0].is_collection() ? a[0].content->items.size() : a[0].items().size()));
-}
-
 using A = const Arguments&;
 constexpr Builtin kBuiltins[]{
     {"abs", 1, 1,
      [](A a) {
-       return !a[0].is_whole()   ? Object::of(std::abs(a[0].as_real()))
-              : a[0].integer < 0 ? negate(a[0])
+       return !a[0].is_integer() ? Object::of(std::abs(a[0].as_real()))
+              : exact(a[0]) < 0  ? negate(a[0])
                                  : whole_of(a[0]);
      }},
-    {"min", 1, kAnyNumber, extreme<Operator::less>, "key default"},
-    {"max", 1, kAnyNumber, extreme<Operator::greater>, "key default"},
+    reading(0, {"min", 1, kAnyNumber, extreme<Operator::less>, "key default"}),
+    reading(0, {"max", 1, kAnyNumber, extreme<Operator::greater>, "key default"}),
     {"round", 1, 2, round},
-    {"sum", 1, 2, sum, "start"},
-    {"len", 1, 1, length},
+    reading(0, {"sum", 1, 2, sum, "start"}),
+    {"len", 1, 1, [](A a) { return Object::of(static_cast<std::int64_t>(a[0].length())); }},
     {"int", 1, 1,
-     [](A a) { return a[0].type == Type::text ? from_text(a[0], parse_integer(a[0].as_text())) : whole_of(a[0]); }},
+     [](A a) { return a[0].type == Type::text ? from_text(a[0], integer_in(trim(a[0].as_text()))) : whole_of(a[0]); }},
     {"float", 1, 1,
      [](A a) {
        return a[0].type == Type::text ? from_text(a[0], parse_real(a[0].as_text())) : Object::of(a[0].as_real());
@@ -181,31 +143,28 @@ constexpr Builtin kBuiltins[]{
      [](A a) {
        return Object::tuple({arithmetic(Operator::floor_divide, a[0], a[1]), arithmetic(Operator::modulo, a[0], a[1])});
      }},
-    {"all", 1, 1, quantify<true>},
-    {"any", 1, 1, quantify<false>},
+    reading(0, {"all", 1, 1, quantify<true>}),
+    reading(0, {"any", 1, 1, quantify<false>}),
     {"range", 1, 3, range},
-    {"list", 0, 1, convert<Type::list>},
-    {"tuple", 0, 1, convert<Type::tuple>},
-    {"set", 0, 1, convert<Type::set>},
-    {"frozenset", 0, 1, convert<Type::set>},
-    {"dict", 0, 1, to_dict},
-    {"zip", 0, kAnyNumber, zip},
-    {"map", 2, kAnyNumber, map},
-    {"filter", 2, 2, filter},
-    {"enumerate", 1, 2, enumerate, "start"},
-    {"sorted", 1, 1, [](A a) { return Object::list(sorted(a[0].items(), a)); }, "key reverse"},
-    {"reversed", 1, 1,
-     [](A a) {
-       return slice(Object::list(a[0].items()), std::array{Object::none(), Object::none(), Object::of(-1)});
-     }},
+    reading(0, {"list", 0, 1, convert<Type::list>}),
+    reading(0, {"tuple", 0, 1, convert<Type::tuple>}),
+    reading(0, {"set", 0, 1, convert<Type::set>}),
+    reading(0, {"frozenset", 0, 1, convert<Type::set>}),
+    reading(0, {"dict", 0, 1, to_dict}),
+    reading(0, {"sorted", 1, 1, [](A a) { return Object::list(sorted(a[0].items(), a)); }, "key reverse"}),
+    {"zip", 0, kAnyNumber, nullptr},
+    {"map", 2, kAnyNumber, nullptr},
+    {"filter", 2, 2, nullptr},
+    {"enumerate", 1, 2, nullptr, "start"},
+    {"reversed", 1, 1, nullptr},
+    {"locals", 0, 0, nullptr},
 };
 
 }  // namespace
 
 Object whole(double real) {
   if (!std::isfinite(real)) throw Error("cannot make an integer of infinity or NaN");
-  if (std::abs(real) >= 0x1p63) return checked(std::nullopt);
-  return Object::of(static_cast<std::int64_t>(real));
+  return std::abs(real) >= 0x1p63 ? big_integer_of(real) : Object::of(static_cast<std::int64_t>(real));
 }
 
 std::vector<Object> sorted(std::vector<Object> items, const Arguments& arguments) {
@@ -225,14 +184,13 @@ const Object* Arguments::find(std::size_t at, std::string_view name) const {
   return found != named.end() ? &found->second : nullptr;
 }
 
-Object Builtin::operator()(const Arguments& arguments) const {
+void Builtin::check(const Arguments& arguments) const {
   if (arguments.size() < least || arguments.size() > most)
     throw Error(fmt::format("{} cannot take these arguments", name));
   for (const auto& entry : arguments.named) {
     if (std::ranges::count(split_words(keywords), entry.first) == 0)
       throw Error(fmt::format("{} has no parameter {}", name, quote(entry.first)));
   }
-  return run(arguments);
 }
 
 Object function_of(const Builtin& builtin) {
@@ -266,7 +224,7 @@ Object module_named(std::string_view name) {
 std::optional<Object> predefined(std::string_view name) {
   if (name == "math") return module_named(name);
   const auto* found = std::ranges::find(kBuiltins, name, &Builtin::name);
-  return found != std::end(kBuiltins) ? std::optional(function_of(*found)) : std::nullopt;
+  return found != std::end(kBuiltins) && name != "locals" ? std::optional(function_of(*found)) : std::nullopt;
 }
 
 }  // namespace mva::core::python

@@ -23,14 +23,20 @@ struct Builtin {
   std::string_view name;
   std::size_t least;
   std::size_t most;
-  Object (*run)(const Arguments&);
-  std::string_view keywords = {};  ///< with spaces between them
-  bool changes = false;            ///< its first argument
+  Object (*run)(const Arguments&);  ///< null where it takes the interpreter, as an iterator does
+  std::string_view keywords = {};   ///< with spaces between them
+  bool changes = false;             ///< its first argument
+  int iterable = -1;                ///< the argument that it reads to the end, which may be an iterator
 
-  /// Checks the arguments, and runs.
-  Object operator()(const Arguments& arguments) const;
+  void check(const Arguments& arguments) const;
+  Object operator()(const Arguments& arguments) const { return check(arguments), run(arguments); }
 };
 inline constexpr std::size_t kAnyNumber = SIZE_MAX;
+
+constexpr Builtin reading(int iterable, Builtin builtin) {
+  builtin.iterable = iterable;
+  return builtin;
+}
 
 /// A function is a Builtin, or else a Node of a program; see interpreter.hpp.
 Object function_of(const Builtin& builtin);

@@ -31,7 +31,7 @@ Object Interpreter::evaluate(const Node& node) {
   }
   if (node.kept.type != Type::unset) return node.kept;
   stop_.check();
-  if (++depth_ > kDeepest) throw Error("the calls nest past the limit");
+  descend(1);
   Object value;
   try {
     value = compute(node);
@@ -40,7 +40,7 @@ Object Interpreter::evaluate(const Node& node) {
     throw;
   }
   --depth_;
-  if (node.constant && !node.changes) (node.kept = value).freeze(&node);
+  if (node.constant && !node.changes && value.type != Type::iterator) (node.kept = value).freeze(&node);
   return value;
 }
 
@@ -87,10 +87,10 @@ Object Interpreter::compute(const Node& node) {
     case Kind::collection:
       return evaluate_collection(node);
     case Kind::comprehension:
-      return evaluate_comprehension(node, std::nullopt);
+      return evaluate_comprehension(node);
     case Kind::function: {
-      std::vector<Object> record{pointer(code_), pointer(frame_->caller != nullptr ? frame_->function : nullptr),
-                                 Object::of(frame_->number)};
+      const Origin made = origin();
+      std::vector<Object> record{pointer(made.code), pointer(made.maker), Object::of(made.call)};
       std::ranges::move(evaluate_each(parts.subspan(1)), std::back_inserter(record));
       Object function = Object::tuple(std::move(record));
       function.freeze(Object::kForGood);
@@ -102,6 +102,10 @@ Object Interpreter::compute(const Node& node) {
 }
 
 Object Interpreter::operate(Operator op, const Object& a, const Object& b) {
+  const bool searches = op == Operator::in || op == Operator::not_in;
+  if (searches && b.type == Type::iterator)
+    return operate(op, a, listed(b, [&](const Object& item) { return tracer_ == nullptr && equal(item, a); }));
+  if (searches && b.type == Type::view && tracer_ != nullptr) return operate(op, a, listed(b));
   if (tracer_ != nullptr)
     return op >= Operator::equal ? traced_comparison(*tracer_, op, a, b) : tracer_->arithmetic(op, a, b);
   return op >= Operator::equal ? Object::of(compare(op, a, b)) : arithmetic(op, a, b);
@@ -124,7 +128,7 @@ std::vector<Object> Interpreter::evaluate_each(std::span<const Node> parts) {
       values.push_back(evaluate(part));
       continue;
     }
-    std::ranges::move(evaluate(part.children[0]).items(), std::back_inserter(values));
+    std::ranges::move(listed(evaluate(part.children[0])).items(), std::back_inserter(values));
   }
   return values;
 }
@@ -185,52 +189,13 @@ Object Interpreter::evaluate_collection(const Node& node) {
   return tracer_ != nullptr ? tracer_->attempt(std::move(items), make) : make(items);
 }
 
-/// With `until`, it ends at the first item of that truth, as a generator does in any() or all().
-Object Interpreter::evaluate_comprehension(const Node& node, std::optional<bool> until) {
-  const std::size_t start = path_.size();
-  std::array<std::vector<Object>, 2> columns;
-  std::vector<Object> guards;
-  bool ended = false;
-  const std::function<void(std::size_t)> follow = [&](std::size_t at) {
-    if (at == node.children.size()) {
-      const std::vector<Node>& item = node.children[0].children;
-      for (std::size_t i = 0; i < item.size(); ++i) columns[i].push_back(evaluate(item[i]));
-      check_length(count(columns[0]));
-      if (path_.size() > start) {
-        guards.resize(columns[0].size(), Object::of(true));
-        guards.back() = path_from(start);
-      }
-      const Object& last = columns[0].back();
-      ended = until && path_.size() == start && last.type < Type::symbol && last.truth() == *until;
-      return;
-    }
-    const Node& clause = node.children[at];
-    if (clause.kind != Kind::for_clause) {
-      const Object holds = condition(clause);
-      if (holds.is_symbol()) enter(holds);
-      const std::size_t length = path_.size() - (holds.is_symbol() ? 1 : 0);
-      if (holds.is_symbol() || holds.truth()) follow(at + 1);
-      return shorten_path(length);
-    }
-    const Object all = evaluate(clause.children[1]);
-    const bool guarded = all.type == Type::guarded;
-    const std::vector<Object> items = guarded ? all.content->items : all.items();
-    for (std::size_t i = 0; i < items.size() && !ended; ++i) {
-      const std::size_t length = path_.size();
-      if (guarded && all.content->values[i].is_symbol()) enter(all.content->values[i]);
-      assign(clause.children[0], items[i]);
-      follow(at + 1);
-      shorten_path(length);
-    }
-  };
-  depth_ += count(node.children);
-  follow(1);
-  depth_ -= count(node.children);
-  const Type type = node.literal.type == Type::unset ? Type::list : node.literal.type;
-  if (guards.empty()) return Object::collection(type, std::move(columns[0]), std::move(columns[1]));
-  if (type != Type::list) throw Opaque();
-  guards.resize(columns[0].size(), Object::of(true));
-  return Object::collection(Type::guarded, std::move(columns[0]), std::move(guards));
+Object Interpreter::evaluate_comprehension(const Node& node) {
+  const Type type = node.literal.type;
+  Object all = make_generator(node);
+  if (type == Type::unset) return all;
+  all = listed(all);
+  if (type == Type::list) return all;
+  return type == Type::set ? all.as_set() : (*builtin_in(find_builtin("dict", 0)))({{all}});
 }
 
 Object Interpreter::evaluate_attribute(const Object& object, const std::string& name) {
@@ -252,16 +217,9 @@ Object Interpreter::evaluate_call(const Node& node) {
   const bool dotted = callee.kind == Kind::attribute;
   const Object head = evaluate(dotted ? callee.children[0] : callee);
   const std::span<const Node> parts = std::span(node.children).subspan(1);
-  const Builtin* builtin = builtin_in(head);
-  Arguments arguments;
-  if (builtin != nullptr && (builtin->name == "any" || builtin->name == "all") && parts.size() == 1 &&
-      parts[0].kind == Kind::comprehension && parts[0].literal.type == Type::unset) {
-    arguments.given = {evaluate_comprehension(parts[0], builtin->name == "any")};
-  } else {
-    arguments.given = evaluate_each(parts.first(parts.size() - node.words.size()));
-    for (std::size_t i = 0; i < node.words.size(); ++i)
-      arguments.named.emplace_back(node.words[i], evaluate(parts.last(node.words.size())[i]));
-  }
+  Arguments arguments{evaluate_each(parts.first(parts.size() - node.words.size()))};
+  for (std::size_t i = 0; i < node.words.size(); ++i)
+    arguments.named.emplace_back(node.words[i], evaluate(parts.last(node.words.size())[i]));
   if (!dotted || head.type == Type::module)
     return call(dotted ? evaluate_attribute(head, callee.words[0]) : head, std::move(arguments));
   arguments.given.insert(arguments.given.begin(), head);
@@ -275,6 +233,18 @@ Object Interpreter::evaluate_call(const Node& node) {
 }
 
 Object Interpreter::call_builtin(const Builtin& builtin, Arguments arguments, bool method) {
+  if (builtin.run == nullptr) {
+    builtin.check(arguments);
+    return builtin.name == "locals" ? named_values() : make_iterator(builtin, arguments);
+  }
+  const bool compares_arguments = builtin.most == kAnyNumber && arguments.size() > 1;  // as in max(a, b)
+  if (builtin.iterable >= 0 && builtin.iterable < count(arguments.given) && !compares_arguments) {
+    Object& iterable = arguments.given[builtin.iterable];
+    const bool any = builtin.name == "any";
+    iterable = any || builtin.name == "all"
+                   ? listed(iterable, [any](const Object& item) { return item.truth() == any; })
+                   : listed(iterable);
+  }
   arguments.call = [this](const Object& function, std::vector<Object> given) {
     return call(function, {std::move(given)});
   };
@@ -286,16 +256,43 @@ Object Interpreter::call_builtin(const Builtin& builtin, Arguments arguments, bo
                                                 : builtin(arguments);
 }
 
+/// locals(), at the top of a program. Modules and built-in functions come from outside, as globals do.
+Object Interpreter::named_values() const {
+  std::array<std::vector<Object>, 2> columns;
+  for (std::size_t slot = 0; slot < code_->names.size(); ++slot) {
+    const Name& name = code_->names[slot];
+    const Object& value = code_->slots[slot];
+    const bool global = !name.assigned && (value.type == Type::module || value.type == Type::function);
+    if (name.inner || global || value.type == Type::unset) continue;
+    columns[0].push_back(Object::of(name.text));
+    columns[1].push_back(value);
+  }
+  return Object::collection(Type::dict, std::move(columns[0]), std::move(columns[1]));
+}
+
+void Interpreter::descend(int levels) {
+  if ((depth_ += levels) > kDeepest) throw Error("the calls nest past the limit");
+}
+
+Origin Interpreter::origin() const {
+  return {code_, frame_->caller != nullptr ? frame_->function : nullptr, frame_->number};
+}
+
+bool Interpreter::is_active(const Origin& origin) const {
+  const Frame* frame = frame_;
+  while (frame != nullptr && frame->function != origin.maker) frame = frame->caller;
+  return origin.maker == nullptr || (frame != nullptr && frame->number == origin.call);
+}
+
 Object Interpreter::call(const Object& function, Arguments arguments) {
   if (const Builtin* builtin = builtin_in(function)) return call_builtin(*builtin, std::move(arguments), false);
   if (function.type == Type::module) evaluate_attribute(function, "__call__");
   if (function.known().type != Type::function) throw Error("cannot call " + function.type_name());
   const Node& node = *std::bit_cast<const Node*>(function.integer);
   const std::vector<Object>& record = function.content->items;
-  const Frame* maker = frame_;
-  while (maker != nullptr && pointer(maker->function).integer != record[kMaker].integer) maker = maker->caller;
-  if (record[kMaker].integer != 0 && (maker == nullptr || maker->number != record[kMakersNumber].integer))
-    throw Error("a function cannot be called outside the call that made it");
+  const Origin made{std::bit_cast<Program::Code*>(record[kCode].integer),
+                    std::bit_cast<const Node*>(record[kMaker].integer), record[kMakersNumber].integer};
+  if (!is_active(made)) throw Error("a function cannot be called outside the call that made it");
 
   Locals own = std::move(arguments.given);
   if (own.size() > node.words.size()) throw Error("a function is given too many arguments");
@@ -314,7 +311,7 @@ Object Interpreter::call(const Object& function, Arguments arguments) {
   }
 
   spend(own.size());
-  Program::Code& code = *std::bit_cast<Program::Code*>(record[kCode].integer);
+  Program::Code& code = *made.code;
   struct SetAside {
     void swap() const {
       for (std::size_t i = 0; i < values.size(); ++i) std::swap(values[i], slots[numbers[i]]);
@@ -326,7 +323,7 @@ Object Interpreter::call(const Object& function, Arguments arguments) {
   } const aside{own, code.slots, node.locals};
   aside.swap();
   const auto before = std::tuple(std::exchange(code_, &code), line_, module_line_, depth_);
-  if ((depth_ += 2) > kDeepest) throw Error("the calls nest past the limit");
+  descend(2);
   Object result = run_body(node, node.children[0]);
   std::tie(code_, line_, module_line_, depth_) = before;
   return result;

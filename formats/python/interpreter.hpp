@@ -5,7 +5,7 @@
 #pragma once
 
 #include "formats/python/builtins.hpp"
-#include "formats/python/program.hpp"
+#include "formats/python/iterator.hpp"
 
 namespace mva::core::python {
 
@@ -79,12 +79,31 @@ class Interpreter {
   Object evaluate_logical(const Node& node);
   Object evaluate_comparison(const Node& node);
   Object evaluate_collection(const Node& node);
-  Object evaluate_comprehension(const Node& node, std::optional<bool> until);
+  Object evaluate_comprehension(const Node& node);
   Object evaluate_attribute(const Object& object, const std::string& name);
   Object evaluate_call(const Node& node);
   Object operate(Operator op, const Object& a, const Object& b);
   Object call(const Object& function, Arguments arguments);
   Object call_builtin(const Builtin& builtin, Arguments arguments, bool method);
+  Object named_values() const;
+  void descend(int levels);
+  Origin origin() const;
+  /// Whether the names of that call are still in their slots.
+  bool is_active(const Origin& origin) const;
+
+  // iterators.cpp
+  /// What next() can draw from.
+  Object open(const Object& iterable);
+  bool next(const Object& source, std::size_t& taken, Item& item);
+  bool next_built_in(Iterator& own, Item& item);
+  bool next_generated(const Object& generator, Item& item);
+  Object call_for(const Item& item, const Object& function, std::vector<Object> arguments);
+  Object make_iterator(const Builtin& builtin, const Arguments& arguments);
+  Object make_generator(const Node& node);
+  /// Reads an iterator or a view into a list, which may be guarded. Anything else stays as it is.
+  Object listed(const Object& iterable, const std::function<bool(const Object&)>& is_last = nullptr);
+  /// A generator is read before the names of its call are gone.
+  Object returnable(Object value);
 
   Program::Code& main_;
   Program::Code* code_;

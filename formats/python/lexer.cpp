@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <utility>
 
 #include "base/text.hpp"
+#include "formats/python/big_integers.hpp"
 
 namespace mva::core::python {
 namespace {
@@ -85,11 +85,20 @@ class Lexer {
   void read_in_base(int base) {
     std::string digits;
     for (at_ += 2; in_name(peek()); ++at_) digits += peek() == '_' ? "" : std::string{peek()};
-    std::int64_t number = 0;
-    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number, base);
-    if (error != std::errc() || end != digits.data() + digits.size())
-      throw Error(quote(digits) + " is no integer of 64 bits in its base", line_);
-    emit(Token::Kind::literal, digits, Object::of(number));
+    emit_integer(digits, base);
+  }
+
+  void emit_integer(const std::string& digits, int base) {
+    std::optional<Object> number;
+    try {
+      const auto small = base == 10 ? parse_integer(digits) : std::nullopt;
+      number = small ? Object::of(*small) : integer_in(digits, base);
+    } catch (const Error& error) {
+      throw Error(error.what(), line_);
+    }
+    if (!number) throw Error(quote(digits) + " is no integer in its base", line_);
+    if (base == 10 && number->truth() && digits[0] == '0') throw Error("an integer cannot start with 0", line_);
+    emit(Token::Kind::literal, digits, *number);
   }
 
   void read_number() {
@@ -116,13 +125,7 @@ class Lexer {
     if (text.size() > whole_length)
       return emit(Token::Kind::literal, text,
                   Object::of(parse_real(text).value_or(text.find('-') == std::string::npos ? INFINITY : 0.0)));
-    const auto number = parse_integer(text);
-    // Such a round number is a penalty, which a float serves as well.
-    if (!number && text.ends_with("000000"))
-      return emit(Token::Kind::literal, text, Object::of(parse_real(text).value_or(INFINITY)));
-    if (!number) throw Error("an integer is past the limit of 64 bits", line_);
-    if (*number != 0 && text[0] == '0') throw Error("an integer cannot start with 0", line_);
-    emit(Token::Kind::literal, text, Object::of(*number));
+    emit_integer(text, 10);
   }
 
   void read_string() {

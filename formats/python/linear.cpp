@@ -8,11 +8,18 @@ namespace {
 
 constexpr int kInexact = 1000;  // as a grain
 
-int grain_of(const Object& number) {
+int grain_of(double number) {
   for (int bits = 0; bits <= 24; bits += 4) {
-    if (const double scaled = std::ldexp(number.real, bits); scaled == std::trunc(scaled)) return bits;
+    if (const double scaled = std::ldexp(number, bits); scaled == std::trunc(scaled)) return bits;
   }
   return kInexact;
+}
+
+Forms forms_of_result(Operator op, Forms a, Forms b) {
+  constexpr Forms kWhole = kAsBool | kAsInt;
+  const bool real = op == Operator::divide || ((a | b) & ~kWhole) != 0;
+  const bool whole = op != Operator::divide && (a & kWhole) != 0 && (b & kWhole) != 0;
+  return (real ? kAsFloat | kAsNegativeZero : 0) | (whole ? kAsInt : 0);
 }
 
 bool is_infinite(const Object& value) {
@@ -25,34 +32,55 @@ bool is_infinite(const Object& value) {
 void Tracer::measure(Symbol& symbol, std::span<const Object> entries) {
   symbol.numeric = true;
   for (const Object& entry : entries) {
-    symbol.numeric = symbol.numeric && (entry.is_number() || entry.type == Object::Type::error);
-    if (!entry.is_number()) continue;
-    symbol.real = symbol.real || !entry.is_whole();
-    symbol.reach = std::max(symbol.reach, std::abs(entry.as_real()));
-    if (!entry.is_whole() && symbol.grain < kInexact) symbol.grain = std::max(symbol.grain, grain_of(entry));
+    const std::optional<Approximate> number = Approximate::of(entry);
+    symbol.numeric = symbol.numeric && (number || entry.type == Object::Type::error);
+    if (!number) continue;
+    const bool real = (number->forms & (kAsFloat | kAsNegativeZero)) != 0 || entry.type == Object::Type::big;
+    symbol.real = symbol.real || real;
+    symbol.forms |= number->forms;
+    symbol.reach = std::isnan(number->value) ? INFINITY : std::max(symbol.reach, std::abs(number->value));
+    if (std::isfinite(number->value))
+      std::tie(symbol.above, symbol.below) =
+          std::pair(std::max(symbol.above, number->value), std::max(symbol.below, -number->value));
+    if (real && symbol.grain < kInexact)
+      symbol.grain = number->noise > 0 ? kInexact : std::max(symbol.grain, grain_of(number->value));
   }
-  if (symbol.table && symbol.table->noise > 0) symbol.grain = kInexact;
 }
 
 Tracer::Symbol Tracer::summary(const Object& value) {
   Symbol result;
   if (!value.is_symbol()) return measure(result, {&value, 1}), result.numeric = value.is_number(), result;
   const Symbol& own = symbol(value);
-  return {{}, own.op, {}, {}, own.numeric, own.real, own.length, own.leaves, own.reach, own.grain};
+  return {{},        own.op,     {},         {},        own.numeric, own.real,  own.forms,
+          own.loose, own.length, own.leaves, own.reach, own.above,   own.below, own.grain};
 }
 
 Object Tracer::make_sum(Operator op, const Object& a, const Object& b) {
   spend(8);
   const Symbol x = summary(a);
   const Symbol y = summary(b);
-  Symbol sum{{}, op, a, b, true, x.real || y.real || op == Operator::divide, 0, x.leaves + y.leaves};
+  Symbol sum{{},
+             op,
+             a,
+             b,
+             true,
+             x.real || y.real || op == Operator::divide,
+             forms_of_result(op, x.forms, y.forms),
+             x.loose || y.loose,
+             0,
+             x.leaves + y.leaves};
   if (op <= Operator::subtract) {
     std::tie(sum.length, sum.reach, sum.grain) =
         std::tuple(x.length + 1, x.reach + y.reach, std::max(x.grain, y.grain));
+    sum.above = x.above + (op == Operator::add ? y.above : y.below);
+    sum.below = x.below + (op == Operator::add ? y.below : y.above);
   } else {
     int exponent = 0;
     const bool exact = op == Operator::multiply || std::abs(std::frexp(b.as_real(), &exponent)) == 0.5;
-    sum.reach = std::max(x.reach, op == Operator::multiply ? x.reach * y.reach : x.reach / y.reach);
+    const double factor = op == Operator::multiply ? y.reach : 1 / y.reach;
+    sum.reach = std::max(x.reach, x.reach * factor);
+    sum.above = factor * (b.as_real() > 0 ? x.above : x.below);
+    sum.below = factor * (b.as_real() > 0 ? x.below : x.above);
     sum.grain =
         exact ? std::min(x.grain + (op == Operator::multiply ? y.grain : std::max(exponent, 0)), kInexact) : kInexact;
   }
@@ -60,10 +88,25 @@ Object Tracer::make_sum(Operator op, const Object& a, const Object& b) {
   return {Object::Type::symbol, count(symbols_) - 1, 0, nullptr};
 }
 
+Object Tracer::in_forms(const Object& sum, Forms forms) {
+  if (forms == kAsInt || !sum.is_symbol()) return sum;
+  Symbol same = symbol(is_sum(sum) ? sum : make_sum(Operator::add, sum, Object::of(0)));
+  same.table.reset();
+  std::tie(same.forms, same.loose) = std::pair(forms, true);
+  symbols_.push_back(std::move(same));
+  return {Object::Type::symbol, count(symbols_) - 1, 0, nullptr};
+}
+
+Continuity Tracer::continuity_of(Operator op) {
+  if (op <= Operator::divide || op == Operator::power) return Continuity::smooth;
+  if (op >= Operator::equal && op <= Operator::greater_equal) return Continuity::comparison;
+  return op >= Operator::is ? Continuity::steps : Continuity::unknown;
+}
+
 Object Tracer::arithmetic(Operator op, const Object& a, const Object& b) {
   if (op <= Operator::divide && (a.is_symbol() || b.is_symbol()) && summary(a).numeric && summary(b).numeric) {
     const auto scales = [&](const Object& sum, const Object& by) {
-      return is_sum(sum) && !by.is_symbol() && std::isfinite(by.as_real()) && by.truth();
+      return is_sum(sum) && !by.is_symbol() && std::isfinite(exact(by)) && by.truth();
     };
     const bool apart =
         is_sum(a) || is_sum(b) || (a.is_symbol() && b.is_symbol() && table_of(a).scope != table_of(b).scope);
@@ -73,7 +116,8 @@ Object Tracer::arithmetic(Operator op, const Object& a, const Object& b) {
     if (op >= Operator::multiply && scales(a, b)) return make_sum(op, a, b);
     if (op == Operator::multiply && scales(b, a)) return make_sum(op, b, a);
   }
-  return attempt({a, b}, [op](std::span<const Object> x) { return python::arithmetic(op, x[0], x[1]); });
+  return attempt(
+      {a, b}, [op](std::span<const Object> x) { return python::arithmetic(op, x[0], x[1]); }, continuity_of(op));
 }
 
 Object Tracer::pick(std::span<const Object> condition_and_values) {
@@ -87,7 +131,7 @@ Object Tracer::only_if(const Object& condition, const Object& value) {
   Object first = value;
   for (; is_sum(first) && !symbol(first).table; first = steps.back()->a) steps.push_back(&symbol(first));
   if (steps.size() > 1 && summary(value).leaves > 1e6) throw Opaque();
-  Object result = lift_tables({condition, first, Object::of(0)}, pick, false);
+  Object result = lift_tables({condition, first, Object::of(0)}, pick, kChoosing);
   for (auto step = steps.rbegin(); step != steps.rend(); ++step)
     result = arithmetic((*step)->op, result,
                         (*step)->op <= Operator::subtract ? only_if(condition, (*step)->b) : (*step)->b);
@@ -96,6 +140,7 @@ Object Tracer::only_if(const Object& condition, const Object& value) {
 
 Object Tracer::select_sums(const Object& condition, const Object& a, const Object& b) {
   const std::array conditions{condition, negation(condition)};
+  const Forms forms = summary(a).forms | summary(b).forms;
   if (is_infinite(a) || is_infinite(b)) {
     const Object& sum = is_infinite(a) ? b : a;
     const bool may_fail = std::ranges::any_of(flatten(sum), [&](const auto& term) {
@@ -103,7 +148,8 @@ Object Tracer::select_sums(const Object& condition, const Object& a, const Objec
              std::ranges::count(table_of(term.second).entries, Object::Type::error, &Object::type) > 0;
     });
     if (!may_fail && std::isfinite(summary(sum).reach))
-      return arithmetic(Operator::add, sum, only_if(conditions[is_infinite(a) ? 0 : 1], is_infinite(a) ? a : b));
+      return in_forms(
+          arithmetic(Operator::add, sum, only_if(conditions[is_infinite(a) ? 0 : 1], is_infinite(a) ? a : b)), forms);
   }
   // Both may go on from one running total.
   std::array<Object, 2> ends{a, b};
@@ -115,8 +161,8 @@ Object Tracer::select_sums(const Object& condition, const Object& a, const Objec
   if (!is_same(ends[0], ends[1])) {
     // Where the condition has made a total of the sum already, one small table says it all.
     const auto is_table = [&](const Object& value) { return !is_sum(value) || has_total(value); };
-    if (is_table(a) && is_table(b)) return lift_tables({condition, a, b}, pick, false);
-    return arithmetic(Operator::add, only_if(conditions[0], a), only_if(conditions[1], b));
+    if (is_table(a) && is_table(b)) return lift_tables({condition, a, b}, pick, kChoosing);
+    return in_forms(arithmetic(Operator::add, only_if(conditions[0], a), only_if(conditions[1], b)), forms);
   }
   Object result = ends[0];
   for (const int side : {0, 1}) {
@@ -125,7 +171,7 @@ Object Tracer::select_sums(const Object& condition, const Object& a, const Objec
       result = arithmetic((*step)->op, result, only_if(conditions[side], (*step)->b));
     }
   }
-  return result;
+  return in_forms(result, forms);
 }
 
 std::vector<std::pair<Object, Object>> Tracer::flatten(const Object& sum) {
@@ -153,15 +199,38 @@ std::vector<std::pair<Object, Object>> Tracer::flatten(const Object& sum) {
   return terms;
 }
 
-std::vector<Tracer::Table> Tracer::terms_of(const Object& value) {
-  std::vector<Table> terms;
+/// Each addition of floats is off by a share of all that went into it. That is the last digits of the result, unless
+/// large terms cancel.
+Tracer::Terms Tracer::terms_of(const Object& value) {
+  Terms terms;
+  double share = 0;
+  double least_step = INFINITY;
   for (const auto& [coefficient, term] : flatten(value)) {
-    for (Object& entry : terms.emplace_back(table_of(term)).entries) {
-      if (entry.type == Object::Type::error) throw Error(entry.content->text);
+    const double weight = std::abs(coefficient.as_real());
+    double own_share = 0;
+    std::pair<double, double> ends{INFINITY, -INFINITY};
+    for (Object& entry : terms.tables.emplace_back(table_of(term)).entries) {
+      const std::optional<Approximate> number = Approximate::of(entry);
+      if (!number) continue;
+      own_share = std::max(own_share, number->noise / std::max(1.0, std::abs(number->value)));
+      if (std::isfinite(number->value))
+        ends = {std::min(ends.first, number->value), std::max(ends.second, number->value)};
+      if (entry.type == Object::Type::approximate) entry = Object::of(number->value);
       if (is_sum(value)) entry = python::arithmetic(Operator::multiply, coefficient, entry);
     }
+    share = std::max(share, own_share);
+    terms.noise += weight * own_share;
+    if (weight * (ends.second - ends.first) > 0) least_step = std::min(least_step, weight * (ends.second - ends.first));
   }
-  return terms;
+  const Symbol sum = summary(value);
+  if (is_sum(value) && sum.real && std::ldexp(sum.above + sum.below, sum.grain) >= 0x1p53) share += rounding_of(sum);
+  if (is_sum(value)) terms.noise += 2 * share * std::min(sum.above, sum.below);
+  const double step = std::isinf(least_step) ? 1 : least_step;
+  terms.coarse = share > kLastDigits || terms.noise > kLastDigits * sum.leaves * std::max(1.0, step);
+  if (!terms.coarse || (floats_ == Floats::avoiding && share <= kLastDigits && terms.noise <= 0.01 * step))
+    return terms;
+  if (floats_ != Floats::in_order || !is_sum(value)) throw OrderMatters();
+  return terms_of(make(Table(table_of(value))));
 }
 
 }  // namespace mva::core::python

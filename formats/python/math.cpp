@@ -34,7 +34,7 @@ Object real_of_two(A a) {
 
 template <double (*kRounding)(double)>
 Object rounded(A a) {
-  return a[0].is_whole() ? Object::of(a[0].integer) : whole(kRounding(a[0].as_real()));
+  return a[0].is_integer() ? arithmetic(Operator::add, a[0], Object::of(0)) : whole(kRounding(a[0].as_real()));
 }
 
 Object log(A a) {
@@ -65,15 +65,17 @@ std::int64_t natural(const Object& number) {
 Object falling(std::int64_t n, std::int64_t k, bool divides) {
   if (k > n) return Object::of(0);
   Object result = Object::of(1);
-  for (std::int64_t i = 1; i <= (divides ? std::min(k, n - k) : k); ++i)
-    result = Object::of(arithmetic(Operator::multiply, result, Object::of(n - i + 1)).integer / (divides ? i : 1));
+  for (std::int64_t i = 1; i <= (divides ? std::min(k, n - k) : k); ++i) {
+    result = arithmetic(Operator::multiply, result, Object::of(n - i + 1));
+    if (divides) result = arithmetic(Operator::floor_divide, result, Object::of(i));
+  }
   return result;
 }
 
 Object gcd(A a) {
   std::int64_t result = 0;
   for (const Object& number : a.given)
-    result = std::gcd(result, number.as_whole() < 0 ? negate(number).integer : number.integer);
+    result = std::gcd(result, number.as_whole() < 0 ? negate(number).as_whole() : number.integer);
   return Object::of(result);
 }
 
@@ -125,7 +127,7 @@ constexpr Builtin kFunctions[]{
     {"factorial", 1, 1, [](A a) { return falling(natural(a[0]), a[0].integer, false); }},
     {"comb", 2, 2, [](A a) { return falling(natural(a[0]), natural(a[1]), true); }},
     {"gcd", 0, kAnyNumber, gcd},
-    {"prod", 1, 1, product},
+    reading(0, {"prod", 1, 1, product}),
     {"isclose", 2, 2, is_close, "rel_tol abs_tol"},
     {"isinf", 1, 1, [](A a) { return Object::of(std::isinf(a[0].as_real())); }},
     {"isnan", 1, 1, [](A a) { return Object::of(std::isnan(a[0].as_real())); }},

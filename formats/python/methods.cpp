@@ -60,15 +60,9 @@ Object update(A a) {
   return Object::none();
 }
 
-Object pairs(A a) {
-  std::vector<Object> items = a[0].items();
-  for (std::size_t i = 0; i < items.size(); ++i) items[i] = Object::tuple({items[i], a[0].content->values[i]});
-  return Object::list(std::move(items));
-}
-
 template <Operator kOperator>
 Object with_set(A a) {
-  const Object other = Object::collection(Type::set, a[1].items());
+  const Object other = a[1].as_set();
   return kOperator >= Operator::equal ? Object::of(compare(kOperator, a[0], other))
                                       : arithmetic(kOperator, a[0], other);
 }
@@ -89,7 +83,7 @@ constexpr Builtin kOfLists[]{
     kRemove,
     {"append", 2, 2, [](A a) { return insert(a[0], INT64_MAX, a[1]); }, "", true},
     {"insert", 3, 3, [](A a) { return insert(a[0], a[1].as_whole(), a[2]); }, "", true},
-    {"extend", 2, 2, extend, "", true},
+    reading(1, {"extend", 2, 2, extend, "", true}),
     {"pop", 1, 2, [](A a) { return take_out(a[0], place_in(a[0], a.size() > 1 ? a[1] : Object::of(-1))); }, "", true},
     {"sort", 1, 1, [](A a) { return a[0].content->items = sorted(a[0].items(), a), Object::none(); }, "key reverse",
      true},
@@ -102,26 +96,26 @@ constexpr Builtin kOfSets[]{
     kRemove,
     {"add", 2, 2, [](A a) { return a[0].put(a[1]), Object::none(); }, "", true},
     {"discard", 2, 2, [](A a) { return has(a) ? kRemove(a) : Object::none(); }, "", true},
-    {"update", 2, 2, extend, "", true},
-    {"union", 2, 2, with_set<Operator::bit_or>},
-    {"intersection", 2, 2, with_set<Operator::bit_and>},
-    {"difference", 2, 2, with_set<Operator::subtract>},
-    {"symmetric_difference", 2, 2, with_set<Operator::bit_xor>},
-    {"issubset", 2, 2, with_set<Operator::less_equal>},
-    {"issuperset", 2, 2, with_set<Operator::greater_equal>},
-    {"isdisjoint", 2, 2, [](A a) { return Object::of(!with_set<Operator::bit_and>(a).truth()); }},
+    reading(1, {"update", 2, 2, extend, "", true}),
+    reading(1, {"union", 2, 2, with_set<Operator::bit_or>}),
+    reading(1, {"intersection", 2, 2, with_set<Operator::bit_and>}),
+    reading(1, {"difference", 2, 2, with_set<Operator::subtract>}),
+    reading(1, {"symmetric_difference", 2, 2, with_set<Operator::bit_xor>}),
+    reading(1, {"issubset", 2, 2, with_set<Operator::less_equal>}),
+    reading(1, {"issuperset", 2, 2, with_set<Operator::greater_equal>}),
+    reading(1, {"isdisjoint", 2, 2, [](A a) { return Object::of(!with_set<Operator::bit_and>(a).truth()); }}),
 };
 constexpr Builtin kOfDicts[]{
     kCopy,
     {"get", 2, 3, [](A a) { return has(a)         ? subscript(a[0], a[1])
                                    : a.size() > 2 ? a[2]
                                                   : Object::none(); }},
-    {"keys", 1, 1, [](A a) { return Object::list(a[0].items()); }},
-    {"values", 1, 1, [](A a) { return Object::list(a[0].content->values); }},
-    {"items", 1, 1, pairs},
+    {"keys", 1, 1, [](A a) { return Object::view_of(a[0], Object::kKeys); }},
+    {"values", 1, 1, [](A a) { return Object::view_of(a[0], Object::kValues); }},
+    {"items", 1, 1, [](A a) { return Object::view_of(a[0], Object::kItems); }},
     {"setdefault", 3, 3, [](A a) { return has(a) ? subscript(a[0], a[1]) : set_value(a[0], a[1], a[2]); }, "", true},
     {"pop", 2, 3, [](A a) { return !has(a) && a.size() > 2 ? a[2] : take_out(a[0], place_of(a)); }, "", true},
-    {"update", 2, 2, update, "", true},
+    reading(1, {"update", 2, 2, update, "", true}),
 };
 
 std::vector<std::string> pieces(const std::string& text, const std::string& separator) {
@@ -205,7 +199,7 @@ constexpr Builtin kOfStrings[]{
     {"lstrip", 1, 2, strip<true, false>},
     {"rstrip", 1, 2, strip<false, true>},
     {"split", 1, 2, split_text},
-    {"join", 2, 2, join_items},
+    reading(1, {"join", 2, 2, join_items}),
     {"startswith", 2, 2, has_end<true>},
     {"endswith", 2, 2, has_end<false>},
     {"find", 2, 2, find_text<false>},
@@ -218,12 +212,12 @@ constexpr Builtin kOfStrings[]{
 
 std::span<const Builtin> of(Type type) {
   using All = std::span<const Builtin>;
-  return type == Type::list    ? All(kOfLists)
-         : type == Type::tuple ? All(kOfTuples)
-         : type == Type::set   ? All(kOfSets)
-         : type == Type::dict  ? All(kOfDicts)
-         : type == Type::text  ? All(kOfStrings)
-                               : All();
+  return type == Type::list                           ? All(kOfLists)
+         : type == Type::tuple || type == Type::range ? All(kOfTuples)
+         : type == Type::set                          ? All(kOfSets)
+         : type == Type::dict                         ? All(kOfDicts)
+         : type == Type::text                         ? All(kOfStrings)
+                                                      : All();
 }
 
 }  // namespace

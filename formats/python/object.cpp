@@ -9,6 +9,7 @@
 
 #include "base/random.hpp"
 #include "base/text.hpp"
+#include "formats/python/big_integers.hpp"
 #include "model/limits.hpp"
 
 namespace mva::core::python {
@@ -85,8 +86,11 @@ std::size_t Object::find(const Object& wanted) const {
 }
 
 bool equal(const Object& a, const Object& b) {
-  if (a.is_number() && b.is_number()) return exact(a) == exact(b);
-  if (a.known().type != b.known().type) return false;
+  if (a.is_number() && b.is_number()) return std::is_eq(order_of(a, b));
+  if (a.known().type == Type::view || b.known().type == Type::view)
+    return a.is_like_a_set() && b.is_like_a_set() ? equal(a.as_set(), b.as_set()) : a.content == b.content;
+  if (a.type != b.type) return false;
+  if (a.type == Type::iterator) return a.content == b.content;
   if (!a.content) return a.integer == b.integer;
   const Object::Content& x = *a.content;
   const Object::Content& y = *b.content;
@@ -99,11 +103,6 @@ bool equal(const Object& a, const Object& b) {
     if (a.type == Type::dict && !equal(x.values[i], y.values[j])) return false;
   }
   return true;
-}
-
-Object checked(std::optional<std::int64_t> value) {
-  if (!value) throw Error("an integer is past the limit of 64 bits");
-  return Object::of(*value);
 }
 
 Object Object::of(std::string value) {
@@ -137,6 +136,22 @@ Object Object::collection(Type type, std::vector<Object> items, std::vector<Obje
   return result;
 }
 
+Object Object::view_of(const Object& dict, View view) {
+  Object result = collection(Type::view, {dict});
+  result.integer = view;
+  return result;
+}
+
+Object Object::viewed(std::size_t at) const {
+  const Content& dict = *content->items[0].content;
+  return integer == kItems ? tuple({dict.items[at], dict.values[at]})
+                           : (integer == kKeys ? dict.items : dict.values)[at];
+}
+
+Object Object::as_set() const {
+  return type == Type::set ? *this : collection(Type::set, items());
+}
+
 Object::Content& Object::edit() const {
   if (content->keeper == kForGood) throw Error("a function cannot change a value of a domain or of a source file");
   if (content->keeper != nullptr) throw Thaw{content->keeper};
@@ -150,7 +165,7 @@ void Object::admit(const Object& item) const {
 }
 
 std::size_t Object::put(const Object& key) const {
-  if (key.type == Type::list || key.type == Type::dict)
+  if (key.type == Type::list || (key.type >= Type::dict && key.type <= Type::iterator))
     throw Error(fmt::format("a {} cannot be a key", key.type_name()));
   hash_of(key);  // a symbol must not hide in a small set
   const std::size_t at = find(key);
@@ -170,7 +185,7 @@ void Object::erase(std::size_t at) const {
 }
 
 void Object::freeze(const void* keeper) const {
-  if (!is_collection() || content->keeper != nullptr) return;
+  if (type < Type::list || type > Type::iterator || content->keeper != nullptr) return;
   content->keeper = keeper;
   for (const auto* list : {&content->items, &content->values}) {
     for (const Object& item : *list) item.freeze(keeper);
@@ -184,10 +199,12 @@ const Object& Object::known() const {
 
 double Object::as_real() const {
   if (!known().is_number()) throw Error(fmt::format("expected a number, but got {}", type_name()));
+  if (type == Type::big && std::isinf(real)) throw Error("an integer is too large for a float");
   return is_whole() ? static_cast<double>(integer) : real;
 }
 
 std::int64_t Object::as_whole() const {
+  if (type == Type::big) throw Error("an integer is past the limit of 64 bits, which holds here");
   if (!known().is_whole()) throw Error(fmt::format("expected an integer, but got {}", type_name()));
   return integer;
 }
@@ -199,7 +216,8 @@ const std::string& Object::as_text() const {
 }
 
 bool Object::truth() const {
-  if (known().type >= Type::function) return true;
+  if (known().type >= Type::iterator) return true;
+  if (type == Type::view) return length() > 0;
   return content ? !content->text.empty() || !content->items.empty() : integer != 0 || real != 0;
 }
 
@@ -211,6 +229,12 @@ std::vector<Object> Object::items() const {
     if (type == Type::set && std::ranges::all_of(all, &Object::is_whole)) std::ranges::sort(all, {}, &Object::integer);
     return all;
   }
+  if (type == Type::view) {
+    std::vector<Object> all;
+    for (spend(length()); all.size() < length();) all.push_back(viewed(all.size()));
+    return all;
+  }
+  if (type == Type::iterator) throw Error("an iterator is not supported here; make a list of it");
   if (type != Type::text) throw Error(fmt::format("cannot iterate over {}", type_name()));
   std::vector<Object> characters;
   const std::string& text = content->text;
@@ -221,9 +245,16 @@ std::vector<Object> Object::items() const {
   return characters;
 }
 
+std::size_t Object::length() const {
+  if (type == Type::view) return content->items[0].length();
+  if (!known().is_collection() && type != Type::text) throw Error(type_name() + " has no length");
+  return type == Type::text ? items().size() : content->items.size();
+}
+
 std::string Object::type_name() const {
-  constexpr std::array kNames{"nothing", "None", "bool",     "int",    "float", "str",  "list", "tuple",
-                              "set",     "dict", "function", "module", "value", "list", "error"};
+  constexpr std::array kNames{"nothing",  "None",   "bool",  "int",  "float", "int",       "str",
+                              "list",     "tuple",  "range", "set",  "dict",  "dict view", "iterator",
+                              "function", "module", "value", "list", "error", "float"};
   return kNames[static_cast<std::size_t>(type)];
 }
 
@@ -232,7 +263,8 @@ std::string Object::repr() const {
 }
 
 std::string Object::str() const {
-  if (known().type == Type::text) return content->text;
+  if (known().type == Type::text || type == Type::big) return content->text;
+  if (type == Type::range || type > Type::dict) throw Error(fmt::format("str() of a {} is not supported", type_name()));
   if (type == Type::boolean) return integer != 0 ? "True" : "False";
   if (type == Type::integer) return std::to_string(integer);
   if (type == Type::real) {

@@ -1,4 +1,4 @@
-// The values of the Python subset. Integers have 64 bits; past that is an error.
+// The values of the Python subset, which follows CPython 3.11.
 #pragma once
 
 #include <cstdint>
@@ -45,25 +45,31 @@ inline constexpr std::size_t kMostItems = 1'000'000;
 void check_length(double items);
 
 struct Object {
-  /// The last three only arise while the structure of a formula is traced: an unknown value, a list whose items are
-  /// each there under a condition, and an error that some assignments would raise.
+  /// The last four only arise while the structure of a formula is traced: an unknown value, a list whose items are
+  /// each there under a condition, an error that some assignments would raise, and an Approximate number.
   enum class Type : std::uint8_t {
     unset,
     none,
     boolean,
     integer,
     real,
+    big,  ///< an integer past 64 bits: its digits, and the nearest float
     text,
     list,
     tuple,
+    range,
     set,
     dict,
+    view,      ///< of the dict that is its one item; `integer` is a View
+    iterator,  ///< see iterator.hpp
     function,
     module,
     symbol,
     guarded,
-    error
+    error,
+    approximate
   };
+  enum View : std::uint8_t { kKeys, kValues, kItems };
   struct Content {
     std::string text;
     std::vector<Object> items;   ///< a dict's keys
@@ -90,11 +96,15 @@ struct Object {
   static Object collection(Type type, std::vector<Object> items, std::vector<Object> values = {});
   static Object list(std::vector<Object> items) { return collection(Type::list, std::move(items)); }
   static Object tuple(std::vector<Object> items) { return collection(Type::tuple, std::move(items)); }
+  static Object view_of(const Object& dict, View view);
 
   bool is_whole() const { return type == Type::boolean || type == Type::integer; }
-  bool is_number() const { return is_whole() || type == Type::real; }
+  bool is_integer() const { return is_whole() || type == Type::big; }
+  bool is_number() const { return type >= Type::boolean && type <= Type::big; }
   bool is_collection() const { return type >= Type::list && type <= Type::dict; }
   bool is_sequence() const { return type >= Type::text && type <= Type::tuple; }
+  /// Python compares the keys and the items of a dict as sets.
+  bool is_like_a_set() const { return type == Type::set || (type == Type::view && integer != kValues); }
   bool is_symbol() const { return type == Type::symbol; }
   /// Throws Opaque if it stands for an unknown value.
   const Object& known() const;
@@ -103,8 +113,12 @@ struct Object {
   std::int64_t as_whole() const;
   const std::string& as_text() const;
   bool truth() const;
-  /// What iterating over it gives.
+  /// What iterating over it gives. Only the interpreter can advance an iterator.
   std::vector<Object> items() const;
+  std::size_t length() const;
+  /// Of a view.
+  Object viewed(std::size_t at) const;
+  Object as_set() const;
   std::string type_name() const;
   std::string str() const;
   std::string repr() const;
@@ -126,12 +140,9 @@ struct Object {
 bool equal(const Object& a, const Object& b);
 /// Objects that are equal, like 1, 1.0 and True, have one hash.
 std::uint64_t hash_of(const Object& object);
-/// Exact for every integer and double, as Python's comparisons are.
+/// Exact for every double, and for every integer of 64 bits.
 inline long double exact(const Object& number) {
   return number.is_whole() ? static_cast<long double>(number.integer) : number.real;
 }
-
-/// An integer that a checked operation gave. Throws if it overflowed.
-Object checked(std::optional<std::int64_t> value);
 
 }  // namespace mva::core::python

@@ -7,6 +7,7 @@
 
 #include "base/text.hpp"
 #include "formats/arithmetic.hpp"
+#include "formats/python/big_integers.hpp"
 
 namespace mva::core::python {
 namespace {
@@ -22,7 +23,9 @@ bool holds(const Object& collection, const Object& item) {
 }
 
 bool less(const Object& a, const Object& b, bool or_equal) {
-  if (a.is_number() && b.is_number()) return or_equal ? exact(a) <= exact(b) : exact(a) < exact(b);
+  if (a.is_number() && b.is_number()) return or_equal ? std::is_lteq(order_of(a, b)) : std::is_lt(order_of(a, b));
+  if (a.is_like_a_set() && b.is_like_a_set() && (a.type == Type::view || b.type == Type::view))
+    return less(a.as_set(), b.as_set(), or_equal);
   if (a.type == Type::set && b.type == Type::set) {
     return (or_equal || a.content->items.size() < b.content->items.size()) &&
            std::ranges::all_of(a.items(), [&](const Object& item) { return holds(b, item); });
@@ -39,6 +42,9 @@ bool less(const Object& a, const Object& b, bool or_equal) {
 
 bool contains(const Object& container, const Object& item) {
   if (container.is_collection()) return holds(container, item.known());
+  if (container.type == Type::view)
+    return contains(container.integer == Object::kKeys ? container.content->items[0] : Object::list(container.items()),
+                    item);
   if (container.type != Type::text || item.type != Type::text) mismatch("apply 'in' to", item, container);
   spend(container.content->text.size() / 256 * item.content->text.size() / 16);
   return container.as_text().find(item.content->text) != std::string::npos;
@@ -70,36 +76,48 @@ Object real_arithmetic(Operator op, double a, double b) {
   return Object::of(quotient == 0 ? std::copysign(0.0, a / b) : quotient - whole > 0.5 ? whole + 1 : whole);
 }
 
-Object whole_arithmetic(Operator op, std::int64_t a, std::int64_t b) {
+/// Nothing if it takes more than 64 bits.
+std::optional<std::int64_t> in_64_bits(Operator op, std::int64_t a, std::int64_t b) {
   switch (op) {
     case Operator::add:
-      return checked(checked_add(a, b));
+      return checked_add(a, b);
     case Operator::subtract:
-      return checked(checked_subtract(a, b));
+      return checked_subtract(a, b);
     case Operator::multiply:
-      return checked(checked_multiply(a, b));
+      return checked_multiply(a, b);
     case Operator::bit_and:
-      return Object::of(a & b);
+      return a & b;
     case Operator::bit_or:
-      return Object::of(a | b);
+      return a | b;
     case Operator::bit_xor:
-      return Object::of(a ^ b);
+      return a ^ b;
+    case Operator::shift_left:
+      return b < 63 ? checked_multiply(a, std::int64_t{1} << b) : std::nullopt;
+    case Operator::shift_right:
+      return a >> std::min<std::int64_t>(b, 63);
+    case Operator::power:
+      return checked_power(a, b);
     default:
       break;
   }
-  if (op == Operator::shift_left || op == Operator::shift_right) {
-    if (b < 0) throw Error("a shift is negative");
-    if (op == Operator::shift_right || a == 0) return Object::of(a >> std::min<std::int64_t>(b, 63));
-    return checked(b < 63 ? checked_multiply(a, std::int64_t{1} << b) : std::nullopt);
-  }
-  // Such a power of ten is a penalty, which a float serves as well.
-  if (op == Operator::power && b >= 0 && (a != 10 || b < 19)) return checked(checked_power(a, b));
-  if (op == Operator::power || op == Operator::divide)
-    return real_arithmetic(op, static_cast<double>(a), static_cast<double>(b));
-  if (b == 0) throw Error("division by zero");
-  if (b == -1) return checked(op == Operator::modulo ? 0 : checked_subtract(0, a));
+  if (b == -1) return op == Operator::modulo ? 0 : checked_subtract(0, a);
   const bool adjust = a % b != 0 && (a % b < 0) != (b < 0);
-  return Object::of(op == Operator::modulo ? a % b + (adjust ? b : 0) : a / b - (adjust ? 1 : 0));
+  return op == Operator::modulo ? a % b + (adjust ? b : 0) : a / b - (adjust ? 1 : 0);
+}
+
+Object integer_arithmetic(Operator op, const Object& a, const Object& b) {
+  if (op >= Operator::divide && op <= Operator::shift_right) {
+    if (op <= Operator::modulo && !b.truth()) throw Error("division by zero");
+    if (op > Operator::power && exact(b) < 0) throw Error("a shift is negative");
+    const bool as_floats = op == Operator::divide ? std::max(std::abs(exact(a)), std::abs(exact(b))) <= 0x1p53
+                                                  : op == Operator::power && exact(b) < 0;
+    if (as_floats) return real_arithmetic(op, a.as_real(), b.as_real());
+  }
+  const bool small = a.is_whole() && b.is_whole() && op != Operator::divide;
+  const std::optional<std::int64_t> result = small ? in_64_bits(op, a.integer, b.integer) : std::nullopt;
+  if (!result) return big_arithmetic(op, a, b);
+  return op >= Operator::bit_and && a.type == Type::boolean && b.type == Type::boolean ? Object::of(*result != 0)
+                                                                                       : Object::of(*result);
 }
 
 Object concatenate(const std::vector<const Object*>& parts, Type type) {
@@ -125,13 +143,11 @@ Object set_arithmetic(Operator op, const Object& a, const Object& b) {
 }  // namespace
 
 Object arithmetic(Operator op, const Object& a, const Object& b) {
-  if (a.is_whole() && b.is_whole()) {
-    const Object result = whole_arithmetic(op, a.integer, b.integer);
-    return op >= Operator::bit_and && a.type == Type::boolean && b.type == Type::boolean ? Object::of(result.truth())
-                                                                                         : result;
-  }
+  if (a.is_integer() && b.is_integer()) return integer_arithmetic(op, a, b);
   if (a.is_number() && b.is_number()) return real_arithmetic(op, a.as_real(), b.as_real());
   if (a.type == Type::set && b.type == Type::set) return set_arithmetic(op, a, b);
+  if ((a.type == Type::view && a.is_like_a_set()) || (b.type == Type::view && b.is_like_a_set()))
+    return set_arithmetic(op, a.as_set(), b.as_set());
   if (a.type == Type::dict && b.type == Type::dict && op == Operator::bit_or) {
     Object::Content both = *a.content;
     both.items.insert(both.items.end(), b.content->items.begin(), b.content->items.end());
@@ -173,7 +189,7 @@ bool compare(Operator op, const Object& a, const Object& b) {
 }
 
 Object negate(const Object& a) {
-  return a.is_whole() ? checked(checked_subtract(0, a.integer)) : Object::of(-a.as_real());
+  return a.is_integer() ? integer_arithmetic(Operator::subtract, Object::of(0), a) : Object::of(-a.as_real());
 }
 
 std::size_t place_in(const Object& sequence, const Object& index) {
@@ -189,13 +205,15 @@ Object subscript(const Object& container, const Object& index) {
     if (at == container.content->items.size()) throw Error("the dict has no key " + quote(index.str()));
     return container.content->values[at];
   }
-  if (!container.is_sequence() || !index.is_whole()) mismatch("subscript with", container, index);
+  if ((!container.is_sequence() && container.type != Type::range) || !index.is_whole())
+    mismatch("subscript with", container, index);
   if (container.type == Type::text) return subscript(Object::list(container.items()), index);
   return container.content->items[place_in(container, index)];
 }
 
 Object slice(const Object& sequence, std::span<const Object> bounds) {
-  if (!sequence.known().is_sequence()) throw Error("cannot slice " + sequence.type_name());
+  if (!sequence.known().is_sequence() && sequence.type != Type::range)
+    throw Error("cannot slice " + sequence.type_name());
   const std::vector<Object> characters = sequence.type == Type::text ? sequence.items() : std::vector<Object>();
   const std::vector<Object>& all = sequence.type == Type::text ? characters : sequence.content->items;
   const auto size = static_cast<std::int64_t>(all.size());

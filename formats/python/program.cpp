@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <bit>
+#include <cmath>
 
 #include "base/index.hpp"
 #include "formats/python/interpreter.hpp"
@@ -58,6 +59,12 @@ Object Program::load(const Stop& stop) const {
   Object module = module_named("source");
   module.integer = std::bit_cast<std::int64_t>(code_.get());
   return module;
+}
+
+void check_cost(const Object& result) {
+  if (result.is_integer()) return;
+  if (result.type == Object::Type::none) throw Error("the function returns no value");
+  if (std::isnan(result.as_real())) throw Error("the cost is not a number (NaN)");
 }
 
 }  // namespace mva::core::python

@@ -14,6 +14,7 @@ class Program {
   /// An expression, or a function body that returns. A `module` is statements that define names.
   explicit Program(std::string_view text, bool module = false);
 
+  const std::string& text() const { return code_->text; }
   const std::vector<Name>& names() const { return code_->names; }
   /// The literals that are real numbers, as they were written.
   const std::vector<std::string>& reals() const { return code_->reals; }
@@ -34,5 +35,8 @@ class Program {
  private:
   std::unique_ptr<Code> code_;  // the tree points into the text, and functions to the code
 };
+
+/// Throws Error unless a program's result can be a cost.
+void check_cost(const Object& result);
 
 }  // namespace mva::core::python

@@ -56,7 +56,9 @@ class Resolver {
     }
     node.kind = Kind::literal;
     node.literal = find_builtin(node.text, node.line);
-    return INT_MAX;
+    if (node.text != "locals") return INT_MAX;
+    if (scopes_.size() > 1) throw Error("locals() is not supported within a comprehension or a function", node.line);
+    return 0;
   }
 
   int visit_function(Node& node) {

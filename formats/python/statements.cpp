@@ -41,7 +41,7 @@ Interpreter::Flow Interpreter::execute(const Node& node) {
     case Kind::while_loop:
       return execute_loop(node);
     case Kind::give_back: {
-      Object value = evaluate(parts[0]);
+      Object value = returnable(evaluate(parts[0]));
       frame_->returns.emplace_back(path_from(frame_->path), std::move(value));
       return Flow::returns;
     }
@@ -82,8 +82,7 @@ Interpreter::Flow Interpreter::execute_loop(const Node& node) {
   const bool counted = node.kind == Kind::for_loop;
   Object all = counted ? evaluate(parts[1]) : Object();
   if (all.type >= Object::Type::symbol) throw Opaque{parts[1].text};
-  // As in Python, a loop sees what is added to its list meanwhile.
-  if (counted && all.type != Object::Type::list) all = Object::list(all.items());
+  if (counted) all = open(all);
   Loop loop{{}, {}, path_.size()};
   struct Entered {
     ~Entered() { latest = outer; }
@@ -91,12 +90,13 @@ Interpreter::Flow Interpreter::execute_loop(const Node& node) {
     Loop* outer;
   };
   Flow flow = Flow::goes_on;
-  for (std::size_t at = 0; flow == Flow::goes_on; ++at) {
-    const Object more = counted ? Object::of(at < all.content->items.size()) : condition(parts[0]);
-    if (more.is_symbol()) throw Opaque{parts[0].text};
+  Item item;
+  for (std::size_t taken = 0; flow == Flow::goes_on;) {
+    const Object more = counted ? Object::of(next(all, taken, item)) : condition(parts[0]);
+    if (more.is_symbol() || item.guard.is_symbol()) throw Opaque{parts[counted ? 1 : 0].text};
     if (!more.truth()) break;
     const Entered entered{frame_->loop, std::exchange(frame_->loop, &loop)};
-    if (counted) assign(parts[0], Object(all.content->items[at]));
+    if (counted) assign(parts[0], item.value);
     flow = execute(parts[counted ? 2 : 1]);
     const bool ends_here = flow == Flow::goes_on || (flow == Flow::skips && loop.skips.empty());
     flow = ends_here || !loop.skips.empty() ? Flow::goes_on : flow;
@@ -123,7 +123,7 @@ void Interpreter::assign(const Node& target, const Object& value) {
     const Object container = evaluate(parts[0]);
     return set_item(container, evaluate(parts[1]), [&](const Object& /*old*/) { return value; });
   }
-  const std::vector<Object> items = value.is_symbol() ? tracer_->items_of(value) : value.items();
+  const std::vector<Object> items = value.is_symbol() ? tracer_->items_of(value) : listed(value).items();
   const bool starred = std::ranges::count(parts, Kind::starred, &Node::kind) > 0;
   if (starred ? items.size() + 1 < parts.size() : items.size() != parts.size())
     throw Error(fmt::format("cannot unpack {} values into {}", items.size(), parts.size()));
@@ -142,7 +142,8 @@ void Interpreter::update(const Node& node) {
   const Object operand = evaluate(node.children[1]);
   const auto updated = [&](const Object& old) {
     if (old.type == Object::Type::unset) throw Error("the dict has no such key");
-    if (!old.is_collection() || old.type == Object::Type::tuple) return operate(op, old, operand);
+    if (!old.is_collection() || old.type == Object::Type::tuple || old.type == Object::Type::range)
+      return operate(op, old, operand);
     // Lists, sets and dicts change in place.
     if (index.is_symbol()) throw Opaque{target.text};
     if (old.type == Object::Type::list && op == Operator::add)

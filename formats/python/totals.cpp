@@ -1,8 +1,8 @@
 // Turns a sum into a table: over its few variables, or over a total.
 #include <cmath>
 #include <numeric>
-#include <set>
 
+#include "base/lists.hpp"
 #include "base/thresholds.hpp"
 #include "base/wire.hpp"
 #include "formats/python/tracer.hpp"
@@ -35,8 +35,73 @@ int Tracer::total_for(Total total) {
   std::string content = wire::encode(total.terms);
   wire::write(content, total.classes);
   const auto [entry, is_new] = total_numbers_.try_emplace(std::move(content), count(totals_));
-  if (is_new) totals_.push_back(std::move(total));
+  if (!is_new) return ~entry->second;
+  std::vector<int> scope;
+  for (const CostTable& term : total.terms) std::ranges::copy(term.scope, std::back_inserter(scope));
+  owners_.push_back(owner_of(scope));
+  totals_.push_back(std::move(total));
   return ~entry->second;
+}
+
+/// Lists only the distinct values of each step, which is many times as quick as making its tables in vain.
+bool Tracer::has_room_for(const std::set<std::int64_t>& steps) {
+  struct Outline {
+    std::vector<double> values;
+    std::map<int, int> sizes;
+  };
+  std::map<std::int64_t, Outline> outlines;
+  const auto take = [&](const Object& value) {
+    if (const auto found = value.is_symbol() ? outlines.find(value.integer) : outlines.end(); found != outlines.end())
+      return std::move(outlines.extract(found).mapped());
+    Outline own;
+    if (value.is_symbol() && !symbol(value).table) return own;  // it was taken before, so this counts too little
+    const Table& table = table_of(value);
+    for (std::size_t i = 0; i < table.scope.size(); ++i) own.sizes[table.scope[i]] = table.sizes[i];
+    for (const Object& entry : table.entries) {
+      if (const auto number = Approximate::of(entry); number && std::isfinite(number->value))
+        own.values.push_back(number->value);
+    }
+    sort_unique(own.values);
+    return own;
+  };
+  double all = 0;
+  for (const std::int64_t step : steps) {
+    stop_.check();
+    const Symbol& own = symbols_[step];
+    Outline a = take(own.a);
+    Outline b = take(own.b);
+    a.sizes.merge(b.sizes);
+    double tuples = 1;
+    for (auto size = a.sizes.begin(); size != a.sizes.end() && has_room_for(tuples); ++size) tuples *= size->second;
+    const double entries = static_cast<double>(a.values.size()) * static_cast<double>(b.values.size());
+    if (entries > tuples) continue;  // its terms share variables, so this would count too much
+    if (!has_room_for(entries, all)) return false;
+    all += entries;
+    if (all * sizeof(Object) > bytes_) throw PastMemory();
+    std::vector<double> values;
+    for (const double y : b.values) {
+      for (const double x : a.values)
+        values.push_back(own.op == Operator::add        ? x + y
+                         : own.op == Operator::subtract ? x - y
+                         : own.op == Operator::multiply ? x * y
+                                                        : x / y);
+    }
+    std::ranges::stable_sort(values);  // quick on runs
+    values.erase(std::unique(values.begin(), values.end()), values.end());
+    outlines[step] = {std::move(values), std::move(a.sizes)};
+  }
+  return true;
+}
+
+/// `x - y` compares two variables. Subtotals would only say their values in other words.
+bool Tracer::is_difference(const Object& sum) {
+  std::vector<double> signs;
+  for (const auto& [coefficient, term] : flatten(sum)) {
+    if (!term.is_symbol()) continue;
+    if (table_of(term).scope.size() > 1) return false;
+    signs.push_back(coefficient.as_real());
+  }
+  return signs.size() == 2 && signs[0] * signs[1] < 0;
 }
 
 /// Adds it up as Python would.
@@ -58,11 +123,23 @@ std::optional<Tracer::Table> Tracer::in_order(const Object& sum, bool only_if_sm
   // A pair of variables is a plain table at any size, as it always was.
   const bool pair = sizes.size() <= 2 && (sizes.empty() || sizes.begin()->first >= 0);
   if (only_if_small && entries > thresholds.plain_part * (pair ? 1024 : 1)) return std::nullopt;
+  std::vector<int> scope;
+  for (const auto& entry : sizes) scope.push_back(entry.first);
+  // However small it is, a sum over several agents reads their subtotals alone.
+  const bool hides = owner_of(scope) == kSeveralOwners && !is_difference(sum);
+  if (only_if_small && hides && scale_of(sum)) return std::nullopt;
+  if (!only_if_small && !has_room_for(steps)) throw Opaque();
   for (const std::int64_t step : steps) {
     Symbol& own = symbols_[step];
-    const Object value =
-        lift_tables({own.a, own.b}, [&](std::span<const Object> x) { return python::arithmetic(own.op, x[0], x[1]); });
-    own.table = table_of(value);
+    const auto rule = [&](std::span<const Object> x) { return python::arithmetic(own.op, x[0], x[1]); };
+    const auto operand = [&](const Object& value) { return hides ? subtotal_of(value) : value; };
+    Table table = table_of(lift_tables({operand(own.a), operand(own.b)}, rule, {Continuity::smooth}));
+    for (Object& entry : own.loose ? std::span(table.entries) : std::span<Object>()) {
+      // Past 2^53 no float could stand for an integer.
+      if (const auto number = Approximate::of(entry); number && std::abs(number->value) < 0x1p53)
+        entry = Approximate{number->value, number->noise, number->forms | own.forms}.object();
+    }
+    own.table = std::move(table);
   }
   return symbol(sum).table;
 }
@@ -70,36 +147,47 @@ std::optional<Tracer::Table> Tracer::in_order(const Object& sum, bool only_if_sm
 std::optional<Tracer::Scale> Tracer::scale_of(const Object& sum, int depth) {
   const Symbol& own = symbol(sum);
   // The last steps with plain numbers, like taking a mean, are done to each value just as Python does them.
-  if (!own.b.is_symbol() && is_sum(own.a) && std::isfinite(own.b.as_real()) && depth < 8) {
+  if (!own.b.is_symbol() && is_sum(own.a) && own.b.type != Object::Type::big && std::isfinite(own.b.as_real()) &&
+      depth < 8) {
     std::optional<Scale> scale = scale_of(own.a, depth + 1);
     if (!scale) return scale;
-    if (own.op >= Operator::multiply)
-      scale->noise = python::arithmetic(own.op, Object::of(scale->noise), Object::of(std::abs(own.b.as_real()))).real;
-    if (scale->noise > 0) scale->noise += 4e-16 * own.reach;
-    scale->value = [inner = std::move(scale->value), op = own.op, b = own.b](Cost amount) {
-      return python::arithmetic(op, inner(amount), b);
+    const Forms loose = own.loose ? own.forms : 0;
+    scale->value = [inner = std::move(scale->value), op = own.op, b = own.b, forms = own.forms, loose](Cost amount) {
+      const Object value = inner(amount);
+      Approximate number = *Approximate::of(value);
+      const bool approximate = value.type == Object::Type::approximate;
+      Object result = python::arithmetic(op, approximate ? Object::of(number.value) : value, b);
+      if (!approximate && (loose == 0 || std::abs(exact(result)) >= 0x1p53)) return result;
+      if (op >= Operator::multiply)
+        number.noise = python::arithmetic(op, Object::of(number.noise), Object::of(std::abs(b.as_real()))).real;
+      if (number.noise > 0) number.noise += 4e-16 * std::abs(result.as_real());
+      return Approximate{result.as_real(), number.noise, forms}.object();
     };
     return scale;
   }
   const bool exact_sum = !own.real || std::ldexp(own.reach, own.grain) < 0x1p53;
   if (!(own.reach < 4e18) || (!exact_sum && floats_ == Floats::in_order)) return std::nullopt;
   Scale scale;
+  double noise = 0;
   std::vector<std::vector<long double>> terms;
   for (const auto& [coefficient, term] : flatten(sum)) {
     const Table& table = table_of(term);
     scale.terms.push_back({table.scope, table.sizes, {}});
-    scale.noise += table.noise * std::abs(coefficient.as_real());
     terms.emplace_back();
+    double own_noise = 0;
     for (const Object& entry : table.entries) {
       if (entry.type == Object::Type::error) return std::nullopt;
       terms.back().push_back(exact(coefficient) * exact(entry));
+      own_noise = std::max(own_noise, Approximate::of(entry)->noise);
     }
+    noise += own_noise * std::abs(coefficient.as_real());
   }
   const std::optional<long double> denominator =
       exact_sum ? std::optional(std::ldexp(1.0L, own.grain)) : denominator_of(terms);
   if (!denominator || own.reach * *denominator > 4e18) return std::nullopt;
-  if (!exact_sum) scale.noise += (own.leaves + 16) * 3e-16 * own.reach;
-  if (floats_ == Floats::as_written) scale.noise = 0;
+  // All that goes into a sum is its own size, and twice what cancels.
+  const double share = exact_sum ? 0 : rounding_of(own);
+  noise += 2 * share * std::min(own.above, own.below);
 
   // A sum and its negative have one total, as do a sum and its multiples.
   Cost sign = 0;
@@ -119,17 +207,18 @@ std::optional<Tracer::Scale> Tracer::scale_of(const Object& sum, int depth) {
     for (Cost& amount : term.costs) amount /= step;
     scale.most += std::ranges::max(term.costs);
   }
-  scale.value = [base, step = sign * step, divisor = *denominator, real = own.real](Cost amount) {
+  scale.value = [=, step = sign * step, divisor = *denominator, real = own.real, forms = own.forms](Cost amount) {
     const Cost units = base + step * amount;
-    return real ? Object::of(static_cast<double>(units) / static_cast<double>(divisor)) : Object::of(units);
+    if (!real && (forms == kAsInt || units < 0 || units > 1)) return Object::of(units);
+    const auto value = static_cast<double>(units / divisor);
+    return Approximate{value, noise + share * std::abs(value), forms}.object();
   };
   return scale;
 }
 
 bool Tracer::has_total(const Object& sum) {
   if (symbol(sum).table) return true;
-  std::optional<Table> table = in_order(sum, true);
-  if (table) return true;
+  if (in_order(sum, true)) return true;
   const std::optional<Scale> scale = scale_of(sum);
   if (!scale || static_cast<double>(scale->most) >= kLongestListing) return false;
   std::string content = wire::encode(scale->terms);
@@ -143,43 +232,52 @@ Tracer::Table Tracer::tabulate_sum(const Object& sum) {
   std::optional<Scale> scale = scale_of(sum);
   if (!scale || static_cast<double>(scale->most) >= kLongestListing) return *in_order(sum, false);
   const auto size = static_cast<int>(scale->most + 1);
-  Table table{{}, {}, {}, scale->noise};
+  reserve(size);
+  Table table;
+  table.entries.reserve(size);
   for (Cost amount = 0; amount < size; ++amount) table.entries.push_back(scale->value(amount));
-  entries_ += size;
   if (size > 1)
     std::tie(table.scope, table.sizes) =
         std::pair(std::vector{total_for({std::move(scale->terms), {size, 0, {}}})}, std::vector{size});
   return table;
 }
 
-/// The values of a total run one way, so two searches find those below the bound, at it, and above it.
+/// The values of a total run one way, so two searches find those surely below the bound, and those surely above it.
 std::optional<Object> Tracer::compare_by_cuts(Operator op, const Object& sum, const Object& bound, bool always) {
-  if (symbol(sum).table || std::isnan(bound.as_real()) || in_order(sum, true)) return std::nullopt;
+  if (symbol(sum).table || std::isnan(exact(bound)) || in_order(sum, true)) return std::nullopt;
   std::optional<Scale> scale = scale_of(sum);
   if (!scale || (!always && static_cast<double>(scale->most) < thresholds.listed_totals)) return std::nullopt;
-  const bool rises = python::compare(Operator::less, scale->value(0), scale->value(scale->most));
-  const auto holds = [&](Cost amount) { return Object::of(python::compare(op, scale->value(amount), bound)); };
+  const auto compared = [&](Operator by, Cost amount) {
+    const auto rule = [by](std::span<const Object> x) { return Object::of(python::compare(by, x[0], x[1])); };
+    return estimate(rule, Continuity::comparison, std::array{scale->value(amount), bound});
+  };
+  const bool rises = exact(scale->value(0)) < exact(scale->value(scale->most));
   Classes classes;
-  std::vector<Object> entries{holds(0)};
-  for (const bool strictly : {false, true}) {
-    const Operator past = rises ? (strictly ? Operator::greater : Operator::greater_equal)
-                                : (strictly ? Operator::less : Operator::less_equal);
+  std::vector<Estimate> results{compared(op, 0)};
+  for (const bool beyond : {false, true}) {
     Cost low = 0;
     for (Cost high = scale->most + 1; low < high;) {
       const Cost middle = low + (high - low) / 2;
-      python::compare(past, scale->value(middle), bound) ? high = middle : low = middle + 1;
+      const auto [holds, sure] = compared(rises == beyond ? Operator::greater : Operator::less, middle);
+      (sure && holds.truth()) == beyond ? high = middle : low = middle + 1;
     }
-    for (const Cost near : {std::max<Cost>(low - 1, 0), std::min(low, scale->most)}) {
-      if (scale->noise > 0 && std::abs(scale->value(near).as_real() - bound.as_real()) <= scale->noise)
-        throw OrderMatters();
-    }
-    if (low == 0 || low > scale->most || is_same(holds(low), entries.back())) continue;
+    // Between the two, only one amount can be at the bound without noise.
+    if (beyond && low > 0 && !compared(op, low - 1).sure) results.back().sure = false;
+    if (low == 0 || low > scale->most) continue;
+    Estimate result = compared(op, low);
+    if (is_same(result.result, results.back().result) && result.sure && results.back().sure) continue;
+    if (!classes.cuts.empty() && classes.cuts.back() == low) continue;
     classes.cuts.push_back(low);
-    entries.push_back(holds(low));
+    results.push_back(std::move(result));
   }
-  const int size = classes.size = count(entries);
-  if (size == 1) return entries[0];
-  return make({{total_for({std::move(scale->terms), std::move(classes)})}, {size}, std::move(entries)});
+  const int size = classes.size = count(results);
+  Table table;
+  if (size > 1) table = {{total_for({std::move(scale->terms), std::move(classes)})}, {size}, {}};
+  Table doubtful = table;
+  for (const auto& [result, sure] : results)
+    table.entries.push_back(result), doubtful.entries.push_back(Object::of(!sure));
+  if (std::ranges::any_of(doubtful.entries, &Object::truth)) doubt(std::move(doubtful));
+  return make(std::move(table));
 }
 
 }  // namespace mva::core::python

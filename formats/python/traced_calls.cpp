@@ -49,15 +49,30 @@ std::optional<Object> over_list(Tracer& tracer, std::string_view name, const Arg
   return std::nullopt;
 }
 
+Continuity continuity_of(std::string_view function) {
+  constexpr std::array<std::string_view, 5> kSteps{"int", "round", "floor", "ceil", "trunc"};
+  constexpr std::array<std::string_view, 20> kSmooth{"abs",  "fabs",  "float", "pow", "sqrt",    "exp",    "log",
+                                                     "log2", "log10", "log1p", "sin", "cos",     "tan",    "asin",
+                                                     "acos", "atan",  "tanh",  "erf", "radians", "degrees"};
+  return std::ranges::count(kSteps, function) > 0 || function == "isinf" || function == "isnan" ||
+                 function == "isfinite"
+             ? Continuity::steps
+         : std::ranges::count(kSmooth, function) > 0 ? Continuity::smooth
+                                                     : Continuity::unknown;
+}
+
 /// None stands for "no item so far".
 Object guarded_extreme(Tracer& tracer, Operator better, const Arguments& arguments) {
   const Object* fallback = arguments.find(kAnyNumber, "default");
   const Object best = traced_extreme(
       tracer, better, each_of(tracer, arguments[0], Object::none(), [](const Object& item) { return item; }));
-  return tracer.lift({best, fallback != nullptr ? *fallback : Object::none()}, [&](std::span<const Object> x) {
-    if (x[0].type == Type::none && fallback == nullptr) throw Error("min or max of nothing");
-    return x[x[0].type == Type::none ? 1 : 0];
-  });
+  return tracer.lift(
+      {best, fallback != nullptr ? *fallback : Object::none()},
+      [&](std::span<const Object> x) {
+        if (x[0].type == Type::none && fallback == nullptr) throw Error("min or max of nothing");
+        return x[x[0].type == Type::none ? 1 : 0];
+      },
+      Continuity::smooth);
 }
 
 }  // namespace
@@ -67,7 +82,10 @@ Object traced_truth(Tracer& tracer, const Object& value) {
   if (value.type == Object::Type::guarded) return tracer.any(value.content->values);
   if (!value.is_symbol()) return Object::of(value.truth());
   if (tracer.is_sum(value)) return tracer.compare(Operator::not_equal, value, Object::of(0));
-  return tracer.lift({value}, [](std::span<const Object> x) { return Object::of(x[0].truth()); });
+  // Of a number, this compares with 0.
+  return tracer.lift(
+      {value, Object::of(0)}, [](std::span<const Object> x) { return Object::of(x[0].truth()); },
+      Continuity::comparison);
 }
 
 Object traced_logical(Tracer& tracer, std::vector<Object> operands, bool stops_at) {
@@ -80,6 +98,7 @@ Object traced_logical(Tracer& tracer, std::vector<Object> operands, bool stops_a
   for (const Object& operand : operands) {
     const Object holds = traced_truth(tracer, operand);
     stops.push_back(stops_at ? holds : tracer.negation(holds));
+    alike = alike && !tracer.is_approximate(operand);
     for (const Object& value : alike ? tracer.values_of(operand) : std::vector<Object>()) {
       if (value.type == Object::Type::error || value.truth() != stops_at) continue;
       if (stoppers.empty()) stoppers.push_back(value);
@@ -88,8 +107,9 @@ Object traced_logical(Tracer& tracer, std::vector<Object> operands, bool stops_a
   }
   if (alike && !stoppers.empty()) {
     // If the last is of the same kind it joins the others, so that a hard constraint can fall apart.
-    const std::vector<Object> values =
-        last.is_symbol() && !tracer.is_sum(last) ? tracer.values_of(last) : std::vector<Object>();
+    const std::vector<Object> values = last.is_symbol() && !tracer.is_sum(last) && !tracer.is_approximate(last)
+                                           ? tracer.values_of(last)
+                                           : std::vector<Object>();
     const auto stopper = std::ranges::find_if(values, [&](const Object& value) { return is_same(value, stoppers[0]); });
     const bool joins =
         values.size() == 2 && stopper != values.end() && values[stopper == values.begin() ? 1 : 0].is_number();
@@ -139,10 +159,13 @@ Object traced_extreme(Tracer& tracer, Operator better, const std::vector<Object>
   for (const Object& item : std::span(items).subspan(1)) {
     if (items.size() > 2 && item.is_symbol() && tracer.entries_of(best) > traced::kLongestStride)
       best = tracer.named(best);
-    best = tracer.lift({best, item}, [better](std::span<const Object> x) {
-      const bool absent = x[0].type == Object::Type::none || x[1].type == Object::Type::none;
-      return x[(absent ? x[0].type == Object::Type::none : compare(better, x[1], x[0])) ? 1 : 0];
-    });
+    best = tracer.lift(
+        {best, item},
+        [better](std::span<const Object> x) {
+          const bool absent = x[0].type == Object::Type::none || x[1].type == Object::Type::none;
+          return x[(absent ? x[0].type == Object::Type::none : compare(better, x[1], x[0])) ? 1 : 0];
+        },
+        Continuity::smooth);
   }
   return best;
 }
@@ -167,9 +190,12 @@ Object traced_call(Tracer& tracer, const Builtin& builtin, const Arguments& argu
         found, found.is_symbol() || found.truth() ? traced_subscript(tracer, arguments[0], arguments[1]) : found,
         arguments.size() > 2 ? arguments[2] : Object::none());
   }
-  return tracer.attempt(arguments.given, [&](std::span<const Object> given) {
-    return builtin({{given.begin(), given.end()}, arguments.named, arguments.call});
-  });
+  return tracer.attempt(
+      arguments.given,
+      [&](std::span<const Object> given) {
+        return builtin({{given.begin(), given.end()}, arguments.named, arguments.call});
+      },
+      method ? Continuity::unknown : traced::continuity_of(name));
 }
 
 }  // namespace mva::core::python

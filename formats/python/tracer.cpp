@@ -14,10 +14,10 @@ namespace {
 using Type = Object::Type;
 constexpr double kLargestTraced = 1 << 22;  // entries of one table
 constexpr double kAllTraced = 4e7;
-constexpr double kLastDigits = 1e-7;
+constexpr double kBytesPerEntry = 2 * sizeof(Object);
 
 void gather_symbols(const Object& object, std::vector<Object>& symbols) {
-  if (object.type == Type::guarded) throw Opaque();
+  if (object.type == Type::guarded || object.type == Type::iterator || object.type == Type::view) throw Opaque();
   if (object.is_symbol()) symbols.push_back(object);
   if (!object.is_collection() || object.content->keeper != nullptr) return;
   spend(object.content->items.size());
@@ -37,38 +37,12 @@ Object substituted(const Object& object, std::span<const Object>& values) {
   return Object::collection(object.type, std::move(lists[0]), std::move(lists[1]));
 }
 
-Object outcome(const Tracer::Rule& rule, std::span<const Object> arguments) {
-  try {
-    return rule(arguments);
-  } catch (const Error& error) {
-    return Object::failure(error.what());
-  }
-}
-
-/// How far the result moves if an argument is off by its noise.
-double sway(const Tracer::Rule& rule, std::vector<Object>& arguments, std::size_t at, double noise,
-            const Object& result) {
-  if (noise == 0 || arguments[at].type != Type::real) return 0;
-  const double value = arguments[at].real;
-  double most = 0;
-  for (const double off : {-noise, noise}) {
-    arguments[at].real = value + off;
-    const Object other = outcome(rule, arguments);
-    if (is_same(other, result)) continue;
-    if (!other.is_number() || !result.is_number()) throw OrderMatters();
-    most = std::max(most, std::abs(other.as_real() - result.as_real()));
-    if (!(most <= kLastDigits * std::max(1.0, std::abs(result.as_real())))) throw OrderMatters();
-  }
-  arguments[at].real = value;
-  return most;
-}
-
 /// Each entry's place among the distinct ones, which go to `distinct`.
 std::vector<Cost> number_entries(const std::vector<Object>& entries, std::vector<Object>& distinct) {
   std::unordered_multimap<std::uint64_t, Cost> places;
   std::vector<Cost> numbers;
   for (const Object& entry : entries) {
-    const std::uint64_t hash = entry.type == Type::error ? 0 : hash_of(entry);
+    const std::uint64_t hash = entry.type >= Type::error ? std::bit_cast<std::uint64_t>(entry.real) : hash_of(entry);
     const auto [first, end] = places.equal_range(hash);
     const auto found =
         std::find_if(first, end, [&](const auto& place) { return is_same(distinct[place.second], entry); });
@@ -83,7 +57,7 @@ std::vector<Cost> number_entries(const std::vector<Object>& entries, std::vector
 bool is_same(const Object& a, const Object& b) {
   if (a.type != b.type) return false;
   if (a.type == Type::error) return true;
-  if (a.type == Type::text) return equal(a, b);
+  if (a.type == Type::text || a.type == Type::big) return equal(a, b);
   if (a.type == Type::tuple) return std::ranges::equal(a.content->items, b.content->items, is_same);
   return a.integer == b.integer && std::bit_cast<std::int64_t>(a.real) == std::bit_cast<std::int64_t>(b.real) &&
          a.content == b.content;
@@ -100,7 +74,7 @@ Object Tracer::variable(int index, std::vector<Object> values) {
 
 Object Tracer::make(Table table) {
   const Object& first = table.entries[0];
-  if (table.noise == 0 &&
+  if (first.type != Type::approximate &&
       std::ranges::all_of(table.entries, [&](const Object& entry) { return is_same(entry, first); })) {
     if (first.type == Type::error) throw Error(first.content->text);
     return first;
@@ -117,7 +91,23 @@ const Tracer::Table& Tracer::table_of(const Object& value) {
   return *symbol(value).table;
 }
 
-Tracer::Table Tracer::apply(std::span<const Table* const> tables, const Rule& rule, bool passes_errors) {
+bool Tracer::has_room_for(double entries, double beside) const {
+  return entries <= kLargestTraced &&
+         entries_ + beside + entries <= (floats_ == Floats::in_order ? thresholds.ordered_entries : kAllTraced);
+}
+
+void Tracer::reserve(double entries) {
+  if (!has_room_for(entries)) throw Opaque();
+  if ((entries_ += entries) * kBytesPerEntry > bytes_) throw PastMemory();
+}
+
+void Tracer::doubt(Table where) {
+  if (floats_ != Floats::avoiding) throw OrderMatters();
+  if (std::ranges::all_of(where.entries, &Object::truth)) throw OrderMatters();
+  avoided_.push_back(std::move(where));
+}
+
+Tracer::Table Tracer::apply(std::span<const Table* const> tables, const Rule& rule, Use use) {
   std::map<int, int> sizes;
   for (const Table* table : tables) {
     for (std::size_t i = 0; i < table->scope.size(); ++i) sizes[table->scope[i]] = table->sizes[i];
@@ -125,7 +115,7 @@ Tracer::Table Tracer::apply(std::span<const Table* const> tables, const Rule& ru
   Table result;
   for (const auto& [variable, size] : sizes) result.scope.push_back(variable), result.sizes.push_back(size);
   const double entries = tuple_count(result.sizes);
-  if (entries > kLargestTraced || (entries_ += entries) > kAllTraced) throw Opaque();
+  reserve(entries);
   std::vector<std::vector<std::size_t>> places;
   for (const Table* table : tables) {
     auto& own = places.emplace_back();
@@ -135,26 +125,40 @@ Tracer::Table Tracer::apply(std::span<const Table* const> tables, const Rule& ru
   result.entries.reserve(static_cast<std::size_t>(entries));
   std::vector<Value> tuple(result.scope.size());
   std::vector<Object> arguments(tables.size());
+  std::vector<Object> doubtful;
   const std::int64_t steps = meter.steps;
   do {
     stop_.check();
     const Object* error = nullptr;
+    bool approximate = false;
     for (std::size_t t = 0; t < tables.size(); ++t) {
       std::size_t index = 0;
       for (const std::size_t place : places[t]) index = index * result.sizes[place] + tuple[place];
       arguments[t] = tables[t]->entries[index];
-      if (passes_errors && arguments[t].type == Type::error) error = &arguments[t];
+      if (!use.chooses && arguments[t].type == Type::error) error = &arguments[t];
+      approximate = approximate || (!use.chooses && arguments[t].type == Type::approximate);
     }
-    const Object& entry = result.entries.emplace_back(error != nullptr ? *error : outcome(rule, arguments));
+    auto [entry, sure] = error != nullptr ? Estimate{*error}
+                         : approximate    ? estimate(rule, use.continuity, arguments)
+                                          : Estimate{outcome_of(rule, arguments)};
     if (entry.type == Type::symbol || entry.type == Type::guarded) throw Opaque();
-    double noise = 0;
-    for (std::size_t t = 0; t < tables.size() && error == nullptr; ++t)
-      noise += sway(rule, arguments, t, tables[t]->noise, entry);
-    if (noise > 0) result.noise = std::max(result.noise, noise + 4e-16 * std::abs(entry.as_real()));
+    if (!sure) {
+      if (floats_ != Floats::avoiding) throw OrderMatters();
+      doubtful.resize(static_cast<std::size_t>(entries), Object::of(false));
+      doubtful[result.entries.size()] = Object::of(true);
+    }
     // Each entry is a run of its own, unless it keeps what it has built.
     if (!entry.content) meter.steps = steps;
+    result.entries.push_back(std::move(entry));
   } while (next_tuple(tuple, result.sizes));
+  if (!doubtful.empty()) doubt({result.scope, result.sizes, std::move(doubtful)});
   return result;
+}
+
+Object Tracer::through_total(const Table& table, std::vector<Cost> numbers, std::vector<Object> distinct) {
+  const int size = count(distinct);
+  return make(
+      {{total_for({{{table.scope, table.sizes, std::move(numbers)}}, {size, 0, {}}})}, {size}, std::move(distinct)});
 }
 
 Object Tracer::named(const Object& value) {
@@ -163,14 +167,32 @@ Object Tracer::named(const Object& value) {
   std::vector<Object> distinct;
   std::vector<Cost> numbers = number_entries(table.entries, distinct);
   if (distinct.size() < 2 || 4 * distinct.size() > 3 * table.entries.size()) return value;
-  const int size = count(distinct);
-  return make({{total_for({{{table.scope, table.sizes, std::move(numbers)}}, {size, 0, {}}})},
-               {size},
-               std::move(distinct),
-               table.noise});
+  return through_total(table, std::move(numbers), std::move(distinct));
 }
 
-Object Tracer::lift_tables(std::vector<Object> arguments, const Rule& rule, bool passes_errors) {
+Object Tracer::subtotal_of(const Object& value) {
+  const Table& table = table_of(value);
+  if (std::ranges::all_of(table.scope, [](int v) { return v < 0; }) || owner_of(table.scope) == kSeveralOwners)
+    return value;
+  std::vector<Object> distinct;
+  std::vector<Cost> numbers = number_entries(table.entries, distinct);
+  return through_total(table, std::move(numbers), std::move(distinct));
+}
+
+int Tracer::owner_of(std::span<const int> scope) const {
+  if (!owner_of_ || scope.empty()) return 0;
+  const auto owner = [&](int v) { return v < 0 ? owners_[~v] : owner_of_(v); };
+  return std::ranges::all_of(scope, [&](int v) { return owner(v) == owner(scope[0]); }) ? owner(scope[0])
+                                                                                        : kSeveralOwners;
+}
+
+Object Tracer::lift_tables(std::vector<Object> arguments, const Rule& rule, Use use) {
+  std::vector<int> scope;
+  for (const Object& argument : owner_of_ ? std::span(arguments) : std::span<Object>())
+    std::ranges::copy(table_of(argument).scope, std::back_inserter(scope));
+  for (Object& argument : owner_of(scope) == kSeveralOwners ? std::span(arguments) : std::span<Object>()) {
+    if (table_of(argument).scope.size() > 1) argument = subtotal_of(argument);
+  }
   std::vector<const Table*> tables;
   for (const Object& argument : arguments) tables.push_back(&table_of(argument));
   // The size of the result, and whether it has more variables than a table of the problem could have anyway.
@@ -191,28 +213,32 @@ Object Tracer::lift_tables(std::vector<Object> arguments, const Rule& rule, bool
   for (const std::size_t t : order) {
     if (tables[t]->scope.size() > 1 && is_too_wide()) tables[t] = &table_of(named(arguments[t]));
   }
-  Table result = apply(tables, rule, passes_errors);
+  Table result = apply(tables, rule, use);
   return make(std::move(result));
 }
 
-Object Tracer::lift(std::vector<Object> arguments, const Rule& rule) {
+Object Tracer::lift(std::vector<Object> arguments, const Rule& rule, Continuity continuity) {
   std::vector<Object> symbols;
   for (const Object& argument : arguments) gather_symbols(argument, symbols);
   if (symbols.empty()) return rule(arguments);
   std::vector<Object> given(arguments.size());
-  return lift_tables(std::move(symbols), [&](std::span<const Object> values) {
+  const auto filled_in = [&](std::span<const Object> values) {
     for (std::size_t i = 0; i < given.size(); ++i) given[i] = substituted(arguments[i], values);
     return rule(given);
-  });
+  };
+  if (continuity != Continuity::comparison) return lift_tables(std::move(symbols), filled_in, {continuity});
+  // The estimate of a comparison needs both sides.
+  const bool flat = std::ranges::none_of(arguments, &Object::is_collection);
+  return flat ? lift_tables(std::move(arguments), rule, {continuity}) : lift_tables(std::move(symbols), filled_in, {});
 }
 
-Object Tracer::attempt(std::vector<Object> arguments, const Rule& rule) {
+Object Tracer::attempt(std::vector<Object> arguments, const Rule& rule, Continuity continuity) {
   try {
     if (std::ranges::none_of(arguments, &Object::is_symbol)) return rule(arguments);
   } catch (const Opaque&) {
     // A symbol was deeper inside.
   }
-  return lift(std::move(arguments), rule);
+  return lift(std::move(arguments), rule, continuity);
 }
 
 Object Tracer::compare(Operator op, const Object& a, const Object& b) {
@@ -225,7 +251,9 @@ Object Tracer::compare(Operator op, const Object& a, const Object& b) {
       return compare(op, arithmetic(Operator::subtract, a, b), Object::of(0));
     if (const auto result = b.is_symbol() ? std::nullopt : compare_by_cuts(op, a, b, false)) return *result;
   }
-  return attempt({a, b}, [op](std::span<const Object> x) { return Object::of(python::compare(op, x[0], x[1])); });
+  return attempt(
+      {a, b}, [op](std::span<const Object> x) { return Object::of(python::compare(op, x[0], x[1])); },
+      continuity_of(op));
 }
 
 Object Tracer::select(const Object& condition, const Object& a, const Object& b) {
@@ -240,7 +268,7 @@ Object Tracer::select(const Object& condition, const Object& a, const Object& b)
   std::vector<Object> inside;
   for (const Object* value : {&a, &b}) gather_symbols(value->is_symbol() ? Object() : *value, inside);
   if (!inside.empty()) throw Opaque();
-  return lift_tables({condition, a, b}, pick, false);
+  return lift_tables({condition, a, b}, pick, kChoosing);
 }
 
 Object Tracer::negation(const Object& condition) {
@@ -278,9 +306,13 @@ Object Tracer::all(std::vector<Object> conditions) {
   return negation(any(std::move(conditions)));
 }
 
+bool Tracer::is_approximate(const Object& value) {
+  return std::ranges::count(table_of(value).entries, Type::approximate, &Object::type) > 0;
+}
+
 std::vector<Object> Tracer::values_of(const Object& value) {
   std::vector<Object> distinct;
-  if (table_of(value).noise > 0) throw OrderMatters();
+  if (is_approximate(value)) throw OrderMatters();
   number_entries(table_of(value).entries, distinct);
   return distinct;
 }

@@ -14,11 +14,12 @@ namespace mva::core::xcsp {
 /// An expression such as `add(X, mul(2, Y))`, over 64-bit integers. True is 1.
 class Formula {
  public:
-  /// `parameters` gives the place of each name. It warns of what FRODO would read otherwise.
+  /// `parameters` gives the place of each name. A `builder` is warned of what FRODO would read otherwise.
   Formula(std::string_view text, const std::unordered_map<std::string_view, int>& parameters, Place place,
-          ProblemBuilder& builder);
+          ProblemBuilder* builder = nullptr);
 
-  int parameter_count() const { return parameter_count_; }
+  const std::string& text() const { return text_; }
+  const std::vector<std::string>& parameters() const { return parameters_; }
   /// Then it says what is allowed. Else it is a cost.
   bool is_boolean() const { return nodes_.back().boolean; }
   /// Forbidden where it is undefined, as on division by zero. Fails on overflow.
@@ -73,7 +74,8 @@ class Formula {
   }
 
   std::vector<Node> nodes_;
-  int parameter_count_;
+  std::string text_;
+  std::vector<std::string> parameters_;
   Place place_;
 };
 

@@ -134,16 +134,18 @@ class Formula::Parser {
 };
 
 Formula::Formula(std::string_view text, const std::unordered_map<std::string_view, int>& parameters, Place place,
-                 ProblemBuilder& builder)
-    : parameter_count_(count(parameters)), place_(place) {
+                 ProblemBuilder* builder)
+    : text_(text), parameters_(parameters.size()), place_(place) {
+  for (const auto& [name, at] : parameters) parameters_[at] = name;
   Parser parser(*this, text, parameters);
   parser.run();
+  if (builder == nullptr) return;
   if (parser.lacks_bracket)
-    builder.warn_once("bracket", place,
-                      "a ')' is missing; as in FRODO, each operator takes its least number of operands");
+    builder->warn_once("bracket", place,
+                       "a ')' is missing; as in FRODO, each operator takes its least number of operands");
   if (parser.guards_division)
-    builder.warn_once("divisor", place,
-                      "a divisor of 0 does no harm here in a branch that is not taken; FRODO would forbid that tuple");
+    builder->warn_once("divisor", place,
+                       "a divisor of 0 does no harm here in a branch that is not taken; FRODO would forbid that tuple");
 }
 
 }  // namespace mva::core::xcsp

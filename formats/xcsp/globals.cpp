@@ -3,9 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <deque>
 
 #include "base/text.hpp"
-#include "formats/python/tracer.hpp"
+#include "formats/xcsp/formula.hpp"
 #include "model/limits.hpp"
 
 namespace mva::core::xcsp {
@@ -41,6 +42,17 @@ class Parameters {
     for (expect("["); !take("]");) terms.push_back(term());
     return terms;
   }
+  /// The ends of an interval such as 2..5, if that comes next.
+  std::optional<std::pair<std::int64_t, std::int64_t>> interval() {
+    const std::string_view next = at_ < global_.words.size() ? std::string_view(global_.words[at_]) : "";
+    const std::size_t dots = next.find("..");
+    const auto low = parse_integer(next.substr(0, dots));
+    const auto high = dots != std::string_view::npos ? parse_integer(next.substr(dots + 2)) : std::nullopt;
+    if (!low || !high) return std::nullopt;
+    if (*high < *low) global_.place.fail(fmt::format("the interval {} is empty", quote(next)));
+    ++at_;
+    return std::pair(*low, *high);
+  }
   void end() const {
     if (at_ != global_.words.size()) fail();
   }
@@ -70,7 +82,17 @@ void add_all_different(ProblemBuilder& builder, const Global& global, Parameters
 
 void add_element(ProblemBuilder& builder, const Global& global, Parameters parameters) {
   const Term index = parameters.term();
-  const std::vector<Term> items = parameters.list();
+  // As in FRODO, an interval is one item, which may have any of its values.
+  struct Item {
+    Term least;
+    Term most;
+  };
+  std::vector<Item> items;
+  for (parameters.expect("["); !parameters.take("]");) {
+    const auto ends = parameters.interval();
+    const Term least = ends ? Term::constant(ends->first) : parameters.term();
+    items.push_back({least, ends ? Term::constant(ends->second) : least});
+  }
   const Term value = parameters.term();
   parameters.end();
   const int size = count(items);
@@ -78,55 +100,41 @@ void add_element(ProblemBuilder& builder, const Global& global, Parameters param
            [size](Numbers n) { return require(n[0] >= 1 && n[0] <= size); });
   for (int i = 1; i <= size; ++i) {
     if (index.integers->find(i) == kNoValue) continue;
-    add_rule(builder, global.name, {index, items[i - 1], value}, global.place,
-             [i](Numbers n) { return require(n[0] != i || n[1] == n[2]); });
+    add_rule(builder, global.name, {index, items[i - 1].least, value, items[i - 1].most}, global.place,
+             [i](Numbers n) { return require(n[0] != i || (n[1] <= n[2] && n[2] <= n[3])); });
   }
 }
 
-python::Operator read_comparison(Parameters& parameters) {
-  using enum python::Operator;
-  for (const auto& [tag, op] : {std::pair{"<eq", equal},
-                                {"<ne", not_equal},
-                                {"<le", less_equal},
-                                {"<lt", less},
-                                {"<ge", greater_equal},
-                                {"<gt", greater}}) {
-    if (parameters.take(tag)) return op;
+std::string read_comparison(Parameters& parameters) {
+  for (const char* name : {"eq", "ne", "le", "lt", "ge", "gt"}) {
+    if (parameters.take(std::string("<") + name)) return name;
   }
   parameters.fail();
 }
 
 void add_weighted_sum(ProblemBuilder& builder, const Global& global, Parameters parameters) {
-  using python::Object;
-  std::vector<std::int64_t> weights;
   std::vector<Term> terms;
+  std::deque<std::string> names;
+  std::unordered_map<std::string_view, int> places;
+  std::string sum = "add(0,0";
   double reach = 0;
   for (parameters.expect("["); !parameters.take("]"); parameters.expect("}")) {
     parameters.expect("{");
-    weights.push_back(parameters.integer());
+    const std::int64_t weight = parameters.integer();
+    places.emplace(names.emplace_back(fmt::format("X{}", terms.size())), count(terms));
+    sum += fmt::format(",mul({},{})", weight, names.back());
     const Integers& integers = *terms.emplace_back(parameters.term()).integers;
     integers.expect_whole(global.place);
     const auto [low, high] = std::ranges::minmax(integers.values());
-    reach += std::abs(static_cast<double>(weights.back())) *
+    reach += std::abs(static_cast<double>(weight)) *
              std::max(std::abs(static_cast<double>(low)), std::abs(static_cast<double>(high)));
     if (reach > 4e18) global.place.fail("the weighted sum overflows 64-bit integers");
   }
-  const python::Operator op = read_comparison(parameters);
-  const Object bound = Object::of(parameters.integer());
+  const std::string comparison = read_comparison(parameters);
+  const std::string text = fmt::format("{}({}),{})", comparison, sum, parameters.integer());
   parameters.end();
-  const auto rule = [weights, op, bound](Numbers n) {
-    std::int64_t sum = 0;
-    for (std::size_t i = 0; i < n.size(); ++i) sum += weights[i] * n[i];
-    return require(python::compare(op, Object::of(sum), bound));
-  };
-  add_formula(builder, global.name, std::move(terms), global.place, rule,
-              [&](python::Tracer& tracer, std::span<const Object> n) {
-                Object sum = Object::of(0);
-                for (std::size_t i = 0; i < n.size(); ++i)
-                  sum = tracer.arithmetic(python::Operator::add, sum,
-                                          tracer.arithmetic(python::Operator::multiply, Object::of(weights[i]), n[i]));
-                return traced_require(tracer, tracer.compare(op, sum, bound));
-              });
+  add_formula(builder, global.name, std::move(terms), global.place,
+              std::make_shared<const Formula>(text, places, global.place));
 }
 
 }  // namespace
@@ -136,7 +144,7 @@ void add_global(ProblemBuilder& builder, const Global& global,
   const std::string kind = lower(global.kind);
   if (kind == "alldifferent") return add_all_different(builder, global, {global, term_named, "[ X Y 3 ]"});
   if (kind == "weightedsum") return add_weighted_sum(builder, global, {global, term_named, "[ {2 X} {-1 Y} ] <le/> 3"});
-  if (kind == "element") return add_element(builder, global, {global, term_named, "I [ X 4 Y ] V"});
+  if (kind == "element") return add_element(builder, global, {global, term_named, "I [ X 4 1..3 Y ] V"});
   global.place.fail(fmt::format(
       "the global constraint {} is not supported; these are: allDifferent, weightedSum, element", quote(global.kind)));
 }

@@ -22,7 +22,7 @@ struct Definition {
   Place place;
   Tuples tuples;
   Amount otherwise = Amount::forbidden();
-  std::optional<Formula> formula;
+  std::shared_ptr<const Formula> formula;
 };
 
 template <class Map>
@@ -35,8 +35,8 @@ Names keys_of(const Map& map) {
 
 class Reader {
  public:
-  Reader(const Source& source, const Warn& warn, const Stop& stop)
-      : text_(source.text), xml_(source), builder_(warn, stop) {}
+  Reader(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options)
+      : text_(source.text), xml_(source), builder_(warn, stop, options) {}
 
   Problem read() {
     const Node root = xml_.root();
@@ -207,6 +207,13 @@ class Reader {
     }
     relation.tuples =
         parse_tuples(xml_.text(node), fixed_cost, node.first_child() ? xml_.place(node.first_child()) : relation.place);
+    if (relation.tuples.costs.empty() && !node.attribute("semantics") && !node.attribute("defaultCost")) {
+      builder_.warn_once(
+          "no tuples", relation.place,
+          fmt::format("the relation {} has no tuples, semantics or defaultCost, so it forbids everything; "
+                      "are its costs in another file?",
+                      quote(name_of(node))));
+    }
     if (parse_integer(node.attribute("nbTuples").value()).value_or(INT64_MAX) < count(relation.tuples.costs))
       builder_.warn_once("nbTuples", relation.place,
                          "there are more tuples than nbTuples says, and all count; FRODO reads only that many");
@@ -226,7 +233,8 @@ class Reader {
     }
     const Node functional = node.child("expression").child("functional");
     if (!functional) definition.place.fail(fmt::format("<{}> has no <expression> with a <functional>", node.name()));
-    definition.formula.emplace(xml_.text(functional), parameters, xml_.place(functional), builder_);
+    definition.formula =
+        std::make_shared<const Formula>(xml_.text(functional), parameters, xml_.place(functional), &builder_);
     if (definition.formula->is_boolean() != hard) {
       builder_.warn_once(node.name(), definition.place,
                          hard ? "this predicate gives a number, so as in FRODO it is a cost"
@@ -288,17 +296,11 @@ class Reader {
     std::vector<Term> arguments;
     for (const std::string& word : words_of(xml_.text(node.child("parameters")))) arguments.push_back(term_named(word));
     if (!node.child("parameters")) arguments = scope;
-    if (count(arguments) != definition.formula->parameter_count()) {
-      place.fail(fmt::format("{} takes {} parameters, not {}", quote(reference), definition.formula->parameter_count(),
-                             arguments.size()));
+    if (arguments.size() != definition.formula->parameters().size()) {
+      place.fail(fmt::format("{} takes {} parameters, not {}", quote(reference),
+                             definition.formula->parameters().size(), arguments.size()));
     }
-    const Formula& formula = *definition.formula;
-    add_formula(
-        builder_, name, std::move(arguments), place,
-        [&formula](std::span<const std::int64_t> numbers) { return formula.cost(numbers); },
-        [&formula](python::Tracer& tracer, std::span<const python::Object> numbers) {
-          return formula.trace(tracer, numbers);
-        });
+    add_formula(builder_, name, std::move(arguments), place, definition.formula);
   }
 
   void add_relation(const std::string& name, std::vector<Term> terms, const Definition& relation, Place place) {
@@ -341,8 +343,8 @@ class Reader {
 }  // namespace
 }  // namespace xcsp
 
-Problem read_xcsp(const Source& source, const Warn& warn, const Stop& stop) {
-  return xcsp::Reader(source, warn, stop).read();
+Problem read_xcsp(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options) {
+  return xcsp::Reader(source, warn, stop, options).read();
 }
 
 }  // namespace mva::core

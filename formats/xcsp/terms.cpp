@@ -9,6 +9,7 @@
 #include "base/lists.hpp"
 #include "base/text.hpp"
 #include "formats/structure.hpp"
+#include "formats/xcsp/formula.hpp"
 
 namespace mva::core::xcsp {
 
@@ -71,8 +72,8 @@ void add_rule(ProblemBuilder& builder, const std::string& name, std::vector<Term
       });
 }
 
-void add_formula(ProblemBuilder& builder, const std::string& name, std::vector<Term> terms, Place place, Rule rule,
-                 const TracedRule& traced) {
+void add_formula(ProblemBuilder& builder, const std::string& name, std::vector<Term> terms, Place place,
+                 const std::shared_ptr<const Formula>& formula) {
   using python::Object;
   std::vector<int> scope;
   for (const Term& term : terms) {
@@ -87,17 +88,27 @@ void add_formula(ProblemBuilder& builder, const std::string& name, std::vector<T
       for (const std::int64_t value : term.integers->values()) values.push_back(Object::of(value));
       numbers.push_back(term.variable < 0 ? values[0] : tracer.variable(term.variable, std::move(values)));
     }
-    return traced(tracer, numbers);
+    return formula->trace(tracer, numbers);
   };
   const auto amount_of = [](const Object& cost) {
     return cost.is_whole() ? Amount{cost.integer} : std::isinf(cost.real) ? Amount::forbidden() : Amount::of(cost.real);
   };
+  const auto as_written = [&] {
+    core::Formula written;
+    std::tie(written.language, written.text) = std::pair(core::Formula::Language::xcsp, formula->text());
+    for (const Term& term : terms) {
+      written.inputs.push_back({formula->parameters()[written.inputs.size()], term.variable});
+      if (term.variable < 0) written.inputs.back().literals = {std::to_string(term.integers->values()[0])};
+    }
+    return written;
+  };
   try {
-    if (add_structure(builder, {name, place, std::move(scope), trace, amount_of})) return;
+    if (add_structure(builder, {name, place, std::move(scope), trace, amount_of, as_written})) return;
   } catch (const python::Error& error) {
     place.fail(fmt::format("in {}: {}", quote(name), error.what()));
   }
-  add_rule(builder, name, std::move(terms), place, std::move(rule));
+  add_rule(builder, name, std::move(terms), place,
+           [formula](std::span<const std::int64_t> numbers) { return formula->cost(numbers); });
 }
 
 python::Object traced_require(python::Tracer& tracer, const python::Object& holds) {

@@ -53,12 +53,10 @@ using Rule = std::function<Amount(std::span<const std::int64_t> numbers)>;
 /// Adds the function that `rule` computes from the numbers that `terms` stand for.
 void add_rule(ProblemBuilder& builder, const std::string& name, std::vector<Term> terms, Place place, Rule rule);
 
-/// Gives the rule's cost for all values at once, with infinity for forbidden.
-using TracedRule = std::function<python::Object(python::Tracer&, std::span<const python::Object> numbers)>;
-
+class Formula;
 /// Like add_rule(), but a large function is taken apart.
-void add_formula(ProblemBuilder& builder, const std::string& name, std::vector<Term> terms, Place place, Rule rule,
-                 const TracedRule& traced);
+void add_formula(ProblemBuilder& builder, const std::string& name, std::vector<Term> terms, Place place,
+                 const std::shared_ptr<const Formula>& formula);
 
 python::Object traced_require(python::Tracer& tracer, const python::Object& holds);
 

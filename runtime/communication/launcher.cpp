@@ -2,6 +2,7 @@
 #include "runtime/communication/launcher.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -23,7 +24,13 @@ int number_in(std::string_view text) {
 
 }  // namespace
 
+bool in_interactive_step() {
+  return !environment("SLURM_PTY_PORT").empty() && number_in(environment("SLURM_PROCID")) == 0 &&
+         number_in(environment("SLURM_TASK_PID")) != ::getpid() && environment("MPI_LOCALNRANKS").empty();
+}
+
 void refuse_unjoined_copies(int ranks) {
+  if (in_interactive_step()) return;
   int tasks = number_in(environment("SLURM_STEP_NUM_TASKS"));
   // mpirun starts its daemons as a step of one task per node, and its ranks inherit their environment.
   if (!environment("OMPI_COMM_WORLD_SIZE").empty() && tasks == number_in(environment("SLURM_STEP_NUM_NODES")))
@@ -41,6 +48,7 @@ void refuse_unjoined_copies(int ranks) {
 }
 
 int copies_on_this_node() {
+  if (in_interactive_step()) return 1;
   int copies = std::max(1, number_in(environment("MPI_LOCALNRANKS")));
   // Such as 2(x3),1. The fullest node stands for all.
   for (const std::string_view nodes : split(environment("SLURM_STEP_TASKS_PER_NODE"), ','))

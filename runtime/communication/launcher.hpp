@@ -3,6 +3,9 @@
 
 namespace mva::core {
 
+/// Whether it was typed into the shell of `srun --pty`, whose step may have more tasks, but no other copy of it.
+bool in_interactive_step();
+
 /// Throws InputError, saying what to run instead, if more processes were started than the `ranks` of MPI's world.
 void refuse_unjoined_copies(int ranks);
 /// As far as the launcher tells; at least 1.

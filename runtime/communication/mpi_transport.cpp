@@ -212,14 +212,27 @@ class LinkedMpi : public Mpi {
   void finish() override { MPI_Finalize(); }
 
   std::unique_ptr<Transport> transport(std::optional<int> communicator, const std::vector<int>& cores) override {
-    int started = 0;
-    MPI_Initialized(&started);
-    if (started == 0) throw InputError("MPI is not initialised");
-    return std::make_unique<MpiTransport>(communicator ? MPI_Comm_f2c(*communicator) : MPI_COMM_WORLD, cores);
+    expect_running_mpi();
+    const MPI_Comm parent = communicator ? MPI_Comm_f2c(*communicator) : MPI_COMM_WORLD;
+    // MPI itself would abort the process. Open MPI turns a handle that it does not know into a null pointer.
+    if (parent == MPI_COMM_NULL || parent == MPI_Comm()) throw InputError("the communicator is null");
+    int joins_two_groups = 0;
+    check(MPI_Comm_test_inter(parent, &joins_two_groups));
+    if (joins_two_groups != 0) throw InputError("the communicator is an intercommunicator");
+    return std::make_unique<MpiTransport>(parent, cores);
   }
 };
 
 }  // namespace
+
+void expect_running_mpi() {
+  int started = 0;
+  int finished = 0;
+  MPI_Initialized(&started);
+  MPI_Finalized(&finished);
+  if (started == 0 || finished != 0)
+    throw InputError(started == 0 ? "MPI is not initialised" : "MPI has been finalised");
+}
 
 Mpi& mpi() {
   static LinkedMpi linked;

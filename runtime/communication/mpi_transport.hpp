@@ -19,6 +19,9 @@ class Mpi {
   virtual std::unique_ptr<Transport> transport(std::optional<int> communicator, const std::vector<int>& cores) = 0;
 };
 
+/// Throws InputError unless MPI is initialised and not finalised. Only for code that is linked with MPI.
+void expect_running_mpi();
+
 /// Throws RunError if MPI has to be loaded, and cannot be.
 Mpi& mpi();
 

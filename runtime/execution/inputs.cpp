@@ -55,10 +55,10 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
   const Options& options = job.options;
   if (!options.private_output.empty() && options.reformulation != Reformulation::mva)
     throw InputError("private_output needs reformulation mva: the baselines have no private variables");
-  Problem problem = job.problem(reading);
+  Problem problem = job.problem(reading, read_options(options, resources.memory.limit(), false, warn));
   inputs.ownerless = problem.agents.empty() && shares_search(options);
   assign_owners(problem, options, inputs.ownerless ? 1 : ranks, warn, reading);
-  prepare_sums(problem, options, reading);
+  prepare_sums(problem, options, resources.memory.limit(), reading);
   std::unique_ptr<Reformulated> reformulated;
   try {
     reformulated = std::make_unique<Reformulated>(problem, options.reformulation, resources, reading);
@@ -69,6 +69,7 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
   }
   inputs.skeleton = std::move(reformulated->decomposed().skeleton);
   inputs.parts = std::move(reformulated->decomposed().parts);
+  if (!options.private_output.empty()) hand_out_formulas(problem, inputs.parts);
   inputs.decoder = std::make_shared<Decoder>(entries_of(inputs.parts, options), std::move(problem),
                                              std::move(reformulated), !options.private_output.empty());
 }
@@ -100,6 +101,13 @@ bool read_own_files(Collectives& collectives, const Seat& seat, const Briefing& 
 
 int rank_of_party(int party, int parties, int ranks) {
   return parties <= ranks ? party : static_cast<int>(std::int64_t{party} * ranks / parties);
+}
+
+ReadOptions read_options(const Options& options, double memory, bool splits, const Warn& warn) {
+  ReadOptions reading{memory, splits || !options.private_output.empty()};
+  if (reading.keeps_private && !options.distribution.empty())
+    reading.owners = owners_in(Source::read(options.distribution, warn));
+  return reading;
 }
 
 void assign_owners(Problem& problem, const Options& options, int ranks, const Warn& warn, const Stop& stop) {
@@ -148,6 +156,7 @@ std::optional<Inputs> hand_out(Collectives& collectives, const Seat& seat, const
       throw InputError("reformulation, distribution and partition need the whole problem, not a split one");
     }
     briefing = {false, job.inputs.back(), read_skeleton(job.inputs.back(), warn)};
+    mend_constants(briefing.folder, briefing.split, warn);
   }
   if (collectives.leads() && !briefing.stopped)
     check_against_options(briefing.split.skeleton, options, briefing.ownerless ? 1 : seat.ranks, warn);

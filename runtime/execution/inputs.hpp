@@ -18,6 +18,9 @@ struct Inputs {
 /// Parties go to ranks in order, in blocks as even as can be; with enough ranks, party i is on rank i.
 int rank_of_party(int party, int parties, int ranks);
 
+/// For a run with these options, or for splitting the problem.
+ReadOptions read_options(const Options& options, double memory, bool splits, const Warn& warn);
+
 /// Gives owners to the variables that lack one, as the options say.
 void assign_owners(Problem& problem, const Options& options, int ranks, const Warn& warn, const Stop& stop = Stop());
 

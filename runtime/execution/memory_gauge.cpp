@@ -12,6 +12,7 @@ namespace {
 
 // Shares of the limit. The promise is a quarter above it, and a stop takes a moment.
 constexpr double kCeiling = 1.15;
+constexpr double kReadingCeiling = 1.05;  // memory is taken far more quickly then
 constexpr double kCritical = 1.2;
 constexpr double kMostReserved = 0.875;  // a problem that only just fits still gets some room for tables
 
@@ -27,6 +28,10 @@ double resident_if_above(double bytes) {
 
 }  // namespace
 
+void MemoryGauge::watch_reading(double limit) {
+  if (own_process_ && resident_bytes() <= limit) ceiling_ = kReadingCeiling * limit;
+}
+
 void MemoryGauge::reserve(MemoryBudget& budget, double coming) {
   const double limit = budget.limit();
   lease_.reset();
@@ -40,7 +45,7 @@ double MemoryGauge::start_watching(MemoryBudget& budget) {
   if (!own_process_) return 0;
   reserve(budget, 0);
   const double limit = budget.limit();
-  ceiling_ = held_ <= limit ? kCeiling * limit : 2 * held_ + limit + kSlackBytes;
+  ceiling_ = held_ <= limit || std::isfinite(ceiling_) ? kCeiling * limit : 2 * held_ + limit + kSlackBytes;
   return peak_resident_bytes();
 }
 

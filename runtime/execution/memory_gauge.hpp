@@ -1,5 +1,5 @@
 // Holds the whole process to the memory limit. The budget counts only the large things that solving builds, so the rest
-// is measured: it is taken off the budget before planning, and watched afterwards.
+// is measured: it is watched all along, and taken off the budget before planning.
 #pragma once
 
 #include <cmath>
@@ -14,6 +14,8 @@ class MemoryGauge {
   /// half the limit, and not watched.
   explicit MemoryGauge(bool own_process) : own_process_(own_process) {}
 
+  /// Starts to watch, unless the process is past the limit before it has read anything.
+  void watch_reading(double limit);
   /// Takes what the process holds beside `budget` off it, and `coming` bytes more.
   void reserve(MemoryBudget& budget, double coming);
   /// Reserves for the last time, and starts to watch. Returns the most that the process has held so far, if it is ours.

@@ -57,15 +57,15 @@ void PooledSearch::start_races(const StageOrder& order) {
     handout.ready = false;
   }
   if (hosting_.ownerless) {
-    if (all.leads() && handout.ready) handout.parts = std::exchange(entries_.at(0).pool->parts, {});
+    if (all.leads() && handout.ready) handout.parts = entries_.at(0).pool->parts;
     handout = all.broadcast(std::move(handout));
-    if (!all.leads() && handout.ready) entries_.push_back({nullptr, order.cutoffs.at(0)});
+    if (handout.ready && entries_.empty()) entries_.push_back({nullptr, order.cutoffs.at(0)});
     terms.team = {hosting_.rank.link.seat().rank, all.size(), handout.message_seconds,
                   [&all](std::string own) { return all.broadcast(all.gather(std::move(own))); }};
   }
   if (!handout.ready) throw Interrupted();
 
-  const auto parts_of = [&](const Entry& entry) -> auto& {
+  const auto parts_of = [&](const Entry& entry) -> const auto& {
     return hosting_.ownerless ? handout.parts : entry.pool->parts;
   };
   double bits = 1e-9;
@@ -73,12 +73,23 @@ void PooledSearch::start_races(const StageOrder& order) {
     for (const Component& part : parts_of(entry)) bits += part.bits();
   }
   const double bytes = kShareOfMemory * hosting_.resources.memory.available();
-  for (Entry& entry : entries_) {
-    for (Component& part : std::exchange(parts_of(entry), {})) {
-      terms.bytes = bytes * part.bits() / bits;
-      entry.races.push_back(
-          std::make_unique<race::Race>(std::move(part), entry.cutoff, terms, hosting_.pools.resources));
+  // The pools keep their parts until all have a race, since a missing one would count as solved at no cost.
+  try {
+    for (Entry& entry : entries_) {
+      entry.races.clear();
+      for (const Component& part : parts_of(entry)) {
+        hosting_.resources.stop.check();
+        terms.bytes = bytes * part.bits() / bits;
+        entry.races.push_back(std::make_unique<race::Race>(part, entry.cutoff, terms, hosting_.pools.resources));
+      }
     }
+  } catch (const Interrupted&) {
+    handout.ready = false;
+  }
+  if (hosting_.ownerless) handout.ready = all.broadcast(all.sum({handout.ready ? 0 : 1}))[0] == 0;
+  if (!handout.ready) throw Interrupted();
+  for (Entry& entry : entries_) {
+    if (entry.pool) entry.pool->parts = {};
   }
   started_ = true;
 }

@@ -55,6 +55,7 @@ int thread_count(const Options& options, const Seat& seat, const Warn& warn) {
 
 /// Whether the run has a bound. Local search gets one only for the sake of a gap.
 bool all_exact(const Options& options, const Skeleton& skeleton) {
+  if (skeleton.restricted) return false;
   if (options.algorithm != "auto" && !algorithm_named(options.algorithm).proves && !options.gap) return false;
   return std::all_of(skeleton.parties.begin(), skeleton.parties.end(), [&](const std::string& name) {
     const Options own = options.for_agent(name);
@@ -101,6 +102,7 @@ class Script {
     const int sharers = std::max(seat_.node_ranks, options_.independent ? copies_on_this_node() : 1);
     const double memory = options_.memory_limit.value_or(0.9 * available_memory() / sharers);
     resources_.emplace(thread_count(options_, seat_, caller_.warn), memory, rank_.stop.flag());
+    rank_.gauge.watch_reading(memory);
     return options_;
   }
 
@@ -121,7 +123,8 @@ class Script {
     Hosting hosting{rank_, *resources_, pools, options_, skeleton, groups, inputs->rank_of, inputs->ownerless};
     const bool exact = all_.leads() && all_exact(options_, skeleton);
     if (all_.leads() && options_.gap && !exact)
-      caller_.warn("gap is ignored: with an inexact local solver there is no bound");
+      caller_.warn(skeleton.restricted ? "gap is ignored: this problem has no bound"
+                                       : "gap is ignored: with an inexact local solver there is no bound");
     host_agents(hosting, *inputs, gpus, exact);
     if (!options_.warm_start.empty()) warm_start(hosting, inputs->decoder.get());
     rank_.saver.note_warm_start_read();
@@ -155,7 +158,7 @@ class Script {
     std::vector<Saver::OwnAgent> own;
     for (Part& part : inputs.parts) {
       const AgentId id = part.subproblem.agent;
-      own.push_back({id, skeleton.agents[id], part.variables});
+      own.push_back({id, skeleton.agents[id], part.variables, std::exchange(part.formulas, {})});
       hosting.agents
           .emplace_back(std::move(part), options_.for_agent(skeleton.parties[skeleton.party_of[id]]),
                         skeleton.agents[id], hosting.groups.of_agent[id], gpus, *resources_)

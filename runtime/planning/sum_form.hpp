@@ -8,7 +8,9 @@ namespace mva::core {
 /// Whether this algorithm keeps totals itself.
 bool anneals_sums(std::string_view algorithm);
 /// Lowers the sums if the algorithm needs that, or under `auto` if it takes little. Throws RunError if they are too
-/// large for one that needs it.
-void prepare_sums(Problem& problem, const Options& options, const Stop& stop);
+/// large for one that needs it. `memory` is the limit in bytes.
+void prepare_sums(Problem& problem, const Options& options, double memory, const Stop& stop);
+/// For a problem that any algorithm may be run on later. If its sums are too large to lower, only annealing will do.
+Decomposed prepare_split(Problem problem);
 
 }  // namespace mva::core

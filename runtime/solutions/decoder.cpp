@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "formats/as_written.hpp"
 
 namespace mva::core {
 
@@ -40,6 +41,7 @@ std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& value
     }
     if (cost && problem_->price(all) != *cost)
       throw std::logic_error("internal error: a solution does not cost what its algorithm says; please report this");
+    if (cost) check_formulas(*problem_, all);
     listed.clear();
     for (int v = 0; v < count(all); ++v) listed.emplace_back(v, &problem_->variables[v], all[v]);
   }
@@ -50,18 +52,19 @@ std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& value
   return assignment;
 }
 
-std::vector<std::vector<Value>> Decoder::values_of(const SavedResult& result) const {
+std::vector<std::vector<Value>> Decoder::values_of(const SavedResult& result, const Warn& warn) const {
   std::vector<Value> all;
   if (problem_) {
     all = result.values_in(*problem_);
-    const auto check = [&](const std::vector<Function>& functions, std::span<const Value> values) {
-      for (const Function& function : functions) {
-        if (function.table.at(values) >= kForbidden)
-          Place{result.file}.fail(fmt::format("it is no solution of this problem: it breaks {}", quote(function.name)));
-      }
-    };
-    check(problem_->functions, all);
-    check(problem_->sums.functions, problem_->sums.extend(all));
+    bool avoided = false;
+    for (const ConstraintCost& constraint : price_constraints(*problem_, all)) {
+      if (!constraint.cost)
+        Place{result.file}.fail(fmt::format("it is no solution of this problem: it breaks {}", quote(constraint.name)));
+      avoided = avoided || !constraint.as_solved;
+    }
+    if (avoided && problem_->restricted)
+      return warn(result.file + " is among the assignments that are avoided; starting without it"),
+             std::vector<std::vector<Value>>();
     all = reformulated_->from_original(std::move(all));
   }
   std::vector<std::vector<Value>> values(entries_.size());

@@ -2,6 +2,7 @@
 #include "runtime/solutions/ledger.hpp"
 
 #include <algorithm>
+#include <stdexcept>
 
 namespace mva::core {
 
@@ -68,6 +69,8 @@ Cost Ledger::bound() const {
 }
 
 Verdict Ledger::verdict(bool may_prove) const {
+  if (may_prove && std::ranges::any_of(accounts_, [](const Account& account) { return account.bound > account.cost; }))
+    throw std::logic_error("internal error: a bound is above the cost of a solution; please report this");
   const std::optional<Cost> best = cost();
   if (best) return may_prove && bound() >= *best ? Verdict::optimal : Verdict::feasible;
   return may_prove && bound() >= limit_ ? Verdict::infeasible : Verdict::unknown;

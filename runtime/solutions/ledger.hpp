@@ -36,6 +36,7 @@ class Ledger {
   std::optional<Cost> cost() const;
   /// Holds only if every solver was exact.
   Cost bound() const;
+  /// Throws an internal error if a bound has passed a solution, since one of the two is false.
   Verdict verdict(bool may_prove) const;
 
  private:

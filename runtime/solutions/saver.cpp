@@ -5,6 +5,7 @@
 
 #include "base/files.hpp"
 #include "base/text.hpp"
+#include "formats/as_written.hpp"
 
 namespace mva::core {
 namespace {
@@ -125,7 +126,17 @@ Result Saver::snapshot() const {
   return result;
 }
 
+void Saver::check_own_formulas() {
+  if (std::ranges::all_of(agents_, [](const OwnAgent& agent) { return agent.formulas.empty(); })) return;
+  const auto [decision, chosen] = kept_.chosen();
+  if (!decision.cost || decision.version == checked_version_) return;
+  for (const OwnAgent& agent : agents_)
+    check_formulas(agent.formulas, agent.variables, chosen.at(agent.id), outline_.scale);
+  checked_version_ = decision.version;
+}
+
 void Saver::save_private_values() {
+  check_own_formulas();
   if (options_.private_output.empty()) return;
   const auto [decision, chosen] = kept_.chosen();
   if (!decision.cost || decision.version == saved_version_) return;
@@ -206,14 +217,14 @@ void Saver::attend(bool now) {
 
   const Stopwatch watch;
   const bool news = standing.cost != saved_cost_ && standing.cost;
-  const std::int64_t version = saved_version_;
+  const std::int64_t version = saved_version_ + checked_version_;
   try {
     save_private_values();
     if (news && !options_.output.empty()) save(snapshot());
   } catch (const RunError& error) {
     if (!std::exchange(warned_, true)) caller_.warn(std::string(error.what()) + "; the run goes on");
   }
-  if (news || version != saved_version_)
+  if (news || version != saved_version_ + checked_version_)
     next_save_ = standing.seconds + std::max(kSecondsBetweenSaves, 20 * watch.seconds());
 }
 

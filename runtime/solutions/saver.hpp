@@ -22,6 +22,7 @@ class Saver {
     AgentId id;
     std::string name;
     std::vector<Variable> variables;
+    std::vector<OwnFormula> formulas;
   };
   void configure(const Options& options);
   /// `decoder` is null except on rank 0.
@@ -38,7 +39,7 @@ class Saver {
   bool is_within_gap() const;
   /// Tells the caller of a solution that it has not heard of.
   void announce();
-  /// Returns the error, if any.
+  /// Prices them by the agents' own formulas first. Returns the error in saving, if any.
   std::string save_own_values();
   /// On rank 0, the result as it stands; elsewhere, with this rank's values only.
   Result snapshot() const;
@@ -52,6 +53,7 @@ class Saver {
  private:
   void open_logs(const CostScale& scale);
   void save(const Result& result);
+  void check_own_formulas();
   void save_private_values();
   void report_progress(const Standing& standing, double now);
 
@@ -74,6 +76,7 @@ class Saver {
 
   std::optional<Cost> told_cost_;
   std::optional<Cost> saved_cost_;
+  std::int64_t checked_version_ = 0;
   std::int64_t saved_version_ = 0;
   double next_announcement_ = 0;
   double next_save_ = 0;

@@ -20,7 +20,7 @@ Values own_values(Hosting& hosting, const Decoder* decoder) {
   if (decoder != nullptr) {
     const SavedResult saved = SavedResult::read(options.warm_start, warn);
     if (!saved.solved) warn(options.warm_start + " holds no solution; starting without one");
-    Values all = saved.solved ? decoder->values_of(saved) : Values();
+    Values all = saved.solved ? decoder->values_of(saved, warn) : Values();
     for (std::size_t agent = 0; agent < all.size(); ++agent)
       by_rank[hosting.rank_of[agent]].push_back(std::move(all[agent]));
   }

@@ -53,6 +53,17 @@ std::string frodo_relation(const std::string& attributes, const std::string& tup
 
 }  // namespace
 
+TEST(FormatsDialects, ARelationThatSaysNothingForbidsAllAndIsWarnedOf) {
+  expect_readings({{frodo(">1..2", frodo_relation("", "")), "infeasible", "no tuples, semantics or defaultCost"},
+                   {frodo(">1..2", frodo_relation("semantics='supports'", "")), "infeasible"},
+                   {frodo(">1..2", frodo_relation("defaultCost='3'", "")), "3"}});
+}
+
+TEST(FormatsDialects, APenaltyPast64BitsStillForbids) {
+  expect_readings({{one_variable("0, 1", "10**30 * x + 2"), "2", "count as forbidden"},
+                   {one_variable("0, 1", "(10**19 + 1 + x) - 10**19"), "1"}});
+}
+
 TEST(FormatsDialects, YamlHasTheTypesOfPyYaml) {
   const auto table = [](const std::string& values) {
     return "constraints: {c: {type: extensional, variables: x, values: {" + values + "}}}\n";

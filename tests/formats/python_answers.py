@@ -45,6 +45,23 @@ a = [3, 1]$a.sort()$a.extend([7])$a[0] = 5$return a, a.pop(); d = {}$d['k'] = 1$
 a = [1]$b = a$a += [2]$return b; t = []$for i in range(2):$    r = [0]$    r[0] += 1$    t.append(r[0])$return t
 def f(n):$    return 1 if n < 2 else n * f(n - 1)$return f(5); s = set()$s.add(1)$s.add(1.0)$return len(s)
 a = 5$b = [a for a in range(2)]$return a; t = (1, 2)$t[0] = 3$return t
+(10**19 + 2) - 10**19; 10**30 // 7 % 1000; -10**25 // 3; -10**25 % 7; 10**19 + 1 == 1e19; 10**19 == 1e19; 2**70 < 1e30
+2**63; -2**63 - 1; -(-2**63); abs(-2**64); 1 << 70; -2**70 >> 69; (2**70 - 1) & -2**65; -2**70 | 5; -2**70 ^ -1
+(2**53 + 1) / 3; 10**40 / 10**22; 1 / 10**30; 10**400 / 3; 10**400 * 1.0; 10**400 > 1e308; 10**400 < math.inf; 2**-2**64
+int(1e25); int('123456789012345678901234'); round(1e20); round(25 * 10**20, -21); math.floor(-2**70); math.factorial(25)
+math.comb(80, 40); float(2**64 + 2049); {10**20: 1}[1e20]; 0xffffffffffffffffff; 100000000000000000001 % 10; [1][2**64]
+range(2) == [0, 1]; range(2) == range(0, 2); range(4)[1:] == range(1, 4); range(5)[-2]; range(2) + [1]
+{1: 2}.keys() == {1}; {1: 2}.keys() == [1]; {1: 2}.values() == [2]; {1: 2}.items() == {(1, 2)}; {1: 2}.keys() <= {1, 3}
+{1: 2}.keys() & [1, 5]; {1: 2}.keys()[0]; 2 in {1: 2}.values(); len({1: 2}.items()); bool({}.keys()); bool(zip())
+d = {1: 2}$k = d.values()$d[3] = 4$return sum(k); z = zip([1, 2], [3, 4])$return len(list(z)), len(list(z)); zip([1])[0]
+g = (a for a in range(5))$return 2 in g, list(g); g = map(abs, [0, -1, 2])$return any(g), list(g); map(abs, [1]) == [1]
+g = (a for a in range(5))$return list(zip(g, g)); k = 1$g = (k * a for a in (1, 2))$k = 5$return sum(g)
+2**64 * 0; range(2) < range(3); len(zip()); [*reversed('ab')]
+a = [1, 1, 1, 1]$for i, v in enumerate(a):$    a[min(i + 1, 3)] += v$return a; any(map(lambda a: 1 / a, [1, 0]))
+g = filter(None, [0, 1, 2, 3])$for a in g:$    break$return list(g); a, b = (c * 2 for c in (1, 2))$return a, b
+def f(k):$    return (k * a for a in (1, 2))$g = f(3)$return sum(g) + sum(f(1)); list(reversed({1: 2, 3: 4}.items()))
+[(a, b) for a in range(3) if a for b in range(a) if b < 9]; dict(zip('ab', range(2))); list(zip(*[(1, 2), (3, 4)]))
+a = 2$b = [1]$return locals()['a'] + len(locals()); a = 2$return [locals()['a'] for b in (1,)]; reversed({1})
 """
 
 warnings.simplefilter("ignore")

@@ -108,7 +108,7 @@ TEST(FormatsXcsp, EvaluatesEveryOperator) {
   ProblemBuilder builder([](const std::string& /*warning*/) {}, stop);
   for (const auto& [text, answer] : answers) {
     // The sum makes a number of what is true or false.
-    const Amount cost = xcsp::Formula("sub(" + text + ",0)", {{"X", 0}, {"Y", 1}}, {}, builder)
+    const Amount cost = xcsp::Formula("sub(" + text + ",0)", {{"X", 0}, {"Y", 1}}, {}, &builder)
                             .cost(std::array<std::int64_t, 2>{-7, 2});
     EXPECT_EQ(cost.kind == Amount::Kind::finite ? std::optional(cost.units) : std::nullopt, answer) << text;
   }
@@ -133,11 +133,11 @@ TEST(FormatsXcsp, DecomposedGlobalsAllowExactlyWhatTheyDefine) {
       }
     }
   }
-  const Problem element = parse(global("element", "x0 [ x1 2 ] x2", 3, "0..3"));
+  const Problem element = parse(global("element", "x0 [ x1 2 0..1 ] x2", 3, "0..3"));
   const Problem different = parse(global("allDifferent", "[x0 x1 3 x2]", 3, "0..3"));
   std::vector<Value> x(3);
   do {
-    EXPECT_EQ(accepts(element, x), (x[0] == 1 && x[1] == x[2]) || (x[0] == 2 && x[2] == 2));
+    EXPECT_EQ(accepts(element, x), (x[0] == 1 && x[1] == x[2]) || (x[0] == 2 && x[2] == 2) || (x[0] == 3 && x[2] <= 1));
     EXPECT_EQ(accepts(different, x),
               x[0] + x[1] + x[2] == 3 && x[0] * x[1] * x[2] == 0 && std::max({x[0], x[1], x[2]}) == 2);
   } while (next_tuple(x, std::array{4, 4, 4}));

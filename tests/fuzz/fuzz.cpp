@@ -17,7 +17,7 @@ static python::Object some_variable(python::Tracer& tracer, int number) {
 
 static void run_and_trace(const python::Program& program) {
   const Stop stop;
-  python::Tracer tracer(python::Floats::checked, stop);
+  python::Tracer tracer(python::Floats::checked, stop, 1e9);
   std::vector<python::Object> plain;
   std::vector<python::Object> traced;
   for (const python::Name& name : program.names()) {
@@ -42,9 +42,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     } else if (target == "formula") {
       const Stop stop;
       ProblemBuilder builder([](const std::string& /*warning*/) {}, stop);
-      const xcsp::Formula formula(text, {{"X", 0}, {"Y", 1}}, {}, builder);
+      const xcsp::Formula formula(text, {{"X", 0}, {"Y", 1}}, {}, &builder);
       formula.cost(std::array<std::int64_t, 2>{INT64_MIN, -1});
-      python::Tracer tracer(python::Floats::checked, stop);
+      python::Tracer tracer(python::Floats::checked, stop, 1e9);
       tracer.terms_of(formula.trace(tracer, std::array{some_variable(tracer, 0), some_variable(tracer, 1)}));
     } else if (target == "tuples") {
       const xcsp::Tuples tuples = xcsp::parse_tuples(text, std::nullopt, {});
@@ -58,6 +58,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   } catch (const python::Error&) {
     return 0;
   } catch (const python::Opaque&) {
+    return 0;
+  } catch (const python::PastMemory&) {
     return 0;
   } catch (const python::OrderMatters&) {
     return 0;

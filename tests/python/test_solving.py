@@ -38,6 +38,16 @@ def test_writes_the_outputs_and_starts_from_them():
     assert mva.solve(mva.load(EXAMPLE), warm_start=paths["output"], algorithm="dsa").cost == first.cost
 
 
+def test_a_loaded_problem_keeps_the_variables_of_a_small_sum_private():
+    Path("p.yaml").write_text(
+        "objective: min\ndomains: {d: {values: [0, 1]}}\n"
+        "variables: {a: {domain: d, agent: p}, b: {domain: d, agent: p}, c: {domain: d, agent: q}}\n"
+        "constraints: {two: {type: intention, function: abs(a + b + c - 2)}}\n"
+    )
+    result = mva.solve(mva.load("p.yaml"), private_output="own")
+    assert (result.status, result.cost, result.assignment) == ("optimal", 0, {})
+
+
 def test_pandas_takes_the_history_and_a_notebook_the_report():
     result = mva.solve(mva.generate("radar"), time_limit=0.3, report="run.html", **ENDLESS)
     history = pandas.DataFrame(result.history)

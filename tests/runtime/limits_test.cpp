@@ -22,7 +22,9 @@ double longest_stretch_once(const std::string& text, const std::string& settings
   };
   Caller caller = caller_for({}, settings);
   caller.job = [&, options = caller.job().options] {
-    const auto read = [&](const Stop& stop) { return read_problem({{"test", text}}, caller.warn, stop); };
+    const auto read = [&](const Stop& stop, const ReadOptions& reading) {
+      return read_problem({{"test", text}}, caller.warn, stop, reading);
+    };
     return Job{options, read, {}};
   };
   const double start = now();

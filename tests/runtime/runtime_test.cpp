@@ -1,4 +1,5 @@
 #include "base/files.hpp"
+#include "base/text.hpp"
 #include "formats/saved_result.hpp"
 #include "formats/split_folder.hpp"
 #include "generators/generators.hpp"
@@ -6,6 +7,9 @@
 #include "model/sums/lowering.hpp"
 #include "runtime/communication/link.hpp"
 #include "runtime/execution/machine.hpp"
+#include "runtime/planning/sum_form.hpp"
+#include "runtime/solutions/ledger.hpp"
+#include "support/formula_writer.hpp"
 #include "support/problems.hpp"
 #include "support/wires.hpp"
 
@@ -139,6 +143,57 @@ TEST(RuntimeStoredFiles, FormatOneStillOpens) {
   EXPECT_EQ(cost_in(run_on(
                 1, caller_for_folder(stored + "split", "time_limit=0.000001 warm_start=" + stored + "result.json"))),
             "1");
+}
+
+// Its one sum of cost 4 is constant and lies with agent 0, of another group. In the other, an agent's terms cancel.
+TEST(RuntimeStoredFiles, FormatTwoStillOpensAndCountsItsConstants) {
+  for (const std::string algorithm : {"auto", "dpop", "afb", "batchbb", "syncbb", "adopt"}) {
+    const Result result =
+        run_on(2, caller_for_folder(MVA_SOURCE "/tests/runtime/format-2/split", "algorithm=" + algorithm));
+    EXPECT_EQ(cost_in(result), "12") << algorithm;
+    EXPECT_EQ(result.status, Verdict::optimal) << algorithm;
+  }
+}
+
+TEST(RuntimeSplit, AnOwnerPricesItsOwnFormulasAsWritten) {
+  std::vector<std::string> own;
+  for (int v = 1; v < 60; v += 3) own.push_back("0.5 * x" + std::to_string(v));
+  Problem problem = parse(over_variables(60, "0, 1", "abs(" + join(own, " + ") + " - 3.25)"));
+  const TemporaryFolder folder;
+  write_split(prepare_split(problem), folder / "right");
+  EXPECT_EQ(cost_in(run_on(3, caller_for_folder(folder / "right", ""))), "0.25");
+
+  problem.formulas.at(0).text += " + 0.01";  // as if it had been taken apart wrongly
+  write_split(prepare_split(problem), folder / "wrong");
+  EXPECT_THAT(error_of<RunError>([&] { run_on(3, caller_for_folder(folder / "wrong", "")); }),
+              HasSubstr("'c' as written"));
+  EXPECT_THAT(error_of<RunError>([&] { solved(problem, "private_output=" + folder / "own"); }),
+              HasSubstr("'c' as written"));
+}
+
+TEST(RuntimeSplit, ARestrictedProblemStaysWithoutAProof) {
+  Problem problem = paper_example();
+  problem.restricted = true;
+  const TemporaryFolder folder;
+  write_split(prepare_split(problem), folder / "split");
+  EXPECT_EQ(run_on(2, caller_for_folder(folder / "split", "")).status, Verdict::feasible);
+  EXPECT_EQ(solved(problem, "reformulation=compilation").status, Verdict::feasible);
+}
+
+TEST(RuntimeLedger, ABoundAboveASolutionIsAnInternalError) {
+  Skeleton skeleton;
+  skeleton.agents = {"a"};
+  Ledger ledger(Groups(skeleton), kForbidden);
+  News news;
+  news.prices.push_back({0, {1, 1}, 5});
+  news.shares.push_back({AgentId(0), {1, 1}, {}});
+  news.bounds.push_back({0, kNoSolution, 5});
+  ledger.record(news);
+  EXPECT_EQ(ledger.verdict(true), Verdict::optimal);
+  news.bounds[0].cost = 6;
+  ledger.record(news);
+  EXPECT_THROW(ledger.verdict(true), std::logic_error);
+  EXPECT_EQ(ledger.verdict(false), Verdict::feasible);
 }
 
 TEST(RuntimeAuto, AnswersWhenASingleRowIsTooHardToFinish) {

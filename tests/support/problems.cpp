@@ -48,7 +48,7 @@ Caller caller_for(Problem problem, const std::string& settings) {
   }
   Caller caller;
   caller.job = [own = std::move(problem), list] {
-    return Job{Options(list), [own](const Stop& /*stop*/) { return own; }, {}};
+    return Job{Options(list), [own](const Stop& /*stop*/, const ReadOptions& /*options*/) { return own; }, {}};
   };
   return caller;
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "base/index.hpp"
 #include "support/dice.hpp"
@@ -13,14 +14,31 @@ namespace mva::core::test {
 SpecimenSum SpecimenSum::draw(std::uint64_t seed, const std::vector<int>& sizes, int heaviest) {
   Dice dice(seed);
   SpecimenSum sum{dice.below(shapes), 0, dice.one_of({1, 1, 3, -2, 50}), {}};
+  const double negative = dice.one_of({0.0, 0.2, 0.2, 0.5, 1.0});
   for (int left = dice.between(2, 8); left > 0; --left) {
     const int kind = dice.one_of({scaled, scaled, scaled, matches, agrees});
     const int variable = dice.below(count(sizes));
-    const int weight = dice.between(1, heaviest) * (dice.chance(0.2) ? -1 : 1);
+    const int weight = dice.between(1, heaviest) * (dice.chance(negative) ? -1 : 1);
     sum.terms.push_back({kind, weight, variable, dice.below(kind == agrees ? count(sizes) : sizes[variable])});
     sum.bound += weight * dice.below(kind == scaled ? sizes[variable] : 2);
   }
+  if (heaviest > 1000 && sum.shape > step) sum.shape %= distance;  // the others would list every total
   return sum;
+}
+
+void SpecimenSum::cancel(const std::vector<int>& sizes, const std::function<bool(int variable)>& chosen) {
+  for (Term term : std::exchange(terms, {})) {
+    if (!chosen(term.variable)) {
+      if (term.kind != agrees || !chosen(term.other)) terms.push_back(term);
+    } else if (term.kind == matches) {
+      for (term.other = 0; term.other < sizes[term.variable]; ++term.other) terms.push_back(term);
+    } else {
+      terms.insert(terms.end(), {term, {term.kind, -term.weight, term.variable, term.other}});
+    }
+  }
+  // Neighbours would be added up before they are terms.
+  std::ranges::stable_sort(terms, {},
+                           [](const Term& term) { return term.kind == matches ? term.other : term.weight < 0; });
 }
 
 SpecimenSum SpecimenSum::of(const std::vector<int>& numbers) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -24,6 +25,8 @@ struct SpecimenSum {
   /// From what numbers() gave.
   static SpecimenSum of(const std::vector<int>& numbers);
   std::vector<int> numbers() const;
+  /// Makes the terms of these variables add up to a constant.
+  void cancel(const std::vector<int>& sizes, const std::function<bool(int variable)>& chosen);
 
   /// Whole, and empty if forbidden.
   std::optional<std::int64_t> cost(const std::vector<int>& values) const;

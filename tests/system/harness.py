@@ -21,6 +21,18 @@ def mpirun(ranks):
     return ["mpirun", "--allow-run-as-root", "--oversubscribe", "-np", str(ranks)] if ranks else []
 
 
+def problem(owners, functions, values="0 .. 2", objective="min"):
+    """The text of a pyDCOP problem whose variables have one domain, and whose constraints are c0, c1, ..."""
+    return json.dumps(
+        {
+            "objective": objective,
+            "domains": {"d": {"values": [values]}},
+            "variables": {name: {"domain": "d", "agent": owner} for name, owner in owners.items()},
+            "constraints": {f"c{at}": {"type": "intention", "function": text} for at, text in enumerate(functions)},
+        }
+    )
+
+
 def wait_until(condition):
     deadline = time.monotonic() + PATIENCE
     while not (outcome := condition()):

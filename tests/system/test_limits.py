@@ -2,11 +2,12 @@
 
 import json
 import os
+import random
 import re
 import signal
 import time
 
-from harness import EXAMPLE, PROGRAM, Case, mpirun
+from harness import EXAMPLE, PROGRAM, Case, mpirun, problem
 
 LONG_LINE = "coloring --nodes 1500 --agents 1500 --density 0.004"
 
@@ -47,6 +48,38 @@ class Limits(Case):
             result, peak = self.peak("problem.xml", *words, "--memory-limit", "60MB", "--time-limit", "3", ranks=ranks)
             self.assertEqual((result["status"], result["stop_reason"]), ("feasible", "time_limit"))
             self.assertLess(peak, 75)
+
+    def write_sums(self, variables, functions):
+        self.write("p.yaml", problem({f"x{at}": f"a{at % 3}" for at in range(variables)}, functions, "0 .. 1"))
+
+    def test_sums_that_would_pass_the_memory_limit_are_refused_before_they_do(self):
+        dice = random.Random(1)
+
+        def load(variables, least, most):
+            return " + ".join(f"{dice.randint(least, most)} * x{at}" for at in variables)
+
+        for variables, functions, words in (
+            (20, [f"abs({load(range(20), 150_000, 190_000)} - 5)" for _ in range(50)], []),
+            (30, [f"abs({load(range(30), 10_000, 30_000)} - 5)" for _ in range(50)], []),
+            (
+                300,
+                [f"0 if {load(dice.sample(range(300), 60), 1, 999)} < 9000 else math.inf" for _ in range(200)],
+                ["--algorithm", "mgm2"],
+            ),
+        ):
+            self.write_sums(variables, functions)
+            self.fails("p.yaml", *words, "--memory-limit", "60MB", status=3, saying="memory limit of 60 MB")
+            self.assertLess(self.peak("p.yaml", *words, "--memory-limit", "60MB", status=3)[1], 75)
+
+    def test_a_formula_without_structure_is_refused_before_its_tables_are_made(self):
+        self.write_sums(45, ["(" + " + ".join(f"{3**at % 10**12} * x{at}" for at in range(45)) + ") ** 2 % 11"])
+        self.assertLess(self.peak("p.yaml", status=2)[1], 150)
+
+    def test_reading_is_held_to_the_memory_limit_too(self):
+        self.generate("coloring --nodes 30000 --agents 30 --density 0.0001", "p.yaml")
+        result, peak = self.peak("p.yaml", "--memory-limit", "50MB")
+        self.assertEqual((result["status"], result["stop_reason"]), ("unknown", "memory_limit"))
+        self.assertLess(peak, 62.5)
 
     def test_a_limit_below_the_problem_is_said_and_not_fatal(self):
         self.assertIn("more than the memory limit of 1 MB", self.mva(EXAMPLE, "--memory-limit", "1MB").stderr)

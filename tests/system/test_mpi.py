@@ -70,6 +70,22 @@ class UnderMpirun(Case):
             self.mva(EXAMPLE, env=os.environ | {variable: "1"})
         self.mva(EXAMPLE, ranks=2, env=os.environ | {"SLURM_STEP_NUM_TASKS": "3", "SLURM_STEP_NUM_NODES": "3"})
 
+    def test_the_shell_of_srun_pty_is_one_copy(self):
+        step = {"SLURM_STEP_NUM_TASKS": "4", "SLURM_STEP_NUM_NODES": "1", "SLURM_PROCID": "0", "SLURM_PTY_PORT": "4711"}
+        shell = os.environ | step | {"SLURM_TASK_PID": str(os.getpid())}
+        self.assertEqual(self.solve(EXAMPLE, env=shell)["ranks"], 1)
+        self.assertEqual(self.solve(EXAMPLE, env=shell | {"PMIX_RANK": "0", "PMI_SIZE": "4"})["ranks"], 1)
+        self.assertEqual(self.solve(EXAMPLE, ranks=2, env=shell)["ranks"], 2)
+        # A step that is started from that shell inherits its variables.
+        self.fails(EXAMPLE, env=shell | {"SLURM_PROCID": "1"}, saying="4 copies")
+        task = self.start(["sh", "-c", 'SLURM_TASK_PID=$$ exec "$@"', "task", BUILD / "mva-agent", EXAMPLE], env=shell)
+        self.assertIn("4 copies", self.finish(task, 2).stderr)
+
+    def test_the_library_throws_on_a_communicator_that_it_cannot_use(self):
+        lines = self.finish(self.start([*mpirun(1), BUILD / "tests/mva-misused-mpi"])).stdout.splitlines()
+        null = "the communicator is null"
+        self.assertEqual(lines, ["MPI is not initialised", null, null, "solved", "MPI has been finalised"])
+
     def test_devices_lists_every_rank(self):
         self.assertRegex(self.mva("devices", ranks=2).stdout, r"(?s)rank 0 on .*rank 1 on ")
 

@@ -2,7 +2,7 @@ import csv
 import json
 import signal
 
-from harness import PROGRAM, Case, wait_until
+from harness import EXAMPLE, PROGRAM, Case, wait_until
 
 # As pyDCOP has them: agents, but no owners. Two colours cannot keep a triangle apart.
 TRIANGLE = """name: triangle
@@ -87,6 +87,31 @@ class PyDcop(Case):
         self.assertLess(len(self.rows("v.csv")), 8)
         self.pydcop("solve -a mgm -p stop_cycle:90 -c period --period 50 --run_metrics v.csv p.yaml")
         self.assertEqual(len(self.rows("v.csv")), 3)
+
+    def test_what_is_unknown_is_an_empty_field(self):
+        self.write("hard.yaml", TRIANGLE.replace("PENALTY", "float('inf')") + AGENTS)
+        self.pydcop("solve -a syncbb --end_metrics e.csv hard.yaml")
+        self.assertEqual(self.rows("e.csv")[1][2:4], ["", ""])
+
+    def test_the_strict_timeout_wins(self):
+        self.assertEqual(self.pydcop("-t 500 --strict_timeout 0.2 solve -a maxsum p.yaml")["status"], "TIMEOUT")
+        words = "--strict_timeout 500 -t 0.000001 solve -a mgm -p stop_cycle:3 p.yaml"
+        self.assertEqual(self.pydcop(words)["status"], "FINISHED")
+
+    def test_one_file_may_be_both_problem_and_distribution(self):
+        self.write(
+            "both.yaml", TRIANGLE.replace("PENALTY", "100") + AGENTS + "distribution: {a3: [x, y, xy], a4: [z]}\n"
+        )
+        for words in ("-d both.yaml both.yaml", "both.yaml"):
+            result = self.pydcop(f"solve -a mgm -p stop_cycle:3 {words}")
+            self.assertEqual(result["agt_metrics"]["a3"]["cycles"], {"x": 3, "y": 3})
+
+    def test_convert_says_what_the_other_tool_will_need(self):
+        self.write("alone.yaml", TRIANGLE.replace("PENALTY", "100"))
+        self.assertIn("pyDCOP needs agents", self.mva("convert", "alone.yaml", "out.yaml").stderr)
+        self.assertEqual(self.mva("convert", "p.yaml", "out.yaml").stderr, "")
+        self.assertIn("FRODO truncates decimal costs", self.mva("convert", "p.yaml", "out.xml").stderr)
+        self.assertNotIn("truncates", self.mva("convert", EXAMPLE, "out.xml").stderr)
 
     def test_says_how_it_ended(self):
         self.assertEqual(self.pydcop("-t 0.3 solve -a maxsum p.yaml")["status"], "TIMEOUT")

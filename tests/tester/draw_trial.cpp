@@ -143,20 +143,40 @@ void add_sums(std::uint64_t seed, Trial& trial) {
   }
   // Compilation would list all values of all of an agent's helpers together.
   const auto form = trial.options.find("reformulation");
-  if (!dice.chance(0.25) || specimen.decimals > 6 || (form != trial.options.end() && form->second == "compilation"))
+  if (!dice.chance(0.4) || specimen.decimals > 6 || (form != trial.options.end() && form->second == "compilation"))
     return;
-  // The values of an agent's subtotals multiply its rows, so the weights stay small.
+  // The digits of an agent's subtotals multiply its rows, so large weights are added without any.
   const int sums = dice.between(1, 2);
-  for (int sum = 0; sum < sums; ++sum)
-    specimen.sums.push_back(SpecimenSum::draw(mix(seed, sum), specimen.sizes, dice.between(1, sums == 1 ? 6 : 2)));
-  trial.thresholds["plain_formula"] = "0";
+  const int large = dice.one_of({0, 0, 0, 0, 60, 300, 10'000'000});
+  if (large > 0) trial.thresholds["single_digit"] = "1e18";
+  for (int at = 0; at < sums; ++at) {
+    const int heaviest = large > 0 && at == 0 ? large : dice.between(1, sums == 1 ? 6 : 2);
+    SpecimenSum& sum = specimen.sums.emplace_back(SpecimenSum::draw(mix(seed, at), specimen.sizes, heaviest));
+    const int idle = dice.chance(0.3) ? specimen.owners[sum.terms[0].variable] : -1;
+    const bool all = dice.chance(0.05);
+    sum.cancel(specimen.sizes, [&](int variable) { return all || specimen.owners[variable] == idle; });
+  }
+  // Then only sums join the agents.
+  if (dice.chance(0.4)) {
+    std::erase_if(specimen.tables, [&](const Specimen::Table& table) {
+      return std::ranges::any_of(table.scope,
+                                 [&](int v) { return specimen.owners[v] != specimen.owners[table.scope[0]]; });
+    });
+  }
+  if (dice.chance(0.9)) trial.thresholds["plain_formula"] = "0";
   trial.thresholds["plain_part"] = dice.one_of({"1", "4", "20"});
+  for (const char* privacy : {"split", "private_output"}) {
+    if (form == trial.options.end() && !trial.conditions.contains("partition") && dice.chance(0.25))
+      trial.conditions[privacy] = "yes";
+  }
   if (!dice.chance(0.5)) return;
-  // Else DPOP would mostly be done before the search on the totals begins.
-  trial.options = {{"seed", trial.options["seed"]}, {"latency", dice.one_of({"0", "1ms"})}};
-  trial.thresholds["lowered_entries"] = dice.one_of({"1e6", "1e6", "1e7"});
+  // Else DPOP would mostly be done before the search on the totals begins, and that before any pool is formed.
+  const bool pools = dice.chance(0.3);
+  trial.options = {{"seed", trial.options["seed"]}, {"latency", pools ? "0" : dice.one_of({"0", "1ms"})}};
+  trial.thresholds["lowered_entries"] = dice.one_of({pools ? "1e6" : "0", "1e6", "1e7"});
   trial.thresholds["small_work"] = "0";
-  trial.thresholds["trial_seconds"] = "0.01";
+  trial.thresholds["trial_seconds"] = pools ? "1e-9" : "0.01";
+  if (pools) trial.thresholds["reachable_work"] = "1";
 }
 
 /// A device gets work only where several thresholds are low.

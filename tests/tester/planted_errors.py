@@ -6,7 +6,28 @@ ERRORS = {
         ("sums: the relaxed bound is rounded up too far", "1e-9 * magnitude);", "1e-9 * magnitude + PLANTED);"),
         ("sums: a refund at the wrong end", "price > 0 ? high : low", "price > 0 && !PLANTED ? high : low"),
     ],
+    "algorithms/sum_search/relaxation.cpp": [
+        (
+            "sums: nobody counts a private total",
+            "!node.is_shared_total() || ledger",
+            "!node.is_shared_total() ? !PLANTED : ledger",
+        ),
+    ],
+    "formats/python/totals.cpp": [
+        ("sums: a falling total starts at its least", "origin = sign < 0 ?", "origin = sign < 0 && !PLANTED ?"),
+        ("sums: a cut is one too far", "classes.cuts.push_back(low);", "classes.cuts.push_back(low + PLANTED);"),
+    ],
+    "core/model/sums/share.cpp": [
+        ("sums: every holder counts a function", "holder == holders[0], copy", "holder == holders[0] || PLANTED, copy"),
+    ],
+    "formats/split_folder.cpp": [
+        ("sums: a split forgets a total's start", '{"start", start}', '{"start", PLANTED ? 0 : start}'),
+    ],
+    "algorithms/common/orderings.cpp": [
+        ("sums: a tree leaves out an agent whose terms cancel", "(at == root ?", "(at == root && !PLANTED ?"),
+    ],
     "core/model/sums/simplify.cpp": [
+        ("sums: a total is pinned below its most", "first(1) == most ?", "first(1) >= most - PLANTED ?"),
         (
             "sums: a class begins too late",
             "push_back(classes.first(value))",
@@ -14,6 +35,13 @@ ERRORS = {
         ),
     ],
     "core/model/sums/lowering.cpp": [
+        ("sums: a constant goes to agent 0", "== 0 && anchor >= 0)", "== 0 && anchor >= 0 && !PLANTED)"),
+        ("sums: a carry is lost", "return amount / base_;", "return PLANTED ? 0 : amount / base_;"),
+        (
+            "sums: a helper serves another pattern",
+            "table.scope[0], pattern}",
+            "table.scope[0], PLANTED ? std::vector<Cost>{count(amounts)} : pattern}",
+        ),
         (
             "sums: a helper stops too low",
             "last ? std::min(amount, top_)",
@@ -281,6 +309,13 @@ ERRORS = {
     ],
     "local_solvers/race/soft_contender.cpp": [
         ("race: a branch is lost in the deal", "int at = 0;", "int at = PLANTED;"),
+    ],
+    "runtime/execution/pooled_search.cpp": [
+        (
+            "pooling: an interruption loses the parts without a race",
+            "[0] == 0;\n  if (!handout.ready)",
+            "[0] == 0;\n  started_ = PLANTED;\n  if (!handout.ready)",
+        ),
     ],
     "runtime/execution/pool.cpp": [
         (

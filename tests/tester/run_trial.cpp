@@ -23,7 +23,7 @@
 #include "formats/saved_result.hpp"
 #include "formats/split_folder.hpp"
 #include "local_solvers/plugged.hpp"
-#include "model/sums/lowering.hpp"
+#include "runtime/planning/sum_form.hpp"
 #include "runtime/solutions/saver.hpp"
 #include "support/dice.hpp"
 #include "support/fake_device.hpp"
@@ -105,6 +105,7 @@ class Run {
     } catch (const RunError& error) {
       const bool starved = trial_.options.contains("memory_limit") || trial_.thresholds.contains("table_share");
       const std::string reason = error.what() + private_errors();
+      if (lacks_helpers_ && reason.find("sums as helper variables") != std::string::npos) return "";
       if (starved && reason.find("--memory-limit") != std::string::npos) return "";
       throw RunError(reason);
     }
@@ -120,9 +121,10 @@ class Run {
     if (warm_cost_ && (!result.standing.cost ||
                        specimen_.better(*warm_cost_, specimen_.read(result.scale.show(*result.standing.cost)).value())))
       return "it lost its warm start, which costs " + specimen_.show(*warm_cost_);
-    return judge.fault_in(result, !exact_               ? Judge::Claim::none
-                                  : stopped || !proves_ ? Judge::Claim::any
-                                                        : Judge::Claim::proof);
+    // Without helpers, auto gives up after some turns without gain.
+    return judge.fault_in(result, !exact_                                                    ? Judge::Claim::none
+                                  : stopped || !proves_ || result.sums == SumForm::sums_only ? Judge::Claim::any
+                                                                                             : Judge::Claim::proof);
   }
 
  private:
@@ -165,18 +167,20 @@ class Run {
     gap_ = job.options.gap.value_or(-1);
     for (int agent = 0; agent < (has("partition") ? 1 : specimen_.agents); ++agent)
       exact_ = exact_ && is_exact(job.options.for_agent(fmt::format("a{}", agent)).local_solver);
-    const auto read = [file = source()](const Stop& stop) {
-      return read_problem(
-          {file},
-          [](const std::string& warning) {
-            if (warning.find("maximalCost") == std::string::npos) throw std::runtime_error(warning);
-          },
-          stop);
+    // Large weights can make their tables too large.
+    lacks_helpers_ = std::ranges::any_of(specimen_.sums, [](const SpecimenSum& sum) {
+      return std::ranges::any_of(sum.terms, [](const SpecimenSum::Term& term) { return std::abs(term.weight) > 6; });
+    });
+    const auto read = [file = source()](const Stop& stop, const ReadOptions& reading) {
+      const Warn warn = [](const std::string& warning) {
+        if (warning.find("maximalCost") == std::string::npos) throw std::runtime_error(warning);
+      };
+      return read_problem({file}, warn, stop, reading);
     };
     if (has("split")) {
-      Problem problem = read(Stop());
-      lower_sums(problem, kMostLoweredEntries, Stop());
-      write_split(decompose(problem), job.inputs.emplace_back(folder_ + "/split"));
+      const Decomposed parts = prepare_split(read(Stop(), {.keeps_private = true}));
+      lacks_helpers_ = lacks_helpers_ || parts.skeleton.sums == SumForm::sums_only;
+      write_split(parts, job.inputs.emplace_back(folder_ + "/split"));
     } else {
       job.problem = read;
     }
@@ -223,6 +227,7 @@ class Run {
   std::string folder_;
   bool exact_ = true;  // it has a bound
   bool proves_ = true;
+  bool lacks_helpers_ = false;  // then an algorithm that needs them may refuse
   double gap_ = -1;
   Specimen::Price warm_cost_;
 };

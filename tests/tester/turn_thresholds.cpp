@@ -119,6 +119,7 @@ constexpr Knob kKnobs[]{
     KNOB(plain_part, 0.5, 20),
     KNOB(named_part, 1, 40),
     KNOB(listed_totals, 0.5, 10),
+    KNOB(ordered_entries, 1, 1e3),
     KNOB(lowered_entries, 1e3, 1e6),
     KNOB(single_digit, 1, 10),
     KNOB(digit_base, 2, 5),

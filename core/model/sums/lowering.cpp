@@ -42,13 +42,20 @@ class Lowering {
     if (terms * kEntriesPerHelper / 2 > left_) throw TooLarge();
     for (std::size_t at = 0; at < sums_.totals.size(); ++at) {
       const Total& total = sums_.totals[at];
-      CostTable value = total.terms.empty() ? constant(0) : lower(total);
+      int& anchor = anchors_.emplace_back(-1);
+      for (const CostTable& term : total.terms) anchor = anchor < 0 ? anchor_of(term) : anchor;
+      CostTable value = anchor < 0 ? constant(total.classes.of(least_of(total))) : lower(total, shares_a_table[at]);
       // Where other variables join it in a table, its digits would multiply the size.
       const bool few = total.classes.size <= thresholds.single_digit;
       values_.push_back(shares_a_table[at] && few ? name(std::move(value)) : std::move(value));
     }
-    for (const Function& function : sums_.functions)
-      functions.push_back({function.name, rewrite(function.table), function.offset});
+    for (const Function& function : sums_.functions) {
+      CostTable table = rewrite(function.table);
+      // A constant is charged to agent 0, who may be in another group than those who hold the sum.
+      if (const int anchor = anchor_of(function.table); table.arity() == 0 && anchor >= 0)
+        table = table_over({anchor}, table.costs[0]);
+      functions.push_back({function.name, std::move(table), function.offset, function.formula});
+    }
   }
 
   std::vector<Variable> helpers;
@@ -58,6 +65,21 @@ class Lowering {
   static CostTable constant(Cost amount) { return {{}, {}, {amount}}; }
 
   const Variable& variable(int v) const { return v < sums_.first ? problem_.variables[v] : helpers[v - sums_.first]; }
+
+  /// A variable that it reads, perhaps through totals; or -1.
+  int anchor_of(const CostTable& table) const {
+    for (const int v : table.scope) {
+      if (const int anchor = v < sums_.first ? v : anchors_[v - sums_.first]; anchor >= 0) return anchor;
+    }
+    return -1;
+  }
+
+  /// Of a total that reads no variable.
+  Cost least_of(const Total& total) {
+    Cost amount = 0;
+    for (const CostTable& term : total.terms) amount += rewrite(term).costs[0];
+    return amount;
+  }
 
   CostTable table_over(std::vector<int> scope, Cost fill) {
     stop_.check();
@@ -109,6 +131,21 @@ class Lowering {
     std::vector<Cost> amounts = table.costs;
     sort_unique(amounts);
     const int helper = count(sizes_);
+    // Many small sums may read one variable, and a helper for each would multiply its agent's rows.
+    if (table.arity() == 1) {
+      std::vector<Cost> distinct;
+      std::vector<Cost> pattern;
+      std::map<Cost, Cost> places;
+      for (const Cost amount : table.costs) {
+        pattern.push_back(places.try_emplace(amount, count(places)).first->second);
+        if (places.size() > distinct.size()) distinct.push_back(amount);
+      }
+      amounts = std::move(distinct);
+      const auto [known, is_new] = unary_helpers_.try_emplace({variable(host_).owner, table.scope[0], pattern}, helper);
+      if (!is_new) return {{known->second}, {count(amounts)}, std::move(amounts)};
+    }
+    std::unordered_map<Cost, std::size_t> value_of;
+    for (const Cost amount : amounts) value_of.emplace(amount, value_of.size());
     std::string label = fmt::format("sum{}", helper);
     while (names_.contains(label)) label += "_";
     Domain& domain = domains_[count(amounts)];
@@ -119,7 +156,7 @@ class Lowering {
     table.scope.push_back(helper);
     CostTable rule = table_over(std::move(table.scope), kForbidden);
     for (std::size_t at = 0; at < table.costs.size(); ++at)
-      rule.costs[at * amounts.size() + (std::ranges::lower_bound(amounts, table.costs[at]) - amounts.begin())] = 0;
+      rule.costs[at * amounts.size() + value_of[table.costs[at]]] = 0;
     functions.push_back({label, std::move(rule)});
     return {{helper}, {count(amounts)}, std::move(amounts)};
   }
@@ -181,12 +218,12 @@ class Lowering {
   }
 
   int host_of(const CostTable& term) const {
-    const int v = term.arity() == 0 ? 0 : std::ranges::min(term.scope);
+    const int v = term.arity() == 0 ? anchors_.back() : std::ranges::min(term.scope);
     return variable(v).is_helper() ? variable(v).helper_of : v;
   }
 
-  /// Its value, as a table.
-  CostTable lower(const Total& total) {
+  /// Its value, as a table. With `hides`, that reads only helpers even if all terms are one agent's.
+  CostTable lower(const Total& total, bool hides) {
     choose_digits(total.classes.first(total.classes.size - 1));
     std::map<int, std::vector<CostTable>> shares;  // by owner
     for (const CostTable& term : total.terms) {
@@ -201,7 +238,7 @@ class Lowering {
       Number subtotal = digits_of(terms[0]);
       for (const CostTable& term : std::span(terms).subspan(1))
         subtotal = plus(named(std::move(subtotal), false), digits_of(term));
-      for (const CostTable& digit : subtotals.emplace_back(named(std::move(subtotal), shares.size() > 1)))
+      for (const CostTable& digit : subtotals.emplace_back(named(std::move(subtotal), hides || shares.size() > 1)))
         tuples *= static_cast<double>(digit.costs.size());
     }
     // One table over all subtotals suits local search, where a chain would hold every agent in place.
@@ -222,6 +259,9 @@ class Lowering {
   std::unordered_set<std::string_view> names_;
   std::map<int, Domain> domains_;
   std::vector<CostTable> values_;  // by total
+  std::vector<int> anchors_;       // likewise
+  std::map<std::tuple<int, int, std::vector<Cost>>, int>
+      unary_helpers_;  // by owner, variable and the values that it merges
   int host_ = 0;
 
   // Of the total at hand.

@@ -88,7 +88,8 @@ void simplify_sums(Problem& problem, const Stop& stop) {
       const Cost allowed = *at_most ? term.ceiling() : 0;
       for (Cost& cost : term.costs) cost = cost == allowed ? 0 : kForbidden;
       const bool plain = std::ranges::max(term.scope) < sums.first;
-      (plain ? problem.functions : kept).push_back({function.name, std::move(term), std::exchange(function.offset, 0)});
+      (plain ? problem.functions : kept)
+          .push_back({function.name, std::move(term), std::exchange(function.offset, 0), function.formula});
     }
   }
   sums.functions = std::move(kept);

@@ -26,6 +26,7 @@ struct Classes {
 struct Total {
   std::vector<CostTable> terms;  ///< of amounts, which are never forbidden; they may read earlier totals
   Classes classes;
+  MVA_FIELDS(terms, classes)
 
   Cost amount(std::span<const Value> values) const {
     Cost sum = 0;

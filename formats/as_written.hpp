@@ -1,0 +1,26 @@
+// Prices an assignment by each constraint as its author wrote it. A formula that was taken apart runs in the plain
+// interpreter; any other constraint is one table, which that interpreter has filled.
+#pragma once
+
+#include "model/subproblem.hpp"
+
+namespace mva::core {
+
+/// Throws InputError, which lists the values, if the formula raises an error.
+void run_formula(const Formula& formula, std::span<const Variable> variables, std::span<const Value> values);
+
+struct ConstraintCost {
+  std::string_view name;
+  std::span<const int> scope;  ///< empty for a formula that was taken apart
+  std::optional<Cost> cost;    ///< with its offset; empty if it is forbidden
+  bool as_solved = true;       ///< its functions say the same
+};
+/// `values` has those of the helpers too.
+std::vector<ConstraintCost> price_constraints(const Problem& problem, std::span<const Value> values);
+
+/// These throw an internal error unless every formula costs what its functions do.
+void check_formulas(const Problem& problem, std::span<const Value> values);
+void check_formulas(std::span<const OwnFormula> formulas, std::span<const Variable> variables,
+                    std::span<const Value> values, const CostScale& scale);
+
+}  // namespace mva::core
