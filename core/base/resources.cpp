@@ -5,7 +5,9 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <atomic>
+#include <future>
 #include <mutex>
+#include <vector>
 
 #include "base/text.hpp"
 #include "base/thresholds.hpp"
@@ -39,8 +41,6 @@ void Threads::for_each(std::size_t n, bool worthwhile, const std::function<void(
     for (std::size_t i = 0; i < n; ++i) body(i);
     return;
   }
-  std::call_once(arena_->started,
-                 [&] { arena_->arena.initialize(std::min(count_, tbb::info::default_concurrency())); });
   // A counter hands out the items in order, which callers use to start with the most promising ones.
   std::atomic<std::size_t> next = 0;
   const auto work = [&](std::size_t) {
@@ -51,12 +51,21 @@ void Threads::for_each(std::size_t n, bool worthwhile, const std::function<void(
       throw;
     }
   };
+  const std::size_t workers = std::min(n, static_cast<std::size_t>(count_));
+#ifdef __SANITIZE_THREAD__
+  // TSan cannot see how oneTBB's library synchronises its threads.
+  std::vector<std::future<void>> running;
+  while (running.size() < workers) running.push_back(std::async(std::launch::async, work, running.size()));
+  for (std::future<void>& worker : running) worker.get();
+#else
+  std::call_once(arena_->started,
+                 [&] { arena_->arena.initialize(std::min(count_, tbb::info::default_concurrency())); });
   // An isolated context: TBB would otherwise cancel nested loops silently when an outer item throws. An isolated
   // wait: a thread that waits for one agent's loop must not run another agent on the first one's clock.
   tbb::task_group_context context(tbb::task_group_context::isolated);
-  const std::size_t workers = std::min(n, static_cast<std::size_t>(count_));
   arena_->arena.execute(
       [&] { tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, workers, work, context); }); });
+#endif
 }
 
 }  // namespace mva::core

@@ -100,9 +100,12 @@ Estimate estimate(const Rule& rule, Continuity continuity, std::span<const Objec
     return outcome_of(rule, given);
   };
   std::vector<Object> results{result_of_choice()};
-  if (continuity == Continuity::comparison) {
+  if (continuity >= Continuity::comparison) {
     const bool numbers = given[0].is_number() && given[1].is_number();
-    return {results[0], noise == 0 || !numbers || !(std::abs(exact(given[0]) - exact(given[1])) <= noise)};
+    const bool may_be_equal = noise > 0 && numbers && std::abs(exact(given[0]) - exact(given[1])) <= noise;
+    if (continuity == Continuity::comparison) return {results[0], !may_be_equal};
+    // The interval may be so short that it lies between the candidates.
+    if (may_be_equal && !is_same(results[0], Object::of(true))) return {results[0], false};
   }
   if ((noise > 0 && continuity == Continuity::unknown) || tuple_count(sizes) > kMostCombinations)
     return {results[0], false};

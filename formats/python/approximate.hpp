@@ -34,6 +34,7 @@ enum class Continuity : std::uint8_t {
   steps,       ///< it only rises or only falls, in steps, as round() does
   smooth,      ///< it has no step, and a pole shows from either side
   comparison,  ///< of two numbers
+  closeness,   ///< of two numbers: it is true within an interval about their equality
 };
 
 struct Estimate {

@@ -1,10 +1,13 @@
 #include "formats/python/traced_calls.hpp"
 
+#include "base/text.hpp"
+
 namespace mva::core::python {
 namespace traced {
 namespace {
 
 using Type = Object::Type;
+constexpr std::size_t kFewItems = 16;
 constexpr std::size_t kLongestStride = 64;  // entries of the best so far, before it gets a variable
 
 bool has_symbols(const Object& list) {
@@ -50,15 +53,12 @@ std::optional<Object> over_list(Tracer& tracer, std::string_view name, const Arg
 }
 
 Continuity continuity_of(std::string_view function) {
-  constexpr std::array<std::string_view, 5> kSteps{"int", "round", "floor", "ceil", "trunc"};
-  constexpr std::array<std::string_view, 20> kSmooth{"abs",  "fabs",  "float", "pow", "sqrt",    "exp",    "log",
-                                                     "log2", "log10", "log1p", "sin", "cos",     "tan",    "asin",
-                                                     "acos", "atan",  "tanh",  "erf", "radians", "degrees"};
-  return std::ranges::count(kSteps, function) > 0 || function == "isinf" || function == "isnan" ||
-                 function == "isfinite"
-             ? Continuity::steps
-         : std::ranges::count(kSmooth, function) > 0 ? Continuity::smooth
-                                                     : Continuity::unknown;
+  static const auto steps = split_words("int round floor ceil trunc isinf isnan isfinite");
+  static const auto smooth = split_words(
+      "abs fabs float pow sqrt exp log log2 log10 log1p sin cos tan asin acos atan tanh erf radians degrees");
+  if (function == "isclose") return Continuity::closeness;
+  if (std::ranges::count(steps, function) > 0) return Continuity::steps;
+  return std::ranges::count(smooth, function) > 0 ? Continuity::smooth : Continuity::unknown;
 }
 
 /// None stands for "no item so far".
@@ -124,7 +124,11 @@ Object traced_logical(Tracer& tracer, std::vector<Object> operands, bool stops_a
 }
 
 Object traced_comparison(Tracer& tracer, Operator op, const Object& a, const Object& b) {
-  if ((op != Operator::in && op != Operator::not_in) || !traced::has_symbols(b)) return tracer.compare(op, a, b);
+  if (op != Operator::in && op != Operator::not_in) return tracer.compare(op, a, b);
+  // An approximate number can be compared with each item, but not be looked up.
+  const bool one_by_one =
+      a.is_symbol() && b.is_collection() && b.length() <= traced::kFewItems && tracer.is_approximate(a);
+  if (!one_by_one && !traced::has_symbols(b)) return tracer.compare(op, a, b);
   const Object found = tracer.any(traced::matches(tracer, b, a));
   return op == Operator::in ? found : tracer.negation(found);
 }
@@ -195,7 +199,7 @@ Object traced_call(Tracer& tracer, const Builtin& builtin, const Arguments& argu
       [&](std::span<const Object> given) {
         return builtin({{given.begin(), given.end()}, arguments.named, arguments.call});
       },
-      method ? Continuity::unknown : traced::continuity_of(name));
+      method || arguments.size() < builtin.least ? Continuity::unknown : traced::continuity_of(name));
 }
 
 }  // namespace mva::core::python

@@ -102,8 +102,9 @@ void Tracer::reserve(double entries) {
 }
 
 void Tracer::doubt(Table where) {
-  if (floats_ != Floats::avoiding) throw OrderMatters();
-  if (std::ranges::all_of(where.entries, &Object::truth)) throw OrderMatters();
+  // Avoiding nearly all totals would leave nothing worth solving.
+  const auto doubtful = std::ranges::count_if(where.entries, &Object::truth);
+  if (floats_ != Floats::avoiding || doubtful > 0.9 * count(where.entries)) throw OrderMatters();
   avoided_.push_back(std::move(where));
 }
 
@@ -226,7 +227,7 @@ Object Tracer::lift(std::vector<Object> arguments, const Rule& rule, Continuity 
     for (std::size_t i = 0; i < given.size(); ++i) given[i] = substituted(arguments[i], values);
     return rule(given);
   };
-  if (continuity != Continuity::comparison) return lift_tables(std::move(symbols), filled_in, {continuity});
+  if (continuity < Continuity::comparison) return lift_tables(std::move(symbols), filled_in, {continuity});
   // The estimate of a comparison needs both sides.
   const bool flat = std::ranges::none_of(arguments, &Object::is_collection);
   return flat ? lift_tables(std::move(arguments), rule, {continuity}) : lift_tables(std::move(symbols), filled_in, {});

@@ -65,9 +65,12 @@ void judge_formula(const JudgedFormula& formula, const Thresholds& turned, bool 
   const std::string text = over_variables(count(formula.assignments[0]), "-1, 0, 2", formula.text);
   const Thresholds before = std::exchange(thresholds, turned);
   std::optional<Problem> problem;
+  bool rounded = false;
+  const Warn warn = [&](const std::string& warning) {
+    rounded |= warning.find("costs are rounded") != std::string::npos;
+  };
   const std::string refusal = error_of([&] {
-    problem =
-        read_problem({{"test", text}}, [](const std::string& /*warning*/) {}, Stop(), {.keeps_private = keeps_private});
+    problem = read_problem({{"test", text}}, warn, Stop(), {.keeps_private = keeps_private});
   });
   thresholds = before;
   if (!problem) {
@@ -80,9 +83,7 @@ void judge_formula(const JudgedFormula& formula, const Thresholds& turned, bool 
     return;
   }
   // Beside a huge cost there is no room for decimals, and a warning says so.
-  const bool huge =
-      std::ranges::any_of(formula.prices, [](double price) { return std::isfinite(price) && std::abs(price) > 1e11; });
-  const double rounding = huge ? 10 * std::pow(0.1, problem->scale.decimals) : 1e-6;
+  const double rounding = rounded ? std::max(1e-6, 10 * std::pow(0.1, problem->scale.decimals)) : 1e-6;
   outcomes.with_totals += problem->sums.totals.empty() ? 0 : 1;
   outcomes.restricted += problem->restricted ? 1 : 0;
   for (std::size_t at = 0; at < formula.prices.size() && !::testing::Test::HasFailure(); ++at) {

@@ -75,6 +75,8 @@ class FormulaWriter {
                                              "# in [~, ~]",
                                              "(~, 1) < (#, 2)",
                                              "math.isclose(~, #)",
+                                             "math.isclose(~, #, rel_tol=1e-16)",
+                                             "math.isclose(@, @)",
                                              "@ is True",
                                              "~ in range(3)"}),
                   std::max(depth - 1, 0));

@@ -155,6 +155,8 @@ void add_sums(std::uint64_t seed, Trial& trial) {
     const int idle = dice.chance(0.3) ? specimen.owners[sum.terms[0].variable] : -1;
     const bool all = dice.chance(0.05);
     sum.cancel(specimen.sizes, [&](int variable) { return all || specimen.owners[variable] == idle; });
+    // A plain search of so many small digits would take minutes.
+    if (sum.terms.size() > 10 && large == 0) trial.thresholds.erase("single_digit");
   }
   // Then only sums join the agents.
   if (dice.chance(0.4)) {

@@ -99,11 +99,11 @@ class Run {
         if (early.empty()) early = judge.fault_in(better, exact_ ? Judge::Claim::any : Judge::Claim::none);
       };
     }
+    const bool starved = trial_.options.contains("memory_limit") || trial_.thresholds.contains("table_share");
     Result result;
     try {
       result = run_on(std::max(number("ranks"), 1), caller);
     } catch (const RunError& error) {
-      const bool starved = trial_.options.contains("memory_limit") || trial_.thresholds.contains("table_share");
       const std::string reason = error.what() + private_errors();
       if (lacks_helpers_ && reason.find("sums as helper variables") != std::string::npos) return "";
       if (starved && reason.find("--memory-limit") != std::string::npos) return "";
@@ -121,10 +121,11 @@ class Run {
     if (warm_cost_ && (!result.standing.cost ||
                        specimen_.better(*warm_cost_, specimen_.read(result.scale.show(*result.standing.cost)).value())))
       return "it lost its warm start, which costs " + specimen_.show(*warm_cost_);
-    // Without helpers, auto gives up after some turns without gain.
-    return judge.fault_in(result, !exact_                                                    ? Judge::Claim::none
-                                  : stopped || !proves_ || result.sums == SumForm::sums_only ? Judge::Claim::any
-                                                                                             : Judge::Claim::proof);
+    // Without helpers, or without the memory for a search of them, auto gives up after some turns without gain.
+    const bool may_give_up = result.sums == SumForm::sums_only || (starved && !specimen_.sums.empty());
+    return judge.fault_in(result, !exact_                              ? Judge::Claim::none
+                                  : stopped || !proves_ || may_give_up ? Judge::Claim::any
+                                                                       : Judge::Claim::proof);
   }
 
  private:
