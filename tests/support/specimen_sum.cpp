@@ -22,7 +22,8 @@ SpecimenSum SpecimenSum::draw(std::uint64_t seed, const std::vector<int>& sizes,
     sum.terms.push_back({kind, weight, variable, dice.below(kind == agrees ? count(sizes) : sizes[variable])});
     sum.bound += weight * dice.below(kind == scaled ? sizes[variable] : 2);
   }
-  if (heaviest > 1000 && sum.shape > step) sum.shape %= distance;  // the others would list every total
+  // The later shapes list every total, and the last two every pair of totals.
+  sum.shape %= heaviest > 1000 ? distance : heaviest > 10 ? larger_half : shapes;
   return sum;
 }
 

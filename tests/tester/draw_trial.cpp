@@ -133,6 +133,41 @@ Trial draw_team(std::uint64_t seed, Dice& dice) {
   return trial;
 }
 
+/// Where only sums join the agents, one whose terms cancel is left without a neighbour, and agent 0 may be in another
+/// group than a sum whose cost is constant.
+void draw_sums(std::uint64_t seed, Dice& dice, Trial& trial) {
+  Specimen& specimen = trial.specimen;
+  const auto owner = [&](int variable) { return specimen.owners[variable]; };
+  const bool apart = dice.chance(0.4);
+  const bool without_first = apart && dice.chance(0.4);
+  std::erase_if(specimen.tables, [&](const Specimen::Table& table) {
+    return apart && std::ranges::any_of(table.scope, [&](int v) { return owner(v) != owner(table.scope[0]); });
+  });
+  if (apart && dice.chance(0.3)) {
+    trial.options = {{"seed", trial.options["seed"]},
+                     {"algorithm", dice.one_of({"adopt", "dgibbs"})},
+                     {"iterations", "10"},
+                     {"gap", "0"}};
+  }
+  // The digits of an agent's subtotals multiply its rows, so large weights are added without any.
+  const int sums = dice.between(1, 2);
+  const int large = dice.one_of({0, 0, 0, 0, 60, 300, 10'000'000});
+  if (large > 0) trial.thresholds["single_digit"] = "1e18";
+  const bool plain_search = std::ranges::count(trial.options, "dfbnb", &Choices::value_type::second) > 0;
+  for (int at = 0; at < sums; ++at) {
+    const int heaviest = large > 0 && at == 0 ? large : dice.between(1, sums == 1 ? 6 : 2);
+    SpecimenSum& sum = specimen.sums.emplace_back(SpecimenSum::draw(mix(seed, at), specimen.sizes, heaviest));
+    const int idle = dice.chance(apart ? 0.6 : 0.15) ? owner(sum.terms.back().variable) : -1;
+    std::erase_if(sum.terms, [&](const SpecimenSum::Term& term) {
+      return without_first && (owner(term.variable) == 0 || term.kind == SpecimenSum::agrees);
+    });
+    const bool all = dice.chance(without_first ? 0.4 : 0.05);
+    sum.cancel(specimen.sizes, [&](int variable) { return all || owner(variable) == idle; });
+    // A search of so many small digits would take minutes.
+    if (count(sum.terms) > (plain_search ? 5 : 10) && large == 0) trial.thresholds.erase("single_digit");
+  }
+}
+
 /// Its own dice leave every other trial as it was.
 void add_sums(std::uint64_t seed, Trial& trial) {
   Dice dice(seed);
@@ -145,26 +180,7 @@ void add_sums(std::uint64_t seed, Trial& trial) {
   const auto form = trial.options.find("reformulation");
   if (!dice.chance(0.4) || specimen.decimals > 6 || (form != trial.options.end() && form->second == "compilation"))
     return;
-  // The digits of an agent's subtotals multiply its rows, so large weights are added without any.
-  const int sums = dice.between(1, 2);
-  const int large = dice.one_of({0, 0, 0, 0, 60, 300, 10'000'000});
-  if (large > 0) trial.thresholds["single_digit"] = "1e18";
-  for (int at = 0; at < sums; ++at) {
-    const int heaviest = large > 0 && at == 0 ? large : dice.between(1, sums == 1 ? 6 : 2);
-    SpecimenSum& sum = specimen.sums.emplace_back(SpecimenSum::draw(mix(seed, at), specimen.sizes, heaviest));
-    const int idle = dice.chance(0.3) ? specimen.owners[sum.terms[0].variable] : -1;
-    const bool all = dice.chance(0.05);
-    sum.cancel(specimen.sizes, [&](int variable) { return all || specimen.owners[variable] == idle; });
-    // A plain search of so many small digits would take minutes.
-    if (sum.terms.size() > 10 && large == 0) trial.thresholds.erase("single_digit");
-  }
-  // Then only sums join the agents.
-  if (dice.chance(0.4)) {
-    std::erase_if(specimen.tables, [&](const Specimen::Table& table) {
-      return std::ranges::any_of(table.scope,
-                                 [&](int v) { return specimen.owners[v] != specimen.owners[table.scope[0]]; });
-    });
-  }
+  draw_sums(seed, dice, trial);
   if (dice.chance(0.9)) trial.thresholds["plain_formula"] = "0";
   trial.thresholds["plain_part"] = dice.one_of({"1", "4", "20"});
   for (const char* privacy : {"split", "private_output"}) {

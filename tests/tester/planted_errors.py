@@ -8,9 +8,9 @@ ERRORS = {
     ],
     "algorithms/sum_search/relaxation.cpp": [
         (
-            "sums: nobody counts a private total",
-            "!node.is_shared_total() || ledger",
-            "!node.is_shared_total() ? !PLANTED : ledger",
+            "sums: a private total's range is too short",
+            "account.most += most;",
+            "account.most += PLANTED && !total.is_shared_total() ? least : most;",
         ),
     ],
     "formats/python/totals.cpp": [
@@ -312,7 +312,7 @@ ERRORS = {
     ],
     "runtime/execution/pooled_search.cpp": [
         (
-            "pooling: an interruption loses the parts without a race",
+            "pooling: an interruption loses parts",
             "[0] == 0;\n  if (!handout.ready)",
             "[0] == 0;\n  started_ = PLANTED;\n  if (!handout.ready)",
         ),

@@ -12,7 +12,7 @@
 //   device_memory    its bytes
 //   warm_start       "best", or seeds the choice of a solution
 //   stop_at          the run is stopped at this look at the stop flag
-//   slice            the first few of auto's time slices end after this many looks
+//   slice            after each of auto's choices, its first few time slices end after this many looks
 #include <fmt/core.h>
 
 #include <cmath>
@@ -87,9 +87,14 @@ class Run {
       return gpu::Devices{{std::shared_ptr<FakeDevice>(&device, [](FakeDevice* /*kept*/) {})}, ""};
     };
     std::atomic<int> looks = 0;
-    caller.interrupt = [&looks, stop_at = number("stop_at"), slice = number("slice")] {
-      const int look = ++looks;
-      if (look == stop_at) return Interruption::stop;
+    std::atomic<int> since_choice = 0;
+    std::atomic<int> choices = 0;
+    caller.tell = [&](const std::string& /*choice*/) {
+      if (++choices <= kMostSlices) since_choice = 0;
+    };
+    caller.interrupt = [&, stop_at = number("stop_at"), slice = number("slice")] {
+      if (++looks == stop_at) return Interruption::stop;
+      const int look = ++since_choice;
       return slice > 0 && look % slice == 0 && look / slice <= kMostSlices ? Interruption::end_of_slice
                                                                            : Interruption::none;
     };
