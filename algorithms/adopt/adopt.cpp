@@ -60,11 +60,7 @@ class AdoptAgent : public Protocol<AdoptAgent, Values, Costs, Solution, Terminat
     for (const InterfaceId id : layout.contexts[own_.agent]) context_.push_back({id});
     for (int v = 0; v < own_.interface_count; ++v) chosen_.push_back({own_.public_ids[v]});
     const Neighbourhood neighbours(setup);
-    // A child need not be a neighbour; see Groups.
-    std::vector<AgentId> near = layout.tree.children[own_.agent];
-    near.insert(near.end(), neighbours.agents().begin(), neighbours.agents().end());
-    sort_unique(near);
-    for (const AgentId agent : near) {
+    for (const AgentId agent : neighbours.agents()) {
       if (layout.tree.position[agent] < layout.tree.position[own_.agent]) continue;
       Below& below =
           (layout.tree.parent[agent] == own_.agent ? children_ : pseudo_children_).emplace_back(Below{agent, {}});

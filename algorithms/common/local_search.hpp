@@ -27,7 +27,7 @@ class Search : public Rounds<Self, First, Later...> {
   void begin_round() {
     if (this->round() == 0) this->mailbox_.propose(values_);
     if constexpr (std::is_same_v<First, Values>) {
-      if (own_.interface_count == 1) return this->send_to_all(this->neighbours_.agents(), values_for(0));
+      if (all_hear_the_same_) return this->send_to_all(this->neighbours_.agents(), values_for(0));
     }
     for (int n = 0; n < count(this->neighbours_.agents()); ++n)
       this->send(this->neighbours_.agents()[n], static_cast<Self&>(*this).values_for(n));
@@ -39,7 +39,11 @@ class Search : public Rounds<Self, First, Later...> {
 
  protected:
   explicit Search(const AgentSetup& setup)
-      : Rounds<Self, First, Later...>(setup), own_(setup.subproblem), random_(setup.key), values_(own_.sizes.size()) {
+      : Rounds<Self, First, Later...>(setup),
+        own_(setup.subproblem),
+        random_(setup.key),
+        values_(own_.sizes.size()),
+        all_hear_the_same_(own_.interface_count == 1 && setup.skeleton.links.empty()) {
     for (int v = 0; v < own_.interface_count; ++v)
       values_[v] = setup.earlier.empty() ? random_.below(own_.sizes[v]) : setup.earlier[v];
   }
@@ -73,6 +77,7 @@ class Search : public Rounds<Self, First, Later...> {
   bool wins_ = false;
 
  private:
+  bool all_hear_the_same_;
   Gain bid_;
 };
 

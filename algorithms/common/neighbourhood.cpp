@@ -17,6 +17,9 @@ Neighbourhood::Neighbourhood(const AgentSetup& setup) : own_(setup.subproblem) {
       }
     }
   }
+  for (const auto& [a, b] : setup.skeleton.links) {
+    if (a == own_.agent || b == own_.agent) told[a == own_.agent ? b : a];
+  }
   for (const auto& [agent, variables] : told) {
     agents_.push_back(agent);
     told_.emplace_back(variables.begin(), variables.end());

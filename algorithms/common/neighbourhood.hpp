@@ -10,9 +10,11 @@ class Neighbourhood {
  public:
   explicit Neighbourhood(const AgentSetup& setup);
 
-  /// The agents that it shares a function with, in increasing order.
+  /// The agents that it shares a function or a link with, in increasing order.
   const std::vector<AgentId>& agents() const { return agents_; }
   int index_of(AgentId neighbour) const;
+  /// They share no function, and only keep in step.
+  bool is_link(int neighbour) const { return told_[neighbour].empty(); }
 
   /// The agent's variables that this neighbour's functions read, and their values.
   const std::vector<int>& read_by(int neighbour) const { return told_[neighbour]; }

@@ -63,14 +63,9 @@ PseudoTree depth_first_tree(const Skeleton& skeleton, const Groups& groups, std:
     const AgentId root = *std::min_element(members.begin(), members.end(), preferred);
     tree.position[root] = visited++;
     for (AgentId at = root; at.valid();) {
-      // Members that no function leads to hang from the root.
-      const std::span<const AgentId> near = neighbours[at];
-      if (tried[at] == near.size() + (at == root ? members.size() : 0)) {
+      if (tried[at] == neighbours[at].size()) {
         at = tree.parent[at];
-        continue;
-      }
-      const std::size_t turn = tried[at]++;
-      if (const AgentId next = turn < near.size() ? near[turn] : members[turn - near.size()]; tree.position[next] < 0) {
+      } else if (const AgentId next = neighbours[at][tried[at]++]; tree.position[next] < 0) {
         tree.position[next] = visited++;
         tree.parent[next] = at;
         tree.children[at].push_back(next);

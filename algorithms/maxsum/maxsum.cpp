@@ -99,7 +99,7 @@ class MaxSumAgent : public Rounds<MaxSumAgent, Q, R> {
 
   template <Way kWay>
   bool expects(Every<Costs<kWay>> /*step*/, int neighbour) const {
-    return nodes_->receives(kWay, neighbour);
+    return nodes_->receives(kWay, neighbour) || neighbours_.is_link(neighbour);
   }
 
   template <Way kWay>
@@ -130,6 +130,7 @@ class MaxSumAgent : public Rounds<MaxSumAgent, Q, R> {
       return static_cast<double>(2 * std::abs(a - b)) <= stability_ * static_cast<double>(a + b);
     };
     for (int n = 0; n < count(neighbours_.agents()); ++n) {
+      if (neighbours_.is_link(n)) send(neighbours_.agents()[n], Costs<kWay>{});
       if (!nodes_->sends(kWay, n)) continue;
       Sent& last = sent_[2 * n + static_cast<int>(kWay)];
       nodes_->pack(kWay, n, costs_);

@@ -73,6 +73,7 @@ Lists<AgentId> Skeleton::neighbours() const {
   std::vector<AgentId> owners;
   for (const Variable& variable : variables) owners.push_back(variable.owner);
   const auto repeated = Lists<AgentId>::gather(count(agents), [&](auto&& list) {
+    for (const auto& [a, b] : links) list(a, b), list(b, a);
     for (const auto& scope : scopes) {
       for (const InterfaceId a : scope) {
         for (const InterfaceId b : scope) {
@@ -113,6 +114,18 @@ Groups::Groups(const Skeleton& skeleton) : of_agent(skeleton.agents.size(), -1) 
         }
       }
     }
+  }
+}
+
+void connect_groups(Skeleton& skeleton) {
+  if (skeleton.sums != SumForm::helpers) return;
+  const Groups groups(skeleton);
+  auto joined = std::exchange(skeleton.joined_by_sums, {});
+  const Groups by_functions(skeleton);
+  skeleton.joined_by_sums = std::move(joined);
+  for (const std::vector<AgentId>& members : by_functions.members) {
+    const AgentId first = groups.members[groups.of_agent[members[0]]][0];
+    if (first != members[0]) skeleton.links.emplace_back(first, members[0]);
   }
 }
 

@@ -24,20 +24,25 @@ struct Skeleton {
   SumForm sums = SumForm::none;
   std::vector<std::vector<AgentId>> joined_by_sums = {};
   bool restricted = false;  ///< see Problem
-  MVA_FIELDS(name, scale, agents, parties, party_of, variables, scopes, sums, joined_by_sums, restricted)
+  /// Pairs that count as neighbours though they share no function; see connect_groups().
+  std::vector<std::pair<AgentId, AgentId>> links = {};
+  MVA_FIELDS(name, scale, agents, parties, party_of, variables, scopes, sums, joined_by_sums, restricted, links)
 
   AgentId owner(int variable) const { return variables[variable].owner; }
   /// By agent, in increasing order.
   Lists<AgentId> neighbours() const;
 };
 
-/// Sets of agents that no function or sum connects. Each is solved by itself. Its functions alone need not connect a
-/// group: where an agent's terms in a sum cancel, no helper joins it to the others.
+/// Sets of agents that no function or sum connects. Each is solved by itself.
 struct Groups {
   explicit Groups(const Skeleton& skeleton);
   std::vector<int> of_agent;
   std::vector<std::vector<AgentId>> members;
 };
+
+/// Where an agent's terms in a sum cancel, no helper joins it to the others, yet they are one group. Algorithms keep in
+/// step through their neighbours, so this adds the links that connect each group.
+void connect_groups(Skeleton& skeleton);
 
 /// One agent's variables are numbered: its interface variables, its private ones, then those of its neighbours.
 struct Subproblem {

@@ -82,6 +82,7 @@ bool Interpreter::next_built_in(Iterator& own, Item& item) {
     return false;
   }
   std::vector<Object> row;
+  row.reserve(own.items.size() + 1);
   if (own.kind == enumerate) row.push_back(own.values[0]);
   for (std::size_t source = 0; source < own.items.size(); ++source) {
     if (!draw(source)) return false;
@@ -188,6 +189,7 @@ Object Interpreter::listed(const Object& iterable, const std::function<bool(cons
   const Object source = open(iterable);
   std::vector<Object> values;
   std::vector<Object> guards;
+  values.reserve(16);
   std::size_t taken = 0;
   for (Item item; next(source, taken, item);) {
     check_length(count(values) + 1);

@@ -160,6 +160,7 @@ std::optional<Inputs> hand_out(Collectives& collectives, const Seat& seat, const
   }
   if (collectives.leads() && !briefing.stopped)
     check_against_options(briefing.split.skeleton, options, briefing.ownerless ? 1 : seat.ranks, warn);
+  connect_groups(briefing.split.skeleton);
   briefing = collectives.broadcast(std::move(briefing));
   if (briefing.stopped) return std::nullopt;
 

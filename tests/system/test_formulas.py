@@ -2,7 +2,7 @@
 
 import json
 
-from harness import Case, problem
+from harness import PROGRAM, Case, problem, wait_until
 
 PROVING = ("auto", "dpop", "afb", "batchbb", "syncbb", "adopt")
 ITEMS = [f"x{at}" for at in range(30)]
@@ -24,10 +24,24 @@ class Formulas(Case):
             for algorithm in PROVING:
                 result = self.solve(*form, "--algorithm", algorithm)
                 self.assertEqual((result["status"], result["cost"]), ("optimal", 5), (form, algorithm))
-        for seed in range(8):
-            words = ["--algorithm", "dgibbs", "--iterations", 20, "--gap", 0, "--seed", seed, "--output", "r.json"]
-            if self.solve("parts", *words)["cost"] is not None:
+
+    def test_local_search_goes_on_beside_an_agent_whose_terms_cancel(self):
+        for owners in ({"a": "p"} | OWNERS, OWNERS | {"a": "p"}):
+            self.write("p.yaml", problem(owners, [f"9 * abs((a == 0) + {SUM} + (a == 1) - 30)", SUM], "0 .. 1"))
+            self.mva("split", "p.yaml", "parts")
+            for algorithm in ("dgibbs", "dsa", "mgm", "mgm2", "gdba", "maxsum"):
+                words = ["--algorithm", algorithm, "--iterations", 40, "--gap", 0, "--shrink", "off"]
+                result = self.solve("parts", *words, "--output", "r.json", ranks=2)
+                self.assertEqual(result["cost"], 29, algorithm)
                 self.mva("verify", "p.yaml", "r.json")
+        # Without a last round, an agent that waits for nobody would never let the others run.
+        for algorithm in ("dgibbs", "dsa", "maxsum"):
+            process = self.start(
+                [PROGRAM, "parts", "--algorithm", algorithm, "--time-limit", 600, "--output", algorithm]
+            )
+            wait_until(lambda name=algorithm: (self.folder / name).exists())
+            process.terminate()
+            self.finish(process)
 
     def test_verify_asks_the_formula_itself(self):
         # Too long to add up in Python's order, so the solver avoids all that weigh 3.3. Python allows some of them.

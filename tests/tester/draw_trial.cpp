@@ -143,11 +143,12 @@ void draw_sums(std::uint64_t seed, Dice& dice, Trial& trial) {
   std::erase_if(specimen.tables, [&](const Specimen::Table& table) {
     return apart && std::ranges::any_of(table.scope, [&](int v) { return owner(v) != owner(table.scope[0]); });
   });
-  if (apart && dice.chance(0.3)) {
-    trial.options = {{"seed", trial.options["seed"]},
-                     {"algorithm", dice.one_of({"adopt", "dgibbs"})},
-                     {"iterations", "10"},
-                     {"gap", "0"}};
+  if (apart && dice.chance(0.4)) {
+    trial.options = {
+        {"seed", trial.options["seed"]},
+        {"algorithm", dice.one_of({"adopt", "adopt", "dgibbs", "dgibbs", "dsa", "mgm", "mgm2", "gdba", "maxsum"})},
+        {"iterations", "10"},
+        {"gap", "0"}};
   }
   // The digits of an agent's subtotals multiply its rows, so large weights are added without any.
   const int sums = dice.between(1, 2);

@@ -23,8 +23,8 @@ ERRORS = {
     "formats/split_folder.cpp": [
         ("sums: a split forgets a total's start", '{"start", start}', '{"start", PLANTED ? 0 : start}'),
     ],
-    "algorithms/common/orderings.cpp": [
-        ("sums: a tree leaves out an agent whose terms cancel", "(at == root ?", "(at == root && !PLANTED ?"),
+    "core/model/subproblem.cpp": [
+        ("sums: an agent whose terms cancel has no link", "(first != members[0])", "(first != members[0] && !PLANTED)"),
     ],
     "core/model/sums/simplify.cpp": [
         ("sums: a total is pinned below its most", "first(1) == most ?", "first(1) >= most - PLANTED ?"),

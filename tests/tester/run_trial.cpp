@@ -111,7 +111,9 @@ class Run {
     } catch (const RunError& error) {
       const std::string reason = error.what() + private_errors();
       if (lacks_helpers_ && reason.find("sums as helper variables") != std::string::npos) return "";
-      if (starved && reason.find("--memory-limit") != std::string::npos) return "";
+      // Subtotals multiply an agent's rows.
+      const bool many_rows = !specimen_.sums.empty() && trial_.options.contains("table");
+      if ((starved || many_rows) && reason.find("--memory-limit") != std::string::npos) return "";
       throw RunError(reason);
     }
     if (!early.empty()) return "on the way, " + early;

@@ -15,6 +15,7 @@ namespace mva::core {
 namespace {
 
 constexpr double kEntriesPerHelper = 200;
+constexpr std::size_t kFewAgents = 3;
 
 struct TooLarge {};
 
@@ -26,6 +27,12 @@ class Lowering {
   Lowering(const Problem& problem, double most_entries, const Stop& stop)
       : problem_(problem), sums_(problem.sums), stop_(stop), left_(most_entries), sizes_(problem.domain_sizes()) {
     for (const Variable& variable : problem.variables) names_.insert(variable.name);
+    in_interface_.resize(problem.variables.size());
+    for (const Function& function : problem.functions) {
+      const std::vector<int>& scope = function.table.scope;
+      if (std::ranges::all_of(scope, [&](int v) { return variable(v).owner == variable(scope[0]).owner; })) continue;
+      for (const int v : scope) in_interface_[v] = true;
+    }
   }
 
   void run() {
@@ -238,7 +245,12 @@ class Lowering {
       Number subtotal = digits_of(terms[0]);
       for (const CostTable& term : std::span(terms).subspan(1))
         subtotal = plus(named(std::move(subtotal), false), digits_of(term));
-      for (const CostTable& digit : subtotals.emplace_back(named(std::move(subtotal), hides || shares.size() > 1)))
+      // A small function is better off reading a variable that is public anyway.
+      const std::vector<int>& read = subtotal[0].scope;
+      const bool is_public = shares.size() <= kFewAgents && subtotal.size() == 1 && read.size() == 1 &&
+                             read[0] < sums_.first && in_interface_[read[0]];
+      for (const CostTable& digit :
+           subtotals.emplace_back(named(std::move(subtotal), (hides || shares.size() > 1) && !is_public)))
         tuples *= static_cast<double>(digit.costs.size());
     }
     // One table over all subtotals suits local search, where a chain would hold every agent in place.
@@ -256,6 +268,7 @@ class Lowering {
   const Stop& stop_;
   double left_;
   std::vector<int> sizes_;
+  std::vector<bool> in_interface_;  // by the plain functions alone
   std::unordered_set<std::string_view> names_;
   std::map<int, Domain> domains_;
   std::vector<CostTable> values_;  // by total
