@@ -148,11 +148,13 @@ class Tracer {
   /// Each table of a sum with its coefficient. Plain numbers count as tables without a scope.
   std::vector<std::pair<Object, Object>> flatten(const Object& sum);
 
-  // totals.cpp
-  Table tabulate_sum(const Object& sum);
+  // in_order.cpp
   std::optional<Table> in_order(const Object& sum, bool only_if_small);
   bool has_room_for(const std::set<std::int64_t>& steps);
   bool is_difference(const Object& sum);
+
+  // totals.cpp
+  Table tabulate_sum(const Object& sum);
   std::optional<Scale> scale_of(const Object& sum, int depth = 0);
   std::optional<Object> compare_by_cuts(Operator op, const Object& sum, const Object& bound, bool always);
   /// Gives the sum its table if that needs no new total.
