@@ -6,8 +6,10 @@
 namespace mva::core::python {
 namespace {
 
+using Type = Object::Type;
+
 bool has_generator_of(const Object& value, std::int64_t call) {
-  if (value.type != Object::Type::iterator) return false;
+  if (value.type != Type::iterator) return false;
   const Iterator& iterator = Iterator::in(value);
   return (iterator.node != nullptr && iterator.origin.call == call) ||
          std::ranges::any_of(iterator.items, [&](const Object& source) { return has_generator_of(source, call); });
@@ -19,7 +21,7 @@ Object Iterator::make(Kind kind) {
   spend(8);
   const auto content = std::make_shared<Iterator>();
   content->kind = kind;
-  return {Object::Type::iterator, 0, 0, content};
+  return {Type::iterator, 0, 0, content};
 }
 
 void Iterator::draw_from(const Object& iterator, Object source) {
@@ -29,7 +31,6 @@ void Iterator::draw_from(const Object& iterator, Object source) {
 }
 
 Object Interpreter::open(const Object& iterable) {
-  using Type = Object::Type;
   if (iterable.type == Type::iterator) {
     iterable.edit();
     if (tracer_ != nullptr && std::exchange(Iterator::in(iterable).opened, true)) throw Opaque();
@@ -43,7 +44,7 @@ Object Interpreter::open(const Object& iterable) {
 
 bool Interpreter::next(const Object& source, std::size_t& taken, Item& item) {
   spend(1);
-  if (source.type == Object::Type::iterator) {
+  if (source.type == Type::iterator) {
     Iterator& iterator = Iterator::in(source);
     if (std::exchange(iterator.running, true)) throw Error("an iterator reads itself");
     descend(2);
@@ -52,11 +53,11 @@ bool Interpreter::next(const Object& source, std::size_t& taken, Item& item) {
     iterator.running = false;
     return found;
   }
-  const bool view = source.type == Object::Type::view;
+  const bool view = source.type == Type::view;
   // As in Python, it sees what is done to a list or a dict meanwhile.
   if (taken >= (view ? source.length() : source.content->items.size())) return false;
   item.value = view ? source.viewed(taken) : source.content->items[taken];
-  item.guard = source.type == Object::Type::guarded ? source.content->values[taken] : Object::of(true);
+  item.guard = source.type == Type::guarded ? source.content->values[taken] : Object::of(true);
   ++taken;
   return true;
 }
@@ -73,8 +74,7 @@ bool Interpreter::next_built_in(Iterator& own, Item& item) {
   }
   if (own.kind == filter) {
     while (draw(0)) {
-      const Object test =
-          own.values[0].type == Object::Type::none ? item.value : call_for(item, own.values[0], {item.value});
+      const Object test = own.values[0].type == Type::none ? item.value : call_for(item, own.values[0], {item.value});
       const Object holds = tracer_ != nullptr ? traced_truth(*tracer_, test) : Object::of(test.truth());
       if (holds.is_symbol()) item.guard = tracer_->all({item.guard, holds});
       if (holds.is_symbol() || holds.truth()) return true;
@@ -118,14 +118,14 @@ Object Interpreter::make_iterator(const Builtin& builtin, const Arguments& argum
     iterator.admit(sources[0]);
     iterator.content->values = {sources[0]};
     sources = sources.subspan(1);
-  } else if (kind == reversed && (sources[0].type == Object::Type::iterator || sources[0].type == Object::Type::set)) {
+  } else if (kind == reversed && (sources[0].type == Type::iterator || sources[0].type == Type::set)) {
     throw Error("cannot reverse " + sources[0].type_name());
   }
   for (const Object& source : sources) Iterator::draw_from(iterator, open(source));
   if (kind == reversed) {
     const Object& source = iterator.content->items[0];
     Iterator::in(iterator).positions[0].taken =
-        source.type == Object::Type::view ? source.length() : source.content->items.size();
+        source.type == Type::view ? source.length() : source.content->items.size();
   }
   return iterator;
 }
@@ -185,7 +185,7 @@ bool Interpreter::next_generated(const Object& generator, Item& item) {
 }
 
 Object Interpreter::listed(const Object& iterable, const std::function<bool(const Object&)>& is_last) {
-  if (iterable.type != Object::Type::iterator && iterable.type != Object::Type::view) return iterable;
+  if (iterable.type != Type::iterator && iterable.type != Type::view) return iterable;
   const Object source = open(iterable);
   std::vector<Object> values;
   std::vector<Object> guards;
@@ -198,12 +198,12 @@ Object Interpreter::listed(const Object& iterable, const std::function<bool(cons
       guards.push_back(item.guard);
     }
     const Object& value = values.emplace_back(std::move(item.value));
-    if (is_last && !item.guard.is_symbol() && value.type < Object::Type::symbol && is_last(value)) break;
+    if (is_last && !item.guard.is_symbol() && value.type < Type::symbol && is_last(value)) break;
   }
   // Here every assignment has read it to the end.
-  if (source.type == Object::Type::iterator && !is_last && path_.empty() && frame_->caller == nullptr)
+  if (source.type == Type::iterator && !is_last && path_.empty() && frame_->caller == nullptr)
     Iterator::in(source).opened = false;
-  const Object::Type type = guards.empty() ? Object::Type::list : Object::Type::guarded;
+  const Type type = guards.empty() ? Type::list : Type::guarded;
   return Object::collection(type, std::move(values), std::move(guards));
 }
 

@@ -150,10 +150,14 @@ void draw_sums(std::uint64_t seed, Dice& dice, Trial& trial) {
         {"iterations", "10"},
         {"gap", "0"}};
   }
-  // The digits of an agent's subtotals multiply its rows, so large weights are added without any.
+  // The digits of an agent's subtotals multiply its rows, so large weights are added without any, and without
+  // a chain of agents whose rows are solved one by one.
   const int sums = dice.between(1, 2);
   const int large = dice.one_of({0, 0, 0, 0, 60, 300, 10'000'000});
-  if (large > 0) trial.thresholds["single_digit"] = "1e18";
+  if (large > 0) {
+    trial.thresholds["single_digit"] = "1e18";
+    for (const char* name : {"subtotal_tuples", "all_rows_work"}) trial.thresholds.erase(name);
+  }
   const bool plain_search = std::ranges::count(trial.options, "dfbnb", &Choices::value_type::second) > 0;
   for (int at = 0; at < sums; ++at) {
     const int heaviest = large > 0 && at == 0 ? large : dice.between(1, sums == 1 ? 6 : 2);
