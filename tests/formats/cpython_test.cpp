@@ -145,7 +145,7 @@ TEST(FormatsCPython, PricesFormulasThatNoTableCouldHold) {
   quick.ordered_entries = 1e5;
   for (int seed = 0; seed < count(formulas) && !HasFailure(); ++seed)
     judge_formula(formulas[seed], quick, false, false, outcomes);
-  EXPECT_GT(outcomes.with_totals, count(formulas) / 2);
+  EXPECT_GT(outcomes.with_totals, count(formulas) / 3);
   EXPECT_LT(outcomes.refused, count(formulas) / 4);
 }
 

@@ -63,15 +63,21 @@ TEST(FormatsStructure, AnErrorAtTotalsThatNoAssignmentReachesIsNone) {
 }
 
 TEST(FormatsStructure, AvoidsWhatRoundingDecidesWherePythonsOrderIsTooLong) {
-  const std::string sum = each_of(300, "{1}.{0} * x{0}", " + ");
   std::vector<std::string> warnings;
-  const Problem tight = parse(over_variables(300, "0, 1", "0 if " + sum + " <= 50.3 else math.inf"), "test", &warnings);
+  const auto under = [&](const std::string& bound) {
+    const double before = std::exchange(thresholds.ordered_entries, 100);
+    Problem problem = parse(
+        over_variables(30, "0, 1", "0 if " + each_of(30, "0.{1} * x{0}", " + ") + " <= " + bound + " else math.inf"),
+        "test", &warnings);
+    thresholds.ordered_entries = before;
+    return solved(std::move(problem));
+  };
+  EXPECT_EQ(under("0.6 + 1e-6").status, Verdict::optimal);
+  EXPECT_THAT(warnings, ::testing::IsEmpty());
+  const Result result = under("0.6");
   EXPECT_THAT(warnings, ::testing::ElementsAre(HasSubstr("nothing is proven")));
-  const Result result = solved(tight);
   EXPECT_EQ(result.status, Verdict::feasible);
   EXPECT_FALSE(result.standing.bound);
-  EXPECT_EQ(solved(parse(over_variables(300, "0, 1", "0 if " + sum + " <= 50.3 + 1e-6 else math.inf"))).status,
-            Verdict::optimal);
 }
 
 TEST(FormatsStructure, EveryResultIsPricedByTheFormulaAsWritten) {

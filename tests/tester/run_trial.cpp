@@ -110,9 +110,9 @@ class Run {
       result = run_on(std::max(number("ranks"), 1), caller);
     } catch (const RunError& error) {
       const std::string reason = error.what() + private_errors();
-      if (lacks_helpers_ && reason.find("sums as helper variables") != std::string::npos) return "";
+      if ((lacks_helpers_ || is_heavy()) && reason.find("sums as helper variables") != std::string::npos) return "";
       // Subtotals multiply an agent's rows.
-      const bool many_rows = !specimen_.sums.empty() && trial_.options.contains("table");
+      const bool many_rows = is_heavy() || (!specimen_.sums.empty() && trial_.options.contains("table"));
       if ((starved || many_rows) && reason.find("--memory-limit") != std::string::npos) return "";
       throw RunError(reason);
     }
@@ -140,6 +140,13 @@ class Run {
   std::string text(const std::string& condition) const { return has(condition) ? trial_.conditions.at(condition) : ""; }
   int number(const std::string& condition) const {
     return static_cast<int>(parse_integer(text(condition)).value_or(0));
+  }
+
+  /// Large weights can give helpers more values than fit.
+  bool is_heavy() const {
+    return std::ranges::any_of(specimen_.sums, [](const SpecimenSum& sum) {
+      return std::ranges::any_of(sum.terms, [](const SpecimenSum::Term& term) { return std::abs(term.weight) > 6; });
+    });
   }
 
   /// What ranks keep on their own hosts under `private_output`.
@@ -175,10 +182,6 @@ class Run {
     gap_ = job.options.gap.value_or(-1);
     for (int agent = 0; agent < (has("partition") ? 1 : specimen_.agents); ++agent)
       exact_ = exact_ && is_exact(job.options.for_agent(fmt::format("a{}", agent)).local_solver);
-    // Large weights can make their tables too large.
-    lacks_helpers_ = std::ranges::any_of(specimen_.sums, [](const SpecimenSum& sum) {
-      return std::ranges::any_of(sum.terms, [](const SpecimenSum::Term& term) { return std::abs(term.weight) > 6; });
-    });
     const auto read = [file = source()](const Stop& stop, const ReadOptions& reading) {
       const Warn warn = [](const std::string& warning) {
         if (warning.find("maximalCost") == std::string::npos) throw std::runtime_error(warning);
@@ -187,7 +190,7 @@ class Run {
     };
     if (has("split")) {
       const Decomposed parts = prepare_split(read(Stop(), {.keeps_private = true}));
-      lacks_helpers_ = lacks_helpers_ || parts.skeleton.sums == SumForm::sums_only;
+      lacks_helpers_ = parts.skeleton.sums == SumForm::sums_only;
       write_split(parts, job.inputs.emplace_back(folder_ + "/split"));
     } else {
       job.problem = read;

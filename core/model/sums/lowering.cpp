@@ -232,10 +232,14 @@ class Lowering {
   /// Its value, as a table. With `hides`, that reads only helpers even if all terms are one agent's.
   CostTable lower(const Total& total, bool hides) {
     choose_digits(total.classes.first(total.classes.size - 1));
-    std::map<int, std::vector<CostTable>> shares;  // by owner
+    std::map<int, std::vector<CostTable>> shares;    // by owner
+    std::map<std::vector<int>, std::size_t> places;  // in a share, by scope
     for (const CostTable& term : total.terms) {
       CostTable own = rewrite(term);
-      shares[variable(host_of(own)).owner].push_back(std::move(own));
+      std::vector<CostTable>& share = shares[variable(host_of(own)).owner];
+      // Added one by one, terms of the same variables would give helpers values that no assignment has.
+      const auto [place, is_new] = places.try_emplace(own.scope, share.size());
+      is_new ? share.push_back(std::move(own)) : add_into(share[place->second], own);
     }
     std::vector<Number> subtotals;
     std::vector<int> hosts;
