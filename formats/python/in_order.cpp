@@ -88,7 +88,7 @@ std::optional<Tracer::Table> Tracer::in_order(const Object& sum, bool only_if_sm
   }
   double entries = 1;
   for (const auto& entry : sizes) entries *= entry.second;
-  // A pair of variables is a plain table at any size, as it always was.
+  // A pair of variables is a plain table at any size.
   const bool pair = sizes.size() <= 2 && (sizes.empty() || sizes.begin()->first >= 0);
   if (only_if_small && entries > thresholds.plain_part * (pair ? 1024 : 1)) return std::nullopt;
   std::vector<int> scope;
