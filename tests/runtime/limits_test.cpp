@@ -68,23 +68,18 @@ TEST(RuntimeLimits, NoReaderRunsWithoutALookAtTheStop) {
   for (int i = 0; i < 10; ++i) sets += fmt::format(" + len(set(range({}, 30000)))", i);
   EXPECT_LT(longest_stretch(with_large_domain(1, sets, "y"), "", "299955"), 0.4);
 
-  std::string variables;
-  std::string sum = "0";
-  std::string scope;
-  std::string parameters;
-  for (int v = 0; v < 17; ++v) {
-    variables += fmt::format("<variable name='v{}' domain='d'/>", v);
-    sum += fmt::format(",v{0},v{0},v{0}", v);
-    scope += fmt::format(" v{}", v);
-    parameters += fmt::format(" int v{}", v);
-  }
+  // A formula of two variables is always one table, so filling it is nearly all of the run.
+  std::string variables = "<variable name='x' domain='d'/><variable name='y' domain='d'/>";
+  std::string formula = "0";
+  for (int k = 2; k < 100; ++k) formula += fmt::format(",mod(mul(x,y),{})", k);
   const std::string start =
-      "<instance><agents><agent name='a'/></agents><domains><domain name='d'>0 1</domain></domains><variables>";
-  EXPECT_LT(longest_stretch(start + variables + "</variables><functions><function name='f'><parameters>" + parameters +
-                                "</parameters><expression><functional>add(" + sum +
+      "<instance><agents><agent name='a'/></agents><domains><domain name='d'>0..199</domain></domains><variables>";
+  EXPECT_LT(longest_stretch(start + variables +
+                                "</variables><functions><function name='f'><parameters>int x int y</parameters>"
+                                "<expression><functional>add(" +
+                                formula +
                                 ")</functional></expression></function></functions><constraints><constraint name='c' "
-                                "reference='f' scope='" +
-                                scope + "'/></constraints></instance>",
+                                "reference='f' scope='x y'/></constraints></instance>",
                             "", "0"),
             0.4);
 
