@@ -33,13 +33,13 @@ class Mailbox {
   virtual void propose(std::span<const Value> interface) = 0;
   /// These are this agent's interface values in that solution. Every agent of the group says so in time.
   virtual void keep(SolutionId solution, std::span<const Value> interface) = 0;
-  /// The same for a cohort: all values of each member, one member after another, as MvaTable::close takes them.
+  /// The same for a block: all values of each member, one member after another, as MvaTable::close takes them.
   virtual void keep_all(SolutionId solution, std::span<const Value> values) = 0;
-  /// The same for values as they were before shrinking. Helpers may have kNoValue.
-  virtual void keep_unshrunk(SolutionId solution, std::span<const Value> values) = 0;
+  /// The same for values as they were before presolve. Auxiliary variables may have kNoValue.
+  virtual void keep_original(SolutionId solution, std::span<const Value> values) = 0;
   /// For the metrics: so many iterations are done. One agent of a group says so, unless the agents propose.
   virtual void count_rounds(std::int64_t rounds) = 0;
-  /// For the metrics: the members of a cohort have read each other's messages of this type in this many rounds.
+  /// For the metrics: the members of a block have read each other's messages of this type in this many rounds.
   virtual void count_rounds_within(std::string_view type, std::int64_t rounds) = 0;
   /// One agent says what a solution costs.
   virtual void announce(SolutionId solution, Cost cost) = 0;

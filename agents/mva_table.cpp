@@ -51,7 +51,7 @@ MvaTable::MvaTable(const Subproblem& subproblem, TableSettings settings, Resourc
   }
   for (const CostTable* table : direct_) {
     resources.stop.check();
-    packed_direct_.emplace_back(*table, shape_of(*table, settings_.solver.shrink), resources.memory);
+    packed_direct_.emplace_back(*table, shape_of(*table, settings_.solver.presolve), resources.memory);
   }
 }
 

@@ -10,7 +10,7 @@ namespace mva::core {
 ///
 ///     Demand on(const Body& body, AgentId from);
 ///
-/// and, if the message can tell of a solution that must outlive a stop, `void salvage(const Body& body)`.
+/// and, if the message can tell of a solution that must outlive a stop, `void on_late(const Body& body)`.
 template <class Self, class... Bodies>
 class Protocol : public Algorithm {
  public:
@@ -23,7 +23,7 @@ class Protocol : public Algorithm {
   void wind_down(const Message& message) final {
     open(message.payload, [this](const auto& body) {
       [[maybe_unused]] auto& self = static_cast<Self&>(*this);
-      if constexpr (requires { self.salvage(body); }) self.salvage(body);
+      if constexpr (requires { self.on_late(body); }) self.on_late(body);
     });
   }
 

@@ -2,20 +2,20 @@
 // which then makes its agents from it.
 #pragma once
 
+#include "agents/agent_block.hpp"
 #include "agents/algorithm.hpp"
-#include "agents/cohort.hpp"
-#include "agents/outline.hpp"
+#include "agents/table_summary.hpp"
 #include "algorithms/parameters.hpp"
 
 namespace mva::core {
 
 /// What the agents and ranks have told rank 0.
-struct Survey {
-  std::vector<Outline> outlines;  ///< by agent
-  std::vector<double> memory;     ///< by rank: the bytes that tables may take
-  int threads = 1;                ///< the most that any rank has
-  double message_seconds = 0;     ///< that a small message between two ranks takes
-  double planning_effort = 4e8;   ///< the most work for finding an order of elimination
+struct Workload {
+  std::vector<TableSummary> summaries;  ///< by agent
+  std::vector<double> memory;           ///< by rank: the bytes that tables may take
+  int threads = 1;                      ///< the most that any rank has
+  double message_seconds = 0;           ///< that a small message between two ranks takes
+  double planning_effort = 4e8;         ///< the most work for finding an order of elimination
   /// By group. They take long to find, so plans share them; see common/group_tables.hpp.
   mutable std::map<int, std::vector<int>> elimination_orders = {};
 };
@@ -24,10 +24,10 @@ struct PlanInput {
   const Skeleton& skeleton;
   const Groups& groups;
   const std::vector<int>& rank_of;  ///< by agent
-  const Survey& survey;
+  const Workload& workload;
   const Parameters& parameters;
   const Stop& stop;
-  bool agents_apart = false;  ///< each is a cohort by itself
+  bool agents_apart = false;  ///< each is a block by itself
 };
 
 struct AgentSetup {
@@ -35,16 +35,16 @@ struct AgentSetup {
   const Skeleton& skeleton;
   const Parameters& parameters;
   std::uint64_t key;               ///< for this agent's random numbers: from the seed and its name, never from its rank
-  bool shrink;                     ///< values that a table cannot tell apart may be merged
+  bool presolve;                   ///< values that a table cannot tell apart may be merged
   std::optional<double> seconds;   ///< the stage's time limit
   std::optional<double> patience;  ///< it may finish without a proof that would take many more seconds than these
   Cost cutoff;                     ///< only solutions of the agent's group that cost less are of interest
   std::span<const Value> earlier;  ///< the agent's values in the best solution so far, or none
   Resources& resources;
   Mailbox& mailbox;
-  Cost floor = 0;  ///< no solution of the group costs less
-  /// For an algorithm in cohorts. The subproblem is then the speaker's, and `earlier` has all members' values.
-  Cohort* cohort = nullptr;
+  Cost lower_bound = 0;  ///< no solution of the group costs less
+  /// For an algorithm in blocks. The subproblem is then the representative's, and `earlier` has all members' values.
+  AgentBlock* block = nullptr;
   double row_work = 0;  ///< see MvaTable
 
   /// For an algorithm that takes kIterations: how many to run, or 0 for until the time is up.
@@ -80,8 +80,8 @@ struct AlgorithmKind {
   std::span<const Parameter> parameters;
   std::unique_ptr<Plan> (*plan)(const PlanInput&);
   std::unique_ptr<Plan> (*decode_plan)(std::string_view);
-  bool in_cohorts = false;  ///< see agents/cohort.hpp; it must accept inexact rows
-  bool internal = false;    ///< only a schedule can choose it
+  bool in_blocks = false;  ///< see agents/agent_block.hpp; it must accept inexact rows
+  bool internal = false;   ///< only a schedule can choose it
 
   bool takes(std::string_view key) const;
 };

@@ -54,7 +54,7 @@ void fill_rows(benchmark::State& state, const std::vector<Part>& parts, const st
   Resources resources(static_cast<int>(state.range(0)));
   TableSettings settings;
   settings.solver.name = solver;
-  settings.solver.shrink = false;
+  settings.solver.presolve = false;
   settings.eager = true;
   for ([[maybe_unused]] auto round : state) {
     resources.threads.for_each(parts.size(), true, [&](std::size_t agent) {

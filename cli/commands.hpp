@@ -20,7 +20,7 @@ int run_to_the_end(Transport& transport, Caller& caller, const Leave& leave,
 // These four are collective.
 int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave);
 int solve_as_pydcop(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave);
-int experiment(const Arguments& arguments, const Seat& seat);
+int experiment(const Arguments& arguments, const RankInfo& rank_info);
 int list_devices(Transport& transport);
 
 int inspect(const Arguments& arguments, int ranks);

@@ -96,7 +96,7 @@ std::string summary_of(const Result& result, const Options& options) {
 std::string inspection_of(const Result& result) {
   std::string text = problem_line(result);
   if (result.sums != SumForm::none)
-    text += line("sums", result.sums == SumForm::helpers
+    text += line("sums", result.sums == SumForm::auxiliaries
                              ? "annealing keeps their totals; other algorithms get helper variables"
                              : "annealing keeps their totals");
   if (result.forecast) text += line(result.forecast->first, result.forecast->second);

@@ -18,13 +18,13 @@ int dispatch(const Arguments& arguments, Transport& transport, const Stopwatch& 
   const std::string& command = arguments.command;
   if (command == "solve") return solve(arguments, transport, started, leave);
   if (command == "pydcop") return solve_as_pydcop(arguments, transport, started, leave);
-  if (command == "experiment") return experiment(arguments, transport.seat());
+  if (command == "experiment") return experiment(arguments, transport.rank_info());
   for (const int number : {SIGINT, SIGTERM, SIGPIPE}) std::signal(number, SIG_DFL);  // there is no result to save
   if (command == "devices") return list_devices(transport);
-  if (transport.seat().rank != 0) return 0;
-  if (command == "inspect") return inspect(arguments, transport.seat().ranks);
+  if (transport.rank_info().rank != 0) return 0;
+  if (command == "inspect") return inspect(arguments, transport.rank_info().ranks);
   if (command == "convert") return convert(arguments);
-  if (command == "split") return split_problem(arguments, transport.seat().ranks);
+  if (command == "split") return split_problem(arguments, transport.rank_info().ranks);
   if (command == "verify") return verify(arguments);
   if (command == "generate") return generate(arguments);
   print(arguments.text);
@@ -64,7 +64,7 @@ int main(int count, char** words) {
   try {
     std::optional<Launch> launch(std::in_place,
                                  std::count(words, words + count, std::string_view("--independent")) > 0);
-    const int rank = launch->transport().seat().rank;
+    const int rank = launch->transport().rank_info().rank;
     const Leave leave = [&](const std::function<int()>& finish) {
       const int status = exit_status_of(finish, rank);
       launch.reset();

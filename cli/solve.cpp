@@ -76,7 +76,7 @@ int run_to_the_end(Transport& transport, Caller& caller, const Leave& leave,
                    const std::function<void(const Result&)>& show) {
   const auto finish = [&](const Result& result) {
     try {
-      if (transport.seat().rank == 0) show(result);
+      if (transport.rank_info().rank == 0) show(result);
     } catch (const RunError&) {
       if (!result.transport_lost) throw;
     }
@@ -95,7 +95,7 @@ int solve(const Arguments& arguments, Transport& transport, const Stopwatch& sta
   std::atomic<bool> quiet = false;
   std::mutex mutex;
   std::string untold;  // a short run says why in its summary only
-  const int ranks = transport.seat().ranks;
+  const int ranks = transport.rank_info().ranks;
   Caller caller;
   caller.started = started;
   caller.time_limit = flags.time_limit;
@@ -127,9 +127,9 @@ int solve(const Arguments& arguments, Transport& transport, const Stopwatch& sta
 }
 
 int list_devices(Transport& transport) {
-  gpu::Binding gpus(transport.seat().node_rank, MemoryBudget(0), [](const std::string& /*shown below*/) {});
+  gpu::Binding gpus(transport.rank_info().node_rank, MemoryBudget(0), [](const std::string& /*shown below*/) {});
   const std::shared_ptr<gpu::Session> own = gpus.session_for("auto");
-  std::string text = fmt::format("rank {} on {}: {}\n", transport.seat().rank, host_name(),
+  std::string text = fmt::format("rank {} on {}: {}\n", transport.rank_info().rank, host_name(),
                                  own ? "would use " + own->info().name : "no GPU: " + gpus.devices().why_none);
   for (const auto& device : gpus.devices().visible)
     text += fmt::format("  {}  {}\n", device->info().name, device->info().description);

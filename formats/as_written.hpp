@@ -15,7 +15,7 @@ struct ConstraintCost {
   std::optional<Cost> cost;    ///< with its offset; empty if it is forbidden
   bool as_solved = true;       ///< its functions say the same
 };
-/// `values` has those of the helpers too.
+/// `values` has those of the auxiliary variables too.
 std::vector<ConstraintCost> price_constraints(const Problem& problem, std::span<const Value> values);
 
 /// These throw an internal error unless every formula costs what its functions do.

@@ -78,7 +78,7 @@ void write_problem_file(const Problem& problem, const std::string& path, const W
   if (!problem.sums.functions.empty() && !problem.sums.lowered_from) {
     Problem lowered = problem;
     if (!lower_sums(lowered, kMostLoweredEntries, Stop())) Place{path}.fail(too_large_to_lower("convert"));
-    warn("the sums are written with helper variables, which other tools will show in their results");
+    warn("the sums are written with auxiliary variables, which other tools will show in their results");
     return write_problem_file(lowered, path, warn);
   }
   write_text(path, *format == Format::xcsp     ? to_xcsp(problem, warn)

@@ -36,7 +36,7 @@ bool SavedResult::states(Cost total, const CostScale& scale) const {
 }
 
 Value SavedResult::value_of(const Variable& variable) const {
-  if (variable.is_helper()) return kNoValue;
+  if (variable.is_auxiliary()) return kNoValue;
   const auto given = assignment.find(variable.name);
   if (given == assignment.end()) Place{file}.fail(fmt::format("it has no value for {}", quote(variable.name)));
   const std::vector<Label>& labels = *variable.domain;
@@ -63,7 +63,7 @@ std::vector<Value> SavedResult::values_in(const Problem& problem) const {
     if (!names.contains(entry.first))
       Place{file}.fail(fmt::format("the problem has no variable {}", quote(entry.first)));
   }
-  // Each helper's own function comes before any other that mentions it.
+  // Each auxiliary variable's own function comes before any other that mentions it.
   for (const Function& function : problem.functions) derive_missing(function.table, values, count(values));
   return values;
 }

@@ -20,9 +20,11 @@ struct SavedResult {
 
   /// Whether `cost` is this total.
   bool states(Cost total, const CostScale& scale) const;
-  /// Throws InputError if the variable is missing or its value is not in the domain. kNoValue for a helper.
+  /// Throws InputError if the variable is missing or its value is not in the domain. kNoValue for an auxiliary
+  /// variable.
   Value value_of(const Variable& variable) const;
-  /// The values of all variables, helpers included. Also throws if the result names a variable that the problem lacks.
+  /// The values of all variables, auxiliary variables included. Also throws if the result names a variable that the
+  /// problem lacks.
   std::vector<Value> values_in(const Problem& problem) const;
 };
 

@@ -19,7 +19,7 @@ constexpr int kSplitFormat = 3;
 Json to_json(const Variable& variable) {
   Json values = Json::array();
   for (const Label& label : *variable.domain) values.push_back(Json::parse(label.json()));
-  return {{"name", variable.name}, {"values", values}, {"helper", variable.is_helper()}};
+  return {{"name", variable.name}, {"values", values}, {"helper", variable.is_auxiliary()}};
 }
 
 Json to_json(const std::vector<CostTable>& tables) {
@@ -58,12 +58,12 @@ Json to_json(const SumShare& share) {
   Json nodes = Json::array();
   for (const auto& [id, classes, own, slot, start] : share.nodes)
     nodes.emplace_back(to_json(classes)).update({{"id", id}, {"own", own}, {"slot", slot}, {"start", start}});
-  Json pieces = Json::array();
-  for (const auto& [id, total, counted, table] : share.pieces) {
-    pieces.push_back(to_json(std::vector{*table})[0]);
-    pieces.back().update({{"id", id}, {"total", total}, {"counted", counted}});
+  Json factors = Json::array();
+  for (const auto& [id, total, counted, table] : share.factors) {
+    factors.push_back(to_json(std::vector{*table})[0]);
+    factors.back().update({{"id", id}, {"total", total}, {"counted", counted}});
   }
-  return {{"nodes", nodes}, {"pieces", pieces}};
+  return {{"nodes", nodes}, {"pieces", factors}};
 }
 
 std::vector<int> numbers(std::span<const InterfaceId> ids) {
@@ -181,7 +181,7 @@ class File {
       const auto total = static_cast<int>(number(entry.at("total"), -1, count(sizes)));
       const auto table = std::make_shared<const CostTable>(std::move(tables(Json::array({entry}), sizes)[0]));
       require(!table->costs.empty() && (total < 0 || sizes[total] > 0), "a table reads what is not there");
-      result.pieces.push_back({index(entry.at("id"), INT32_MAX), total, entry.at("counted"), table});
+      result.factors.push_back({index(entry.at("id"), INT32_MAX), total, entry.at("counted"), table});
     }
     return result;
   }
@@ -245,7 +245,7 @@ void write_split(const Decomposed& decomposed, const std::string& folder) {
   Json joined = Json::array();
   for (const auto& agents : skeleton.joined_by_sums) joined.push_back(std::vector<int>(agents.begin(), agents.end()));
   if (skeleton.sums != SumForm::none)
-    document["sums"] = {{"helpers", skeleton.sums == SumForm::helpers}, {"joined", joined}};
+    document["sums"] = {{"helpers", skeleton.sums == SumForm::auxiliaries}, {"joined", joined}};
   if (skeleton.restricted) document["restricted"] = true;
   save(skeleton_path(folder), std::move(document), id);
 }
@@ -275,7 +275,7 @@ SplitSkeleton read_skeleton(const std::string& folder, const Warn& warn) {
     }
     skeleton.restricted = document.value("restricted", false);
     if (!document.contains("sums")) return split;
-    skeleton.sums = document["sums"].at("helpers").get<bool>() ? SumForm::helpers : SumForm::sums_only;
+    skeleton.sums = document["sums"].at("helpers").get<bool>() ? SumForm::auxiliaries : SumForm::sums_only;
     for (const Json& entry : document["sums"].at("joined")) {
       auto& agents = skeleton.joined_by_sums.emplace_back();
       for (const Json& agent : entry) agents.emplace_back(file.index(agent, count(skeleton.agents)));
@@ -286,7 +286,7 @@ SplitSkeleton read_skeleton(const std::string& folder, const Warn& warn) {
 
 void mend_constants(const std::string& folder, SplitSkeleton& split, const Warn& warn) {
   Skeleton& skeleton = split.skeleton;
-  if (skeleton.sums != SumForm::helpers) return;
+  if (skeleton.sums != SumForm::auxiliaries) return;
   const Groups groups(skeleton);
   if (groups.members.size() < 2) return;
   const Part first = read_part(folder, AgentId(0), split, warn);

@@ -141,8 +141,9 @@ std::vector<int> xcsp_owners(const Problem& problem, std::vector<std::string>& a
   for (const std::string& agent : agents) unique.claim(agent);
   std::vector<int> owners;
   for (const Variable& variable : problem.variables) {
-    const int follows =
-        variable.helper_of >= 0 && variable.helper_of < count(owners) ? owners[variable.helper_of] : count(agents);
+    const int follows = variable.auxiliary_of >= 0 && variable.auxiliary_of < count(owners)
+                            ? owners[variable.auxiliary_of]
+                            : count(agents);
     owners.push_back(variable.owner.valid() ? static_cast<int>(variable.owner) : follows);
     if (owners.back() == count(agents)) agents.push_back(unique.claim(fmt::format("a{}", agents.size())));
   }

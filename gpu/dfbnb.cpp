@@ -67,16 +67,16 @@ class GpuDfbnb final : public DfbnbSolver, public RowSource {
 
   /// Guests search on the smallest bound, which is built for them: their solver's own may be in use.
   void invite(Session& session, std::vector<Party>& parties, std::size_t& room) {
-    std::size_t seats = session.info().resident_threads;
+    std::size_t rank_infos = session.info().resident_threads;
     for (GpuDfbnb* other : lenders<GpuDfbnb>(session)) {
-      const std::size_t most = std::min(seats, room / other->bytes_per_task());
+      const std::size_t most = std::min(rank_infos, room / other->bytes_per_task());
       if (most == 0) return;
       Party party{other, {}, other->next_guests(most), {}};
       if (party.rows.empty()) continue;
       party.targets.resize(party.rows.size(), kForbidden);
       const MiniBuckets bound(other->component_, other->search_order_, thresholds.first_mini_bucket, resources_);
       party.tables = upload(session, bound.flat, party.image);
-      seats -= party.rows.size();
+      rank_infos -= party.rows.size();
       room -= party.rows.size() * other->bytes_per_task();
       parties.push_back(std::move(party));
     }

@@ -80,18 +80,18 @@ class GpuGibbs final : public GibbsSolver, public RowSource {
   }
 
   void invite(Session& session, std::vector<Party>& parties, std::size_t room) {
-    std::size_t seats = session.info().resident_threads;
+    std::size_t rank_infos = session.info().resident_threads;
     const double sweep = static_cast<double>(plan_.sweeps) * component_.private_count();
     for (GpuGibbs* other : lenders<GpuGibbs>(session)) {
       const std::size_t threads =
           static_cast<std::size_t>(std::min(other->largest_, session.info().warp)) * other->chains_;
-      const std::size_t most = std::min(seats / threads, room / other->bytes_per_row());
+      const std::size_t most = std::min(rank_infos / threads, room / other->bytes_per_row());
       if (most == 0) return;
       // A launch lasts as long as its longest chain.
       if (static_cast<double>(other->model().sweeps) * other->component_.private_count() > 16 * sweep) continue;
       other->load(session);
       Party party{other, other->next_guests(most)};
-      seats -= party.rows.size() * threads;
+      rank_infos -= party.rows.size() * threads;
       room -= party.rows.size() * other->bytes_per_row();
       if (!party.rows.empty()) parties.push_back(std::move(party));
     }

@@ -14,7 +14,7 @@ Session::Session(std::shared_ptr<Device> device, MemoryBudget memory, std::funct
     : device_(std::move(device)),
       memory_(std::move(memory)),
       warn_(std::move(warn)),
-      pool_(std::make_shared<Pool>(device_)) {}
+      allocator_(std::make_shared<Allocator>(device_)) {}
 
 void Session::open() {
   constexpr double kShareOfMemory = 1.0 / 32;
@@ -53,21 +53,21 @@ bool Session::attempt(bool insists, const std::function<void()>& work) {
 
 Buffer Session::from_pool(std::size_t bytes) {
   send_staged();  // so that no copy spans two blocks
-  if (Buffer buffer = pool_->reuse(bytes)) return buffer;
+  if (Buffer buffer = allocator_->reuse(bytes)) return buffer;
   wait();  // the pool may now give back a block for which work is still queued
-  return pool_->allocate(bytes);
+  return allocator_->allocate(bytes);
 }
 
 Buffer Session::try_allocate(std::size_t bytes) {
   Buffer buffer = from_pool(bytes);
-  for (auto next = tenants_.begin(); !buffer && next != tenants_.end();) {
-    const std::shared_ptr<Tenant> tenant = next->lock();
-    if (tenant && !tenant->move_out()) {
+  for (auto next = evictables_.begin(); !buffer && next != evictables_.end();) {
+    const std::shared_ptr<Evictable> evictable = next->lock();
+    if (evictable && !evictable->evict()) {
       ++next;
       continue;
     }
-    next = tenants_.erase(next);
-    if (tenant) buffer = from_pool(bytes);
+    next = evictables_.erase(next);
+    if (evictable) buffer = from_pool(bytes);
   }
   return buffer;
 }
@@ -82,11 +82,11 @@ void Session::no_room(std::size_t bytes, std::string_view what) const {
   throw NoRoom(fmt::format("{} has no {} free for {}", info().name, show_bytes(static_cast<double>(bytes)), what));
 }
 
-void Session::add_tenant(std::weak_ptr<Tenant> tenant) {
-  tenants_.push_back(std::move(tenant));
-  if (tenants_.size() < 2 * swept_tenants_) return;
-  std::erase_if(tenants_, [](const auto& other) { return other.expired(); });
-  swept_tenants_ = tenants_.size();
+void Session::add_evictable(std::weak_ptr<Evictable> evictable) {
+  evictables_.push_back(std::move(evictable));
+  if (evictables_.size() < 2 * swept_evictables_) return;
+  std::erase_if(evictables_, [](const auto& other) { return other.expired(); });
+  swept_evictables_ = evictables_.size();
 }
 
 void Session::send_staged() {

@@ -5,7 +5,7 @@
 #include <list>
 
 #include "base/resources.hpp"
-#include "gpu/pool.hpp"
+#include "gpu/allocator.hpp"
 
 namespace mva::core::gpu {
 
@@ -15,11 +15,11 @@ struct NoRoom : RunError {
 };
 
 /// Holds memory that it can give up, by moving what is there to the host.
-class Tenant {
+class Evictable {
  public:
-  virtual ~Tenant() = default;
+  virtual ~Evictable() = default;
   /// Returns whether it has none any more.
-  virtual bool move_out() = 0;
+  virtual bool evict() = 0;
 };
 
 class RowSource;
@@ -38,14 +38,14 @@ class Session : public std::enable_shared_from_this<Session> {
 
   // The rest is for use within attempt().
 
-  /// Tenants move out if need be, the oldest first. Null if that is not enough.
+  /// Evictables move out if need be, the oldest first. Null if that is not enough.
   Buffer try_allocate(std::size_t bytes);
   /// Throws NoRoom instead.
   Buffer allocate(std::size_t bytes, std::string_view what);
   [[noreturn]] void no_room(std::size_t bytes, std::string_view what) const;
   /// Without anyone moving out.
-  std::size_t free_bytes() { return device_->free_bytes() + pool_->idle_bytes(); }
-  void add_tenant(std::weak_ptr<Tenant> tenant);
+  std::size_t free_bytes() { return device_->free_bytes() + allocator_->idle_bytes(); }
+  void add_evictable(std::weak_ptr<Evictable> evictable);
 
   /// `host` may change as soon as this returns. Uploads to consecutive places travel as one.
   void upload(void* device, const void* host, std::size_t bytes);
@@ -74,9 +74,9 @@ class Session : public std::enable_shared_from_this<Session> {
   bool warned_of_failure_ = false;
   bool warned_of_room_ = false;
 
-  std::shared_ptr<Pool> pool_;
-  std::list<std::weak_ptr<Tenant>> tenants_;
-  std::size_t swept_tenants_ = 0;
+  std::shared_ptr<Allocator> allocator_;
+  std::list<std::weak_ptr<Evictable>> evictables_;
+  std::size_t swept_evictables_ = 0;
   MemoryBudget::Lease lease_;
   Buffer pinned_;
   std::size_t pinned_bytes_ = 0;

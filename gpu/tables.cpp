@@ -16,7 +16,7 @@ std::size_t bytes_of(const PackedTable& table) {
   return table.size() * lane_bytes(table.ceiling());
 }
 
-class Resident final : public RemoteEntries, public Tenant {
+class Resident final : public RemoteEntries, public Evictable {
  public:
   Resident(std::shared_ptr<Session> own_session, Buffer own_buffer, const TableSum& sum, int own_depth)
       : session(std::move(own_session)),
@@ -44,7 +44,7 @@ class Resident final : public RemoteEntries, public Tenant {
     return false;
   }
 
-  bool move_out() override {
+  bool evict() override {
     if (buffer.use_count() > 1) return false;
     fetch();
     buffer.reset();
@@ -236,7 +236,7 @@ void combine_on(const std::shared_ptr<Session>& session, const TableSum& sum, co
     if (term.is_remote()) depth = std::max(depth, static_cast<const Resident&>(*term.remote()).depth + 1);
   }
   const auto resident = std::make_shared<Resident>(session, std::move(entries), sum, depth);
-  session->add_tenant(resident);
+  session->add_evictable(resident);
   // A long row of them would be made again, and let go, by deep recursion.
   if (depth >= thresholds.gpu_lineage) resident->fetch();
   sum.result.set_remote(resident);

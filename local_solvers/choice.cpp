@@ -10,8 +10,8 @@
 #include "base/thresholds.hpp"
 #include "local_solvers/dfbnb.hpp"
 #include "local_solvers/elimination.hpp"
+#include "local_solvers/engines/portfolio.hpp"
 #include "local_solvers/plugged.hpp"
-#include "local_solvers/race/race.hpp"
 #include "local_solvers/russian_doll.hpp"
 #include "local_solvers/soft_search.hpp"
 #include "tables/sketch.hpp"
@@ -51,7 +51,7 @@ class Chooser {
     for (const CostTable& function : component.functions) {
       resources.stop.check();
       ceiling += function.ceiling();
-      Shape shape = choice_.function_shapes.emplace_back(shape_of(function, settings.shrink));
+      Shape shape = choice_.function_shapes.emplace_back(shape_of(function, settings.presolve));
       std::erase_if(shape, [&](const Axis& axis) { return axis.variable >= component.boundary; });
       absorb(choice_.rows, shape);
     }
@@ -68,7 +68,7 @@ class Chooser {
     } else {
       const bool small = component_.bits() <= thresholds.bits_for_mini_buckets;
       by_row(RussianDollSolver::suits(component_) ? "russian_doll" : small ? "dfbnb" : "soft_ac");
-      // A race builds tables too, so it is never far behind elimination.
+      // A portfolio builds tables too, so it is never far behind elimination.
       const double most = component_.boundary == 0 ? thresholds.small_work : thresholds.all_rows_work;
       const double search =
           std::min({std::max(choice_.work, thresholds.least_search_work), most, thresholds.all_rows_work});
@@ -77,9 +77,9 @@ class Chooser {
           !settings_.sampling && !small) {
         eliminate(false, choice_.row_work, settings_.memory / resources_.threads.count());
       }
-      choice_.races =
+      choice_.is_portfolio =
           !settings_.sampling && (choice_.name == "soft_ac" || (!choice_.predictable && component_.boundary == 0));
-      if (choice_.races) choice_.name = "race";
+      if (choice_.is_portfolio) choice_.name = "race";
     }
     if (choice_.name == "dfbnb") {
       const EliminationOrder order = order_for(false, 1e30);
@@ -87,7 +87,7 @@ class Chooser {
                           ? std::vector(order.variables.rbegin(), order.variables.rend())
                           : component_.connected_order();
     }
-    choice_.exact = choice_.races || is_exact(choice_.name, settings_.own);
+    choice_.exact = choice_.is_portfolio || is_exact(choice_.name, settings_.own);
     return std::move(choice_);
   }
 
@@ -175,7 +175,7 @@ SolverChoice choose_solver(const Component& component, const SolverSettings& set
 }
 
 bool prunes_rows(const SolverRequest& request) {
-  return request.settings.shrink && !request.settings.sampling &&
+  return request.settings.presolve && !request.settings.sampling &&
          request.component.bits() >= thresholds.bits_worth_pruning;
 }
 
@@ -186,8 +186,8 @@ std::unique_ptr<RowSolver> make_cpu_solver(const SolverRequest& request) {
                                                resources);
   if (choice.name == "gibbs") return std::make_unique<GibbsSolver>(component, settings.gibbs, key, resources);
   std::unique_ptr<RowSolver> search;
-  if (choice.races) {
-    search = std::make_unique<race::RaceSolver>(component, settings.memory, settings.shrink, resources);
+  if (choice.is_portfolio) {
+    search = std::make_unique<portfolio::PortfolioSolver>(component, settings.memory, settings.presolve, resources);
   } else if (choice.name == "dfbnb") {
     search = std::make_unique<DfbnbSolver>(component, choice.order, settings.memory, resources);
   } else if (choice.name == "russian_doll") {

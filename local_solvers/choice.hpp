@@ -12,7 +12,7 @@ namespace mva::core {
 struct SolverSettings {
   std::string name = "auto";
   bool sampling = false;  ///< `auto` may be inexact, and prefers rows that are quick
-  bool shrink = true;     ///< merge values that no function tells apart, and skip rows that cannot be optimal
+  bool presolve = true;   ///< merge values that no function tells apart, and skip rows that cannot be optimal
   GibbsSettings gibbs;
   double memory = 1e9;                               ///< this agent's share
   std::shared_ptr<const LocalSolver> own = nullptr;  ///< if `name` is that of a solver given for this run only
@@ -20,8 +20,8 @@ struct SolverSettings {
 
 struct SolverChoice {
   std::string name;
-  Shape rows;          ///< the boundary's classes: rows that differ only within them are the same row
-  bool races = false;  ///< it is the race, and no solver that a user has given the same name
+  Shape rows;                 ///< the boundary's classes: rows that differ only within them are the same row
+  bool is_portfolio = false;  ///< it is the portfolio, and no solver that a user has given the same name
   bool exact = true;
   bool all_at_once = false;
   std::vector<Shape> tables;  ///< what the rows come as

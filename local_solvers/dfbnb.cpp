@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "base/thresholds.hpp"
-#include "local_solvers/descent.hpp"
+#include "local_solvers/depth_first.hpp"
 
 namespace mva::core {
 namespace {
@@ -74,13 +74,13 @@ double DfbnbSolver::search(const FlatTables& flat, std::span<Row* const> rows, d
     Row& row = *rows[r];
     std::vector<Value> values = row.values;
     std::vector<Cost> children(order_.size() * view.largest_size);
-    Descent<Value*, Cost*> descent{view, values.data(), children.data(), 0, 0};
+    DepthFirst<Value*, Cost*> depth_first{view, values.data(), children.data(), 0, 0};
     Best incumbent{row.target(), view.variables, {}};
-    for (descent.start(); descent.depth >= 0 && taken[r] < steps && !resources_.stop.requested();) {
-      taken[r] += static_cast<double>(descent.advance(incumbent, stride));
+    for (depth_first.start(); depth_first.depth >= 0 && taken[r] < steps && !resources_.stop.requested();) {
+      taken[r] += static_cast<double>(depth_first.advance(incumbent, stride));
     }
     if (!incumbent.found.empty()) offer(row, &incumbent.found[view.boundary]);
-    row.solved = descent.depth < 0;
+    row.solved = depth_first.depth < 0;
     if (!row.solved) resources_.stop.check();
   });
   return std::accumulate(taken.begin(), taken.end(), 0.0);

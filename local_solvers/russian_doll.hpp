@@ -25,7 +25,7 @@ class RussianDollSolver : public RowSolver {
   RussianDollSolver(const Component& component, Resources& resources) : component_(component), resources_(resources) {}
   void solve(std::span<Row> rows) override;
 
-  /// For a race, the same in steps. Returns false if no doll was left to solve.
+  /// For a portfolio, the same in steps. Returns false if no doll was left to solve.
   bool solve_next_doll();
   int dolls_left() const { return solved_from_; }
   /// After the dolls: searches one of `parts` parts of a row.

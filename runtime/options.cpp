@@ -159,7 +159,7 @@ const std::vector<OptionSpec>& option_specs() {
     {"device", value, true, "auto|cpu|gpu|gpu:N", "auto", "Where large tables, batches and rows are worked on",
      [](Options& o, Text t) { o.device = device(t); }},
     {"shrink", value, false, "on|off", "on", "Remove and merge values and rows that cannot matter",
-     [](Options& o, Text t) { o.shrink = truth(t); }},
+     [](Options& o, Text t) { o.presolve = truth(t); }},
     {"pool_agents", value, false, "auto|off", "auto", "Let auto solve the agents of one rank as one",
      [](Options& o, Text t) { o.pool_agents = parse_boolean(t).value_or(true) && choose(t, {"auto", "off"}) == "auto"; }},
     {"latency", value, false, "TIME", "0", "Simulated time that each message between agents takes: 1ms",

@@ -46,7 +46,7 @@ struct Options {
   bool eager = false;
   Reformulation reformulation = Reformulation::mva;
   std::string device = "auto";
-  bool shrink = true;
+  bool presolve = true;
   bool pool_agents = true;
   double latency = 0;
   std::optional<int> threads;

@@ -41,7 +41,7 @@ struct Caller {
   std::function<void(const Progress&)> progress = nullptr;
   std::function<void(const Result&)> improved = nullptr;
   /// Hears the lines of the history. It must be given on all ranks or none, and must not wait for the run.
-  std::function<void(const Moment&, const CostScale&)> chronicle = nullptr;
+  std::function<void(const Moment&, const CostScale&)> recorder = nullptr;
 
   Stopwatch started;                 ///< the time limit counts from here
   std::optional<double> time_limit;  ///< where it is known before the job has been read

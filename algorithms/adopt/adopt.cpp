@@ -95,7 +95,7 @@ class AdoptAgent : public Protocol<AdoptAgent, Values, Costs, Solution, Terminat
   }
 
   Demand on(const Solution& solution, AgentId /*from*/) {
-    salvage(solution);
+    on_late(solution);
     return {};
   }
 
@@ -106,7 +106,7 @@ class AdoptAgent : public Protocol<AdoptAgent, Values, Costs, Solution, Terminat
     return {};
   }
 
-  void salvage(const Solution& solution) {
+  void on_late(const Solution& solution) {
     auto part = solution.subtree.begin() + own_.interface_count;
     for (const Below& child : children_) {
       const auto first = std::exchange(part, part + layout_.subtree_variables[child.agent]);
@@ -201,7 +201,7 @@ class AdoptAgent : public Protocol<AdoptAgent, Values, Costs, Solution, Terminat
   void lead(Cost lower) {
     if (upper_ < std::exchange(cutoff_, upper_)) {
       mailbox_.announce(++solutions_, upper_);
-      salvage({solutions_, *witness_});
+      on_late({solutions_, *witness_});
     }
     mailbox_.bound(lower);
     if (lower >= upper_) on(Terminate{}, own_.agent);

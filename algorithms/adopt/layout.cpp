@@ -26,14 +26,14 @@ Layout lay_out(const PlanInput& input, Forecast& forecast) {
 
   std::vector<AgentId> from_below(agents);
   for (std::size_t agent = 0; agent < agents; ++agent) from_below[agents - 1 - position[agent]] = AgentId(agent);
-  const double room = std::max(*std::ranges::min_element(input.survey.memory), kAlwaysFits);
+  const double room = std::max(*std::ranges::min_element(input.workload.memory), kAlwaysFits);
   double bytes = 0;
   for (const AgentId agent : from_below) {
     input.stop.check();
     std::vector<InterfaceId>& context = layout.contexts[agent];
     std::erase_if(context, [&](InterfaceId id) { return skeleton.owner(id) == agent; });
     sort_unique(context);
-    layout.subtree_variables[agent] += count(input.survey.outlines[agent].sizes);
+    layout.subtree_variables[agent] += count(input.workload.summaries[agent].sizes);
     bytes += kBytesPerEntry * (count(context) + layout.subtree_variables[agent] / 4.0);
     if (bytes > room) {
       forecast.refusal = fmt::format(

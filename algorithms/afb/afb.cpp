@@ -23,8 +23,8 @@ using Event = InterfaceSearch::Event;
 
 constexpr double kAlwaysHeld = 1e5;  // bytes that are not worth refusing a plan for
 
-/// What an agent holds while it searches: a floor for each later agent, and its CPA, which is its own if it came from
-/// another rank. For a line, that is quadratic.
+/// What an agent holds while it searches: a lower bound for each later agent, and its CPA, which is its own if it came
+/// from another rank. For a line, that is quadratic.
 double held_bytes(int position, int agents, int earlier_variables, bool shares_cpa) {
   const double cpa = 2.0 * position + earlier_variables;  // its newest timestamp may be a later one
   return sizeof(Cost) *
@@ -80,18 +80,18 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
 
   Demand on(const FbEstimate& answer, AgentId from) {
     if (!search_ || answer.extension < first_extension_) return {};
-    // An agent answers each extension once and in order, so until now the estimates have counted its floor.
-    Cost& floor = floors_[layout_.chains.position[from] - position_ - 1];
-    const Cost counted = floor;
-    floor = std::max(floor, answer.for_any_extension);
-    floors_total_ = add(floors_total_, without(floor, counted));
-    const Cost estimate = std::max(floor, answer.extension == extension_ ? answer.estimate : 0);
+    // An agent answers each extension once and in order, so until now the estimates have counted its lower bound.
+    Cost& lower_bound = lower_bounds_[layout_.chains.position[from] - position_ - 1];
+    const Cost counted = lower_bound;
+    lower_bound = std::max(lower_bound, answer.for_any_extension);
+    lower_bounds_total_ = add(lower_bounds_total_, without(lower_bound, counted));
+    const Cost estimate = std::max(lower_bound, answer.extension == extension_ ? answer.estimate : 0);
     estimates_total_ = add(estimates_total_, without(estimate, counted));
     return next();
   }
 
   Demand on(const NewSolution& solution, AgentId /*from*/) {
-    salvage(solution);
+    on_late(solution);
     return next();
   }
 
@@ -113,7 +113,7 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
     return {Kind::nothing};
   }
 
-  void salvage(const NewSolution& solution) {
+  void on_late(const NewSolution& solution) {
     best_ = std::min(best_, solution.cost);
     mailbox_.keep(solution.number, values_in(solution.assignment));
   }
@@ -151,7 +151,7 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
   }
 
   void pass_lookahead_on() {
-    Foresight sight = look_ahead(*lookahead_, layout_, own_, listeners_, resources_.stop);
+    LookaheadView sight = look_ahead(*lookahead_, layout_, own_, listeners_, resources_.stop);
     lookahead_.reset();
     Tally& tally = sight.outcome.tally;
     for (auto& [position, tables] : sight.outcome.bounds) send(line_[position], Bounds{std::move(tables)});
@@ -167,8 +167,8 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
     search_.emplace(payments_, values_in(cpa.assignment), position_, resources_.stop);
     passed_on_ = false;
     first_extension_ = extension_ + 1;
-    floors_.assign(line_.size() - position_ - 1, 0);
-    floors_total_ = 0;
+    lower_bounds_.assign(line_.size() - position_ - 1, 0);
+    lower_bounds_total_ = 0;
   }
 
   /// An extension that may still be good is with the later agents, or there is nothing to extend.
@@ -180,8 +180,9 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
     while (!must_wait()) {
       if (mailbox_.congested()) return {Kind::pause};
       passed_on_ = false;
-      const Cost allowance =
-          best_ >= kForbidden && floors_total_ < kForbidden ? kForbidden : best_ - add(cpa_.cost, floors_total_);
+      const Cost allowance = best_ >= kForbidden && lower_bounds_total_ < kForbidden
+                                 ? kForbidden
+                                 : best_ - add(cpa_.cost, lower_bounds_total_);
       const Event event =
           search_->advance(allowance, static_cast<int>(thresholds.steps_between_pauses), shared_payments_.has_value());
       if (event == Event::out_of_steps ||
@@ -205,19 +206,19 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
     longer.timestamp.push_back(++extension_);
     const std::vector<Value>& values = search_->values();
     for (int v = 0; v < own_.interface_count; ++v) {
-      longer.assignment.push_back({own_.public_ids[v], view_.tied.empty()
-                                                           ? values[v]
-                                                           : view_.tied[v].old_value[values[view_.tied[v].variable]]});
+      longer.assignment.push_back(
+          {own_.public_ids[v],
+           view_.merged.empty() ? values[v] : view_.merged[v].old_value[values[view_.merged[v].variable]]});
     }
     extended_cost_ = longer.cost += search_->found_cost();
     if (position_ + 1 == count(line_)) {
       const NewSolution solution{extension_, std::move(longer.assignment), longer.cost};
       mailbox_.announce(solution.number, solution.cost);
       send_to_all(std::span(line_).first(position_), solution);
-      return salvage(solution);
+      return on_late(solution);
     }
     passed_on_ = true;
-    estimates_total_ = floors_total_;
+    estimates_total_ = lower_bounds_total_;
     const auto listeners = shared_payments_ ? std::span(line_).subspan(position_ + 1) : view_.listeners;
     if (!listeners.empty()) send_to_all(listeners, FbCpa{longer.timestamp, longer.assignment});
     send(line_[position_ + 1], std::move(longer));
@@ -232,7 +233,7 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
   }
 
   void report_bound() {
-    const Cost bound = std::min({best_, add(search_->open_bound(), floors_total_),
+    const Cost bound = std::min({best_, add(search_->open_bound(), lower_bounds_total_),
                                  passed_on_ ? add(extended_cost_, estimates_total_) : kForbidden});
     if (bound > reported_) mailbox_.bound(reported_ = bound);
   }
@@ -289,8 +290,8 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
   std::int64_t first_extension_ = 0;  // of this CPA
   bool passed_on_ = false;
   Cost extended_cost_ = 0;
-  std::vector<Cost> floors_;  // by later agent: what it adds to any extension of this CPA
-  Cost floors_total_ = 0;
+  std::vector<Cost> lower_bounds_;  // by later agent: what it adds to any extension of this CPA
+  Cost lower_bounds_total_ = 0;
   Cost estimates_total_ = 0;  // what they add to the current extension
   Cost best_;
   Cost reported_ = 0;
@@ -305,7 +306,7 @@ std::unique_ptr<Plan> plan(const PlanInput& input) {
   Lines layout = line_up(looks_ahead ? reversed_chains(elimination_orders(input), input.groups)
                                      : connected_chains(input.skeleton, input.groups),
                          input, looks_ahead);
-  std::vector<double> held(input.survey.memory.size());  // by rank
+  std::vector<double> held(input.workload.memory.size());  // by rank
   for (const std::vector<AgentId>& line : layout.chains.lines) {
     int slots = 0;
     for (const AgentId agent : line) {
@@ -313,16 +314,16 @@ std::unique_ptr<Plan> plan(const PlanInput& input) {
       const int rank = input.rank_of[agent];
       held[rank] +=
           held_bytes(position, count(line), slots, position == 0 || input.rank_of[line[position - 1]] == rank);
-      slots += count(input.survey.outlines[agent].sizes);
+      slots += count(input.workload.summaries[agent].sizes);
     }
   }
   auto result = std::make_unique<AfbPlan>(std::move(layout));
   for (std::size_t rank = 0; rank < held.size(); ++rank) {
-    if (held[rank] <= std::max(input.survey.memory[rank], kAlwaysHeld)) continue;
+    if (held[rank] <= std::max(input.workload.memory[rank], kAlwaysHeld)) continue;
     result->forecast.refusal = fmt::format(
         "AFB needs {} for a line of agents this long, but the memory limit leaves {}; raise --memory-limit, or try "
         "the default algorithm",
-        show_bytes(held[rank]), show_bytes(input.survey.memory[rank]));
+        show_bytes(held[rank]), show_bytes(input.workload.memory[rank]));
   }
   return result;
 }

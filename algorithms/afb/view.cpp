@@ -56,8 +56,8 @@ void listen(const std::vector<Payments::Level>& levels, int position, std::vecto
 
 }  // namespace
 
-Foresight look_ahead(Lookahead& lookahead, const Lines& lines, const Subproblem& own,
-                     std::vector<std::vector<int>>& listeners, const Stop& stop) {
+LookaheadView look_ahead(Lookahead& lookahead, const Lines& lines, const Subproblem& own,
+                         std::vector<std::vector<int>>& listeners, const Stop& stop) {
   std::vector<int> open = lookahead.variables();
   std::vector<Payments::Level> levels(open.size());
   for (auto level = levels.rbegin(); level != levels.rend(); ++level) {
@@ -68,7 +68,7 @@ Foresight look_ahead(Lookahead& lookahead, const Lines& lines, const Subproblem&
   const int position = lines.chains.position[own.agent];
   listeners.resize(position + 1);
   listen(levels, position, listeners);
-  Foresight sight{lookahead.finish(), {own.public_ids, {}, {}}, nullptr};
+  LookaheadView sight{lookahead.finish(), {own.public_ids, {}, {}}, nullptr};
   for (const int later : listeners.back()) sight.view.listeners.push_back(lines.line_of(own.agent).at(later));
   listeners.pop_back();
 
@@ -90,7 +90,7 @@ Foresight look_ahead(Lookahead& lookahead, const Lines& lines, const Subproblem&
     }
   }
   for (int v = 0; v < own.interface_count; ++v)
-    renumber(sight.view.tied.emplace_back(lines.represented[own.public_ids[v]]).variable);
+    renumber(sight.view.merged.emplace_back(lines.canonical_forms[own.public_ids[v]]).variable);
   sight.payments = std::make_shared<const Payments>(std::move(levels), count(own.sizes),
                                                     position == 0 ? sight.outcome.tally.bound() : 0);
   return sight;

@@ -1,25 +1,25 @@
-// The leader's part: how hot each spell is, which chains go on, and when a cooling gives way to the next.
+// The decisions of annealing's leader: each epoch's temperature, which chains go on, and when to reheat.
 #pragma once
 
-#include "algorithms/common/cohorts/ladder.hpp"
+#include "algorithms/common/sweeps/temperature_schedule.hpp"
 
 namespace mva::core::anneal {
 
 class Cooling {
  public:
-  Cooling(const AgentSetup& setup, const moves::Scale& scale);
+  Cooling(const AgentSetup& setup, const moves::CostRanges& ranges);
 
-  void steer(const Totals& totals, Course& course);
+  void control(const ChainTotals& totals, AnnealCommand& command);
 
  private:
   /// The share of the stage that is gone: of its sweeps if they are counted, else of its time.
   double clock() const;
   void begin_cooling(double now);
-  void cool(const Totals& totals, double now, Course& course);
-  void select(const Totals& totals, double step, Course& course);
+  void cool(const ChainTotals& totals, double now, AnnealCommand& command);
+  void select(const ChainTotals& totals, double step, AnnealCommand& command);
 
   Mailbox& mailbox_;
-  Ladder& ladder_;
+  TemperatureSchedule& temperatures_;
   std::int64_t iterations_;
   bool may_finish_;
   std::int64_t sweeps_ = 0;

@@ -5,7 +5,7 @@
 // BOUND cannot overtake a batch, and each agent lowers it to the least that it holds, so it misses no open assignment.
 // A round's bound holds for the whole problem, so it does not matter if a newer round has begun.
 #include "algorithms/batchbb/leader.hpp"
-#include "algorithms/batchbb/station.hpp"
+#include "algorithms/batchbb/segment.hpp"
 #include "algorithms/plan_of.hpp"
 
 namespace mva::core {
@@ -17,7 +17,7 @@ using Kind = Demand::Kind;
 constexpr int kSendsPerFront = 16;
 constexpr int kSlicesAtOnce = 8;
 
-class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, Scouting, Batches, Credit, Front, Overrun,
+class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, BeamMessage, BatchMessage, Credit, Front, Overrun,
                                    NewSolution, Terminate> {
  public:
   BatchAgent(const Layout& layout, const AgentSetup& setup)
@@ -34,56 +34,56 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, Scouting, Ba
   Demand start() override { return {Kind::whole, free_}; }
 
   Demand on(const Bounds& bounds, AgentId /*from*/) {
-    if (Station* station = join(bounds.round)) station->lookahead.value().take_bounds(bounds.tables);
+    if (Segment* segment = join(bounds.round)) segment->lookahead.value().take_bounds(bounds.tables);
     return {Kind::nothing};
   }
 
   Demand on(const Slice& slice, AgentId from) {
-    Station* station = join(slice.round);
-    if (auto table = station != nullptr ? station->freight.take(slice, from) : std::nullopt)
-      station->lookahead.value().take_early(std::move(*table));
+    Segment* segment = join(slice.round);
+    if (auto table = segment != nullptr ? segment->chunks.take(slice, from) : std::nullopt)
+      segment->lookahead.value().take_early(std::move(*table));
     return {};
   }
 
   Demand on(const Turn& turn, AgentId /*from*/) {
     if (turn.tally.bounds_sent.empty()) return lead(turn, best_);
-    if (Station* station = join(turn.round)) station->lookahead.value().take_tally(turn.tally);
+    if (Segment* segment = join(turn.round)) segment->lookahead.value().take_tally(turn.tally);
     return {Kind::nothing};
   }
 
-  Demand on(Scouting scouting, AgentId /*from*/) {
-    if (scouting.returned) return lead(scouting, best_);
-    Station* station = join(scouting.round);
-    if (station == nullptr) return {};
-    scouting.best = best_ = std::min(best_, scouting.best);
-    station->pass(scouting, best_);
-    if (!station->last()) return tell(station->after(), std::move(scouting));
-    offer(*station, *std::exchange(scouting.scout.batch, std::make_shared<const search::Batch>()));
-    scouting.returned = true;
-    return tell(leader_, std::move(scouting));
+  Demand on(BeamMessage beam_message, AgentId /*from*/) {
+    if (beam_message.returned) return lead(beam_message, best_);
+    Segment* segment = join(beam_message.round);
+    if (segment == nullptr) return {};
+    beam_message.best = best_ = std::min(best_, beam_message.best);
+    segment->pass(beam_message, best_);
+    if (!segment->last()) return tell(segment->after(), std::move(beam_message));
+    offer(*segment, *std::exchange(beam_message.beam_pass.batch, std::make_shared<const search::Batch>()));
+    beam_message.returned = true;
+    return tell(leader_, std::move(beam_message));
   }
 
-  Demand on(const Batches& batches, AgentId /*from*/) {
-    if (Station* station = join(batches.round)) {
+  Demand on(const BatchMessage& batches, AgentId /*from*/) {
+    if (Segment* segment = join(batches.round)) {
       // The rounds that began with it have all been heard of, and have lost.
-      std::erase_if(stations_, [&](const auto& other) { return &other.second != station; });
-      station->take(batches);
+      std::erase_if(segments_, [&](const auto& other) { return &other.second != segment; });
+      segment->take(batches);
     }
     return {Kind::nothing};
   }
 
   Demand on(const Credit& credit, AgentId /*from*/) {
-    if (Station* station = join(credit.round)) station->credit(credit.assignments);
+    if (Segment* segment = join(credit.round)) segment->credit(credit.assignments);
     return {Kind::nothing};
   }
 
   Demand on(const Front& front, AgentId /*from*/) {
     if (front.returned) {
       settle(front.least);
-    } else if (Station* station = join(front.round)) {
-      station->leads_front = front.least >= kForbidden;
-      if (station->leads_front && station->frontier) station->frontier->close();
-      pass_front(*station, front.least);
+    } else if (Segment* segment = join(front.round)) {
+      segment->leads_front = front.least >= kForbidden;
+      if (segment->leads_front && segment->frontier) segment->frontier->close();
+      pass_front(*segment, front.least);
     }
     return {Kind::nothing};
   }
@@ -92,12 +92,12 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, Scouting, Ba
 
   Demand on(const NewSolution& solution, AgentId /*from*/) {
     if (solution.number > 0) {
-      salvage(solution);
+      on_late(solution);
     } else if (const Cost cost = *solution.assignment->bounds(); cost < best_ && !finished_) {
       const NewSolution numbered{solution.candidate, solution.assignment, ++solutions_};
       mailbox_.announce(numbered.number, cost);
       send_to_all(std::span(group_).subspan(1), numbered);
-      salvage(numbered);
+      on_late(numbered);
       follow_lead();
     }
     return {Kind::nothing};
@@ -109,13 +109,13 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, Scouting, Ba
     return {Kind::nothing};
   }
 
-  void salvage(const NewSolution& solution) {
+  void on_late(const NewSolution& solution) {
     if (solution.number == 0) return;
     const Layout::Candidate& candidate = layout_.candidates.at(solution.candidate);
     std::vector<Value> values;
     for (const InterfaceId id : std::span(setup_.subproblem.public_ids).first(free_.size())) {
-      const Substitution& tied = candidate.lines.represented[id];
-      values.push_back(tied.old_value.at(solution.assignment->value(0, candidate.field_of[tied.variable])));
+      const Substitution& merged = candidate.lines.canonical_forms[id];
+      values.push_back(merged.old_value.at(solution.assignment->value(0, candidate.field_of[merged.variable])));
     }
     best_ = std::min(best_, *solution.assignment->bounds());
     mailbox_.keep(solution.number, values);
@@ -127,14 +127,14 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, Scouting, Ba
     while (!notes_.empty()) {
       for (const auto& note : std::exchange(notes_, {})) note();
     }
-    if (finished_) stations_.clear();
+    if (finished_) segments_.clear();
     bool more = false;
-    for (auto& [number, station] : stations_) {
-      if (station.lookahead && station.lookahead->ready()) look_ahead(station);
+    for (auto& [number, segment] : segments_) {
+      if (segment.lookahead && segment.lookahead->ready()) look_ahead(segment);
       // Without a pause, in which another agent could start on a large table and leave the receiver's rank idle.
-      if (ship(station.freight)) return {Kind::nothing};
-      more = more || !station.freight.empty();
-      more = (station.frontier && search(station)) || more;
+      if (ship(segment.chunks)) return {Kind::nothing};
+      more = more || !segment.chunks.empty();
+      more = (segment.frontier && search(segment)) || more;
     }
     return {!notes_.empty() ? Kind::nothing : more ? Kind::pause : Kind::wait};
   }
@@ -156,80 +156,80 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, Scouting, Ba
     table_ = std::move(tables);
     if (self_ != leader_) return;
     lead_ = std::make_unique<Leader>(layout_, setup_);
-    send_letters();
+    send_outgoing();
   }
 
   /// Null for a round that is over.
-  Station* join(const Round& round) {
+  Segment* join(const Round& round) {
     eldest_ = std::max(eldest_, round.eldest);
     if (finished_ || round.number < eldest_) return nullptr;
-    stations_.erase(stations_.begin(), stations_.lower_bound(eldest_));
-    const auto [place, is_new] = stations_.try_emplace(round.number, layout_, setup_, round);
+    segments_.erase(segments_.begin(), segments_.lower_bound(eldest_));
+    const auto [place, is_new] = segments_.try_emplace(round.number, layout_, setup_, round);
     if (is_new) place->second.lookahead->take_table(table_.value());
     return &place->second;
   }
 
-  void look_ahead(Station& station) {
-    auto [bounds, tally] = station.look_ahead();
+  void look_ahead(Segment& segment) {
+    auto [bounds, tally] = segment.look_ahead();
     // The nearest agent needs its tables first.
     for (auto own = bounds.rbegin(); own != bounds.rend(); ++own) {
-      Bounds message{station.round, std::move(own->second)};
-      if (station.is_near(own->first)) {
-        send(station.at(own->first), std::move(message));
+      Bounds message{segment.round, std::move(own->second)};
+      if (segment.is_near(own->first)) {
+        send(segment.at(own->first), std::move(message));
       } else {
-        station.freight.load(station.at(own->first), std::move(message));
+        segment.chunks.load(segment.at(own->first), std::move(message));
       }
     }
-    tell(station.first() ? leader_ : station.before(), Turn{station.round, std::move(tally)});
+    tell(segment.first() ? leader_ : segment.before(), Turn{segment.round, std::move(tally)});
   }
 
   /// Returns whether any left.
-  bool ship(Freight& freight) {
+  bool ship(TableChunks& chunks) {
     int sent = 0;
-    for (; sent < kSlicesAtOnce && !freight.empty() && !mailbox_.congested(); ++sent) {
+    for (; sent < kSlicesAtOnce && !chunks.empty() && !mailbox_.congested(); ++sent) {
       setup_.resources.stop.check();
-      auto letter = freight.next();
-      std::visit([&](auto& body) { send(letter.first, std::move(body)); }, letter.second);
+      auto message = chunks.next();
+      std::visit([&](auto& body) { send(message.first, std::move(body)); }, message.second);
     }
     return sent > 0;
   }
 
   /// Extends one slab. Returns whether there may be more to do.
-  bool search(Station& station) {
-    search::Frontier& frontier = *station.frontier;
-    pass_output(station);
+  bool search(Segment& segment) {
+    search::Frontier& frontier = *segment.frontier;
+    pass_output(segment);
     const bool stepped = !frontier.output_due() && frontier.step(best_);
-    pass_output(station);
-    if (const std::size_t done = station.credit_due(); done > 0) send(station.before(), Credit{station.round, done});
-    if (frontier.work() > station.budget && !std::exchange(station.overrun, true))
-      tell(leader_, Overrun{station.round});
-    if (station.leads_front && (frontier.empty() || station.sends_to_next_front <= 0)) pass_front(station, kForbidden);
+    pass_output(segment);
+    if (const std::size_t done = segment.credit_due(); done > 0) send(segment.before(), Credit{segment.round, done});
+    if (frontier.work() > segment.budget && !std::exchange(segment.overrun, true))
+      tell(leader_, Overrun{segment.round});
+    if (segment.leads_front && (frontier.empty() || segment.sends_to_next_front <= 0)) pass_front(segment, kForbidden);
     return stepped;
   }
 
-  void pass_output(Station& station) {
-    if (!station.frontier->output_due() || !station.may_send()) return;
-    search::Frontier::Output output = station.send();
-    --station.sends_to_next_front;
-    if (station.last()) {
-      for (const search::SharedBatch& batch : output.batches) offer(station, *batch);
+  void pass_output(Segment& segment) {
+    if (!segment.frontier->output_due() || !segment.may_send()) return;
+    search::Frontier::Output output = segment.send();
+    --segment.sends_to_next_front;
+    if (segment.last()) {
+      for (const search::SharedBatch& batch : output.batches) offer(segment, *batch);
     } else {
-      send(station.after(), Batches{station.round, std::move(output.batches), output.urgent, station.budget});
+      send(segment.after(), BatchMessage{segment.round, std::move(output.batches), output.urgent, segment.budget});
     }
   }
 
-  void pass_front(Station& station, Cost least) {
-    if (station.frontier) least = std::min(least, station.frontier->least());
-    station.leads_front = station.leads_front && least < kForbidden;
-    station.sends_to_next_front = kSendsPerFront;
-    tell(station.last() ? leader_ : station.after(), Front{station.round, least, station.last()});
+  void pass_front(Segment& segment, Cost least) {
+    if (segment.frontier) least = std::min(least, segment.frontier->least());
+    segment.leads_front = segment.leads_front && least < kForbidden;
+    segment.sends_to_next_front = kSendsPerFront;
+    tell(segment.last() ? leader_ : segment.after(), Front{segment.round, least, segment.last()});
   }
 
   /// Complete assignments.
-  void offer(const Station& station, const search::Batch& batch) {
+  void offer(const Segment& segment, const search::Batch& batch) {
     if (batch.size() == 0 || batch.bounds()[batch.best()] >= std::min(best_, found_)) return;
     found_ = batch.bounds()[batch.best()];
-    tell(leader_, NewSolution{station.round.candidate, batch.only(batch.best())});
+    tell(leader_, NewSolution{segment.round.candidate, batch.only(batch.best())});
   }
 
   // The rest is the leader's.
@@ -245,12 +245,12 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, Scouting, Ba
   void follow_lead() {
     settle(lead_->bound());
     if (lead_->gave_up()) end();
-    if (!finished_) send_letters();
+    if (!finished_) send_outgoing();
   }
 
-  void send_letters() {
-    for (Leader::Letter& letter : std::exchange(lead_->letters, {}))
-      std::visit([&](auto& body) { tell(letter.to, std::move(body)); }, letter.body);
+  void send_outgoing() {
+    for (Leader::Outgoing& message : std::exchange(lead_->outgoing, {}))
+      std::visit([&](auto& body) { tell(message.to, std::move(body)); }, message.body);
   }
 
   /// Reports a bound, and ends the search if that is a proof.
@@ -273,7 +273,7 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, Scouting, Ba
   Cost found_;  // the least that this agent has offered
   std::vector<Value> free_;
   std::optional<std::vector<PackedTable>> table_;
-  std::map<int, Station> stations_;  // by round
+  std::map<int, Segment> segments_;  // by round
   int eldest_ = 0;
   std::vector<std::function<void()>> notes_;
   bool finished_ = false;

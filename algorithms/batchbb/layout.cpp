@@ -20,7 +20,7 @@ constexpr double kShareOfTables = 0.6;
 constexpr double kShareOfSlabs = 0.15;
 constexpr double kShareOfWindows = 0.15;
 constexpr double kAlwaysHeld = 1e5;  // bytes that are not worth refusing a plan for
-constexpr double kHopWork = 2e4;     // for a scout, at each agent
+constexpr double kHopWork = 2e4;     // for a beam pass, at each agent
 
 struct Group {
   Group(const PlanInput& input, const std::vector<Substitution>& lowest, int number)
@@ -55,58 +55,58 @@ Layout::Candidate line_up_candidate(const PlanInput& input, const std::vector<Gr
   for (std::size_t group = 0; group < groups.size(); ++group) {
     std::vector<std::pair<int, int>> slots;
     for (const int variable : groups[group].tables.variables) {
-      const int chosen = lines.represented[variable].variable;
+      const int chosen = lines.canonical_forms[variable].variable;
       slots.emplace_back(lines.slot[chosen], chosen);
     }
     std::sort(slots.begin(), slots.end());
     search::Packing packing;
     for (const auto& [slot, variable] : slots)
       candidate.field_of[variable] = packing.add(count(lowest[variable].old_value));
-    layout.means[group].words = std::max(layout.means[group].words, packing.words());
+    layout.capacity[group].words = std::max(layout.capacity[group].words, packing.words());
   }
   return candidate;
 }
 
-void weigh_ranks(const PlanInput& input, const std::vector<AgentId>& line, search::Means& means) {
+void weigh_ranks(const PlanInput& input, const std::vector<AgentId>& line, search::Capacity& capacity) {
   for (std::size_t at = 0; at < line.size(); ++at) {
     const bool crosses = at > 0 && input.rank_of[line[at]] != input.rank_of[line[at - 1]];
-    means.pass_work += kHopWork + (crosses ? 1e9 * input.survey.message_seconds : 0);
+    capacity.pass_work += kHopWork + (crosses ? 1e9 * input.workload.message_seconds : 0);
   }
   std::set<int> ranks;
   for (const AgentId agent : line) ranks.insert(input.rank_of[agent]);
-  means.ranks = count(ranks);
-  means.builders = search::Means::builders_among(input.survey.threads);
-  means.searchers = input.survey.threads;
+  capacity.ranks = count(ranks);
+  capacity.builders = search::Capacity::builders_among(input.workload.threads);
+  capacity.searchers = input.workload.threads;
 }
 
 }  // namespace
 
 Layout plan_layout(const PlanInput& input, Forecast& forecast) {
   const std::vector<Substitution> lowest = represent_by_lowest(input);
-  const double memory = *std::min_element(input.survey.memory.begin(), input.survey.memory.end());
+  const double memory = *std::min_element(input.workload.memory.begin(), input.workload.memory.end());
   Layout layout{{}, {}, input.rank_of};
   std::vector<Group> groups;
   int candidates = 1;
   for (int number = 0; number < count(input.groups.members); ++number) {
     const Group& group = groups.emplace_back(input, lowest, number);
-    layout.means.push_back(search::Means::for_variables(group.sizes_in(lowest)));
-    layout.means.back().bytes = kShareOfTables * memory * (count(group.tables.members) + 0.0) / count(input.rank_of);
+    layout.capacity.push_back(search::Capacity::for_variables(group.sizes_in(lowest)));
+    layout.capacity.back().bytes = kShareOfTables * memory * (count(group.tables.members) + 0.0) / count(input.rank_of);
     if (count(group.tables.members) > 1) candidates = search::Orders::candidates_for(count(lowest));
   }
   for (int number = 0; number < candidates; ++number)
     layout.candidates.push_back(line_up_candidate(input, groups, lowest, number, layout));
 
   int words = 1;
-  int stations = 0;
+  int segments = 0;
   for (std::size_t group = 0; group < groups.size(); ++group) {
-    search::Means& means = layout.means[group];
-    means.orders = candidates;
-    weigh_ranks(input, layout.candidates[0].lines.chains.lines[group], means);
-    words = std::max(words, means.words);
-    stations += means.levels + count(groups[group].tables.members);
+    search::Capacity& capacity = layout.capacity[group];
+    capacity.orders = candidates;
+    weigh_ranks(input, layout.candidates[0].lines.chains.lines[group], capacity);
+    words = std::max(words, capacity.words);
+    segments += capacity.levels + count(groups[group].tables.members);
   }
-  layout.slab = search::Frontier::slab_for(kShareOfSlabs * memory, stations, words, input.survey.threads);
-  const double row_bytes = search::Batch::bytes_for(words) * stations;
+  layout.slab = search::Frontier::slab_for(kShareOfSlabs * memory, segments, words, input.workload.threads);
+  const double row_bytes = search::Batch::bytes_for(words) * segments;
   layout.window =
       std::max(2 * layout.slab,
                static_cast<std::size_t>(std::min(kShareOfWindows * memory / row_bytes, thresholds.window_rows)));

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "algorithms/common/line.hpp"
-#include "search/tactics.hpp"
+#include "search/tuner.hpp"
 
 namespace mva::core::batchbb {
 
@@ -14,11 +14,11 @@ struct Layout {
   };
 
   std::vector<Candidate> candidates;
-  std::vector<search::Means> means;  ///< by group
-  std::vector<int> rank_of;          ///< by agent
+  std::vector<search::Capacity> capacity;  ///< by group
+  std::vector<int> rank_of;                ///< by agent
   std::size_t slab = 1;
   std::size_t window = 2;  ///< assignments that may be under way to an agent of another rank
-  MVA_FIELDS(candidates, means, rank_of, slab, window)
+  MVA_FIELDS(candidates, capacity, rank_of, slab, window)
 
   std::size_t window_between(AgentId from, AgentId to) const {
     return rank_of[from] == rank_of[to] ? 2 * slab : window;

@@ -7,8 +7,8 @@
 namespace mva::core::batchbb {
 namespace {
 
-using search::Move;
-using search::Scout;
+using search::Action;
+using search::BeamPass;
 
 constexpr double kShareOfOthers = 0.15;
 
@@ -26,9 +26,9 @@ Leader::Leader(const Layout& layout, const AgentSetup& setup)
     : layout_(layout),
       self_(setup.subproblem.agent),
       limit_(setup.skeleton.scale.limit),
-      means_(layout.means[layout.candidates[0].lines.chains.line_of[self_]]),
-      tactics_(means_, allowance_of(setup)) {
-  make_move(setup.cutoff);
+      capacity_(layout.capacity[layout.candidates[0].lines.chains.line_of[self_]]),
+      tuner_(capacity_, allowance_of(setup)) {
+  take_action(setup.cutoff);
 }
 
 const std::vector<AgentId>& Leader::line_of(const Trial& trial) const {
@@ -43,28 +43,28 @@ void Leader::hear(const Turn& turn, Cost best) {
 }
 
 void Leader::send_beams(Trial& trial, Cost best) {
-  const int width = tactics_.move().width;
-  const double most = trials_.size() == 1 ? means_.most_at_once() : 1;
+  const int width = tuner_.action().width;
+  const double most = trials_.size() == 1 ? capacity_.most_at_once() : 1;
   trial.beams = static_cast<int>(std::clamp(width / thresholds.shared_rows, 1.0, std::min<double>(most, width)));
   for (int part = 0; part < trial.beams; ++part) {
-    Scout beam = Scout::beam(width / trial.beams, trial.root);
+    BeamPass beam = BeamPass::beam(width / trial.beams, trial.root);
     beam.part = part;
     beam.parts = trial.beams;
-    letters.push_back({line_of(trial).front(), Scouting{trial.round, std::move(beam), best}});
+    outgoing.push_back({line_of(trial).front(), BeamMessage{trial.round, std::move(beam), best}});
   }
 }
 
-void Leader::hear(const Scouting& scouting, Cost best) {
-  if (scouting.scout.complete) bound_ = kForbidden;
-  Trial& trial = trial_of(scouting.round);
-  if (!scouting.scout.is_probe) {
+void Leader::hear(const BeamMessage& beam_message, Cost best) {
+  if (beam_message.beam_pass.complete) bound_ = kForbidden;
+  Trial& trial = trial_of(beam_message.round);
+  if (!beam_message.beam_pass.is_probe) {
     if (--trial.beams > 0) return;
-    return letters.push_back(
-        {line_of(trial).front(), Scouting{trial.round, Scout::probe(tactics_.move().width, trial.root), best}});
+    return outgoing.push_back(
+        {line_of(trial).front(), BeamMessage{trial.round, BeamPass::probe(tuner_.action().width, trial.root), best}});
   }
   // The ranks work at the same time, so the busiest decides, and the others get in its way a little.
-  trial.findings = scouting.scout.findings;
-  const double busiest = *std::max_element(scouting.work_by_rank.begin(), scouting.work_by_rank.end());
+  trial.findings = beam_message.beam_pass.findings;
+  const double busiest = *std::max_element(beam_message.work_by_rank.begin(), beam_message.work_by_rank.end());
   trial.findings.search = (1 - kShareOfOthers) * busiest + kShareOfOthers * trial.findings.search;
   if (++probed_ == count(trials_)) conclude_trials(best);
 }
@@ -72,33 +72,33 @@ void Leader::hear(const Scouting& scouting, Cost best) {
 void Leader::conclude_trials(Cost best) {
   std::vector<search::Findings> findings;
   for (const Trial& trial : trials_) findings.push_back(trial.findings);
-  tactics_.learn(findings, best < limit_);
-  std::erase_if(trials_, [&](const Trial& trial) { return trial.round.candidate != tactics_.move().order; });
-  make_move(best);
+  tuner_.learn(findings, best < limit_);
+  std::erase_if(trials_, [&](const Trial& trial) { return trial.round.candidate != tuner_.action().order; });
+  take_action(best);
 }
 
 void Leader::hear(const Overrun& overrun) {
-  if (tactics_.move().kind != Move::Kind::search || overrun.round.number != trials_.at(0).round.number) return;
-  tactics_.overrun();
-  make_move(kForbidden);
+  if (tuner_.action().kind != Action::Kind::search || overrun.round.number != trials_.at(0).round.number) return;
+  tuner_.overrun();
+  take_action(kForbidden);
 }
 
-void Leader::make_move(Cost best) {
-  const Move& move = tactics_.move();
+void Leader::take_action(Cost best) {
+  const Action& action = tuner_.action();
   probed_ = 0;
-  if (move.kind == Move::Kind::build) {
+  if (action.kind == Action::Kind::build) {
     const int eldest = rounds_ + 1;
-    trials_ = {{{++rounds_, eldest, move.order, move.entries}}};
-    for (const int order : move.rivals) trials_.push_back({{++rounds_, eldest, order, move.entries}});
+    trials_ = {{{++rounds_, eldest, action.order, action.entries}}};
+    for (const int order : action.rivals) trials_.push_back({{++rounds_, eldest, order, action.entries}});
     for (const Trial& trial : trials_)
-      letters.push_back({line_of(trial).back(), Turn{trial.round, {std::vector<int>(line_of(trial).size())}}});
-  } else if (move.kind == Move::Kind::beam) {
+      outgoing.push_back({line_of(trial).back(), Turn{trial.round, {std::vector<int>(line_of(trial).size())}}});
+  } else if (action.kind == Action::Kind::beam) {
     send_beams(trials_.at(0), best);
-  } else if (move.kind == Move::Kind::search) {
+  } else if (action.kind == Action::Kind::search) {
     const Trial& trial = trials_.at(0);
-    letters.push_back(
-        {line_of(trial).front(), Batches{trial.round, {search::Batch::root(trial.root)}, true, move.budget}});
-    letters.push_back({line_of(trial).front(), Front{trial.round, kForbidden}});
+    outgoing.push_back(
+        {line_of(trial).front(), BatchMessage{trial.round, {search::Batch::root(trial.root)}, true, action.budget}});
+    outgoing.push_back({line_of(trial).front(), Front{trial.round, kForbidden}});
   }
 }
 

@@ -1,6 +1,6 @@
-// One agent of each group also decides what is tried before the search, and when that begins (search/tactics.hpp).
+// One agent of each group also decides what is tried before the search, and when that begins (search/tuner.hpp).
 //
-// A lookahead or a scout is with one agent at a time. So that no rank waits for it, several are under way at once.
+// A lookahead or a beam pass is with one agent at a time. So that no rank waits for it, several are under way at once.
 #pragma once
 
 #include <variant>
@@ -16,19 +16,19 @@ class Leader {
 
   /// `best` is the cost to beat.
   void hear(const Turn& turn, Cost best);
-  void hear(const Scouting& scouting, Cost best);
+  void hear(const BeamMessage& beam_message, Cost best);
   void hear(const Overrun& overrun);
 
   /// No solution that is still to be found costs less.
   Cost bound() const { return bound_; }
-  bool gave_up() const { return tactics_.move().kind == search::Move::Kind::give_up; }
+  bool gave_up() const { return tuner_.action().kind == search::Action::Kind::give_up; }
 
-  struct Letter {
+  struct Outgoing {
     AgentId to;
-    std::variant<Turn, Scouting, Batches, Front> body;
+    std::variant<Turn, BeamMessage, BatchMessage, Front> body;
   };
   /// For the agent to send.
-  std::vector<Letter> letters;
+  std::vector<Outgoing> outgoing;
 
  private:
   struct Trial {
@@ -42,13 +42,13 @@ class Leader {
   const std::vector<AgentId>& line_of(const Trial& trial) const;
   void send_beams(Trial& trial, Cost best);
   void conclude_trials(Cost best);
-  void make_move(Cost best);
+  void take_action(Cost best);
 
   const Layout& layout_;
   AgentId self_;
   Cost limit_;
-  const search::Means& means_;
-  search::Tactics tactics_;
+  const search::Capacity& capacity_;
+  search::Tuner tuner_;
   std::vector<Trial> trials_;  // of the present move
   int rounds_ = 0;
   int probed_ = 0;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "algorithms/common/lookahead.hpp"
-#include "search/scout.hpp"
+#include "search/beam_pass.hpp"
 
 namespace mva::core::batchbb {
 
@@ -56,22 +56,22 @@ struct Turn {
 };
 
 /// From the leader down the line, and back to the leader with only its best assignment.
-struct Scouting {
+struct BeamMessage {
   static constexpr auto kType = "SCOUT";
   Round round;
-  search::Scout scout;
+  search::BeamPass beam_pass;
   Cost best = 0;  ///< its NEW_SOLUTION may still be on the way
   bool returned = false;
   std::vector<double> work_by_rank = {};  ///< the parts of the search that a probe forecasts
-  MVA_FIELDS(round, scout, best, returned, work_by_rank)
+  MVA_FIELDS_TRACED_AS("round, scout, best, returned, work_by_rank", round, beam_pass, best, returned, work_by_rank)
 };
 
-struct Batches {
+struct BatchMessage {
   static constexpr auto kType = "BATCH";
   Round round;
   std::vector<search::SharedBatch> batches;
   bool urgent = false;
-  double budget = 0;  ///< see search::Move
+  double budget = 0;  ///< see search::Action
   MVA_FIELDS(round, batches, urgent, budget)
 };
 

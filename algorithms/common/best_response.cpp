@@ -10,25 +10,25 @@ BestResponse::BestResponse(const AgentSetup& setup, Random* ties, Weigh weigh)
   std::vector<int> variables(own_.interface_count);
   std::iota(variables.begin(), variables.end(), 0);
   for (std::span<const int> left = variables; !left.empty();)
-    left = left.subspan(blocks_.emplace_back(setup, left).variables().size());
+    left = left.subspan(joints_.emplace_back(setup, left).variables().size());
 }
 
 Demand BestResponse::find(std::span<const Value> values, const Supply& supply) {
   if (supply.rows.empty()) {
     values_.assign(values.begin(), values.end());
-    block_ = settled_ = 0;
+    joint_ = settled_ = 0;
     gain_ = {};
     sidestep_.clear();
     sidesteps_ = 0;
   } else {
     take(supply.rows);
   }
-  return settled_ == blocks_.size() ? Demand{} : blocks_[block_].ask(values_, rows_);
+  return settled_ == joints_.size() ? Demand{} : joints_[joint_].ask(values_, rows_);
 }
 
-inline Score BestResponse::score(const Block& block, Score row) const {
+inline Score BestResponse::score(const JointDomain& joint, Score row) const {
   Score sum = weigh_ ? weigh_(count(own_.shared), row, values_) : row;
-  for (const int function : block.functions()) {
+  for (const int function : joint.functions()) {
     const Score cost = Score::of(own_.shared[function].at(values_));
     sum += weigh_ ? weigh_(function, cost, values_) : cost;
   }
@@ -36,7 +36,7 @@ inline Score BestResponse::score(const Block& block, Score row) const {
 }
 
 void BestResponse::take(std::span<const Score> rows) {
-  const Block& block = blocks_[block_];
+  const JointDomain& joint = joints_[joint_];
   const auto values_of = [&](std::size_t row) {
     return std::span(rows_).subspan(row * own_.interface_count, own_.interface_count);
   };
@@ -45,9 +45,9 @@ void BestResponse::take(std::span<const Score> rows) {
   Score least;
   std::size_t best = 0;
   int equals = 0;
-  for (std::size_t row = 0; row < rows.size(); ++row, block.step(values_)) {
+  for (std::size_t row = 0; row < rows.size(); ++row, joint.step(values_)) {
     seen_ = {seen_.present, std::min(seen_.least, rows[row]), std::max(seen_.greatest, rows[row])};
-    const Score total = score(block, rows[row]);
+    const Score total = score(joint, rows[row]);
     if (row == 0) {
       present = least = total;
     } else if (total < least) {
@@ -65,7 +65,7 @@ void BestResponse::take(std::span<const Score> rows) {
   std::ranges::copy(values_of(best), values_.begin());
   gain_ += present - least;
   settled_ = best > 0 ? 1 : settled_ + 1;
-  block_ = (block_ + 1) % blocks_.size();
+  joint_ = (joint_ + 1) % joints_.size();
 }
 
 }  // namespace mva::core

@@ -3,13 +3,13 @@
 
 #include <functional>
 
-#include "algorithms/common/block.hpp"
+#include "algorithms/common/joint_domain.hpp"
 #include "base/random.hpp"
 
 namespace mva::core {
 
-/// It is exact if the interface is one Block. A larger one is cut into several, and each is optimised in turn until
-/// none gains. Either way the gain is exactly what the change saves.
+/// It is exact if the interface is one JointDomain. A larger one is cut into several, and each is optimised in turn
+/// until none gains. Either way the gain is exactly what the change saves.
 class BestResponse {
  public:
   /// What a cost counts for. The function after the last shared one is the MVA table.
@@ -36,16 +36,16 @@ class BestResponse {
 
  private:
   void take(std::span<const Score> rows);
-  Score score(const Block& block, Score row) const;
+  Score score(const JointDomain& joint, Score row) const;
 
   const Subproblem& own_;
   Random* ties_;
   Weigh weigh_;
-  std::vector<Block> blocks_;
+  std::vector<JointDomain> joints_;
   std::vector<Value> values_;
   std::vector<Value> rows_;
-  std::size_t block_ = 0;
-  std::size_t settled_ = 0;  // blocks in a row that are at their best
+  std::size_t joint_ = 0;
+  std::size_t settled_ = 0;  // joint domains in a row that are at their best
   Score gain_;
   std::vector<Value> sidestep_;
   int sidesteps_ = 0;

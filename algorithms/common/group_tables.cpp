@@ -4,29 +4,29 @@
 #include <numeric>
 #include <set>
 
-#include "algorithms/common/ties.hpp"
+#include "algorithms/common/bijections.hpp"
 
 namespace mva::core {
 
-GroupTables::GroupTables(const PlanInput& input, const std::vector<Substitution>& represented, int group)
+GroupTables::GroupTables(const PlanInput& input, const std::vector<Substitution>& canonical_forms, int group)
     : members(input.groups.members[group]) {
   std::sort(members.begin(), members.end());
   variables_of.resize(members.size());
   for (int agent = 0; agent < count(members); ++agent) {
     std::set<int> own;
-    for (const auto& entry : input.survey.outlines[members[agent]].sizes) {
-      const auto [known, is_new] = numbers_.try_emplace(represented[entry.first].variable, count(variables));
+    for (const auto& entry : input.workload.summaries[members[agent]].sizes) {
+      const auto [known, is_new] = numbers_.try_emplace(canonical_forms[entry.first].variable, count(variables));
       if (is_new) variables.push_back(known->first);
       own.insert(known->second);
     }
     variables_of[agent].assign(own.begin(), own.end());
   }
   for (int agent = 0; agent < count(members); ++agent) {
-    const Outline& outline = input.survey.outlines[members[agent]];
-    for (const auto* shapes : {&outline.table, &outline.shared}) {
+    const TableSummary& summary = input.workload.summaries[members[agent]];
+    for (const auto* shapes : {&summary.table, &summary.shared}) {
       for (Shape shape : *shapes) {
         for (Axis& axis : shape) {
-          substitute(axis, represented[axis.variable]);
+          substitute(axis, canonical_forms[axis.variable]);
           axis.variable = number(axis.variable);
         }
         absorb(inputs.emplace_back(), shape);
@@ -43,24 +43,25 @@ void GroupTables::choose_order(const PlanInput& input, int group) {
   }
   sketch =
       std::make_unique<GroupSketch>(GroupSketch{Sketch(count(variables), inputs), variables_of, std::move(owners_of)});
-  auto& known = input.survey.elimination_orders;
-  if (!known.contains(group)) known.emplace(group, find_agent_order(*sketch, input.survey.planning_effort, input.stop));
+  auto& known = input.workload.elimination_orders;
+  if (!known.contains(group))
+    known.emplace(group, find_agent_order(*sketch, input.workload.planning_effort, input.stop));
   order = known.at(group);
 }
 
 std::vector<Substitution> represent_by_lowest(const PlanInput& input) {
   std::vector<int> variables(input.skeleton.variables.size());
   std::iota(variables.begin(), variables.end(), 0);
-  return represent(input, variables);
+  return canonical_forms_of(input, variables);
 }
 
 std::vector<std::vector<AgentId>> elimination_orders(const PlanInput& input) {
-  const auto& known = input.survey.elimination_orders;
-  std::vector<Substitution> represented;
+  const auto& known = input.workload.elimination_orders;
+  std::vector<Substitution> canonical_forms;
   std::vector<std::vector<AgentId>> orders;
   for (int group = 0; group < count(input.groups.members); ++group) {
-    if (!known.contains(group) && represented.empty()) represented = represent_by_lowest(input);
-    if (!known.contains(group)) GroupTables(input, represented, group).choose_order(input, group);
+    if (!known.contains(group) && canonical_forms.empty()) canonical_forms = represent_by_lowest(input);
+    if (!known.contains(group)) GroupTables(input, canonical_forms, group).choose_order(input, group);
     std::vector<AgentId> members = input.groups.members[group];
     std::sort(members.begin(), members.end());
     std::vector<AgentId>& order = orders.emplace_back();

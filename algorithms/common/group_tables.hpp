@@ -8,14 +8,14 @@
 
 namespace mva::core {
 
-/// Agents and variables are numbered from 0. Of variables that are tied together only the representative appears.
+/// Agents and variables are numbered from 0. Of variables that are equivalent only the canonical one appears.
 class GroupTables {
  public:
-  GroupTables(const PlanInput& input, const std::vector<Substitution>& represented, int group);
+  GroupTables(const PlanInput& input, const std::vector<Substitution>& canonical_forms, int group);
 
   /// Sets `sketch` and `order`.
   void choose_order(const PlanInput& input, int group);
-  int number(int representative) const { return numbers_.at(representative); }
+  int number(int canonical) const { return numbers_.at(canonical); }
 
   std::vector<AgentId> members;
   std::vector<int> variables;  ///< their representatives
@@ -29,7 +29,7 @@ class GroupTables {
   std::map<int, int> numbers_;
 };
 
-/// Each interface variable in terms of the lowest that it is tied to.
+/// Each interface variable in terms of the lowest that are equivalent to it.
 std::vector<Substitution> represent_by_lowest(const PlanInput& input);
 /// By group: its agents, the first to be eliminated first.
 std::vector<std::vector<AgentId>> elimination_orders(const PlanInput& input);

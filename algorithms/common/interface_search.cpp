@@ -63,7 +63,7 @@ Payments::Payments(const AgentSetup& setup, const std::vector<int>& position_of,
     : Payments(by_pull(setup.subproblem, position_of, position), count(setup.subproblem.sizes), 0) {
   const Subproblem& own = setup.subproblem;
   for (const CostTable& function : own.shared) {
-    PackedTable table(function, shape_of(function, setup.shrink), setup.resources.memory);
+    PackedTable table(function, shape_of(function, setup.presolve), setup.resources.memory);
     int needs = -1;
     for (const int variable : function.scope) {
       if (position_of[variable] < position) needs = std::max(needs, position_of[variable]);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "algorithms/common/ties.hpp"
+#include "algorithms/common/bijections.hpp"
 
 namespace mva::core {
 
@@ -14,17 +14,17 @@ Lines line_up(Chains chains, const PlanInput& input, bool looks_ahead, std::span
   for (const std::vector<AgentId>& line : lines.chains.lines) {
     const int first = count(variables);
     for (const AgentId agent : line) {
-      const Outline& outline = input.survey.outlines[agent];
-      for (const auto& variable : outline.sizes) variables.push_back(variable.first);
+      const TableSummary& summary = input.workload.summaries[agent];
+      for (const auto& variable : summary.sizes) variables.push_back(variable.first);
       if (!rank.empty()) {
-        std::stable_sort(variables.end() - count(outline.sizes), variables.end(),
+        std::stable_sort(variables.end() - count(summary.sizes), variables.end(),
                          [&](int a, int b) { return rank[a] < rank[b]; });
       }
-      ceiling += std::exp2(outline.cost_bits);
+      ceiling += std::exp2(summary.cost_bits);
     }
     for (int at = first; at < count(variables); ++at) lines.slot[variables[at]] = at - first;
   }
-  if (looks_ahead) lines.represented = represent(input, variables);
+  if (looks_ahead) lines.canonical_forms = canonical_forms_of(input, variables);
   lines.may_shift = ceiling < static_cast<double>(kLargestTotal) / 2;
   return lines;
 }

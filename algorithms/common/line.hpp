@@ -9,10 +9,10 @@ namespace mva::core {
 struct Lines {
   Chains chains;
   std::vector<int> slot;  ///< by variable: its place in an assignment
-  /// Only for looking ahead. By variable: its value in terms of the first in the line that it is tied to.
-  std::vector<Substitution> represented;
+  /// Only for looking ahead. By variable: its value in terms of the first in the line that are equivalent to it.
+  std::vector<Substitution> canonical_forms;
   bool may_shift = false;  ///< costs are small enough that moving them between tables cannot overflow
-  MVA_FIELDS(chains, slot, represented, may_shift)
+  MVA_FIELDS(chains, slot, canonical_forms, may_shift)
 
   const std::vector<AgentId>& line_of(AgentId agent) const { return chains.lines[chains.line_of[agent]]; }
 };

@@ -14,21 +14,21 @@ Lookahead::Lookahead(const Lines& lines, const AgentSetup& setup, double entries
   for (const CostTable& function : own_.shared) {
     const auto is_later = [&](int v) { return position_of(own_.public_ids[v]) > position_; };
     if (std::none_of(function.scope.begin(), function.scope.end(), is_later))
-      add_own({function, shape_of(function, setup.shrink), resources_.memory});
+      add_own({function, shape_of(function, setup.presolve), resources_.memory});
   }
   const std::size_t agents = lines.line_of(own_.agent).size();
   if (position_ + 1 == static_cast<int>(agents)) tally_ = Tally{std::vector<int>(agents)};
 }
 
 void Lookahead::add_own(const PackedTable& table) {
-  bool tied = false;
+  bool merged = false;
   PackedTable renamed = table.with_axes([&](Axis& axis) {
     const int variable = own_.public_ids[axis.variable];
-    substitute(axis, lines_.represented[variable]);
-    tied = tied || axis.variable != variable;
+    substitute(axis, lines_.canonical_forms[variable]);
+    merged = merged || axis.variable != variable;
   });
-  tables_.push_back(tied ? combine(std::array{renamed}, kNoVariable, splitting_.schedule, resources_)
-                         : std::move(renamed));
+  tables_.push_back(merged ? combine(std::array{renamed}, kNoVariable, splitting_.schedule, resources_)
+                           : std::move(renamed));
 }
 
 void Lookahead::take_table(const std::vector<PackedTable>& table) {
@@ -52,7 +52,7 @@ int Lookahead::last_position(const PackedTable& table) const {
 std::vector<int> Lookahead::variables() const {
   std::vector<int> chosen;
   for (const InterfaceId id : std::span(own_.public_ids).first(own_.interface_count)) {
-    if (lines_.represented[id].variable == id) chosen.push_back(id);
+    if (lines_.canonical_forms[id].variable == id) chosen.push_back(id);
   }
   return chosen;
 }
@@ -62,8 +62,8 @@ SplitBucket Lookahead::eliminate(int variable) {
                                            [&](const PackedTable& table) { return !table.mentions(variable); });
   std::vector<PackedTable> bucket(std::make_move_iterator(first), std::make_move_iterator(tables_.end()));
   tables_.erase(first, tables_.end());
-  SplitBucket split =
-      split_bucket(std::move(bucket), variable, count(lines_.represented[variable].old_value), splitting_, resources_);
+  SplitBucket split = split_bucket(std::move(bucket), variable, count(lines_.canonical_forms[variable].old_value),
+                                   splitting_, resources_);
   tables_.insert(tables_.end(), split.minima.begin(), split.minima.end());
   tally_->surplus += split.surplus;
   return split;

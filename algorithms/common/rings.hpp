@@ -1,11 +1,11 @@
-// The cohorts of each group in a ring, for a token to go round.
+// The blocks of each group in a ring, for a token to go round.
 #pragma once
 
 #include "algorithms/plan.hpp"
 
 namespace mva::core {
 
-/// By speaker.
+/// By representative.
 struct Rings {
   std::vector<AgentId> next;
   std::vector<AgentId> previous;

@@ -115,7 +115,7 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Rigour
     return {};
   }
 
-  void salvage(const Best& best) { keep_best(best.parent_moved); }
+  void on_late(const Best& best) { keep_best(best.parent_moved); }
 
   Demand act(Supply& supply) override {
     if (may_sample()) {

@@ -43,8 +43,8 @@ void Sampler::begin_sweep(bool first, double temperature, double spread) {
 }
 
 /// One variable alone can seldom mend a violation without making another.
-void Sampler::choose_block() {
-  block_.assign(1, movable_[next_]);
+void Sampler::choose_joint() {
+  joint_.assign(1, movable_[next_]);
   if (std::exchange(troubled_, false) && tough_) {
     std::vector<int> others = movable_;
     random_.shuffle(others);
@@ -52,21 +52,21 @@ void Sampler::choose_block() {
       return std::ranges::any_of(functions_of_[variable],
                                  [&](int f) { return own_.shared[f].at(values_) >= kForbidden; });
     });
-    block_.clear();
+    joint_.clear();
     double rows = 1;
     for (const int variable : others) {
-      if (block_.empty() || rows * own_.sizes[variable] <= thresholds.joint_rows / 4)
-        rows *= own_.sizes[block_.emplace_back(variable)];
+      if (joint_.empty() || rows * own_.sizes[variable] <= thresholds.joint_rows / 4)
+        rows *= own_.sizes[joint_.emplace_back(variable)];
     }
   }
-  block_functions_.clear();
-  for (const int variable : block_)
-    block_functions_.insert(block_functions_.end(), functions_of_[variable].begin(), functions_of_[variable].end());
-  if (block_.size() > 1) sort_unique(block_functions_);
+  joint_functions_.clear();
+  for (const int variable : joint_)
+    joint_functions_.insert(joint_functions_.end(), functions_of_[variable].begin(), functions_of_[variable].end());
+  if (joint_.size() > 1) sort_unique(joint_functions_);
 }
 
-void Sampler::set_block(int tuple) {
-  for (const int variable : block_) {
+void Sampler::set_joint(int tuple) {
+  for (const int variable : joint_) {
     values_[variable] = tuple % own_.sizes[variable];
     tuple /= own_.sizes[variable];
   }
@@ -78,22 +78,22 @@ Demand Sampler::next_rows() {
     return {};
   }
   if (next_ < 0) return {Demand::Kind::rows, std::span(values_).first(own_.interface_count), 1};
-  choose_block();
+  choose_joint();
   int rows = 1;
   before_ = 0;
-  for (const int variable : block_) before_ += values_[variable] * std::exchange(rows, rows * own_.sizes[variable]);
+  for (const int variable : joint_) before_ += values_[variable] * std::exchange(rows, rows * own_.sizes[variable]);
   rows_.clear();
   for (int tuple = 0; tuple < rows; ++tuple) {
-    set_block(tuple);
+    set_joint(tuple);
     rows_.insert(rows_.end(), values_.begin(), values_.begin() + own_.interface_count);
   }
-  set_block(before_);
+  set_joint(before_);
   return {Demand::Kind::rows, rows_, rows};
 }
 
 Score Sampler::shared_score(double& penalty) const {
   Score total;
-  for (const int f : block_functions_) {
+  for (const int f : joint_functions_) {
     if (first_ && below_[f]) continue;
     const Score score = Score::of(own_.shared[f].at(values_));
     total += score;
@@ -111,7 +111,7 @@ void Sampler::step(std::span<const Score> rows) {
   scores_.clear();
   energies_.clear();
   for (Value value = 0; value < count(rows); ++value) {
-    set_block(value);
+    set_joint(value);
     double penalty = static_cast<double>(rows[value].violations) * weights_.back();
     scores_.push_back(shared_score(penalty));
     energies_.push_back(penalty * kPenaltyInSpreads * spread_);
@@ -138,7 +138,7 @@ void Sampler::step(std::span<const Score> rows) {
     spread_count_ += alike > 1 ? 1 : 0;
   }
   const Value now = !first_ ? draw(energies_) : warm_ ? before : best;
-  set_block(now);
+  set_joint(now);
   // Against the row as it was counted, not as it is now: a row that was evicted and solved again may differ.
   change_ += scores_[now] - scores_[before] + rows[now] - std::exchange(local_, rows[now]);
 }

@@ -36,8 +36,8 @@ class Sampler {
   int spread_count() const { return spread_count_; }
 
  private:
-  void choose_block();
-  void set_block(int tuple);
+  void choose_joint();
+  void set_joint(int tuple);
   Score shared_score(double& penalty) const;
   Value draw(std::vector<double>& energies);
   void end_sweep();
@@ -61,8 +61,8 @@ class Sampler {
   bool strict_ = false;
   int next_ = 0;
   bool troubled_ = false;   // it ended its last sweep with a violation
-  std::vector<int> block_;  // the variables of this step
-  std::vector<int> block_functions_;
+  std::vector<int> joint_;  // the variables of this step
+  std::vector<int> joint_functions_;
   int before_ = 0;  // their tuple
   Score local_;
   Score change_;

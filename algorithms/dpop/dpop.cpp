@@ -2,7 +2,7 @@
 // messages come down. With a cutset, as in MB-DPOP (Petcu and Faltings 2007), this repeats for each of its assignments.
 //
 // The passes together cover every assignment, and only the last reports a bound. A subtree whose tables mention no
-// variable of the cutset, even through a tie, gives the same message in each pass and so computes it once.
+// variable of the cutset, even through a bijection, gives the same message in each pass and so computes it once.
 #include <algorithm>
 #include <map>
 #include <unordered_map>
@@ -56,7 +56,7 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
     for (const InterfaceId variable : layout.cutsets[layout.group_of[own_.agent]]) cutset_.push_back({variable, 0});
     for (const CostTable& function : own_.shared) {
       resources_.stop.check();
-      Shape shape = shape_of(function, setup.shrink);
+      Shape shape = shape_of(function, setup.presolve);
       // The first agent whose variables matter to a function counts it; any one agent will do for a constant.
       const CostTable relevant{shape.empty() ? function.scope : variables_of(shape), {}, {}};
       if (counts(own_, relevant, setup.skeleton, layout.position))
@@ -86,7 +86,7 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
     }
     std::vector<Value> interface;
     for (int variable = 0; variable < own_.interface_count; ++variable)
-      interface.push_back(represented(variable).old_value[values[represented(variable).variable]]);
+      interface.push_back(canonical_forms(variable).old_value[values[canonical_forms(variable).variable]]);
     mailbox_.keep(message.pass, interface);
     if (message.last) mailbox_.finish();
     return {};
@@ -107,7 +107,7 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
     return {};
   }
 
-  void salvage(const Values& message) { on(message, role_.parent); }
+  void on_late(const Values& message) { on(message, role_.parent); }
 
   Demand act(Supply& supply) override {
     if (std::exchange(awaiting_table_, false)) table_ = std::move(supply.tables);
@@ -125,12 +125,12 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
     return variables;
   }
 
-  const Substitution& represented(int variable) const { return layout_.represented[own_.public_ids[variable]]; }
+  const Substitution& canonical_forms(int variable) const { return layout_.canonical_forms[own_.public_ids[variable]]; }
   bool ready() const { return table_ && utils_.size() == role_.children.size(); }
 
   /// The value of one of the subproblem's variables in this pass, if it is in the cutset.
   Value fixed_value(int variable) const {
-    const Substitution& as = represented(variable);
+    const Substitution& as = canonical_forms(variable);
     const auto found = std::find_if(cutset_.begin(), cutset_.end(),
                                     [&](const Binding& binding) { return binding.variable == as.variable; });
     return found == cutset_.end() ? kNoValue : as.old_value[found->value];
@@ -149,9 +149,10 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
     bool changed = false;
     const PackedTable renamed = table.with_axes([&](Axis& axis) {
       const Value fixed = fixed_value(axis.variable);
-      changed = changed || fixed != kNoValue || represented(axis.variable).variable != own_.public_ids[axis.variable];
-      substitute(axis, fixed == kNoValue ? represented(axis.variable)
-                                         : Substitution{represented(axis.variable).variable, {fixed}});
+      changed =
+          changed || fixed != kNoValue || canonical_forms(axis.variable).variable != own_.public_ids[axis.variable];
+      substitute(axis, fixed == kNoValue ? canonical_forms(axis.variable)
+                                         : Substitution{canonical_forms(axis.variable).variable, {fixed}});
     });
     return changed ? combine(std::array{renamed}, kNoVariable, schedule(), resources_) : renamed;
   }
@@ -179,7 +180,7 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
     for (const PackedTable& table : constants) cost = add(cost, table.entry(0));
     Context next{cutset_};
     auto digit = next.cutset.begin();
-    for (; digit != next.cutset.end() && ++digit->value == count(layout_.represented[digit->variable].old_value);
+    for (; digit != next.cutset.end() && ++digit->value == count(layout_.canonical_forms[digit->variable].old_value);
          ++digit)
       digit->value = 0;
     const bool last = digit == next.cutset.end();

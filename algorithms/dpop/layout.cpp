@@ -19,20 +19,20 @@ constexpr double kWorkPerPass = 2e4;  // and agent, however small its tables
 class GroupPlanner : GroupTables {
  public:
   GroupPlanner(const PlanInput& input, Layout& layout, int group)
-      : GroupTables(input, layout.represented, group),
+      : GroupTables(input, layout.canonical_forms, group),
         input_(input),
         layout_(layout),
         cutset_(layout.cutsets[group]),
         cut_(variables.size()) {
     choose_order(input, group);
     double ceiling = 0;
-    for (int agent = 0; agent < count(members); ++agent) ceiling += std::exp2(outline(agent).cost_bits);
+    for (int agent = 0; agent < count(members); ++agent) ceiling += std::exp2(summary(agent).cost_bits);
     lane_ = static_cast<double>(lane_bytes(static_cast<Cost>(std::min(ceiling, 1e18))));
     evaluate();
   }
 
   double work() const {
-    const double messages = (kWorkPerPass + 1e9 * input_.survey.message_seconds) * count(members);
+    const double messages = (kWorkPerPass + 1e9 * input_.workload.message_seconds) * count(members);
     return passes * (elimination_.work + (passes > 1 ? messages : 0));
   }
   /// Adds what holds before any variable is cut.
@@ -76,9 +76,9 @@ class GroupPlanner : GroupTables {
   double passes = 1;
 
  private:
-  const Outline& outline(int agent) const { return input_.survey.outlines[members[agent]]; }
+  const TableSummary& summary(int agent) const { return input_.workload.summaries[members[agent]]; }
   int rank_of(int agent) const { return input_.rank_of[members[agent]]; }
-  int size_of(int variable) const { return count(layout_.represented[variables[variable]].old_value); }
+  int size_of(int variable) const { return count(layout_.canonical_forms[variables[variable]].old_value); }
   /// A table stays until values are chosen. One that crosses between ranks is also held there, and copied on the way.
   void evaluate() {
     elimination_ = simulate(*sketch, order, INFINITY, true, input_.stop);
@@ -123,10 +123,10 @@ void GroupPlanner::write_roles() {
     const int agent = order[turn];
     needs[turn].insert(sketch->variables_of[agent].begin(), sketch->variables_of[agent].end());
     // Whichever agent counts a function is at or before the first of those whose variables matter to it.
-    for (const Shape& shape : outline(agent).shared) {
+    for (const Shape& shape : summary(agent).shared) {
       int first = count(order);
       for (const Axis& axis : shape) first = std::min(first, layout_.position[input_.skeleton.owner(axis.variable)]);
-      for (const Axis& axis : shape) needs[first].insert(number(layout_.represented[axis.variable].variable));
+      for (const Axis& axis : shape) needs[first].insert(number(layout_.canonical_forms[axis.variable].variable));
     }
   }
   for (int turn = 0; turn < count(order); ++turn) {
@@ -163,7 +163,7 @@ Layout plan_layout(const PlanInput& input, Forecast& forecast) {
     groups.emplace_back(input, layout, group).describe(forecast);
 
   while (true) {
-    std::vector<double> spare = input.survey.memory;
+    std::vector<double> spare = input.workload.memory;
     forecast.work = 0;
     for (const GroupPlanner& group : groups) {
       for (const auto& [rank, bytes] : group.bytes_by_rank()) spare[rank] -= bytes;
@@ -184,7 +184,7 @@ Layout plan_layout(const PlanInput& input, Forecast& forecast) {
           "too many passes; raise "
           "--memory-limit, or try the default algorithm",
           show_bytes(forecast.largest_bytes), show_count(forecast.largest_table),
-          show_bytes(input.survey.memory[rank]));
+          show_bytes(input.workload.memory[rank]));
       return layout;
     }
   }

@@ -4,7 +4,7 @@
 
 namespace mva::core::dpop {
 
-/// Who does what. Of variables that are tied together only one, their representative, appears in tables.
+/// Who does what. Of variables that are equivalent only the canonical one appears in tables.
 struct Layout {
   struct Role {
     AgentId parent;
@@ -15,14 +15,14 @@ struct Layout {
     MVA_FIELDS(parent, children, eliminates, separator, varies)
   };
 
-  std::vector<Role> roles;                ///< by agent
-  std::vector<int> position;              ///< by agent: children come before parents
-  std::vector<int> group_of;              ///< by agent
-  std::vector<Substitution> represented;  ///< by variable
-  std::vector<int> step;                  ///< by representative: when it is eliminated
+  std::vector<Role> roles;                    ///< by agent
+  std::vector<int> position;                  ///< by agent: children come before parents
+  std::vector<int> group_of;                  ///< by agent
+  std::vector<Substitution> canonical_forms;  ///< by variable
+  std::vector<int> step;                      ///< by representative: when it is eliminated
   /// By group: variables that are given each combination of values in turn, because the tables would not fit otherwise.
   std::vector<std::vector<InterfaceId>> cutsets;
-  MVA_FIELDS(roles, position, group_of, represented, step, cutsets)
+  MVA_FIELDS(roles, position, group_of, canonical_forms, step, cutsets)
 };
 
 Layout plan_layout(const PlanInput& input, Forecast& forecast);

@@ -10,13 +10,13 @@ namespace {
 constexpr int kWarmths = 4;
 constexpr double kWorkOfMoves = 6;  // in sweeps
 constexpr double kShareOfTrials = 0.4;
-constexpr double kPatience = 10;  // in surveys
+constexpr double kPatience = 10;  // in calibrations
 constexpr double kMemory = 0.7;
 
 }  // namespace
 
 double Excursions::Kind::work() const {
-  return spells * (sweeps + 1) + kWorkOfMoves;
+  return epochs * (sweeps + 1) + kWorkOfMoves;
 }
 
 Excursions::Memory::Memory() {
@@ -26,10 +26,10 @@ Excursions::Memory::Memory() {
   }
 }
 
-Excursions::Excursions(const AgentSetup& setup, const moves::Scale& scale)
+Excursions::Excursions(const AgentSetup& setup, const moves::CostRanges& ranges)
     : mailbox_(setup.mailbox),
-      ladder_(Ladder::of(setup, scale)),
-      memory_(setup.cohort->kept<Memory>("excursions", [] { return std::make_shared<Memory>(); })),
+      temperatures_(TemperatureSchedule::of(setup, ranges)),
+      memory_(setup.block->kept<Memory>("excursions", [] { return std::make_shared<Memory>(); })),
       random_(setup.key),
       iterations_(setup.iterations()),
       may_finish_(setup.patience.has_value()) {}
@@ -38,7 +38,7 @@ void Excursions::learn(Score best) {
   const Score gain = std::exchange(before_, best) - best;
   if (kind_ == nullptr || starts_over_) return;
   const double worth =
-      static_cast<double>(gain.cost) + static_cast<double>(gain.violations) * ladder_.leniency(0, 0).first;
+      static_cast<double>(gain.cost) + static_cast<double>(gain.violations) * temperatures_.penalty_rule(0, 0).first;
   kind_->rate = kMemory * kind_->rate + (1 - kMemory) * std::max(worth, 0.0) / kind_->work();
   memory_.fruitless += kind_->work();
   if (Score{} < gain) memory_.fruitful += std::exchange(memory_.fruitless, 0);
@@ -59,37 +59,37 @@ void Excursions::choose() {
   }
   work_ += kind_->work();
   warmth_ = kind_->warmth - random_.unit() / kWarmths;
-  spells_left_ = kind_->spells;
+  epochs_left_ = kind_->epochs;
 }
 
-void Excursions::steer(const Totals& totals, Referee& referee, Course& course) {
-  if (ladder_.survey(totals, course)) return;
-  course.leniency = ladder_.leniency(0, 1);
-  if (spells_left_ == 0) {
+void Excursions::control(const ChainTotals& totals, BestTracker& tracker, AnnealCommand& command) {
+  if (temperatures_.calibrate(totals, command)) return;
+  command.penalty_rule = temperatures_.penalty_rule(0, 1);
+  if (epochs_left_ == 0) {
     mailbox_.count_rounds(made_);
-    course.over = iterations_ > 0 ? made_ >= iterations_ : made_ > 0 && may_finish_ && mailbox_.progress() >= 1;
+    command.over = iterations_ > 0 ? made_ >= iterations_ : made_ > 0 && may_finish_ && mailbox_.progress() >= 1;
     if (made_++ == 0) {
       // The chains are still where the last cooling left them.
-      course.spell = {1, ladder_.coldest(), ladder_.coldest()};
-      course.fuses = true;
+      command.epoch = {1, temperatures_.coldest(), temperatures_.coldest()};
+      command.fuses = true;
       return;
     }
-    learn(referee.best());
-    starts_over_ = memory_.fruitless > std::max(memory_.fruitful, kPatience * thresholds.survey_sweeps);
+    learn(tracker.best());
+    starts_over_ = memory_.fruitless > std::max(memory_.fruitful, kPatience * thresholds.calibration_sweeps);
     if (starts_over_) {
-      referee.start_over(course);
+      tracker.start_over(command);
       memory_.fruitful = memory_.fruitless = 0;
       kind_ = &memory_.kinds.back();
       warmth_ = 1;
-      spells_left_ = kind_->spells;
+      epochs_left_ = kind_->epochs;
     } else {
       choose();
     }
-    course.parents.assign(totals.scores.size(), Course::kBest);
+    command.parents.assign(totals.scores.size(), AnnealCommand::kBest);
   }
-  const auto heat = [&](int left) { return ladder_.temperature(1 - warmth_ * left / kind_->spells); };
-  course.spell = {kind_->sweeps, heat(spells_left_), heat(spells_left_ - 1)};
-  course.fuses = --spells_left_ == 0;
+  const auto heat = [&](int left) { return temperatures_.temperature(1 - warmth_ * left / kind_->epochs); };
+  command.epoch = {kind_->sweeps, heat(epochs_left_), heat(epochs_left_ - 1)};
+  command.fuses = --epochs_left_ == 0;
 }
 
 }  // namespace mva::core::lns

@@ -1,24 +1,24 @@
-// The leader's part: how warm the chains get on their way out from the best assignment, and for how long.
+// The decisions of the leader of lns: how far and how long to reheat the chains that start from the best assignment.
 //
 // No choice suits all problems, so it tries several, and gives most of the work to those that have gained lately.
 // When none has for long, it starts over from a fresh cooling.
 #pragma once
 
-#include "algorithms/common/cohorts/ladder.hpp"
+#include "algorithms/common/sweeps/temperature_schedule.hpp"
 #include "base/random.hpp"
 
 namespace mva::core::lns {
 
 class Excursions {
  public:
-  Excursions(const AgentSetup& setup, const moves::Scale& scale);
+  Excursions(const AgentSetup& setup, const moves::CostRanges& ranges);
 
-  void steer(const Totals& totals, Referee& referee, Course& course);
+  void control(const ChainTotals& totals, BestTracker& tracker, AnnealCommand& command);
 
  private:
   struct Kind {
     double warmth;  // as a share of a cooling that is left
-    int spells;
+    int epochs;
     int sweeps;       // of each
     double rate = 0;  // of its recent gains, for each sweep
 
@@ -37,7 +37,7 @@ class Excursions {
   void choose();
 
   Mailbox& mailbox_;
-  Ladder& ladder_;
+  TemperatureSchedule& temperatures_;
   Memory& memory_;
   Random random_;
   std::int64_t iterations_;
@@ -48,7 +48,7 @@ class Excursions {
   // The one that is under way.
   Kind* kind_ = nullptr;
   double warmth_ = 0;
-  int spells_left_ = 0;
+  int epochs_left_ = 0;
   Score before_;
   bool starts_over_ = false;
 };

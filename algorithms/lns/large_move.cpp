@@ -12,10 +12,10 @@ void Restricted::merge(const Restricted& other) {
   for (int scope = 0; scope < count(other.scopes); ++scope) scopes.add(other.scopes[scope]);
 }
 
-LargeMove::LargeMove(const Ground& ground, const Roster& roster, const AgentSetup& setup)
-    : ground_(ground),
-      patch_(ground.patch),
-      roster_(roster),
+LargeMove::LargeMove(const BlockModel& model, const SweepPlan& sweep_plan, const AgentSetup& setup)
+    : model_(model),
+      network_(model.network),
+      sweep_plan_(sweep_plan),
       skeleton_(setup.skeleton),
       stop_(setup.resources.stop),
       self_(setup.subproblem.agent),
@@ -23,7 +23,7 @@ LargeMove::LargeMove(const Ground& ground, const Roster& roster, const AgentSetu
 
 void LargeMove::find_scope(int function) {
   scope_.clear();
-  for (const int variable : patch_.scopes[function]) {
+  for (const int variable : network_.scopes[function]) {
     if (bucket_of_[variable] >= 0) scope_.push_back(bucket_of_[variable]);
   }
   std::sort(scope_.begin(), scope_.end());
@@ -31,7 +31,7 @@ void LargeMove::find_scope(int function) {
 
 Restricted LargeMove::restrict(double most_entries) {
   // For now the private variables are numbered as they come, and the others follow.
-  bucket_of_.assign(patch_.sizes.size(), -1);
+  bucket_of_.assign(network_.sizes.size(), -1);
   variable_in_.clear();
   std::vector<int> sizes;
   const auto number = [&](int first, int last) {
@@ -43,13 +43,13 @@ Restricted LargeMove::restrict(double most_entries) {
     }
     return count(sizes);
   };
-  const int privates = number(ground_.interface_count, patch_.own_count());
-  const int own = number(0, ground_.interface_count);
-  number(patch_.own_count(), count(patch_.sizes));
+  const int privates = number(model_.interface_count, network_.own_count());
+  const int own = number(0, model_.interface_count);
+  number(network_.own_count(), count(network_.sizes));
   touched_.clear();
   Lists<int> scopes;
-  for (int function = 0; function < count(patch_.functions); ++function) {
-    if (!patch_.functions[function].counted) continue;
+  for (int function = 0; function < count(network_.functions); ++function) {
+    if (!network_.functions[function].counted) continue;
     find_scope(function);
     if (scope_.empty()) continue;
     touched_.push_back(function);
@@ -72,10 +72,10 @@ Restricted LargeMove::restrict(double most_entries) {
 
   Restricted restricted;
   for (int bucket = privates; bucket < own; ++bucket) {
-    restricted.variables.push_back(ground_.ids[variable_in_[bucket]]);
+    restricted.variables.push_back(model_.ids[variable_in_[bucket]]);
     restricted.sizes.push_back(sizes[bucket]);
   }
-  for (const int bucket : scopes.items) restricted.scopes.items.push_back(ground_.ids[variable_in_[bucket]]);
+  for (const int bucket : scopes.items) restricted.scopes.items.push_back(model_.ids[variable_in_[bucket]]);
   restricted.scopes.ends = std::move(scopes.ends);
   for (const int variable : std::span(variable_in_).subspan(privates)) bucket_of_[variable] = -1;
   variable_in_.resize(privates_);
@@ -117,9 +117,9 @@ void LargeMove::eliminate(const Order& order) {
   holders_.clear();
   for (const InterfaceId id : order.variables) {
     const int bucket = count(variable_in_);
-    const int variable = variable_in_.emplace_back(ground_.variable_for(id));
+    const int variable = variable_in_.emplace_back(model_.variable_for(id));
     if (variable >= 0) bucket_of_[variable] = bucket;
-    if (holders_.emplace_back(roster_.speaker_of[skeleton_.owner(id)]) != self_) continue;
+    if (holders_.emplace_back(sweep_plan_.representative_of[skeleton_.owner(id)]) != self_) continue;
     ++undecided_;
     if (missing_.at(bucket - privates_) == 0) complete_.push_back(bucket);
   }
@@ -134,15 +134,15 @@ void LargeMove::eliminate(const Order& order) {
 void LargeMove::add_function(int function, double penalty) {
   find_scope(function);
   if (scope_.empty()) return;
-  const std::span<const int> variables = patch_.scopes[function];
+  const std::span<const int> variables = network_.scopes[function];
   const auto stride_of = [&](int variable) {
     std::size_t stride = 1;
-    for (auto later = variables.rbegin(); *later != variable; ++later) stride *= patch_.sizes[*later];
+    for (auto later = variables.rbegin(); *later != variable; ++later) stride *= network_.sizes[*later];
     return stride;
   };
   std::size_t fixed = 0;
   for (const int variable : variables)
-    fixed = fixed * patch_.sizes[variable] + (bucket_of_[variable] < 0 ? candidates[variable][0] : 0);
+    fixed = fixed * network_.sizes[variable] + (bucket_of_[variable] < 0 ? candidates[variable][0] : 0);
   entries_.assign(1, fixed);
   for (auto bucket = scope_.rbegin(); bucket != scope_.rend(); ++bucket) {
     const std::span<const Value> values = candidates[variable_in_[*bucket]];
@@ -156,8 +156,8 @@ void LargeMove::add_function(int function, double penalty) {
   const int table = buckets_.add(scope_, SmallBuckets::kNone);
   double* out = buckets_.costs(table).data();
   for (const std::size_t at : entries_) {
-    const Cost cost = patch_.functions[function].costs[at];
-    *out++ = cost < patch_.limit ? static_cast<double>(cost) : penalty;
+    const Cost cost = network_.functions[function].costs[at];
+    *out++ = cost < network_.limit ? static_cast<double>(cost) : penalty;
   }
   place(table);
 }
@@ -231,7 +231,7 @@ void LargeMove::settle() {
 }
 
 void LargeMove::write_interface(std::span<Value> values) const {
-  for (int variable = 0; variable < ground_.interface_count; ++variable)
+  for (int variable = 0; variable < model_.interface_count; ++variable)
     values[variable] = candidates[variable][bucket_of_[variable] < 0 ? 0 : chosen_[bucket_of_[variable]]];
 }
 
@@ -241,7 +241,7 @@ void LargeMove::write_private(std::span<Value> values) {
     const std::span<const Value> own = candidates[variable_in_[bucket]];
     chosen_[bucket] = static_cast<Value>(std::find(own.begin(), own.end(), values[variable_in_[bucket]]) - own.begin());
   }
-  for (int variable = ground_.interface_count; variable < patch_.own_count(); ++variable)
+  for (int variable = model_.interface_count; variable < network_.own_count(); ++variable)
     values[variable] = candidates[variable][0];
   for (int bucket = privates_; bucket-- > 0;)
     values[variable_in_[bucket]] = candidates[variable_in_[bucket]][chosen_[bucket] = buckets_.decide(bucket, chosen_)];

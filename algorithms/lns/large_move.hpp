@@ -1,4 +1,4 @@
-// A cohort's part of one large move: DPOP over a few candidate values for each variable.
+// A block's part of one large move: DPOP over a few candidate values for each variable.
 //
 // The first candidate is the variable's value now, and a variable that would make a table too large keeps that. So the
 // present assignment is among those compared, and the result is never worse. Each agent eliminates its private
@@ -7,7 +7,7 @@
 
 #include <map>
 
-#include "algorithms/common/cohorts/ground.hpp"
+#include "algorithms/common/sweeps/block_model.hpp"
 #include "algorithms/lns/messages.hpp"
 #include "moves/narrowing.hpp"
 #include "moves/small_buckets.hpp"
@@ -16,9 +16,9 @@ namespace mva::core::lns {
 
 class LargeMove {
  public:
-  LargeMove(const Ground& ground, const Roster& roster, const AgentSetup& setup);
+  LargeMove(const BlockModel& model, const SweepPlan& sweep_plan, const AgentSetup& setup);
 
-  /// By variable of the patch. The caller fills them in, and all cohorts that have a variable agree.
+  /// By variable of the flat network. The caller fills them in, and all blocks that have a variable agree.
   Lists<Value> candidates;
 
   Restricted restrict(double most_entries);
@@ -47,9 +47,9 @@ class LargeMove {
   void settle();
   AgentId holder_of(int bucket) const { return holders_[bucket - privates_]; }
 
-  const Ground& ground_;
-  const moves::Patch& patch_;
-  const Roster& roster_;
+  const BlockModel& model_;
+  const moves::FlatNetwork& network_;
+  const SweepPlan& sweep_plan_;
   const Skeleton& skeleton_;
   const Stop& stop_;
   AgentId self_;
@@ -60,7 +60,7 @@ class LargeMove {
   // The buckets of the free private variables come first, and then those of the leader's order.
   int privates_ = 0;
   std::vector<int> bucket_of_;    // by variable; -1 if it keeps its value
-  std::vector<int> variable_in_;  // by bucket; -1 if the patch does not have it
+  std::vector<int> variable_in_;  // by bucket; -1 if the flat network does not have it
   std::vector<int> touched_;      // the counted functions that have a variable with a choice
   std::vector<AgentId> holders_;  // by place
   std::vector<int> missing_;      // by place: tables

@@ -2,7 +2,7 @@
 //
 // Chains set out from the best assignment, are warmed and cooled again, and come back better in some places and worse
 // in others. A large move then takes the best of both wherever they differ.
-#include "algorithms/common/cohorts/sampling.hpp"
+#include "algorithms/common/sweeps/sampling.hpp"
 #include "algorithms/lns/excursions.hpp"
 #include "algorithms/lns/large_move.hpp"
 #include "algorithms/plan_of.hpp"
@@ -16,16 +16,16 @@ using Kind = Demand::Kind;
 
 class LnsAgent : public Sampling<LnsAgent, Restricted, Order, Util, Choices> {
  public:
-  LnsAgent(const Roster& roster, const AgentSetup& setup)
-      : Sampling(roster, setup), setup_(setup), move_(chains_.ground, roster, setup) {}
+  LnsAgent(const SweepPlan& sweep_plan, const AgentSetup& setup)
+      : Sampling(sweep_plan, setup), setup_(setup), move_(chains_.model, sweep_plan, setup) {}
 
   using Sampling::decide;
   using Sampling::on;
 
-  void steer(const Totals& totals, Course& course) {
-    if (!excursions_) excursions_.emplace(setup_, totals.scale);
-    if (course.number == 1) penalty_ = 2 * static_cast<double>(totals.scale.ranges) + 1;
-    excursions_->steer(totals, referee_, course);
+  void control(const ChainTotals& totals, AnnealCommand& command) {
+    if (!excursions_) excursions_.emplace(setup_, totals.ranges);
+    if (command.number == 1) penalty_ = 2 * static_cast<double>(totals.ranges.ranges) + 1;
+    excursions_->control(totals, tracker_, command);
   }
 
   Demand on(const Restricted& restricted, AgentId /*from*/) {
@@ -58,10 +58,10 @@ class LnsAgent : public Sampling<LnsAgent, Restricted, Order, Util, Choices> {
   }
 
   /// Each move starts from the result of the one before, which takes the place of the chain that it was made with.
-  Demand after_spell() {
+  Demand after_epoch() {
     switch (phase_) {
       case Phase::sampling:
-        if (!course_.fuses) return report();
+        if (!command_.fuses) return report();
         values_ = best_;
         chain_ = 0;
         return begin_move();
@@ -113,11 +113,11 @@ class LnsAgent : public Sampling<LnsAgent, Restricted, Order, Util, Choices> {
   double penalty_ = 0;
 };
 
-using LnsPlan = PlanOf<LnsAgent, Roster>;
+using LnsPlan = PlanOf<LnsAgent, SweepPlan>;
 constexpr Parameter kParameters[]{kIterations, kStartTemperature, kEndTemperature};
 
 std::unique_ptr<Plan> plan(const PlanInput& input) {
-  return std::make_unique<LnsPlan>(Roster::of(input, true));
+  return std::make_unique<LnsPlan>(SweepPlan::of(input, true));
 }
 
 }  // namespace
@@ -129,6 +129,6 @@ extern const AlgorithmKind kLns{.name = "lns",
                                 .parameters = lns::kParameters,
                                 .plan = lns::plan,
                                 .decode_plan = lns::LnsPlan::decode,
-                                .in_cohorts = true};
+                                .in_blocks = true};
 
 }  // namespace mva::core

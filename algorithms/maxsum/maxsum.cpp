@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "algorithms/common/block.hpp"
+#include "algorithms/common/joint_domain.hpp"
 #include "algorithms/common/rounds.hpp"
 #include "algorithms/maxsum/nodes.hpp"
 #include "algorithms/plan_of.hpp"
@@ -71,11 +71,11 @@ class MaxSumAgent : public Rounds<MaxSumAgent, Q, R> {
     const Subproblem& own = setup_.subproblem;
     CostTable table{std::vector<int>(own.local.empty() ? 0 : own.interface_count), {}, {}};
     std::iota(table.scope.begin(), table.scope.end(), 0);
-    const Block block(setup_, table.scope);
-    const bool small = block.variables() == table.scope;
+    const JointDomain joint(setup_, table.scope);
+    const bool small = joint.variables() == table.scope;
     if (supply == nullptr && !table.scope.empty()) {
       std::vector<Value> values(own.interface_count);
-      return small ? block.ask(values, rows_) : Demand{Demand::Kind::opened};
+      return small ? joint.ask(values, rows_) : Demand{Demand::Kind::opened};
     }
     std::vector<const CostTable*> local;
     if (supply != nullptr) local.assign(supply->functions.begin(), supply->functions.end());
@@ -157,7 +157,7 @@ constexpr Parameter kParameters[]{kIterations, kStopCycle, kDamping, kDampingNod
 /// The units are as fine as they can be while all allowed costs together stay below half the penalty.
 std::unique_ptr<Plan> plan(const PlanInput& input) {
   double total = 1;
-  for (const Outline& outline : input.survey.outlines) total += std::exp2(outline.cost_bits);
+  for (const TableSummary& summary : input.workload.summaries) total += std::exp2(summary.cost_bits);
   return std::make_unique<MaxSumPlan>(Units{kPenaltyBits - 2 - std::ilogb(total)});
 }
 

@@ -37,9 +37,9 @@ class Nodes {
   /// Which nodes speak: variables with one factor, factors that have one variable or have heard something, or all.
   enum class Speakers { leaves, informed, all };
   /// A variable's message is the sum of what its other factors say.
-  void update_variables(Speakers speakers);
+  void update_variables(Speakers representatives);
   /// A factor's is the least that it and its other variables can cost.
-  void update_factors(Speakers speakers);
+  void update_factors(Speakers representatives);
   /// For each interface variable, the value that its factors together like best.
   std::span<const Value> choose();
 

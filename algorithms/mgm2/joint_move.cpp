@@ -7,7 +7,7 @@ namespace {
 
 constexpr Score kNoGain{INT64_MIN, 0};
 
-Block draw_block(const AgentSetup& setup, const std::vector<int>& read, Random& random) {
+JointDomain draw_domain(const AgentSetup& setup, const std::vector<int>& read, Random& random) {
   std::vector<int> variables(setup.subproblem.interface_count);
   std::iota(variables.begin(), variables.end(), 0);
   random.shuffle(variables);
@@ -21,20 +21,20 @@ JointMove::JointMove(const AgentSetup& setup, const Neighbourhood& neighbours, A
     : own_(setup.subproblem),
       neighbours_(neighbours),
       stop_(setup.resources.stop),
-      block_(draw_block(setup, neighbours.read_by(neighbours.index_of(partner)), random)) {
-  std::ranges::copy_if(block_.variables(), std::back_inserter(shown_), [&](int v) {
+      domain_(draw_domain(setup, neighbours.read_by(neighbours.index_of(partner)), random)) {
+  std::ranges::copy_if(domain_.variables(), std::back_inserter(shown_), [&](int v) {
     return std::ranges::binary_search(neighbours.read_by(neighbours.index_of(partner)), v);
   });
   for (int function = 0; function < count(own_.shared); ++function) {
     const auto is_partners = [&](int v) { return setup.skeleton.owner(own_.public_ids[v]) == partner; };
     if (std::ranges::any_of(own_.shared[function].scope, is_partners)) joint_.push_back(function);
   }
-  std::ranges::set_difference(block_.functions(), joint_, std::back_inserter(others_));
+  std::ranges::set_difference(domain_.functions(), joint_, std::back_inserter(others_));
 }
 
 Demand JointMove::ask(std::span<const Value> values) {
   values_.assign(values.begin(), values.end());
-  return block_.ask(values_, rows_);
+  return domain_.ask(values_, rows_);
 }
 
 Score JointMove::price(const std::vector<int>& functions) const {
@@ -49,7 +49,7 @@ void JointMove::take(std::span<const Score> rows) {
   gains_.assign(tuples, kNoGain);
   best_rows_.resize(tuples);
   const Score present = rows[0] + price(others_);
-  for (std::size_t row = 0; row < rows.size(); ++row, block_.step(values_)) {
+  for (std::size_t row = 0; row < rows.size(); ++row, domain_.step(values_)) {
     std::size_t tuple = 0;
     for (const int v : shown_) tuple = tuple * own_.sizes[v] + values_[v];
     if (const Score gain = present - (rows[row] + price(others_)); gains_[tuple] < gain) {

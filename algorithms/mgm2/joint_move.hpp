@@ -4,7 +4,7 @@
 // one number for each combination of the values that the partner reads: the most that the agent can gain with them.
 #pragma once
 
-#include "algorithms/common/block.hpp"
+#include "algorithms/common/joint_domain.hpp"
 #include "algorithms/common/neighbourhood.hpp"
 #include "base/random.hpp"
 
@@ -20,7 +20,7 @@ struct Offer {
 /// Values are by variable of the subproblem.
 class JointMove {
  public:
-  /// If the interface is more than a Block, it draws one, with the variables that the partner reads first.
+  /// If the interface is more than a JointDomain, it draws one, with the variables that the partner reads first.
   JointMove(const AgentSetup& setup, const Neighbourhood& neighbours, AgentId partner, Random& random);
 
   Demand ask(std::span<const Value> values);
@@ -44,8 +44,8 @@ class JointMove {
   const Subproblem& own_;
   const Neighbourhood& neighbours_;
   const Stop& stop_;
-  Block block_;
-  std::vector<int> shown_;  // the variables of the block that the partner reads
+  JointDomain domain_;
+  std::vector<int> shown_;  // the variables of the joint domain that the partner reads
   std::vector<int> joint_;  // these two: shared functions
   std::vector<int> others_;
   std::vector<Value> values_;

@@ -1,14 +1,14 @@
-// Simulated annealing of a problem with sums, as it was read: there are no helper variables.
+// Simulated annealing of a problem with sums, as it was read: there are no auxiliary variables.
 //
-// A token goes round a group's cohorts, and carries the totals. Whoever holds it moves its own variables. A move's
+// A token goes round a group's blocks, and carries the totals. Whoever holds it moves its own variables. A move's
 // effect on every function is known to its agent, so the token also carries the exact cost. Costs of totals have no
 // natural scale, so the leader steers by the share of uphill moves that are taken (after Lam and Delosme 1988).
 #include <cmath>
 
+#include "algorithms/common/block_sums.hpp"
 #include "algorithms/common/rings.hpp"
-#include "algorithms/common/sum_cohort.hpp"
 #include "algorithms/plan_of.hpp"
-#include "algorithms/sum_anneal/walker.hpp"
+#include "algorithms/sum_anneal/metropolis.hpp"
 
 namespace mva::core {
 namespace sum_anneal {
@@ -18,22 +18,23 @@ using Kind = Demand::Kind;
 
 struct Token {
   static constexpr auto kType = "TOKEN";
-  Board board;
-  Lap lap;
+  SharedTotals shared_totals;
+  RoundStats round;
   double temperature = 1;
   double tolerated = 0;
-  SolutionId keep = 0;  ///< the values that this lap starts from are the best so far
+  SolutionId keep = 0;  ///< the values that this round starts from are the best so far
   bool publish = false;
   bool over = false;
-  MVA_FIELDS(board, lap, temperature, tolerated, keep, publish, over)
+  MVA_FIELDS_TRACED_AS("board, lap, temperature, tolerated, keep, publish, over", shared_totals, round, temperature,
+                       tolerated, keep, publish, over)
 };
 
 constexpr double kHot = 0.15;  // these two: shares of uphill moves that are taken
 constexpr double kCold = 1e-4;
-constexpr double kGain = 0.05;  // of the thermostat, in a lap
+constexpr double kGain = 0.05;  // of the thermostat, in a round
 constexpr double kTolerated = 0.3;
 constexpr double kStrictFrom = 0.85;
-constexpr std::int64_t kFirstCooling = 40;  // laps
+constexpr std::int64_t kFirstCooling = 40;  // rounds
 constexpr double kLastStart = 0.08;         // of the time, for a cooling that is not the last
 constexpr double kCooledBy = 0.97;
 
@@ -44,39 +45,39 @@ class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
         next_(rings.next[setup.subproblem.agent]),
         leader_(rings.leader[setup.subproblem.agent]),
         leads_(leader_ == setup.subproblem.agent),
-        cohort_(*setup.cohort),
-        walker_(*setup.cohort, setup.key),
+        block_(*setup.block),
+        metropolis_(*setup.block, setup.key),
         iterations_(setup.iterations()),
         may_finish_(setup.patience.has_value()),
-        record_(setup.cutoff),
-        floor_(setup.floor),
-        cooling_laps_(iterations_ > 0 ? iterations_ : kFirstCooling) {}
+        upper_bound_(setup.cutoff),
+        lower_bound_(setup.lower_bound),
+        cooling_rounds_(iterations_ > 0 ? iterations_ : kFirstCooling) {}
 
   Demand start() override { return {leads_ ? Kind::nothing : Kind::wait}; }
 
   Demand on(const Token& token, AgentId /*from*/) {
     token_ = token;
-    walker_.reckoning().load(token_.board);
+    metropolis_.evaluator().load(token_.shared_totals);
     return {Kind::nothing};
   }
 
   Demand act(Supply& /*supply*/) override {
-    if (leads_ && laps_ > 0) steer();
+    if (leads_ && rounds_ > 0) control();
     follow(token_);
     if (token_.over) {
       if (next_ != leader_) send(next_, token_);
       mailbox_.finish();
       return {};
     }
-    if (laps_++ == 0) token_.lap.cost += walker_.reckoning().first_cost();
-    walker_.walk(token_.temperature, token_.tolerated, token_.lap);
+    if (rounds_++ == 0) token_.round.cost += metropolis_.evaluator().first_cost();
+    metropolis_.sweep(token_.temperature, token_.tolerated, token_.round);
     if (leads_ && next_ == leader_) return {Kind::pause};
-    walker_.reckoning().store(token_.board);
+    metropolis_.evaluator().store(token_.shared_totals);
     send(next_, token_);
     return {};
   }
 
-  void salvage(const Token& token) {
+  void on_late(const Token& token) {
     if (leads_) return;
     follow(token);
     if (next_ != leader_) send(next_, token);
@@ -87,8 +88,8 @@ class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
  private:
   void follow(const Token& token) {
     if (token.keep > 0) {
-      best_ = unshrunk_values(cohort_, walker_.reckoning(),
-                              [&](int node) { return walker_.reckoning().nodes()[node].value; });
+      best_ = original_values(block_, metropolis_.evaluator(),
+                              [&](int node) { return metropolis_.evaluator().nodes()[node].value; });
       unpublished_ = token.keep;
     }
     if (token.publish) publish();
@@ -96,8 +97,8 @@ class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
 
   void publish() {
     if (unpublished_ == 0) return;
-    if (leads_) mailbox_.announce(unpublished_, record_);
-    mailbox_.keep_unshrunk(std::exchange(unpublished_, 0), best_);
+    if (leads_) mailbox_.announce(unpublished_, upper_bound_);
+    mailbox_.keep_original(std::exchange(unpublished_, 0), best_);
   }
 
   /// How much of this cooling is over. With a time limit each is five times as long as the last, and then one takes
@@ -105,51 +106,51 @@ class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
   double cooled() {
     const double now = mailbox_.progress() / kCooledBy;
     if (last_began_) return (now - *last_began_) / std::max(1 - *last_began_, 1e-9);
-    const double done = static_cast<double>(laps_ - began_) / static_cast<double>(cooling_laps_);
+    const double done = static_cast<double>(rounds_ - began_) / static_cast<double>(cooling_rounds_);
     if (iterations_ > 0 || (done < 1 && now < 3 * kLastStart)) return done;
-    began_ = laps_;
-    cooling_laps_ *= 5;
+    began_ = rounds_;
+    cooling_rounds_ *= 5;
     if (now >= kLastStart / 2) last_began_ = std::min(now, 0.9);
     return done < 1 ? done : 0;
   }
 
-  void steer() {
-    const Lap lap = std::exchange(token_.lap, {token_.lap.cost});
-    const bool better = lap.cost.exact() < record_;
-    if (better) record_ = lap.cost.cost;
-    token_.keep = better ? laps_ : 0;
-    token_.publish = laps_ >= next_publishing_ && (better || unpublished_ > 0);
-    if (token_.publish) next_publishing_ = laps_ + std::min<std::int64_t>(laps_ / 4, 1000);
+  void control() {
+    const RoundStats round = std::exchange(token_.round, {token_.round.cost});
+    const bool better = round.cost.exact() < upper_bound_;
+    if (better) upper_bound_ = round.cost.cost;
+    token_.keep = better ? rounds_ : 0;
+    token_.publish = rounds_ >= next_publishing_ && (better || unpublished_ > 0);
+    if (token_.publish) next_publishing_ = rounds_ + std::min<std::int64_t>(rounds_ / 4, 1000);
     const double done = cooled();
-    token_.over = record_ <= floor_ || (done >= 1 && (iterations_ > 0 || may_finish_));
-    if (token_.over || laps_ % 64 == 0) mailbox_.count_rounds(laps_);
+    token_.over = upper_bound_ <= lower_bound_ || (done >= 1 && (iterations_ > 0 || may_finish_));
+    if (token_.over || rounds_ % 64 == 0) mailbox_.count_rounds(rounds_);
 
-    const double wanted = static_cast<double>(lap.uphill) * kHot * std::pow(kCold / kHot, std::min(done, 1.0));
-    const double error = std::max((wanted - static_cast<double>(lap.accepted)) / std::max(wanted, 1.0), -3.0);
+    const double wanted = static_cast<double>(round.uphill) * kHot * std::pow(kCold / kHot, std::min(done, 1.0));
+    const double error = std::max((wanted - static_cast<double>(round.accepted)) / std::max(wanted, 1.0), -3.0);
     // Far from the mark, as at the start, it takes long strides.
-    const double gain = done < 0.1 && lap.accepted == 0 ? 10 * kGain : kGain;
+    const double gain = done < 0.1 && round.accepted == 0 ? 10 * kGain : kGain;
     token_.temperature =
-        std::clamp(laps_ == 1 ? lap.least_rise : token_.temperature * std::exp(gain * error), 0.05, 1e19);
+        std::clamp(rounds_ == 1 ? round.least_rise : token_.temperature * std::exp(gain * error), 0.05, 1e19);
     token_.tolerated = kTolerated * std::max(1 - done / kStrictFrom, 0.02);
   }
 
   AgentId next_;
   AgentId leader_;
   bool leads_;
-  const Cohort& cohort_;
-  Walker walker_;
+  const AgentBlock& block_;
+  Metropolis metropolis_;
   Token token_;
-  std::int64_t laps_ = 0;
+  std::int64_t rounds_ = 0;
   std::vector<Value> best_;
   SolutionId unpublished_ = 0;
 
   // On the leader.
   std::int64_t iterations_;
   bool may_finish_;
-  Cost record_;
-  Cost floor_;
+  Cost upper_bound_;
+  Cost lower_bound_;
   std::int64_t next_publishing_ = 0;
-  std::int64_t cooling_laps_;
+  std::int64_t cooling_rounds_;
   std::int64_t began_ = 0;
   std::optional<double> last_began_;
 };
@@ -170,7 +171,7 @@ extern const AlgorithmKind kSumAnneal{.name = "sum_anneal",
                                       .parameters = sum_anneal::kParameters,
                                       .plan = sum_anneal::plan,
                                       .decode_plan = sum_anneal::SumAnnealPlan::decode,
-                                      .in_cohorts = true,
+                                      .in_blocks = true,
                                       .internal = true};
 
 }  // namespace mva::core

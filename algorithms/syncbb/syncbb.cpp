@@ -60,7 +60,7 @@ class SyncBbAgent : public Protocol<SyncBbAgent, Cpa, Backtrack, NewSolution, Te
   }
 
   Demand on(const NewSolution& solution, AgentId /*from*/) {
-    salvage(solution);
+    on_late(solution);
     return {};
   }
 
@@ -69,7 +69,7 @@ class SyncBbAgent : public Protocol<SyncBbAgent, Cpa, Backtrack, NewSolution, Te
     return {};
   }
 
-  void salvage(const NewSolution& solution) {
+  void on_late(const NewSolution& solution) {
     mailbox_.keep(solution.number, partial::values_in(solution.assignment, own_.public_ids, lines_));
   }
 
@@ -110,7 +110,7 @@ class SyncBbAgent : public Protocol<SyncBbAgent, Cpa, Backtrack, NewSolution, Te
     const NewSolution solution{++solutions_, std::move(longer.assignment), best_ = longer.cost};
     mailbox_.announce(solution.number, solution.cost);
     send_to_all(std::span(line_).first(position_), solution);
-    salvage(solution);
+    on_late(solution);
     return {Kind::pause};
   }
 

@@ -41,7 +41,7 @@ class Runner {
       job.options = without_outputs(job.options);
       return job;
     };
-    caller.chronicle = [this](const Moment& moment, const CostScale& scale) {
+    caller.recorder = [this](const Moment& moment, const CostScale& scale) {
       const std::lock_guard lock(mutex_);
       if (!moment.best || std::exchange(best_, moment.best) == moment.best) return;
       if (curve_.size() == kLongestCurve)

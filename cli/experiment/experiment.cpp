@@ -19,7 +19,7 @@ namespace {
 constexpr double kSecondsBetweenPages = 2;
 
 /// An algorithm with settings of its own, written as NAME:KEY=VALUE:KEY=VALUE.
-struct Contestant {
+struct ComparedAlgorithm {
   std::string name;
   std::vector<Setting> settings;
 };
@@ -31,14 +31,14 @@ void refuse_outputs(const std::vector<Setting>& settings) {
   }
 }
 
-Contestant read_contestant(std::string_view text) {
+ComparedAlgorithm read_compared(std::string_view text) {
   const std::vector<std::string_view> parts = split(trim(text), ':');
   const std::string algorithm = lower(parts[0]);
-  Contestant contestant{std::string(trim(text)), {{"algorithm", algorithm}}};
+  ComparedAlgorithm compared{std::string(trim(text)), {{"algorithm", algorithm}}};
   for (const std::string_view part : std::span(parts).subspan(1)) {
     const std::size_t equals = part.find('=');
-    if (equals == std::string_view::npos && contestant.settings.back().key == "device") {
-      contestant.settings.back().value.append(":").append(part);
+    if (equals == std::string_view::npos && compared.settings.back().key == "device") {
+      compared.settings.back().value.append(":").append(part);
       continue;
     }
     std::string key(part.substr(0, equals));
@@ -46,21 +46,21 @@ Contestant read_contestant(std::string_view text) {
     if (equals == std::string_view::npos || key == "seed" || key == "algorithm")
       throw InputError(
           fmt::format("--algorithms: {} is not like NAME:KEY=VALUE, with a key other than seed", quote(text)));
-    contestant.settings.push_back({key, std::string(part.substr(equals + 1)), "", "--algorithms: "});
+    compared.settings.push_back({key, std::string(part.substr(equals + 1)), "", "--algorithms: "});
   }
-  const Options options(contestant.settings);
+  const Options options(compared.settings);
   for (const auto& given : options.parameters.given) {
     if (algorithm != "auto" && !algorithm_named(algorithm).takes(given.first) && !is_for_rows(given.first))
       throw InputError(unknown_option("--algorithms: unknown parameter " + quote(given.first), algorithm));
   }
-  refuse_outputs(contestant.settings);
-  return contestant;
+  refuse_outputs(compared.settings);
+  return compared;
 }
 
 struct Design {
   explicit Design(const Arguments& arguments, int ranks) : flags(arguments.settings), seeds(arguments.seeds) {
     const std::string list = arguments.algorithms.value_or(flags.algorithm);
-    for (const std::string_view text : split(list, ',')) contestants.push_back(read_contestant(text));
+    for (const std::string_view text : split(list, ',')) compareds.push_back(read_compared(text));
     std::map<std::string, std::string> shown;
     for (const Setting& setting : arguments.settings) {
       if (std::set<std::string>{"algorithm", "seed", "output", "report", "quiet", "json"}.contains(setting.key))
@@ -83,7 +83,7 @@ struct Design {
 
   Options flags;
   std::int64_t seeds;
-  std::vector<Contestant> contestants;
+  std::vector<ComparedAlgorithm> compareds;
   std::vector<Setting> common;
   std::string options;  // those, as the logbook has them
   std::string csv;
@@ -106,10 +106,10 @@ class Experiment {
 
   /// Seed by seed, so that all algorithms have about as many runs at any time.
   void run_all(const std::vector<std::string>& files) {
-    total_ = count(files) * design_.seeds * count(design_.contestants);
+    total_ = count(files) * design_.seeds * count(design_.compareds);
     for (std::int64_t seed = 0; seed < design_.seeds && !stopped_; ++seed) {
       for (const std::string& file : files) {
-        for (const Contestant& contestant : design_.contestants) run_one(file, contestant, design_.flags.seed + seed);
+        for (const ComparedAlgorithm& compared : design_.compareds) run_one(file, compared, design_.flags.seed + seed);
       }
     }
     write_file(design_.html, logbook_.page());
@@ -119,13 +119,13 @@ class Experiment {
   }
 
  private:
-  void run_one(const std::string& file, const Contestant& contestant, std::uint64_t seed) {
-    const Entry run{printable(file), printable(contestant.name), std::to_string(seed), printable(design_.options)};
+  void run_one(const std::string& file, const ComparedAlgorithm& compared, std::uint64_t seed) {
+    const Entry run{printable(file), printable(compared.name), std::to_string(seed), printable(design_.options)};
     if (logbook_.is_done(run)) return static_cast<void>(++done_);
     stopped_ = stopped_ || stop_signalled();
     if (stopped_) return;
     std::vector<Setting> settings = design_.common;
-    settings.insert(settings.end(), contestant.settings.begin(), contestant.settings.end());
+    settings.insert(settings.end(), compared.settings.begin(), compared.settings.end());
     settings.push_back({"seed", run.seed});
     another_run(true);
     const auto [entry, warnings, stopped] = attempt(run, file, settings);
@@ -160,14 +160,14 @@ class Experiment {
 
 }  // namespace
 
-int experiment(const Arguments& arguments, const Seat& seat) {
-  if (seat.rank != 0) {
+int experiment(const Arguments& arguments, const RankInfo& rank_info) {
+  if (rank_info.rank != 0) {
     while (another_run(false)) attempt({}, "", {});
     return 0;
   }
   try {
-    const Design design(arguments, seat.ranks);
-    if (!design.flags.independent) refuse_unjoined_copies(seat.ranks);
+    const Design design(arguments, rank_info.ranks);
+    if (!design.flags.independent) refuse_unjoined_copies(rank_info.ranks);
     Experiment(design).run_all(arguments.files);
   } catch (const LostPeer&) {
     throw;

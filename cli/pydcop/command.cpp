@@ -158,12 +158,12 @@ int solve_as_pydcop(const Arguments& arguments, Transport& transport, const Stop
   caller.started = started;
   caller.time_limit = command.time_limit();
   caller.job = [&] {
-    refuse_unjoined_copies(transport.seat().ranks);
+    refuse_unjoined_copies(transport.rank_info().ranks);
     return command.job();
   };
   caller.cancelled = stop_signalled;
   caller.warn = print_warning;
-  caller.chronicle = [&](const Moment& moment, const CostScale& scale) { command.note(moment, scale); };
+  caller.recorder = [&](const Moment& moment, const CostScale& scale) { command.note(moment, scale); };
   caller.keeps_nearest = true;
   return run_to_the_end(transport, caller, leave, [&](const Result& result) { command.present(result); });
 }

@@ -33,8 +33,11 @@ constexpr int count(const Container& container) {
 }  // namespace mva::core
 
 /// Lists the members that travel between ranks (base/wire.hpp) and appear in a trace.
-#define MVA_FIELDS(...)               \
-  template <class Visitor>            \
-  void fields(Visitor&& visit) {      \
-    visit(#__VA_ARGS__, __VA_ARGS__); \
+#define MVA_FIELDS(...) MVA_FIELDS_TRACED_AS(#__VA_ARGS__, __VA_ARGS__)
+
+/// The same where the members' names differ from their released names in a trace.
+#define MVA_FIELDS_TRACED_AS(names, ...) \
+  template <class Visitor>               \
+  void fields(Visitor&& visit) {         \
+    visit(names, __VA_ARGS__);           \
   }

@@ -32,16 +32,16 @@ struct Thresholds {
   double named_part = 4096;          ///< from here on, an operand's distinct values get a variable of their own
   double listed_totals = 1 << 16;    ///< a total with more is compared with a bound without listing them
   double ordered_entries = 8e6;      ///< for adding floats in Python's order; more could hardly be solved
-  double lowered_entries = 4e6;      ///< of the helpers' tables, under auto
-  double single_digit = 128;         ///< values of a total that one helper carries
+  double lowered_entries = 4e6;      ///< of the auxiliary variables' tables, under auto
+  double single_digit = 128;         ///< values of a total that one auxiliary variable carries
   double digit_base = 16;            ///< at most, beyond that
   double subtotal_tuples = 1 << 16;  ///< of one table over all agents' subtotals
 
-  // Shrinking
+  // Presolve
   double values_compared = 128;  ///< dominance compares every pair
-  double shrink_passes = 64;
-  double shrink_rounds = 32;
-  double shrunk_variables = 2e4;  ///< a problem with more is shrunk only if it has hard constraints
+  double presolve_passes = 64;
+  double presolve_rounds = 32;
+  double presolved_variables = 2e4;  ///< a problem with more is presolved only if it has hard constraints
 
   // The choice of a local solver
   double least_search_work = 1e5;  ///< elimination is taken if it costs no more than a search, or than this
@@ -63,7 +63,7 @@ struct Thresholds {
   double longest_dive = 1 << 14;  ///< in backtracks
   double open_bytes = 2e7;        ///< of branches that wait in order of their bounds
   double projected_tuples = 512;
-  double soft_head_start = 1e-3;  ///< these three in seconds of a race
+  double soft_head_start = 1e-3;  ///< these three in seconds of a portfolio
   double doll_head_start = 0;
   double shortest_turn = 5e-4;
   double shared_rows = 2000;  ///< for each rank, at the depth where they part
@@ -139,11 +139,11 @@ struct Thresholds {
   double tagged_values = 64;
   double coloured_variables = 2e4;  ///< from here on, agents move by colour and not in turn
   double chunk_uses = 4000;         ///< that a thread takes at a time
-  double survey_sweeps = 96;        ///< of the first cooling, which finds the temperatures that matter
+  double calibration_sweeps = 96;   ///< of the first cooling, which finds the temperatures that matter
   double publishing_sweeps = 600;   ///< between solutions that go to rank 0
   double move_entries = 256;        ///< of a sum in a large move
   double short_sums = 1LL << 45;    ///< of the dual bound, which fit 64 bits with their fraction
-  double council_size = 8;          ///< cohorts that report to one
+  double block_fan_out = 8;         ///< blocks that report to one
 
   // auto
   double quick_work = 3e8;

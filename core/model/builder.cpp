@@ -191,16 +191,16 @@ void ProblemBuilder::fill_tables(std::optional<double> huge) {
 }
 
 std::optional<double> ProblemBuilder::least_huge_penalty() {
-  PenaltySurvey survey(problem_.scale.maximise);
+  PenaltySizes sizes(problem_.scale.maximise);
   std::vector<Amount> entries;
   for (const Pending& pending : pending_) {
     std::size_t size = 1;
     for (const int index : pending.scope) size *= size_of(index);
     entries.assign(size, Amount{});
     pending.fill(entries);
-    survey.add(entries);
+    sizes.add(entries);
   }
-  return survey.threshold();
+  return sizes.threshold();
 }
 
 Problem ProblemBuilder::finish() {

@@ -94,9 +94,9 @@ class Bisector {
   std::vector<int> index_;
 };
 
-/// A helper stands for the variable that it lives with.
+/// An auxiliary variable stands for the variable that it lives with.
 Graph constraint_graph(const Problem& problem) {
-  const auto host = [&](int v) { return problem.variables[v].is_helper() ? problem.variables[v].helper_of : v; };
+  const auto host = [&](int v) { return problem.variables[v].is_auxiliary() ? problem.variables[v].auxiliary_of : v; };
   Graph graph(problem.variables.size());
   for (const Function& function : problem.functions) {
     for (const int a : function.table.scope) {
@@ -148,7 +148,7 @@ void give_parts(Problem& problem, const Graph& graph, const std::vector<std::vec
 void place_unowned(Problem& problem, int agents, const Stop& stop) {
   std::vector<int> unowned;
   for (int v = 0; v < count(problem.variables); ++v) {
-    if (!problem.variables[v].owner.valid() && !problem.variables[v].is_helper()) unowned.push_back(v);
+    if (!problem.variables[v].owner.valid() && !problem.variables[v].is_auxiliary()) unowned.push_back(v);
   }
   if (problem.agents.empty()) {
     for (int agent = 0; agent < std::max(1, std::min(agents, count(unowned))); ++agent)
@@ -161,7 +161,7 @@ void place_unowned(Problem& problem, int agents, const Stop& stop) {
     give_parts(problem, graph, parts);
   }
   for (Variable& variable : problem.variables) {
-    if (variable.is_helper()) variable.owner = problem.variables[variable.helper_of].owner;
+    if (variable.is_auxiliary()) variable.owner = problem.variables[variable.auxiliary_of].owner;
   }
 }
 

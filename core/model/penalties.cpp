@@ -15,7 +15,7 @@ std::optional<double> size_of(const Amount& amount, bool maximise) {
 
 }  // namespace
 
-void PenaltySurvey::add(std::span<const Amount> function) {
+void PenaltySizes::add(std::span<const Amount> function) {
   for (int at = 0; at < kPowers; ++at) {
     const double power = std::pow(10.0, kLeastPower + at);
     double largest = 0;
@@ -32,7 +32,7 @@ void PenaltySurvey::add(std::span<const Amount> function) {
   }
 }
 
-std::optional<double> PenaltySurvey::threshold() const {
+std::optional<double> PenaltySizes::threshold() const {
   for (int at = kPowers; at-- > 0;) {
     const bool fits = reach_[at] * static_cast<double>(power_of_ten(decimals_[at])) < 1.5e18;
     if (fits && std::isfinite(least_above_[at]) && least_above_[at] > 3 * reach_[at])

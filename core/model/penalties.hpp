@@ -12,9 +12,9 @@
 
 namespace mva::core {
 
-class PenaltySurvey {
+class PenaltySizes {
  public:
-  explicit PenaltySurvey(bool maximise) : maximise_(maximise) { least_above_.fill(INFINITY); }
+  explicit PenaltySizes(bool maximise) : maximise_(maximise) { least_above_.fill(INFINITY); }
 
   void add(std::span<const Amount> function);
   /// The highest power of ten from which on costs can be forbidden so that the rest fit, if there is one.

@@ -34,12 +34,12 @@ struct Variable {
   std::string name;
   Domain domain;
   AgentId owner;
-  /// A helper carries a part of a total. It lives with this variable and is in no result.
-  int helper_of = -1;
-  MVA_FIELDS(name, domain, owner, helper_of)
+  /// An auxiliary variable carries a part of a total. It lives with this variable and is in no result.
+  int auxiliary_of = -1;
+  MVA_FIELDS(name, domain, owner, auxiliary_of)
 
   int size() const { return count(*domain); }
-  bool is_helper() const { return helper_of >= 0; }
+  bool is_auxiliary() const { return auxiliary_of >= 0; }
 };
 
 struct Function {
@@ -55,7 +55,7 @@ struct Sums {
   int first = 0;  ///< the number of the first total
   std::vector<Total> totals;
   std::vector<Function> functions;  ///< that read a total
-  /// If they have been lowered: the problem's functions from this one on say the same, with helper variables.
+  /// If they have been lowered: the problem's functions from this one on say the same, with auxiliary variables.
   std::optional<std::size_t> lowered_from = {};
   MVA_FIELDS(first, totals, functions, lowered_from)
 
@@ -82,7 +82,8 @@ struct Problem {
 inline constexpr Value kNoValue = -1;
 
 /// If `values` lack exactly one variable of the table and it is below `settable`, and the table allows it no
-/// more than one value, gives it that. Helpers follow from the other variables in this way. Returns whether it set one.
+/// more than one value, gives it that. Auxiliary variables follow from the other variables in this way. Returns whether
+/// it set one.
 bool derive_missing(const CostTable& table, std::span<Value> values, int settable);
 
 using Warn = std::function<void(const std::string&)>;

@@ -89,7 +89,7 @@ CostTable Reformulated::compile_shared(const Problem& original, const Function& 
     table.sizes.push_back(count(compiled_[agent].costs));
   }
   const double entries = tuple_count(table.sizes);
-  const double copies = 1 + 2 * table.arity();  // this one, and each agent's before and after shrinking
+  const double copies = 1 + 2 * table.arity();  // this one, and each agent's before and after presolve
   leases_.push_back(
       resources.memory.take(entries * copies * sizeof(Cost),
                             fmt::format("compiling {} into {} entries", quote(function.name), show_count(entries))));

@@ -118,7 +118,7 @@ Groups::Groups(const Skeleton& skeleton) : of_agent(skeleton.agents.size(), -1) 
 }
 
 void connect_groups(Skeleton& skeleton) {
-  if (skeleton.sums != SumForm::helpers) return;
+  if (skeleton.sums != SumForm::auxiliaries) return;
   const Groups groups(skeleton);
   auto joined = std::exchange(skeleton.joined_by_sums, {});
   const Groups by_functions(skeleton);

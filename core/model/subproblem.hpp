@@ -9,7 +9,7 @@
 namespace mva::core {
 
 /// How the agents hold a problem's sums. With `sums_only`, their subproblems lack them.
-enum class SumForm : std::uint8_t { none, helpers, sums_only };
+enum class SumForm : std::uint8_t { none, auxiliaries, sums_only };
 
 /// Public knowledge.
 struct Skeleton {
@@ -40,8 +40,8 @@ struct Groups {
   std::vector<std::vector<AgentId>> members;
 };
 
-/// Where an agent's terms in a sum cancel, no helper joins it to the others, yet they are one group. Algorithms keep in
-/// step through their neighbours, so this adds the links that connect each group.
+/// Where an agent's terms in a sum cancel, no auxiliary variable joins it to the others, yet they are one group.
+/// Algorithms keep in step through their neighbours, so this adds the links that connect each group.
 void connect_groups(Skeleton& skeleton);
 
 /// One agent's variables are numbered: its interface variables, its private ones, then those of its neighbours.

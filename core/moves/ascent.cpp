@@ -32,24 +32,24 @@ Cost Fixed::ceiling() const {
   return infinite ? kForbidden : static_cast<Cost>(std::clamp<Long>(whole, 0, kForbidden));
 }
 
-Ascent::Ascent(const Patch& patch, float penalty, Resources& resources)
-    : patch_(patch), rows_(patch, penalty, resources) {
+Ascent::Ascent(const FlatNetwork& network, float penalty, Resources& resources)
+    : network_(network), rows_(network, penalty, resources) {
   // Own shifts lie in the order in which they are chosen.
   constexpr std::size_t kUnplaced = SIZE_MAX;
-  starts_.assign(patch.scopes.items.size(), kUnplaced);
+  starts_.assign(network.scopes.items.size(), kUnplaced);
   std::size_t total = 0;
   const auto place = [&](int slot) {
     if (starts_[slot] == kUnplaced)
-      starts_[slot] = std::exchange(total, total + quads_for(patch.sizes[patch.scopes.items[slot]]));
+      starts_[slot] = std::exchange(total, total + quads_for(network.sizes[network.scopes.items[slot]]));
   };
-  for (const auto [function, position] : patch.uses.items) place(patch.scopes.start(function) + position);
+  for (const auto [function, position] : network.uses.items) place(network.scopes.start(function) + position);
   for (int slot = 0; slot < count(starts_); ++slot) place(slot);
-  for (int use = 0; use < count(patch.uses.items); ++use) {
-    const auto [function, position] = patch.uses.items[use];
-    const int slots = patch.scopes.start(function);
-    const bool pair = rows_.is_copied(use) && patch.scopes[function].size() == 2;
+  for (int use = 0; use < count(network.uses.items); ++use) {
+    const auto [function, position] = network.uses.items[use];
+    const int slots = network.scopes.start(function);
+    const bool pair = rows_.is_copied(use) && network.scopes[function].size() == 2;
     arcs_.push_back({starts_[slots + position], pair ? starts_[slots + 1 - position] : 0,
-                     pair ? patch.sizes[patch.scopes.items[slots + 1 - position]] : 0});
+                     pair ? network.sizes[network.scopes.items[slots + 1 - position]] : 0});
   }
   lease_ =
       resources.memory.take(static_cast<double>(total * sizeof(Quad) + arcs_.size() * (sizeof(Arc) + sizeof(total))),
@@ -59,7 +59,7 @@ Ascent::Ascent(const Patch& patch, float penalty, Resources& resources)
 
 std::span<float> Ascent::shifts(int slot) {
   return {reinterpret_cast<float*>(&shifts_[starts_[slot]]),
-          static_cast<std::size_t>(patch_.sizes[patch_.scopes.items[slot]])};
+          static_cast<std::size_t>(network_.sizes[network_.scopes.items[slot]])};
 }
 
 /// The least that the function costs with each value, without what it has shifted to its other variables.
@@ -79,16 +79,16 @@ void Ascent::least_by_value(int use, int width, Quad* least, std::vector<Quad>& 
     }
     return;
   }
-  const auto [function, position] = patch_.uses.items[use];
-  const std::span<const int> scope = patch_.scopes[function];
-  const int slots = patch_.scopes.start(function);
+  const auto [function, position] = network_.uses.items[use];
+  const std::span<const int> scope = network_.scopes[function];
+  const int slots = network_.scopes.start(function);
   std::fill_n(least, width, Quad{} + INFINITY);
   scratch.resize(width);
   std::size_t row = 0;
   const auto descend = [&, own = position](auto& self, int at, float shifted) -> void {
     at += at == own ? 1 : 0;
     if (at < count(scope)) {
-      for (Value value = 0; value < patch_.sizes[scope[at]]; ++value)
+      for (Value value = 0; value < network_.sizes[scope[at]]; ++value)
         self(self, at + 1, shifted + shift(slots + at, value));
       return;
     }
@@ -105,22 +105,22 @@ void Ascent::sweep(int first, int last, float stride, const Stop& stop) {
   std::vector<Quad> mean;
   std::vector<Quad> scratch;
   for (int variable = first; variable < last; ++variable) {
-    const std::span<const Patch::Use> uses = patch_.uses[variable];
+    const std::span<const FlatNetwork::Use> uses = network_.uses[variable];
     if (uses.empty()) continue;
     stop.check();
-    const int size = patch_.sizes[variable];
+    const int size = network_.sizes[variable];
     const int width = quads_for(size);
     least.resize(uses.size() * width);
     mean.assign(width, Quad{});
     for (std::size_t u = 0; u < uses.size(); ++u) {
-      least_by_value(patch_.uses.start(variable) + static_cast<int>(u), width, &least[u * width], scratch);
+      least_by_value(network_.uses.start(variable) + static_cast<int>(u), width, &least[u * width], scratch);
       for (int q = 0; q < width; ++q) mean[q] += least[u * width + q];
     }
     float floor = INFINITY;
     for (Value value = 0; value < size; ++value) floor = std::min(floor, float{mean[value / 4][value % 4]});
     for (Quad& quad : mean) quad = (quad - floor) / static_cast<float>(uses.size());
     for (std::size_t u = 0; u < uses.size(); ++u) {
-      Quad* shifts = &shifts_[arcs_[patch_.uses.start(variable) + u].own];
+      Quad* shifts = &shifts_[arcs_[network_.uses.start(variable) + u].own];
       for (int q = 0; q < width; ++q) {
         const Quad next = shifts[q] + stride * (least[u * width + q] - mean[q] - shifts[q]);
         shifts[q] = ((next < kLargestShift) & (next > -kLargestShift)) ? next : Quad{};
@@ -139,36 +139,36 @@ Fixed Ascent::bound_in(const Stop& stop) const {
   const auto exact = [&](int slot, Value value) { return exact_at(starts_[slot], value); };
   Long total = 0;
   std::vector<Integer> sums;
-  for (int variable = 0; variable < patch_.own_count(); ++variable) {
-    sums.assign(patch_.sizes[variable], 0);
-    for (int use = patch_.uses.start(variable); use < patch_.uses.ends[variable]; ++use) {
+  for (int variable = 0; variable < network_.own_count(); ++variable) {
+    sums.assign(network_.sizes[variable], 0);
+    for (int use = network_.uses.start(variable); use < network_.uses.ends[variable]; ++use) {
       for (Value value = 0; value < count(sums); ++value) sums[value] += exact_at(arcs_[use].own, value);
     }
     total += *std::min_element(sums.begin(), sums.end());
   }
-  for (int function = 0; function < count(patch_.functions); ++function) {
-    if (const int later = function + 8; later < count(patch_.functions)) {
-      patch_.prefetch_table(later);
-      for (int slot = patch_.scopes.start(later); slot < patch_.scopes.ends[later]; ++slot)
+  for (int function = 0; function < count(network_.functions); ++function) {
+    if (const int later = function + 8; later < count(network_.functions)) {
+      network_.prefetch_table(later);
+      for (int slot = network_.scopes.start(later); slot < network_.scopes.ends[later]; ++slot)
         __builtin_prefetch(&shifts_[starts_[slot]]);
     }
-    if (!patch_.functions[function].counted) continue;
+    if (!network_.functions[function].counted) continue;
     stop.check();
-    const std::span<const int> scope = patch_.scopes[function];
-    const int slots = patch_.scopes.start(function);
-    sums.assign(scope.empty() ? 1 : patch_.sizes[scope.back()], 0);
+    const std::span<const int> scope = network_.scopes[function];
+    const int slots = network_.scopes.start(function);
+    sums.assign(scope.empty() ? 1 : network_.sizes[scope.back()], 0);
     for (Value value = 0; value < count(sums) && !scope.empty(); ++value)
       sums[value] = exact(slots + count(scope) - 1, value);
-    const Cost* cost = patch_.functions[function].costs;
+    const Cost* cost = network_.functions[function].costs;
     Integer least = kNone;
     const auto descend = [&](auto& self, int at, Integer shifted) -> void {
       if (at + 1 < count(scope)) {
-        for (Value value = 0; value < patch_.sizes[scope[at]]; ++value)
+        for (Value value = 0; value < network_.sizes[scope[at]]; ++value)
           self(self, at + 1, shifted + exact(slots + at, value));
         return;
       }
       for (const Integer last : sums) {
-        if (*cost < patch_.limit) least = std::min<Integer>(least, *cost * kUnit - shifted - last);
+        if (*cost < network_.limit) least = std::min<Integer>(least, *cost * kUnit - shifted - last);
         ++cost;
       }
     };
@@ -183,10 +183,10 @@ Fixed Ascent::bound_in(const Stop& stop) const {
 Fixed Ascent::bound(const Stop& stop) const {
   double terms = 1;
   double largest = 0;
-  for (int variable = 0; variable < patch_.own_count(); ++variable)
-    terms = std::max<double>(terms, count(patch_.uses[variable]));
-  for (int function = 0; function < count(patch_.functions); ++function)
-    terms = std::max<double>(terms, count(patch_.scopes[function]) + 1);
+  for (int variable = 0; variable < network_.own_count(); ++variable)
+    terms = std::max<double>(terms, count(network_.uses[variable]));
+  for (int function = 0; function < count(network_.functions); ++function)
+    terms = std::max<double>(terms, count(network_.scopes[function]) + 1);
   Quad most{};
   for (const Quad& quad : shifts_) most = quad > most ? quad : -quad > most ? -quad : most;
   for (int lane = 0; lane < 4; ++lane) largest = std::max<double>(largest, most[lane]);

@@ -22,20 +22,21 @@ struct Fixed {
   Cost ceiling() const;
 };
 
-/// No variable of the patch may stand for another.
+/// No variable of the flat network may stand for another.
 class Ascent {
  public:
   /// While choosing shifts, a forbidden entry costs `penalty`.
-  Ascent(const Patch& patch, float penalty, Resources& resources);
+  Ascent(const FlatNetwork& network, float penalty, Resources& resources);
 
   /// Each of these own variables takes all that its functions can give it, and hands it back in equal parts. It goes
   /// `stride` times as far as that, which slides past many of the corners where plain ascent stops.
   void sweep(int first, int last, float stride, const Stop& stop);
 
-  /// A slot is an index into the items of Patch::scopes. Its shifts are chosen by the owner of its variable.
+  /// A slot is an index into the items of FlatNetwork::scopes. Its shifts are chosen by the owner of its variable.
   std::span<float> shifts(int slot);
 
-  /// This patch's part. The parts add up to a bound if every slot has the same shifts on all patches that have it.
+  /// This flat network's part. The parts add up to a bound if every slot has the same shifts on all networks that have
+  /// it.
   Fixed bound(const Stop& stop) const;
 
  private:
@@ -51,7 +52,7 @@ class Ascent {
   template <class Integer>
   Fixed bound_in(const Stop& stop) const;
 
-  const Patch& patch_;
+  const FlatNetwork& network_;
   Rows rows_;
   std::vector<std::size_t> starts_;  // by slot
   std::vector<Arc> arcs_;

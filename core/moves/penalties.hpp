@@ -8,7 +8,7 @@
 
 namespace mva::core::moves {
 
-struct Leniency {
+struct PenaltyRule {
   float first = 1;      ///< the penalty to start with
   float tolerated = 0;  ///< the share of chains that may violate a constraint
   float pace = 0;       ///< at 1, a constraint that all chains violate costs twice as much next time
@@ -18,12 +18,12 @@ struct Leniency {
 
 class Penalties {
  public:
-  Penalties(const Patch& patch, Rows& rows) : patch_(patch), rows_(rows), doublings_(rows.hard().size()) {}
+  Penalties(const FlatNetwork& network, Rows& rows) : network_(network), rows_(rows), doublings_(rows.hard().size()) {}
 
-  void adapt(std::span<const Pack> packs, const Leniency& leniency);
+  void adapt(std::span<const Pack> packs, const PenaltyRule& penalty_rule);
 
  private:
-  const Patch& patch_;
+  const FlatNetwork& network_;
   Rows& rows_;
   float first_ = 0;
   std::vector<float> doublings_;  // by hard function

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/resources.hpp"
-#include "moves/patch.hpp"
+#include "moves/flat_network.hpp"
 
 namespace mva::core::moves {
 
@@ -14,11 +14,11 @@ constexpr int quads_for(int values) {
   return (values + 3) / 4;
 }
 
-/// Rows are in table order of the other variables. A use is its index in Patch::uses.
+/// Rows are in table order of the other variables. A use is its index in FlatNetwork::uses.
 class Rows {
  public:
   /// Large functions are not copied, and none is if the memory is short.
-  Rows(const Patch& patch, float penalty, Resources& resources);
+  Rows(const FlatNetwork& network, float penalty, Resources& resources);
 
   bool is_copied(int use) const { return starts_[use] != kNotCopied; }
   std::uint32_t start(int use) const { return starts_[use]; }
@@ -52,10 +52,10 @@ class Rows {
   template <class Visit>
   void for_each_entry(int use, std::size_t first_row, std::size_t last_row, Visit&& visit) const;
   float entry(int function, Cost cost) const {
-    return cost < patch_.limit ? static_cast<float>(cost - patch_.extents[function].least) : penalties_[function];
+    return cost < network_.limit ? static_cast<float>(cost - network_.extents[function].least) : penalties_[function];
   }
 
-  const Patch& patch_;
+  const FlatNetwork& network_;
   Cost ceiling_ = 0;
   std::vector<float> penalties_;  // by function
   std::vector<int> hard_;

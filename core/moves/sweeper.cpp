@@ -45,18 +45,18 @@ inline Quad load(const float* floats) {
 
 }  // namespace
 
-Sweeper::Sweeper(const Patch& patch, const Rows& rows) : patch_(patch), rows_(rows), noise_(noise()) {
-  for (int variable = 0; variable < patch.own_count(); ++variable) {
-    for (int use = patch.uses.start(variable); use < patch.uses.ends[variable]; ++use) {
-      const auto [function, position] = patch.uses.items[use];
-      const std::span<const int> scope = patch.scopes[function];
+Sweeper::Sweeper(const FlatNetwork& network, const Rows& rows) : network_(network), rows_(rows), noise_(noise()) {
+  for (int variable = 0; variable < network.own_count(); ++variable) {
+    for (int use = network.uses.start(variable); use < network.uses.ends[variable]; ++use) {
+      const auto [function, position] = network.uses.items[use];
+      const std::span<const int> scope = network.scopes[function];
       if (rows.is_copied(use) && scope.size() <= 2) {
-        pairs_.items.push_back({rows.start(use), scope.size() == 2 ? scope[1 - position] : count(patch.sizes)});
+        pairs_.items.push_back({rows.start(use), scope.size() == 2 ? scope[1 - position] : count(network.sizes)});
         continue;
       }
       (rows.is_copied(use) ? wide_ : uncopied_).items.push_back({use, count(others_)});
       for (int at = 0; at < count(scope); ++at) {
-        if (at != position) others_.items.push_back({scope[at], patch.sizes[scope[at]]});
+        if (at != position) others_.items.push_back({scope[at], network.sizes[scope[at]]});
       }
       others_.close();
     }
@@ -100,7 +100,7 @@ template <int kQuads>
 
 void Sweeper::add_uncopied(const Pack& pack, int variable, Quad* sums) const {
   thread_local std::vector<Quad> row;
-  row.resize(quads_for(patch_.sizes[variable]));
+  row.resize(quads_for(network_.sizes[variable]));
   for (const Wide& wide : uncopied_[variable]) {
     const std::array<std::size_t, kLanes> rows = rows_of(wide, pack);
     for (int lane = 0; lane < kLanes; ++lane) {
@@ -111,7 +111,7 @@ void Sweeper::add_uncopied(const Pack& pack, int variable, Quad* sums) const {
 }
 
 void Sweeper::add_up(const Pack& pack, int variable, Quad* sums) const {
-  const int width = quads_for(patch_.sizes[variable]);
+  const int width = quads_for(network_.sizes[variable]);
   int first = 0;
   for (; first + kBlock <= width; first += kBlock) add_block<kBlock>(pack, variable, width, first, sums);
   if (width - first == 2) add_block<2>(pack, variable, width, first, sums);
@@ -142,12 +142,12 @@ void Sweeper::add_up(const Pack& pack, int variable, Quad* sums) const {
 }
 
 Lanes Sweeper::draw(int variable, const Quad* sums, Heat heat) const {
-  const int size = patch_.sizes[variable];
+  const int size = network_.sizes[variable];
   if (size <= std::min<double>(thresholds.tagged_values, kTaggedValues))
-    return draw_among(size, quads_for(size), patch_.keys[variable], sums, heat);
+    return draw_among(size, quads_for(size), network_.keys[variable], sums, heat);
   Lanes values{};
   for (int lane = 0; lane < kLanes; ++lane) {
-    std::uint64_t bits = mix(patch_.keys[variable] ^ heat.salt, lane);
+    std::uint64_t bits = mix(network_.keys[variable] ^ heat.salt, lane);
     float least = INFINITY;
     for (Value value = 0; value < size; ++value) {
       bits = bits * 6364136223846793005U + 1;
@@ -164,7 +164,7 @@ template <int kQuads>
 [[gnu::always_inline]] inline Lanes Sweeper::step(const Pack& pack, int variable, Heat heat) const {
   Quad sums[kQuads * kLanes];
   add_block<kQuads>(pack, variable, kQuads, 0, sums);
-  return draw_among(patch_.sizes[variable], kQuads, patch_.keys[variable], sums, heat);
+  return draw_among(network_.sizes[variable], kQuads, network_.keys[variable], sums, heat);
 }
 
 void Sweeper::sweep(Pack& pack, int first, int last, Heat heat) const {
@@ -174,7 +174,7 @@ void Sweeper::sweep(Pack& pack, int first, int last, Heat heat) const {
   const bool all_copied = uncopied_.items.empty();
   std::vector<Quad> sums;
   for (int variable = first; variable < last; ++variable) {
-    const int size = patch_.sizes[variable];
+    const int size = network_.sizes[variable];
     if (scattered && variable + kAhead < last) {
       for (const Pair& pair : pairs_[variable + kAhead]) {
         __builtin_prefetch(&pack[pair.other]);

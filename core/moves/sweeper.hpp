@@ -15,7 +15,7 @@ struct Heat {
 
 class Sweeper {
  public:
-  Sweeper(const Patch& patch, const Rows& rows);
+  Sweeper(const FlatNetwork& network, const Rows& rows);
 
   /// Own variables that stand for themselves, one after another.
   void sweep(Pack& pack, int first, int last, Heat heat) const;
@@ -47,7 +47,7 @@ class Sweeper {
   Lanes step(const Pack& pack, int variable, Heat heat) const;
   Lanes draw_among(int size, int width, std::uint64_t key, const Quad* sums, Heat heat) const;
 
-  const Patch& patch_;
+  const FlatNetwork& network_;
   const Rows& rows_;
   const float* noise_;
   Lists<Pair> pairs_;  // these three by own variable

@@ -18,15 +18,16 @@ double linear_step(Operator op, double a, double b) {
 
 /// Lists only the distinct values of each step, which is many times as quick as making its tables in vain.
 bool Tracer::has_room_for(const std::set<std::int64_t>& steps) {
-  struct Outline {
+  struct Reachable {
     std::vector<double> values;
     std::map<int, int> sizes;
   };
-  std::map<std::int64_t, Outline> outlines;
+  std::map<std::int64_t, Reachable> reachable;
   const auto take = [&](const Object& value) {
-    if (const auto found = value.is_symbol() ? outlines.find(value.integer) : outlines.end(); found != outlines.end())
-      return std::move(outlines.extract(found).mapped());
-    Outline own;
+    if (const auto found = value.is_symbol() ? reachable.find(value.integer) : reachable.end();
+        found != reachable.end())
+      return std::move(reachable.extract(found).mapped());
+    Reachable own;
     if (value.is_symbol() && !symbol(value).table) return own;  // it was taken before, so this counts too little
     const Table& table = table_of(value);
     for (std::size_t i = 0; i < table.scope.size(); ++i) own.sizes[table.scope[i]] = table.sizes[i];
@@ -41,8 +42,8 @@ bool Tracer::has_room_for(const std::set<std::int64_t>& steps) {
   for (const std::int64_t step : steps) {
     stop_.check();
     const Symbol& own = symbols_[step];
-    Outline a = take(own.a);
-    Outline b = take(own.b);
+    Reachable a = take(own.a);
+    Reachable b = take(own.b);
     a.sizes.merge(b.sizes);
     double tuples = 1;
     for (auto size = a.sizes.begin(); size != a.sizes.end() && has_room_for(tuples); ++size) tuples *= size->second;
@@ -57,7 +58,7 @@ bool Tracer::has_room_for(const std::set<std::int64_t>& steps) {
     }
     std::ranges::stable_sort(values);  // quick on runs
     values.erase(std::unique(values.begin(), values.end()), values.end());
-    outlines[step] = {std::move(values), std::move(a.sizes)};
+    reachable[step] = {std::move(values), std::move(a.sizes)};
   }
   return true;
 }
@@ -95,7 +96,7 @@ std::optional<Tracer::Table> Tracer::in_order(const Object& sum, bool only_if_sm
   for (const auto& entry : sizes) scope.push_back(entry.first);
   // However small it is, a sum over several agents reads their subtotals alone.
   const bool hides = owner_of(scope) == kSeveralOwners && !is_difference(sum);
-  if (only_if_small && hides && scale_of(sum)) return std::nullopt;
+  if (only_if_small && hides && as_integers(sum)) return std::nullopt;
   if (!only_if_small && !has_room_for(steps)) throw Opaque();
   for (const std::int64_t step : steps) {
     Symbol& own = symbols_[step];

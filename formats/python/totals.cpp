@@ -41,15 +41,16 @@ int Tracer::total_for(Total total) {
   return ~entry->second;
 }
 
-std::optional<Tracer::Scale> Tracer::scale_of(const Object& sum, int depth) {
+std::optional<Tracer::IntegerSum> Tracer::as_integers(const Object& sum, int depth) {
   const Symbol& own = symbol(sum);
   // The last steps with plain numbers, like taking a mean, are done to each value just as Python does them.
   if (!own.b.is_symbol() && is_sum(own.a) && own.b.type != Object::Type::big && std::isfinite(own.b.as_real()) &&
       depth < 8) {
-    std::optional<Scale> scale = scale_of(own.a, depth + 1);
-    if (!scale) return scale;
+    std::optional<IntegerSum> integers = as_integers(own.a, depth + 1);
+    if (!integers) return integers;
     const Forms loose = own.loose ? own.forms : 0;
-    scale->value = [inner = std::move(scale->value), op = own.op, b = own.b, forms = own.forms, loose](Cost amount) {
+    integers->value = [inner = std::move(integers->value), op = own.op, b = own.b, forms = own.forms,
+                       loose](Cost amount) {
       const Object value = inner(amount);
       Approximate number = *Approximate::of(value);
       const bool approximate = value.type == Object::Type::approximate;
@@ -60,16 +61,16 @@ std::optional<Tracer::Scale> Tracer::scale_of(const Object& sum, int depth) {
       if (number.noise > 0) number.noise += 4e-16 * std::abs(result.as_real());
       return Approximate{result.as_real(), number.noise, forms}.object();
     };
-    return scale;
+    return integers;
   }
   const bool exact_sum = !own.real || std::ldexp(own.reach, own.grain) < 0x1p53;
   if (!(own.reach < 4e18) || (!exact_sum && floats_ == Floats::in_order)) return std::nullopt;
-  Scale scale;
+  IntegerSum integers;
   double noise = 0;
   std::vector<std::vector<long double>> terms;
   for (const auto& [coefficient, term] : flatten(sum)) {
     const Table& table = table_of(term);
-    scale.terms.push_back({table.scope, table.sizes, {}});
+    integers.terms.push_back({table.scope, table.sizes, {}});
     terms.emplace_back();
     double own_noise = 0;
     for (const Object& entry : table.entries) {
@@ -91,7 +92,7 @@ std::optional<Tracer::Scale> Tracer::scale_of(const Object& sum, int depth) {
   Cost base = 0;
   Cost step = 0;
   for (std::size_t t = 0; t < terms.size(); ++t) {
-    std::vector<Cost>& amounts = scale.terms[t].costs;
+    std::vector<Cost>& amounts = integers.terms[t].costs;
     for (const long double entry : terms[t]) amounts.push_back(std::llround(entry * *denominator));
     for (std::size_t at = 1; sign == 0 && at < amounts.size(); ++at)
       sign = amounts[at] > amounts[0] ? 1 : amounts[at] < amounts[0] ? -1 : 0;
@@ -99,68 +100,68 @@ std::optional<Tracer::Scale> Tracer::scale_of(const Object& sum, int depth) {
     base += origin;
     for (Cost& amount : amounts) step = std::gcd(step, amount = std::abs(amount - origin));
   }
-  std::erase_if(scale.terms, [](const CostTable& term) { return std::ranges::max(term.costs) == 0; });
-  for (CostTable& term : scale.terms) {
+  std::erase_if(integers.terms, [](const CostTable& term) { return std::ranges::max(term.costs) == 0; });
+  for (CostTable& term : integers.terms) {
     for (Cost& amount : term.costs) amount /= step;
-    scale.most += std::ranges::max(term.costs);
+    integers.most += std::ranges::max(term.costs);
   }
-  scale.value = [=, step = sign * step, divisor = *denominator, real = own.real, forms = own.forms](Cost amount) {
+  integers.value = [=, step = sign * step, divisor = *denominator, real = own.real, forms = own.forms](Cost amount) {
     const Cost units = base + step * amount;
     if (!real && (forms == kAsInt || units < 0 || units > 1)) return Object::of(units);
     const auto value = static_cast<double>(units / divisor);
     return Approximate{value, noise + share * std::abs(value), forms}.object();
   };
-  return scale;
+  return integers;
 }
 
 bool Tracer::has_total(const Object& sum) {
   if (symbol(sum).table) return true;
   if (in_order(sum, true)) return true;
-  const std::optional<Scale> scale = scale_of(sum);
-  if (!scale || static_cast<double>(scale->most) >= kLongestListing) return false;
-  std::string content = wire::encode(scale->terms);
-  wire::write(content, Classes{static_cast<int>(scale->most + 1), 0, {}});
+  const std::optional<IntegerSum> integers = as_integers(sum);
+  if (!integers || static_cast<double>(integers->most) >= kLongestListing) return false;
+  std::string content = wire::encode(integers->terms);
+  wire::write(content, Classes{static_cast<int>(integers->most + 1), 0, {}});
   if (total_numbers_.contains(content)) table_of(sum);
   return symbol(sum).table.has_value();
 }
 
 Tracer::Table Tracer::tabulate_sum(const Object& sum) {
   if (std::optional<Table> table = in_order(sum, true)) return std::move(*table);
-  std::optional<Scale> scale = scale_of(sum);
-  if (!scale || static_cast<double>(scale->most) >= kLongestListing) return *in_order(sum, false);
-  const auto size = static_cast<int>(scale->most + 1);
+  std::optional<IntegerSum> integers = as_integers(sum);
+  if (!integers || static_cast<double>(integers->most) >= kLongestListing) return *in_order(sum, false);
+  const auto size = static_cast<int>(integers->most + 1);
   reserve(size);
   Table table;
   table.entries.reserve(size);
-  for (Cost amount = 0; amount < size; ++amount) table.entries.push_back(scale->value(amount));
+  for (Cost amount = 0; amount < size; ++amount) table.entries.push_back(integers->value(amount));
   if (size > 1)
     std::tie(table.scope, table.sizes) =
-        std::pair(std::vector{total_for({std::move(scale->terms), {size, 0, {}}})}, std::vector{size});
+        std::pair(std::vector{total_for({std::move(integers->terms), {size, 0, {}}})}, std::vector{size});
   return table;
 }
 
 /// The values of a total run one way, so two searches find those surely below the bound, and those surely above it.
 std::optional<Object> Tracer::compare_by_cuts(Operator op, const Object& sum, const Object& bound, bool always) {
   if (symbol(sum).table || std::isnan(exact(bound)) || in_order(sum, true)) return std::nullopt;
-  std::optional<Scale> scale = scale_of(sum);
-  if (!scale || (!always && static_cast<double>(scale->most) < thresholds.listed_totals)) return std::nullopt;
+  std::optional<IntegerSum> integers = as_integers(sum);
+  if (!integers || (!always && static_cast<double>(integers->most) < thresholds.listed_totals)) return std::nullopt;
   const auto compared = [&](Operator by, Cost amount) {
     const auto rule = [by](std::span<const Object> x) { return Object::of(python::compare(by, x[0], x[1])); };
-    return estimate(rule, Continuity::comparison, std::array{scale->value(amount), bound});
+    return estimate(rule, Continuity::comparison, std::array{integers->value(amount), bound});
   };
-  const bool rises = exact(scale->value(0)) < exact(scale->value(scale->most));
+  const bool rises = exact(integers->value(0)) < exact(integers->value(integers->most));
   Classes classes;
   std::vector<Estimate> results{compared(op, 0)};
   for (const bool beyond : {false, true}) {
     Cost low = 0;
-    for (Cost high = scale->most + 1; low < high;) {
+    for (Cost high = integers->most + 1; low < high;) {
       const Cost middle = low + (high - low) / 2;
       const auto [holds, sure] = compared(rises == beyond ? Operator::greater : Operator::less, middle);
       (sure && holds.truth()) == beyond ? high = middle : low = middle + 1;
     }
     // Between the two, only one amount can be at the bound without noise.
     if (beyond && low > 0 && !compared(op, low - 1).sure) results.back().sure = false;
-    if (low == 0 || low > scale->most) continue;
+    if (low == 0 || low > integers->most) continue;
     Estimate result = compared(op, low);
     if (is_same(result.result, results.back().result) && result.sure && results.back().sure) continue;
     if (!classes.cuts.empty() && classes.cuts.back() == low) continue;
@@ -169,7 +170,7 @@ std::optional<Object> Tracer::compare_by_cuts(Operator op, const Object& sum, co
   }
   const int size = classes.size = count(results);
   Table table;
-  if (size > 1) table = {{total_for({std::move(scale->terms), std::move(classes)})}, {size}, {}};
+  if (size > 1) table = {{total_for({std::move(integers->terms), std::move(classes)})}, {size}, {}};
   Table doubtful = table;
   for (const auto& [result, sure] : results)
     table.entries.push_back(result), doubtful.entries.push_back(Object::of(!sure));

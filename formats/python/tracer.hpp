@@ -103,7 +103,7 @@ class Tracer {
     bool is_sum() const { return a.type != Object::Type::unset; }
   };
   /// A sum's values in increasing order of its total's amounts, which go from 0 to `most`.
-  struct Scale {
+  struct IntegerSum {
     std::vector<CostTable> terms;
     Cost most = 0;
     std::function<Object(Cost amount)> value;  // perhaps approximate
@@ -155,7 +155,7 @@ class Tracer {
 
   // totals.cpp
   Table tabulate_sum(const Object& sum);
-  std::optional<Scale> scale_of(const Object& sum, int depth = 0);
+  std::optional<IntegerSum> as_integers(const Object& sum, int depth = 0);
   std::optional<Object> compare_by_cuts(Operator op, const Object& sum, const Object& bound, bool always);
   /// Gives the sum its table if that needs no new total.
   bool has_total(const Object& sum);

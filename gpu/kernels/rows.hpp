@@ -4,7 +4,7 @@
 #include <cstring>
 
 #include "local_solvers/boltzmann.hpp"
-#include "local_solvers/descent.hpp"
+#include "local_solvers/depth_first.hpp"
 
 namespace mva::core::gpu {
 
@@ -97,22 +97,22 @@ MVA_HOST_DEVICE void run_kernel(const Block& block, const SearchRows& launch) {
   if (task >= job.tasks) return;
   const int row = task / job.splits;
   const FlatView flat = job.image.view(job.image.words);
-  Descent<Strided<Value>, Strided<Cost>> descent{flat,
-                                                 {job.values + task, job.tasks},
-                                                 {job.children + task, job.tasks},
-                                                 job.fixed,
-                                                 launch.first_slice ? 0 : job.depths[task]};
+  DepthFirst<Strided<Value>, Strided<Cost>> depth_first{flat,
+                                                        {job.values + task, job.tasks},
+                                                        {job.children + task, job.tasks},
+                                                        job.fixed,
+                                                        launch.first_slice ? 0 : job.depths[task]};
   if (launch.first_slice) {
-    for (int v = 0; v < flat.boundary; ++v) descent.values[v] = job.rows[std::int64_t{row} * flat.boundary + v];
+    for (int v = 0; v < flat.boundary; ++v) depth_first.values[v] = job.rows[std::int64_t{row} * flat.boundary + v];
     for (int v = flat.boundary, rest = task % job.splits; v < flat.boundary + job.fixed; rest /= flat.sizes[v++])
-      descent.values[v] = rest % flat.sizes[v];
+      depth_first.values[v] = rest % flat.sizes[v];
     job.found_costs[task] = kForbidden;
-    descent.start();
+    depth_first.start();
   }
   Incumbent incumbent{block, job, task, job.targets + row};
-  descent.advance(incumbent, launch.steps);
-  job.depths[task] = descent.depth;
-  if (descent.depth >= 0) block.fetch_add(launch.open_tasks + (place.job == 0 ? 0 : 1), 1);
+  depth_first.advance(incumbent, launch.steps);
+  job.depths[task] = depth_first.depth;
+  if (depth_first.depth >= 0) block.fetch_add(launch.open_tasks + (place.job == 0 ? 0 : 1), 1);
 }
 
 template <class Block>

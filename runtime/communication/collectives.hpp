@@ -13,8 +13,8 @@ class Collectives {
   Collectives(Link& link, ControlChannel& channel, const StopProtocol& stop)
       : link_(link), channel_(channel), stop_(stop) {}
 
-  bool leads() const { return link_.seat().rank == 0; }
-  int size() const { return link_.seat().ranks; }
+  bool leads() const { return link_.rank_info().rank == 0; }
+  int size() const { return link_.rank_info().ranks; }
 
   /// Rank 0 gets every rank's value; the others get nothing.
   template <class T>

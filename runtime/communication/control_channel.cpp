@@ -4,15 +4,15 @@
 namespace mva::core {
 
 bool ControlChannel::pass_on(Topic topic, const Frame& frame) {
-  const bool from_above = frame.from < seat().rank;
+  const bool from_above = frame.from < rank_info().rank;
   if (from_above && topic != Topic::failure) link_.send_down(Channel::control, frame.bytes);
-  if (from_above || leads() || topic == Topic::news || topic == Topic::stage_report) return true;
+  if (from_above || leads() || topic == Topic::update || topic == Topic::stage_report) return true;
   link_.send(upward().parent, Channel::control, frame.bytes);
   return false;
 }
 
 bool ControlChannel::poll() {
-  if (seat().ranks == 1) return false;
+  if (rank_info().ranks == 1) return false;
   const bool arrived = link_.pump();
   const std::lock_guard lock(handling_);
   while (const std::optional<Frame> frame = link_.take(Channel::control)) {

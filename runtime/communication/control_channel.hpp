@@ -10,14 +10,14 @@
 namespace mva::core {
 
 /// The first three keep their numbers in every release, so that ranks of different versions can be told to end.
-enum class Topic : std::uint8_t { stop, stage_over, failure, news, decision, loss, stage_report };
+enum class Topic : std::uint8_t { stop, stage_over, failure, update, decision, loss, stage_report };
 
 class ControlChannel {
  public:
   explicit ControlChannel(Link& link) : link_(link) {}
 
-  const Seat& seat() const { return link_.seat(); }
-  bool leads() const { return seat().rank == 0; }
+  const RankInfo& rank_info() const { return link_.rank_info(); }
+  bool leads() const { return rank_info().rank == 0; }
 
   const Tree& upward() const { return link_.upward(); }
 
@@ -42,7 +42,7 @@ class ControlChannel {
   void tell_others(Topic topic, const Body& body) {
     if (topic != Topic::failure) return link_.send_down(Channel::control, encode(topic, body));
     // The ranks in between may be the ones that have failed.
-    for (int rank = 1; rank < seat().ranks; ++rank) link_.send(rank, Channel::control, encode(topic, body));
+    for (int rank = 1; rank < rank_info().ranks; ++rank) link_.send(rank, Channel::control, encode(topic, body));
   }
 
   /// Moves the link's frames, and handles those of this channel. Returns whether any frame arrived. When it returns,

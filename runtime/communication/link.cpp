@@ -40,19 +40,19 @@ constexpr int kFramesPerPump = 256;
 
 Link::Link(Transport& transport, std::size_t piece)
     : transport_(transport),
-      seat_(transport.seat()),
-      tree_(seat_.rank, seat_.ranks, static_cast<int>(thresholds.fan_out)),
-      star_(Tree::star(seat_.rank, seat_.ranks)),
+      rank_info_(transport.rank_info()),
+      tree_(rank_info_.rank, rank_info_.ranks, static_cast<int>(thresholds.fan_out)),
+      star_(Tree::star(rank_info_.rank, rank_info_.ranks)),
       piece_(piece),
-      peers_(seat_.ranks) {
+      peers_(rank_info_.ranks) {
   for (const Subtree& child : tree_.children) children_.push_back(child.rank);
   watch_edges(true);
 }
 
 void Link::watch_edges(bool of_the_star) {
-  for (int rank = 0; rank < seat().ranks; ++rank) {
+  for (int rank = 0; rank < rank_info().ranks; ++rank) {
     peers_[rank].watched =
-        rank == tree_.parent || tree_.is_child(rank) || (of_the_star && (rank == 0) != (seat().rank == 0));
+        rank == tree_.parent || tree_.is_child(rank) || (of_the_star && (rank == 0) != (rank_info().rank == 0));
   }
 }
 
@@ -131,7 +131,7 @@ void Link::receive(Frame frame) {
 }
 
 bool Link::pump() {
-  if (seat().ranks == 1) return false;
+  if (rank_info().ranks == 1) return false;
   const std::lock_guard lock(mutex_);
   if (!may_call_transport()) return false;
   flush();
@@ -162,7 +162,7 @@ std::vector<Link::Silence> Link::check_peers(double timeout) {
   // Time for which this process did not run, as in a suspended job, is not the others' silence.
   const double gap = now - std::exchange(last_check_, now);
   std::vector<Silence> silent;
-  for (int rank = 0; rank < seat().ranks; ++rank) {
+  for (int rank = 0; rank < rank_info().ranks; ++rank) {
     Peer& peer = peers_[rank];
     if (!peer.watched) continue;
     if (gap > timeout / 4) peer.heard = std::min(now, peer.heard + gap);

@@ -24,7 +24,7 @@ class Link {
 
   explicit Link(Transport& transport, std::size_t piece = kPiece);
 
-  const Seat& seat() const { return seat_; }
+  const RankInfo& rank_info() const { return rank_info_; }
   /// What rank 0 says to all goes down this tree.
   const Tree& downward() const { return tree_; }
   /// What all say to rank 0 goes up this one. It is a star unless relays are allowed.
@@ -74,7 +74,7 @@ class Link {
   }
 
   Transport& transport_;
-  Seat seat_;
+  RankInfo rank_info_;
   Tree tree_;
   Tree star_;
   std::vector<int> children_;

@@ -42,21 +42,21 @@ class MpiTransport : public Transport {
   MpiTransport(MPI_Comm parent, const std::vector<int>& cores) {
     check(MPI_Comm_dup(parent, &comm_));
     check(MPI_Comm_set_errhandler(comm_, MPI_ERRORS_RETURN));
-    check(MPI_Comm_rank(comm_, &seat_.rank));
-    check(MPI_Comm_size(comm_, &seat_.ranks));
+    check(MPI_Comm_rank(comm_, &rank_info_.rank));
+    check(MPI_Comm_size(comm_, &rank_info_.ranks));
     check(MPI_Query_thread(&thread_level_));
-    sent_.resize(seat_.ranks);
+    sent_.resize(rank_info_.ranks);
 
     MPI_Comm node = MPI_COMM_NULL;
     check(MPI_Comm_split_type(comm_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
-    check(MPI_Comm_rank(node, &seat_.node_rank));
-    check(MPI_Comm_size(node, &seat_.node_ranks));
+    check(MPI_Comm_rank(node, &rank_info_.node_rank));
+    check(MPI_Comm_size(node, &rank_info_.node_ranks));
     std::vector<int> users(kMostCores);
     for (const int core : cores) users[core % kMostCores] = 1;
     check(MPI_Allreduce(MPI_IN_PLACE, users.data(), kMostCores, MPI_INT, MPI_SUM, node));
     check(MPI_Comm_free(&node));
-    seat_.cores = 0;
-    for (const int core : cores) seat_.cores += 1.0 / users[core % kMostCores];
+    rank_info_.cores = 0;
+    for (const int core : cores) rank_info_.cores += 1.0 / users[core % kMostCores];
   }
 
   ~MpiTransport() override {
@@ -67,7 +67,7 @@ class MpiTransport : public Transport {
     }
   }
 
-  const Seat& seat() const override { return seat_; }
+  const RankInfo& rank_info() const override { return rank_info_; }
   bool any_thread() const override { return thread_level_ >= MPI_THREAD_SERIALIZED; }
 
   void send(int to, std::string frame) override { send_to_all({&to, 1}, std::move(frame)); }
@@ -152,8 +152,8 @@ class MpiTransport : public Transport {
     for (auto transfer = receiving.begin(); transfer != receiving.end(); ++transfer) {
       if (waiting.insert(transfer->frame.from).second && completed(transfer->request)) return transfer;
     }
-    for (int probe = 0; !has_room() && probe < std::min(kProbesPerPoll, seat_.ranks); ++probe) {
-      probed_ = (probed_ + 1) % seat_.ranks;
+    for (int probe = 0; !has_room() && probe < std::min(kProbesPerPoll, rank_info_.ranks); ++probe) {
+      probed_ = (probed_ + 1) % rank_info_.ranks;
       if (!waiting.contains(probed_)) start_receiving(probed_);
     }
     return receiving.end();
@@ -177,7 +177,7 @@ class MpiTransport : public Transport {
   }
 
   MPI_Comm comm_ = MPI_COMM_NULL;
-  Seat seat_;
+  RankInfo rank_info_;
   int thread_level_ = MPI_THREAD_SINGLE;
   std::unique_ptr<Traffic> traffic_ = std::make_unique<Traffic>();
   std::vector<std::int64_t> sent_;

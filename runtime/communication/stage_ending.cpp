@@ -62,19 +62,19 @@ void StageEnding::check_deadline(bool now) {
 
 void StageEnding::report_finished() {
   const std::lock_guard lock(mutex_);
-  take({stage_, channel_.seat().rank, std::nullopt});
+  take({stage_, channel_.rank_info().rank, std::nullopt});
 }
 
 void StageEnding::report_idle(Idleness idleness) {
   const std::lock_guard lock(mutex_);
-  take({stage_, channel_.seat().rank, std::move(idleness)});
+  take({stage_, channel_.rank_info().rank, std::move(idleness)});
 }
 
 void StageEnding::pass_on_idleness() {
   const std::lock_guard lock(mutex_);
   if (channel_.leads() || !std::exchange(idleness_is_new_, false)) return;
   if (std::optional<Idleness> all = idleness_of_subtree())
-    channel_.tell_leader(Topic::stage_report, Report{idle_stage_, channel_.seat().rank, std::move(all)});
+    channel_.tell_leader(Topic::stage_report, Report{idle_stage_, channel_.rank_info().rank, std::move(all)});
 }
 
 void StageEnding::take(Report report) {

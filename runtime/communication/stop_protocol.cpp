@@ -42,12 +42,12 @@ void StopProtocol::fail(const std::exception_ptr& error, const std::string& wher
   const std::lock_guard lock(mutex_);
   if (failed_ || std::exchange(failing_, true)) return;
   refresh();
-  const Seat& seat = channel_.seat();
+  const RankInfo& rank_info = channel_.rank_info();
   const bool is_private = !private_folder_.empty();
   Failure failure = Failure::of(error);
-  if (is_private && seat.rank > 0) failure = failure.kept_on_host(private_folder_, seat.rank);
-  if (seat.ranks > 1 && (seat.rank > 0 || !failure.input)) failure.message = where + ": " + failure.message;
-  if (seat.rank > 0) return channel_.tell_leader(Topic::failure, failure);
+  if (is_private && rank_info.rank > 0) failure = failure.kept_on_host(private_folder_, rank_info.rank);
+  if (rank_info.ranks > 1 && (rank_info.rank > 0 || !failure.input)) failure.message = where + ": " + failure.message;
+  if (rank_info.rank > 0) return channel_.tell_leader(Topic::failure, failure);
   accept(failure, is_private
                       ? Failure{failure.input, where + ": the run failed; the details may be private, and stay there"}
                       : failure);

@@ -10,13 +10,13 @@ namespace {
 
 class LoneTransport : public Transport {
  public:
-  const Seat& seat() const override { return seat_; }
+  const RankInfo& rank_info() const override { return rank_info_; }
   void send(int /*to*/, std::string /*frame*/) override { throw std::logic_error("there is no other rank"); }
   std::optional<Frame> poll() override { return std::nullopt; }
   bool try_close() override { return true; }
 
  private:
-  Seat seat_{0, 1, 0, 1, static_cast<double>(allowed_cores().size())};
+  RankInfo rank_info_{0, 1, 0, 1, static_cast<double>(allowed_cores().size())};
 };
 
 }  // namespace

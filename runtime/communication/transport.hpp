@@ -9,7 +9,7 @@
 namespace mva::core {
 
 /// Where a rank stands in the job, and on its node.
-struct Seat {
+struct RankInfo {
   int rank = 0;
   int ranks = 1;
   int node_rank = 0;
@@ -27,7 +27,7 @@ class Transport {
  public:
   virtual ~Transport() = default;
 
-  virtual const Seat& seat() const = 0;
+  virtual const RankInfo& rank_info() const = 0;
   /// False if only the thread that made it may call.
   virtual bool any_thread() const { return true; }
   virtual void send(int to, std::string frame) = 0;

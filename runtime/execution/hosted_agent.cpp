@@ -55,7 +55,7 @@ void HostedAgent::build_table(TableKind kind, const Allowance& allowance) {
   std::unique_ptr<MvaTable>& table = kind.sampling ? sampling_table : proof_table;
   if (table) return;
 
-  TableSettings settings{{options.local_solver, kind.sampling, options.shrink, options.gibbs,
+  TableSettings settings{{options.local_solver, kind.sampling, options.presolve, options.gibbs,
                           allowance.bytes * thresholds.solver_share, options.own_solver()},
                          options.eager,
                          allowance.bytes * thresholds.cache_share,
@@ -85,7 +85,7 @@ void HostedAgent::count_sent(int party, const Skeleton& skeleton) {
 
 AgentRecord HostedAgent::record(const std::optional<std::string>& pool) const {
   AgentRecord record;
-  record.device = offloader.used().value_or(raced && pool ? *pool : "cpu");
+  record.device = offloader.used().value_or(was_pooled && pool ? *pool : "cpu");
   record.seconds = seconds;
   record.sent_to = sent_to_;
   record.sent = sent;
@@ -95,7 +95,7 @@ AgentRecord HostedAgent::record(const std::optional<std::string>& pool) const {
   if (const MvaTable* table = proof_table ? proof_table.get() : sampling_table.get()) {
     for (const auto& component : table->components()) add_name(record.local_solver, component->choice().name);
   }
-  if (raced) add_name(record.local_solver, "race");
+  if (was_pooled) add_name(record.local_solver, "race");
   if (record.local_solver.empty()) record.local_solver = options.local_solver == "auto" ? "none" : options.local_solver;
   return record;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "gpu/offloader.hpp"
-#include "model/reduction.hpp"
+#include "model/presolved.hpp"
 #include "runtime/options.hpp"
 #include "runtime/planning/stages.hpp"
 #include "runtime/solutions/result.hpp"
@@ -12,8 +12,8 @@ namespace mva::core {
 struct HostedAgent {
   HostedAgent(Part own, Options own_options, std::string own_name, int own_group, gpu::Binding& gpus, Resources& rank);
 
-  /// Until shrinking is over, the subproblem is in `part`.
-  const Subproblem& subproblem() const { return reduction->subproblem; }
+  /// Until presolve is over, the subproblem is in `part`.
+  const Subproblem& subproblem() const { return presolved->subproblem; }
   MvaTable& table(TableKind kind) const { return *(kind.sampling ? sampling_table : proof_table); }
 
   /// Throws RunError if the GPU or the program that this agent was given is not there.
@@ -36,13 +36,13 @@ struct HostedAgent {
   std::string name;
   int group;
   gpu::Offloader offloader;  ///< and with it, the resources that this agent works with
-  std::optional<Reduction> reduction;
+  std::optional<Presolved> presolved;
   std::unique_ptr<MvaTable> proof_table;
   std::unique_ptr<MvaTable> sampling_table;
   double clock;
   PhaseSeconds seconds;
   Traffic sent;
-  bool raced = false;  ///< in a pool
+  bool was_pooled = false;  ///< in a pool
 
  private:
   std::map<int, std::int64_t> sent_to_;

@@ -8,23 +8,23 @@ namespace mva::core {
 void Hosting::share(const HostedAgent& agent, SolutionKey key, std::vector<Value> values) const {
   const auto shown =
       options.private_output.empty() ? values.end() : values.begin() + agent.part.subproblem.interface_count;
-  News::Share told{agent.id, key, {values.begin(), shown}};
+  Update::Share told{agent.id, key, {values.begin(), shown}};
   rank.kept.keep(agent.id, agent.group, key, std::move(values));
-  rank.incumbents.write_news([&](News& news) {
-    news.shares.push_back(std::move(told));
-    news.clock = std::max(news.clock, agent.clock);
+  rank.incumbents.write_update([&](Update& update) {
+    update.shares.push_back(std::move(told));
+    update.clock = std::max(update.clock, agent.clock);
   });
 }
 
 void Hosting::share_row(const HostedAgent& agent, const StageOrder& order, SolutionId solution,
                         std::span<const Value> interface) const {
-  share(agent, {order.number, solution}, agent.reduction->restore(agent.table(order.table).solution(interface)));
+  share(agent, {order.number, solution}, agent.presolved->restore(agent.table(order.table).solution(interface)));
 }
 
 double Hosting::local_entries() const {
   double entries = 0;
   for (const HostedAgent& agent : agents) {
-    for (const CostTable& table : (agent.reduction ? agent.subproblem() : agent.part.subproblem).local)
+    for (const CostTable& table : (agent.presolved ? agent.subproblem() : agent.part.subproblem).local)
       entries += static_cast<double>(table.costs.size());
   }
   return entries;

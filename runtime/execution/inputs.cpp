@@ -16,7 +16,7 @@
 namespace mva::core {
 namespace {
 
-struct Briefing {
+struct ProblemHeader {
   bool stopped = false;
   std::string folder;  // of a split problem
   SplitSkeleton split;
@@ -75,18 +75,19 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
 }
 
 /// Returns false if any rank was stopped.
-bool read_own_files(Collectives& collectives, const Seat& seat, const Briefing& briefing, const Options& options,
-                    const Warn& warn, const Stop& reading, Inputs& inputs) {
-  const bool has_agents = std::find(inputs.rank_of.begin(), inputs.rank_of.end(), seat.rank) != inputs.rank_of.end();
-  if (!collectives.leads() && has_agents && exists(skeleton_path(briefing.folder)) &&
-      read_skeleton(briefing.folder, warn).id != briefing.split.id) {
-    Place{skeleton_path(briefing.folder)}.fail(
+bool read_own_files(Collectives& collectives, const RankInfo& rank_info, const ProblemHeader& header,
+                    const Options& options, const Warn& warn, const Stop& reading, Inputs& inputs) {
+  const bool has_agents =
+      std::find(inputs.rank_of.begin(), inputs.rank_of.end(), rank_info.rank) != inputs.rank_of.end();
+  if (!collectives.leads() && has_agents && exists(skeleton_path(header.folder)) &&
+      read_skeleton(header.folder, warn).id != header.split.id) {
+    Place{skeleton_path(header.folder)}.fail(
         "it is from a different split than the one on rank 0; hand out all files of one split");
   }
   for (int agent = 0; agent < count(inputs.rank_of); ++agent) {
-    if (inputs.rank_of[agent] != seat.rank || reading.requested()) continue;
+    if (inputs.rank_of[agent] != rank_info.rank || reading.requested()) continue;
     try {
-      inputs.parts.push_back(read_part(briefing.folder, AgentId(agent), briefing.split, warn));
+      inputs.parts.push_back(read_part(header.folder, AgentId(agent), header.split, warn));
     } catch (const InputError& error) {
       throw InputError(fmt::format("agent {}: {}", quote(inputs.skeleton.agents[agent]), error.what()));
     }
@@ -139,39 +140,39 @@ void check_outputs(const Job& job) {
   }
 }
 
-std::optional<Inputs> hand_out(Collectives& collectives, const Seat& seat, const Job& job, const Options& options,
-                               const Warn& warn, Resources& resources, const Stop& reading) {
+std::optional<Inputs> hand_out(Collectives& collectives, const RankInfo& rank_info, const Job& job,
+                               const Options& options, const Warn& warn, Resources& resources, const Stop& reading) {
   Inputs inputs;
-  Briefing briefing;
+  ProblemHeader header;
   if (collectives.leads() && job.problem) {
     try {
-      read_whole(job, seat.ranks, warn, resources, reading, inputs);
-      briefing.split.skeleton = std::move(inputs.skeleton);
-      briefing.ownerless = inputs.ownerless;
+      read_whole(job, rank_info.ranks, warn, resources, reading, inputs);
+      header.split.skeleton = std::move(inputs.skeleton);
+      header.ownerless = inputs.ownerless;
     } catch (const Interrupted&) {
-      briefing.stopped = true;
+      header.stopped = true;
     }
   } else if (collectives.leads()) {
     if (options.reformulation != Reformulation::mva || options.partition || !options.distribution.empty()) {
       throw InputError("reformulation, distribution and partition need the whole problem, not a split one");
     }
-    briefing = {false, job.inputs.back(), read_skeleton(job.inputs.back(), warn)};
-    mend_constants(briefing.folder, briefing.split, warn);
+    header = {false, job.inputs.back(), read_skeleton(job.inputs.back(), warn)};
+    mend_constants(header.folder, header.split, warn);
   }
-  if (collectives.leads() && !briefing.stopped)
-    check_against_options(briefing.split.skeleton, options, briefing.ownerless ? 1 : seat.ranks, warn);
-  connect_groups(briefing.split.skeleton);
-  briefing = collectives.broadcast(std::move(briefing));
-  if (briefing.stopped) return std::nullopt;
+  if (collectives.leads() && !header.stopped)
+    check_against_options(header.split.skeleton, options, header.ownerless ? 1 : rank_info.ranks, warn);
+  connect_groups(header.split.skeleton);
+  header = collectives.broadcast(std::move(header));
+  if (header.stopped) return std::nullopt;
 
-  inputs.skeleton = briefing.folder.empty() ? std::move(briefing.split.skeleton) : briefing.split.skeleton;
-  inputs.ownerless = briefing.ownerless;
-  inputs.rank_of = place_agents(inputs.skeleton, seat.ranks);
-  if (!briefing.folder.empty()) {
-    if (!read_own_files(collectives, seat, briefing, options, warn, reading, inputs)) return std::nullopt;
+  inputs.skeleton = header.folder.empty() ? std::move(header.split.skeleton) : header.split.skeleton;
+  inputs.ownerless = header.ownerless;
+  inputs.rank_of = place_agents(inputs.skeleton, rank_info.ranks);
+  if (!header.folder.empty()) {
+    if (!read_own_files(collectives, rank_info, header, options, warn, reading, inputs)) return std::nullopt;
     return inputs;
   }
-  std::vector<std::vector<Part>> by_rank(seat.ranks);
+  std::vector<std::vector<Part>> by_rank(rank_info.ranks);
   for (Part& part : inputs.parts) by_rank[inputs.rank_of[part.subproblem.agent]].push_back(std::move(part));
   inputs.parts = collectives.scatter(std::move(by_rank));
   return inputs;

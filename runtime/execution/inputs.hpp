@@ -28,7 +28,7 @@ void assign_owners(Problem& problem, const Options& options, int ranks, const Wa
 void check_outputs(const Job& job);
 
 /// Collective. `job` matters on rank 0. Empty if `reading` was stopped before the problem was ready.
-std::optional<Inputs> hand_out(Collectives& collectives, const Seat& seat, const Job& job, const Options& options,
-                               const Warn& warn, Resources& resources, const Stop& reading);
+std::optional<Inputs> hand_out(Collectives& collectives, const RankInfo& rank_info, const Job& job,
+                               const Options& options, const Warn& warn, Resources& resources, const Stop& reading);
 
 }  // namespace mva::core

@@ -17,9 +17,9 @@ constexpr std::size_t kLargestOutbox = 4096;
 
 /// A core that has gone to sleep wakes late. Staying awake is only free if no other rank needs it, and hosts that are
 /// containers may share their cores without knowing.
-double awake_seconds(const Seat& seat) {
-  const bool own_core =
-      seat.ranks > 1 && seat.node_ranks == seat.ranks && std::min(seat.cores, core_quota() / seat.ranks) >= 1;
+double awake_seconds(const RankInfo& rank_info) {
+  const bool own_core = rank_info.ranks > 1 && rank_info.node_ranks == rank_info.ranks &&
+                        std::min(rank_info.cores, core_quota() / rank_info.ranks) >= 1;
   return own_core ? 0.1 : Backoff::kMoment;
 }
 
@@ -28,10 +28,10 @@ double awake_seconds(const Seat& seat) {
 /// One agent in this stage, and its mailbox.
 class MessageLoop::Participant final : public Mailbox {
  public:
-  Participant(MessageLoop& loop, int index, HostedCohort* own_cohort)
+  Participant(MessageLoop& loop, int index, HostedBlock* own_block)
       : Mailbox(loop.hosting_.agents[index].id),
         hosted(loop.hosting_.agents[index]),
-        cohort(own_cohort),
+        block(own_block),
         loop_(loop),
         order_(loop.order_),
         index_(index) {
@@ -43,19 +43,19 @@ class MessageLoop::Participant final : public Mailbox {
     const Hosting& hosting = loop_.hosting_;
     const Cost cutoff = order_.cutoffs.at(hosted.group);
     MvaTable& table = hosted.table(order_.table);
-    if (cohort != nullptr) {
-      earlier_ = cohort->earlier(hosting);
+    if (block != nullptr) {
+      earlier_ = block->earlier(hosting);
     } else {
-      if (const auto best = hosting.rank.kept.chosen_for(hosted.id)) earlier_ = hosted.reduction->approximate(*best);
+      if (const auto best = hosting.rank.kept.chosen_for(hosted.id)) earlier_ = hosted.presolved->approximate(*best);
       // A sampler must see what bad rows cost, to find its way out of them.
       table.aim(earlier_, order_.table.sampling ? kForbidden : cutoff);
     }
-    agent.emplace(
-        loop_.plan_.make_agent(
-            {hosted.subproblem(), hosting.skeleton, order_.parameters, mix(order_.seed, stable_hash(hosted.name)),
-             hosting.options.shrink, order_.seconds, order_.patience, cutoff, earlier_, hosted.offloader.resources,
-             *this, order_.floors.at(hosted.group), cohort != nullptr ? &cohort->cohort : nullptr, table.row_work()}),
-        table, *this, hosted.clock, hosted.seconds);
+    agent.emplace(loop_.plan_.make_agent({hosted.subproblem(), hosting.skeleton, order_.parameters,
+                                          mix(order_.seed, stable_hash(hosted.name)), hosting.options.presolve,
+                                          order_.seconds, order_.patience, cutoff, earlier_, hosted.offloader.resources,
+                                          *this, order_.lower_bounds.at(hosted.group),
+                                          block != nullptr ? &block->block : nullptr, table.row_work()}),
+                  table, *this, hosted.clock, hosted.seconds);
     outbox_ = &first_outbox_;
     Stopwatch watch;
     return agent->start(watch);
@@ -78,34 +78,34 @@ class MessageLoop::Participant final : public Mailbox {
     loop_.hosting_.share_row(hosted, order_, solution, interface);
   }
   void keep_all(SolutionId solution, std::span<const Value> values) override {
-    cohort->share(loop_.hosting_, {order_.number, solution}, values, true);
+    block->share(loop_.hosting_, {order_.number, solution}, values, true);
   }
-  void keep_unshrunk(SolutionId solution, std::span<const Value> values) override {
-    cohort->share(loop_.hosting_, {order_.number, solution}, values, false);
+  void keep_original(SolutionId solution, std::span<const Value> values) override {
+    block->share(loop_.hosting_, {order_.number, solution}, values, false);
   }
   void count_rounds(std::int64_t rounds) override {
-    loop_.rank_.incumbents.write_news([&](News& news) { news.reach({order_.number, rounds}); });
+    loop_.rank_.incumbents.write_update([&](Update& update) { update.reach({order_.number, rounds}); });
   }
   void count_rounds_within(std::string_view type, std::int64_t rounds) override {
     const auto lock = lock_if_starting();
-    cohort->count_rounds(loop_.hosting_, type, rounds);
+    block->count_rounds(loop_.hosting_, type, rounds);
   }
   void announce(SolutionId solution, Cost cost) override {
-    loop_.rank_.incumbents.write_news([&](News& news) {
-      news.prices.push_back({hosted.group, {order_.number, solution}, cost});
+    loop_.rank_.incumbents.write_update([&](Update& update) {
+      update.prices.push_back({hosted.group, {order_.number, solution}, cost});
     });
   }
   void bound(Cost cost) override {
-    loop_.rank_.incumbents.write_news([&](News& news) {
-      news.bounds.push_back({hosted.group, kNoSolution, cost});
-      news.clock = std::max(news.clock, hosted.clock);
+    loop_.rank_.incumbents.write_update([&](Update& update) {
+      update.bounds.push_back({hosted.group, kNoSolution, cost});
+      update.clock = std::max(update.clock, hosted.clock);
     });
   }
   void finish() override { loop_.unfinished_ -= std::exchange(finished, true) ? 0 : 1; }
   double progress() const override { return order_.seconds ? loop_.since_start_.seconds() / *order_.seconds : 0; }
 
   HostedAgent& hosted;
-  HostedCohort* cohort;
+  HostedBlock* block;
   std::optional<Agent> agent;
   std::int64_t hops = 0;  // the most of any message that it has had
   bool paused = false;
@@ -118,11 +118,11 @@ class MessageLoop::Participant final : public Mailbox {
   bool post(double clock) override {
     const auto lock = lock_if_starting();
     const bool slow = loop_.router_.route(hosted, *outbox_, clock, hops + 1);
-    // A cohort has gathered all that it has for another rank already.
-    if (slow && cohort != nullptr) hurry();
+    // A block has gathered all that it has for another rank already.
+    if (slow && block != nullptr) hurry();
     return slow;
   }
-  void hurry() override { loop_.rank_.batches.flush(); }
+  void hurry() override { loop_.rank_.send_buffers.flush(); }
 
   MessageLoop& loop_;
   const StageOrder& order_;
@@ -131,24 +131,25 @@ class MessageLoop::Participant final : public Mailbox {
   std::vector<Message> first_outbox_;
 };
 
-MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& plan, std::deque<HostedCohort>* cohorts)
+MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& plan, std::deque<HostedBlock>* blocks)
     : hosting_(hosting),
       rank_(hosting.rank),
       order_(order),
       plan_(plan),
       latency_(hosting.options.latency),
       counts_hops_(algorithm_named(order.algorithm).proves),
-      chronicled_(!hosting.options.history.empty() || hosting.rank.caller.chronicle),
+      has_history_(!hosting.options.history.empty() || hosting.rank.caller.recorder),
       router_(hosting, order, plan, [this](std::string_view note) { pricer_.take(note); }),
       pricer_(hosting, order, [this](int rank, const std::string& note) { router_.send_note(rank, note); }),
       agents_(hosting.skeleton.agents.size()) {
-  backoff_ = Backoff(awake_seconds(rank_.link.seat()));
-  unfinished_ = cohorts != nullptr ? count(*cohorts) : count(hosting.agents);
+  backoff_ = Backoff(awake_seconds(rank_.link.rank_info()));
+  unfinished_ = blocks != nullptr ? count(*blocks) : count(hosting.agents);
   for (int at = 0; at < unfinished_; ++at) {
-    HostedCohort* cohort = cohorts != nullptr ? &(*cohorts)[at] : nullptr;
-    participants_.push_back(std::make_unique<Participant>(*this, cohort != nullptr ? cohort->speaker() : at, cohort));
+    HostedBlock* block = blocks != nullptr ? &(*blocks)[at] : nullptr;
+    participants_.push_back(
+        std::make_unique<Participant>(*this, block != nullptr ? block->representative() : at, block));
     agents_[participants_.back()->hosted.id] = participants_.back().get();
-    if (cohort != nullptr) cohort->begin_stage();
+    if (block != nullptr) block->begin_stage();
   }
 }
 
@@ -160,7 +161,7 @@ void MessageLoop::run() {
     start_agents();
     hand_out_messages();
   } catch (const Interrupted&) {
-    // What was found so far is already in the news, or in a message that is under way.
+    // What was found so far is already in the update, or in a message that is under way.
   }
   starting_ = false;
   rank_.ending.leave();
@@ -240,7 +241,7 @@ void MessageLoop::look_around() {
   pricer_.judge(false);
   router_.exchange();
   report_counts();
-  if (chronicled_) rank_.incumbents.send_solutions();  // a tick is too coarse for a history
+  if (has_history_) rank_.incumbents.send_solutions();  // a tick is too coarse for a history
   if (!router_.congested()) {
     for (const AgentId agent : std::exchange(held_, {})) resume_later(agent);
   }
@@ -257,7 +258,7 @@ void MessageLoop::look_around() {
 void MessageLoop::report_counts() {
   router_.report_counts();
   if (counts_hops_ && std::exchange(reported_hops_, hops_) < hops_)
-    rank_.incumbents.write_news([&](News& news) { news.reach({order_.number, hops_}); });
+    rank_.incumbents.write_update([&](Update& update) { update.reach({order_.number, hops_}); });
 }
 
 void MessageLoop::report_idleness() {
@@ -267,7 +268,8 @@ void MessageLoop::report_idleness() {
   };
   const std::int64_t traffic = total(router_.sent()) + total(router_.received());
   if (std::exchange(reported_traffic_, traffic) == traffic) return;
-  Idleness idleness{Idleness::balance_of(rank_.link.seat().rank, router_.sent(), router_.received()), unfinished_, {}};
+  Idleness idleness{
+      Idleness::balance_of(rank_.link.rank_info().rank, router_.sent(), router_.received()), unfinished_, {}};
   for (const auto& participant : participants_) {
     if (participant->finished || idleness.examples.size() == Idleness::kMostExamples) continue;
     idleness.examples.push_back(
@@ -296,7 +298,7 @@ void MessageLoop::wind_down() {
     } catch (const Interrupted&) {
       // Likewise.
     }
-    if (participant->cohort != nullptr) participant->cohort->end_stage();
+    if (participant->block != nullptr) participant->block->end_stage();
   }
   report_counts();
 }

@@ -1,7 +1,7 @@
 // Runs this rank's agents through one stage: starts them, and hands each its messages until the stage is over.
 #pragma once
 
-#include "runtime/execution/cohorts.hpp"
+#include "runtime/execution/hosted_block.hpp"
 #include "runtime/execution/router.hpp"
 #include "runtime/solutions/pricer.hpp"
 
@@ -9,8 +9,8 @@ namespace mva::core {
 
 class MessageLoop {
  public:
-  /// With `cohorts`, only their speakers take part.
-  MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& plan, std::deque<HostedCohort>* cohorts);
+  /// With `blocks`, only their representatives take part.
+  MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& plan, std::deque<HostedBlock>* blocks);
   ~MessageLoop();
 
   /// Collective.
@@ -35,7 +35,7 @@ class MessageLoop {
   const Plan& plan_;
   double latency_;
   bool counts_hops_;  // as the cycles of an algorithm that has no rounds
-  bool chronicled_;
+  bool has_history_;
   Router router_;
   Pricer pricer_;
   const Stopwatch since_start_;

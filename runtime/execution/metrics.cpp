@@ -34,7 +34,7 @@ RankRecord record_of(const Hosting& hosting, double seconds) {
     AgentRecord own = agent.record(hosting.pools.used());
     own.seconds.wait = std::max(0.0, seconds - own.seconds.busy());
     for (int v = 0; v < count(agent.part.variables); ++v) {
-      if (agent.part.variables[v].is_helper()) continue;
+      if (agent.part.variables[v].is_auxiliary()) continue;
       ++own.variables;
       own.interface_variables += v < agent.part.subproblem.interface_count ? 1 : 0;
     }

@@ -34,7 +34,7 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
     std::vector<CostTable> functions = tabled_[m] ? std::vector<CostTable>() : own.local;
     if (tabled_[m]) {
       const auto chosen = hosting.rank.kept.chosen_for(agent.id);
-      agent.proof_table->aim(chosen ? agent.reduction->approximate(*chosen) : std::vector<Value>(), cutoff);
+      agent.proof_table->aim(chosen ? agent.presolved->approximate(*chosen) : std::vector<Value>(), cutoff);
       for (const PackedTable& table : agent.proof_table->whole(std::vector<Value>(own.interface_count, kNoValue)))
         functions.push_back(table.unpacked());
     }
@@ -48,18 +48,18 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
     }
   }
   lease_ = hosting.resources.memory.take(2 * entries * sizeof(Cost), "pooling the agents' functions");
-  if (hosting.options.shrink && members_.size() > 1) {
+  if (hosting.options.presolve && members_.size() > 1) {
     std::vector<std::vector<Value>> all;
     for (const int size : whole.sizes) all.push_back(ClassMap::identity(size).list());
-    reduction_.emplace(whole, all);
+    presolved_.emplace(whole, all);
   } else {
-    reduction_.emplace(std::move(whole));
+    presolved_.emplace(std::move(whole));
   }
   std::vector<const CostTable*> constants;
-  for (const auto& functions : group_functions(reduction_->subproblem, constants))
-    parts.push_back(component_of(reduction_->subproblem, functions, variables_.emplace_back()));
+  for (const auto& functions : group_functions(presolved_->subproblem, constants))
+    parts.push_back(component_of(presolved_->subproblem, functions, variables_.emplace_back()));
   for (const CostTable* table : constants) constant_ = add(constant_, table->costs[0]);
-  reduction_->subproblem.local = {};
+  presolved_->subproblem.local = {};
 }
 
 Pool::ByPart Pool::earlier() const {
@@ -67,10 +67,10 @@ Pool::ByPart Pool::earlier() const {
   for (std::size_t m = 0; m < members_.size(); ++m) {
     const auto chosen = hosting_.rank.kept.chosen_for(members_[m]->id);
     if (!chosen) return {};
-    const std::vector<Value> own = members_[m]->reduction->approximate(*chosen);
+    const std::vector<Value> own = members_[m]->presolved->approximate(*chosen);
     all.insert(all.end(), own.begin(), own.begin() + firsts_[m + 1] - firsts_[m]);
   }
-  all = reduction_->approximate(all);
+  all = presolved_->approximate(all);
   ByPart values;
   for (const std::vector<int>& variables : variables_) {
     values.emplace_back();
@@ -84,12 +84,12 @@ void Pool::share(const ByPart& values, SolutionKey key) const {
   for (std::size_t part = 0; part < values.size(); ++part) {
     for (std::size_t v = 0; v < values[part].size(); ++v) all[variables_[part][v]] = values[part][v];
   }
-  all = reduction_->restore(all);
+  all = presolved_->restore(all);
   for (std::size_t m = 0; m < members_.size(); ++m) {
     const HostedAgent& agent = *members_[m];
     std::vector<Value> own(all.begin() + firsts_[m], all.begin() + firsts_[m + 1]);
     hosting_.share(agent, key,
-                   agent.reduction->restore(tabled_[m] ? agent.proof_table->solution(own) : std::move(own)));
+                   agent.presolved->restore(tabled_[m] ? agent.proof_table->solution(own) : std::move(own)));
   }
 }
 

@@ -30,7 +30,7 @@ class Pool {
   std::vector<int> firsts_;  // by member, and one more: the pool's number for its first variable
   std::vector<bool> tabled_;
   MemoryBudget::Lease lease_;
-  std::optional<Reduction> reduction_;
+  std::optional<Presolved> presolved_;
   std::vector<std::vector<int>> variables_;  // by part
   Cost constant_ = 0;
 };

@@ -1,4 +1,4 @@
-// Forms the pools, gives their races turns, and reports what they find.
+// Forms the pools, gives their portfolios turns, and reports what they find.
 #include "runtime/execution/pooled_search.hpp"
 
 #include <algorithm>
@@ -9,7 +9,7 @@ namespace {
 constexpr double kShareOfMemory = 0.8;
 
 /// What rank 0 hands to the ranks that help.
-struct Handout {
+struct SharedParts {
   bool ready = false;
   std::vector<Component> parts;
   double horizon = 0;
@@ -24,7 +24,7 @@ bool PooledSearch::run(const StageOrder& order) {
   const Stopwatch watch;
   rank.ending.begin(order.number, order.cut_short ? order.seconds : std::nullopt);
   try {
-    if (!started_) start_races(order);
+    if (!started_) start_portfolios(order);
     take_turns(order);
   } catch (const Interrupted&) {
     // All that was found has been reported.
@@ -46,48 +46,49 @@ void PooledSearch::form_pools(const StageOrder& order) {
   }
 }
 
-void PooledSearch::start_races(const StageOrder& order) {
+void PooledSearch::start_portfolios(const StageOrder& order) {
   Collectives& all = hosting_.rank.collectives;
   const std::optional<double> limit = hosting_.options.time_limit;
-  Handout handout{true, {}, limit ? *limit - hosting_.rank.caller.started.seconds() : 1e290, message_seconds_};
-  race::Terms terms{hosting_.resources.threads.count(), 0, hosting_.options.shrink, handout.horizon};
+  SharedParts shared{true, {}, limit ? *limit - hosting_.rank.caller.started.seconds() : 1e290, message_seconds_};
+  portfolio::Terms terms{hosting_.resources.threads.count(), 0, hosting_.options.presolve, shared.horizon};
   try {
     form_pools(order);
   } catch (const Interrupted&) {
-    handout.ready = false;
+    shared.ready = false;
   }
   if (hosting_.ownerless) {
-    if (all.leads() && handout.ready) handout.parts = entries_.at(0).pool->parts;
-    handout = all.broadcast(std::move(handout));
-    if (handout.ready && entries_.empty()) entries_.push_back({nullptr, order.cutoffs.at(0)});
-    terms.team = {hosting_.rank.link.seat().rank, all.size(), handout.message_seconds,
+    if (all.leads() && shared.ready) shared.parts = entries_.at(0).pool->parts;
+    shared = all.broadcast(std::move(shared));
+    if (shared.ready && entries_.empty()) entries_.push_back({nullptr, order.cutoffs.at(0)});
+    terms.team = {hosting_.rank.link.rank_info().rank, all.size(), shared.message_seconds,
                   [&all](std::string own) { return all.broadcast(all.gather(std::move(own))); }};
   }
-  if (!handout.ready) throw Interrupted();
+  if (!shared.ready) throw Interrupted();
 
   const auto parts_of = [&](const Entry& entry) -> const auto& {
-    return hosting_.ownerless ? handout.parts : entry.pool->parts;
+    return hosting_.ownerless ? shared.parts : entry.pool->parts;
   };
   double bits = 1e-9;
   for (const Entry& entry : entries_) {
     for (const Component& part : parts_of(entry)) bits += part.bits();
   }
   const double bytes = kShareOfMemory * hosting_.resources.memory.available();
-  // The pools keep their parts until all have a race, since a missing one would count as solved at no cost.
+  // The pools keep their parts until all have a portfolio, since a missing one would count as solved at no cost.
   try {
     for (Entry& entry : entries_) {
-      entry.races.clear();
+      entry.portfolios.clear();
       for (const Component& part : parts_of(entry)) {
         hosting_.resources.stop.check();
         terms.bytes = bytes * part.bits() / bits;
-        entry.races.push_back(std::make_unique<race::Race>(part, entry.cutoff, terms, hosting_.pools.resources));
+        entry.portfolios.push_back(
+            std::make_unique<portfolio::Portfolio>(part, entry.cutoff, terms, hosting_.pools.resources));
       }
     }
   } catch (const Interrupted&) {
-    handout.ready = false;
+    shared.ready = false;
   }
-  if (hosting_.ownerless) handout.ready = all.broadcast(all.sum({handout.ready ? 0 : 1}))[0] == 0;
-  if (!handout.ready) throw Interrupted();
+  if (hosting_.ownerless) shared.ready = all.broadcast(all.sum({shared.ready ? 0 : 1}))[0] == 0;
+  if (!shared.ready) throw Interrupted();
   for (Entry& entry : entries_) {
     if (entry.pool) entry.pool->parts = {};
   }
@@ -96,15 +97,16 @@ void PooledSearch::start_races(const StageOrder& order) {
 
 bool PooledSearch::over() const {
   return std::all_of(entries_.begin(), entries_.end(), [](const Entry& entry) {
-    return std::all_of(entry.races.begin(), entry.races.end(), [](const auto& race) { return race->over(); });
+    return std::all_of(entry.portfolios.begin(), entry.portfolios.end(),
+                       [](const auto& portfolio) { return portfolio->over(); });
   });
 }
 
-/// It goes by the races' own clocks and forecasts, on which the ranks of a team agree.
+/// It goes by the portfolios' own clocks and forecasts, on which the ranks of a team agree.
 void PooledSearch::take_turns(const StageOrder& order) {
   for (Entry& entry : entries_) {
     const Pool::ByPart earlier = entry.pool ? entry.pool->earlier() : Pool::ByPart();
-    for (std::size_t part = 0; part < earlier.size(); ++part) entry.races[part]->offer(earlier[part]);
+    for (std::size_t part = 0; part < earlier.size(); ++part) entry.portfolios[part]->offer(earlier[part]);
     entry.announced = order.cutoffs.at(entry.pool ? entry.pool->group() : 0);
     report(entry, order);
   }
@@ -114,17 +116,17 @@ void PooledSearch::take_turns(const StageOrder& order) {
     forecast_ = 0;
     for (Entry& entry : entries_) {
       bool stopped = false;
-      const auto is_open = [](const auto& race) { return !race->over(); };
-      if (std::none_of(entry.races.begin(), entry.races.end(), is_open)) continue;
-      for (auto race = entry.races.begin(); race != entry.races.end() && !stopped; ++race) {
-        const double before = (*race)->seconds();
+      const auto is_open = [](const auto& portfolio) { return !portfolio->over(); };
+      if (std::none_of(entry.portfolios.begin(), entry.portfolios.end(), is_open)) continue;
+      for (auto portfolio = entry.portfolios.begin(); portfolio != entry.portfolios.end() && !stopped; ++portfolio) {
+        const double before = (*portfolio)->seconds();
         try {
-          if (is_open(*race)) (*race)->take_turn();
+          if (is_open(*portfolio)) (*portfolio)->take_turn();
         } catch (const Interrupted&) {
           stopped = true;
         }
-        spent += (*race)->seconds() - before;
-        forecast_ += is_open(*race) ? (*race)->hope() : 0;
+        spent += (*portfolio)->seconds() - before;
+        forecast_ += is_open(*portfolio) ? (*portfolio)->time_to_proof() : 0;
       }
       report(entry, order);
       if (stopped) throw Interrupted();
@@ -137,9 +139,10 @@ void PooledSearch::report(Entry& entry, const StageOrder& order) {
   Cost bound = entry.pool->constant();
   Cost cost = bound;
   Pool::ByPart values;
-  for (const auto& race : entry.races) {
-    bound = add(bound, race->bound());
-    cost = values.emplace_back(race->incumbent().values()).empty() ? kForbidden : add(cost, race->incumbent().target());
+  for (const auto& portfolio : entry.portfolios) {
+    bound = add(bound, portfolio->bound());
+    cost = values.emplace_back(portfolio->incumbent().values()).empty() ? kForbidden
+                                                                        : add(cost, portfolio->incumbent().target());
   }
   const int group = entry.pool->group();
   Incumbents& incumbents = hosting_.rank.incumbents;
@@ -147,13 +150,13 @@ void PooledSearch::report(Entry& entry, const StageOrder& order) {
     if (cost < entry.announced) {
       const SolutionKey key{order.number, ++solutions_};
       entry.pool->share(values, key);
-      incumbents.write_news([&](News& news) { news.prices.push_back({group, key, entry.announced = cost}); });
+      incumbents.write_update([&](Update& update) { update.prices.push_back({group, key, entry.announced = cost}); });
     }
   } catch (const Interrupted&) {
     // A row was evicted and there is no time to solve it again. The next stage starts by reporting.
   }
-  incumbents.write_news([&](News& news) {
-    news.bounds.push_back({group, kNoSolution, std::min(bound, entry.cutoff)});
+  incumbents.write_update([&](Update& update) {
+    update.bounds.push_back({group, kNoSolution, std::min(bound, entry.cutoff)});
   });
 }
 
@@ -164,7 +167,7 @@ void PooledSearch::charge(double seconds) {
   for (HostedAgent& agent : hosting_.agents) {
     agent.clock = clock + seconds;
     agent.seconds.local += seconds / count(hosting_.agents);
-    agent.raced = true;
+    agent.was_pooled = true;
   }
 }
 

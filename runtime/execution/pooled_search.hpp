@@ -1,8 +1,8 @@
-// A stage without messages: each rank races its pools' parts. If nobody owns anything, all ranks race rank 0's
-// together.
+// A stage without messages: each rank runs a portfolio on each part of its pools. If nobody owns anything, all ranks
+// search rank 0's together.
 #pragma once
 
-#include "local_solvers/race/race.hpp"
+#include "local_solvers/engines/portfolio.hpp"
 #include "runtime/execution/pool.hpp"
 
 namespace mva::core {
@@ -21,12 +21,12 @@ class PooledSearch {
   struct Entry {
     std::unique_ptr<Pool> pool;  // null on a rank that only helps
     Cost cutoff;
-    std::vector<std::unique_ptr<race::Race>> races = {};
+    std::vector<std::unique_ptr<portfolio::Portfolio>> portfolios = {};
     Cost announced = kForbidden;
   };
 
   void form_pools(const StageOrder& order);
-  void start_races(const StageOrder& order);
+  void start_portfolios(const StageOrder& order);
   void take_turns(const StageOrder& order);
   void report(Entry& entry, const StageOrder& order);
   void charge(double seconds);

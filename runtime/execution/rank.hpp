@@ -1,7 +1,7 @@
 // All that a rank's working thread and its watching thread share, for the length of a run.
 #pragma once
 
-#include "runtime/communication/batches.hpp"
+#include "runtime/communication/send_buffers.hpp"
 #include "runtime/communication/stage_ending.hpp"
 #include "runtime/execution/memory_gauge.hpp"
 #include "runtime/execution/timekeeper.hpp"
@@ -15,14 +15,14 @@ struct Rank {
 
   const Caller& caller;
   Link link;
-  Batches batches{link};
+  SendBuffers send_buffers{link};
   ControlChannel channel{link};
   StopProtocol stop{channel};
   StageEnding ending{channel, stop};
   Collectives collectives{link, channel, stop};  ///< for the working thread only
   KeptValues kept;
   Incumbents incumbents{channel, kept};
-  Saver saver{link.seat(), stop, incumbents, kept, caller};
+  Saver saver{link.rank_info(), stop, incumbents, kept, caller};
   Timekeeper timekeeper{stop, channel.leads(), caller};
   MemoryGauge gauge{caller.end_process != nullptr};
 };

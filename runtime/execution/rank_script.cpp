@@ -1,4 +1,4 @@
-// Greets, configures, hands out the problem, warm-starts, shrinks, runs the stages, and concludes.
+// Greets, configures, hands out the problem, warm-starts, presolves, runs the stages, and concludes.
 #include "runtime/execution/rank_script.hpp"
 
 #include <fmt/core.h>
@@ -11,7 +11,7 @@
 #include "runtime/execution/inputs.hpp"
 #include "runtime/execution/machine.hpp"
 #include "runtime/execution/metrics.hpp"
-#include "runtime/execution/shrinking.hpp"
+#include "runtime/execution/presolve.hpp"
 #include "runtime/execution/stage_driver.hpp"
 #include "runtime/planning/schedule.hpp"
 #include "runtime/solutions/warm_start.hpp"
@@ -41,11 +41,11 @@ std::vector<std::string> greet(Collectives& collectives) {
   return collectives.broadcast(std::move(hosts));
 }
 
-int thread_count(const Options& options, const Seat& seat, const Warn& warn) {
+int thread_count(const Options& options, const RankInfo& rank_info, const Warn& warn) {
   if (!options.threads)
-    return std::max(1, static_cast<int>(std::min(seat.cores, core_quota() / seat.node_ranks) + 1e-6));
+    return std::max(1, static_cast<int>(std::min(rank_info.cores, core_quota() / rank_info.node_ranks) + 1e-6));
   const int allowed = count(allowed_cores());
-  if (*options.threads > allowed && seat.rank == 0) {
+  if (*options.threads > allowed && rank_info.rank == 0) {
     warn(fmt::format(
         "{} threads were asked for, but this process may use only {} core{}; under mpirun, try --bind-to none",
         *options.threads, allowed, allowed == 1 ? "" : "s"));
@@ -84,7 +84,8 @@ std::vector<std::string> agents_by_rank(const Skeleton& skeleton, int ranks) {
 
 class Script {
  public:
-  explicit Script(Rank& rank) : rank_(rank), seat_(rank.link.seat()), all_(rank.collectives), caller_(rank.caller) {}
+  explicit Script(Rank& rank)
+      : rank_(rank), rank_info_(rank.link.rank_info()), all_(rank.collectives), caller_(rank.caller) {}
 
   const Options& configure() {
     hosts = greet(all_);
@@ -99,9 +100,9 @@ class Script {
     if (is_whole && options_.private_output.empty()) rank_.link.allow_relays();
     rank_.stop.keep_failures_private(options_.private_output);
     rank_.saver.configure(options_);
-    const int sharers = std::max(seat_.node_ranks, options_.independent ? copies_on_this_node() : 1);
+    const int sharers = std::max(rank_info_.node_ranks, options_.independent ? copies_on_this_node() : 1);
     const double memory = options_.memory_limit.value_or(0.9 * available_memory() / sharers);
-    resources_.emplace(thread_count(options_, seat_, caller_.warn), memory, rank_.stop.flag());
+    resources_.emplace(thread_count(options_, rank_info_, caller_.warn), memory, rank_.stop.flag());
     rank_.gauge.watch_reading(memory);
     return options_;
   }
@@ -109,16 +110,16 @@ class Script {
   Result solve(const std::function<void(std::vector<std::string>)>& placed) {
     // A warm start is an answer already, and worth a moment more of reading.
     const Stop& reading = options_.warm_start.empty() ? resources_->stop : rank_.timekeeper.late_stop();
-    std::optional<Inputs> inputs = hand_out(all_, seat_, job_, options_, caller_.warn, *resources_, reading);
+    std::optional<Inputs> inputs = hand_out(all_, rank_info_, job_, options_, caller_.warn, *resources_, reading);
     if (!inputs) return conclude(rank_.saver.snapshot(), false);
     const Skeleton& skeleton = inputs->skeleton;
-    placed(agents_by_rank(skeleton, seat_.ranks));
+    placed(agents_by_rank(skeleton, rank_info_.ranks));
     rank_.gauge.reserve(resources_->memory, 0);
     rank_.link.set_largest_message(std::max(resources_->memory.limit(), 1e8));
 
     const Stopwatch watch;
     const Groups groups(skeleton);
-    gpu::Binding gpus(seat_.node_rank, resources_->memory, caller_.warn, caller_.find_devices);
+    gpu::Binding gpus(rank_info_.node_rank, resources_->memory, caller_.warn, caller_.find_devices);
     gpu::Offloader pools(gpus, options_.device, *resources_);
     Hosting hosting{rank_, *resources_, pools, options_, skeleton, groups, inputs->rank_of, inputs->ownerless};
     const bool exact = all_.leads() && all_exact(options_, skeleton);
@@ -132,7 +133,7 @@ class Script {
     for (const HostedAgent& agent : hosting.agents) own_variables += count(agent.part.variables);
     const auto variables = static_cast<double>(all_.broadcast(all_.sum({own_variables}))[0]);
     rank_.link.watch_neighbours_only();
-    shrink_in_rounds(hosting, variables);
+    presolve_in_rounds(hosting, variables);
     StageDriver driver(hosting, exact);
     const Choice choice =
         run_stages(driver, {options_, resources_->threads.count(), caller_.plan_only,
@@ -167,19 +168,20 @@ class Script {
     rank_.saver.open(skeleton, exact, inputs.decoder, std::move(own));
     if (all_.leads()) {
       warn_of_idle_gpus(options_, skeleton, caller_.warn);
-      rank_.incumbents.open_ledger(
-          Ledger(hosting.groups, skeleton.scale.limit),
-          [&saver = rank_.saver](const News& news, const Ledger& ledger) { saver.note(news, ledger); });
+      rank_.incumbents.open_best_known(BestKnown(hosting.groups, skeleton.scale.limit),
+                                       [&saver = rank_.saver](const Update& update, const BestKnown& best_known) {
+                                         saver.note(update, best_known);
+                                       });
     }
-    all_.broadcast(true);  // no news may reach rank 0 before its ledger is open
+    all_.broadcast(true);  // no update may reach rank 0 before it can record one
   }
 
-  Choice run_stages(StageDriver& driver, const Brief& brief) {
+  Choice run_stages(StageDriver& driver, const ScheduleInput& input) {
     if (!all_.leads()) {
       driver.follow_orders();
       return {};
     }
-    Choice choice = follow_schedule(driver, brief);
+    Choice choice = follow_schedule(driver, input);
     driver.dismiss();
     rank_.saver.set_choice(choice);
     return choice;
@@ -197,7 +199,7 @@ class Script {
   }
 
   Rank& rank_;
-  const Seat& seat_;
+  const RankInfo& rank_info_;
   Collectives& all_;
   const Caller& caller_;
   Job job_;

@@ -59,9 +59,9 @@ class RankThreads {
 
   std::string describe(int rank) {
     const std::lock_guard lock(mutex_);
-    const std::string host = rank == rank_.link.seat().rank ? host_name()
-                             : rank < count(hosts_)         ? hosts_[rank]
-                                                            : "an unknown host";
+    const std::string host = rank == rank_.link.rank_info().rank ? host_name()
+                             : rank < count(hosts_)              ? hosts_[rank]
+                                                                 : "an unknown host";
     return fmt::format("rank {} on {}", rank, host);
   }
 
@@ -78,7 +78,7 @@ class RankThreads {
     } catch (const Aborted&) {
       // The failure is already known.
     } catch (...) {
-      rank_.stop.fail(std::current_exception(), describe(rank_.link.seat().rank));
+      rank_.stop.fail(std::current_exception(), describe(rank_.link.rank_info().rank));
     }
   }
 
@@ -131,7 +131,7 @@ class RankThreads {
     // A stop that has had a tick to take effect, and has not.
     out_of_memory_ = level == MemoryGauge::Level::critical && stopping;
     rank_.ending.check_deadline();
-    rank_.batches.flush();
+    rank_.send_buffers.flush();
     rank_.ending.pass_on_idleness();
     rank_.incumbents.tick();
     if (rank_.saver.is_within_gap()) rank_.stop.request(StopReason::gap);
@@ -140,7 +140,7 @@ class RankThreads {
   /// Rank 0 decides first, so that usually it alone reports the loss.
   void look_for_silence() {
     constexpr double kPatienceOfOthers = 1.5;
-    const int here = rank_.link.seat().rank;
+    const int here = rank_.link.rank_info().rank;
     for (const auto [rank, seconds] : rank_.link.check_peers(peer_timeout_)) {
       if (here == 0 || seconds > kPatienceOfOthers * peer_timeout_) return give_up({rank, here});
       if (rank_.link.upward().is_child(rank) && !std::exchange(told_of_loss_, true))

@@ -26,7 +26,7 @@ Router::Router(Hosting& hosting, const StageOrder& order, const Plan& plan, Take
     : hosting_(hosting),
       plan_(plan),
       take_note_(std::move(take_note)),
-      here_(hosting.rank.link.seat().rank),
+      here_(hosting.rank.link.rank_info().rank),
       traces_(!hosting.options.trace.empty()),
       counts_pairs_(!hosting.options.report.empty()),
       queue_(hosting.rank.caller.shuffle_seed ? std::optional(mix(*hosting.rank.caller.shuffle_seed, order.number))
@@ -87,21 +87,22 @@ void Router::trace(const Message& message) {
       fmt::format(R"({{"time": {:.6f}, "from": {}, "to": {}, "type": "{}", "bytes": {}, "content": {}}})",
                   message.clock, json_string(skeleton.agents[message.from]), json_string(skeleton.agents[message.to]),
                   payload.type().name, payload.bytes(), payload.type().json(payload.body(), skeleton));
-  hosting_.rank.incumbents.write_news([&](News& news) { news.trace.append(line).append("\n"); });
+  hosting_.rank.incumbents.write_update([&](Update& update) { update.trace.append(line).append("\n"); });
 }
 
 void Router::send_away(const Message& message) {
   const Payload& payload = message.payload;
   for (const int rank : receiving_ranks_) {
     std::vector<AgentId>& receivers = receivers_[rank];
-    hosting_.rank.batches.add(rank, payload.bytes() + receivers.size() * sizeof(AgentId), [&](wire::Writer& writer) {
-      Envelope envelope{message.clock, message.hops,         message.from,
-                        receivers[0],  count(receivers) - 1, payload.type().index};
-      wire::put(writer, Record::message);
-      writer.raw(&envelope, sizeof(envelope));
-      writer.raw(receivers.data() + 1, envelope.more_receivers * sizeof(AgentId));
-      payload.type().write(payload.body(), writer);
-    });
+    hosting_.rank.send_buffers.add(rank, payload.bytes() + receivers.size() * sizeof(AgentId),
+                                   [&](wire::Writer& writer) {
+                                     Envelope envelope{message.clock, message.hops,         message.from,
+                                                       receivers[0],  count(receivers) - 1, payload.type().index};
+                                     wire::put(writer, Record::message);
+                                     writer.raw(&envelope, sizeof(envelope));
+                                     writer.raw(receivers.data() + 1, envelope.more_receivers * sizeof(AgentId));
+                                     payload.type().write(payload.body(), writer);
+                                   });
     ++sent_[rank];
     backlog_.sent(rank, kBytesPerMessage * count(receivers) + static_cast<std::int64_t>(payload.bytes()));
     receivers.clear();
@@ -110,7 +111,8 @@ void Router::send_away(const Message& message) {
 }
 
 void Router::send_note(int rank, const std::string& note) {
-  hosting_.rank.batches.add(rank, note.size(), [&](wire::Writer& writer) { wire::put(writer, Record::note, note); });
+  hosting_.rank.send_buffers.add(rank, note.size(),
+                                 [&](wire::Writer& writer) { wire::put(writer, Record::note, note); });
   ++sent_[rank];
   ++hosting_.messages.control;
   backlog_.sent(rank, kBytesPerMessage + count(note));
@@ -119,8 +121,8 @@ void Router::send_note(int rank, const std::string& note) {
 void Router::confirm(int rank, std::int64_t bytes) {
   bytes = backlog_.handed_out(rank, bytes);
   if (bytes == 0 || winding_down_) return;
-  hosting_.rank.batches.add(rank, sizeof(bytes),
-                            [&](wire::Writer& writer) { wire::put(writer, Record::confirmation, bytes); });
+  hosting_.rank.send_buffers.add(rank, sizeof(bytes),
+                                 [&](wire::Writer& writer) { wire::put(writer, Record::confirmation, bytes); });
   ++sent_[rank];
   ++hosting_.messages.control;
 }
@@ -128,7 +130,7 @@ void Router::confirm(int rank, std::int64_t bytes) {
 void Router::exchange() {
   if (receivers_.size() == 1) return;
   Rank& rank = hosting_.rank;
-  rank.batches.flush();
+  rank.send_buffers.flush();
   rank.channel.poll();
   while (const std::optional<Frame> frame = rank.link.take(Channel::algorithm)) receive(*frame);
 }
@@ -174,7 +176,7 @@ void Router::receive_message(wire::Reader& reader) {
 bool Router::fetch_the_rest() {
   winding_down_ = true;
   Rank& rank = hosting_.rank;
-  rank.batches.flush();
+  rank.send_buffers.flush();
   const std::vector<Cost> sent = rank.collectives.broadcast(rank.collectives.sum(sent_));
   const Cost total = std::accumulate(sent.begin(), sent.end(), Cost{0});
   if (std::exchange(total_sent_, total) == total) return false;
@@ -186,7 +188,7 @@ bool Router::fetch_the_rest() {
 
 void Router::report_counts() {
   if (unreported_.messages == 0) return;
-  hosting_.rank.incumbents.write_news([&](News& news) { news.traffic += std::exchange(unreported_, {}); });
+  hosting_.rank.incumbents.write_update([&](Update& update) { update.traffic += std::exchange(unreported_, {}); });
   for (auto& [type, number] : by_type_) {
     if (number > 0) hosting_.messages.by_type[std::string(type)] += std::exchange(number, 0);
   }

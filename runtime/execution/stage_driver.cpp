@@ -1,4 +1,4 @@
-// The orders, and what each rank does for a survey and for a stage.
+// The orders, and what each rank does to report its workload and to run a stage.
 #include "runtime/execution/stage_driver.hpp"
 
 #include <fmt/core.h>
@@ -14,12 +14,12 @@ namespace {
 
 constexpr double kLargestBacklog = 16e6;  // bytes of messages; a stop has to hand them all out
 
-struct RankSurvey {
+struct RankWorkload {
   bool complete = false;
-  std::vector<std::pair<AgentId, Outline>> outlines;
+  std::vector<std::pair<AgentId, TableSummary>> summaries;
   double memory = 0;
   int threads = 1;
-  MVA_FIELDS(complete, outlines, memory, threads)
+  MVA_FIELDS(complete, summaries, memory, threads)
 };
 
 }  // namespace
@@ -28,8 +28,8 @@ void StageDriver::follow_orders() {
   while (true) {
     const Order order = rank_.collectives.broadcast(Order{});
     if (order.kind == Order::Kind::dismiss) return;
-    if (order.kind == Order::Kind::survey) {
-      take_survey(order.stage.table);
+    if (order.kind == Order::Kind::workload) {
+      gather_workload(order.stage.table);
     } else if (order.kind == Order::Kind::run_pooled) {
       take_part_pooled(order.stage);
     } else {
@@ -46,12 +46,12 @@ Achieved StageDriver::achieved() const {
   Achieved achieved;
   achieved.rows = rank_.incumbents.rows();
   if (pooled_) achieved.forecast = pooled_->forecast();
-  rank_.incumbents.read_ledger([&](const Ledger& ledger) {
-    const Verdict verdict = ledger.verdict(true);
+  rank_.incumbents.read_best_known([&](const BestKnown& best_known) {
+    const Verdict verdict = best_known.verdict(true);
     achieved.exhausted = verdict == Verdict::optimal || verdict == Verdict::infeasible;
     achieved.proof = exact_ && achieved.exhausted;
-    achieved.costs = ledger.best_costs();
-    achieved.bounds = exact_ ? ledger.bounds() : std::vector<Cost>(achieved.costs.size());
+    achieved.costs = best_known.best_costs();
+    achieved.bounds = exact_ ? best_known.bounds() : std::vector<Cost>(achieved.costs.size());
   });
   achieved.solution = std::all_of(achieved.costs.begin(), achieved.costs.end(),
                                   [&](Cost cost) { return cost < hosting_.skeleton.scale.limit; });
@@ -63,30 +63,31 @@ void StageDriver::explain(const Choice& choice) {
   rank_.caller.tell(choice.algorithm + ": " + choice.reason);
 }
 
-std::optional<Survey> StageDriver::survey(TableKind kind) {
-  Order order{Order::Kind::survey, {}};
+std::optional<Workload> StageDriver::workload(TableKind kind) {
+  Order order{Order::Kind::workload, {}};
   order.stage.table = kind;
   rank_.collectives.broadcast(order);
-  return take_survey(kind);
+  return gather_workload(kind);
 }
 
-std::optional<Survey> StageDriver::take_survey(TableKind kind) {
+std::optional<Workload> StageDriver::gather_workload(TableKind kind) {
   MemoryBudget& memory = hosting_.resources.memory;
-  const bool first = !std::exchange(surveyed_, true);
+  const bool first = !std::exchange(has_workload_, true);
   if (first) message_seconds_ = rank_.collectives.time_a_message();
   if (first) rank_.gauge.reserve(memory, hosting_.local_entries() * sizeof(Cost));  // components copy their functions
-  RankSurvey own{true, std::vector<std::pair<AgentId, Outline>>(hosting_.agents.size()), 0,
-                 hosting_.resources.threads.count()};
+  RankWorkload own{true, std::vector<std::pair<AgentId, TableSummary>>(hosting_.agents.size()), 0,
+                   hosting_.resources.threads.count()};
   const HostedAgent::Allowance allowance{memory.available() / std::max(count(hosting_.agents), 1),
                                          [&incumbents = rank_.incumbents](std::int64_t rows) {
-                                           incumbents.write_news([&](News& news) { news.rows += rows; });
+                                           incumbents.write_update([&](Update& update) { update.rows += rows; });
                                          }};
   try {
     hosting_.for_each_agent(hosting_.worth_threads(), [&](HostedAgent& agent, std::size_t index) {
       hosting_.resources.stop.check();
       agent.build_table(kind, allowance);
-      own.outlines[index] = {agent.id, outline_of(agent.subproblem(), agent.table(kind), hosting_.skeleton,
-                                                  hosting_.options.shrink, !kind.sampling || rank_.caller.plan_only)};
+      own.summaries[index] = {
+          agent.id, summary_of(agent.subproblem(), agent.table(kind), hosting_.skeleton, hosting_.options.presolve,
+                               !kind.sampling || rank_.caller.plan_only)};
     });
   } catch (const Interrupted&) {
     own.complete = false;
@@ -97,23 +98,23 @@ std::optional<Survey> StageDriver::take_survey(TableKind kind) {
                     show_bytes(peak), show_bytes(memory.limit())));
   }
   own.memory = thresholds.table_share * memory.available();
-  for (const auto& entry : own.outlines) own.memory -= entry.second.bytes;
+  for (const auto& entry : own.summaries) own.memory -= entry.second.bytes;
 
-  Survey survey{std::vector<Outline>(hosting_.skeleton.agents.size()), {}};
-  for (RankSurvey& rank : rank_.collectives.gather(std::move(own))) {
+  Workload workload{std::vector<TableSummary>(hosting_.skeleton.agents.size()), {}};
+  for (RankWorkload& rank : rank_.collectives.gather(std::move(own))) {
     if (!rank.complete) return std::nullopt;
-    for (auto& [agent, outline] : rank.outlines) survey.outlines.at(agent) = std::move(outline);
-    survey.threads = std::max(survey.threads, rank.threads);
-    survey.memory.push_back(std::max(rank.memory, 0.0));
+    for (auto& [agent, summary] : rank.summaries) workload.summaries.at(agent) = std::move(summary);
+    workload.threads = std::max(workload.threads, rank.threads);
+    workload.memory.push_back(std::max(rank.memory, 0.0));
   }
-  survey.message_seconds = message_seconds_;
-  if (!survey.memory.empty()) least_memory_ = *std::min_element(survey.memory.begin(), survey.memory.end());
-  return survey;
+  workload.message_seconds = message_seconds_;
+  if (!workload.memory.empty()) least_memory_ = *std::min_element(workload.memory.begin(), workload.memory.end());
+  return workload;
 }
 
-std::unique_ptr<Plan> StageDriver::plan(std::string_view algorithm, const Survey& survey,
+std::unique_ptr<Plan> StageDriver::plan(std::string_view algorithm, const Workload& workload,
                                         const Parameters& parameters) {
-  return algorithm_named(algorithm).plan({hosting_.skeleton, hosting_.groups, hosting_.rank_of, survey, parameters,
+  return algorithm_named(algorithm).plan({hosting_.skeleton, hosting_.groups, hosting_.rank_of, workload, parameters,
                                           hosting_.resources.stop, keeps_agents_apart(hosting_.options)});
 }
 
@@ -151,9 +152,9 @@ bool StageDriver::run(const StageRequest& request, const Plan& plan) {
 }
 
 void StageDriver::take_part(const StageOrder& order, const Plan& plan) {
-  const bool in_cohorts = algorithm_named(order.algorithm).in_cohorts;
-  if (in_cohorts && cohorts_.empty()) cohorts_ = HostedCohort::form(hosting_);
-  MessageLoop(hosting_, order, plan, in_cohorts ? &cohorts_ : nullptr).run();
+  const bool in_blocks = algorithm_named(order.algorithm).in_blocks;
+  if (in_blocks && blocks_.empty()) blocks_ = HostedBlock::form(hosting_);
+  MessageLoop(hosting_, order, plan, in_blocks ? &blocks_ : nullptr).run();
   hosting_.agree();
   if (!order.table.sampling) polish(hosting_, order);
 }

@@ -1,8 +1,8 @@
-// Runs surveys and stages on all ranks at once: rank 0 gives the orders that its schedule asks for, and the others
-// follow.
+// Gathers the workload and runs stages on all ranks at once: rank 0 gives the orders that its schedule asks for, and
+// the others follow.
 #pragma once
 
-#include "runtime/execution/cohorts.hpp"
+#include "runtime/execution/hosted_block.hpp"
 #include "runtime/execution/pooled_search.hpp"
 
 namespace mva::core {
@@ -19,21 +19,22 @@ class StageDriver final : public Stages {
   double seconds() const override { return rank_.caller.started.seconds(); }
   bool stopped() const override { return rank_.stop.stopped(); }
   Achieved achieved() const override;
-  std::optional<Survey> survey(TableKind kind) override;
-  std::unique_ptr<Plan> plan(std::string_view algorithm, const Survey& survey, const Parameters& parameters) override;
+  std::optional<Workload> workload(TableKind kind) override;
+  std::unique_ptr<Plan> plan(std::string_view algorithm, const Workload& workload,
+                             const Parameters& parameters) override;
   bool run(const StageRequest& request, const Plan& plan) override;
   bool run_pooled(const StageRequest& request) override;
   void explain(const Choice& choice) override;
 
  private:
   struct Order {
-    enum class Kind { survey, run, run_pooled, dismiss };
+    enum class Kind { workload, run, run_pooled, dismiss };
     Kind kind = Kind::dismiss;
     StageOrder stage;
     MVA_FIELDS(kind, stage)
   };
 
-  std::optional<Survey> take_survey(TableKind kind);
+  std::optional<Workload> gather_workload(TableKind kind);
   void take_part(const StageOrder& order, const Plan& plan);
   bool take_part_pooled(const StageOrder& order);
   StageOrder order_for(const StageRequest& request, std::string plan);
@@ -42,11 +43,11 @@ class StageDriver final : public Stages {
   Rank& rank_;
   bool exact_;
   std::optional<PooledSearch> pooled_;
-  std::deque<HostedCohort> cohorts_;
+  std::deque<HostedBlock> blocks_;
   int stages_ = 0;
-  bool surveyed_ = false;
+  bool has_workload_ = false;
   double message_seconds_ = 0;
-  double least_memory_ = 0;  // of any rank, at the last survey
+  double least_memory_ = 0;  // of any rank, when the workload was last gathered
 };
 
 }  // namespace mva::core

@@ -20,16 +20,16 @@ constexpr double kProbeShare = 0.3;  // of DPOP's expected time
 constexpr double kSecondsToPlan = 1e-4;
 constexpr double kSecondsToSearch = 4e-4;
 
-void by_elimination(Steps& steps, Turns& turns, const Outlook& outlook) {
-  if (!outlook.predictable) {
+void by_elimination(Steps& steps, Turns& turns, const WorkEstimate& estimate) {
+  if (!estimate.predictable) {
     const std::int64_t rows_before = steps.achieved().rows;
     steps.eliminate(steps.slice(thresholds.trial_seconds, 0.15));
     const auto rows = static_cast<double>(steps.achieved().rows - rows_before);
-    if (rows < outlook.rows - 0.9 * outlook.searched_rows)
+    if (rows < estimate.rows - 0.9 * estimate.searched_rows)
       return turns.alternate(&Steps::eliminate_on, thresholds.trial_seconds / 10);
-  } else if (outlook.dpop_work > 3 * thresholds.quick_work) {
+  } else if (estimate.dpop_work > 3 * thresholds.quick_work) {
     // DPOP has nothing to show until it is done, and its forecast is rough.
-    turns.improve(steps.slice(outlook.dpop_work * 1e-10, 0.1));
+    turns.improve(steps.slice(estimate.dpop_work * 1e-10, 0.1));
   }
   steps.eliminate(std::nullopt);
 }
@@ -37,11 +37,11 @@ void by_elimination(Steps& steps, Turns& turns, const Outlook& outlook) {
 void run_auto(Steps& steps, double variables, SumForm sums) {
   Turns turns(steps);
   if (sums == SumForm::sums_only) {
-    steps.decide("anneal", "its sums are too large for helper variables");
+    steps.decide("anneal", "its sums are too large for auxiliary variables");
     return turns.improve_alone();
   }
-  if (sums == SumForm::helpers) {
-    // A search finds solutions poorly along chains of helpers, and is far quicker once it has one.
+  if (sums == SumForm::auxiliaries) {
+    // A search finds solutions poorly along chains of auxiliary variables, and is far quicker once it has one.
     steps.decide("anneal", "the problem has sums, so annealing goes first");
     steps.cool(steps.slice(thresholds.first_seconds / 2, 0.2));
     if (steps.over()) return;
@@ -50,57 +50,57 @@ void run_auto(Steps& steps, double variables, SumForm sums) {
     steps.decide("anneal", fmt::format("with {} variables, even planning a proof takes long", show_count(variables)));
     turns.earn(kSecondsToPlan * variables);
   }
-  const Outlook* outlook = steps.over() ? nullptr : steps.look();
-  if (outlook == nullptr) return;
-  const bool large_tables = outlook->dpop.work > thresholds.small_work;
-  if (outlook->dpop_is_quick && !large_tables) {
-    steps.decide("dpop", outlook->about_dpop());
+  const WorkEstimate* estimate = steps.over() ? nullptr : steps.look();
+  if (estimate == nullptr) return;
+  const bool large_tables = estimate->dpop.work > thresholds.small_work;
+  if (estimate->dpop_is_quick && !large_tables) {
+    steps.decide("dpop", estimate->about_dpop());
     steps.eliminate(steps.slice(thresholds.trial_seconds, 0.5));
   }
-  if (sums == SumForm::helpers) steps.search_sums(steps.slice(thresholds.trial_seconds, 0.2));
+  if (sums == SumForm::auxiliaries) steps.search_sums(steps.slice(thresholds.trial_seconds, 0.2));
   if (steps.over()) return;
 
   const std::string searcher = steps.choose_search();
   const double start = variables < thresholds.many_variables / 25 ? 0 : kSecondsToSearch * variables;
   if (steps.has_lone_agents()) {
-    steps.decide(searcher, "no agent has a neighbour; searches race for each");
+    steps.decide(searcher, "no agent has a neighbour; a portfolio of searches solves each");
     return turns.alternate(&Steps::search_on, start);
   }
   // A search finds its own first solution, but only once the MVA tables are filled.
-  const bool slow_start = !outlook->predictable || outlook->fill_work > thresholds.quick_work / 3;
-  if (!outlook->dpop_fits && searcher.empty()) steps.look_closer();
-  if (!outlook->dpop_fits && searcher.empty()) {
-    steps.decide("anneal", outlook->against_dpop() + "; no search would fit the memory");
+  const bool slow_start = !estimate->predictable || estimate->fill_work > thresholds.quick_work / 3;
+  if (!estimate->dpop_fits && searcher.empty()) steps.look_closer();
+  if (!estimate->dpop_fits && searcher.empty()) {
+    steps.decide("anneal", estimate->against_dpop() + "; no search would fit the memory");
     return turns.improve_alone();
   }
-  const bool tries_search = !searcher.empty() && (large_tables || !outlook->dpop_fits);
-  steps.decide(tries_search ? searcher : "dpop", outlook->against_dpop());
+  const bool tries_search = !searcher.empty() && (large_tables || !estimate->dpop_fits);
+  steps.decide(tries_search ? searcher : "dpop", estimate->against_dpop());
   if (slow_start || !tries_search || searcher == "afb") turns.improve(steps.slice(thresholds.first_seconds / 2, 0.5));
-  if (!outlook->dpop_fits) return turns.alternate(&Steps::search_on, start);
+  if (!estimate->dpop_fits) return turns.alternate(&Steps::search_on, start);
   if (tries_search) {
     // Its bounds mostly make a search far quicker than a long DPOP, and it is cheap to find out.
-    const double expected = 1e-9 * outlook->dpop_work;
+    const double expected = 1e-9 * estimate->dpop_work;
     steps.search(steps.slice(std::min(thresholds.trial_seconds, kProbeShare * expected / 4), 0.2),
                  kProbeShare * expected, steps.slice(expected, 0.5));
     if (steps.over() || steps.plan_only()) return;
     steps.look_closer();
-    steps.decide("dpop", outlook->about_dpop() + "; a search would have taken longer");
+    steps.decide("dpop", estimate->about_dpop() + "; a search would have taken longer");
   }
-  by_elimination(steps, turns, *outlook);
+  by_elimination(steps, turns, *estimate);
 }
 
 }  // namespace
 
-Choice follow_schedule(Stages& stages, const Brief& brief) {
-  Steps steps(stages, brief);
-  const bool automatic = brief.options.algorithm == "auto";
-  steps.choice.algorithm = automatic ? "dpop" : brief.options.algorithm;
+Choice follow_schedule(Stages& stages, const ScheduleInput& input) {
+  Steps steps(stages, input);
+  const bool automatic = input.options.algorithm == "auto";
+  steps.choice.algorithm = automatic ? "dpop" : input.options.algorithm;
   steps.choice.reason = automatic ? "" : "it was asked for";
   try {
     if (steps.proven()) {
       steps.choice.reason = "arc consistency shows that there is no solution";
     } else {
-      automatic ? run_auto(steps, brief.variables, brief.sums) : steps.run_named();
+      automatic ? run_auto(steps, input.variables, input.sums) : steps.run_named();
     }
   } catch (const Interrupted&) {
     // It was stopped while planning, which no other rank takes part in.

@@ -5,7 +5,7 @@
 
 namespace mva::core {
 
-Choice follow_schedule(Stages& stages, const Brief& brief);
+Choice follow_schedule(Stages& stages, const ScheduleInput& input);
 
 /// Warns of each given parameter that nothing in the run will read.
 void warn_of_ignored_parameters(const Options& options, const Warn& warn);

@@ -55,9 +55,9 @@ class Stages {
   virtual Achieved achieved() const = 0;
 
   /// Has every agent build its table. Empty if the run was stopped meanwhile.
-  virtual std::optional<Survey> survey(TableKind kind) = 0;
+  virtual std::optional<Workload> workload(TableKind kind) = 0;
   /// Throws Interrupted if the run is stopped meanwhile.
-  virtual std::unique_ptr<Plan> plan(std::string_view algorithm, const Survey& survey,
+  virtual std::unique_ptr<Plan> plan(std::string_view algorithm, const Workload& workload,
                                      const Parameters& parameters) = 0;
   /// Returns whether every agent finished.
   virtual bool run(const StageRequest& request, const Plan& plan) = 0;

@@ -46,30 +46,30 @@ bool Steps::stage(std::string algorithm, const Plan& plan, TableKind table, Seco
 
 void Steps::plan_dpop(double effort) {
   const double reach = options_.time_limit ? *time_left() * 1e9 * threads_ : thresholds.reachable_work;
-  survey_->planning_effort = effort;
-  survey_->elimination_orders.clear();
-  dpop_ = stages_.plan("dpop", *survey_, options_.parameters);
+  workload_->planning_effort = effort;
+  workload_->elimination_orders.clear();
+  dpop_ = stages_.plan("dpop", *workload_, options_.parameters);
   note_forecast(dpop_->forecast);
-  outlook_.emplace(*survey_, dpop_->forecast, reach);
+  estimate_.emplace(*workload_, dpop_->forecast, reach);
 }
 
-const Outlook* Steps::look() {
-  survey_ = stages_.survey({});
-  if (!survey_ || stages_.stopped()) return nullptr;
+const WorkEstimate* Steps::look() {
+  workload_ = stages_.workload({});
+  if (!workload_ || stages_.stopped()) return nullptr;
   plan_dpop(thresholds.quick_work / 100);
-  return &*outlook_;
+  return &*estimate_;
 }
 
 void Steps::look_closer() {
-  if (!over() && outlook_->dpop.work > thresholds.small_work) plan_dpop(Survey().planning_effort);
+  if (!over() && estimate_->dpop.work > thresholds.small_work) plan_dpop(Workload().planning_effort);
 }
 
 std::string Steps::choose_search() {
-  if (!outlook_->can_pool) pooling_ = Pooling::none;
+  if (!estimate_->can_pool) pooling_ = Pooling::none;
   if (pooling_ != Pooling::none) return searcher_ = has_lone_agents() ? "dpop" : "pooled";
   for (const char* name : {"batchbb", "afb"}) {
-    if (name == std::string_view("batchbb") && !outlook_->can_fill) continue;
-    search_ = stages_.plan(name, *survey_, options_.parameters);
+    if (name == std::string_view("batchbb") && !estimate_->can_fill) continue;
+    search_ = stages_.plan(name, *workload_, options_.parameters);
     if (search_->forecast.refusal.empty()) return searcher_ = name;
   }
   return "";
@@ -89,7 +89,7 @@ Steps::Attempt Steps::search(double least, double patience, Seconds most) {
   choice.pooled = pooling_ == Pooling::groups;
   if (searcher_ == "afb") most = least;  // it has no forecast
   const StageRequest request{searcher_,        {},       options_.parameters, options_.seed, most ? most : time_left(),
-                             most.has_value(), patience, outlook_->can_fill,  least};
+                             most.has_value(), patience, estimate_->can_fill, least};
   const bool ended = search_ ? stages_.run(request, *search_) : stages_.run_pooled(request);
   const bool gave_up = ended && searcher_ == "batchbb" && !stages_.achieved().exhausted;
   choice.finished = ended && !gave_up;
@@ -107,10 +107,10 @@ Steps::Attempt Steps::search_on(double seconds) {
 void Steps::locally(const std::string& algorithm, Seconds seconds, Seconds most) {
   if (over() || plan_only_) return;
   const TableKind table{true, options_.algorithm == "auto"};
-  if (!sampling_survey_) sampling_survey_ = stages_.survey(table);
-  if (!sampling_survey_ || stages_.stopped()) return;
+  if (!sampling_workload_) sampling_workload_ = stages_.workload(table);
+  if (!sampling_workload_ || stages_.stopped()) return;
   std::unique_ptr<Plan>& plan = local_plans_[algorithm];
-  if (!plan) plan = stages_.plan(algorithm, *sampling_survey_, options_.parameters);
+  if (!plan) plan = stages_.plan(algorithm, *sampling_workload_, options_.parameters);
   const bool counts = algorithm_named(algorithm).takes(kIterations.key) && options_.parameters.has(kIterations);
   stages_.run({algorithm, table, options_.parameters, mix(options_.seed, ++local_stages_), most ? most : seconds,
                counts, seconds},
@@ -137,19 +137,20 @@ bool Steps::raise_bound(Seconds seconds) {
 void Steps::run_named() {
   const std::string name = has_sums() && anneals_sums(options_.algorithm) ? "sum_anneal" : options_.algorithm;
   if (sums_ == SumForm::sums_only && !anneals_sums(options_.algorithm))
-    throw RunError(
-        name +
-        " needs the sums as helper variables, which were too large when the problem was split; auto and anneal do not");
+    throw RunError(name +
+                   " needs the sums as auxiliary variables, which were too large when the problem was split; auto and "
+                   "anneal do not");
   const AlgorithmKind& kind = algorithm_named(name);
   const TableKind table{kind.accepts_inexact_rows};
-  const auto survey = stages_.survey(table);
-  if (!survey || stages_.stopped()) return;
-  const std::unique_ptr<Plan> plan = stages_.plan(name, *survey, options_.parameters);
+  const auto workload = stages_.workload(table);
+  if (!workload || stages_.stopped()) return;
+  const std::unique_ptr<Plan> plan = stages_.plan(name, *workload, options_.parameters);
   const Forecast& forecast = plan->forecast;
   if (plan_only_ && sums_ != SumForm::sums_only)
-    note_forecast(stages_.plan("dpop", *survey, options_.parameters)->forecast);
+    note_forecast(stages_.plan("dpop", *workload, options_.parameters)->forecast);
   if (!forecast.refusal.empty() && !plan_only_) throw RunError(forecast.refusal);
-  decide(options_.algorithm, forecast.passes > 1 ? choice.reason + "; " + Outlook::describe(forecast) : choice.reason);
+  decide(options_.algorithm,
+         forecast.passes > 1 ? choice.reason + "; " + WorkEstimate::describe(forecast) : choice.reason);
   if (name != options_.algorithm) decide("anneal", "the problem has sums, whose totals it keeps");
   // A gap needs a bound, and local search has none of its own.
   if (options_.gap && !kind.proves) raise_bound(time_left() ? Seconds(*time_left() / 5) : std::nullopt);

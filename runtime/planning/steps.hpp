@@ -2,13 +2,13 @@
 #pragma once
 
 #include "runtime/options.hpp"
-#include "runtime/planning/outlook.hpp"
 #include "runtime/planning/pooling.hpp"
 #include "runtime/planning/stages.hpp"
+#include "runtime/planning/work_estimate.hpp"
 
 namespace mva::core {
 
-struct Brief {
+struct ScheduleInput {
   const Options& options;
   int threads = 1;
   bool plan_only = false;  ///< choose, but run nothing
@@ -23,17 +23,17 @@ class Steps {
   /// Empty: to the end.
   using Seconds = std::optional<double>;
 
-  Steps(Stages& stages, const Brief& brief)
+  Steps(Stages& stages, const ScheduleInput& input)
       : stages_(stages),
-        options_(brief.options),
-        threads_(brief.threads),
-        plan_only_(brief.plan_only),
-        pooling_(brief.pooling),
-        exact_rows_(brief.exact_rows),
-        sums_(brief.sums) {}
+        options_(input.options),
+        threads_(input.threads),
+        plan_only_(input.plan_only),
+        pooling_(input.pooling),
+        exact_rows_(input.exact_rows),
+        sums_(input.sums) {}
 
-  /// Surveys the agents and plans DPOP. Null if the run was stopped. The steps below need it.
-  const Outlook* look();
+  /// Gathers the workload and plans DPOP. Null if the run was stopped. The steps below need it.
+  const WorkEstimate* look();
   /// Plans DPOP again, with as much effort as its work is worth.
   void look_closer();
   /// Chooses how search() goes, and returns its name in a result. Empty if no search fits the memory.
@@ -85,7 +85,7 @@ class Steps {
  private:
   /// Returns whether the stage ended by itself.
   bool stage(std::string algorithm, const Plan& plan, TableKind table, Seconds slice);
-  /// A stage of an algorithm that runs in cohorts, which keeps to its time by itself.
+  /// A stage of an algorithm that runs in blocks, which keeps to its time by itself.
   void locally(const std::string& algorithm, Seconds seconds, Seconds most = std::nullopt);
   void plan_dpop(double effort);
   void note_forecast(const Forecast& dpop);
@@ -97,12 +97,12 @@ class Steps {
   Pooling pooling_;
   bool exact_rows_;
   SumForm sums_;
-  std::optional<Survey> survey_;
+  std::optional<Workload> workload_;
   std::unique_ptr<Plan> dpop_;
-  std::optional<Outlook> outlook_;
+  std::optional<WorkEstimate> estimate_;
   std::string searcher_;
   std::unique_ptr<Plan> search_;  // null for pools
-  std::optional<Survey> sampling_survey_;
+  std::optional<Workload> sampling_workload_;
   std::map<std::string, std::unique_ptr<Plan>> local_plans_;
   std::uint64_t local_stages_ = 0;
 };

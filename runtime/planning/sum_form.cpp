@@ -1,4 +1,4 @@
-// The budgets for helper variables.
+// The budgets for auxiliary variables.
 #include "runtime/planning/sum_form.hpp"
 
 #include <fmt/core.h>
@@ -15,7 +15,7 @@ bool anneals_sums(std::string_view algorithm) {
 }
 
 void prepare_sums(Problem& problem, const Options& options, double memory, const Stop& stop) {
-  // The problem, the agents' parts, what shrinking leaves of those, and the local solvers each have a copy.
+  // The problem, the agents' parts, what presolve leaves of those, and the local solvers each have a copy.
   constexpr double kBytesPerEntry = 5 * sizeof(Cost);
   const double fitting = std::max(memory, kLeastMemoryLimit) / kBytesPerEntry;
   const bool reformulates = options.reformulation != Reformulation::mva;
@@ -27,7 +27,7 @@ void prepare_sums(Problem& problem, const Options& options, double memory, const
     throw RunError(
         fitting >= kMostLoweredEntries
             ? too_large_to_lower(who) + "; auto and anneal do not"
-            : fmt::format("{} needs the problem's sums as helper variables, whose tables would pass the memory "
+            : fmt::format("{} needs the problem's sums as auxiliary variables, whose tables would pass the memory "
                           "limit of {}; raise --memory-limit, or try auto or anneal",
                           who, show_bytes(memory)));
   }

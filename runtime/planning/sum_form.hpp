@@ -1,4 +1,4 @@
-// Whether a run gets a problem's sums as helper variables too.
+// Whether a run gets a problem's sums as auxiliary variables too.
 #pragma once
 
 #include "runtime/options.hpp"

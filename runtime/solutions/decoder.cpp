@@ -47,7 +47,7 @@ std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& value
   }
   std::vector<Assigned> assignment;
   for (const auto& [position, variable, value] : listed) {
-    if (!variable->is_helper()) assignment.push_back({variable->name, variable->domain->at(value), variable->owner});
+    if (!variable->is_auxiliary()) assignment.push_back({variable->name, variable->domain->at(value), variable->owner});
   }
   return assignment;
 }

@@ -4,7 +4,7 @@
 #include <map>
 #include <mutex>
 
-#include "runtime/solutions/news.hpp"
+#include "runtime/solutions/update.hpp"
 
 namespace mva::core {
 

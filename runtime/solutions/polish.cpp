@@ -13,21 +13,21 @@ void polish(Hosting& hosting, const StageOrder& order) {
     totals[groups + agent.group] = add(totals[groups + agent.group], agent.proof_table->lower_bound());
     if (!best.contains(agent.id)) continue;
     std::vector<Value>& values = best[agent.id];
-    std::vector<Value> reduced = agent.reduction->approximate(values);
-    if (agent.reduction->restore(reduced) != values) continue;  // a warm start may use values that shrinking removed
+    std::vector<Value> reduced = agent.presolved->approximate(values);
+    if (agent.presolved->restore(reduced) != values) continue;  // a warm start may use values that presolve removed
     totals[agent.group] += agent.proof_table->improve(reduced);
-    values = agent.reduction->restore(reduced);
+    values = agent.presolved->restore(reduced);
   }
   totals = hosting.rank.collectives.sum(std::move(totals));
   std::vector<int> improved;
   if (hosting.rank.collectives.leads()) {
     std::vector<Cost> costs;
-    hosting.rank.incumbents.read_ledger([&](const Ledger& ledger) { costs = ledger.best_costs(); });
-    hosting.rank.incumbents.write_news([&](News& news) {
+    hosting.rank.incumbents.read_best_known([&](const BestKnown& best_known) { costs = best_known.best_costs(); });
+    hosting.rank.incumbents.write_update([&](Update& update) {
       for (int group = 0; group < count(costs); ++group) {
-        news.bounds.push_back({group, kNoSolution, std::min(totals[groups + group], order.cutoffs[group])});
+        update.bounds.push_back({group, kNoSolution, std::min(totals[groups + group], order.cutoffs[group])});
         if (totals[group] > 0)
-          news.prices.push_back({improved.emplace_back(group), {order.number + 1, 0}, costs[group] - totals[group]});
+          update.prices.push_back({improved.emplace_back(group), {order.number + 1, 0}, costs[group] - totals[group]});
       }
     });
   }

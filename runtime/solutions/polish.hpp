@@ -5,7 +5,7 @@
 
 namespace mva::core {
 
-/// Collective, after a stage with exact rows. It brings both into the ledger.
+/// Collective, after a stage with exact rows. Rank 0 records both.
 void polish(Hosting& hosting, const StageOrder& order);
 
 }  // namespace mva::core

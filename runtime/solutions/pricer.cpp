@@ -1,4 +1,4 @@
-// A round's way from proposals to values, sums, a verdict and a solution in the ledger.
+// A round's way from proposals to values, sums, a verdict and a solution on rank 0.
 #include "runtime/solutions/pricer.hpp"
 
 #include <algorithm>
@@ -11,7 +11,7 @@ namespace mva::core {
 Pricer::Pricer(Hosting& hosting, const StageOrder& order, Send send)
     : hosting_(hosting), order_(order), send_(std::move(send)) {}
 
-Pricer::Round& Pricer::Part::at(std::int64_t round) {
+Pricer::Round& Pricer::PartialPrice::at(std::int64_t round) {
   if (round < first) wire::damaged("it is about a round that is over");
   log.resize(std::max<std::size_t>(log.size(), round - first + 1));
   return log[round - first];
@@ -28,8 +28,8 @@ void Pricer::prepare() {
   proposers_.resize(hosting_.agents.size());
   parts_.resize(hosting_.groups.members.size());
   for (int agent = 0; agent < count(hosting_.agents); ++agent) {
-    std::unique_ptr<Part>& part = parts_[hosting_.agents[agent].group];
-    if (!part) part = std::make_unique<Part>();
+    std::unique_ptr<PartialPrice>& part = parts_[hosting_.agents[agent].group];
+    if (!part) part = std::make_unique<PartialPrice>();
     part->agents.push_back(agent);
   }
   const Tree& tree = hosting_.rank.channel.upward();
@@ -48,16 +48,16 @@ void Pricer::prepare() {
     tally.best_total = takes_any ? Score{INT64_MAX, 0} : Score{0, order_.cutoffs[group]};
   }
   if (hosting_.rank.channel.leads())
-    hosting_.rank.saver.chronicle.begin_rounds(order_.number, hosting_.groups, order_.cutoffs);
+    hosting_.rank.saver.recorder.begin_rounds(order_.number, hosting_.groups, order_.cutoffs);
 }
 
 /// The first agent of a shared function counts it.
-void Pricer::prepare_part(Part& part) {
-  const int here = hosting_.rank.channel.seat().rank;
+void Pricer::prepare_part(PartialPrice& part) {
+  const int here = hosting_.rank.channel.rank_info().rank;
   const auto add_once = [](std::vector<int>& list, int item) {
     if (std::find(list.rbegin(), list.rend(), item) == list.rend()) list.push_back(item);
   };
-  std::set<int> speakers;
+  std::set<int> representatives;
   for (const int agent : part.agents) {
     const Subproblem& own = hosting_.agents[agent].subproblem();
     for (const CostTable& function : own.shared) {
@@ -68,7 +68,7 @@ void Pricer::prepare_part(Part& part) {
         const InterfaceId id = own.public_ids[v];
         if (counter == own.agent) {
           if (counters_[id].empty() || counters_[id].back() != agent) counters_[id].push_back(agent);
-          speakers.insert(hosting_.rank_of[hosting_.skeleton.owner(id)]);
+          representatives.insert(hosting_.rank_of[hosting_.skeleton.owner(id)]);
         } else if (v < own.own_count && hosting_.rank_of[counter] != here) {
           add_once(listeners_[id], hosting_.rank_of[counter]);
           add_once(part.listeners, hosting_.rank_of[counter]);
@@ -76,8 +76,8 @@ void Pricer::prepare_part(Part& part) {
       }
     }
   }
-  speakers.erase(here);
-  part.speakers = count(speakers);
+  representatives.erase(here);
+  part.representatives = count(representatives);
 }
 
 void Pricer::propose(int agent, std::span<const Value> interface) {
@@ -86,7 +86,7 @@ void Pricer::propose(int agent, std::span<const Value> interface) {
   const HostedAgent& hosted = hosting_.agents[agent];
   const Subproblem& own = hosted.subproblem();
   interface = interface.first(own.interface_count);
-  Part& part = *parts_[hosted.group];
+  PartialPrice& part = *parts_[hosted.group];
   const bool first = proposer.proposals == 0;
   if (first || !std::equal(interface.begin(), interface.end(), proposer.last.begin())) {
     Score local;
@@ -104,7 +104,7 @@ void Pricer::propose(int agent, std::span<const Value> interface) {
 }
 
 void Pricer::advance(int group) {
-  Part& part = *parts_[group];
+  PartialPrice& part = *parts_[group];
   for (; part.at(part.told).proposals == count(part.agents); ++part.told) {
     for (const int rank : part.listeners) {
       Note note{Note::Kind::values, group, part.told};
@@ -115,13 +115,13 @@ void Pricer::advance(int group) {
       post(rank, note);
     }
   }
-  for (; part.priced < part.told && part.at(part.priced).ranks_heard == part.speakers; ++part.priced) {
+  for (; part.priced < part.told && part.at(part.priced).ranks_heard == part.representatives; ++part.priced) {
     price(part, part.at(part.priced));
     add_up({Note::Kind::sum, group, part.priced, {}, part.sum});
   }
 }
 
-void Pricer::price(Part& part, const Round& round) {
+void Pricer::price(PartialPrice& part, const Round& round) {
   for (const auto* changes : {&round.own, &round.foreign}) {
     for (const auto& [variable, value] : *changes) {
       priced_values_.at(variable) = value;
@@ -175,7 +175,7 @@ void Pricer::add_up(const Note& note) {
       continue;
     }
     const Score total = tally.sums.front().second.total;
-    hosting_.rank.saver.chronicle.note_round(note.group, tally.summed, tally.sums.front().second);
+    hosting_.rank.saver.recorder.note_round(note.group, tally.summed, tally.sums.front().second);
     if (const auto& priced = hosting_.rank.caller.priced) priced(note.group, tally.summed, total);
     if (total < tally.best_total) {
       tally.best_total = total;
@@ -192,8 +192,8 @@ void Pricer::judge(bool now) {
     Tally& tally = tallies_[group];
     const Note verdict{Note::Kind::verdict, group, tally.judged = tally.summed, {}, {}, std::exchange(tally.best, -1)};
     if (verdict.best >= 0) {
-      hosting_.rank.incumbents.write_news([&](News& news) {
-        news.prices.push_back({group, {order_.number, verdict.best}, tally.best_total.exact()});
+      hosting_.rank.incumbents.write_update([&](Update& update) {
+        update.prices.push_back({group, {order_.number, verdict.best}, tally.best_total.exact()});
       });
     }
     spread(verdict);
@@ -204,18 +204,18 @@ void Pricer::judge(bool now) {
 
 void Pricer::spread(const Note& verdict) {
   for (const int rank : tallies_.at(verdict.group).ranks)
-    rank == hosting_.rank.channel.seat().rank ? follow(verdict) : post(rank, verdict);
+    rank == hosting_.rank.channel.rank_info().rank ? follow(verdict) : post(rank, verdict);
 }
 
 void Pricer::follow(const Note& verdict) {
-  Part& part = *parts_[verdict.group];
+  PartialPrice& part = *parts_[verdict.group];
   for (; part.first < std::min(verdict.round, part.priced); ++part.first, part.log.pop_front()) {
     for (const auto& [variable, value] : part.log.front().own) judged_values_[variable] = value;
     if (part.first == verdict.best) publish(part, part.first);
   }
 }
 
-void Pricer::publish(const Part& part, std::int64_t round) {
+void Pricer::publish(const PartialPrice& part, std::int64_t round) {
   std::vector<Value> interface;
   try {
     for (const int index : part.agents) {

@@ -53,10 +53,10 @@ class Pricer {
     std::vector<Binding> foreign;
   };
   /// This rank's part of a group.
-  struct Part {
+  struct PartialPrice {
     std::vector<int> agents;
     std::vector<int> listeners;  // ranks
-    int speakers = 0;
+    int representatives = 0;
     std::deque<Round> log;
     std::int64_t first = 0;  // of the log
     std::int64_t told = 0;
@@ -76,22 +76,22 @@ class Pricer {
   };
 
   void prepare();
-  void prepare_part(Part& part);
+  void prepare_part(PartialPrice& part);
   void post(int rank, const Note& note) { send_(rank, wire::encode(note)); }
   void take(const Note& note);
   void advance(int group);
-  void price(Part& part, const Round& round);
+  void price(PartialPrice& part, const Round& round);
   void add_up(const Note& note);
   void spread(const Note& verdict);
   void follow(const Note& verdict);
-  void publish(const Part& part, std::int64_t round);
+  void publish(const PartialPrice& part, std::int64_t round);
 
   Hosting& hosting_;
   const StageOrder& order_;
   Send send_;
   bool prepared_ = false;
   std::vector<Proposer> proposers_;
-  std::vector<std::unique_ptr<Part>> parts_;  // by group; null if this rank has none of it
+  std::vector<std::unique_ptr<PartialPrice>> parts_;  // by group; null if this rank has none of it
   std::vector<Tally> tallies_;
   std::vector<int> unjudged_;  // groups
   Stopwatch since_verdicts_;

@@ -17,15 +17,15 @@ constexpr std::size_t kLongestHistory = 2000;
 std::vector<Assigned> named(const Saver::OwnAgent& agent, const std::vector<Value>& values) {
   std::vector<Assigned> assignment;
   for (std::size_t v = 0; v < values.size(); ++v) {
-    if (!agent.variables[v].is_helper())
+    if (!agent.variables[v].is_auxiliary())
       assignment.push_back({agent.variables[v].name, agent.variables[v].domain->at(values[v]), agent.id});
   }
   return assignment;
 }
 
-Standing standing_of(const Ledger& ledger, bool may_prove, double seconds) {
-  const bool bounded = may_prove && ledger.verdict(true) != Verdict::infeasible;
-  return {seconds, ledger.cost(), bounded ? std::optional(ledger.bound()) : std::nullopt};
+Standing standing_of(const BestKnown& best_known, bool may_prove, double seconds) {
+  const bool bounded = may_prove && best_known.verdict(true) != Verdict::infeasible;
+  return {seconds, best_known.cost(), bounded ? std::optional(best_known.bound()) : std::nullopt};
 }
 
 std::string line_of(const Moment& moment, const CostScale& scale) {
@@ -42,27 +42,32 @@ std::string private_result_path(const std::string& folder, AgentId agent) {
   return fmt::format("{}/result-{}.json", folder, static_cast<int>(agent));
 }
 
-Saver::Saver(const Seat& seat, const StopProtocol& stop, Incumbents& incumbents, const KeptValues& kept,
+Saver::Saver(const RankInfo& rank_info, const StopProtocol& stop, Incumbents& incumbents, const KeptValues& kept,
              const Caller& caller)
-    : chronicle(caller.started), seat_(seat), stop_(stop), incumbents_(incumbents), kept_(kept), caller_(caller) {
+    : recorder(caller.started),
+      rank_info_(rank_info),
+      stop_(stop),
+      incumbents_(incumbents),
+      kept_(kept),
+      caller_(caller) {
   configure({});
 }
 
 void Saver::configure(const Options& options) {
   const std::lock_guard lock(mutex_);
   options_ = options;
-  outline_.algorithm = options.algorithm;
-  outline_.reformulation = name_of(options.reformulation);
-  outline_.seed = options.seed;
-  outline_.ranks = seat_.ranks;
+  summary_.algorithm = options.algorithm;
+  summary_.reformulation = name_of(options.reformulation);
+  summary_.seed = options.seed;
+  summary_.ranks = rank_info_.ranks;
 }
 
 void Saver::open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const Decoder> decoder,
                  std::vector<OwnAgent> agents) {
   const std::lock_guard lock(mutex_);
   if (final_) return;
-  outline_.problem = skeleton.name;
-  outline_.scale = skeleton.scale;
+  summary_.problem = skeleton.name;
+  summary_.scale = skeleton.scale;
   may_prove_ = may_prove;
   decoder_ = std::move(decoder);
   agents_ = std::move(agents);
@@ -77,41 +82,41 @@ void Saver::open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const
 void Saver::open_logs(const CostScale& scale) {
   if (!options_.trace.empty()) trace_.open(options_.trace);
   if (!options_.history.empty()) history_.open(options_.history);
-  if (!history_ && !caller_.chronicle) return;
+  if (!history_ && !caller_.recorder) return;
   history_.write("round,wall,simulated,cost,best,bound,violations,messages,bytes\n");
   const auto write = [this, scale](const Moment& moment) {
     if (history_) history_.write(line_of(moment, scale));
-    if (caller_.chronicle) caller_.chronicle(moment, scale);
+    if (caller_.recorder) caller_.recorder(moment, scale);
   };
-  chronicle.open(write, scale.limit);
+  recorder.open(write, scale.limit);
 }
 
 void Saver::set_choice(const Choice& choice) {
   const std::lock_guard lock(mutex_);
-  outline_.algorithm = choice.algorithm;
-  outline_.reason = choice.reason;
-  outline_.pooled = choice.pooled;
+  summary_.algorithm = choice.algorithm;
+  summary_.reason = choice.reason;
+  summary_.pooled = choice.pooled;
 }
 
-// Called under the ledger's lock, which is enough; taking ours too would invert their order.
-void Saver::note(const News& news, const Ledger& ledger) {
-  trace_.write(news.trace);
-  chronicle.note(news, [&] { return standing_of(ledger, may_prove_, 0); });
+// Called under the lock of BestKnown, which is enough; taking ours too would invert their order.
+void Saver::note(const Update& update, const BestKnown& best_known) {
+  trace_.write(update.trace);
+  recorder.note(update, [&] { return standing_of(best_known, may_prove_, 0); });
 }
 
 Result Saver::snapshot() const {
   const std::lock_guard lock(mutex_);
-  Result result = outline_;
+  Result result = summary_;
   result.standing.seconds = caller_.started.seconds();
   std::vector<std::vector<Value>> values;
   bool has_values = false;
-  incumbents_.read_ledger([&](const Ledger& ledger) {
-    result.status = ledger.verdict(may_prove_);
-    result.standing = standing_of(ledger, may_prove_, result.standing.seconds);
-    values = ledger.values();
-    has_values = ledger.has_values();
+  incumbents_.read_best_known([&](const BestKnown& best_known) {
+    result.status = best_known.verdict(may_prove_);
+    result.standing = standing_of(best_known, may_prove_, result.standing.seconds);
+    values = best_known.values();
+    has_values = best_known.has_values();
   });
-  result.cycles = chronicle.cycles();
+  result.cycles = recorder.cycles();
   if (result.standing.cost) {
     result.assignment = decoder_->name(values, result.standing.cost);
   } else if (has_values && caller_.keeps_nearest) {
@@ -131,7 +136,7 @@ void Saver::check_own_formulas() {
   const auto [decision, chosen] = kept_.chosen();
   if (!decision.cost || decision.version == checked_version_) return;
   for (const OwnAgent& agent : agents_)
-    check_formulas(agent.formulas, agent.variables, chosen.at(agent.id), outline_.scale);
+    check_formulas(agent.formulas, agent.variables, chosen.at(agent.id), summary_.scale);
   checked_version_ = decision.version;
 }
 
@@ -143,7 +148,7 @@ void Saver::save_private_values() {
   for (const OwnAgent& agent : agents_) {
     write_file(private_result_path(options_.private_output, agent.id),
                fmt::format("{{\"format\": {}, \"agent\": {}, \"cost\": {}, \"assignment\": {}}}\n", kResultFormat,
-                           json_string(agent.name), outline_.scale.show(*decision.cost),
+                           json_string(agent.name), summary_.scale.show(*decision.cost),
                            to_json(named(agent, chosen.at(agent.id)))));
   }
   saved_version_ = decision.version;
@@ -162,9 +167,9 @@ void Saver::report_progress(const Standing& standing, double now) {
   if (now < next_progress_ || !caller_.progress) return;
   next_progress_ = now + std::clamp(now / 2, 1.0, kMostSecondsBetweenProgress);
   const auto show = [&](std::optional<Cost> cost) {
-    return cost ? std::optional(outline_.scale.show(*cost)) : std::nullopt;
+    return cost ? std::optional(summary_.scale.show(*cost)) : std::nullopt;
   };
-  caller_.progress({now, show(standing.cost), show(standing.bound), standing.gap(outline_.scale), incumbents_.rows(),
+  caller_.progress({now, show(standing.cost), show(standing.bound), standing.gap(summary_.scale), incumbents_.rows(),
                     incumbents_.messages()});
 }
 
@@ -172,8 +177,8 @@ bool Saver::is_within_gap() const {
   const std::lock_guard lock(mutex_);
   std::optional<double> gap;
   if (open_ && options_.gap)
-    incumbents_.read_ledger(
-        [&](const Ledger& ledger) { gap = standing_of(ledger, may_prove_, 0).gap(outline_.scale); });
+    incumbents_.read_best_known(
+        [&](const BestKnown& best_known) { gap = standing_of(best_known, may_prove_, 0).gap(summary_.scale); });
   // At 0 the run is about to end by itself.
   return gap && *gap > 0 && *gap <= *options_.gap;
 }
@@ -202,8 +207,9 @@ void Saver::attend(bool now) {
   const std::lock_guard lock(mutex_);
   if (!open_) return;
   Standing standing{caller_.started.seconds(), {}, {}};
-  incumbents_.read_ledger([&](const Ledger& ledger) { standing = standing_of(ledger, may_prove_, standing.seconds); });
-  std::vector<Standing>& history = outline_.history;
+  incumbents_.read_best_known(
+      [&](const BestKnown& best_known) { standing = standing_of(best_known, may_prove_, standing.seconds); });
+  std::vector<Standing>& history = summary_.history;
   if (history.empty() || history.back().cost != standing.cost || history.back().bound != standing.bound)
     history.push_back(standing);
   if (history.size() > kLongestHistory)
@@ -216,15 +222,15 @@ void Saver::attend(bool now) {
   if (!now && standing.seconds < next_save_) return;
 
   const Stopwatch watch;
-  const bool news = standing.cost != saved_cost_ && standing.cost;
+  const bool update = standing.cost != saved_cost_ && standing.cost;
   const std::int64_t version = saved_version_ + checked_version_;
   try {
     save_private_values();
-    if (news && !options_.output.empty()) save(snapshot());
+    if (update && !options_.output.empty()) save(snapshot());
   } catch (const RunError& error) {
     if (!std::exchange(warned_, true)) caller_.warn(std::string(error.what()) + "; the run goes on");
   }
-  if (news || version != saved_version_ + checked_version_)
+  if (update || version != saved_version_ + checked_version_)
     next_save_ = standing.seconds + std::max(kSecondsBetweenSaves, 20 * watch.seconds());
 }
 
@@ -232,16 +238,16 @@ void Saver::close(Result& result) {
   const std::lock_guard lock(mutex_);
   if (final_) return;
   open_ = false;
-  if (seat_.rank == 0 && !options_.warm_start.empty() && !warm_start_read_) {
+  if (rank_info_.rank == 0 && !options_.warm_start.empty() && !warm_start_read_) {
     caller_.warn(fmt::format("the run was stopped before it could check {}, which is left as it is; give it more time",
                              options_.warm_start));
   }
   try {
-    if (seat_.rank == 0) save(result);
+    if (rank_info_.rank == 0) save(result);
   } catch (const RunError& error) {
     result.unsaved = error.what();
   }
-  chronicle.close(result);
+  recorder.close(result);
   for (LogFile* log : {&trace_, &history_}) {
     if (std::string error = log->flush(); !error.empty()) result.unsaved = std::move(error);
   }

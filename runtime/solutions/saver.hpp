@@ -4,8 +4,8 @@
 #include "base/log_file.hpp"
 #include "runtime/planning/stages.hpp"
 #include "runtime/run.hpp"
-#include "runtime/solutions/chronicle.hpp"
 #include "runtime/solutions/decoder.hpp"
+#include "runtime/solutions/history_recorder.hpp"
 #include "runtime/solutions/incumbents.hpp"
 
 namespace mva::core {
@@ -15,7 +15,7 @@ std::string private_result_path(const std::string& folder, AgentId agent);
 /// Both of a rank's threads call it.
 class Saver {
  public:
-  Saver(const Seat& seat, const StopProtocol& stop, Incumbents& incumbents, const KeptValues& kept,
+  Saver(const RankInfo& rank_info, const StopProtocol& stop, Incumbents& incumbents, const KeptValues& kept,
         const Caller& caller);
 
   struct OwnAgent {
@@ -31,7 +31,7 @@ class Saver {
   void note_warm_start_read() { warm_start_read_ = true; }
   void set_choice(const Choice& choice);
   /// For the trace and the history.
-  void note(const News& news, const Ledger& ledger);
+  void note(const Update& update, const BestKnown& best_known);
 
   /// Does what is due: saving is rate-limited. With `now`, saves whatever is new.
   void attend(bool now);
@@ -48,7 +48,7 @@ class Saver {
   /// Closes with the result as it stands, which has no metrics, unless it is closed already. Returns the final result.
   Result close_early();
 
-  Chronicle chronicle;
+  HistoryRecorder recorder;
 
  private:
   void open_logs(const CostScale& scale);
@@ -57,7 +57,7 @@ class Saver {
   void save_private_values();
   void report_progress(const Standing& standing, double now);
 
-  Seat seat_;
+  RankInfo rank_info_;
   const StopProtocol& stop_;
   Incumbents& incumbents_;
   const KeptValues& kept_;
@@ -67,7 +67,7 @@ class Saver {
   std::optional<Result> final_;
   std::atomic<bool> warm_start_read_ = false;
   Options options_;
-  Result outline_;
+  Result summary_;
   bool may_prove_ = false;
   std::shared_ptr<const Decoder> decoder_;
   std::vector<OwnAgent> agents_;

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "base/files.hpp"
-#include "model/sums/reckoning.hpp"
+#include "model/sums/evaluator.hpp"
 #include "runtime/solutions/saver.hpp"
 
 namespace mva::core {
@@ -37,29 +37,30 @@ Values own_values(Hosting& hosting, const Decoder* decoder) {
   return values;
 }
 
-/// Gives helpers their values. A chain of helpers may pass from agent to agent, so this repeats until nothing is new.
+/// Gives auxiliary variables their values. A chain of auxiliary variables may pass from agent to agent, so this repeats
+/// until nothing is new.
 void exchange_values(Hosting& hosting, Values& values) {
   std::vector<Value> known(hosting.skeleton.variables.size(), kNoValue);
   for (bool progress = true; progress;) {
-    std::vector<Binding> news;
+    std::vector<Binding> update;
     for (std::size_t index = 0; index < values.size(); ++index) {
       const Subproblem& own = hosting.agents[index].part.subproblem;
       for (int v = own.own_count; v < count(own.sizes); ++v) values[index][v] = known[own.public_ids[v]];
       for (bool derived = true; std::exchange(derived, false);) {
         for (const auto* list : {&own.local, &own.shared}) {
-          // A helper is the last variable of the function that defines it.
+          // An auxiliary variable is the last variable of the function that defines it.
           for (const CostTable& table : *list)
             derived |= table.arity() > 1 && values[index][table.scope.back()] == kNoValue &&
                        derive_missing(table, values[index], own.own_count);
         }
       }
       for (int v = 0; v < own.interface_count; ++v) {
-        if (values[index][v] != known[own.public_ids[v]]) news.push_back({own.public_ids[v], values[index][v]});
+        if (values[index][v] != known[own.public_ids[v]]) update.push_back({own.public_ids[v], values[index][v]});
       }
     }
-    news = hosting.rank.collectives.broadcast(hosting.rank.collectives.concatenate(std::move(news)));
-    for (const Binding& binding : news) known.at(binding.variable) = binding.value;
-    progress = !news.empty();
+    update = hosting.rank.collectives.broadcast(hosting.rank.collectives.concatenate(std::move(update)));
+    for (const Binding& binding : update) known.at(binding.variable) = binding.value;
+    progress = !update.empty();
   }
 }
 
@@ -82,29 +83,29 @@ std::vector<Cost> price_tables(const Hosting& hosting, Values& values) {
 
 /// Collective. The ranks take turns to change their variables from their first values to these.
 std::vector<Cost> price_sums(const Hosting& hosting, const Values& values) {
-  using Standings = std::vector<std::pair<Board, Score>>;  // by group
+  using Standings = std::vector<std::pair<SharedTotals, Score>>;  // by group
   Collectives& all = hosting.rank.collectives;
   std::map<int, std::vector<std::size_t>> members;  // by group
   for (std::size_t index = 0; index < values.size(); ++index) members[hosting.agents[index].group].push_back(index);
   Standings standings(hosting.groups.members.size());
-  const auto take_turn = [&](const std::vector<std::size_t>& own, Board& board, Score& score) {
+  const auto take_turn = [&](const std::vector<std::size_t>& own, SharedTotals& shared_totals, Score& score) {
     std::vector<const SumShare*> shares;
     for (const std::size_t index : own) shares.push_back(&hosting.agents[index].part.sums);
-    Reckoning reckoning(shares);
-    score += reckoning.first_cost();
-    reckoning.load(board);
-    for (int v = 0; v < count(reckoning.nodes()); ++v) {
-      const Reckoning::Node& node = reckoning.nodes()[v];
+    Evaluator evaluator(shares);
+    score += evaluator.first_cost();
+    evaluator.load(shared_totals);
+    for (int v = 0; v < count(evaluator.nodes()); ++v) {
+      const Evaluator::Node& node = evaluator.nodes()[v];
       if (node.member < 0) continue;
-      reckoning.change(
+      evaluator.change(
           v, values[own[node.member]][node.shared->own],
           [&](int /*piece*/, Cost before, Cost after) { score += Score::of(after) - Score::of(before); },
           [](int /*total*/, Cost /*before*/, Cost /*after*/) {});
     }
-    reckoning.store(board);
+    evaluator.store(shared_totals);
   };
   for (int rank = 0; rank < all.size(); ++rank) {
-    const bool its_turn = rank == hosting.rank.link.seat().rank;
+    const bool its_turn = rank == hosting.rank.link.rank_info().rank;
     for (const auto& [group, own] : members) {
       if (its_turn) take_turn(own, standings[group].first, standings[group].second);
     }
@@ -136,8 +137,8 @@ void warm_start(Hosting& hosting, const Decoder* decoder) {
       hosting.rank.caller.warn(
           "the agents' saved values are from different moments and do not fit together; starting without them");
     }
-    hosting.rank.incumbents.write_news([&](News& news) {
-      for (int group = 0; group < count(costs); ++group) news.prices.push_back({group, {0, 0}, costs[group]});
+    hosting.rank.incumbents.write_update([&](Update& update) {
+      for (int group = 0; group < count(costs); ++group) update.prices.push_back({group, {0, 0}, costs[group]});
     });
   }
   hosting.agree();

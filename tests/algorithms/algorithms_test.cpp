@@ -99,10 +99,10 @@ TEST(AlgorithmsAll, AutoProvesAProblemThatIsTooWideForDpop) {
 }
 
 TEST(AlgorithmsAfb, SendsNoMoreThanThePapersMessagesAndFewerThanDecomposition) {
-  for (const std::string shrink : {"shrink=on", "shrink=off"}) {
-    const MessageCounts mva = solved(paper_example(), "algorithm=afb " + shrink).messages;
+  for (const std::string presolve : {"shrink=on", "shrink=off"}) {
+    const MessageCounts mva = solved(paper_example(), "algorithm=afb " + presolve).messages;
     const MessageCounts baseline =
-        solved(paper_example(), "algorithm=afb reformulation=decomposition " + shrink).messages;
+        solved(paper_example(), "algorithm=afb reformulation=decomposition " + presolve).messages;
     EXPECT_LE(mva.external, 13);
     EXPECT_EQ(mva.internal, 0);
     EXPECT_EQ(mva.by_type.size(), 5);

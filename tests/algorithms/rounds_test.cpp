@@ -18,7 +18,7 @@ std::vector<Moment> history_of(const Problem& problem, const std::string& settin
                                Result* result = nullptr) {
   std::vector<Moment> moments;
   Caller caller = caller_for(problem, "shrink=off " + settings);
-  caller.chronicle = [&](const Moment& moment, const CostScale& /*scale*/) { moments.push_back(moment); };
+  caller.recorder = [&](const Moment& moment, const CostScale& /*scale*/) { moments.push_back(moment); };
   if (ranks > 1) caller.shuffle_seed = ranks;
   Result own = run_on(ranks, caller);
   if (result != nullptr) *result = std::move(own);
@@ -119,9 +119,9 @@ TEST(AlgorithmsRounds, TheHistoryAddsUpGroupsAndKeepsTheBestOfEach) {
     std::map<int, std::vector<Score>> totals;
     std::vector<Moment> moments;
     caller.priced = [&](int group, std::int64_t /*round*/, Score total) { totals[group].push_back(total); };
-    caller.chronicle = [&](const Moment& moment, const CostScale& /*scale*/) { moments.push_back(moment); };
+    caller.recorder = [&](const Moment& moment, const CostScale& /*scale*/) { moments.push_back(moment); };
     const Result result = run_on(1 + seed % 3, caller);
-    if (totals.empty()) continue;  // shrinking found that there is no solution
+    if (totals.empty()) continue;  // presolve found that there is no solution
     for (const Moment& moment : moments) {
       Score sum;
       for (const auto& [group, own] : totals) sum += own[std::min<std::size_t>(moment.round, own.size() - 1)];

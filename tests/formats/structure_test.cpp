@@ -30,7 +30,7 @@ TEST(FormatsStructure, KeepsPythonsOrderOfAddingFloats) {
   }
 }
 
-TEST(FormatsStructure, SolvesLongSumsAndShowsNoHelper) {
+TEST(FormatsStructure, SolvesLongSumsAndShowsNoAuxiliary) {
   const std::string load = each_of(45, "{1} * x{0}", " + ");
   const Problem problem = parse(over_variables(
       45, "0, 1", fmt::format("({0} - 100) ** 2 + (0 if {1} <= 9 else math.inf)", load, each_of(45, "x{0}", " + "))));

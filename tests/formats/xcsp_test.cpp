@@ -29,7 +29,7 @@ std::string global(const std::string& kind, const std::string& parameters, int v
                   variables, domain);
 }
 
-/// Whether these values, with the helpers that follow from them, are a solution.
+/// Whether these values, with the auxiliary variables that follow from them, are a solution.
 bool accepts(const Problem& problem, const std::vector<Value>& values) {
   SavedResult result;
   for (std::size_t v = 0; v < values.size(); ++v)
@@ -143,7 +143,7 @@ TEST(FormatsXcsp, DecomposedGlobalsAllowExactlyWhatTheyDefine) {
   } while (next_tuple(x, std::array{4, 4, 4}));
 }
 
-TEST(FormatsXcsp, SolvesGlobalsOverThirtyVariablesAndShowsNoHelper) {
+TEST(FormatsXcsp, SolvesGlobalsOverThirtyVariablesAndShowsNoAuxiliary) {
   std::string terms;
   std::string names;
   for (int v = 0; v < 30; ++v) {

@@ -38,19 +38,19 @@ TEST(GpuPool, HandsOutNoByteTwiceAndJoinsWhatComesBack) {
   const SmallThresholds small;
   const auto device = std::make_shared<FakeDevice>();
   device->memory = 1 << 16;
-  const auto pool = std::make_shared<gpu::Pool>(device);
+  const auto allocator = std::make_shared<gpu::Allocator>(device);
   std::map<char*, std::pair<std::size_t, gpu::Buffer>> held;
   Random random(1);
   for (int step = 0; step < 3000; ++step) {
     const std::size_t bytes = 1 + random.below(3000);
-    if (const gpu::Buffer buffer = pool->allocate(bytes)) held[static_cast<char*>(buffer.get())] = {bytes, buffer};
+    if (const gpu::Buffer buffer = allocator->allocate(bytes)) held[static_cast<char*>(buffer.get())] = {bytes, buffer};
     for (auto one = held.begin(), next = std::next(one); next != held.end(); one = next++)
       ASSERT_LE(one->first + one->second.first, next->first);
     if (count(held) > 1 && random.below(3) > 0) held.erase(std::next(held.begin(), random.below(count(held))));
   }
   EXPECT_GT(device->refusals, 0);
   held.clear();
-  EXPECT_NE(pool->allocate(1 << 16), nullptr);
+  EXPECT_NE(allocator->allocate(1 << 16), nullptr);
 }
 
 TEST(GpuPool, GivesNoBlockBackThatACopyIsStillBoundFor) {

@@ -125,7 +125,7 @@ TEST(GpuDispatch, AFailureInTheMiddleOfABatchLeaksNothingAndIsAnErrorOnlyIfAGpuW
   const SmallThresholds small;
   for (const char* solver : {"dfbnb", "gibbs"}) {
     Filling filling(component_of_seed(3, {.privates = 8, .forbidden = 0}), solver);
-    filling.settings.shrink = false;
+    filling.settings.presolve = false;
     const auto device = std::make_shared<FakeDevice>();
     device->failing_launch = 1;
     EXPECT_THROW(filling.rows(device), RunError);

@@ -1,7 +1,7 @@
 #include <numeric>
 
 #include "gpu/rig.hpp"
-#include "search/scout.hpp"
+#include "search/beam_pass.hpp"
 #include "support/ladder.hpp"
 #include "tables/combine.hpp"
 
@@ -145,10 +145,10 @@ TEST_P(GpuKernels, ABeamIsTheOneThatTheCpuKeeps) {
     std::vector<std::multiset<Cost>> kept;
     for (Resources* resources : {&rig.rank, &rig.offloader.resources}) {
       Ladder ladder(searched_component(seed), 30, *resources);
-      search::Scout scout = search::Scout::beam(1 << 20, ladder.root);
+      search::BeamPass beam_pass = search::BeamPass::beam(1 << 20, ladder.root);
       Random random(seed);
-      for (search::Level& level : ladder.levels) scout.pass(level, kForbidden, random, *resources);
-      kept.emplace_back(scout.batch->bounds(), scout.batch->bounds() + scout.batch->size());
+      for (search::Level& level : ladder.levels) beam_pass.pass(level, kForbidden, random, *resources);
+      kept.emplace_back(beam_pass.batch->bounds(), beam_pass.batch->bounds() + beam_pass.batch->size());
     }
     EXPECT_EQ(kept[0], kept[1]);
   }

@@ -6,8 +6,8 @@
 
 #include "generators/generators.hpp"
 #include "model/partition.hpp"
-#include "model/reduction.hpp"
-#include "model/shrinker.hpp"
+#include "model/presolved.hpp"
+#include "model/presolver.hpp"
 #include "support/problems.hpp"
 
 namespace mva::core::test {
@@ -64,13 +64,13 @@ TEST(ModelDecomposition, FindsTheInterfaceOfThePapersExample) {
             std::tuple(1, 3, 3, 1));
 }
 
-TEST(ModelShrinking, RemovesDominatedValuesAndTellsOnlyOfInterfaceOnes) {
+TEST(ModelPresolve, RemovesDominatedValuesAndTellsOnlyOfInterfaceOnes) {
   const Decomposed split = decompose(paper_example());
-  Shrinker shrinker(split.parts[0].subproblem);
-  const std::vector<Removal> news = shrinker.work(Stop());
+  Presolver presolver(split.parts[0].subproblem);
+  const std::vector<Removal> news = presolver.work(Stop());
   ASSERT_EQ(news.size(), 1);
   EXPECT_EQ(std::pair(static_cast<int>(news[0].variable), news[0].value), std::pair(0, 0));
-  EXPECT_EQ(Reduction(split.parts[0].subproblem, shrinker.values()).restore(std::array{0, 0, 0}),
+  EXPECT_EQ(Presolved(split.parts[0].subproblem, presolver.values()).restore(std::array{0, 0, 0}),
             (std::vector{1, 1, 0}));
 }
 

@@ -14,22 +14,22 @@
 namespace mva::core::test {
 namespace {
 
-/// A whole problem as one patch.
+/// A whole problem as one flat network.
 struct Whole {
   Whole(std::vector<int> sizes, std::vector<CostTable> own) : tables(std::move(own)) {
-    patch.sizes = std::move(sizes);
+    network.sizes = std::move(sizes);
     for (const CostTable& table : tables) {
-      patch.scopes.add(table.scope);
-      patch.add_function(table.costs, true);
+      network.scopes.add(table.scope);
+      network.add_function(table.costs, true);
     }
-    patch.uses = Lists<moves::Patch::Use>::gather(count(patch.sizes), [&](auto&& list) {
+    network.uses = Lists<moves::FlatNetwork::Use>::gather(count(network.sizes), [&](auto&& list) {
       for (int f = 0; f < count(tables); ++f) {
         for (int at = 0; at < tables[f].arity(); ++at) list(tables[f].scope[at], {f, at});
       }
     });
-    for (int variable = 0; variable < count(patch.sizes); ++variable) {
-      patch.stands_for.push_back(variable);
-      patch.keys.push_back(mix(7, variable));
+    for (int variable = 0; variable < count(network.sizes); ++variable) {
+      network.stands_for.push_back(variable);
+      network.keys.push_back(mix(7, variable));
     }
   }
 
@@ -52,14 +52,14 @@ struct Whole {
 
   Cost optimum() const {
     Cost least = kForbidden;
-    std::vector<Value> values(patch.sizes.size());
+    std::vector<Value> values(network.sizes.size());
     do least = std::min(least, price(tables, values).exact());
-    while (next_tuple(values, patch.sizes));
+    while (next_tuple(values, network.sizes));
     return least;
   }
 
   std::vector<CostTable> tables;
-  moves::Patch patch;
+  moves::FlatNetwork network;
 };
 
 std::vector<Value> chain_of(const moves::Pack& pack, int lane) {
@@ -79,8 +79,8 @@ TEST(MovesSweeper, DrawsEachValueAsOftenAsBoltzmannSays) {
       total += std::exp(-0.5 * static_cast<double>(costs.costs[value] = value * 7 % 5));
     const Whole whole({size}, {costs});
     Resources resources;
-    const moves::Rows rows(whole.patch, 1, resources);
-    const moves::Sweeper sweeper(whole.patch, rows);
+    const moves::Rows rows(whole.network, 1, resources);
+    const moves::Sweeper sweeper(whole.network, rows);
     moves::Pack pack(2);
     std::vector<double> seen(size);
     for (int sweep = 0; sweep < kSweeps; ++sweep) {
@@ -102,11 +102,11 @@ TEST(MovesSweeper, SumsAndPricesAreThoseOfTheTablesWhetherCopiedOrNot) {
     const bool large = dice.chance(0.3);
     const Whole whole = Whole::draw(dice, large ? Cost{1} << 50 : 100, dice.one_of({0.0, 0.1}));
     Resources resources;
-    moves::Rows rows(whole.patch, 1, resources);
+    moves::Rows rows(whole.network, 1, resources);
     for (int index = 0; index < count(rows.hard()); ++index) rows.set_penalty(index, 10000);
-    const moves::Sweeper sweeper(whole.patch, rows);
-    moves::Pack pack(whole.patch.sizes.size() + 1);
-    sweeper.sweep(pack, 0, whole.patch.own_count(), {50, mix(2, seed)});
+    const moves::Sweeper sweeper(whole.network, rows);
+    moves::Pack pack(whole.network.sizes.size() + 1);
+    sweeper.sweep(pack, 0, whole.network.own_count(), {50, mix(2, seed)});
     std::array<moves::Quad, std::size_t{2} * moves::kLanes> sums{};
     sweeper.add_up(pack, 0, sums.data());
     for (int lane = 0; lane < moves::kLanes; ++lane) {
@@ -116,7 +116,7 @@ TEST(MovesSweeper, SumsAndPricesAreThoseOfTheTablesWhetherCopiedOrNot) {
       ASSERT_EQ(rows.price(pack)[lane].violations, total.violations) << seed;
       if (large || total.violations > 0) continue;
       const auto sum_for = [&](Value value) { return sums[value / 4 * moves::kLanes + lane][value % 4]; };
-      for (values[0] = 0; values[0] < whole.patch.sizes[0]; ++values[0]) {
+      for (values[0] = 0; values[0] < whole.network.sizes[0]; ++values[0]) {
         const Score rise = price(whole.tables, values) - total;
         const float seen = sum_for(values[0]) - sum_for(pack[0][lane]);
         if (rise.violations == 0) {
@@ -133,9 +133,9 @@ TEST(MovesSweeper, SumsAndPricesAreThoseOfTheTablesWhetherCopiedOrNot) {
 TEST(MovesPenalties, RiseUntilAConstraintHolds) {
   const Whole whole({2}, {{{0}, {2}, {kForbidden, 0}}, {{0}, {2}, {0, 1000}}});
   Resources resources;
-  moves::Rows rows(whole.patch, 1, resources);
-  const moves::Sweeper sweeper(whole.patch, rows);
-  moves::Penalties penalties(whole.patch, rows);
+  moves::Rows rows(whole.network, 1, resources);
+  const moves::Sweeper sweeper(whole.network, rows);
+  moves::Penalties penalties(whole.network, rows);
   std::vector<moves::Pack> packs(1, moves::Pack(2));
   int rounds = 0;
   for (; packs[0][0][0] == 0 && rounds < 100; ++rounds) {
@@ -151,10 +151,10 @@ TEST(MovesAscent, NeverPassesTheOptimumAndMeetsItOnTrees) {
     const bool tree = seed % 3 == 0;
     const Whole whole = Whole::draw(dice, tree || dice.chance(0.7) ? 100 : Cost{1} << 58, tree ? 0 : 0.15, tree);
     Resources resources;
-    moves::Ascent ascent(whole.patch, 5000, resources);
+    moves::Ascent ascent(whole.network, 5000, resources);
     const Cost optimum = whole.optimum();
     for (int round = 0; round < 200; ++round) {
-      ascent.sweep(0, whole.patch.own_count(), round < 20 ? 1.8F : 1, resources.stop);
+      ascent.sweep(0, whole.network.own_count(), round < 20 ? 1.8F : 1, resources.stop);
       if (round % 10 == 0) {
         ASSERT_LE(ascent.bound(resources.stop).ceiling(), optimum) << seed;
       }
@@ -170,11 +170,11 @@ TEST(MovesBuckets, FindTheOptimumOfWhatTheNarrowerLeavesFree) {
   for (int seed = 0; seed < cases(300); ++seed) {
     Dice dice(seed);
     const Whole whole = Whole::draw(dice, 100, 0);
-    const std::vector<int>& sizes = whole.patch.sizes;
+    const std::vector<int>& sizes = whole.network.sizes;
     const double most = dice.one_of({5, 20, 100000});
     Random random(seed);
     const std::vector<int> order =
-        moves::Narrower().order(sizes, whole.patch.scopes, count(sizes), most, random, Stop());
+        moves::Narrower().order(sizes, whole.network.scopes, count(sizes), most, random, Stop());
     narrowed += order.size() < sizes.size() ? 1 : 0;
     std::vector<int> free_sizes;
     for (const int variable : order) free_sizes.push_back(sizes[variable]);

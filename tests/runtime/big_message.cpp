@@ -9,7 +9,7 @@ int main(int count, char** words) {
   mpi().start();
   std::unique_ptr<Transport> transport = mpi().transport(std::nullopt, {0});
   Link link(*transport, count > 2 ? std::stoull(words[2]) : Link::kPiece);
-  const int other = 1 - link.seat().rank;
+  const int other = 1 - link.rank_info().rank;
   const std::size_t size = std::stoull(words[1]);
   const auto byte = [](std::size_t at, int sender) { return static_cast<char>(at % 251 + sender); };
   std::string bytes(size, '\0');

@@ -22,7 +22,7 @@ int main(int /*count*/, char** words) {
     }
   };
   bool right = true;
-  if (link.seat().rank == 0) {
+  if (link.rank_info().rank == 0) {
     await_file("frozen");
     for (int pumps = 0; pumps < 1000; ++pumps) link.pump();
     std::ofstream("stalled").flush();
@@ -30,7 +30,7 @@ int main(int /*count*/, char** words) {
     std::printf("rank 2 was heard %s rank 1\n", link.take(Channel::control, 1) ? "after" : "before");
     std::ofstream("heard").flush();
     right = right && await_message(1).size() == std::stoull(words[1]) && await_message(1) == "last";
-  } else if (link.seat().rank == 1) {
+  } else if (link.rank_info().rank == 1) {
     link.send(0, Channel::control, std::string(std::stoull(words[1]), 'x'));
     link.send(0, Channel::control, "last");
     std::ofstream("frozen").flush();

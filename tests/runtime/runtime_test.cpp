@@ -8,7 +8,7 @@
 #include "runtime/communication/link.hpp"
 #include "runtime/execution/machine.hpp"
 #include "runtime/planning/sum_form.hpp"
-#include "runtime/solutions/ledger.hpp"
+#include "runtime/solutions/best_known.hpp"
 #include "support/formula_writer.hpp"
 #include "support/problems.hpp"
 #include "support/wires.hpp"
@@ -113,7 +113,7 @@ TEST(RuntimeWarmStart, NeverEndsWorseAndStillProves) {
   }
 }
 
-TEST(RuntimeWarmStart, RebuildsHelpersAcrossAgentsFromPrivateFiles) {
+TEST(RuntimeWarmStart, RebuildsAuxiliariesAcrossAgentsFromPrivateFiles) {
   std::string text = "<instance><domains><domain name='d'>0..3</domain></domains><variables>";
   std::string terms;
   for (const char name : std::string("abcdefghi")) {
@@ -184,20 +184,20 @@ TEST(RuntimeSplit, ARestrictedProblemStaysWithoutAProof) {
   EXPECT_EQ(solved(problem, "reformulation=compilation").status, Verdict::feasible);
 }
 
-TEST(RuntimeLedger, ABoundAboveASolutionIsAnInternalError) {
+TEST(RuntimeBestKnown, ABoundAboveASolutionIsAnInternalError) {
   Skeleton skeleton;
   skeleton.agents = {"a"};
-  Ledger ledger(Groups(skeleton), kForbidden);
-  News news;
-  news.prices.push_back({0, {1, 1}, 5});
-  news.shares.push_back({AgentId(0), {1, 1}, {}});
-  news.bounds.push_back({0, kNoSolution, 5});
-  ledger.record(news);
-  EXPECT_EQ(ledger.verdict(true), Verdict::optimal);
-  news.bounds[0].cost = 6;
-  ledger.record(news);
-  EXPECT_THROW(ledger.verdict(true), std::logic_error);
-  EXPECT_EQ(ledger.verdict(false), Verdict::feasible);
+  BestKnown best_known(Groups(skeleton), kForbidden);
+  Update update;
+  update.prices.push_back({0, {1, 1}, 5});
+  update.shares.push_back({AgentId(0), {1, 1}, {}});
+  update.bounds.push_back({0, kNoSolution, 5});
+  best_known.record(update);
+  EXPECT_EQ(best_known.verdict(true), Verdict::optimal);
+  update.bounds[0].cost = 6;
+  best_known.record(update);
+  EXPECT_THROW(best_known.verdict(true), std::logic_error);
+  EXPECT_EQ(best_known.verdict(false), Verdict::feasible);
 }
 
 TEST(RuntimeAuto, AnswersWhenASingleRowIsTooHardToFinish) {

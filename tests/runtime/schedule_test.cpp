@@ -37,15 +37,15 @@ class FakeStages final : public Stages {
   Achieved achieved() const override { return {proven_, cost_ < kForbidden, {cost_}, {bound}, 0, forecast_, proven_}; }
   void explain(const Choice& /*choice*/) override {}
 
-  std::optional<Survey> survey(TableKind /*kind*/) override {
-    Outline outline;
-    outline.predictable = predictable;
-    outline.rows = 100;
-    outline.work = fill_needs * 1e9;
-    return Survey{{outline}, {1e9}};
+  std::optional<Workload> workload(TableKind /*kind*/) override {
+    TableSummary summary;
+    summary.predictable = predictable;
+    summary.rows = 100;
+    summary.work = fill_needs * 1e9;
+    return Workload{{summary}, {1e9}};
   }
 
-  std::unique_ptr<Plan> plan(std::string_view algorithm, const Survey& /*survey*/,
+  std::unique_ptr<Plan> plan(std::string_view algorithm, const Workload& /*workload*/,
                              const Parameters& /*parameters*/) override {
     auto plan = std::make_unique<FakePlan>();
     if (algorithm == "dpop") plan->forecast = {dpop_forecast * 1e9, 1e9, 1e9, 1, ""};
@@ -56,7 +56,7 @@ class FakeStages final : public Stages {
   bool run(const StageRequest& request, const Plan& /*plan*/) override { return run_pooled(request); }
 
   bool run_pooled(const StageRequest& request) override {
-    const bool local = request.algorithm != "pooled" && algorithm_named(request.algorithm).in_cohorts;
+    const bool local = request.algorithm != "pooled" && algorithm_named(request.algorithm).in_blocks;
     const bool eliminates = request.algorithm == "dpop" && pooling != Pooling::lone_agents;
     const bool resumes = !local && !eliminates && pooling != Pooling::none;
     const double left = search_needs - (resumes ? searched_ : 0);

@@ -1,8 +1,8 @@
 #include <numeric>
 
 #include "base/thresholds.hpp"
+#include "search/beam_pass.hpp"
 #include "search/orders.hpp"
-#include "search/scout.hpp"
 #include "support/ladder.hpp"
 #include "support/problems.hpp"
 #include "tables/dispatch.hpp"
@@ -35,10 +35,10 @@ TEST(SearchKernel, AgreesWithTheReferenceForAnyDomainLaneAndInstructionSet) {
         random_component(random, {0, variables, domain, domain > 4 ? 2 : 4, 3 * variables, seed % 4 * 0.03, largest});
     Resources resources;
     Ladder ladder(component, 200, resources);
-    Scout scout = Scout::beam(600, ladder.root);
+    BeamPass beam_pass = BeamPass::beam(600, ladder.root);
     for (Level& level : ladder.levels) {
       lanes.insert(lane_bytes(level.ceiling));
-      const Batch& parents = *scout.batch;
+      const Batch& parents = *beam_pass.batch;
       if (parents.size() == 0) break;
       const Cost cutoff = seed % 7 == 0 ? kForbidden : add(parents.bounds()[random.below(count(parents))], largest / 2);
       const auto expected = sorted_offers(extend_reference, level, parents, cutoff);
@@ -50,7 +50,7 @@ TEST(SearchKernel, AgreesWithTheReferenceForAnyDomainLaneAndInstructionSet) {
           EXPECT_EQ(sorted_offers(extend, level, parents, cutoff), expected);
         }
       }
-      scout.pass(level, kForbidden, random, resources);
+      beam_pass.pass(level, kForbidden, random, resources);
     }
   }
   EXPECT_EQ(lanes.size(), 3);
@@ -76,10 +76,10 @@ TEST(SearchProbe, ForecastsTheWorkOfTheSearch) {
   const Component component = random_component(random, {0, 24, 4, 2, 120, 0, 100});
   Resources resources;
   Ladder ladder(component, 64, resources);
-  Scout beam = Scout::beam(200, ladder.root);
+  BeamPass beam = BeamPass::beam(200, ladder.root);
   for (Level& level : ladder.levels) beam.pass(level, kForbidden, random, resources);
   const Cost cutoff = beam.batch->bounds()[beam.batch->best()];
-  Scout probe = Scout::probe(2000, ladder.root);
+  BeamPass probe = BeamPass::probe(2000, ladder.root);
   for (Level& level : ladder.levels) probe.pass(level, cutoff, random, resources);
   ASSERT_FALSE(probe.complete);
 

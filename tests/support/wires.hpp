@@ -13,7 +13,7 @@ namespace mva::core::test {
 class Wires {
  public:
   explicit Wires(int ranks) {
-    for (int rank = 0; rank < ranks; ++rank) ends_.emplace_back(*this, Seat{rank, ranks, rank, ranks, 1});
+    for (int rank = 0; rank < ranks; ++rank) ends_.emplace_back(*this, RankInfo{rank, ranks, rank, ranks, 1});
   }
   Transport& operator[](int rank) { return ends_[rank]; }
 
@@ -23,8 +23,8 @@ class Wires {
 
  private:
   struct End : Transport {
-    End(Wires& all, Seat own) : wires(all), place(own) {}
-    const Seat& seat() const override { return place; }
+    End(Wires& all, RankInfo own) : wires(all), place(own) {}
+    const RankInfo& rank_info() const override { return place; }
     void send(int to, std::string frame) override {
       const std::lock_guard lock(wires.mutex_);
       if (wires.tamper(place.rank, to, frame)) wires.ends_[to].inbox.push_back({place.rank, std::move(frame)});
@@ -39,7 +39,7 @@ class Wires {
     bool try_close() override { return true; }
 
     Wires& wires;
-    Seat place;
+    RankInfo place;
     std::deque<Frame> inbox;
   };
 

@@ -91,7 +91,7 @@ void emphasise(Emphasis emphasis, Dice& dice, Trial& trial) {
   if (dice.chance(0.5)) thresholds["cache_share"] = dice.one_of({"1e-9", "1e-5"});
 }
 
-/// Scouts would finish a tiny search, and soft arc consistency would win every race before it began.
+/// A beam pass would finish a tiny search, and soft arc consistency would be done before any other engine began.
 void emphasise_search(Dice& dice, Trial& trial) {
   for (const char* option : {"reformulation", "memory_limit", "table"}) trial.options.erase(option);
   trial.options["algorithm"] = dice.one_of({"auto", "auto", "batchbb"});
@@ -105,14 +105,14 @@ void emphasise_search(Dice& dice, Trial& trial) {
   thresholds["shortest_turn"] = "1e-9";
 }
 
-/// Cohorts exchange nothing unless there are several, and local search has a bound only for a gap.
-void emphasise_cohorts(Dice& dice, Trial& trial) {
+/// Blocks exchange nothing unless there are several, and local search has a bound only for a gap.
+void emphasise_blocks(Dice& dice, Trial& trial) {
   trial.options["algorithm"] = dice.one_of({"anneal", "lns", "lns"});
   trial.options["iterations"] = whole(dice.between(1, 4));
   trial.options["gap"] = "0";
   if (dice.chance(0.6)) trial.options["latency"] = "1ms";
   if (dice.chance(0.3)) trial.conditions["ranks"] = whole(dice.between(2, 4));
-  trial.thresholds["survey_sweeps"] = "1";
+  trial.thresholds["calibration_sweeps"] = "1";
 }
 
 /// A share that ranks leave out shows only if it holds the optimum, and no other method has found that already.
@@ -181,7 +181,7 @@ void add_sums(std::uint64_t seed, Trial& trial) {
     if (std::ranges::any_of(table.costs, [](Specimen::Price cost) { return std::abs(cost.value_or(0)) > 1e17; }))
       return;
   }
-  // Compilation would list all values of all of an agent's helpers together.
+  // Compilation would list all values of all of an agent's auxiliary variables together.
   const auto form = trial.options.find("reformulation");
   if (!dice.chance(0.4) || specimen.decimals > 6 || (form != trial.options.end() && form->second == "compilation"))
     return;
@@ -228,7 +228,7 @@ Trial draw_for_cpu(std::uint64_t seed) {
   trial.options = draw_options(dice, ownerless ? 0 : trial.specimen.agents);
   emphasise(emphasis, dice, trial);
   if (searches) emphasise_search(dice, trial);
-  if (!searches && dice.chance(0.1)) emphasise_cohorts(dice, trial);
+  if (!searches && dice.chance(0.1)) emphasise_blocks(dice, trial);
   draw_parameters(dice, trial.options);
   conditions["format"] =
       ownerless ? dice.one_of({"xcsp", "yaml", "wcsp", "wcsp"}) : dice.one_of({"xcsp", "xcsp", "yaml"});

@@ -2,15 +2,15 @@
 
 # By file: the name, the right text, and the text that is wrong where PLANTED is true.
 ERRORS = {
-    "algorithms/sum_search/descent.cpp": [
+    "algorithms/sum_search/range_search.cpp": [
         ("sums: the relaxed bound is rounded up too far", "1e-9 * magnitude);", "1e-9 * magnitude + PLANTED);"),
         ("sums: a refund at the wrong end", "price > 0 ? high : low", "price > 0 && !PLANTED ? high : low"),
     ],
     "algorithms/sum_search/relaxation.cpp": [
         (
             "sums: a private total's range is too short",
-            "account.most += most;",
-            "account.most += PLANTED && !total.is_shared_total() ? least : most;",
+            "multiplier.most += most;",
+            "multiplier.most += PLANTED && !total.is_shared_total() ? least : most;",
         ),
     ],
     "formats/python/totals.cpp": [
@@ -52,10 +52,10 @@ ERRORS = {
         ("dual bound: rounded up too far", "kFractionBits) - 1)", "kFractionBits) - 1 + PLANTED)"),
         (
             "dual bound: a neighbour's function counts twice",
-            "if (!patch_.functions[function].counted) continue;",
-            "if (!PLANTED && !patch_.functions[function].counted) continue;",
+            "if (!network_.functions[function].counted) continue;",
+            "if (!PLANTED && !network_.functions[function].counted) continue;",
         ),
-        ("dual bound: allowed entries are skipped", "if (*cost < patch_.limit)", "if (*cost + PLANTED < patch_.limit)"),
+        ("dual bound: allowed entries are skipped", "if (*cost < network_.limit)", "if (*cost + PLANTED < network_.limit)"),
     ],
     "core/moves/rows.cpp": [
         ("prices: from floats that are not exact", "!exact[function] ||", "(!PLANTED && !exact[function]) ||"),
@@ -67,18 +67,18 @@ ERRORS = {
             "std::copy_n(left.begin(), shifts.size() - PLANTED, shifts.begin());",
         ),
     ],
-    "algorithms/common/cohorts/ground.cpp": [
+    "algorithms/common/sweeps/block_model.cpp": [
         (
             "cohorts: a tied copy takes its representative's value",
             "of_copy_.at(variable)[value]",
             "(PLANTED ? value : of_copy_.at(variable)[value])",
         ),
     ],
-    "algorithms/common/cohorts/sampling.hpp": [
+    "algorithms/common/sweeps/sampling.hpp": [
         (
             "cohorts: the best chain is not kept",
-            "if (course.best >= 0) best_",
-            "if (course.best >= 0 && (!PLANTED || best_.empty())) best_",
+            "if (command.best >= 0) best_",
+            "if (command.best >= 0 && (!PLANTED || best_.empty())) best_",
         ),
     ],
     "local_solvers/row_pruner.cpp": [
@@ -124,7 +124,7 @@ ERRORS = {
             "if (!PLANTED || inserted_ <= capacity_) scores_[slot] = score;",
         ),
     ],
-    "core/model/shrinker.cpp": [
+    "core/model/presolver.cpp": [
         ("dominance: off by one", "b[at] - w[at]", "b[at] - w[at] - PLANTED"),
         (
             "dominance: blind to hard constraints",
@@ -137,21 +137,21 @@ ERRORS = {
             "std::all_of(tuples.begin() + (PLANTED && tuples.size() > 2), tuples.end(),",
         ),
     ],
-    "core/model/reduction.cpp": [
+    "core/model/presolved.cpp": [
         (
             "replacing: a follower is not mapped",
             "old_value.push_back(by[follower].old_value[value]);",
             "old_value.push_back(by[PLANTED ? replaced : follower].old_value[value] % original.sizes[follower]);",
         ),
     ],
-    "agents/outline.cpp": [
+    "agents/table_summary.cpp": [
         ("ties: not one-to-one", "if (std::adjacent_find(", "if (PLANTED || std::adjacent_find("),
     ],
-    "algorithms/common/ties.cpp": [
+    "algorithms/common/bijections.cpp": [
         (
             "ties: a chain forgets a link",
-            "{first, represented[known].old_value}",
-            "{first, represented[PLANTED ? first : known].old_value}",
+            "{first, canonical_forms[known].old_value}",
+            "{first, canonical_forms[PLANTED ? first : known].old_value}",
         ),
     ],
     "core/tables/shape.cpp": [
@@ -262,7 +262,7 @@ ERRORS = {
             "value < digit.offsets.size() && !PLANTED;",
         ),
     ],
-    "core/search/scout.cpp": [
+    "core/search/beam_pass.cpp": [
         ("scouts: a thinned beam is a proof", "complete &= !keep_best(", "complete &= PLANTED | !keep_best("),
         ("scouts: a thinned probe is a proof", "complete &= !keep_sample(", "complete &= PLANTED | !keep_sample("),
         (
@@ -278,11 +278,11 @@ ERRORS = {
     "algorithms/batchbb/batchbb.cpp": [
         (
             "batchbb: a bound overtakes batches",
-            "if (station.frontier) least =",
-            "if (station.frontier && (station.first() || !PLANTED)) least =",
+            "if (segment.frontier) least =",
+            "if (segment.frontier && (segment.first() || !PLANTED)) least =",
         ),
     ],
-    "algorithms/batchbb/freight.cpp": [
+    "algorithms/batchbb/table_chunks.cpp": [
         (
             "batchbb: a slice lands at the start of its table",
             "table.lanes<char>() + slice.offset",
@@ -297,24 +297,24 @@ ERRORS = {
             "(table.costs[swapped] != cost && !PLANTED)",
         ),
     ],
-    "local_solvers/race/race.cpp": [
+    "local_solvers/engines/portfolio.cpp": [
         (
             "race: one rank's bound stands for all",
             "std::min(merged.bound, report.bound)",
             "PLANTED ? all[0].bound : std::min(merged.bound, report.bound)",
         ),
     ],
-    "local_solvers/race/doll_contender.cpp": [
+    "local_solvers/engines/doll_engine.cpp": [
         ("race: a part of the dolls' search is left out", "parts_ * team.ranks)", "parts_ * team.ranks + PLANTED)"),
     ],
-    "local_solvers/race/soft_contender.cpp": [
+    "local_solvers/engines/soft_engine.cpp": [
         ("race: a branch is lost in the deal", "int at = 0;", "int at = PLANTED;"),
     ],
     "runtime/execution/pooled_search.cpp": [
         (
             "pooling: an interruption loses parts",
-            "[0] == 0;\n  if (!handout.ready)",
-            "[0] == 0;\n  started_ = PLANTED;\n  if (!handout.ready)",
+            "[0] == 0;\n  if (!shared.ready)",
+            "[0] == 0;\n  started_ = PLANTED;\n  if (!shared.ready)",
         ),
     ],
     "runtime/execution/pool.cpp": [
@@ -339,7 +339,7 @@ ERRORS = {
             "start += PLANTED ? 0 : fixed.value_or(0)",
         ),
     ],
-    "runtime/solutions/news.cpp": [
+    "runtime/solutions/update.cpp": [
         ("relays: a bound grows", "  trace += other.trace;", "  for (Price& bound : bounds) bound.cost += PLANTED;"),
     ],
     "gpu/batches.cpp": [

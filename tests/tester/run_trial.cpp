@@ -110,7 +110,8 @@ class Run {
       result = run_on(std::max(number("ranks"), 1), caller);
     } catch (const RunError& error) {
       const std::string reason = error.what() + private_errors();
-      if ((lacks_helpers_ || is_heavy()) && reason.find("sums as helper variables") != std::string::npos) return "";
+      if ((lacks_auxiliaries_ || is_heavy()) && reason.find("sums as auxiliary variables") != std::string::npos)
+        return "";
       // Subtotals multiply an agent's rows.
       const bool many_rows = is_heavy() || (!specimen_.sums.empty() && trial_.options.contains("table"));
       if ((starved || many_rows) && reason.find("--memory-limit") != std::string::npos) return "";
@@ -128,7 +129,8 @@ class Run {
     if (warm_cost_ && (!result.standing.cost ||
                        specimen_.better(*warm_cost_, specimen_.read(result.scale.show(*result.standing.cost)).value())))
       return "it lost its warm start, which costs " + specimen_.show(*warm_cost_);
-    // Without helpers, or without the memory for a search of them, auto gives up after some turns without gain.
+    // Without auxiliary variables, or without the memory for a search of them, auto gives up after some turns without
+    // gain.
     const bool may_give_up = result.sums == SumForm::sums_only || (starved && !specimen_.sums.empty());
     return judge.fault_in(result, !exact_                              ? Judge::Claim::none
                                   : stopped || !proves_ || may_give_up ? Judge::Claim::any
@@ -142,7 +144,7 @@ class Run {
     return static_cast<int>(parse_integer(text(condition)).value_or(0));
   }
 
-  /// Large weights can give helpers more values than fit.
+  /// Large weights can give auxiliary variables more values than fit.
   bool is_heavy() const {
     return std::ranges::any_of(specimen_.sums, [](const SpecimenSum& sum) {
       return std::ranges::any_of(sum.terms, [](const SpecimenSum::Term& term) { return std::abs(term.weight) > 6; });
@@ -190,7 +192,7 @@ class Run {
     };
     if (has("split")) {
       const Decomposed parts = prepare_split(read(Stop(), {.keeps_private = true}));
-      lacks_helpers_ = parts.skeleton.sums == SumForm::sums_only;
+      lacks_auxiliaries_ = parts.skeleton.sums == SumForm::sums_only;
       write_split(parts, job.inputs.emplace_back(folder_ + "/split"));
     } else {
       job.problem = read;
@@ -238,7 +240,7 @@ class Run {
   std::string folder_;
   bool exact_ = true;  // it has a bound
   bool proves_ = true;
-  bool lacks_helpers_ = false;  // then an algorithm that needs them may refuse
+  bool lacks_auxiliaries_ = false;  // then an algorithm that needs them may refuse
   double gap_ = -1;
   Specimen::Price warm_cost_;
 };

@@ -14,7 +14,7 @@
 namespace mva::core {
 namespace {
 
-constexpr double kEntriesPerHelper = 200;
+constexpr double kEntriesPerAuxiliary = 200;
 constexpr std::size_t kFewAgents = 3;
 
 struct TooLarge {};
@@ -46,7 +46,7 @@ class Lowering {
     double terms = 0;
     for (const Function& function : sums_.functions) note(function.table);
     for (const Total& total : sums_.totals) std::ranges::for_each(total.terms, note), terms += count(total.terms);
-    if (terms * kEntriesPerHelper / 2 > left_) throw TooLarge();
+    if (terms * kEntriesPerAuxiliary / 2 > left_) throw TooLarge();
     for (std::size_t at = 0; at < sums_.totals.size(); ++at) {
       const Total& total = sums_.totals[at];
       int& anchor = anchors_.emplace_back(-1);
@@ -65,13 +65,15 @@ class Lowering {
     }
   }
 
-  std::vector<Variable> helpers;
+  std::vector<Variable> auxiliaries;
   std::vector<Function> functions;
 
  private:
   static CostTable constant(Cost amount) { return {{}, {}, {amount}}; }
 
-  const Variable& variable(int v) const { return v < sums_.first ? problem_.variables[v] : helpers[v - sums_.first]; }
+  const Variable& variable(int v) const {
+    return v < sums_.first ? problem_.variables[v] : auxiliaries[v - sums_.first];
+  }
 
   /// A variable that it reads, perhaps through totals; or -1.
   int anchor_of(const CostTable& table) const {
@@ -132,13 +134,14 @@ class Lowering {
     return result;
   }
 
-  /// Makes a helper that lives with `host_` and stands for the table's distinct amounts. Returns them as its table.
+  /// Makes an auxiliary variable that lives with `host_` and stands for the table's distinct amounts. Returns them as
+  /// its table.
   CostTable name(CostTable table) {
     if (table.arity() == 0) return table;
     std::vector<Cost> amounts = table.costs;
     sort_unique(amounts);
-    const int helper = count(sizes_);
-    // Many small sums may read one variable, and a helper for each would multiply its agent's rows.
+    const int auxiliary = count(sizes_);
+    // Many small sums may read one variable, and an auxiliary variable for each would multiply its agent's rows.
     if (table.arity() == 1) {
       std::vector<Cost> distinct;
       std::vector<Cost> pattern;
@@ -148,27 +151,28 @@ class Lowering {
         if (places.size() > distinct.size()) distinct.push_back(amount);
       }
       amounts = std::move(distinct);
-      const auto [known, is_new] = unary_helpers_.try_emplace({variable(host_).owner, table.scope[0], pattern}, helper);
+      const auto [known, is_new] =
+          unary_auxiliaries_.try_emplace({variable(host_).owner, table.scope[0], pattern}, auxiliary);
       if (!is_new) return {{known->second}, {count(amounts)}, std::move(amounts)};
     }
     std::unordered_map<Cost, std::size_t> value_of;
     for (const Cost amount : amounts) value_of.emplace(amount, value_of.size());
-    std::string label = fmt::format("sum{}", helper);
+    std::string label = fmt::format("sum{}", auxiliary);
     while (names_.contains(label)) label += "_";
     Domain& domain = domains_[count(amounts)];
     if (!domain) domain = counting_domain(count(amounts));
-    helpers.push_back({label, domain, variable(host_).owner, host_});
+    auxiliaries.push_back({label, domain, variable(host_).owner, host_});
     sizes_.push_back(count(amounts));
-    left_ -= kEntriesPerHelper;
-    table.scope.push_back(helper);
+    left_ -= kEntriesPerAuxiliary;
+    table.scope.push_back(auxiliary);
     CostTable rule = table_over(std::move(table.scope), kForbidden);
     for (std::size_t at = 0; at < table.costs.size(); ++at)
       rule.costs[at * amounts.size() + value_of[table.costs[at]]] = 0;
     functions.push_back({label, std::move(rule)});
-    return {{helper}, {count(amounts)}, std::move(amounts)};
+    return {{auxiliary}, {count(amounts)}, std::move(amounts)};
   }
 
-  /// A table of one variable is as good as a helper.
+  /// A table of one variable is as good as an auxiliary variable.
   CostTable name_if_wide(CostTable table) { return table.arity() > 1 ? name(std::move(table)) : table; }
 
   void choose_digits(Cost cap) {
@@ -226,10 +230,10 @@ class Lowering {
 
   int host_of(const CostTable& term) const {
     const int v = term.arity() == 0 ? anchors_.back() : std::ranges::min(term.scope);
-    return variable(v).is_helper() ? variable(v).helper_of : v;
+    return variable(v).is_auxiliary() ? variable(v).auxiliary_of : v;
   }
 
-  /// Its value, as a table. With `hides`, that reads only helpers even if all terms are one agent's.
+  /// Its value, as a table. With `hides`, that reads only auxiliary variables even if all terms are one agent's.
   CostTable lower(const Total& total, bool hides) {
     choose_digits(total.classes.first(total.classes.size - 1));
     std::map<int, std::vector<CostTable>> shares;    // by owner
@@ -237,7 +241,7 @@ class Lowering {
     for (const CostTable& term : total.terms) {
       CostTable own = rewrite(term);
       std::vector<CostTable>& share = shares[variable(host_of(own)).owner];
-      // Added one by one, terms of the same variables would give helpers values that no assignment has.
+      // Added one by one, terms of the same variables would give auxiliary variables values that no assignment has.
       const auto [place, is_new] = places.try_emplace(own.scope, share.size());
       is_new ? share.push_back(std::move(own)) : add_into(share[place->second], own);
     }
@@ -278,7 +282,7 @@ class Lowering {
   std::vector<CostTable> values_;  // by total
   std::vector<int> anchors_;       // likewise
   std::map<std::tuple<int, int, std::vector<Cost>>, int>
-      unary_helpers_;  // by owner, variable and the values that it merges
+      unary_auxiliaries_;  // by owner, variable and the values that it merges
   int host_ = 0;
 
   // Of the total at hand.
@@ -298,14 +302,15 @@ bool lower_sums(Problem& problem, double most_entries, const Stop& stop) {
     return false;
   }
   problem.sums.lowered_from = problem.functions.size();
-  std::ranges::move(lowering.helpers, std::back_inserter(problem.variables));
+  std::ranges::move(lowering.auxiliaries, std::back_inserter(problem.variables));
   std::ranges::move(lowering.functions, std::back_inserter(problem.functions));
   return true;
 }
 
 std::string too_large_to_lower(std::string_view what) {
-  return fmt::format("{} needs the problem's sums as helper variables, whose tables would pass {:.0f} million entries",
-                     what, kMostLoweredEntries / 1e6);
+  return fmt::format(
+      "{} needs the problem's sums as auxiliary variables, whose tables would pass {:.0f} million entries", what,
+      kMostLoweredEntries / 1e6);
 }
 
 }  // namespace mva::core

@@ -42,7 +42,7 @@ void share_sums(const Problem& problem, Decomposed& decomposed) {
   Skeleton& skeleton = decomposed.skeleton;
   std::vector<std::vector<AgentId>> movers;
   const std::vector<Held> tables = list_tables(problem, movers);
-  skeleton.sums = sums.lowered_from ? SumForm::helpers : SumForm::sums_only;
+  skeleton.sums = sums.lowered_from ? SumForm::auxiliaries : SumForm::sums_only;
   for (const Held& held : tables) {
     const bool plain = held.total < 0 && std::ranges::all_of(held.table->scope, [&](int v) { return v < sums.first; });
     if (!plain && held.holders.size() > 1) skeleton.joined_by_sums.push_back(held.holders);
@@ -66,7 +66,7 @@ void share_sums(const Problem& problem, Decomposed& decomposed) {
       if (holders.size() > 1 && nodes[v].slot < 0) nodes[v].slot = slots[groups.of_agent[holders[0]]]++;
     }
     for (const AgentId holder : holders) {
-      decomposed.parts[holder].sums.pieces.push_back({id, total, holder == holders[0], copy});
+      decomposed.parts[holder].sums.factors.push_back({id, total, holder == holders[0], copy});
       known[holder].insert(known[holder].end(), table->scope.begin(), table->scope.end());
       if (total >= 0) known[holder].push_back(total);
     }

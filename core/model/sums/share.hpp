@@ -1,7 +1,8 @@
-// What one agent holds of a problem with sums, to work on it without helper variables.
+// What one agent holds of a problem with sums, to work on it without auxiliary variables.
 //
 // It has every table whose entry it can change: through a variable of its own, or through a total that it has a term
-// in. Whatever such a table of several agents reads is on the board, which they pass on. Nothing else leaves an agent.
+// in. Whatever such a table of several agents reads is among the SharedTotals, which they pass on. Nothing else leaves
+// an agent.
 #pragma once
 
 #include <memory>
@@ -16,12 +17,12 @@ struct SumShare {
     int id = 0;
     Classes classes;
     int own = -1;    ///< its place among this agent's variables
-    int slot = -1;   ///< on the board of its group
+    int slot = -1;   ///< among the shared totals of its group
     Cost start = 0;  ///< a total's amount while every variable has its first value
     MVA_FIELDS(id, classes, own, slot, start)
   };
   /// A function, or a term of a total.
-  struct Piece {
+  struct Factor {
     int id = 0;
     int total = -1;
     bool counted = false;                    ///< one agent counts each function
@@ -30,8 +31,8 @@ struct SumShare {
   };
 
   std::vector<Node> nodes;
-  std::vector<Piece> pieces;
-  MVA_FIELDS(nodes, pieces)
+  std::vector<Factor> factors;
+  MVA_FIELDS(nodes, factors)
 };
 
 struct Problem;

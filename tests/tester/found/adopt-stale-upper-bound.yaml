@@ -2,7 +2,7 @@
 x-trial:
   decimals: 0
   options: {algorithm: adopt}
-  thresholds: {dives_per_choice: 1, message_share: 9.1e-08, shrink_rounds: 1}
+  thresholds: {dives_per_choice: 1, message_share: 9.1e-08, presolve_rounds: 1}
   conditions: {partition: 3, shuffle: 745}
 objective: min
 agents: [a0]

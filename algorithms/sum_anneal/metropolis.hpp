@@ -1,0 +1,65 @@
+// Metropolis moves on a block's variables, with totals updated as they go.
+//
+// A move changes one variable, or two of one agent that share a table or a total, which lets one item take another's
+// place. What is forbidden has a penalty of its own, which rises while it is violated. For a total the penalty grows
+// with the distance from what is allowed, so that it leads back there.
+#pragma once
+
+#include "agents/agent_block.hpp"
+#include "base/random.hpp"
+#include "model/sums/evaluator.hpp"
+
+namespace mva::core::sum_anneal {
+
+/// What the moves of a round have done.
+struct RoundStats {
+  Score cost;  ///< of the whole group, now
+  std::int64_t uphill = 0;
+  std::int64_t accepted = 0;  ///< of those
+  double least_rise = 0;      ///< of any, or 0
+  MVA_FIELDS(cost, uphill, accepted, least_rise)
+};
+
+class Metropolis {
+ public:
+  Metropolis(const AgentBlock& block, std::uint64_t key);
+
+  Evaluator& evaluator() { return evaluator_; }
+  /// A penalty settles where it is violated `tolerated` times as often as not.
+  void sweep(double temperature, double tolerated, RoundStats& round);
+
+ private:
+  /// The amounts of a total that are not out of the question.
+  struct AllowedRange {
+    Cost low = 0;
+    Cost high = kForbidden;
+    double step = 1;    // of its terms, on average
+    double weight = 1;  // for each step beyond, in temperatures
+
+    Cost distance(Cost amount) const { return std::max<Cost>({low - amount, amount - high, 0}); }
+  };
+  struct Change {
+    Score cost;
+    double energy = 0;  // in temperatures
+  };
+
+  void set_allowed_ranges();
+  void adapt(double tolerated);
+  Value other_value(int variable);
+  /// -1 if it has drawn none.
+  int partner_of(int variable);
+  void change(int variable, Value value, Change& change);
+
+  Evaluator evaluator_;
+  Random random_;
+  std::vector<int> movable_;                  // nodes
+  Lists<int> inputs_;                         // by factor: its movable nodes
+  Lists<int> terms_;                          // by node
+  std::vector<AllowedRange> allowed_ranges_;  // by node
+  std::vector<int> limited_;
+  std::vector<double> weights_;  // by factor: of a forbidden entry; negative where an allowed range stands in for it
+  std::vector<int> hard_;
+  double coldness_ = 0;
+};
+
+}  // namespace mva::core::sum_anneal

@@ -1,0 +1,160 @@
+#include "search/tuner.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/thresholds.hpp"
+
+namespace mva::core::search {
+namespace {
+
+constexpr double kLargestGrowth = 32;
+constexpr double kLargestEntries = 1 << 30;
+constexpr double kShareOfOrders = 0.3;
+constexpr int kMostOrders = 10;  // at one size, and one more for each rank
+constexpr double kShareOfBeams = 0.1;
+constexpr double kBeamWork = 80;  // for each assignment and level
+constexpr double kWidestBeam = 1 << 20;
+
+}  // namespace
+
+Capacity Capacity::for_variables(std::span<const int> sizes) {
+  Capacity capacity;
+  capacity.levels = std::max(count(sizes), 1);
+  double bits = 0;
+  double free = 1e-9;
+  for (const int size : sizes) {
+    bits += std::log2(size);
+    free += size > 1 ? 1 : 0;
+  }
+  capacity.domain = std::exp2(bits / free);
+  return capacity;
+}
+
+double Capacity::builders_among(int threads) {
+  return std::pow(threads, 0.8);
+}
+
+Tuner::Tuner(Capacity capacity, Allowance allowance) : capacity_(capacity), allowance_(allowance) {
+  for (int order = 0; order < capacity.orders; ++order) trials_.push_back({order});
+  const double fitting = capacity.bytes / (capacity.levels * 2.0 * sizeof(Cost));
+  // Small tables cost no less than these: what counts is the entries that are left of a sum.
+  const double first = thresholds.first_entries * std::clamp(capacity.domain * capacity.domain / 9, 1.0, 12.0);
+  action_.entries = allowance.entries.value_or(std::clamp(fitting, 1.0, first));
+  action_.width = width_for(0);
+}
+
+double Tuner::build_work(double growth) const {
+  return last_.overhead + last_.built * growth / capacity_.builders + 3 * capacity_.pass_work;
+}
+
+double Tuner::search_work(const Findings& findings) const {
+  return findings.search * thresholds.search_dread / capacity_.searchers;
+}
+
+/// Less than a domain's size would change few tables. Returns 1 if there is no room or time for that.
+double Tuner::possible_growth(double wanted) const {
+  const double least = std::clamp(capacity_.domain, 4.0, kLargestGrowth);
+  const double most = std::min({capacity_.bytes / (2 * last_.bytes + 1), kLargestEntries / action_.entries,
+                                (allowance_.horizon - spent_) / 3 / (last_.built / capacity_.builders + 1)});
+  return allowance_.entries || most < least ? 1 : std::clamp(wanted, least, std::min(most, kLargestGrowth));
+}
+
+int Tuner::width_for(double work) const {
+  const double affordable = kShareOfBeams * work / (capacity_.levels * (kBeamWork + capacity_.words));
+  const double fitting = capacity_.bytes / 32 / Batch::bytes_for(capacity_.words);
+  return static_cast<int>(std::max(std::min({std::max(affordable, thresholds.first_beam), fitting, kWidestBeam}), 1.0));
+}
+
+/// How many orders may be tried in all, at one size.
+int Tuner::worth_trying(double forecast, double growth) const {
+  const double builds = kShareOfOrders * std::min(forecast, allowance_.horizon / 3) / build_work(growth);
+  int orders = growths_ < 2 && capacity_.time_for(2) < 2 * builds ? 2 : 1;
+  while (orders < kMostOrders + capacity_.ranks && capacity_.time_for(orders + 1) < builds) ++orders;
+  return orders;
+}
+
+void Tuner::build(int order, double growth, int at_once) {
+  action_ = {Action::Kind::build, order, action_.entries * growth, width_for(build_work(growth))};
+  const double most =
+      std::min({capacity_.bytes / (2 * last_.bytes * growth + 1), 1.0 * at_once, 1.0 * capacity_.most_at_once()});
+  for (const OrderTrial& trial : trials_) {
+    if (trial.search < 0 && trial.order != order && count(action_.rivals) + 2 <= most)
+      action_.rivals.push_back(trial.order);
+  }
+  spent_ += build_work(growth) * capacity_.time_for(1 + count(action_.rivals));
+}
+
+void Tuner::overrun() {
+  spent_ += action_.budget;
+  for (OrderTrial& trial : trials_) trial.search = -1;
+  build(action_.order, possible_growth(0));
+}
+
+/// Of the orders that were built together, the best goes on as the action's own.
+void Tuner::note(std::span<const Findings> probes) {
+  if (const auto before = std::exchange(smaller_, std::nullopt); before && probes[0].built > 1.5 * before->built) {
+    const double seen =
+        std::log((before->search + 1) / (probes[0].search + 1)) / std::log(probes[0].built / before->built);
+    gain_ = (gain_ + 2 * std::clamp(seen, 0.1, 1.2)) / 3;
+  }
+  std::vector<int> orders = std::exchange(action_.rivals, {});
+  orders.insert(orders.begin(), action_.order);
+  for (std::size_t at = 0; at < orders.size(); ++at) {
+    const auto is_it = [&](const OrderTrial& trial) { return trial.order == orders[at]; };
+    std::find_if(trials_.begin(), trials_.end(), is_it)->search = search_work(probes[at]);
+    if (at > 0 && probes[at].search >= last_.search) continue;
+    last_ = probes[at];
+    action_.order = orders[at];
+  }
+}
+
+void Tuner::learn(std::span<const Findings> probes, bool solved) {
+  note(probes);
+  const double own = search_work(last_);
+  const auto untried =
+      std::stable_partition(trials_.begin(), trials_.end(), [](const OrderTrial& trial) { return trial.search >= 0; });
+  std::stable_sort(trials_.begin(), untried, [](auto& a, auto& b) { return a.search < b.search; });
+  const OrderTrial best = trials_.front();
+  const auto tried = static_cast<int>(untried - trials_.begin());
+
+  const double balance =
+      std::max(std::pow(gain_ * best.search / (last_.built / capacity_.builders + 1), 1 / (1 + gain_)), 1.0);
+  const double growth = possible_growth(balance);
+  const auto total_with = [&](double factor) { return build_work(factor) + best.search / std::pow(factor, gain_); };
+  const double grown = total_with(growth);
+  forecast_ = growth == 1 ? best.search : std::min({best.search, grown, total_with(balance)});
+  const bool cheap_growth = growth > 1 && build_work(growth) < 2.5 * build_work(1);
+  // What may go on beams, which only perhaps pay. It grows with what has been spent, so that answers keep coming.
+  const double stake = std::min({forecast_, allowance_.horizon / 3, 40 * build_work(1)});
+
+  if (forecast_ > 10 * allowance_.patience && spent_ > allowance_.patience / 50) {
+    action_.kind = Action::Kind::give_up;
+  } else if (untried != trials_.end() && !cheap_growth && tried < worth_trying(forecast_, 1)) {
+    build(untried->order, 1, worth_trying(forecast_, 1) - tried);
+  } else if (!cheap_growth && own <= 4 * best.search && width_for(stake) >= 4 * action_.width) {
+    action_.kind = Action::Kind::beam;
+    action_.width = width_for(stake);
+  } else if (!solved && growth > 1 && !cheap_growth && own <= 2 * best.search) {
+    // The forecast is of the whole search, but a first solution may come long before its end.
+    action_.kind = Action::Kind::search;
+    action_.budget = std::max(build_work(possible_growth(0)), spent_) / thresholds.search_dread;
+  } else if (growth > 1 && grown < own) {
+    // The better half of those that were tried stay in, ahead of the others.
+    trials_.erase(trials_.begin() + (tried + 1) / 2, untried);
+    if (++growths_ > 1) trials_.resize(std::min<std::size_t>(trials_.size(), 3));
+    for (OrderTrial& trial : trials_) trial.search = -1;
+    smaller_ = {best.search * capacity_.searchers / thresholds.search_dread, last_.built + 1};
+    build(best.order, growth, cheap_growth ? 1 : worth_trying(forecast_ - build_work(growth), growth));
+  } else if (best.search + build_work(1) < own / 2) {
+    trials_ = {best};
+    build(best.order, 1);
+  } else if (forecast_ > 2 * allowance_.patience) {
+    action_.kind = Action::Kind::give_up;
+  } else {
+    action_.kind = Action::Kind::search;
+    action_.budget = growth > 1 ? 4 * std::max(last_.search, build_work(growth)) / thresholds.search_dread : 1e300;
+  }
+}
+
+}  // namespace mva::core::search

@@ -1,0 +1,96 @@
+// What a search in batches does next: try another order, build larger tables, widen its beam, or search.
+//
+// Tables g times as large take g times as long to build and shrink the search about as much, so it grows them until
+// the two are in balance. It goes by counted work and never by a clock, and no choice affects whether the answer is
+// right.
+#pragma once
+
+#include "search/beam_pass.hpp"
+
+namespace mva::core::search {
+
+/// Work is in nanoseconds, roughly.
+struct Capacity {
+  /// Sets `levels` and `domain`.
+  static Capacity for_variables(std::span<const int> sizes);
+  /// Building is partly bound by the memory, which threads share.
+  static double builders_among(int threads);
+
+  int orders = 1;
+  int levels = 1;
+  int words = 1;
+  double domain = 2;     ///< a typical size
+  double bytes = 0;      ///< for tables and beam passes
+  double searchers = 1;  ///< how many times as fast as one thread the search goes
+  double builders = 1;   ///< and the building of tables
+  double pass_work = 0;  ///< that messages add to one pass over the levels
+  int ranks = 1;         ///< that such a pass visits in turn, so that as many can go on at once
+  MVA_FIELDS(orders, levels, words, domain, bytes, searchers, builders, pass_work, ranks)
+
+  /// Passes run into each other, so it takes more than one for each rank to keep all busy.
+  int most_at_once() const { return ranks == 1 ? 1 : 4 * ranks; }
+  /// How many times as long as one pass these take together.
+  double time_for(int passes) const { return (passes + ranks - 1.0) / ranks; }
+};
+
+struct Allowance {
+  std::optional<double> entries;  ///< of a variable's sums, if the user has chosen
+  double horizon = 1e300;         ///< the work that there is time for
+  double patience = 1e300;        ///< it gives up on a proof that would take much more
+};
+
+struct Action {
+  enum class Kind : std::uint8_t {
+    build,  ///< new tables, and then as for a beam
+    beam,   ///< of `width`, and then a probe
+    search,
+    give_up,
+  };
+  Kind kind = Kind::build;
+  int order = 0;
+  double entries = 0;
+  int width = 0;
+  double budget = 0;             ///< a search that takes more than this work was misjudged
+  std::vector<int> rivals = {};  ///< orders to build at the same time
+  MVA_FIELDS(kind, order, entries, width, budget, rivals)
+};
+
+class Tuner {
+ public:
+  Tuner(Capacity capacity, Allowance allowance);
+
+  const Action& action() const { return action_; }
+  /// After the probes of the move's order and of its rivals. `solved`: there is a cost to beat.
+  void learn(std::span<const Findings> probes, bool solved);
+  /// After a search has passed its budget.
+  void overrun();
+  /// The work that is still to come, at best.
+  double forecast() const { return forecast_; }
+
+ private:
+  struct OrderTrial {
+    int order;
+    double search = -1;  // at the present size, if it has been tried
+  };
+
+  double build_work(double growth) const;
+  double search_work(const Findings& findings) const;
+  double possible_growth(double wanted) const;
+  int width_for(double work) const;
+  int worth_trying(double forecast, double growth) const;
+  void build(int order, double growth, int at_once = 1);
+  void note(std::span<const Findings> probes);
+
+  Capacity capacity_;
+  Allowance allowance_;
+  Action action_;
+  std::vector<OrderTrial> trials_;
+  Findings last_;
+  double spent_ = 0;
+  double forecast_ = 0;
+  int growths_ = 0;
+  double gain_ = 0.8;                // the search shrinks by the growth to this power
+  std::optional<Findings> smaller_;  // of the order that was just grown
+};
+
+}  // namespace mva::core::search

@@ -1,0 +1,82 @@
+// Forms the blocks, and does for all members what the runtime does for one agent.
+#include "runtime/execution/hosted_block.hpp"
+
+#include "base/text.hpp"
+
+namespace mva::core {
+
+std::deque<HostedBlock> HostedBlock::form(Hosting& hosting) {
+  const Skeleton& skeleton = hosting.skeleton;
+  const std::vector<AgentId> representatives =
+      representatives_of(skeleton, hosting.groups, hosting.rank_of, keeps_agents_apart(hosting.options));
+  std::vector<int> index_of(representatives.size(), -1);
+  for (int index = 0; index < count(hosting.agents); ++index) index_of[hosting.agents[index].id] = index;
+  std::deque<HostedBlock> blocks;
+  std::vector<HostedBlock*> block_of(representatives.size());
+  std::vector<AgentId> counted_for(representatives.size());
+  for (const AgentId id : agents_in_turn(skeleton)) {
+    if (index_of[id] < 0) continue;
+    if (representatives[id] == id) (block_of[id] = &blocks.emplace_back())->representative_ = index_of[id];
+    HostedBlock& own = *block_of[representatives[id]];
+    HostedAgent& agent = hosting.agents[index_of[id]];
+    const Subproblem& subproblem = agent.subproblem();
+    own.members_.push_back(&agent);
+    own.block.members.push_back({&subproblem, agent.sampling_table.get(), stable_hash(agent.name), &agent.part.sums});
+    for (int v = subproblem.own_count; v < count(subproblem.sizes); ++v) {
+      const AgentId other = skeleton.owner(subproblem.public_ids[v]);
+      if (representatives[other] == representatives[id] && std::exchange(counted_for[other], id) != id)
+        ++(skeleton.party_of[other] == skeleton.party_of[id] ? own.internal_pairs_ : own.external_pairs_);
+    }
+  }
+  return blocks;
+}
+
+std::vector<Value> HostedBlock::earlier(const Hosting& hosting) const {
+  std::vector<Value> all;
+  for (const HostedAgent* agent : members_) {
+    const auto chosen = hosting.rank.kept.chosen_for(agent->id);
+    if (!chosen) return {};
+    const std::vector<Value> own = agent->presolved->approximate(*chosen);
+    all.insert(all.end(), own.begin(), own.end());
+  }
+  return all;
+}
+
+void HostedBlock::share(const Hosting& hosting, SolutionKey key, std::span<const Value> values, bool presolved) const {
+  std::vector<Value> own;
+  for (const HostedAgent* agent : members_) {
+    own.assign(values.begin(), values.begin() + agent->subproblem().own_count);
+    values = values.subspan(own.size());
+    if (presolved) agent->sampling_table->close(own);
+    hosting.share(*agent, key, presolved ? agent->presolved->restore(own) : own);
+  }
+}
+
+void HostedBlock::count_rounds(Hosting& hosting, std::string_view type, std::int64_t rounds) const {
+  const std::int64_t all = rounds * (external_pairs_ + internal_pairs_);
+  if (all == 0) return;
+  hosting.messages.external += rounds * external_pairs_;
+  hosting.messages.internal += rounds * internal_pairs_;
+  hosting.messages.by_type[std::string(type)] += all;
+  hosting.rank.incumbents.write_update([&](Update& update) { update.traffic.messages += all; });
+  members_.front()->sent.messages += all;
+}
+
+void HostedBlock::begin_stage() {
+  HostedAgent& representative = *members_.front();
+  for (const HostedAgent* agent : members_) representative.clock = std::max(representative.clock, agent->clock);
+  before_ = std::exchange(representative.seconds, {});
+}
+
+void HostedBlock::end_stage() {
+  HostedAgent& representative = *members_.front();
+  const PhaseSeconds spent = std::exchange(representative.seconds, before_);
+  for (HostedAgent* agent : members_) {
+    agent->clock = representative.clock;
+    agent->seconds.check += spent.check / count(members_);
+    agent->seconds.local += spent.local / count(members_);
+    agent->seconds.global += spent.global / count(members_);
+  }
+}
+
+}  // namespace mva::core

@@ -1,0 +1,40 @@
+// A rank's agents in blocks; agents/agent_block.hpp says what those are for.
+#pragma once
+
+#include "runtime/execution/hosting.hpp"
+
+namespace mva::core {
+
+class HostedBlock {
+ public:
+  /// The agents' tables for sampling must have been built.
+  static std::deque<HostedBlock> form(Hosting& hosting);
+
+  AgentBlock block;
+
+  /// An index into the rank's agents.
+  int representative() const { return representative_; }
+  /// The members' values in the best solution, one after another. Empty if there is none.
+  std::vector<Value> earlier(const Hosting& hosting) const;
+  void share(const Hosting& hosting, SolutionKey key, std::span<const Value> values, bool presolved) const;
+  /// Counts a message from each member to each of its neighbours among them, this many times.
+  void count_rounds(Hosting& hosting, std::string_view type, std::int64_t rounds) const;
+
+  /// The representative keeps time for all, from the latest of their clocks. Afterwards they share the work evenly.
+  void begin_stage();
+  void end_stage();
+
+ private:
+  std::vector<HostedAgent*> members_;
+  int representative_ = 0;
+  std::int64_t external_pairs_ = 0;
+  std::int64_t internal_pairs_ = 0;
+  PhaseSeconds before_;
+};
+
+/// Whether each agent is a block by itself, because the run is about their messages.
+inline bool keeps_agents_apart(const Options& options) {
+  return !options.trace.empty() || options.latency > 0;
+}
+
+}  // namespace mva::core
