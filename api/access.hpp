@@ -30,12 +30,14 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
   };
 
   /// Before a variable's labels are made. Returns how errors call it.
-  std::string admit(const std::string& name, std::size_t values) const;
+  std::string admit(const std::string& name, std::size_t values);
+  /// Makes the loaded problem's variables known, when the first thing is added to it.
+  void declare_loaded();
   void declare(Declared variable);
   /// Without classes and costs.
-  Sum sum_of(const std::vector<Term>& terms) const;
+  Sum sum_of(const std::vector<Term>& terms);
   /// The variables of a scope, and how many tuples they have.
-  std::pair<std::vector<int>, std::size_t> resolve(const std::vector<std::string>& scope) const;
+  std::pair<std::vector<int>, std::size_t> resolve(const std::vector<std::string>& scope);
   core::Problem build(const core::Warn& warn, const core::Stop& stop, const core::ReadOptions& options = {}) const;
 
   Objective objective = Objective::minimise;
@@ -69,6 +71,7 @@ struct Result::Impl {
 
 struct detail::Access {
   static Result solve(const Problem& problem, const Options& options, core::Transport& transport);
+  static Problem::Impl& of(const Problem& problem) { return *problem.impl_; }
   static Result wrap(core::Result result, std::vector<std::string> warnings);
 };
 

@@ -15,6 +15,23 @@ void detail::load_mpi() {
   core::mpi();
 }
 
+bool detail::maximises(const Problem& problem) {
+  return Access::of(problem).loaded.value().scale.maximise;
+}
+
+std::vector<std::string> detail::loaded_variables(const Problem& problem) {
+  std::vector<std::string> names;
+  for (const core::Variable& variable : Access::of(problem).loaded.value().variables) names.push_back(variable.name);
+  return names;
+}
+
+std::string detail::loaded_values(const Problem& problem, std::size_t variable) {
+  std::string list;
+  for (const core::Label& label : *Access::of(problem).loaded.value().variables.at(variable).domain)
+    list += (list.empty() ? "[" : ",") + label.json();
+  return list + "]";
+}
+
 detail::Facts detail::facts() {
   Facts facts{MVA_VERSION, {}, {}, core::limits::kDomainSize, static_cast<std::int64_t>(core::limits::kTableEntries)};
   for (const core::OptionSpec& spec : core::option_specs()) {

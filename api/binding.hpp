@@ -10,6 +10,12 @@ Result solve_on(const Problem& problem, const Options& options, int handle);
 /// Throws RunError if there is no MPI.
 void load_mpi();
 
+/// Of a loaded or generated problem.
+bool maximises(const Problem& problem);
+std::vector<std::string> loaded_variables(const Problem& problem);
+/// The values of the variable at that place among those, as a JSON list.
+std::string loaded_values(const Problem& problem, std::size_t variable);
+
 struct Facts {
   std::string version;
   std::vector<std::string> options;

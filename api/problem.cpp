@@ -79,8 +79,21 @@ std::vector<std::string> Problem::save(const std::string& path) const {
   return warnings;
 }
 
-std::string Problem::Impl::admit(const std::string& name, std::size_t values) const {
-  resolve({});
+void Problem::Impl::declare_loaded() {
+  if (!loaded || !variables.empty()) return;
+  for (const core::Variable& variable : loaded->variables) {
+    std::vector<std::int64_t> values;
+    for (const core::Label& label : *variable.domain) {
+      const auto whole = label.kind == core::Label::Kind::number ? core::parse_integer(label.text) : std::nullopt;
+      if (whole) values.push_back(*whole);
+    }
+    if (core::count(values) < variable.size()) values = core::identity_table(0, variable.size()).costs;
+    declare({variable.name, std::move(values), variable.domain, ""});
+  }
+}
+
+std::string Problem::Impl::admit(const std::string& name, std::size_t values) {
+  declare_loaded();
   std::string what = "variable " + core::quote(name);
   if (name.empty() || numbers.contains(name))
     throw InputError(name.empty() ? "a variable has no name" : "duplicate " + what);
@@ -111,8 +124,8 @@ void Problem::add_symbolic_variable(const std::string& name, const std::vector<S
   impl_->declare({name, std::move(positions), core::ProblemBuilder::make_domain(std::move(labels), {what}), owner});
 }
 
-std::pair<std::vector<int>, std::size_t> Problem::Impl::resolve(const std::vector<std::string>& scope) const {
-  if (loaded) throw InputError("nothing can be added to a problem that was loaded or generated");
+std::pair<std::vector<int>, std::size_t> Problem::Impl::resolve(const std::vector<std::string>& scope) {
+  declare_loaded();
   std::vector<int> indices;
   double tuples = 1;
   for (const std::string& name : scope) {
@@ -153,12 +166,16 @@ void Problem::add_function(const std::vector<std::string>& scope,
 
 core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& stop,
                                    const core::ReadOptions& options) const {
-  if (options.keeps_private && !sources.empty()) return core::read_problem(sources, warn, stop, options);
-  for (const std::string& warning : warnings) warn(warning);
-  if (loaded) return *loaded;
-  core::ProblemBuilder builder(warn, stop);
+  core::ProblemBuilder builder(warn, stop, {.keeps_private = options.keeps_private});
   builder.set_maximise(objective == Objective::maximise);
-  for (const Declared& variable : variables)
+  if (loaded) {
+    const bool reads_anew = options.keeps_private && !sources.empty();
+    if (!reads_anew) std::ranges::for_each(warnings, warn);
+    core::Problem problem = reads_anew ? core::read_problem(sources, warn, stop, options) : *loaded;
+    if (variables.size() <= problem.variables.size() && tables.empty() && sums.empty()) return problem;
+    builder.start_from(std::move(problem));
+  }
+  for (const Declared& variable : std::span(variables).subspan(builder.variable_count()))
     builder.add_variable(
         {variable.name, variable.domain, variable.owner.empty() ? core::AgentId() : builder.agent(variable.owner)}, {});
   const auto add = [&](std::string name, std::vector<int> scope, const std::vector<double>& costs) {
@@ -169,7 +186,7 @@ core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& sto
       });
     });
   };
-  int added = 0;
+  int added = loaded ? core::count(loaded->functions) : 0;
   for (const Table& table : tables) {
     std::string name = fmt::format("f{}", added++);
     for (const int variable : table.scope) name += "_" + variables[variable].name;

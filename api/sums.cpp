@@ -9,8 +9,7 @@
 
 namespace mva {
 
-Problem::Impl::Sum Problem::Impl::sum_of(const std::vector<Term>& terms) const {
-  resolve({});
+Problem::Impl::Sum Problem::Impl::sum_of(const std::vector<Term>& terms) {
   Sum sum;
   double reach = 0;
   std::map<int, std::size_t> table_of;  // a variable's terms share one

@@ -16,7 +16,7 @@
 #include "runtime/execution/inputs.hpp"
 #include "runtime/execution/machine.hpp"
 #include "runtime/planning/pooling.hpp"
-#include "runtime/planning/sum_form.hpp"
+#include "runtime/planning/views.hpp"
 
 namespace mva::core {
 namespace {
@@ -46,9 +46,12 @@ struct Loaded {
 };
 
 std::string violation_of(const ConstraintCost& constraint, const Problem& problem, const std::vector<Value>& values) {
+  constexpr std::size_t kMostShown = 25;
   std::vector<std::string> pairs;
-  for (const int v : constraint.scope)
-    pairs.push_back(problem.variables[v].name + "=" + (*problem.variables[v].domain)[values[v]].text);
+  for (const int v : constraint.scope) {
+    if (v >= 0 && constraint.scope.size() <= kMostShown)
+      pairs.push_back(problem.variables[v].name + "=" + (*problem.variables[v].domain)[values[v]].text);
+  }
   return printable(fmt::format("violated: {}{}", constraint.name, pairs.empty() ? "" : " (" + join(pairs, ", ") + ")"));
 }
 
@@ -102,7 +105,7 @@ int split_problem(const Arguments& arguments, int ranks) {
     input.refuse_to_overwrite(part_path(input.last, AgentId(agent)));
     text += fmt::format("{}  private to {}\n", part_path(input.last, AgentId(agent)), printable(agents[agent]));
   }
-  write_split(prepare_split(std::move(input.problem)), input.last);
+  write_split(prepare_split(input.problem), input.last);
   print(text);
   return 0;
 }

@@ -1,6 +1,6 @@
 # The layers, lowest first, and what is made of them.
 mva_layer(core/base LEVEL 2 PRIVATE TBB::tbb Boost::serialization)
-target_include_directories(mva_base PUBLIC ${PROJECT_SOURCE_DIR}/api/include)
+target_include_directories(mva_base PUBLIC core/base/include)
 target_include_directories(mva_base SYSTEM PUBLIC ${MVA_RANDOM123_INCLUDE})
 mva_layer(core/tables USES base PRIVATE hwy::hwy)
 mva_layer(core/search USES tables PRIVATE hwy::hwy)
@@ -14,6 +14,7 @@ foreach(name head report experiment)
 endforeach()
 target_include_directories(mva_formats PRIVATE ${PROJECT_BINARY_DIR}/generated)
 mva_layer(local_solvers USES search PRIVATE hwy::hwy)
+target_include_directories(mva_local_solvers PUBLIC local_solvers/include)
 # Highway has these include themselves.
 set_property(SOURCE core/tables/kernels.cpp core/search/extend_kernel.cpp local_solvers/doll_kernel.cpp
   PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
@@ -41,11 +42,16 @@ mva_settings(mva_mpi)
 
 # The library. It is shared, so that its users see none of our dependencies but MPI.
 mva_layer(api OBJECTS LEVEL 1 USES runtime generators EXCEPT api/mpi.cpp)
+target_include_directories(mva_api_objects PUBLIC api/include)
 add_library(mva_api SHARED api/mpi.cpp)
 target_link_libraries(mva_api PRIVATE mva_api_objects mva_mpi)
 mva_settings(mva_api)
-target_include_directories(mva_api PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/api/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# A public header stands with the lowest layer that needs it, so no layer sees the library's own.
+set(public_folders core/base/include local_solvers/include api/include)
+foreach(folder ${public_folders})
+  target_include_directories(mva_api PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${folder}>)
+endforeach()
+target_include_directories(mva_api PUBLIC $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(mva_api PUBLIC MPI::MPI_CXX)
 target_compile_features(mva_api PUBLIC cxx_std_17)
 target_link_options(mva_api PRIVATE LINKER:--exclude-libs,ALL)

@@ -35,12 +35,11 @@ Object object_of(const Formula::Input& input, std::span<const Variable> variable
 
 /// What some functions add up to, with their offsets.
 struct Subtotal {
-  void add(const Function& function, std::span<const Value> values) {
-    const Cost entry = function.table.at(values);
+  void add(Cost entry, Cost offset) {
     forbidden = forbidden || entry >= kForbidden;
     if (forbidden) return;
-    cost += entry + function.offset;
-    magnitude += std::abs(static_cast<double>(entry + function.offset));
+    cost += entry + offset;
+    magnitude += std::abs(static_cast<double>(entry + offset));
   }
   Cost cost = 0;
   double magnitude = 0;
@@ -73,7 +72,11 @@ class FormulaRunner {
     const long double unit = static_cast<long double>(power_of_ten(scale.decimals)) * (scale.maximise ? -1 : 1);
     const long double units = result ? python::exact(*result) * unit : INFINITY;
     // So large a cost is a penalty that counts as forbidden.
-    if (!(std::abs(units) < kForbidden)) return {formula.name, {}, std::nullopt, solved.forbidden};
+    if (!(std::abs(units) < kForbidden)) {
+      std::vector<int> scope;
+      for (const Formula::Input& input : formula.inputs) scope.push_back(input.variable);
+      return {formula.name, scope, std::nullopt, solved.forbidden};
+    }
     const long double last_digits =
         result->is_whole() ? 0 : 2 * python::kLastDigits * std::abs(units) + 1e-14 * solved.magnitude;
     const bool same =
@@ -139,15 +142,15 @@ void run_formula(const Formula& formula, std::span<const Variable> variables, st
 std::vector<ConstraintCost> price_constraints(const Problem& problem, std::span<const Value> values) {
   std::vector<ConstraintCost> costs;
   std::vector<Subtotal> solved(problem.formulas.size());
-  const auto add = [&](const Function& function, std::span<const Value> all, std::span<const int> scope) {
-    if (function.formula >= 0) return solved[function.formula].add(function, all);
-    const Cost entry = function.table.at(all);
-    costs.push_back({function.name, scope, entry < kForbidden ? std::optional(entry + function.offset) : std::nullopt});
-  };
-  for (const Function& function : problem.functions) add(function, values, function.table.scope);
-  if (!problem.sums.functions.empty() && !problem.sums.lowered_from) {
-    const std::vector<Value> all = problem.sums.extend(values);
-    for (const Function& function : problem.sums.functions) add(function, all, {});
+  const Valuation valuation(values, problem.totals);
+  for (const Function& function : problem.functions) {
+    const Cost entry = function.at(valuation);
+    if (function.formula >= 0) {
+      solved[function.formula].add(entry, function.offset);
+    } else {
+      costs.push_back(entry < kForbidden ? ConstraintCost{function.name, {}, entry + function.offset}
+                                         : ConstraintCost{function.name, function.scope(), std::nullopt});
+    }
   }
   FormulaRunner runner(problem.variables, values);
   for (std::size_t at = 0; at < solved.size(); ++at)
@@ -165,7 +168,7 @@ void check_formulas(std::span<const OwnFormula> formulas, std::span<const Variab
   for (const auto& [formula, parts] : formulas) {
     const std::vector<Value> all = parts.extend(values);
     Subtotal solved;
-    for (const Function& function : parts.functions) solved.add(function, all);
+    for (const Sums::Reader& function : parts.functions) solved.add(function.table.at(all), function.offset);
     expect_as_solved(runner.price(formula, solved, scale));
   }
 }

@@ -11,11 +11,10 @@ void run_formula(const Formula& formula, std::span<const Variable> variables, st
 
 struct ConstraintCost {
   std::string_view name;
-  std::span<const int> scope;  ///< empty for a formula that was taken apart
-  std::optional<Cost> cost;    ///< with its offset; empty if it is forbidden
-  bool as_solved = true;       ///< its functions say the same
+  std::vector<int> scope;    ///< if it is forbidden. What is negative is no variable
+  std::optional<Cost> cost;  ///< with its offset; empty if it is forbidden
+  bool as_solved = true;     ///< its functions say the same
 };
-/// `values` has those of the auxiliary variables too.
 std::vector<ConstraintCost> price_constraints(const Problem& problem, std::span<const Value> values);
 
 /// These throw an internal error unless every formula costs what its functions do.

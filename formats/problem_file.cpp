@@ -75,11 +75,19 @@ Problem read_problem_files(const std::vector<std::string>& paths, const Warn& wa
 void write_problem_file(const Problem& problem, const std::string& path, const Warn& warn) {
   const auto format = format_by_extension(path);
   if (!format) Place{path}.fail("cannot tell which format to write; end the name in .xml, .yaml or .wcsp");
-  if (!problem.sums.functions.empty() && !problem.sums.lowered_from) {
-    Problem lowered = problem;
-    if (!lower_sums(lowered, kMostLoweredEntries, Stop())) Place{path}.fail(too_large_to_lower("convert"));
-    warn("the sums are written with auxiliary variables, which other tools will show in their results");
-    return write_problem_file(lowered, path, warn);
+  const auto is_listed = [](const Function& f) { return f.is_table() || std::holds_alternative<SparseTable>(f.kind); };
+  if (!std::ranges::all_of(problem.functions, is_listed)) {
+    Problem rest = problem;
+    const auto listed = std::ranges::stable_partition(rest.functions, std::not_fn(is_listed));
+    std::vector<Function> kept(std::move_iterator(listed.begin()), std::move_iterator(listed.end()));
+    rest.functions.erase(listed.begin(), listed.end());
+    TableView view(rest, {INFINITY, INFINITY}, Stop());
+    if (!lower_sums(view, kMostLoweredEntries, Stop())) Place{path}.fail(too_large_to_lower("convert"));
+    if (view.sums.lowered_from)
+      warn("the sums are written with auxiliary variables, which other tools will show in their results");
+    std::ranges::move(view.compiled->functions, std::back_inserter(kept));
+    view.compiled->functions = std::move(kept);
+    return write_problem_file(view.tables(), path, warn);
   }
   write_text(path, *format == Format::xcsp     ? to_xcsp(problem, warn)
                    : *format == Format::pydcop ? to_pydcop(problem, warn)

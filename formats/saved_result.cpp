@@ -63,8 +63,6 @@ std::vector<Value> SavedResult::values_in(const Problem& problem) const {
     if (!names.contains(entry.first))
       Place{file}.fail(fmt::format("the problem has no variable {}", quote(entry.first)));
   }
-  // Each auxiliary variable's own function comes before any other that mentions it.
-  for (const Function& function : problem.functions) derive_missing(function.table, values, count(values));
   return values;
 }
 

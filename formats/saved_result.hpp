@@ -23,7 +23,7 @@ struct SavedResult {
   /// Throws InputError if the variable is missing or its value is not in the domain. kNoValue for an auxiliary
   /// variable.
   Value value_of(const Variable& variable) const;
-  /// The values of all variables, auxiliary variables included. Also throws if the result names a variable that the
+  /// The values of all variables. Also throws if the result names a variable that the
   /// problem lacks.
   std::vector<Value> values_in(const Problem& problem) const;
 };

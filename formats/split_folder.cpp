@@ -45,7 +45,7 @@ Json to_json(const OwnFormula& own) {
   for (const Total& total : own.parts.totals)
     totals.emplace_back(to_json(total.classes))["terms"] = to_json(total.terms);
   Json functions = Json::array();
-  for (const Function& function : own.parts.functions)
+  for (const Sums::Reader& function : own.parts.functions)
     functions.emplace_back(to_json(std::vector{function.table})[0])["offset"] = function.offset;
   return {
       {"name", formula.name},           {"language", formula.language == Formula::Language::xcsp ? "xcsp" : "python"},

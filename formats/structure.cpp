@@ -7,6 +7,7 @@
 #include "formats/as_written.hpp"
 #include "model/limits.hpp"
 #include "model/sums/witness.hpp"
+#include "model/table_view.hpp"
 
 namespace mva::core {
 namespace {
@@ -39,35 +40,26 @@ class Structure {
     }
   }
 
-  /// Adds only the totals that the terms read.
+  /// A table of a small formula rounds each cost once and avoids nothing, and a tiny one is only worth a sum.
+  bool beats_a_table(bool tiny) const {
+    const auto is_rounded = [](const Term& term) {
+      return std::ranges::any_of(term.costs, [](const Amount& cost) { return cost.rounding > 0; });
+    };
+    const auto reads_a_total = [](const Term& term) { return !term.scope.empty() && term.scope[0] < 0; };
+    return restriction_.empty() && (terms_.size() == 1 || std::ranges::none_of(terms_, is_rounded)) &&
+           (std::ranges::any_of(terms_, reads_a_total) || (!tiny && terms_.size() > 1));
+  }
+
   void add() {
-    const std::vector<Total>& totals = tracer_.totals();
-    std::vector<int> numbers(totals.size(), -1);
-    const auto mark = [&](const std::vector<int>& scope) {
-      for (const int v : scope) {
-        if (v < 0) numbers[~v] = 0;
-      }
-    };
-    const auto renumber = [&](std::vector<int>& scope) {
-      for (int& v : scope) v = v < 0 ? numbers[~v] : v;
-    };
-    for (const Term& term : terms_) mark(term.scope);
-    for (std::size_t at = totals.size(); at-- > 0;) {
-      for (const CostTable& term : numbers[at] < 0 ? std::span<const CostTable>() : totals[at].terms) mark(term.scope);
-    }
-    for (std::size_t at = 0; at < totals.size(); ++at) {
-      if (numbers[at] < 0) continue;
-      Total total = totals[at];
-      for (CostTable& term : total.terms) renumber(term.scope);
-      numbers[at] = builder_.add_total(std::move(total), formula_.place);
-    }
     const int number = builder_.add_formula(std::move(written_));
-    for (Term& term : terms_) {
-      renumber(term.scope);
-      builder_.add_function(
-          formula_.name, std::move(term.scope), formula_.place,
-          [own = std::move(term.costs)](std::span<Amount> entries) { std::ranges::copy(own, entries.begin()); },
-          number);
+    std::erase_if(terms_, [&](const Term& term) { return add_all_different(term, number); });
+    std::vector<std::vector<int>*> scopes;
+    for (Term& term : terms_) scopes.push_back(&term.scope);
+    for (Total& total : totals_read_by(scopes, tracer_.totals(), builder_.total_count()))
+      builder_.add_total(std::move(total), formula_.place);
+    for (auto& [scope, costs] : terms_) {
+      builder_.add_function(formula_.name, std::move(scope), formula_.place,
+                            ProblemBuilder::fill_with(std::move(costs)), number);
     }
     if (restriction_.empty()) return;
     builder_.set_restricted();
@@ -79,6 +71,18 @@ class Structure {
     std::vector<int> scope;
     std::vector<Amount> costs;
   };
+
+  /// If the term reads only how many distinct values some items have, and costs the same unless that is all of them.
+  bool add_all_different(const Term& term, int formula) {
+    const AllDifferent* function = term.scope.size() == 1 ? tracer_.items_counted_by(term.scope[0]) : nullptr;
+    const auto is_otherwise = [&, other = term.costs[0]](const Amount& cost) {
+      return cost.kind == other.kind && cost.units == other.units && cost.decimals == other.decimals;
+    };
+    if (function == nullptr || !std::all_of(term.costs.begin(), term.costs.end() - 1, is_otherwise)) return false;
+    builder_.add_function(formula_.name, *function, function->entries_of_counts(), formula_.place,
+                          ProblemBuilder::fill_with({term.costs.back(), term.costs[0]}), formula);
+    return true;
+  }
 
   void add_term(const Tracer::Table& table) {
     Term& term = terms_.emplace_back(Term{table.scope, {}});
@@ -122,6 +126,13 @@ class Structure {
   std::string restriction_;
 };
 
+bool may_have_a_sum(const Traceable& formula) {
+  constexpr std::array kWords{"+", "-", "sum", "add", "sub", "count", "len"};
+  return formula.scope.size() >= 3 && std::ranges::any_of(kWords, [&](const char* word) {
+           return formula.text.find(word) != std::string_view::npos;
+         });
+}
+
 }  // namespace
 
 bool add_structure(ProblemBuilder& builder, const Traceable& formula) {
@@ -132,17 +143,17 @@ bool add_structure(ProblemBuilder& builder, const Traceable& formula) {
   // One table would make all its variables public.
   const bool hides =
       std::ranges::any_of(formula.scope, [&](int v) { return owner_of(v) != owner_of(formula.scope[0]); });
-  // A table over a few variables suits every algorithm, and its structure would gain little.
-  const bool small =
-      fits && (entries <= thresholds.plain_formula || (formula.scope.size() <= 3 && thresholds.plain_formula > 1));
-  if (small && !hides) return false;
+  const bool small = !hides && suits_one_table(formula.scope.size(), entries);
+  if (small && !may_have_a_sum(formula)) return false;
   for (Floats floats = Floats::checked;; floats = floats == Floats::checked ? Floats::in_order : Floats::avoiding) {
     const bool settles_for_a_table = fits && (floats != Floats::in_order || !hides);
     try {
-      Structure(builder, formula, floats, hides ? owner_of : nullptr).add();
+      Structure structure(builder, formula, floats, hides ? owner_of : nullptr);
+      if (small && !structure.beats_a_table(entries <= thresholds.plain_part)) return false;
+      structure.add();
       return true;
     } catch (const python::OrderMatters&) {
-      if (floats == Floats::checked) continue;
+      if (floats == Floats::checked && !small) continue;
       if (settles_for_a_table) return false;
       if (floats == Floats::in_order) continue;
       formula.place.fail(

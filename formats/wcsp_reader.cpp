@@ -142,20 +142,14 @@ class Reader {
     // toulbar2 shares a small table whole, but of a larger one only the tuples.
     const Amount unlisted = scope.size() > 3 ? own_default : used->otherwise;
 
-    builder_.add_function(std::move(name), std::move(scope), place,
-                          [this, used, unlisted, sizes = std::move(sizes)](std::span<Amount> entries) {
-                            std::fill(entries.begin(), entries.end(), unlisted);
-                            const Value* value = used->values.data();
-                            for (const Amount& amount : used->costs) {
-                              std::size_t index = 0;
-                              bool inside = true;
-                              for (const int size : sizes) {
-                                inside = inside && *value < size;
-                                index = index * size + *value++;
-                              }
-                              if (inside) builder_.list(entries[index], amount, used->place);
-                            }
-                          });
+    builder_.add_tuples(std::move(name), std::move(scope), place, unlisted, count(used->costs),
+                        [used, sizes = std::move(sizes)](const auto& list) {
+                          for (std::size_t t = 0; t < used->costs.size(); ++t) {
+                            const auto tuple = std::span(used->values).subspan(t * sizes.size(), sizes.size());
+                            if (std::ranges::equal(tuple, sizes, std::less<>()))
+                              list(tuple, used->costs[t], used->place);
+                          }
+                        });
   }
 
   Words words_;

@@ -12,24 +12,33 @@
 namespace mva::core {
 namespace {
 
-/// A table as its most common cost and the tuples of each other cost.
+/// A table or a sparse table, as its most common cost and the tuples of each other cost.
 struct Listing {
-  Listing(const CostTable& table, const std::function<std::string(int variable, Value)>& spell,
+  Listing(const FunctionKind& kind, const std::function<std::string(int variable, Value)>& spell,
           bool never_empty = false) {
+    const auto list = [&](std::span<const Value> tuple, Cost cost) {
+      ++size;
+      std::string& text = tuples[cost].emplace_back();
+      for (int i = 0; i < count(scope); ++i) text.append(i > 0 ? " " : "").append(spell(scope[i], tuple[i]));
+    };
+    if (const auto* sparse = std::get_if<SparseTable>(&kind)) {
+      std::tie(scope, otherwise) = std::pair(sparse->scope, sparse->costs.back());
+      for (const std::vector<Value>& tuple : sparse->tuples) list(tuple, sparse->costs[size]);
+      return;
+    }
+    const auto& table = std::get<CostTable>(kind);
+    scope = table.scope;
     std::map<Cost, std::size_t> uses;
     for (const Cost cost : table.costs) ++uses[cost];
     otherwise = std::max_element(uses.begin(), uses.end(), [](auto& a, auto& b) { return a.second < b.second; })->first;
     std::vector<Value> tuple(table.arity());
     for (const Cost cost : table.costs) {
-      if (cost != otherwise || (never_empty && uses.size() == 1 && size == 0)) {
-        ++size;
-        std::string& text = tuples[cost].emplace_back();
-        for (int i = 0; i < table.arity(); ++i) text.append(i > 0 ? " " : "").append(spell(table.scope[i], tuple[i]));
-      }
+      if (cost != otherwise || (never_empty && uses.size() == 1 && size == 0)) list(tuple, cost);
       next_tuple(tuple, table.sizes);
     }
   }
 
+  std::vector<int> scope;
   Cost otherwise;
   std::size_t size = 0;
   std::map<Cost, std::vector<std::string>> tuples;
@@ -66,7 +75,7 @@ class Domains {
     }
   }
   /// Tuples spell truth as Python does.
-  Listing list(const CostTable& table, bool never_empty) const {
+  Listing list(const FunctionKind& table, bool never_empty) const {
     const auto spell = [&](int variable, Value value) -> std::string {
       const Label& label = (*all[of_variable[variable]])[value];
       return label.kind != Label::Kind::boolean ? label.text : label.text == "true" ? "True" : "False";
@@ -107,20 +116,14 @@ bool fit_tuples(const std::vector<Label>& labels) {
   });
 }
 
-Cost dearest_total(const Problem& problem) {
-  Cost total = 0;
-  for (const Function& function : problem.functions) total += function.table.ceiling();
-  return total;
-}
-
 bool limit_matters(const Problem& problem) {
-  return problem.scale.limit <= dearest_total(problem);
+  return problem.scale.limit <= problem.dearest_total();
 }
 
 /// Other tools cannot read a constant function, so it goes on the first variable.
-CostTable with_scope(const CostTable& table, const Problem& problem) {
-  if (table.arity() > 0 || problem.variables.empty()) return table;
-  return CostTable::filled({0}, std::array{problem.variables[0].size()}, table.costs[0]);
+FunctionKind with_scope(const Function& function, const Problem& problem) {
+  if (!function.scope().empty() || problem.variables.empty()) return function.kind;
+  return CostTable::filled({0}, std::array{problem.variables[0].size()}, function.costs()[0]);
 }
 
 /// In the file's terms. `infinity` is how the format spells it.
@@ -212,18 +215,17 @@ std::string to_xcsp(const Problem& problem, const Warn& warn) {
   for (std::size_t f = 0; f < problem.functions.size(); ++f) {
     const Function& function = problem.functions[f];
     const auto show = [&](Cost cost) { return show_entry(cost, function, problem.scale, "infinity"); };
-    const CostTable table = with_scope(function.table, problem);
-    const Listing listing = domains.list(table, true);
+    const Listing listing = domains.list(with_scope(function, problem), true);
     std::vector<std::string> runs;
     for (const auto& [cost, tuples] : listing.tuples) runs.push_back(show(cost) + ":" + join(tuples, "|"));
     std::vector<std::string> scope;
-    for (const int variable : table.scope) scope.push_back(names[variable]);
-    widest = std::max(widest, table.arity());
+    for (const int variable : listing.scope) scope.push_back(names[variable]);
+    widest = std::max(widest, count(scope));
     relations += fmt::format(
         "  <relation name=\"r{}\" arity=\"{}\" nbTuples=\"{}\" semantics=\"soft\" defaultCost=\"{}\">{}</relation>\n",
-        f, table.arity(), listing.size, show(listing.otherwise), join(runs, "|"));
+        f, scope.size(), listing.size, show(listing.otherwise), join(runs, "|"));
     constraints += fmt::format("  <constraint name=\"{}\" arity=\"{}\" scope=\"{}\" reference=\"r{}\"/>\n",
-                               escape_xml(unique.claim(function.name)), table.arity(), join(scope, " "), f);
+                               escape_xml(unique.claim(function.name)), scope.size(), join(scope, " "), f);
   }
   const std::string bound =
       limit_matters(problem) ? fmt::format("<?mva upper-bound {}?>\n", problem.scale.show_exactly(problem.scale.limit))
@@ -267,10 +269,9 @@ std::string to_pydcop(const Problem& problem, const Warn& warn) {
   UniqueNames unique;
   for (const Function& function : problem.functions) {
     const auto show = [&](Cost cost) { return show_entry(cost, function, problem.scale, ".inf"); };
-    const CostTable table = with_scope(function.table, problem);
-    const Listing listing = domains.list(table, false);
+    const Listing listing = domains.list(with_scope(function, problem), false);
     std::vector<std::string> scope;
-    for (const int variable : table.scope) scope.push_back(json_string(problem.variables[variable].name));
+    for (const int variable : listing.scope) scope.push_back(json_string(problem.variables[variable].name));
     text += fmt::format("  {}:\n    type: extensional\n    variables: [{}]\n    default: {}\n    values:{}\n",
                         json_string(unique.claim(function.name)), join(scope, ", "), show(listing.otherwise),
                         listing.size == 0 ? " {}" : "");
@@ -297,7 +298,7 @@ std::string to_wcsp(const Problem& problem, const Warn& warn) {
     warn(fmt::format("WCSP minimises whole costs that are not negative: original cost = {} * WCSP cost + {}",
                      scale.show_part(1), scale.show_part(scale.offset - constant)));
   }
-  const Cost bound = std::min(scale.limit, dearest_total(problem) + 1) + constant;
+  const Cost bound = std::min(scale.limit, problem.dearest_total() + 1) + constant;
   // One word, which cannot be taken for the start of another format.
   std::string name = printable(problem.name.empty() ? "problem" : problem.name);
   std::replace_if(
@@ -311,9 +312,9 @@ std::string to_wcsp(const Problem& problem, const Warn& warn) {
   std::string text = fmt::format("{} {} {} {} {}\n{}\n0 {} 0\n", name, sizes.size(), largest,
                                  problem.functions.size() + 1, bound, join(sizes, " "), constant);
   for (const Function& function : problem.functions) {
-    const Listing listing(function.table, [](int /*variable*/, Value value) { return std::to_string(value); });
-    text += std::to_string(function.table.arity());
-    for (const int variable : function.table.scope) text += fmt::format(" {}", variable);
+    const Listing listing(function.kind, [](int /*variable*/, Value value) { return std::to_string(value); });
+    text += std::to_string(listing.scope.size());
+    for (const int variable : listing.scope) text += fmt::format(" {}", variable);
     text += fmt::format(" {} {}\n", std::min(listing.otherwise, bound), listing.size);
     for (const auto& [cost, tuples] : listing.tuples) {
       for (const std::string& tuple : tuples) text += fmt::format("{} {}\n", tuple, std::min(cost, bound));

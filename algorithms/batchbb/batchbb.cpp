@@ -234,10 +234,10 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, BeamMessage,
 
   // The rest is the leader's.
 
-  template <class... News>
-  Demand lead(const News&... news) {
+  template <class... Reports>
+  Demand lead(const Reports&... reports) {
     if (finished_) return {};
-    lead_->hear(news...);
+    lead_->hear(reports...);
     follow_lead();
     return {Kind::nothing};
   }

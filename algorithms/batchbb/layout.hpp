@@ -9,7 +9,7 @@ namespace mva::core::batchbb {
 struct Layout {
   struct Candidate {
     Lines lines;
-    std::vector<search::Field> field_of;  ///< by representative
+    std::vector<search::Field> field_of;  ///< by canonical variable
     MVA_FIELDS(lines, field_of)
   };
 

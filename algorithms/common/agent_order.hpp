@@ -6,7 +6,7 @@
 
 namespace mva::core {
 
-/// One group of agents, with its agents and representative variables numbered from 0.
+/// One group of agents, with its agents and canonical variables numbered from 0.
 struct GroupSketch {
   Sketch sketch;
   std::vector<std::vector<int>> variables_of;  ///< by agent

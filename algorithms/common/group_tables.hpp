@@ -18,7 +18,7 @@ class GroupTables {
   int number(int canonical) const { return numbers_.at(canonical); }
 
   std::vector<AgentId> members;
-  std::vector<int> variables;  ///< their representatives
+  std::vector<int> variables;  ///< their canonical variables
   std::vector<Shape> inputs;
   std::vector<int> holders;                    ///< by input: its agent
   std::vector<std::vector<int>> variables_of;  ///< by agent

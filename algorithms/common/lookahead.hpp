@@ -32,7 +32,7 @@ struct Tally {
   Cost bound() const { return without(constant, surplus); }
 };
 
-/// One agent's part in the pass. Its tables are over representatives.
+/// One agent's part in the pass. Its tables are over canonical variables.
 class Lookahead {
  public:
   /// `entries` are those of one variable's sums, roughly.

@@ -144,7 +144,7 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
     return {Kind::whole, fixed_};
   }
 
-  /// One of the agent's own tables, over representatives and without the cutset.
+  /// One of the agent's own tables, over canonical variables and without the cutset.
   PackedTable published(const PackedTable& table) const {
     bool changed = false;
     const PackedTable renamed = table.with_axes([&](Axis& axis) {

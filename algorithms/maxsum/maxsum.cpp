@@ -16,7 +16,7 @@ namespace maxsum {
 namespace {
 
 using Way = Nodes::Way;
-using Speakers = Nodes::Speakers;
+using Senders = Nodes::Senders;
 
 /// All that one agent's nodes have for another's. Without costs, the last ones still hold.
 template <Way kWay>
@@ -93,7 +93,7 @@ class MaxSumAgent : public Rounds<MaxSumAgent, Q, R> {
 
   void begin_round() {
     if (round() == 0) mailbox_.propose(nodes_->choose());
-    nodes_->update_variables(round() == 0 && start_ == Start::leafs ? Speakers::leaves : Speakers::all);
+    nodes_->update_variables(round() == 0 && start_ == Start::leafs ? Senders::leaves : Senders::all);
     send_all<Way::to_factor>();
   }
 
@@ -108,7 +108,7 @@ class MaxSumAgent : public Rounds<MaxSumAgent, Q, R> {
   }
 
   Demand after(Every<Q> /*step*/, Supply& /*supply*/) {
-    nodes_->update_factors(round() == 0 && start_ != Start::all ? Speakers::informed : Speakers::all);
+    nodes_->update_factors(round() == 0 && start_ != Start::all ? Senders::informed : Senders::all);
     send_all<Way::to_variable>();
     return {};
   }

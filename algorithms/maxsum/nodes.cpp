@@ -82,9 +82,9 @@ void Nodes::add_factor(const CostTable& function, bool shared, Units units, Memo
   }
 }
 
-void Nodes::update_variables(Speakers representatives) {
+void Nodes::update_variables(Senders senders) {
   for (const VariableNode& node : variables_) {
-    if (representatives == Speakers::leaves && node.edges.size() > 1) continue;
+    if (senders == Senders::leaves && node.edges.size() > 1) continue;
     for (const Edge edge : node.edges) {
       for (int value = 0; value < edge.size; ++value)
         fresh_[value] = node.belief[value] - to_variables_[edge.first + value];
@@ -93,11 +93,11 @@ void Nodes::update_variables(Speakers representatives) {
   }
 }
 
-void Nodes::update_factors(Speakers representatives) {
+void Nodes::update_factors(Senders senders) {
   for (FactorNode& node : factors_) {
     const std::size_t begin = node.edges.front().first;
     const std::span<const Cost> in(&to_factors_[begin], node.edges.back().first + node.edges.back().size - begin);
-    if (representatives == Speakers::informed && node.edges.size() > 1 && std::ranges::max(in) == 0) continue;
+    if (senders == Senders::informed && node.edges.size() > 1 && std::ranges::max(in) == 0) continue;
     node.marginals.find(in.data(), fresh_.data());
     for (const Edge& edge : node.edges)
       damp(&fresh_[edge.first - begin], &to_variables_[edge.first], edge.size, edge.damps_factor ? damping_.share : 0);

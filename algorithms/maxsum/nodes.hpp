@@ -35,11 +35,11 @@ class Nodes {
         double noise, Damping damping);
 
   /// Which nodes speak: variables with one factor, factors that have one variable or have heard something, or all.
-  enum class Speakers { leaves, informed, all };
+  enum class Senders { leaves, informed, all };
   /// A variable's message is the sum of what its other factors say.
-  void update_variables(Speakers representatives);
+  void update_variables(Senders senders);
   /// A factor's is the least that it and its other variables can cost.
-  void update_factors(Speakers representatives);
+  void update_factors(Senders senders);
   /// For each interface variable, the value that its factors together like best.
   std::span<const Value> choose();
 

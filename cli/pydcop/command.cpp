@@ -35,16 +35,12 @@ class Violations {
   void forbid(Problem& problem) const {
     if (infinity_ <= 0) return;
     std::vector<int> parts(problem.formulas.size());
-    std::vector<Function*> all;
-    for (auto* functions : {&problem.functions, &problem.sums.functions}) {
-      for (Function& function : *functions) {
-        all.push_back(&function);
-        if (function.formula >= 0) ++parts[function.formula];
-      }
+    for (const Function& function : problem.functions) {
+      if (function.formula >= 0) ++parts[function.formula];
     }
-    for (Function* function : all) {
-      if (function->formula >= 0 && parts[function->formula] > 1) continue;
-      for (Cost& cost : function->table.costs) cost = include(cost + function->offset) ? kForbidden : cost;
+    for (Function& function : problem.functions) {
+      if (function.formula >= 0 && parts[function.formula] > 1) continue;
+      for (Cost& cost : function.costs()) cost = include(cost + function.offset) ? kForbidden : cost;
     }
   }
 

@@ -27,15 +27,18 @@ struct Thresholds {
   double widest_fill = 64;    ///< a wider table could never be built, so its exact fill does not matter
 
   // Sums
-  double plain_formula = 1 << 16;    ///< entries; the structure of a smaller formula is not looked for
-  double plain_part = 1024;          ///< entries of a part of a formula that needs no total
-  double named_part = 4096;          ///< from here on, an operand's distinct values get a variable of their own
-  double listed_totals = 1 << 16;    ///< a total with more is compared with a bound without listing them
-  double ordered_entries = 8e6;      ///< for adding floats in Python's order; more could hardly be solved
-  double lowered_entries = 4e6;      ///< of the auxiliary variables' tables, under auto
-  double single_digit = 128;         ///< values of a total that one auxiliary variable carries
-  double digit_base = 16;            ///< at most, beyond that
-  double subtotal_tuples = 1 << 16;  ///< of one table over all agents' subtotals
+  double plain_formula = 1 << 16;  ///< entries; a view may write a smaller function as one table
+  double plain_part = 1024;        ///< entries of a part of a formula that needs no total
+  double sparse_ratio = 200;       ///< of a table's entries to the values in its listed tuples, from which it is sparse
+  double tabulated_copies = 2e7;   ///< entries of sums that are written as one table each, for all their agents
+  double expanded_entries = 1 << 28;  ///< that a function's expansion may take for the sake of speed
+  double named_part = 4096;           ///< from here on, an operand's distinct values get a variable of their own
+  double listed_totals = 1 << 16;     ///< a total with more is compared with a bound without listing them
+  double ordered_entries = 8e6;       ///< for adding floats in Python's order; more could hardly be solved
+  double lowered_entries = 4e6;       ///< of the auxiliary variables' tables, under auto
+  double single_digit = 128;          ///< values of a total that one auxiliary variable carries
+  double digit_base = 16;             ///< at most, beyond that
+  double subtotal_tuples = 1 << 16;   ///< of one table over all agents' subtotals
 
   // Presolve
   double values_compared = 128;  ///< dominance compares every pair

@@ -9,7 +9,7 @@
 #include "model/limits.hpp"
 #include "model/normalise.hpp"
 #include "model/penalties.hpp"
-#include "model/sums/simplify.hpp"
+#include "model/table_view.hpp"
 #include "mva/error.hpp"
 
 namespace mva::core {
@@ -23,13 +23,23 @@ void Place::fail(std::string_view cause) const {
   throw InputError(prefix() + std::string(cause));
 }
 
+void ProblemBuilder::start_from(Problem problem) {
+  // WCSP always has a bound. One that no total reaches only spells "forbidden", and must not limit what is added.
+  if (problem.scale.limit > problem.dearest_total()) problem.upper_bound.reset();
+  if (problem.upper_bound)
+    warn_("the upper bound " + problem.scale.show_exactly(problem.scale.limit) + " also holds for the added costs");
+  problem_ = std::move(problem);
+  for (const std::string& name : std::exchange(problem_.agents, {})) agent(name);
+  for (Variable& variable : std::exchange(problem_.variables, {})) add_variable(std::move(variable), {});
+}
+
 void ProblemBuilder::set_upper_bound(std::string_view text, Place place) {
   const auto bound = Decimal::parse(text);
   if (!bound) place.fail(fmt::format("{} is not a cost", quote(text)));
   if (!bound->negative && Amount::of(*bound).kind != Amount::Kind::finite) return;  // no total comes near it
   if (problem_.scale.maximise || bound->infinite)
     place.fail("an upper bound must be a number, in a problem that minimises");
-  upper_bound_ = bound;
+  problem_.upper_bound = bound;
 }
 
 AgentId ProblemBuilder::add_agent(const std::string& name, Place place) {
@@ -99,8 +109,8 @@ void ProblemBuilder::expect_functions(double more, Place place) const {
 }
 
 int ProblemBuilder::size_of(int variable_or_total) const {
-  const int total = variable_or_total - variable_count();
-  return total < 0 ? problem_.variables[variable_or_total].size() : problem_.sums.totals[total].classes.size;
+  return variable_or_total < 0 ? problem_.totals[~variable_or_total].classes.size
+                               : problem_.variables[variable_or_total].size();
 }
 
 int ProblemBuilder::private_to(int variable) {
@@ -126,19 +136,19 @@ void ProblemBuilder::lack_memory(std::string_view what, Place place) const {
                              show_bytes(options_.memory)));
 }
 
-void ProblemBuilder::count_entries(double entries, double bytes_each, Place place) {
+void ProblemBuilder::count_entries(double entries, double bytes_each, Place place, bool one_table) {
   entries_ += entries;
   if (entries_ > limits::kAllEntries)
     place.fail(fmt::format("the tables together are past the limit of {} entries", show_count(limits::kAllEntries)));
   bytes_ += entries * bytes_each;
-  largest_table_ = std::max(largest_table_, entries);
+  if (one_table) largest_table_ = std::max(largest_table_, entries);
   if (memory_left() < 0) lack_memory("the tables up to here", place);
 }
 
 int ProblemBuilder::add_total(Total total, Place place) {
   for (const CostTable& term : total.terms) count_entries(static_cast<double>(term.costs.size()), sizeof(Cost), place);
-  problem_.sums.totals.push_back(std::move(total));
-  return variable_count() + count(problem_.sums.totals) - 1;
+  problem_.totals.push_back(std::move(total));
+  return ~(total_count() - 1);
 }
 
 void ProblemBuilder::add_function(std::string name, std::vector<int> scope, Place place, Fill fill, int formula) {
@@ -157,6 +167,45 @@ void ProblemBuilder::add_function(std::string name, std::vector<int> scope, Plac
   pending_.push_back({std::move(name), std::move(scope), place, std::move(fill), formula});
 }
 
+void ProblemBuilder::add_function(std::string name, FunctionKind kind, double entries, Place place, Fill fill,
+                                  int formula) {
+  stop_.check();
+  count_entries(entries, sizeof(Cost), place, false);
+  expect_functions(1, place);
+  pending_.push_back(
+      {std::move(name), {}, place, std::move(fill), formula, std::make_shared<const FunctionKind>(std::move(kind))});
+}
+
+bool ProblemBuilder::is_sparse(std::span<const int> sizes, double tuples) {
+  const double entries = tuple_count(sizes);
+  return entries > limits::kTableEntries ||
+         (count(sizes) > 3 && entries > thresholds.sparse_ratio * count(sizes) * std::max(tuples, 1.0));
+}
+
+void ProblemBuilder::add_sparse(std::string name, SparseTable table, Place place, Amount otherwise,
+                                std::map<std::vector<Value>, Amount>& listed) {
+  constexpr double kEntriesPerTerm = 16;
+  if (listed.empty()) listed[std::vector<Value>(table.scope.size())] = otherwise;
+  std::vector<Amount> costs;
+  for (const auto& [tuple, cost] : listed) table.tuples.push_back(tuple), costs.push_back(cost);
+  costs.push_back(otherwise);
+  table.costs.resize(costs.size());
+  double entries = 0;
+  for (const int size : table.sizes) entries += (size + kEntriesPerTerm) * count(listed);
+  add_function(std::move(name), std::move(table), entries, place, fill_with(std::move(costs)));
+}
+
+Function ProblemBuilder::function_of(const Pending& pending) const {
+  if (pending.kind) return {pending.name, *pending.kind, 0, pending.formula};
+  CostTable table{pending.scope, {}, {}};
+  table.sizes.reserve(table.scope.size());
+  for (const int v : table.scope) table.sizes.push_back(size_of(v));
+  table.costs.resize(static_cast<std::size_t>(tuple_count(table.sizes)));
+  if (std::ranges::all_of(table.scope, [](int v) { return v >= 0; }))
+    return {pending.name, std::move(table), 0, pending.formula};
+  return {pending.name, Sum{std::move(table)}, 0, pending.formula};
+}
+
 void ProblemBuilder::check_relisted(Amount before, Amount now, Place place) {
   if (before.units == now.units && before.decimals == now.decimals && before.kind == now.kind) return;
   warn_once("relisted", place, "a tuple is listed twice with different costs; the last one holds");
@@ -167,15 +216,13 @@ void ProblemBuilder::warn_once(const std::string& topic, Place place, std::strin
 }
 
 void ProblemBuilder::fill_tables(std::optional<double> huge) {
-  std::vector<int> sizes = problem_.domain_sizes();
-  for (const Total& total : problem_.sums.totals) sizes.push_back(total.classes.size);
   Normaliser normaliser(problem_);
   std::vector<Amount> entries;
-  problem_.functions.reserve(pending_.size());
+  problem_.functions.reserve(problem_.functions.size() + pending_.size());
   for (Pending& pending : pending_) {
     stop_.check();
-    CostTable table = CostTable::filled(pending.scope, sizes, 0);
-    entries.assign(table.costs.size(), Amount{});
+    Function function = function_of(pending);
+    entries.assign(function.costs().size(), Amount{});
     pending.fill(entries);
     if (!allows_huge_) pending.fill = nullptr;
     if (huge && forbid_penalties(entries, *huge, problem_.scale.maximise)) {
@@ -185,18 +232,16 @@ void ProblemBuilder::fill_tables(std::optional<double> huge) {
                       "'infeasible' then means that one cannot be avoided",
                       *huge));
     }
-    normaliser.add({pending.name, std::move(table), 0, pending.formula}, entries, pending.place);
+    normaliser.add(std::move(function), entries, pending.place);
   }
-  normaliser.finish(upper_bound_, warn_);
+  normaliser.finish(warn_);
 }
 
 std::optional<double> ProblemBuilder::least_huge_penalty() {
   PenaltySizes sizes(problem_.scale.maximise);
   std::vector<Amount> entries;
   for (const Pending& pending : pending_) {
-    std::size_t size = 1;
-    for (const int index : pending.scope) size *= size_of(index);
-    entries.assign(size, Amount{});
+    entries.assign(function_of(pending).costs().size(), Amount{});
     pending.fill(entries);
     sizes.add(entries);
   }
@@ -214,14 +259,7 @@ Problem ProblemBuilder::finish() {
     fill_tables(huge);
   }
   pending_.clear();
-  Sums& sums = problem_.sums;
-  sums.first = variable_count();
-  if (sums.totals.empty()) return std::move(problem_);
-  for (Function& function : std::exchange(problem_.functions, {})) {
-    const bool plain = std::ranges::all_of(function.table.scope, [&](int v) { return v < sums.first; });
-    (plain ? problem_.functions : sums.functions).push_back(std::move(function));
-  }
-  simplify_sums(problem_, stop_);
+  problem_.keeps_private = options_.keeps_private;
   return std::move(problem_);
 }
 

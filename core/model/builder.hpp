@@ -1,6 +1,7 @@
 #pragma once
 
 #include <limits>
+#include <map>
 #include <span>
 #include <unordered_map>
 #include <unordered_set>
@@ -33,11 +34,18 @@ struct ReadOptions {
 /// Tables are filled only by finish(), when it is known that all of them fit the limits.
 class ProblemBuilder {
  public:
-  /// Writes the costs of all tuples of the scope, in table order.
+  /// Writes all costs of a function; those of a table, in table order.
   using Fill = std::function<void(std::span<Amount> entries)>;
+
+  static Fill fill_with(std::vector<Amount> costs) {
+    return [own = std::move(costs)](std::span<Amount> entries) { std::ranges::copy(own, entries.begin()); };
+  }
 
   ProblemBuilder(Warn warn, const Stop& stop, ReadOptions options = {})
       : warn_(std::move(warn)), stop_(stop), options_(std::move(options)) {}
+
+  /// Goes on from a finished problem, whose variables, functions and agents keep their numbers.
+  void start_from(Problem problem);
 
   /// Whatever loops over tuples or values checks it.
   const Stop& stop() const { return stop_; }
@@ -72,21 +80,40 @@ class ProblemBuilder {
   void declare_constraint(const std::string& name, Place place);
   /// A variable may appear twice in `scope`. What `fill` refers to must live until finish().
   void add_function(std::string name, std::vector<int> scope, Place place, Fill fill, int formula = -1);
+  /// A function of another kind, which takes this many entries once it is expanded. `fill` writes its `costs`.
+  void add_function(std::string name, FunctionKind kind, double entries, Place place, Fill fill, int formula = -1);
+  /// A function that is given by about so many `tuples`, and is a sparse table if they are few. `list` is given a
+  /// function to call with each tuple, its cost and its place. What it refers to must live until finish().
+  template <class List>
+  void add_tuples(std::string name, std::vector<int> scope, Place place, Amount otherwise, double tuples, List list) {
+    std::vector<int> sizes;
+    for (const int variable : scope) sizes.push_back(size_of(variable));
+    if (is_sparse(sizes, tuples)) {
+      std::map<std::vector<Value>, Amount> listed;
+      list([&](std::span<const Value> tuple, Amount cost, Place at) {
+        relist(listed[{tuple.begin(), tuple.end()}], cost, at);
+      });
+      return add_sparse(std::move(name), {std::move(scope), std::move(sizes), {}, {}}, place, otherwise, listed);
+    }
+    add_function(std::move(name), std::move(scope), place,
+                 [this, otherwise, sizes = std::move(sizes), list = std::move(list)](std::span<Amount> entries) {
+                   std::ranges::fill(entries, otherwise);
+                   list([&](std::span<const Value> tuple, Amount cost, Place at) {
+                     std::size_t index = 0;
+                     for (std::size_t i = 0; i < sizes.size(); ++i) index = index * sizes[i] + tuple[i];
+                     relist(entries[index], cost, at);
+                   });
+                 });
+  }
   /// Returns its number, which its functions give.
   int add_formula(Formula formula);
   void set_restricted() { problem_.restricted = true; }
   double memory_left() const;
   /// Throws RunError: `what` does not fit the memory limit.
   [[noreturn]] void lack_memory(std::string_view what, Place place) const;
-  /// Once all variables are there. Returns its number, by which scopes name it like a variable.
+  /// Returns how scopes name it.
   int add_total(Total total, Place place);
-  /// For a Fill: gives a tuple its own cost, and warns if it already had another.
-  void list(Amount& entry, Amount cost, Place place) {
-    if (entry.listed) check_relisted(entry, cost, place);
-    entry = cost;
-    entry.listed = true;
-  }
-
+  int total_count() const { return count(problem_.totals); }
   void warn(Place place, std::string_view message) const { warn_(place.prefix() + std::string(message)); }
   /// Warns unless something was already said about `topic`.
   void warn_once(const std::string& topic, Place place, std::string_view message);
@@ -103,8 +130,21 @@ class ProblemBuilder {
     Place place;
     Fill fill;
     int formula;
+    std::shared_ptr<const FunctionKind> kind = nullptr;  // unless it is a table or a sum
   };
-  void count_entries(double entries, double bytes_each, Place place);
+
+  /// Gives a tuple its own cost, and warns if it already had another.
+  void relist(Amount& entry, Amount cost, Place place) {
+    if (entry.listed) check_relisted(entry, cost, place);
+    entry = cost;
+    entry.listed = true;
+  }
+  static bool is_sparse(std::span<const int> sizes, double tuples);
+  void add_sparse(std::string name, SparseTable table, Place place, Amount otherwise,
+                  std::map<std::vector<Value>, Amount>& listed);
+  /// With costs of 0.
+  Function function_of(const Pending& pending) const;
+  void count_entries(double entries, double bytes_each, Place place, bool one_table = true);
   void fill_tables(std::optional<double> huge);
   std::optional<double> least_huge_penalty();
   int size_of(int variable_or_total) const;
@@ -120,7 +160,6 @@ class ProblemBuilder {
   std::unordered_set<std::string> constraints_;
   std::unordered_set<std::string> topics_;
   std::vector<Pending> pending_;
-  std::optional<Decimal> upper_bound_;
   double listed_values_ = 0;
   double variable_values_ = 0;
   double entries_ = 0;

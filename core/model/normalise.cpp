@@ -64,6 +64,15 @@ void merge_repeats(CostTable& table) {
 
 }  // namespace
 
+Normaliser::Normaliser(Problem& problem) : problem_(problem) {
+  for (const Function& function : problem.functions) {
+    Cost most = 0;
+    for (const Cost cost : function.costs()) most = cost < kForbidden ? std::max(most, cost) : most;
+    const int decimals = problem.scale.decimals;
+    notes_.push_back({{}, decimals, 0, in_finest_units(Wide{std::abs(function.offset)} + most, decimals)});
+  }
+}
+
 void Normaliser::add(Function function, std::span<const Amount> entries, Place place) {
   const bool maximise = problem_.scale.maximise;
   const Amount::Kind unbounded = maximise ? Amount::Kind::plus_infinity : Amount::Kind::minus_infinity;
@@ -91,7 +100,7 @@ void Normaliser::add(Function function, std::span<const Amount> entries, Place p
     note.rounding += 0.5 * std::pow(10.0, -fitting);
   }
 
-  std::vector<Cost>& costs = function.table.costs;
+  std::vector<Cost>& costs = function.costs();
   Cost least = kForbidden;
   Cost most = -kForbidden;
   for (std::size_t i = 0; i < entries.size(); ++i) {
@@ -107,13 +116,14 @@ void Normaliser::add(Function function, std::span<const Amount> entries, Place p
     if (most - least >= kForbidden) overflow(place, function.name, note.decimals);
     for (Cost& cost : costs) cost = without(cost, least);
   }
-  merge_repeats(function.table);
+  if (auto* table = std::get_if<CostTable>(&function.kind)) merge_repeats(*table);
   problem_.functions.push_back(std::move(function));
   notes_.push_back(note);
 }
 
-void Normaliser::finish(const std::optional<Decimal>& upper_bound, const Warn& warn) {
+void Normaliser::finish(const Warn& warn) {
   CostScale& scale = problem_.scale;
+  const CostScale before = std::exchange(scale, {scale.maximise});
   const auto rounded = std::find_if(notes_.begin(), notes_.end(), [](const Note& note) { return note.rounding > 0; });
   for (const Note& note : notes_) scale.decimals = std::max(scale.decimals, note.decimals);
   Wide reach = 0;
@@ -134,22 +144,23 @@ void Normaliser::finish(const std::optional<Decimal>& upper_bound, const Warn& w
     if (function.formula >= 0) problem_.formulas[function.formula].tolerance += 1.01 * lost;
     if (own != scale.decimals) {
       const Cost offset = rescale(function.offset, own, scale.decimals);
-      for (Cost& cost : function.table.costs) {
+      for (Cost& cost : function.costs()) {
         if (cost < kForbidden) cost = rescale(cost + function.offset, own, scale.decimals) - offset;
       }
       function.offset = offset;
     }
     scale.offset += function.offset;
   }
+  if (before.unsure > 0) scale.unsure = std::max(before.unsure + scale.decimals - before.decimals, 0);
   if (rounded != notes_.end()) {
     while (scale.unsure < scale.decimals && rounding >= 0.5 * std::pow(10.0, scale.unsure - scale.decimals))
       ++scale.unsure;
     warn(fmt::format("{}costs are rounded to {} decimal places; a total may be off by up to {:.2g}",
                      rounded->place.prefix(), scale.decimals, rounding));
   }
-  if (upper_bound) {
+  if (problem_.upper_bound) {
     // Totals are whole units, so one is below the bound exactly if it is below the bound rounded up.
-    const Wide units = upper_bound->units(scale.decimals, Decimal::Rounding::up);
+    const Wide units = problem_.upper_bound->units(scale.decimals, Decimal::Rounding::up);
     scale.limit = static_cast<Cost>(std::clamp<Wide>(units - scale.offset, 0, kForbidden));
   }
 }

@@ -12,11 +12,12 @@ struct CostOverflow : InputError {
 /// Turns the costs of a file into exact, non-negative costs to be minimised, on one scale. Refuses what could overflow.
 class Normaliser {
  public:
-  explicit Normaliser(Problem& problem) : problem_(problem) {}
+  /// The functions that the problem already has are brought to the new scale too.
+  explicit Normaliser(Problem& problem);
 
   /// Adds `function` to the problem with these costs.
   void add(Function function, std::span<const Amount> entries, Place place);
-  void finish(const std::optional<Decimal>& upper_bound, const Warn& warn);
+  void finish(const Warn& warn);
 
  private:
   struct Note {

@@ -25,7 +25,7 @@ void renumber_parts(Sums& parts, const Sums& sums, std::span<const int> own_numb
       if (!sums.totals.empty() && v >= sums.first) totals[v];
     }
   };
-  for (const Function& function : parts.functions) note(function.table);
+  for (const Sums::Reader& function : parts.functions) note(function.table);
   // A total reads only earlier ones, which this loop has still to come to.
   for (const auto& entry : totals) std::ranges::for_each(sums.totals[entry.first - sums.first].terms, note);
   const auto renumber = [&](CostTable& table) {
@@ -35,23 +35,23 @@ void renumber_parts(Sums& parts, const Sums& sums, std::span<const int> own_numb
     entry->second = parts.first + count(parts.totals);
     std::ranges::for_each(parts.totals.emplace_back(sums.totals[entry->first - sums.first]).terms, renumber);
   }
-  for (Function& function : parts.functions) renumber(function.table);
+  for (Sums::Reader& function : parts.functions) renumber(function.table);
 }
 
 }  // namespace
 
-void hand_out_formulas(const Problem& problem, std::vector<Part>& parts) {
-  std::vector<int> own_number(problem.variables.size());
+void hand_out_formulas(const TableView& view, std::vector<Part>& parts) {
+  const Problem& problem = *view.source;
+  std::vector<int> own_number(view.tables().variables.size());
   for (const Part& part : parts) {
     for (int own = 0; own < count(part.positions); ++own) own_number[part.positions[own]] = own;
   }
-  std::vector<std::vector<const Function*>> functions(problem.formulas.size());
-  const std::span plain =
-      std::span(problem.functions).first(problem.sums.lowered_from.value_or(problem.functions.size()));
-  for (const std::span list : {plain, std::span(problem.sums.functions)}) {
-    for (const Function& function : list) {
-      if (function.formula >= 0) functions[function.formula].push_back(&function);
-    }
+  std::vector<std::vector<std::pair<const CostTable*, Cost>>> functions(problem.formulas.size());
+  for (const Function& function : view.plain_tables()) {
+    if (function.formula >= 0) functions[function.formula].emplace_back(&function.table(), function.offset);
+  }
+  for (const Sums::Reader& function : view.sums.functions) {
+    if (function.formula >= 0) functions[function.formula].emplace_back(&function.table, function.offset);
   }
   for (std::size_t at = 0; at < functions.size(); ++at) {
     const AgentId owner = sole_owner(problem.formulas[at], problem);
@@ -59,8 +59,8 @@ void hand_out_formulas(const Problem& problem, std::vector<Part>& parts) {
     auto& [formula, own] = parts[owner].formulas.emplace_back(OwnFormula{problem.formulas[at], {}});
     for (Formula::Input& input : formula.inputs) input.variable = input.variable < 0 ? -1 : own_number[input.variable];
     own.first = count(parts[owner].variables);
-    for (const Function* function : functions[at]) own.functions.push_back({"", function->table, function->offset});
-    renumber_parts(own, problem.sums, own_number);
+    for (const auto& [table, offset] : functions[at]) own.functions.push_back({"", *table, offset});
+    renumber_parts(own, view.sums, own_number);
   }
 }
 

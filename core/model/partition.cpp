@@ -94,14 +94,21 @@ class Bisector {
   std::vector<int> index_;
 };
 
-/// An auxiliary variable stands for the variable that it lives with.
+/// A function of very many variables says little about which belong together, and is left out.
 Graph constraint_graph(const Problem& problem) {
-  const auto host = [&](int v) { return problem.variables[v].is_auxiliary() ? problem.variables[v].auxiliary_of : v; };
+  constexpr std::size_t kMostTerms = 16;
+  constexpr std::size_t kMostVariables = 1000;
   Graph graph(problem.variables.size());
+  std::vector<int> scope;
   for (const Function& function : problem.functions) {
-    for (const int a : function.table.scope) {
-      for (const int b : function.table.scope) {
-        if (host(a) != host(b)) graph[host(a)].push_back(host(b));
+    scope = function.scope();
+    for (const int v : function.scope()) {
+      if (v >= 0 || problem.totals[~v].terms.size() > kMostTerms) continue;
+      for (const CostTable& term : problem.totals[~v].terms) std::ranges::copy(term.scope, std::back_inserter(scope));
+    }
+    for (const int a : std::span(scope).first(scope.size() <= kMostVariables ? scope.size() : 0)) {
+      for (const int b : scope) {
+        if (a != b && a >= 0 && b >= 0) graph[a].push_back(b);
       }
     }
   }
@@ -148,7 +155,7 @@ void give_parts(Problem& problem, const Graph& graph, const std::vector<std::vec
 void place_unowned(Problem& problem, int agents, const Stop& stop) {
   std::vector<int> unowned;
   for (int v = 0; v < count(problem.variables); ++v) {
-    if (!problem.variables[v].owner.valid() && !problem.variables[v].is_auxiliary()) unowned.push_back(v);
+    if (!problem.variables[v].owner.valid()) unowned.push_back(v);
   }
   if (problem.agents.empty()) {
     for (int agent = 0; agent < std::max(1, std::min(agents, count(unowned))); ++agent)
@@ -159,9 +166,6 @@ void place_unowned(Problem& problem, int agents, const Stop& stop) {
     std::vector<std::vector<int>> parts;
     Bisector(graph, stop).split(std::move(unowned), count(problem.agents), parts);
     give_parts(problem, graph, parts);
-  }
-  for (Variable& variable : problem.variables) {
-    if (variable.is_auxiliary()) variable.owner = problem.variables[variable.auxiliary_of].owner;
   }
 }
 

@@ -1,5 +1,7 @@
 #include "model/problem.hpp"
 
+#include <ranges>
+
 #include "base/text.hpp"
 
 namespace mva::core {
@@ -22,19 +24,17 @@ std::vector<int> Problem::domain_sizes() const {
   return sizes;
 }
 
-std::vector<Value> Sums::extend(std::span<const Value> values) const {
-  std::vector<Value> all(values.begin(), values.begin() + first);
-  for (const Total& total : totals) all.push_back(total.classes.of(total.amount(all)));
-  return all;
+Cost Problem::dearest_total() const {
+  Cost total = 0;
+  for (const Function& function : functions)
+    total += std::ranges::max(function.costs() | std::views::transform([](Cost c) { return c < kForbidden ? c : 0; }));
+  return total;
 }
 
 Cost Problem::price(std::span<const Value> values) const {
+  const Valuation valuation(values, totals);
   Cost total = 0;
-  for (const Function& function : functions) total = add(total, function.table.at(values));
-  if (!sums.functions.empty() && !sums.lowered_from) {
-    const std::vector<Value> all = sums.extend(values);
-    for (const Function& function : sums.functions) total = add(total, function.table.at(all));
-  }
+  for (const Function& function : functions) total = add(total, function.at(valuation));
   return total < scale.limit ? total : kForbidden;
 }
 

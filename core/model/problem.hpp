@@ -8,7 +8,7 @@
 
 #include "model/amount.hpp"
 #include "model/formula.hpp"
-#include "model/sums/total.hpp"
+#include "model/function.hpp"
 
 namespace mva::core {
 
@@ -42,39 +42,24 @@ struct Variable {
   bool is_auxiliary() const { return auxiliary_of >= 0; }
 };
 
-struct Function {
-  std::string name;
-  CostTable table;   ///< over indices into Problem::variables
-  Cost offset = 0;   ///< this function's share of CostScale::offset
-  int formula = -1;  ///< of the problem, if it is a part of one
-  MVA_FIELDS(name, table, offset, formula)
-};
-
-/// In a scope here, the totals are numbered on from the variables.
-struct Sums {
-  int first = 0;  ///< the number of the first total
-  std::vector<Total> totals;
-  std::vector<Function> functions;  ///< that read a total
-  /// If they have been lowered: the problem's functions from this one on say the same, with auxiliary variables.
-  std::optional<std::size_t> lowered_from = {};
-  MVA_FIELDS(first, totals, functions, lowered_from)
-
-  /// The values of the variables, and then those of the totals.
-  std::vector<Value> extend(std::span<const Value> values) const;
-};
-
+/// The one model of a problem: a cost function network. Variables, functions, totals and agents are only ever added,
+/// so an index identifies one for good. Engines work on views, and leave the problem as it is.
 struct Problem {
   std::string name;
   std::vector<std::string> agents;
   std::vector<Variable> variables;
   std::vector<Function> functions;
   CostScale scale;
-  Sums sums = {};
+  std::vector<Total> totals = {};  ///< each reads only earlier ones
   std::vector<Formula> formulas = {};
   /// Its functions forbid some assignments that its formulas may allow. So it has solutions, but no bound or proof.
   bool restricted = false;
+  bool keeps_private = false;               ///< see ReadOptions
+  std::optional<Decimal> upper_bound = {};  ///< as it was written; scale.limit follows from it
 
   std::vector<int> domain_sizes() const;
+  /// No assignment that its functions allow costs more.
+  Cost dearest_total() const;
   /// kForbidden if `values` break a hard constraint or reach the limit.
   Cost price(std::span<const Value> values) const;
 };

@@ -30,11 +30,16 @@ Decomposed one_agent_per_variable(const Problem& original, const Stop& stop) {
 
 }  // namespace
 
-Reformulated::Reformulated(const Problem& original, Reformulation kind, Resources& resources, const Stop& stop)
-    : original_count_(original.variables.size()) {
-  decomposed_ =
-      kind == Reformulation::decomposition ? one_agent_per_variable(original, stop) : decompose(original, stop);
-  if (kind == Reformulation::compilation) compile(original, resources);
+Reformulated::Reformulated(const TableView& view, Reformulation kind, Resources& resources, const Stop& stop)
+    : original_count_(view.tables().variables.size()) {
+  const Problem& original = view.tables();
+  decomposed_ = kind == Reformulation::decomposition ? one_agent_per_variable(original, stop)
+                : kind == Reformulation::mva         ? decompose(view, stop)
+                                                     : decompose(original, stop);
+  if (kind != Reformulation::compilation) return;
+  compile(original, resources);
+  for (const Function& function : std::span(original.functions).subspan(view.plain_tables().size()))
+    definitions_.push_back(function.table());
 }
 
 Reformulated::Compiled Reformulated::enumerate(const Part& part, const std::string& agent, Resources& resources) {
@@ -82,7 +87,7 @@ Reformulated::Compiled Reformulated::enumerate(const Part& part, const std::stri
 
 CostTable Reformulated::compile_shared(const Problem& original, const Function& function, Resources& resources) {
   CostTable table;
-  for (const int variable : function.table.scope) {
+  for (const int variable : function.table().scope) {
     const int agent = original.variables[variable].owner;
     if (table.position(agent) >= 0) continue;
     table.scope.push_back(agent);
@@ -100,15 +105,15 @@ CostTable Reformulated::compile_shared(const Problem& original, const Function& 
     const Compiled& own = compiled_[agent];
     CostTable moves{{agent}, {count(own.costs)}, std::vector<Cost>(own.costs.size())};
     for (std::size_t k = 0; k < own.variables.size(); ++k) {
-      const int position = function.table.position(own.variables[k]);
+      const int position = function.table().position(own.variables[k]);
       if (position < 0) continue;
-      const auto stride = static_cast<Cost>(function.table.stride(position));
+      const auto stride = static_cast<Cost>(function.table().stride(position));
       for (std::size_t s = 0; s < own.costs.size(); ++s)
         moves.costs[s] += stride * own.solutions[s * own.variables.size() + k];
     }
     add_into(table, moves);
   }
-  for (Cost& entry : table.costs) entry = function.table.costs[entry];
+  for (Cost& entry : table.costs) entry = function.table().costs[entry];
   return table;
 }
 
@@ -124,11 +129,12 @@ void Reformulated::compile(const Problem& original, Resources& resources) {
                                             "compiling agent " + quote(name)));
     problem.variables.push_back({name, counting_domain(count(own.costs)), AgentId(agent)});
     const std::vector<Cost>& offsets = decomposed_.parts[agent].subproblem.offsets;
-    problem.functions.push_back({name, {{agent}, {count(own.costs)}, own.costs}, offsets.empty() ? 0 : offsets.back()});
+    problem.functions.push_back(
+        {name, CostTable{{agent}, {count(own.costs)}, own.costs}, offsets.empty() ? 0 : offsets.back()});
     seconds.push_back(watch.seconds());
   }
   for (const Function& function : original.functions) {
-    const std::vector<int>& scope = function.table.scope;
+    const std::vector<int>& scope = function.table().scope;
     const auto elsewhere = [&](int v) { return original.variables[v].owner != original.variables[scope[0]].owner; };
     if (std::any_of(scope.begin(), scope.end(), elsewhere))
       problem.functions.push_back({function.name, compile_shared(original, function, resources), function.offset});
@@ -149,7 +155,10 @@ std::vector<Value> Reformulated::to_original(std::vector<Value> values) const {
 }
 
 std::vector<Value> Reformulated::from_original(std::vector<Value> values) const {
+  values.resize(original_count_, kNoValue);
   if (compiled_.empty()) return values;
+  // Each auxiliary variable's own function comes before any other that mentions it.
+  for (const CostTable& table : definitions_) derive_missing(table, values, count(values));
   std::vector<Value> result;
   for (const Compiled& own : compiled_) {
     std::vector<Value> wanted;

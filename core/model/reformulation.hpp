@@ -13,11 +13,11 @@ class Reformulated {
  public:
   /// Under Compilation, throws RunError if the result would not fit the memory. Compiling heeds the stop of
   /// `resources`, and the rest `stop`.
-  Reformulated(const Problem& original, Reformulation kind, Resources& resources, const Stop& stop = Stop());
+  Reformulated(const TableView& view, Reformulation kind, Resources& resources, const Stop& stop = Stop());
 
   Decomposed& decomposed() { return decomposed_; }
   std::vector<Value> to_original(std::vector<Value> values) const;
-  /// `values` must be a solution.
+  /// `values` must be a solution. Auxiliary variables that do not matter yet get kNoValue.
   std::vector<Value> from_original(std::vector<Value> values) const;
 
  private:
@@ -33,6 +33,7 @@ class Reformulated {
 
   Decomposed decomposed_;
   std::vector<Compiled> compiled_;
+  std::vector<CostTable> definitions_;  // of the auxiliary variables, under Compilation
   std::vector<MemoryBudget::Lease> leases_;
   std::size_t original_count_;
 };

@@ -27,9 +27,9 @@ void fill_part(Part& part, const Problem& problem, std::span<const int> function
     number(variable);
     part.variables.push_back(problem.variables[variable]);
   }
-  for (const int index : functions) std::ranges::for_each(problem.functions[index].table.scope, number);
+  for (const int index : functions) std::ranges::for_each(problem.functions[index].table().scope, number);
   const auto is_shared = [&](int index) {
-    return std::ranges::any_of(problem.functions[index].table.scope,
+    return std::ranges::any_of(problem.functions[index].table().scope,
                                [&](int v) { return local_of[v] >= own.own_count; });
   };
   const std::size_t shared = std::ranges::count_if(functions, is_shared);
@@ -40,7 +40,7 @@ void fill_part(Part& part, const Problem& problem, std::span<const int> function
     stop.check();
     const bool local = !is_shared(index);
     if (!own.offsets.empty()) own.offsets[local ? shared : own.shared.size()] += problem.functions[index].offset;
-    CostTable& table = (local ? own.local : own.shared).emplace_back(problem.functions[index].table);
+    CostTable& table = (local ? own.local : own.shared).emplace_back(problem.functions[index].table());
     for (int& variable : table.scope) variable = local_of[variable];
   }
   own.sizes.reserve(known.size());
@@ -56,11 +56,11 @@ void fill_part(Part& part, const Problem& problem, std::span<const int> function
 void prefetch_ahead(const Problem& problem, const Lists<int>& functions_of, int agent) {
   if (agent + 2 >= count(functions_of)) return;
   for (const int index : functions_of[agent + 2]) {
-    __builtin_prefetch(&problem.functions[index].table.scope);
+    __builtin_prefetch(&problem.functions[index].kind);
     __builtin_prefetch(&problem.functions[index].offset);
   }
   for (const int index : functions_of[agent + 1]) {
-    const CostTable& table = problem.functions[index].table;
+    const CostTable& table = problem.functions[index].table();
     for (const void* data : std::initializer_list<const void*>{table.scope.data(), table.sizes.data(),
                                                                table.costs.data(), &table.costs.back()})
       __builtin_prefetch(data);
@@ -129,7 +129,8 @@ void connect_groups(Skeleton& skeleton) {
   }
 }
 
-Decomposed decompose(const Problem& problem, const Stop& stop) {
+Decomposed decompose(const TableView& view, const Stop& stop) {
+  const Problem& problem = view.tables();
   Decomposed result{
       {problem.name, problem.scale, problem.agents, problem.agents, std::vector<int>(problem.agents.size()), {}, {}},
       std::vector<Part>(problem.agents.size())};
@@ -144,7 +145,7 @@ Decomposed decompose(const Problem& problem, const Stop& stop) {
   std::vector<InterfaceId> public_ids(problem.variables.size());
   std::vector<AgentId> owners;
   for (int index = 0; index < count(problem.functions); ++index) {
-    const std::vector<int>& scope = problem.functions[index].table.scope;
+    const std::vector<int>& scope = problem.functions[index].table().scope;
     owners.clear();
     for (const int variable : scope) owners.push_back(owner_of[variable]);
     if (owners.empty()) owners.emplace_back(0);
@@ -162,8 +163,8 @@ Decomposed decompose(const Problem& problem, const Stop& stop) {
   }
   for (const int index : shared) {
     auto& scope = skeleton.scopes.emplace_back();
-    scope.reserve(problem.functions[index].table.scope.size());
-    for (const int variable : problem.functions[index].table.scope) scope.push_back(public_ids[variable]);
+    scope.reserve(problem.functions[index].table().scope.size());
+    for (const int variable : problem.functions[index].table().scope) scope.push_back(public_ids[variable]);
   }
   const auto functions_of = Lists<int>::gather(count(problem.agents), [&](auto&& list) {
     for (int index = 0; index < count(holders); ++index) {
@@ -177,7 +178,7 @@ Decomposed decompose(const Problem& problem, const Stop& stop) {
     prefetch_ahead(problem, functions_of, agent);
     fill_part(result.parts[agent], problem, functions_of[agent], sizes, public_ids, local_of, stop);
   }
-  if (!problem.sums.functions.empty()) share_sums(problem, result);
+  if (!view.sums.functions.empty()) share_sums(view, result);
   return result;
 }
 

@@ -3,8 +3,8 @@
 
 #include "base/lists.hpp"
 #include "base/resources.hpp"
-#include "model/problem.hpp"
 #include "model/sums/share.hpp"
+#include "model/table_view.hpp"
 
 namespace mva::core {
 
@@ -88,10 +88,10 @@ struct Decomposed {
 };
 
 /// Every variable must have an owner.
-Decomposed decompose(const Problem& problem, const Stop& stop = Stop());
+Decomposed decompose(const TableView& view, const Stop& stop = Stop());
 
 /// Gives each part the formulas that its agent can price alone, for runs in which rank 0 cannot.
-void hand_out_formulas(const Problem& problem, std::vector<Part>& parts);
+void hand_out_formulas(const TableView& view, std::vector<Part>& parts);
 
 /// Whether this agent is the one that counts a function between agents, when the first by `position` does.
 bool counts(const Subproblem& subproblem, const CostTable& shared, const Skeleton& skeleton,

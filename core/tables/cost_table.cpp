@@ -1,6 +1,8 @@
 #include "tables/cost_table.hpp"
 
 #include <algorithm>
+#include <map>
+#include <numeric>
 
 namespace mva::core {
 namespace {
@@ -62,6 +64,40 @@ double tuple_count(std::span<const int> sizes) {
   double product = 1;
   for (const int size : sizes) product *= size;
   return product;
+}
+
+CostTable table_over(std::span<const CostTable* const> parts) {
+  std::map<int, int> sizes;
+  for (const CostTable* part : parts) {
+    for (int i = 0; i < part->arity(); ++i) sizes[part->scope[i]] = part->sizes[i];
+  }
+  CostTable table;
+  for (const auto& [variable, size] : sizes) table.scope.push_back(variable), table.sizes.push_back(size);
+  table.costs.resize(static_cast<std::size_t>(tuple_count(table.sizes)));
+  return table;
+}
+
+CostTable weighted_sum(std::span<const CostTable* const> parts, std::span<const Cost> weights) {
+  CostTable sum = table_over(parts);
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const Cost weight = weights.empty() ? 1 : weights[i];
+    for_each_pair(sum, *parts[i], [&](std::size_t w, std::size_t p) { sum.costs[w] += weight * parts[i]->costs[p]; });
+  }
+  return sum;
+}
+
+CostTable compose(const CostTable& table, std::span<const CostTable* const> values) {
+  std::vector<Cost> strides;
+  for (int i = 0; i < table.arity(); ++i) strides.push_back(static_cast<Cost>(table.stride(i)));
+  CostTable result = weighted_sum(values, strides);
+  for (Cost& index : result.costs) index = table.costs[index];
+  return result;
+}
+
+CostTable identity_table(int variable, int size) {
+  CostTable table{{variable}, {size}, std::vector<Cost>(size)};
+  std::iota(table.costs.begin(), table.costs.end(), 0);
+  return table;
 }
 
 void add_into(CostTable& whole, const CostTable& part) {

@@ -72,6 +72,15 @@ void for_each_pair(const CostTable& whole, const CostTable& part, Visit&& visit)
   }
 }
 
+/// A table of zeros over all that the parts read, in increasing order.
+CostTable table_over(std::span<const CostTable* const> parts);
+/// The sum of tables of amounts, none of which is forbidden. Each counts as often as its weight says, if there are any.
+CostTable weighted_sum(std::span<const CostTable* const> parts, std::span<const Cost> weights = {});
+/// The same function, where the value at each position of its scope is given by a table.
+CostTable compose(const CostTable& table, std::span<const CostTable* const> values);
+/// The table whose entries are the variable's values.
+CostTable identity_table(int variable, int size);
+
 void add_into(CostTable& whole, const CostTable& part);
 void subtract_from(CostTable& whole, const CostTable& part);
 /// The least cost for each tuple of `kept`, a subset of the scope.

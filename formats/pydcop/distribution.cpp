@@ -31,9 +31,7 @@ void apply_distribution(Problem& problem, const Source& source) {
   std::vector<std::string> names;
   for (const std::string& agent : problem.agents) agents.emplace(agent, count(agents));
   for (Variable& variable : problem.variables) computations.emplace(names.emplace_back(variable.name), &variable);
-  for (const auto* functions : {&problem.functions, &problem.sums.functions}) {
-    for (const Function& function : *functions) computations.emplace(function.name, nullptr);
-  }
+  for (const Function& function : problem.functions) computations.emplace(function.name, nullptr);
   pydcop::distribute(
       document.root().at("distribution", "the distribution file"),
       [&](const YamlNode& name) {

@@ -151,11 +151,11 @@ Amount cost_of(const YamlNode& node, const ProblemBuilder& builder) {
   return *cost;
 }
 
-/// Where a tuple goes in the table, or nothing if it disagrees with an external variable.
-std::optional<std::size_t> index_of(std::string_view text, const std::vector<Symbol>& symbols, Place place) {
+/// Returns false if it disagrees with an external variable.
+bool read_tuple(std::string_view text, const std::vector<Symbol>& symbols, Place place, std::vector<Value>& tuple) {
   const std::vector<std::string_view> all = split_words(text);
   std::span<const std::string_view> words = all;
-  std::size_t index = 0;
+  tuple.clear();
   bool applies = true;
   for (const Symbol& symbol : symbols) {
     if (words.empty())
@@ -164,12 +164,12 @@ std::optional<std::size_t> index_of(std::string_view text, const std::vector<Sym
     if (!value)
       place.fail(
           fmt::format("{} in the tuple {} is not in the domain of its variable", quote(words[0]), quote(trim(text))));
-    if (symbol.variable >= 0) index = index * symbol.values->domain()->size() + *value;
+    if (symbol.variable >= 0) tuple.push_back(*value);
     applies = applies && (symbol.variable >= 0 || *value == symbol.constant);
   }
   if (!words.empty())
     place.fail(fmt::format("the tuple {} has more than {} values", quote(trim(text)), symbols.size()));
-  return applies ? std::optional(index) : std::nullopt;
+  return applies;
 }
 
 }  // namespace
@@ -206,10 +206,10 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
     function->sizes.push_back(count(*input.symbol.values->domain()));
   }
   try {
-    if (add_structure(context.builder,
-                      {name, source.place, scope, [&](python::Tracer& tracer) { return function->trace(tracer); },
-                       [&](const python::Object& result) { return function->amount_of(result); },
-                       [&] { return function->as_written(module); }}))
+    if (add_structure(context.builder, {name, source.place, scope, source.text,
+                                        [&](python::Tracer& tracer) { return function->trace(tracer); },
+                                        [&](const python::Object& result) { return function->amount_of(result); },
+                                        [&] { return function->as_written(module); }}))
       return;
   } catch (const python::Error& error) {
     line_in(source, error.line).fail(fmt::format("in {}: {}", quote(name), error.what()));
@@ -230,16 +230,16 @@ void add_extensional(const Context& context, const std::string& name, const Yaml
   const Amount default_cost = otherwise != nullptr ? cost_of(*otherwise, context.builder) : Amount::forbidden();
   const YamlNode& listed = constraint.at("values", what);
   ProblemBuilder& builder = context.builder;
-  builder.add_function(
-      name, std::move(scope), constraint.place, [&builder, &listed, symbols, default_cost](std::span<Amount> entries) {
-        std::fill(entries.begin(), entries.end(), default_cost);
+  double tuples = 0;
+  for (const auto& [key, value] : listed.as_map("'values'")) tuples += 1 + std::ranges::count(value->text, '|');
+  builder.add_tuples(
+      name, std::move(scope), constraint.place, default_cost, tuples, [&builder, &listed, symbols](const auto& list) {
+        std::vector<Value> tuple;
         for (const auto& [key, value] : listed.as_map("'values'")) {
           const Amount cost = cost_of(*key, builder);
-          for (const std::string_view tuple : split(value->as_text("a list of tuples such as 1 2 | 2 1"), '|')) {
+          for (const std::string_view text : split(value->as_text("a list of tuples such as 1 2 | 2 1"), '|')) {
             builder.stop().check();
-            if (trim(tuple).empty()) continue;
-            if (const auto index = index_of(tuple, symbols, value->place))
-              builder.list(entries[*index], cost, value->place);
+            if (!trim(text).empty() && read_tuple(text, symbols, value->place, tuple)) list(tuple, cost, value->place);
           }
         }
       });

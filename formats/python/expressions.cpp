@@ -212,11 +212,34 @@ Object Interpreter::evaluate_attribute(const Object& object, const std::string& 
   throw Error(fmt::format("the source file does not define {}", quote(name)));
 }
 
+std::optional<Object> Interpreter::trace_size_of_set(const Node& set) {
+  const Object make_set = find_builtin("set", 0);
+  const auto& parts = set.children;
+  Object items;
+  if (set.kind == Kind::call) {
+    const bool is_set = parts.size() == 2 && set.words.empty() && parts[0].kind == Kind::name &&
+                        parts[1].kind != Kind::starred && builtin_in(evaluate(parts[0])) == builtin_in(make_set);
+    if (!is_set) return std::nullopt;
+    items = listed(evaluate(parts[1]));
+  } else if (set.literal.type == Type::set && (set.kind == Kind::collection || set.kind == Kind::comprehension)) {
+    items = set.kind == Kind::collection ? Object::list(evaluate_each(parts)) : listed(make_generator(set));
+  } else {
+    return std::nullopt;
+  }
+  const bool is_sequence = items.type == Type::list || items.type == Type::tuple;
+  if (auto size = is_sequence ? tracer_->count_distinct(items.content->items) : std::nullopt) return size;
+  return call(find_builtin("len", 0), {{call(make_set, {{items}})}});
+}
+
 Object Interpreter::evaluate_call(const Node& node) {
   const Node& callee = node.children[0];
   const bool dotted = callee.kind == Kind::attribute;
   const Object head = evaluate(dotted ? callee.children[0] : callee);
   const std::span<const Node> parts = std::span(node.children).subspan(1);
+  if (tracer_ != nullptr && !dotted && parts.size() == 1 && node.words.empty() && !parts[0].constant &&
+      builtin_in(head) == builtin_in(find_builtin("len", 0))) {
+    if (const auto size = trace_size_of_set(parts[0])) return *size;
+  }
   Arguments arguments{evaluate_each(parts.first(parts.size() - node.words.size()))};
   for (std::size_t i = 0; i < node.words.size(); ++i)
     arguments.named.emplace_back(node.words[i], evaluate(parts.last(node.words.size())[i]));

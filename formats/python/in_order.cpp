@@ -74,7 +74,7 @@ bool Tracer::is_difference(const Object& sum) {
   return signs.size() == 2 && signs[0] * signs[1] < 0;
 }
 
-std::optional<Tracer::Table> Tracer::in_order(const Object& sum, bool only_if_small) {
+std::optional<Tracer::Table> Tracer::in_order(const Object& sum, bool only_if_small, bool is_compared) {
   if (only_if_small && symbol(sum).leaves > kFewLeaves) return std::nullopt;
   std::set<std::int64_t> steps;
   std::map<int, int> sizes;
@@ -96,7 +96,11 @@ std::optional<Tracer::Table> Tracer::in_order(const Object& sum, bool only_if_sm
   for (const auto& entry : sizes) scope.push_back(entry.first);
   // However small it is, a sum over several agents reads their subtotals alone.
   const bool hides = owner_of(scope) == kSeveralOwners && !is_difference(sum);
-  if (only_if_small && hides && as_integers(sum)) return std::nullopt;
+  // So does a sum of integers stay one, unless listing its totals would take far more than a table.
+  const bool stays = !symbol(sum).real && sizes.size() >= 3;
+  if (const auto integers = only_if_small && (hides || stays) ? as_integers(sum) : std::nullopt;
+      integers && (hides || is_compared || static_cast<double>(integers->most) <= 4 * entries))
+    return std::nullopt;
   if (!only_if_small && !has_room_for(steps)) throw Opaque();
   for (const std::int64_t step : steps) {
     Symbol& own = symbols_[step];

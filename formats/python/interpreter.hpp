@@ -82,6 +82,8 @@ class Interpreter {
   Object evaluate_comprehension(const Node& node);
   Object evaluate_attribute(const Object& object, const std::string& name);
   Object evaluate_call(const Node& node);
+  /// len() of this expression, if it makes a set. The set itself would need a table of all its items.
+  std::optional<Object> trace_size_of_set(const Node& set);
   Object operate(Operator op, const Object& a, const Object& b);
   Object call(const Object& function, Arguments arguments);
   Object call_builtin(const Builtin& builtin, Arguments arguments, bool method);

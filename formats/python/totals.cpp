@@ -142,9 +142,12 @@ Tracer::Table Tracer::tabulate_sum(const Object& sum) {
 
 /// The values of a total run one way, so two searches find those surely below the bound, and those surely above it.
 std::optional<Object> Tracer::compare_by_cuts(Operator op, const Object& sum, const Object& bound, bool always) {
-  if (symbol(sum).table || std::isnan(exact(bound)) || in_order(sum, true)) return std::nullopt;
+  if (symbol(sum).table || std::isnan(exact(bound)) || in_order(sum, true, true)) return std::nullopt;
   std::optional<IntegerSum> integers = as_integers(sum);
-  if (!integers || (!always && static_cast<double>(integers->most) < thresholds.listed_totals)) return std::nullopt;
+  if (!integers) return std::nullopt;
+  double tuples = 1;
+  for (const CostTable& term : integers->terms) tuples *= count(term.costs);
+  if (!always && static_cast<double>(integers->most) < std::min(thresholds.listed_totals, tuples)) return std::nullopt;
   const auto compared = [&](Operator by, Cost amount) {
     const auto rule = [by](std::span<const Object> x) { return Object::of(python::compare(by, x[0], x[1])); };
     return estimate(rule, Continuity::comparison, std::array{integers->value(amount), bound});

@@ -13,7 +13,7 @@
 #include "base/resources.hpp"
 #include "formats/python/approximate.hpp"
 #include "formats/python/operators.hpp"
-#include "model/sums/total.hpp"
+#include "model/functions/all_different.hpp"
 
 namespace mva::core::python {
 
@@ -69,6 +69,10 @@ class Tracer {
   /// Stands for the same values, through a variable of its own if it has far fewer than entries.
   Object named(const Object& value);
 
+  /// len(set(items)), where that needs no table of all the items.
+  std::optional<Object> count_distinct(const std::vector<Object>& items);
+  /// If this total is such a count, less 1, of items that read only variables: those.
+  const AllDifferent* items_counted_by(int total) const;
   bool is_approximate(const Object& value);
   /// All that it can be. Throws OrderMatters if it is approximate.
   std::vector<Object> values_of(const Object& value);
@@ -149,7 +153,7 @@ class Tracer {
   std::vector<std::pair<Object, Object>> flatten(const Object& sum);
 
   // in_order.cpp
-  std::optional<Table> in_order(const Object& sum, bool only_if_small);
+  std::optional<Table> in_order(const Object& sum, bool only_if_small, bool is_compared = false);
   bool has_room_for(const std::set<std::int64_t>& steps);
   bool is_difference(const Object& sum);
 
@@ -171,7 +175,8 @@ class Tracer {
   std::vector<Total> totals_;
   std::vector<int> owners_;  // by total
   std::vector<Table> avoided_;
-  std::map<std::string, int> total_numbers_;  // by content
+  std::map<int, AllDifferent> counted_items_;  // by total
+  std::map<std::string, int> total_numbers_;   // by content
   double entries_ = 0;
 };
 

@@ -70,14 +70,15 @@ class Parameters {
 void add_all_different(ProblemBuilder& builder, const Global& global, Parameters parameters) {
   const std::vector<Term> terms = global.words.empty() ? global.scope : parameters.list();
   parameters.end();
-  if (terms.size() * terms.size() / 2 > limits::kFunctions)
-    global.place.fail(
-        fmt::format("the pairs of this allDifferent are past the limit of {} functions", limits::kFunctions));
-  for (std::size_t i = 0; i < terms.size(); ++i) {
-    for (std::size_t j = 0; j < i; ++j)
-      add_rule(builder, global.name, {terms[j], terms[i]}, global.place,
-               [](Numbers n) { return require(n[0] != n[1]); });
+  std::vector<CostTable> items;
+  for (const auto& [variable, integers] : terms) {
+    const std::vector<Cost>& keys = integers->values();
+    items.push_back(variable < 0 ? CostTable{{}, {}, keys} : CostTable{{variable}, {count(keys)}, keys});
   }
+  AllDifferent function(std::move(items));
+  const double entries = function.entries_of_counts();
+  builder.add_function(global.name, std::move(function), entries, global.place,
+                       ProblemBuilder::fill_with({Amount{}, Amount::forbidden()}));
 }
 
 void add_element(ProblemBuilder& builder, const Global& global, Parameters parameters) {

@@ -1,4 +1,4 @@
-// Global constraints, each decomposed into small functions.
+// Global constraints, each as a function of its kind or as small tables.
 #pragma once
 
 #include "formats/xcsp/terms.hpp"

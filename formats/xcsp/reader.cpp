@@ -311,21 +311,19 @@ class Reader {
     }
     std::vector<int> scope;
     for (const Term& term : terms) scope.push_back(term.variable);
-    builder_.add_function(name, std::move(scope), place,
-                          [this, &relation, terms = std::move(terms)](std::span<Amount> entries) {
-                            std::fill(entries.begin(), entries.end(), relation.otherwise);
-                            const std::int64_t* number = relation.tuples.values.data();
-                            for (const Amount& cost : relation.tuples.costs) {
-                              std::size_t index = 0;
-                              bool inside = true;  // a relation may serve variables of other domains too
-                              for (const Term& term : terms) {
-                                const Value value = term.integers->find(*number++);
-                                inside = inside && value != kNoValue;
-                                index = index * term.integers->values().size() + value;
-                              }
-                              if (inside) builder_.list(entries[index], cost, relation.place);
+    builder_.add_tuples(name, std::move(scope), place, relation.otherwise, count(tuples.costs),
+                        [&relation, terms = std::move(terms)](const auto& list) {
+                          const std::int64_t* number = relation.tuples.values.data();
+                          std::vector<Value> tuple(terms.size());
+                          for (const Amount& cost : relation.tuples.costs) {
+                            bool inside = true;  // a relation may serve variables of other domains too
+                            for (std::size_t i = 0; i < terms.size(); ++i) {
+                              tuple[i] = terms[i].integers->find(*number++);
+                              inside = inside && tuple[i] != kNoValue;
                             }
-                          });
+                            if (inside) list(tuple, cost, relation.place);
+                          }
+                        });
   }
 
   std::string_view text_;

@@ -103,7 +103,7 @@ void add_formula(ProblemBuilder& builder, const std::string& name, std::vector<T
     return written;
   };
   try {
-    if (add_structure(builder, {name, place, std::move(scope), trace, amount_of, as_written})) return;
+    if (add_structure(builder, {name, place, std::move(scope), formula->text(), trace, amount_of, as_written})) return;
   } catch (const python::Error& error) {
     place.fail(fmt::format("in {}: {}", quote(name), error.what()));
   }

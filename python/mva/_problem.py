@@ -1,9 +1,11 @@
 """Problems: stated, loaded, generated and saved."""
 
+import json
 import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Literal, Protocol, SupportsFloat
 
 from . import _native
@@ -112,15 +114,21 @@ class Problem:
             warnings.warn(note, stacklevel=2)
 
     def _find(self, scope: str | Iterable[str]) -> list[Variable]:
-        if self._origin is not None:
-            raise ValueError("nothing can be added to a problem that was loaded or generated")
         if isinstance(scope, set | frozenset) or not isinstance(scope, Iterable):
             raise TypeError(f"a scope is a variable's name or a list of names, not {scope!r}")
         names = [scope] if isinstance(scope, str) else list(scope)
         for name in names:
-            if not isinstance(name, str) or name not in self._variables:
-                raise unknown("variable", name, self._variables)
-        return [self._variables[name] for name in names]
+            if not isinstance(name, str) or (name not in self._variables and name not in self._loaded):
+                raise unknown("variable", name, [*self._variables, *self._loaded])
+        return [self._variables.get(name) or self._loaded_variable(name) for name in names]
+
+    @cached_property
+    def _loaded(self) -> dict[str, int]:
+        """The places of the variables that came from a file or a generator."""
+        return {name: at for at, name in enumerate(self._native.loaded_variables())} if self._origin else {}
+
+    def _loaded_variable(self, name: str) -> Variable:
+        return Variable(name, json.loads(self._native.loaded_values(self._loaded[name])))
 
 
 def encoded_path(path: str | os.PathLike[str]) -> bytes:
@@ -131,19 +139,19 @@ def encoded_path(path: str | os.PathLike[str]) -> bytes:
 
 
 def _wrap(native: _native.Problem, origin: str) -> Problem:
-    problem = Problem()
+    problem = Problem("max" if native.maximises() else "min")
     problem._native, problem._origin = native, origin
     return problem
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
-    """Reads pyDCOP's YAML, FRODO's XCSP or toulbar2's WCSP. Nothing can be added to the result."""
+    """Reads pyDCOP's YAML, FRODO's XCSP or toulbar2's WCSP. More can be added to the result."""
     os.stat(path)  # for the FileNotFoundError
     return _wrap(_native.load(encoded_path(path)), f"from {os.fsdecode(path)!r}")
 
 
 def generate(kind: str, *, seed: int = 0, **parameters: float) -> Problem:
-    """Makes a seeded benchmark problem, as `mva-agent generate` does. Nothing can be added to it."""
+    """Makes a seeded benchmark problem, as `mva-agent generate` does. More can be added to it."""
     whole = number(seed, "seed")
     if not (0 <= whole < 2**63 and whole == int(whole)):
         raise ValueError(f"seed must be a whole number from 0 to 2^63 - 1, not {seed!r}")

@@ -116,6 +116,10 @@ void bind_problem(nb::module_& module) {
              const std::shared_ptr<Problem> held = self.problem;  // other threads run while `cost` does
              problem.add_sum(terms_of(terms), cost);
            })
+      .def("maximises", [](const Model& self) { return detail::maximises(*self.problem); })
+      .def("loaded_variables", [](const Model& self) { return texts_of(detail::loaded_variables(*self.problem)); })
+      .def("loaded_values",
+           [](const Model& self, std::size_t at) { return text_of(detail::loaded_values(*self.problem, at)); })
       .def("save", [](Model& self, const nb::bytes& path) {
         return texts_of([held = self.problem, file = string_of(path)] {
           const Unlocked unlocked;

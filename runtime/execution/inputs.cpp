@@ -11,7 +11,7 @@
 #include "formats/split_folder.hpp"
 #include "model/partition.hpp"
 #include "runtime/planning/pooling.hpp"
-#include "runtime/planning/sum_form.hpp"
+#include "runtime/planning/views.hpp"
 
 namespace mva::core {
 namespace {
@@ -58,18 +58,18 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
   Problem problem = job.problem(reading, read_options(options, resources.memory.limit(), false, warn));
   inputs.ownerless = problem.agents.empty() && shares_search(options);
   assign_owners(problem, options, inputs.ownerless ? 1 : ranks, warn, reading);
-  prepare_sums(problem, options, resources.memory.limit(), reading);
+  const TableView view = view_for(problem, options, resources.memory.limit(), reading);
   std::unique_ptr<Reformulated> reformulated;
   try {
-    reformulated = std::make_unique<Reformulated>(problem, options.reformulation, resources, reading);
+    reformulated = std::make_unique<Reformulated>(view, options.reformulation, resources, reading);
   } catch (const Interrupted&) {
     if (options.warm_start.empty()) throw;
     // Nothing will be solved any more, and the warm start costs the same in any form.
-    reformulated = std::make_unique<Reformulated>(problem, Reformulation::mva, resources, reading);
+    reformulated = std::make_unique<Reformulated>(view, Reformulation::mva, resources, reading);
   }
   inputs.skeleton = std::move(reformulated->decomposed().skeleton);
   inputs.parts = std::move(reformulated->decomposed().parts);
-  if (!options.private_output.empty()) hand_out_formulas(problem, inputs.parts);
+  if (!options.private_output.empty()) hand_out_formulas(view, inputs.parts);
   inputs.decoder = std::make_shared<Decoder>(entries_of(inputs.parts, options), std::move(problem),
                                              std::move(reformulated), !options.private_output.empty());
 }

@@ -9,7 +9,7 @@
 #include "base/text.hpp"
 #include "base/thresholds.hpp"
 #include "mva/error.hpp"
-#include "runtime/planning/sum_form.hpp"
+#include "runtime/planning/views.hpp"
 
 namespace mva::core {
 namespace {

@@ -36,9 +36,7 @@ std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& value
     std::vector<Value> all;
     for (const auto& item : listed) all.push_back(std::get<2>(item));
     all = reformulated_->to_original(std::move(all));
-    if (std::ranges::count(all, kNoValue) > 0) {
-      for (const Function& function : problem_->functions) derive_missing(function.table, all, count(all));
-    }
+    all.resize(problem_->variables.size());  // without the auxiliary ones
     if (cost && problem_->price(all) != *cost)
       throw std::logic_error("internal error: a solution does not cost what its algorithm says; please report this");
     if (cost) check_formulas(*problem_, all);

@@ -57,7 +57,7 @@ void Pricer::prepare_part(PartialPrice& part) {
   const auto add_once = [](std::vector<int>& list, int item) {
     if (std::find(list.rbegin(), list.rend(), item) == list.rend()) list.push_back(item);
   };
-  std::set<int> representatives;
+  std::set<int> senders;
   for (const int agent : part.agents) {
     const Subproblem& own = hosting_.agents[agent].subproblem();
     for (const CostTable& function : own.shared) {
@@ -68,7 +68,7 @@ void Pricer::prepare_part(PartialPrice& part) {
         const InterfaceId id = own.public_ids[v];
         if (counter == own.agent) {
           if (counters_[id].empty() || counters_[id].back() != agent) counters_[id].push_back(agent);
-          representatives.insert(hosting_.rank_of[hosting_.skeleton.owner(id)]);
+          senders.insert(hosting_.rank_of[hosting_.skeleton.owner(id)]);
         } else if (v < own.own_count && hosting_.rank_of[counter] != here) {
           add_once(listeners_[id], hosting_.rank_of[counter]);
           add_once(part.listeners, hosting_.rank_of[counter]);
@@ -76,8 +76,8 @@ void Pricer::prepare_part(PartialPrice& part) {
       }
     }
   }
-  representatives.erase(here);
-  part.representatives = count(representatives);
+  senders.erase(here);
+  part.senders = count(senders);
 }
 
 void Pricer::propose(int agent, std::span<const Value> interface) {
@@ -115,7 +115,7 @@ void Pricer::advance(int group) {
       post(rank, note);
     }
   }
-  for (; part.priced < part.told && part.at(part.priced).ranks_heard == part.representatives; ++part.priced) {
+  for (; part.priced < part.told && part.at(part.priced).ranks_heard == part.senders; ++part.priced) {
     price(part, part.at(part.priced));
     add_up({Note::Kind::sum, group, part.priced, {}, part.sum});
   }

@@ -56,7 +56,7 @@ class Pricer {
   struct PartialPrice {
     std::vector<int> agents;
     std::vector<int> listeners;  // ranks
-    int representatives = 0;
+    int senders = 0;
     std::deque<Round> log;
     std::int64_t first = 0;  // of the log
     std::int64_t told = 0;

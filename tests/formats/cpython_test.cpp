@@ -84,7 +84,7 @@ void judge_formula(const JudgedFormula& formula, const Thresholds& turned, bool 
   }
   // Beside a huge cost there is no room for decimals, and a warning says so.
   const double rounding = rounded ? std::max(1e-6, 10 * std::pow(0.1, problem->scale.decimals)) : 1e-6;
-  outcomes.with_totals += problem->sums.totals.empty() ? 0 : 1;
+  outcomes.with_totals += problem->totals.empty() ? 0 : 1;
   outcomes.restricted += problem->restricted ? 1 : 0;
   for (std::size_t at = 0; at < formula.prices.size() && !::testing::Test::HasFailure(); ++at) {
     const std::vector<Value>& values = formula.assignments[at];

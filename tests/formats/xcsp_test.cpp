@@ -29,7 +29,7 @@ std::string global(const std::string& kind, const std::string& parameters, int v
                   variables, domain);
 }
 
-/// Whether these values, with the auxiliary variables that follow from them, are a solution.
+/// Whether these values are a solution.
 bool accepts(const Problem& problem, const std::vector<Value>& values) {
   SavedResult result;
   for (std::size_t v = 0; v < values.size(); ++v)
@@ -40,7 +40,7 @@ bool accepts(const Problem& problem, const std::vector<Value>& values) {
 }  // namespace
 
 TEST(FormatsXcsp, ReadsEachKindOfRelation) {
-  const auto costs = [](const std::string& text) { return parse(text).functions[0].table.costs; };
+  const auto costs = [](const std::string& text) { return parse(text).functions[0].costs(); };
   const Cost no = kForbidden;
   EXPECT_EQ(costs(relation("semantics='soft'", "0: 0 0 | 0 1 | 8 : 1 1 | 7 7")),
             (std::vector<Cost>{0, 0, no, no, 8, no, no, no, no}));
@@ -155,7 +155,10 @@ TEST(FormatsXcsp, SolvesGlobalsOverThirtyVariablesAndShowsNoAuxiliary) {
   int total = 0;
   for (int v = 0; v < 30; ++v) total += (1 + v % 3) * std::stoi(sum.assignment[v].value.text);
   EXPECT_EQ(total, 77);
-  EXPECT_EQ(parse(global("allDifferent", "[" + names + "]", 30, "1..30")).functions.size(), 435);
+  const Problem distinct = parse(global("allDifferent", "[" + names + "]", 30, "1..30"));
+  ASSERT_EQ(distinct.functions.size(), 1);
+  EXPECT_TRUE(std::holds_alternative<AllDifferent>(distinct.functions[0].kind));
+  EXPECT_EQ(TableView(distinct).tables().functions.size(), 435);
 }
 
 }  // namespace mva::core::test

@@ -26,7 +26,7 @@ TEST(Generators, HonourThePapersParameters) {
     EXPECT_EQ(part.subproblem.sizes[0], 5);
   }
   const Problem wide = generator_named("random").generate({{"arity", 4}, {"local-density", 1}}, 1);
-  EXPECT_EQ(wide.functions[0].table.arity(), 4);
+  EXPECT_EQ(wide.functions[0].table().arity(), 4);
   EXPECT_EQ(generator_named("radar").generate({{"width", 20}}, 1).agents.size(), 10);
   EXPECT_EQ(solved(generator_named("random").generate({{"tightness", 0.9}}, 1)).status, Verdict::optimal);
   EXPECT_THAT(error_of([] { generator_named("random").generate({{"tightness", 2}}, 1); }), HasSubstr("--tightness"));

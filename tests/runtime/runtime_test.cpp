@@ -7,7 +7,7 @@
 #include "model/sums/lowering.hpp"
 #include "runtime/communication/link.hpp"
 #include "runtime/execution/machine.hpp"
-#include "runtime/planning/sum_form.hpp"
+#include "runtime/planning/views.hpp"
 #include "runtime/solutions/best_known.hpp"
 #include "support/formula_writer.hpp"
 #include "support/problems.hpp"
@@ -124,9 +124,9 @@ TEST(RuntimeWarmStart, RebuildsAuxiliariesAcrossAgentsFromPrivateFiles) {
   Problem problem = parse(
       text + "</variables><constraints><constraint name='g' scope='a' reference='global:weightedSum'><parameters>[" +
       terms + "] <eq/> 26</parameters></constraint></constraints></instance>");
-  ASSERT_TRUE(lower_sums(problem, kMostLoweredEntries, Stop()));
+  problem.keeps_private = true;
   const TemporaryFolder folder;
-  write_split(decompose(problem), folder / "split");
+  write_split(prepare_split(problem), folder / "split");
   const std::string files = "private_output=" + folder / "own" + " output=" + folder / "r.json";
   const Result first = run_on(3, caller_for_folder(folder / "split", files));
   EXPECT_EQ(first.assignment.size(), 0) << "only subtotals are in an interface";

@@ -23,7 +23,7 @@
 #include "formats/saved_result.hpp"
 #include "formats/split_folder.hpp"
 #include "local_solvers/plugged.hpp"
-#include "runtime/planning/sum_form.hpp"
+#include "runtime/planning/views.hpp"
 #include "runtime/solutions/saver.hpp"
 #include "support/dice.hpp"
 #include "support/fake_device.hpp"

@@ -24,12 +24,12 @@ using Number = std::vector<CostTable>;
 
 class Lowering {
  public:
-  Lowering(const Problem& problem, double most_entries, const Stop& stop)
-      : problem_(problem), sums_(problem.sums), stop_(stop), left_(most_entries), sizes_(problem.domain_sizes()) {
+  Lowering(const Problem& problem, const Sums& sums, double most_entries, const Stop& stop)
+      : problem_(problem), sums_(sums), stop_(stop), left_(most_entries), sizes_(problem.domain_sizes()) {
     for (const Variable& variable : problem.variables) names_.insert(variable.name);
     in_interface_.resize(problem.variables.size());
     for (const Function& function : problem.functions) {
-      const std::vector<int>& scope = function.table.scope;
+      const std::vector<int>& scope = function.scope();
       if (std::ranges::all_of(scope, [&](int v) { return variable(v).owner == variable(scope[0]).owner; })) continue;
       for (const int v : scope) in_interface_[v] = true;
     }
@@ -44,7 +44,7 @@ class Lowering {
       }
     };
     double terms = 0;
-    for (const Function& function : sums_.functions) note(function.table);
+    for (const Sums::Reader& function : sums_.functions) note(function.table);
     for (const Total& total : sums_.totals) std::ranges::for_each(total.terms, note), terms += count(total.terms);
     if (terms * kEntriesPerAuxiliary / 2 > left_) throw TooLarge();
     for (std::size_t at = 0; at < sums_.totals.size(); ++at) {
@@ -56,7 +56,7 @@ class Lowering {
       const bool few = total.classes.size <= thresholds.single_digit;
       values_.push_back(shares_a_table[at] && few ? name(std::move(value)) : std::move(value));
     }
-    for (const Function& function : sums_.functions) {
+    for (const Sums::Reader& function : sums_.functions) {
       CostTable table = rewrite(function.table);
       // A constant is charged to agent 0, who may be in another group than those who hold the sum.
       if (const int anchor = anchor_of(function.table); table.arity() == 0 && anchor >= 0)
@@ -90,25 +90,25 @@ class Lowering {
     return amount;
   }
 
-  CostTable table_over(std::vector<int> scope, Cost fill) {
+  void charge(std::span<const int> scope) {
     stop_.check();
     double entries = 1;
     for (const int v : scope) entries *= sizes_[v];
     if ((left_ -= entries) < 0) throw TooLarge();
+  }
+
+  CostTable table_over(std::vector<int> scope, Cost fill) {
+    charge(scope);
     return CostTable::filled(std::move(scope), sizes_, fill);
   }
 
-  /// Over the union of the scopes; each part counts `weights` times.
-  CostTable weighted_sum(const std::vector<const CostTable*>& parts, std::span<const Cost> weights = {}) {
+  /// Counts a table over all that they read.
+  const std::vector<const CostTable*>& charged(const std::vector<const CostTable*>& parts) {
     std::vector<int> scope;
     for (const CostTable* part : parts) scope.insert(scope.end(), part->scope.begin(), part->scope.end());
     sort_unique(scope);
-    CostTable sum = table_over(std::move(scope), 0);
-    for (std::size_t i = 0; i < parts.size(); ++i) {
-      const Cost weight = weights.empty() ? 1 : weights[i];
-      for_each_pair(sum, *parts[i], [&](std::size_t w, std::size_t p) { sum.costs[w] += weight * parts[i]->costs[p]; });
-    }
-    return sum;
+    charge(scope);
+    return parts;
   }
 
   template <class Change>
@@ -122,16 +122,9 @@ class Lowering {
     if (std::ranges::all_of(table.scope, [&](int v) { return v < sums_.first; })) return table;
     std::deque<CostTable> plain;
     std::vector<const CostTable*> parts;
-    std::vector<Cost> strides;
-    for (int i = 0; i < table.arity(); ++i) {
-      const int v = table.scope[i];
-      strides.push_back(static_cast<Cost>(table.stride(i)));
-      parts.push_back(v >= sums_.first ? &values_[v - sums_.first] : &plain.emplace_back(table_over({v}, 0)));
-      if (v < sums_.first) std::iota(plain.back().costs.begin(), plain.back().costs.end(), 0);
-    }
-    CostTable result = weighted_sum(parts, strides);
-    for (Cost& index : result.costs) index = table.costs[index];
-    return result;
+    for (const int v : table.scope)
+      parts.push_back(v >= sums_.first ? &values_[v - sums_.first] : &plain.emplace_back(identity_table(v, sizes_[v])));
+    return compose(table, charged(parts));
   }
 
   /// Makes an auxiliary variable that lives with `host_` and stands for the table's distinct amounts. Returns them as
@@ -200,7 +193,7 @@ class Lowering {
     Number sum;
     CostTable carry = constant(0);
     for (std::size_t k = 0; k < a.size(); ++k) {
-      const CostTable column = weighted_sum({&a[k], &b[k], &carry});
+      const CostTable column = weighted_sum(charged({&a[k], &b[k], &carry}));
       const bool last = k + 1 == a.size();
       sum.push_back(mapped(column, [&](Cost amount) { return last ? std::min(amount, top_) : amount % base_; }));
       if (!last) carry = name_if_wide(mapped(column, [&](Cost amount) { return amount / base_; }));
@@ -225,7 +218,7 @@ class Lowering {
       for (const CostTable& digit : number) parts.push_back(&digit);
       weights.insert(weights.end(), weights_.begin(), weights_.end());
     }
-    return mapped(weighted_sum(parts, weights), [&](Cost amount) { return classes.of(amount); });
+    return mapped(weighted_sum(charged(parts), weights), [&](Cost amount) { return classes.of(amount); });
   }
 
   int host_of(const CostTable& term) const {
@@ -293,15 +286,16 @@ class Lowering {
 
 }  // namespace
 
-bool lower_sums(Problem& problem, double most_entries, const Stop& stop) {
-  if (problem.sums.functions.empty()) return true;
-  Lowering lowering(problem, most_entries, stop);
+bool lower_sums(TableView& view, double most_entries, const Stop& stop) {
+  if (view.sums.functions.empty()) return true;
+  Problem& problem = *view.compiled;
+  Lowering lowering(problem, view.sums, most_entries, stop);
   try {
     lowering.run();
   } catch (const TooLarge&) {
     return false;
   }
-  problem.sums.lowered_from = problem.functions.size();
+  view.sums.lowered_from = problem.functions.size();
   std::ranges::move(lowering.auxiliaries, std::back_inserter(problem.variables));
   std::ranges::move(lowering.functions, std::back_inserter(problem.functions));
   return true;

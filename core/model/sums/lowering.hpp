@@ -8,13 +8,13 @@
 #pragma once
 
 #include "base/resources.hpp"
-#include "model/problem.hpp"
+#include "model/table_view.hpp"
 
 namespace mva::core {
 
 /// Returns false, and changes nothing, if that needs tables of more than `most_entries` in all. An auxiliary variable
 /// counts as 200. If the variables have no owners, neither have the auxiliary variables.
-bool lower_sums(Problem& problem, double most_entries, const Stop& stop);
+bool lower_sums(TableView& view, double most_entries, const Stop& stop);
 
 /// The most that is ever worth it, and the error when even that does not do.
 inline constexpr double kMostLoweredEntries = 6e7;

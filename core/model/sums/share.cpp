@@ -12,9 +12,9 @@ struct Held {
 };
 
 /// `movers` gets the agents that can change each variable and total.
-std::vector<Held> list_tables(const Problem& problem, std::vector<std::vector<AgentId>>& movers) {
-  const Sums& sums = problem.sums;
-  for (int v = 0; v < sums.first; ++v) movers.push_back({problem.variables[v].owner});
+std::vector<Held> list_tables(const TableView& view, std::vector<std::vector<AgentId>>& movers) {
+  const Sums& sums = view.sums;
+  for (int v = 0; v < sums.first; ++v) movers.push_back({view.source->variables[v].owner});
   std::vector<Held> all;
   const auto hold = [&](const CostTable& table, int total) -> const std::vector<AgentId>& {
     std::vector<AgentId>& holders = all.emplace_back(Held{&table, total, {}}).holders;
@@ -28,20 +28,18 @@ std::vector<Held> list_tables(const Problem& problem, std::vector<std::vector<Ag
     for (const CostTable& term : total.terms) std::ranges::copy(hold(term, count(movers)), std::back_inserter(own));
     sort_unique(movers.emplace_back(std::move(own)));
   }
-  for (const Function& function : sums.functions) hold(function.table, -1);
-  for (const Function& function :
-       std::span(problem.functions).first(sums.lowered_from.value_or(problem.functions.size())))
-    hold(function.table, -1);
+  for (const Sums::Reader& function : sums.functions) hold(function.table, -1);
+  for (const Function& function : view.plain_tables()) hold(function.table(), -1);
   return all;
 }
 
 }  // namespace
 
-void share_sums(const Problem& problem, Decomposed& decomposed) {
-  const Sums& sums = problem.sums;
+void share_sums(const TableView& view, Decomposed& decomposed) {
+  const Sums& sums = view.sums;
   Skeleton& skeleton = decomposed.skeleton;
   std::vector<std::vector<AgentId>> movers;
-  const std::vector<Held> tables = list_tables(problem, movers);
+  const std::vector<Held> tables = list_tables(view, movers);
   skeleton.sums = sums.lowered_from ? SumForm::auxiliaries : SumForm::sums_only;
   for (const Held& held : tables) {
     const bool plain = held.total < 0 && std::ranges::all_of(held.table->scope, [&](int v) { return v < sums.first; });
@@ -53,7 +51,7 @@ void share_sums(const Problem& problem, Decomposed& decomposed) {
   std::vector<SumShare::Node> nodes;
   for (int id = 0; id < count(movers); ++id) {
     const Total* total = id < sums.first ? nullptr : &sums.totals[id - sums.first];
-    nodes.push_back({id, total != nullptr ? total->classes : Classes{problem.variables[id].size(), 0, {}}, -1, -1,
+    nodes.push_back({id, total != nullptr ? total->classes : Classes{view.source->variables[id].size(), 0, {}}, -1, -1,
                      total != nullptr ? total->amount(start) : 0});
   }
   const Groups groups(skeleton);

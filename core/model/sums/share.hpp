@@ -7,7 +7,7 @@
 
 #include <memory>
 
-#include "model/sums/total.hpp"
+#include "model/functions/total.hpp"
 
 namespace mva::core {
 
@@ -35,9 +35,9 @@ struct SumShare {
   MVA_FIELDS(nodes, factors)
 };
 
-struct Problem;
+struct TableView;
 struct Decomposed;
 /// Gives every part its share, and tells the skeleton which agents the sums join.
-void share_sums(const Problem& problem, Decomposed& decomposed);
+void share_sums(const TableView& view, Decomposed& decomposed);
 
 }  // namespace mva::core

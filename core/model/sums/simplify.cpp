@@ -61,23 +61,22 @@ std::optional<bool> pinned_at_most(const Total& total, const CostTable& function
 
 }  // namespace
 
-void simplify_sums(Problem& problem, const Stop& stop) {
-  Sums& sums = problem.sums;
+void simplify_sums(Sums& sums, std::vector<Function>& tables, const Stop& stop) {
   std::vector<std::vector<CostTable*>> readers(sums.totals.size());
   const auto list = [&](CostTable& table) {
     for (const int variable : table.scope) {
       if (variable >= sums.first) readers[variable - sums.first].push_back(&table);
     }
   };
-  for (Function& function : sums.functions) list(function.table);
+  for (Sums::Reader& function : sums.functions) list(function.table);
   for (Total& total : sums.totals) std::ranges::for_each(total.terms, list);
   for (int at = count(sums.totals); at-- > 0;) {
     stop.check();
     merge_values(sums.totals[at].classes, sums.first + at, readers[at]);
   }
 
-  std::vector<Function> kept;
-  for (Function& function : std::exchange(sums.functions, {})) {
+  std::vector<Sums::Reader> kept;
+  for (Sums::Reader& function : std::exchange(sums.functions, {})) {
     const int at = std::ranges::max(function.table.scope) - sums.first;
     const auto at_most = readers[at].size() == 1 ? pinned_at_most(sums.totals[at], function.table) : std::nullopt;
     if (!at_most) {
@@ -87,9 +86,10 @@ void simplify_sums(Problem& problem, const Stop& stop) {
     for (CostTable& term : std::exchange(sums.totals[at], {}).terms) {
       const Cost allowed = *at_most ? term.ceiling() : 0;
       for (Cost& cost : term.costs) cost = cost == allowed ? 0 : kForbidden;
-      const bool plain = std::ranges::max(term.scope) < sums.first;
-      (plain ? problem.functions : kept)
-          .push_back({function.name, std::move(term), std::exchange(function.offset, 0), function.formula});
+      const Cost offset = std::exchange(function.offset, 0);
+      const bool plain = term.scope.empty() || std::ranges::max(term.scope) < sums.first;
+      plain ? tables.push_back({function.name, std::move(term), offset, function.formula})
+            : kept.push_back({function.name, std::move(term), offset, function.formula});
     }
   }
   sums.functions = std::move(kept);

@@ -8,7 +8,7 @@
 #include <map>
 
 #include "base/resources.hpp"
-#include "model/sums/total.hpp"
+#include "model/functions/total.hpp"
 
 namespace mva::core {
 

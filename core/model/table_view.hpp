@@ -1,0 +1,65 @@
+// A problem as the engines see it: tables of variables, and tables that also read totals.
+//
+// Each function is expanded (function.hpp). A table of totals that depends on few variables is then written out over
+// those, since that suits every engine best. What is left stays a sum, unless an engine that knows only tables asks
+// for auxiliary variables (sums/lowering.hpp). No step changes what an assignment costs, and the problem's variables
+// keep their numbers.
+#pragma once
+
+#include <cmath>
+
+#include "base/resources.hpp"
+#include "base/thresholds.hpp"
+#include "model/problem.hpp"
+
+namespace mva::core {
+
+/// In a scope here, the totals are numbered on from the problem's variables.
+struct Sums {
+  /// A Function that is a table of variables and totals.
+  struct Reader {
+    std::string name;
+    CostTable table;
+    Cost offset = 0;
+    int formula = -1;
+    MVA_FIELDS(name, table, offset, formula)
+  };
+
+  int first = 0;  ///< the number of the first total
+  std::vector<Total> totals;
+  std::vector<Reader> functions;
+  /// If they have been lowered: the view's tables from this one on say the same, with auxiliary variables.
+  std::optional<std::size_t> lowered_from = {};
+  MVA_FIELDS(first, totals, functions, lowered_from)
+
+  /// The values of the variables, and then those of the totals.
+  std::vector<Value> extend(std::span<const Value> values) const;
+};
+
+struct TableView {
+  /// In entries.
+  struct Budget {
+    double copies;  ///< of the tables that stand for whole sums, for all agents that hold one
+    double room;    ///< that fit the memory
+  };
+
+  /// The problem must outlive it. One that has only tables is not copied.
+  TableView(const Problem& problem) : TableView(problem, {thresholds.tabulated_copies, INFINITY}, Stop()) {}
+  TableView(const Problem& problem, Budget budget, const Stop& stop);
+
+  /// All its functions are tables, named as the functions that they come from. It has no formulas.
+  const Problem& tables() const { return compiled ? *compiled : *source; }
+  /// Those that do not stand for `sums`.
+  std::span<const Function> plain_tables() const {
+    return std::span(tables().functions).first(sums.lowered_from.value_or(tables().functions.size()));
+  }
+
+  const Problem* source;
+  std::optional<Problem> compiled;
+  Sums sums;
+};
+
+/// Whether a function of so many variables and tuples is best kept as one table.
+bool suits_one_table(std::size_t arity, double entries);
+
+}  // namespace mva::core

@@ -1,0 +1,60 @@
+// The budgets for tables and auxiliary variables.
+#include "runtime/planning/views.hpp"
+
+#include <fmt/core.h>
+
+#include "algorithms/plan.hpp"
+#include "base/text.hpp"
+#include "base/thresholds.hpp"
+#include "model/sums/lowering.hpp"
+#include "mva/error.hpp"
+
+namespace mva::core {
+
+namespace {
+
+/// Sums of middling size are lowered if there are many, and else written as one table each. Where the first does not
+/// fit, the second may.
+TableView lowered_view(const Problem& problem, double copies, double lowered, double room, const Stop& stop) {
+  TableView view(problem, {copies, room}, stop);
+  if (lower_sums(view, std::min(lowered, room), stop) || std::isinf(copies)) return view;
+  TableView tabulated = lowered_view(problem, INFINITY, lowered, std::min(room, kMostLoweredEntries), stop);
+  return tabulated.sums.functions.empty() || tabulated.sums.lowered_from ? std::move(tabulated) : std::move(view);
+}
+
+}  // namespace
+
+bool anneals_sums(std::string_view algorithm) {
+  return algorithm == "anneal" || algorithm == "lns";
+}
+
+TableView view_for(const Problem& problem, const Options& options, double memory, const Stop& stop) {
+  // The problem, the agents' parts, what presolve leaves of those, and the local solvers each have a copy.
+  constexpr double kBytesPerEntry = 5 * sizeof(Cost);
+  const double room = std::max(memory, kLeastMemoryLimit) / kBytesPerEntry;
+  const bool reformulates = options.reformulation != Reformulation::mva;
+  if (!reformulates && anneals_sums(options.algorithm)) return {problem, {thresholds.tabulated_copies, room}, stop};
+  if (!reformulates && options.algorithm == "auto")
+    return lowered_view(problem, thresholds.tabulated_copies, thresholds.lowered_entries, room, stop);
+  // Local search can hardly move a variable that auxiliary ones follow from.
+  const bool wants_tables = reformulates || !algorithm_named(options.algorithm).proves;
+  TableView view =
+      lowered_view(problem, wants_tables ? INFINITY : thresholds.tabulated_copies, kMostLoweredEntries, room, stop);
+  if (view.sums.functions.empty() || view.sums.lowered_from) return view;
+  const std::string who = reformulates ? "a reformulation" : options.algorithm;
+  throw RunError(room >= kMostLoweredEntries
+                     ? too_large_to_lower(who) + "; auto and anneal do not"
+                     : fmt::format("{} needs the problem's sums as auxiliary variables, whose tables would pass the "
+                                   "memory limit of {}; raise --memory-limit, or try auto or anneal",
+                                   who, show_bytes(memory)));
+}
+
+Decomposed prepare_split(const Problem& problem) {
+  const TableView view =
+      lowered_view(problem, thresholds.tabulated_copies, thresholds.lowered_entries, INFINITY, Stop());
+  Decomposed decomposed = decompose(view);
+  hand_out_formulas(view, decomposed.parts);
+  return decomposed;
+}
+
+}  // namespace mva::core
