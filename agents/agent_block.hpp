@@ -6,9 +6,6 @@
 // work in any block, and under `trace` or `latency` every agent is a block by itself.
 #pragma once
 
-#include <any>
-#include <map>
-
 #include "agents/mva_table.hpp"
 
 namespace mva::core {
@@ -23,17 +20,6 @@ struct AgentBlock {
 
   /// In the order of agents_in_turn(). The first is the representative.
   std::vector<Member> members;
-
-  /// What algorithms keep from stage to stage. `make` returns a shared_ptr, and is called the first time only.
-  template <class T, class Make>
-  T& kept(const std::string& name, Make&& make) {
-    std::any& slot = kept_[name];
-    if (!slot.has_value()) slot = std::shared_ptr<T>(make());
-    return *std::any_cast<std::shared_ptr<T>&>(slot);
-  }
-
- private:
-  std::map<std::string, std::any> kept_;
 };
 
 /// All agents in an order that does not depend on the ranks, and in which each rank's stand together.

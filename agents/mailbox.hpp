@@ -29,14 +29,12 @@ class Mailbox {
   virtual bool congested() const = 0;
 
   /// For an algorithm that knows no total. The n-th proposals of all agents of a group make one assignment, which the
-  /// runtime prices; it keeps the best. An algorithm either proposes, or uses the next two.
+  /// runtime prices; it keeps the best. An algorithm either proposes, or uses keep() and announce().
   virtual void propose(std::span<const Value> interface) = 0;
-  /// These are this agent's interface values in that solution. Every agent of the group says so in time.
-  virtual void keep(SolutionId solution, std::span<const Value> interface) = 0;
-  /// The same for a block: all values of each member, one member after another, as MvaTable::close takes them.
-  virtual void keep_all(SolutionId solution, std::span<const Value> values) = 0;
-  /// The same for values as they were before presolve. Auxiliary variables may have kNoValue.
-  virtual void keep_original(SolutionId solution, std::span<const Value> values) = 0;
+  /// These are this agent's interface values in that solution. Every agent of the group says so in time. A block gives
+  /// all values of each member, one member after another, as MvaTable::close takes them; under
+  /// AlgorithmKind::on_sums they are those from before presolve, and auxiliary variables may have kNoValue.
+  virtual void keep(SolutionId solution, std::span<const Value> values) = 0;
   /// For the metrics: so many iterations are done. One agent of a group says so, unless the agents propose.
   virtual void count_rounds(std::int64_t rounds) = 0;
   /// For the metrics: the members of a block have read each other's messages of this type in this many rounds.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "agents/agent_block.hpp"
+#include "agents/agent_memory.hpp"
 #include "agents/algorithm.hpp"
 #include "agents/table_summary.hpp"
 #include "algorithms/parameters.hpp"
@@ -42,6 +43,7 @@ struct AgentSetup {
   std::span<const Value> earlier;  ///< the agent's values in the best solution so far, or none
   Resources& resources;
   Mailbox& mailbox;
+  AgentMemory& memory;   ///< for a block, its representative's
   Cost lower_bound = 0;  ///< no solution of the group costs less
   /// For an algorithm in blocks. The subproblem is then the representative's, and `earlier` has all members' values.
   AgentBlock* block = nullptr;
@@ -82,6 +84,7 @@ struct AlgorithmKind {
   std::unique_ptr<Plan> (*decode_plan)(std::string_view);
   bool in_blocks = false;  ///< see agents/agent_block.hpp; it must accept inexact rows
   bool internal = false;   ///< only a schedule can choose it
+  bool on_sums = false;    ///< it works on Part::sums, with the values from before presolve
 
   bool takes(std::string_view key) const;
 };

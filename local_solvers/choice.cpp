@@ -10,10 +10,9 @@
 #include "base/thresholds.hpp"
 #include "local_solvers/dfbnb.hpp"
 #include "local_solvers/elimination.hpp"
-#include "local_solvers/engines/portfolio.hpp"
+#include "local_solvers/engines/local_portfolio.hpp"
 #include "local_solvers/plugged.hpp"
 #include "local_solvers/russian_doll.hpp"
-#include "local_solvers/soft_search.hpp"
 #include "tables/sketch.hpp"
 
 namespace mva::core {
@@ -186,14 +185,14 @@ std::unique_ptr<RowSolver> make_cpu_solver(const SolverRequest& request) {
                                                resources);
   if (choice.name == "gibbs") return std::make_unique<GibbsSolver>(component, settings.gibbs, key, resources);
   std::unique_ptr<RowSolver> search;
-  if (choice.is_portfolio) {
-    search = std::make_unique<portfolio::PortfolioSolver>(component, settings.memory, settings.presolve, resources);
+  if (choice.is_portfolio || choice.name == "soft_ac") {
+    const engines::Settings own{
+        .bytes = settings.memory, .presolve = settings.presolve, .first_only = !choice.is_portfolio};
+    search = std::make_unique<engines::PortfolioSolver>(component, own, resources);
   } else if (choice.name == "dfbnb") {
     search = std::make_unique<DfbnbSolver>(component, choice.order, settings.memory, resources);
   } else if (choice.name == "russian_doll") {
     search = std::make_unique<RussianDollSolver>(component, resources);
-  } else if (choice.name == "soft_ac") {
-    search = std::make_unique<SoftSearchSolver>(component, resources);
   } else {
     return std::make_unique<PluggedSolver>(component, choice.name, settings.own, resources);
   }

@@ -254,28 +254,4 @@ void SoftSearch::run(double seconds) {
   resources_.threads.for_each(divers_.size(), true, [&](std::size_t index) { work(*divers_[index], watch, seconds); });
 }
 
-void SoftSearchSolver::solve_row(Row& row, int threads) {
-  const Component problem = component_.row_problem(row.values);
-  Incumbent incumbent(row.target());
-  SoftSearch search(problem, incumbent, threads, resources_);
-  search.add({});
-  const auto keep = [&] {
-    if (!incumbent.values().empty()) row.offer(component_, incumbent.values());
-    if (component_.boundary == 0) lower_bound_ = std::max(lower_bound_, std::min(search.bound(), incumbent.target()));
-  };
-  try {
-    search.run(INFINITY);
-  } catch (const Interrupted&) {
-    keep();
-    throw;
-  }
-  keep();
-  row.solved = true;
-}
-
-void SoftSearchSolver::solve(std::span<Row> rows) {
-  const int threads = component_.bits() >= thresholds.bits_worth_splitting ? threads_per_row(rows, resources_) : 1;
-  resources_.threads.for_each(rows.size(), true, [&](std::size_t r) { solve_row(rows[r], threads); });
-}
-
 }  // namespace mva::core

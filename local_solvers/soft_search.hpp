@@ -60,19 +60,4 @@ class SoftSearch {
   std::atomic<int> idle_ = 0;
 };
 
-class SoftSearchSolver : public RowSolver {
- public:
-  SoftSearchSolver(const Component& component, Resources& resources) : component_(component), resources_(resources) {}
-
-  void solve(std::span<Row> rows) override;
-  Cost lower_bound() const override { return lower_bound_; }
-
- private:
-  void solve_row(Row& row, int threads);
-
-  const Component& component_;
-  Resources& resources_;
-  Cost lower_bound_ = 0;
-};
-
 }  // namespace mva::core

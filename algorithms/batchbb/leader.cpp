@@ -27,7 +27,8 @@ Leader::Leader(const Layout& layout, const AgentSetup& setup)
       self_(setup.subproblem.agent),
       limit_(setup.skeleton.scale.limit),
       capacity_(layout.capacity[layout.candidates[0].lines.chains.line_of[self_]]),
-      tuner_(capacity_, allowance_of(setup)) {
+      tuner_(setup.memory.get<search::Tuner>(capacity_, allowance_of(setup))) {
+  if (tuner_.forecast() > 0) tuner_.resume(allowance_of(setup));
   take_action(setup.cutoff);
 }
 

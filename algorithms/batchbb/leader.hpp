@@ -48,7 +48,7 @@ class Leader {
   AgentId self_;
   Cost limit_;
   const search::Capacity& capacity_;
-  search::Tuner tuner_;
+  search::Tuner& tuner_;       // it goes on from stage to stage
   std::vector<Trial> trials_;  // of the present move
   int rounds_ = 0;
   int probed_ = 0;

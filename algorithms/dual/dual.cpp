@@ -82,8 +82,7 @@ class DualAgent : public TreeReduction<DualAgent, Shifts, PartialBound, Again> {
       : TreeReduction(sweep_plan, setup),
         resources_(setup.resources),
         cutoff_(std::min(setup.cutoff, setup.skeleton.scale.limit)),
-        state_(setup.block->kept<AscentState>("ascent",
-                                              [&] { return std::make_shared<AscentState>(sweep_plan, setup); })) {}
+        state_(setup.memory.get<AscentState>(sweep_plan, setup)) {}
 
   Demand start() override {
     if (leads()) follow(state_.epoch);

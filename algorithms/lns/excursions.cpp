@@ -29,7 +29,7 @@ Excursions::Memory::Memory() {
 Excursions::Excursions(const AgentSetup& setup, const moves::CostRanges& ranges)
     : mailbox_(setup.mailbox),
       temperatures_(TemperatureSchedule::of(setup, ranges)),
-      memory_(setup.block->kept<Memory>("excursions", [] { return std::make_shared<Memory>(); })),
+      memory_(setup.memory.get<Memory>()),
       random_(setup.key),
       iterations_(setup.iterations()),
       may_finish_(setup.patience.has_value()) {}

@@ -1,4 +1,4 @@
-// Simulated annealing of a problem with sums, as it was read: there are no auxiliary variables.
+// Simulated annealing of a problem with sums, on its totals. Each stage reheats the best solution so far.
 //
 // A token goes round a group's blocks, and carries the totals. Whoever holds it moves its own variables. A move's
 // effect on every function is known to its agent, so the token also carries the exact cost. Costs of totals have no
@@ -46,6 +46,7 @@ class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
         leader_(rings.leader[setup.subproblem.agent]),
         leads_(leader_ == setup.subproblem.agent),
         block_(*setup.block),
+        earlier_(setup.earlier),
         metropolis_(*setup.block, setup.key),
         iterations_(setup.iterations()),
         may_finish_(setup.patience.has_value()),
@@ -69,7 +70,7 @@ class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
       mailbox_.finish();
       return {};
     }
-    if (rounds_++ == 0) token_.round.cost += metropolis_.evaluator().first_cost();
+    if (rounds_++ == 0) token_.round.cost += move_to(metropolis_.evaluator(), block_, earlier_);
     metropolis_.sweep(token_.temperature, token_.tolerated, token_.round);
     if (leads_ && next_ == leader_) return {Kind::pause};
     metropolis_.evaluator().store(token_.shared_totals);
@@ -98,7 +99,7 @@ class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
   void publish() {
     if (unpublished_ == 0) return;
     if (leads_) mailbox_.announce(unpublished_, upper_bound_);
-    mailbox_.keep_original(std::exchange(unpublished_, 0), best_);
+    mailbox_.keep(std::exchange(unpublished_, 0), best_);
   }
 
   /// How much of this cooling is over. With a time limit each is five times as long as the last, and then one takes
@@ -138,6 +139,7 @@ class SumAnnealAgent : public Protocol<SumAnnealAgent, Token> {
   AgentId leader_;
   bool leads_;
   const AgentBlock& block_;
+  std::span<const Value> earlier_;
   Metropolis metropolis_;
   Token token_;
   std::int64_t rounds_ = 0;
@@ -172,6 +174,7 @@ extern const AlgorithmKind kSumAnneal{.name = "sum_anneal",
                                       .plan = sum_anneal::plan,
                                       .decode_plan = sum_anneal::SumAnnealPlan::decode,
                                       .in_blocks = true,
-                                      .internal = true};
+                                      .internal = true,
+                                      .on_sums = true};
 
 }  // namespace mva::core

@@ -2,10 +2,10 @@
 
 #include <cmath>
 
+#include "base/thresholds.hpp"
+
 namespace mva::core::sum_search {
 namespace {
-
-constexpr std::int64_t kWorkAtOnce = 100'000;  // entries
 
 double largest_of(std::span<const double> costs) {
   double largest = 0;
@@ -154,7 +154,7 @@ void RangeSearch::open_level(Cost upper_bound) {
 }
 
 RangeSearch::Outcome RangeSearch::advance(Cost upper_bound) {
-  for (work_ = 0; work_ < kWorkAtOnce; ++work_) {
+  for (work_ = 0; static_cast<double>(work_) < thresholds.range_search_work; ++work_) {
     if (std::exchange(descends_, false) && position_.lower_bound() < upper_bound) {
       if (levels_.size() == order_.size()) return Outcome::complete;
       open_level(upper_bound);

@@ -67,6 +67,47 @@ constexpr double kJudgedAt = 0.4;
 constexpr int kHopeless = 16;
 constexpr int kNearEnd = 10;
 
+/// How a position that a block passes on came about.
+struct Origin {
+  int given;
+  std::vector<Value> values;
+};
+
+/// One block's part. A stage ends with no message under way, so the next can go on from here.
+struct Search {
+  explicit Search(const AgentSetup& setup)
+      : evaluator(shares_of(*setup.block)),
+        relaxation(evaluator),
+        cutoff(setup.cutoff),
+        seconds(setup.patience.value_or(0)),
+        state{setup.cutoff} {}
+
+  /// It begins again only for a better relaxation: once there is a cost to beat, or far more time for a tuning that
+  /// was hurried. All blocks decide alike.
+  static Search& of(const AgentSetup& setup) {
+    auto& kept = setup.memory.get<std::optional<Search>>();
+    const bool hurried =
+        kept && kept->tuning.round < kMostRounds && setup.patience > thresholds.retuning_time * kept->seconds;
+    if (!kept || (setup.cutoff < kForbidden && (kept->cutoff >= kForbidden || hurried))) kept.emplace(setup);
+    kept->state.upper_bound = std::min(kept->state.upper_bound, setup.cutoff);
+    return *kept;
+  }
+
+  Evaluator evaluator;
+  Relaxation relaxation;
+  Cost cutoff;  // these two: that it was tuned with
+  double seconds;
+  SearchState state;
+  Tuning tuning;
+  std::unique_ptr<RangeSearch> tree;
+  std::vector<Position> given;
+  int at = 0;  // of those
+  std::vector<Position> batch;
+  std::size_t batch_size = 1;
+  std::vector<Origin> origins;  // of the batch, until the next begins
+  bool has_turn = false;        // it ended the last stage
+};
+
 class SumSearchAgent : public Protocol<SumSearchAgent, Tuning, Ahead, Back, Keep, End> {
  public:
   SumSearchAgent(const Rings& rings, const AgentSetup& setup)
@@ -77,25 +118,23 @@ class SumSearchAgent : public Protocol<SumSearchAgent, Tuning, Ahead, Back, Keep
         leads_(rings.leader[self_] == self_),
         tops_(rings.leader[self_] == next_),
         block_(*setup.block),
-        evaluator_(shares_of(block_)),
-        relaxation_(evaluator_),
+        search_(Search::of(setup)),
         cutoff_(setup.cutoff),
-        overtime_(setup.seconds.value_or(1) / setup.patience.value_or(1)),
-        state_{setup.cutoff} {}
+        overtime_(setup.seconds.value_or(1) / setup.patience.value_or(1)) {}
 
-  Demand start() override { return {leads_ ? Kind::nothing : Kind::wait}; }
+  Demand start() override { return {(search_.tree ? search_.has_turn : leads_) ? Kind::nothing : Kind::wait}; }
 
   Demand on(const Tuning& tuning, AgentId /*from*/) {
-    tuning_ = tuning;
+    search_.tuning = tuning;
     return {Kind::nothing};
   }
   Demand on(const Ahead& ahead, AgentId /*from*/) {
     begin(ahead.positions);
-    state_ = ahead.state;
+    search_.state = ahead.state;
     return {Kind::nothing};
   }
   Demand on(const Back& back, AgentId /*from*/) {
-    state_ = back.state;
+    search_.state = back.state;
     return {Kind::nothing};
   }
   Demand on(const Keep& keep, AgentId /*from*/) {
@@ -103,101 +142,97 @@ class SumSearchAgent : public Protocol<SumSearchAgent, Tuning, Ahead, Back, Keep
     return {};
   }
   Demand on(const End& end, AgentId /*from*/) {
+    search_.has_turn = end.first == self_;
     if (next_ != end.first) send(next_, end);
     mailbox_.finish();
     return {};
   }
 
-  Demand act(Supply& /*supply*/) override { return range_search_ ? search() : tune(); }
+  Demand act(Supply& /*supply*/) override { return search_.tree ? search() : tune(); }
 
   void on_late(const Keep& keep) {
-    const Origin& origin = origins_.at(keep.position);
-    mailbox_.keep_original(keep.solution, origin.values);
+    const Origin& origin = search_.origins.at(keep.position);
+    mailbox_.keep(keep.solution, origin.values);
     if (!tops_) send(next_, Keep{keep.solution, origin.given});
   }
 
  private:
-  /// How a position that it passes on came about.
-  struct Origin {
-    int given;
-    std::vector<Value> values;
-  };
-
   void begin(std::vector<Position> positions) {
-    given_ = std::move(positions);
-    at_ = 0;
-    range_search_->enter(given_[0]);
+    search_.given = std::move(positions);
+    search_.at = 0;
+    search_.tree->enter(search_.given[0]);
   }
 
   Demand tune() {
     using enum Tuning::Task;
     const double cap = static_cast<double>(cutoff_) + 1;
     if (leads_ && std::exchange(begun_, true)) plan_round();
-    if (tuning_.task == open) relaxation_.open_multipliers(tuning_.duals);
-    if (tuning_.task == smooth) relaxation_.smooth(tuning_.duals, tuning_.round, tuning_.temperature, cap);
-    if (tuning_.task == orient) relaxation_.orient(tuning_.duals, tuning_.round, cap);
-    if (tuning_.task == add_up) {
-      relaxation_.load(tuning_.duals);
-      range_search_ = std::make_unique<RangeSearch>(relaxation_, tuning_.root);
+    if (search_.tuning.task == open) search_.relaxation.open_multipliers(search_.tuning.duals);
+    if (search_.tuning.task == smooth)
+      search_.relaxation.smooth(search_.tuning.duals, search_.tuning.round, search_.tuning.temperature, cap);
+    if (search_.tuning.task == orient) search_.relaxation.orient(search_.tuning.duals, search_.tuning.round, cap);
+    if (search_.tuning.task == add_up) {
+      search_.relaxation.load(search_.tuning.duals);
+      search_.tree = std::make_unique<RangeSearch>(search_.relaxation, search_.tuning.root);
     }
-    if (tops_ && range_search_) {
-      mailbox_.bound(std::min(tuning_.root.lower_bound(), cutoff_));
-      begin({tuning_.root});
+    if (tops_ && search_.tree) {
+      mailbox_.bound(std::min(search_.tuning.root.lower_bound(), cutoff_));
+      begin({search_.tuning.root});
     }
-    if (tops_ && (leads_ || range_search_)) return {Kind::pause};
-    send(next_, tuning_);
+    if (tops_ && (leads_ || search_.tree)) return {Kind::pause};
+    send(next_, search_.tuning);
     return {};
   }
 
   void plan_round() {
     using enum Tuning::Task;
-    const double done =
-        std::max(static_cast<double>(++tuning_.round) / kMostRounds, overtime_ * mailbox_.progress() / kTuningShare);
-    tuning_.temperature = kHot * (static_cast<double>(cutoff_) + 1) * std::pow(kCooling, done);
+    const double done = std::max(static_cast<double>(++search_.tuning.round) / kMostRounds,
+                                 overtime_ * mailbox_.progress() / kTuningShare);
+    search_.tuning.temperature = kHot * (static_cast<double>(cutoff_) + 1) * std::pow(kCooling, done);
     // Without a solution, nothing says how large the costs are that matter. So it only looks for one.
-    tuning_.task = tuning_.task == orient || cutoff_ >= kForbidden ? add_up : done < 1 ? smooth : orient;
+    search_.tuning.task = search_.tuning.task == orient || cutoff_ >= kForbidden ? add_up : done < 1 ? smooth : orient;
   }
 
   Demand search() {
     const double time = overtime_ * mailbox_.progress();
-    const int open = state_.fewest_open;
+    const int open = search_.state.fewest_open;
     if (mailbox_.progress() >= 1 || (time >= 1 && open > kNearEnd) ||
         (time >= kJudgedAt && open > kHopeless && open < INT32_MAX))
       return on(End{self_}, self_);
-    RangeSearch::Outcome outcome = range_search_->advance(state_.upper_bound);
+    RangeSearch::Outcome outcome = search_.tree->advance(search_.state.upper_bound);
     if (outcome == RangeSearch::Outcome::complete) return complete();
-    state_.fewest_open = std::min(open, range_search_->open_levels(state_.upper_bound));
-    if (outcome == RangeSearch::Outcome::exhausted && at_ + 1 < count(given_)) {
-      range_search_->enter(given_[++at_]);
+    search_.state.fewest_open = std::min(open, search_.tree->open_levels(search_.state.upper_bound));
+    if (outcome == RangeSearch::Outcome::exhausted && search_.at + 1 < count(search_.given)) {
+      search_.tree->enter(search_.given[++search_.at]);
       outcome = RangeSearch::Outcome::busy;
     }
     if (outcome == RangeSearch::Outcome::busy) return {Kind::pause};
-    if (!batch_.empty()) return pass_on();
+    if (!search_.batch.empty()) return pass_on();
     if (!tops_) {
-      send(next_, Back{state_});
+      send(next_, Back{search_.state});
       return {};
     }
-    mailbox_.bound(state_.upper_bound);
+    mailbox_.bound(search_.state.upper_bound);
     return on(End{self_}, self_);
   }
 
   Demand complete() {
-    if (batch_.empty()) origins_.clear();
-    origins_.push_back(
-        {at_, original_values(block_, evaluator_, [&](int node) { return range_search_->value_of(node); })});
+    if (search_.batch.empty()) search_.origins.clear();
+    search_.origins.push_back({search_.at, original_values(block_, search_.evaluator,
+                                                           [&](int node) { return search_.tree->value_of(node); })});
     if (!leads_) {
-      batch_.push_back(range_search_->position(state_.upper_bound));
-      return batch_.size() < batch_size_ ? Demand{Kind::pause} : pass_on();
+      search_.batch.push_back(search_.tree->position(search_.state.upper_bound));
+      return search_.batch.size() < search_.batch_size ? Demand{Kind::pause} : pass_on();
     }
-    state_.upper_bound = range_search_->position(state_.upper_bound).bound.plain;
-    mailbox_.announce(++solutions_, state_.upper_bound);
+    search_.state.upper_bound = search_.tree->position(search_.state.upper_bound).bound.plain;
+    mailbox_.announce(++solutions_, search_.state.upper_bound);
     on_late(Keep{solutions_, 0});
     return cutoff_ < kForbidden ? Demand{Kind::pause} : on(End{self_}, self_);
   }
 
   Demand pass_on() {
-    send(previous_, Ahead{std::exchange(batch_, {}), state_});
-    batch_size_ = std::min(2 * batch_size_, kLargestBatch);
+    send(previous_, Ahead{std::exchange(search_.batch, {}), search_.state});
+    search_.batch_size = std::min(2 * search_.batch_size, kLargestBatch);
     return {};
   }
 
@@ -207,19 +242,10 @@ class SumSearchAgent : public Protocol<SumSearchAgent, Tuning, Ahead, Back, Keep
   bool leads_;
   bool tops_;  // it is the last of the ring, and the first of the search
   const AgentBlock& block_;
-  Evaluator evaluator_;
-  Relaxation relaxation_;
+  Search& search_;
   Cost cutoff_;
   double overtime_;  // the most time, over the usual
-  Tuning tuning_;
   bool begun_ = false;
-  std::unique_ptr<RangeSearch> range_search_;
-  std::vector<Position> given_;
-  int at_ = 0;  // of those
-  std::vector<Position> batch_;
-  std::size_t batch_size_ = 1;
-  std::vector<Origin> origins_;  // of the batch, until the next begins
-  SearchState state_;
   SolutionId solutions_ = 0;
 };
 
@@ -239,6 +265,7 @@ extern const AlgorithmKind kSumSearch{.name = "sum_search",
                                       .plan = sum_search::plan,
                                       .decode_plan = sum_search::SumSearchPlan::decode,
                                       .in_blocks = true,
-                                      .internal = true};
+                                      .internal = true,
+                                      .on_sums = true};
 
 }  // namespace mva::core

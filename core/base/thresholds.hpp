@@ -40,6 +40,8 @@ struct Thresholds {
   double digit_base = 16;             ///< at most, beyond that
   double subtotal_tuples = 1 << 16;   ///< of one table over all agents' subtotals
 
+  double range_search_work = 1e5;  ///< entries that the search on totals reads between looks at the time
+  double retuning_time = 4;        ///< it tunes a hurried relaxation again once it has this many times as long
   // Presolve
   double values_compared = 128;  ///< dominance compares every pair
   double presolve_passes = 64;

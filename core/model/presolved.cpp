@@ -41,9 +41,9 @@ std::optional<std::vector<Value>> implied_values(const CostTable& table, int pos
   return implied;
 }
 
-Presolved::Presolved(const Subproblem& original, const std::vector<std::vector<Value>>& values)
-    : subproblem{original.agent,  original.interface_count, original.own_count, {}, original.public_ids, {}, {},
-                 original.offsets} {
+Presolved::Presolved(const Subproblem& original, const std::vector<std::vector<Value>>& values) : source(&original) {
+  Subproblem subproblem{original.agent,  original.interface_count, original.own_count, {}, original.public_ids, {}, {},
+                        original.offsets};
   std::vector<std::vector<int>> followers(values.size());
   for (int variable = 0; variable < count(values); ++variable) {
     by.push_back({variable, values[variable]});
@@ -81,18 +81,22 @@ Presolved::Presolved(const Subproblem& original, const std::vector<std::vector<V
     reduced.sizes.clear();
     for (const int variable : table.scope) reduced.sizes.push_back(subproblem.sizes[variable]);
   }
+  // Often there is nothing to remove, and a second copy would only take memory.
+  const bool same = subproblem.sizes == original.sizes && std::ranges::count(original.sizes, 1) == 0 &&
+                    subproblem.local.size() == original.local.size();
+  same ? by.clear() : static_cast<void>(changed = std::move(subproblem));
 }
 
 std::vector<Value> Presolved::restore(std::span<const Value> reduced) const {
-  if (by.empty()) return {reduced.begin(), reduced.begin() + subproblem.own_count};
-  std::vector<Value> values(subproblem.own_count);
-  for (int v = 0; v < subproblem.own_count; ++v) values[v] = by[v].old_value[reduced[by[v].variable]];
+  if (by.empty()) return {reduced.begin(), reduced.begin() + source->own_count};
+  std::vector<Value> values(source->own_count);
+  for (int v = 0; v < source->own_count; ++v) values[v] = by[v].old_value[reduced[by[v].variable]];
   return values;
 }
 
 std::vector<Value> Presolved::approximate(std::span<const Value> original) const {
-  std::vector<Value> values(subproblem.own_count);
-  for (int v = 0; v < subproblem.own_count; ++v) {
+  std::vector<Value> values(source->own_count);
+  for (int v = 0; v < source->own_count; ++v) {
     if (by.empty()) {
       values[v] = std::max(original[v], 0);  // an auxiliary variable may have none
       continue;

@@ -124,8 +124,8 @@ std::vector<Value> Sums::extend(std::span<const Value> values) const {
   return all;
 }
 
-TableView::TableView(const Problem& problem, Budget budget, const Stop& stop)
-    : source(&problem), sums{count(problem.variables), {}, {}} {
+TableView::TableView(const Problem& problem, Budget given, const Stop& stop)
+    : source(&problem), sums{count(problem.variables), {}, {}}, budget(given) {
   if (std::ranges::all_of(problem.functions, &Function::is_table)) return;
   compiled = {problem.name, problem.agents, problem.variables, {}, problem.scale, {}, {}, problem.restricted};
   budget.room = std::min(budget.room, limits::kAllEntries);

@@ -45,7 +45,7 @@ struct TableView {
 
   /// The problem must outlive it. One that has only tables is not copied.
   TableView(const Problem& problem) : TableView(problem, {thresholds.tabulated_copies, INFINITY}, Stop()) {}
-  TableView(const Problem& problem, Budget budget, const Stop& stop);
+  TableView(const Problem& problem, Budget given, const Stop& stop);
 
   /// All its functions are tables, named as the functions that they come from. It has no formulas.
   const Problem& tables() const { return compiled ? *compiled : *source; }
@@ -57,6 +57,7 @@ struct TableView {
   const Problem* source;
   std::optional<Problem> compiled;
   Sums sums;
+  Budget budget;
 };
 
 /// Whether a function of so many variables and tuples is best kept as one table.

@@ -85,6 +85,12 @@ void Tuner::build(int order, double growth, int at_once) {
   spent_ += build_work(growth) * capacity_.time_for(1 + count(action_.rivals));
 }
 
+void Tuner::resume(Allowance allowance) {
+  allowance_ = allowance;
+  spent_ = 0;
+  build(action_.order, 1);
+}
+
 void Tuner::overrun() {
   spent_ += action_.budget;
   for (OrderTrial& trial : trials_) trial.search = -1;

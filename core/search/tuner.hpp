@@ -62,6 +62,8 @@ class Tuner {
   const Action& action() const { return action_; }
   /// After the probes of the move's order and of its rivals. `solved`: there is a cost to beat.
   void learn(std::span<const Findings> probes, bool solved);
+  /// Goes on after a pause in which the tables were dropped: from the order and the size that it had reached.
+  void resume(Allowance allowance);
   /// After a search has passed its budget.
   void overrun();
   /// The work that is still to come, at best.

@@ -217,8 +217,8 @@ std::optional<Object> Interpreter::trace_size_of_set(const Node& set) {
   const auto& parts = set.children;
   Object items;
   if (set.kind == Kind::call) {
-    const bool is_set = parts.size() == 2 && set.words.empty() && parts[0].kind == Kind::name &&
-                        parts[1].kind != Kind::starred && builtin_in(evaluate(parts[0])) == builtin_in(make_set);
+    const bool is_set = parts.size() == 2 && set.words.empty() && parts[1].kind != Kind::starred &&
+                        builtin_in(parts[0].literal) == builtin_in(make_set);
     if (!is_set) return std::nullopt;
     items = listed(evaluate(parts[1]));
   } else if (set.literal.type == Type::set && (set.kind == Kind::collection || set.kind == Kind::comprehension)) {

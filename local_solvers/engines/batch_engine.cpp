@@ -4,11 +4,11 @@
 #include <cmath>
 
 #include "base/thresholds.hpp"
-#include "local_solvers/engines/engine.hpp"
+#include "local_solvers/engines/local_engine.hpp"
 #include "search/frontier.hpp"
 #include "search/orders.hpp"
 
-namespace mva::core::portfolio {
+namespace mva::core::engines {
 namespace {
 
 using search::Action;
@@ -16,10 +16,10 @@ using search::Action;
 constexpr double kShareOfTables = 0.7;
 constexpr double kShareOfFrontier = 0.2;
 
-class BatchEngine final : public Engine {
+class BatchEngine final : public LocalEngine {
  public:
-  explicit BatchEngine(const Setup& setup)
-      : setup_(setup), sizes_(setup.problem.sizes), stop_(setup.resources.stop), random_(setup.team.rank) {
+  explicit BatchEngine(Setup& setup)
+      : LocalEngine(setup), sizes_(setup.problem.sizes), stop_(setup.resources.stop), random_(setup.team.rank) {
     capacity_ = search::Capacity::for_variables(sizes_);
     search::Packing packing;
     for (const int size : sizes_) packing.add(size);
@@ -32,7 +32,7 @@ class BatchEngine final : public Engine {
     action_ = tuner_->action();
   }
 
-  void take_turn(double seconds) override {
+  void work(double seconds) override {
     // Until rank 0 has spoken, the others do not know its first size.
     if (setup_.team.rank > 0 && !heard_) return;
     if (built_ != std::pair(action_.order, action_.entries)) build();
@@ -47,7 +47,7 @@ class BatchEngine final : public Engine {
     report.share_depth = share_depth_;
   }
 
-  void hear(std::vector<Report>& all) override {
+  void hear(std::vector<Report>& all, const StepResult& /*merged*/) override {
     action_ = all[0].action;
     share_depth_ = all[0].share_depth;
     heard_ = true;
@@ -152,7 +152,6 @@ class BatchEngine final : public Engine {
     if (setup_.team.rank == 0 && frontier_->work() * setup_.team.ranks > action_.budget) tuner_->overrun();
   }
 
-  Setup setup_;
   const std::vector<int>& sizes_;
   const Stop& stop_;
   Random random_;
@@ -175,8 +174,8 @@ class BatchEngine final : public Engine {
 
 }  // namespace
 
-std::unique_ptr<Engine> batch_engine(const Setup& setup) {
+std::unique_ptr<Engine> batch_engine(Setup& setup) {
   return std::make_unique<BatchEngine>(setup);
 }
 
-}  // namespace mva::core::portfolio
+}  // namespace mva::core::engines

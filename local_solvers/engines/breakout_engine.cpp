@@ -3,22 +3,30 @@
 #include <algorithm>
 
 #include "base/random.hpp"
-#include "local_solvers/engines/engine.hpp"
+#include "base/thresholds.hpp"
+#include "local_solvers/engines/local_engine.hpp"
 
-namespace mva::core::portfolio {
+namespace mva::core::engines {
 namespace {
 
-constexpr int kRaisesPerDecay = 64;  // old weights would otherwise hide where the trouble is now
+constexpr double kSecondsToFind = 0.3;  // after these, there is likely no solution to find
+constexpr int kRaisesPerDecay = 64;     // old weights would otherwise hide where the trouble is now
 
 bool is_hard(const CostTable& function) {
   return function.arity() > 0 && function.forbids_any();
 }
 
-class BreakoutEngine final : public Engine {
+class BreakoutEngine final : public LocalEngine {
  public:
-  explicit BreakoutEngine(const Setup& setup) : setup_(setup), random_(setup.team.rank) {}
+  explicit BreakoutEngine(Setup& setup) : LocalEngine(setup), random_(setup.team.rank) {
+    credit = thresholds.soft_head_start / 2;
+  }
 
-  void take_turn(double seconds) override {
+  double share(const PortfolioState& state) const override {
+    return state.solved ? 0 : std::clamp(kSecondsToFind / (state.seconds + 1e-9), kLeastShare, kLargestShare);
+  }
+
+  void work(double seconds) override {
     const Stopwatch watch;
     if (values_.empty()) begin();
     do {
@@ -110,7 +118,6 @@ class BreakoutEngine final : public Engine {
     }
   }
 
-  Setup setup_;
   Random random_;
   std::vector<Hard> hard_;
   std::vector<std::vector<int>> functions_of_;
@@ -122,9 +129,9 @@ class BreakoutEngine final : public Engine {
 
 }  // namespace
 
-std::unique_ptr<Engine> breakout_engine(const Setup& setup) {
+std::unique_ptr<Engine> breakout_engine(Setup& setup) {
   const std::vector<CostTable>& functions = setup.problem.functions;
   return std::any_of(functions.begin(), functions.end(), is_hard) ? std::make_unique<BreakoutEngine>(setup) : nullptr;
 }
 
-}  // namespace mva::core::portfolio
+}  // namespace mva::core::engines

@@ -2,34 +2,36 @@
 #include <cmath>
 
 #include "base/thresholds.hpp"
-#include "local_solvers/engines/engine.hpp"
+#include "local_solvers/engines/local_engine.hpp"
 #include "local_solvers/russian_doll.hpp"
 
-namespace mva::core::portfolio {
+namespace mva::core::engines {
 namespace {
 
 constexpr double kMeasurable = 5e-6;  // seconds
 constexpr int kDollsPerTrend = 4;
 
-class DollEngine final : public Engine {
+class DollEngine final : public LocalEngine {
  public:
-  explicit DollEngine(const Setup& setup)
-      : setup_(setup), solver_(setup.problem, setup.resources), parts_(static_cast<int>(thresholds.doll_tasks)) {}
+  explicit DollEngine(Setup& setup)
+      : LocalEngine(setup), solver_(setup.problem, setup.resources), parts_(static_cast<int>(thresholds.doll_tasks)) {
+    credit = thresholds.doll_head_start;
+  }
 
-  void take_turn(double seconds) override {
+  void work(double seconds) override {
     const Stopwatch turn;
-    for (bool first = true; done_ < parts_ && (first || turn.seconds() + next_turn_ < seconds); first = false) {
+    for (bool first = true; done_ < parts_ && (first || turn.seconds() + least_step_ < seconds); first = false) {
       const Stopwatch watch;
       if (solver_.solve_next_doll()) {
         note_doll(watch.seconds());
         // The largest dolls are skipped, and the last search makes up for them.
         const bool last = solver_.dolls_left() <= thresholds.unsolved_dolls * count(setup_.problem.sizes) + 1;
-        next_turn_ = last && forecast_ < 1e300 ? forecast_ / parts_ : watch.seconds() * factor_;
+        least_step_ = last && forecast_ < kNoForecast ? forecast_ / parts_ : watch.seconds() * factor_;
       } else {
         solve_part();
         searched_ += watch.seconds();
-        next_turn_ = searched_ / done_;
-        forecast_ = next_turn_ * (parts_ - done_);
+        least_step_ = searched_ / done_;
+        forecast_ = least_step_ * (parts_ - done_);
       }
     }
   }
@@ -37,7 +39,7 @@ class DollEngine final : public Engine {
   void write(Report& report) override {
     report.bound = done_ == parts_ ? kForbidden : 0;
     report.forecast = forecast_;
-    report.next_turn = next_turn_;
+    report.least_step = least_step_;
   }
 
  private:
@@ -64,21 +66,20 @@ class DollEngine final : public Engine {
     ++done_;
   }
 
-  Setup setup_;
   RussianDollSolver solver_;
   int parts_;  // of this rank
   int done_ = 0;
   std::vector<double> totals_;  // seconds up to each doll
   double factor_ = 2;
-  double next_turn_ = 0;
+  double least_step_ = 0;
   double searched_ = 0;
-  double forecast_ = 1e300;
+  double forecast_ = kNoForecast;
 };
 
 }  // namespace
 
-std::unique_ptr<Engine> doll_engine(const Setup& setup) {
+std::unique_ptr<Engine> doll_engine(Setup& setup) {
   return RussianDollSolver::suits(setup.problem) ? std::make_unique<DollEngine>(setup) : nullptr;
 }
 
-}  // namespace mva::core::portfolio
+}  // namespace mva::core::engines

@@ -1,6 +1,7 @@
 // An agent that lives on this rank, with what it keeps from stage to stage.
 #pragma once
 
+#include "agents/agent_memory.hpp"
 #include "gpu/offloader.hpp"
 #include "model/presolved.hpp"
 #include "runtime/options.hpp"
@@ -12,8 +13,8 @@ namespace mva::core {
 struct HostedAgent {
   HostedAgent(Part own, Options own_options, std::string own_name, int own_group, gpu::Binding& gpus, Resources& rank);
 
-  /// Until presolve is over, the subproblem is in `part`.
-  const Subproblem& subproblem() const { return presolved->subproblem; }
+  /// Once presolve is over. `part` keeps the subproblem as it was given.
+  const Subproblem& subproblem() const { return presolved->subproblem(); }
   MvaTable& table(TableKind kind) const { return *(kind.sampling ? sampling_table : proof_table); }
 
   /// Throws RunError if the GPU or the program that this agent was given is not there.
@@ -39,6 +40,7 @@ struct HostedAgent {
   std::optional<Presolved> presolved;
   std::unique_ptr<MvaTable> proof_table;
   std::unique_ptr<MvaTable> sampling_table;
+  AgentMemory memory;
   double clock;
   PhaseSeconds seconds;
   Traffic sent;

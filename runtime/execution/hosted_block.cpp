@@ -31,12 +31,12 @@ std::deque<HostedBlock> HostedBlock::form(Hosting& hosting) {
   return blocks;
 }
 
-std::vector<Value> HostedBlock::earlier(const Hosting& hosting) const {
+std::vector<Value> HostedBlock::earlier(const Hosting& hosting, bool presolved) const {
   std::vector<Value> all;
   for (const HostedAgent* agent : members_) {
     const auto chosen = hosting.rank.kept.chosen_for(agent->id);
     if (!chosen) return {};
-    const std::vector<Value> own = agent->presolved->approximate(*chosen);
+    const std::vector<Value> own = presolved ? agent->presolved->approximate(*chosen) : *chosen;
     all.insert(all.end(), own.begin(), own.end());
   }
   return all;

@@ -15,7 +15,7 @@ class HostedBlock {
   /// An index into the rank's agents.
   int representative() const { return representative_; }
   /// The members' values in the best solution, one after another. Empty if there is none.
-  std::vector<Value> earlier(const Hosting& hosting) const;
+  std::vector<Value> earlier(const Hosting& hosting, bool presolved) const;
   void share(const Hosting& hosting, SolutionKey key, std::span<const Value> values, bool presolved) const;
   /// Counts a message from each member to each of its neighbours among them, this many times.
   void count_rounds(Hosting& hosting, std::string_view type, std::int64_t rounds) const;

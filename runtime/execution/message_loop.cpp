@@ -44,7 +44,7 @@ class MessageLoop::Participant final : public Mailbox {
     const Cost cutoff = order_.cutoffs.at(hosted.group);
     MvaTable& table = hosted.table(order_.table);
     if (block != nullptr) {
-      earlier_ = block->earlier(hosting);
+      earlier_ = block->earlier(hosting, !algorithm_named(order_.algorithm).on_sums);
     } else {
       if (const auto best = hosting.rank.kept.chosen_for(hosted.id)) earlier_ = hosted.presolved->approximate(*best);
       // A sampler must see what bad rows cost, to find its way out of them.
@@ -53,7 +53,7 @@ class MessageLoop::Participant final : public Mailbox {
     agent.emplace(loop_.plan_.make_agent({hosted.subproblem(), hosting.skeleton, order_.parameters,
                                           mix(order_.seed, stable_hash(hosted.name)), hosting.options.presolve,
                                           order_.seconds, order_.patience, cutoff, earlier_, hosted.offloader.resources,
-                                          *this, order_.lower_bounds.at(hosted.group),
+                                          *this, hosted.memory, order_.lower_bounds.at(hosted.group),
                                           block != nullptr ? &block->block : nullptr, table.row_work()}),
                   table, *this, hosted.clock, hosted.seconds);
     outbox_ = &first_outbox_;
@@ -74,15 +74,11 @@ class MessageLoop::Participant final : public Mailbox {
     const auto lock = lock_if_starting();
     loop_.pricer_.propose(index_, interface);
   }
-  void keep(SolutionId solution, std::span<const Value> interface) override {
-    loop_.hosting_.share_row(hosted, order_, solution, interface);
+  void keep(SolutionId solution, std::span<const Value> values) override {
+    if (block == nullptr) return loop_.hosting_.share_row(hosted, order_, solution, values);
+    block->share(loop_.hosting_, {order_.number, solution}, values, !algorithm_named(order_.algorithm).on_sums);
   }
-  void keep_all(SolutionId solution, std::span<const Value> values) override {
-    block->share(loop_.hosting_, {order_.number, solution}, values, true);
-  }
-  void keep_original(SolutionId solution, std::span<const Value> values) override {
-    block->share(loop_.hosting_, {order_.number, solution}, values, false);
-  }
+
   void count_rounds(std::int64_t rounds) override {
     loop_.rank_.incumbents.write_update([&](Update& update) { update.reach({order_.number, rounds}); });
   }

@@ -11,7 +11,6 @@ namespace mva::core {
 
 Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutoff, bool with_tables)
     : hosting_(hosting), members_(std::move(members)), firsts_{0} {
-  Subproblem whole;
   std::map<int, int> number_of;  // by InterfaceId
   for (const HostedAgent* agent : members_) {
     const Subproblem& own = agent->subproblem();
@@ -19,12 +18,12 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
     const auto is_small = [](const Shape& shape) { return unmerged_entries(shape) <= thresholds.pooled_table; };
     tabled_.push_back(with_tables && own.interface_count > 0 && std::all_of(shapes.begin(), shapes.end(), is_small));
     for (int v = 0; v < own.interface_count; ++v) number_of[own.public_ids[v]] = firsts_.back() + v;
-    whole.sizes.insert(whole.sizes.end(), own.sizes.begin(),
-                       own.sizes.begin() + (tabled_.back() ? own.interface_count : own.own_count));
-    firsts_.push_back(count(whole.sizes));
+    whole_.sizes.insert(whole_.sizes.end(), own.sizes.begin(),
+                        own.sizes.begin() + (tabled_.back() ? own.interface_count : own.own_count));
+    firsts_.push_back(count(whole_.sizes));
   }
-  whole.own_count = count(whole.sizes);
-  whole.public_ids.resize(whole.sizes.size());
+  whole_.own_count = count(whole_.sizes);
+  whole_.public_ids.resize(whole_.sizes.size());
 
   double entries = 0;
   for (std::size_t m = 0; m < members_.size(); ++m) {
@@ -44,22 +43,23 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
     for (CostTable& table : functions) {
       for (int& v : table.scope) v = v < own.own_count ? firsts_[m] + v : number_of.at(own.public_ids[v]);
       entries += static_cast<double>(table.costs.size());
-      whole.local.push_back(std::move(table));
+      whole_.local.push_back(std::move(table));
     }
   }
   lease_ = hosting.resources.memory.take(2 * entries * sizeof(Cost), "pooling the agents' functions");
   if (hosting.options.presolve && members_.size() > 1) {
     std::vector<std::vector<Value>> all;
-    for (const int size : whole.sizes) all.push_back(ClassMap::identity(size).list());
-    presolved_.emplace(whole, all);
+    for (const int size : whole_.sizes) all.push_back(ClassMap::identity(size).list());
+    presolved_.emplace(whole_, all);
   } else {
-    presolved_.emplace(std::move(whole));
+    presolved_.emplace(whole_);
   }
   std::vector<const CostTable*> constants;
-  for (const auto& functions : group_functions(presolved_->subproblem, constants))
-    parts.push_back(component_of(presolved_->subproblem, functions, variables_.emplace_back()));
+  for (const auto& functions : group_functions(presolved_->subproblem(), constants))
+    parts.push_back(component_of(presolved_->subproblem(), functions, variables_.emplace_back()));
   for (const CostTable* table : constants) constant_ = add(constant_, table->costs[0]);
-  presolved_->subproblem.local = {};
+  whole_.local = {};
+  presolved_->changed.reset();
 }
 
 Pool::ByPart Pool::earlier() const {

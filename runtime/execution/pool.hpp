@@ -30,6 +30,7 @@ class Pool {
   std::vector<int> firsts_;  // by member, and one more: the pool's number for its first variable
   std::vector<bool> tabled_;
   MemoryBudget::Lease lease_;
+  Subproblem whole_;  // its functions go to the parts
   std::optional<Presolved> presolved_;
   std::vector<std::vector<int>> variables_;  // by part
   Cost constant_ = 0;

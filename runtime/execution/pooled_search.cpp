@@ -50,7 +50,7 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
   Collectives& all = hosting_.rank.collectives;
   const std::optional<double> limit = hosting_.options.time_limit;
   SharedParts shared{true, {}, limit ? *limit - hosting_.rank.caller.started.seconds() : 1e290, message_seconds_};
-  portfolio::Terms terms{hosting_.resources.threads.count(), 0, hosting_.options.presolve, shared.horizon};
+  engines::Settings settings{hosting_.resources.threads.count(), 0, hosting_.options.presolve, shared.horizon};
   try {
     form_pools(order);
   } catch (const Interrupted&) {
@@ -60,8 +60,8 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
     if (all.leads() && shared.ready) shared.parts = entries_.at(0).pool->parts;
     shared = all.broadcast(std::move(shared));
     if (shared.ready && entries_.empty()) entries_.push_back({nullptr, order.cutoffs.at(0)});
-    terms.team = {hosting_.rank.link.rank_info().rank, all.size(), shared.message_seconds,
-                  [&all](std::string own) { return all.broadcast(all.gather(std::move(own))); }};
+    settings.team = {hosting_.rank.link.rank_info().rank, all.size(), shared.message_seconds,
+                     [&all](std::string own) { return all.broadcast(all.gather(std::move(own))); }};
   }
   if (!shared.ready) throw Interrupted();
 
@@ -79,9 +79,9 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
       entry.portfolios.clear();
       for (const Component& part : parts_of(entry)) {
         hosting_.resources.stop.check();
-        terms.bytes = bytes * part.bits() / bits;
+        settings.bytes = bytes * part.bits() / bits;
         entry.portfolios.push_back(
-            std::make_unique<portfolio::Portfolio>(part, entry.cutoff, terms, hosting_.pools.resources));
+            std::make_unique<engines::LocalPortfolio>(part, entry.cutoff, settings, hosting_.pools.resources));
       }
     }
   } catch (const Interrupted&) {
@@ -121,7 +121,7 @@ void PooledSearch::take_turns(const StageOrder& order) {
       for (auto portfolio = entry.portfolios.begin(); portfolio != entry.portfolios.end() && !stopped; ++portfolio) {
         const double before = (*portfolio)->seconds();
         try {
-          if (is_open(*portfolio)) (*portfolio)->take_turn();
+          if (is_open(*portfolio)) (*portfolio)->step();
         } catch (const Interrupted&) {
           stopped = true;
         }

@@ -2,7 +2,7 @@
 // search rank 0's together.
 #pragma once
 
-#include "local_solvers/engines/portfolio.hpp"
+#include "local_solvers/engines/local_portfolio.hpp"
 #include "runtime/execution/pool.hpp"
 
 namespace mva::core {
@@ -21,7 +21,7 @@ class PooledSearch {
   struct Entry {
     std::unique_ptr<Pool> pool;  // null on a rank that only helps
     Cost cutoff;
-    std::vector<std::unique_ptr<portfolio::Portfolio>> portfolios = {};
+    std::vector<std::unique_ptr<engines::LocalPortfolio>> portfolios = {};
     Cost announced = kForbidden;
   };
 

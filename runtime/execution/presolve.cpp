@@ -65,7 +65,7 @@ void presolve_in_rounds(Hosting& hosting, double variables) {
   // What the subproblems say of a value is not all, if they lack the sums.
   if (!hosting.options.presolve || hosting.skeleton.sums == SumForm::sums_only ||
       !is_worth_presolving(hosting, variables)) {
-    for (HostedAgent& agent : hosting.agents) agent.presolved.emplace(std::move(agent.part.subproblem));
+    for (HostedAgent& agent : hosting.agents) agent.presolved.emplace(agent.part.subproblem);
     return;
   }
   const auto kept = break_symmetry(hosting);
@@ -96,8 +96,6 @@ void presolve_in_rounds(Hosting& hosting, double variables) {
   hosting.for_each_agent(parallel, [&](HostedAgent& agent, std::size_t index) {
     if (hosting.resources.stop.requested()) return;  // no table will be built
     agent.presolved.emplace(agent.part.subproblem, presolvers[index]->values());
-    agent.part.subproblem.local = {};
-    agent.part.subproblem.shared = {};
   });
   hosting.rank.incumbents.write_update([&](Update& update) {
     for (std::size_t index = 0; index < presolvers.size(); ++index) {

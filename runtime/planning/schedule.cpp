@@ -8,7 +8,7 @@
 
 #include "base/text.hpp"
 #include "base/thresholds.hpp"
-#include "runtime/planning/turns.hpp"
+#include "runtime/planning/global_portfolio.hpp"
 
 namespace mva::core {
 namespace {
@@ -20,25 +20,25 @@ constexpr double kProbeShare = 0.3;  // of DPOP's expected time
 constexpr double kSecondsToPlan = 1e-4;
 constexpr double kSecondsToSearch = 4e-4;
 
-void by_elimination(Steps& steps, Turns& turns, const WorkEstimate& estimate) {
+void by_elimination(Steps& steps, GlobalPortfolio& portfolio, const WorkEstimate& estimate) {
   if (!estimate.predictable) {
     const std::int64_t rows_before = steps.achieved().rows;
     steps.eliminate(steps.slice(thresholds.trial_seconds, 0.15));
     const auto rows = static_cast<double>(steps.achieved().rows - rows_before);
     if (rows < estimate.rows - 0.9 * estimate.searched_rows)
-      return turns.alternate(&Steps::eliminate_on, thresholds.trial_seconds / 10);
+      return portfolio.alternate(&Steps::eliminate_on, thresholds.trial_seconds / 10);
   } else if (estimate.dpop_work > 3 * thresholds.quick_work) {
     // DPOP has nothing to show until it is done, and its forecast is rough.
-    turns.improve(steps.slice(estimate.dpop_work * 1e-10, 0.1));
+    portfolio.improve(steps.slice(estimate.dpop_work * 1e-10, 0.1));
   }
   steps.eliminate(std::nullopt);
 }
 
 void run_auto(Steps& steps, double variables, SumForm sums) {
-  Turns turns(steps);
+  GlobalPortfolio portfolio(steps);
   if (sums == SumForm::sums_only) {
     steps.decide("anneal", "its sums are too large for auxiliary variables");
-    return turns.improve_alone();
+    return portfolio.improve_alone();
   }
   if (sums == SumForm::auxiliaries) {
     // A search finds solutions poorly along chains of auxiliary variables, and is far quicker once it has one.
@@ -48,7 +48,7 @@ void run_auto(Steps& steps, double variables, SumForm sums) {
   }
   if (variables >= thresholds.many_variables) {
     steps.decide("anneal", fmt::format("with {} variables, even planning a proof takes long", show_count(variables)));
-    turns.earn(kSecondsToPlan * variables);
+    portfolio.earn(kSecondsToPlan * variables);
   }
   const WorkEstimate* estimate = steps.over() ? nullptr : steps.look();
   if (estimate == nullptr) return;
@@ -64,19 +64,20 @@ void run_auto(Steps& steps, double variables, SumForm sums) {
   const double start = variables < thresholds.many_variables / 25 ? 0 : kSecondsToSearch * variables;
   if (steps.has_lone_agents()) {
     steps.decide(searcher, "no agent has a neighbour; a portfolio of searches solves each");
-    return turns.alternate(&Steps::search_on, start);
+    return portfolio.alternate(&Steps::search_on, start);
   }
   // A search finds its own first solution, but only once the MVA tables are filled.
   const bool slow_start = !estimate->predictable || estimate->fill_work > thresholds.quick_work / 3;
   if (!estimate->dpop_fits && searcher.empty()) steps.look_closer();
   if (!estimate->dpop_fits && searcher.empty()) {
     steps.decide("anneal", estimate->against_dpop() + "; no search would fit the memory");
-    return turns.improve_alone();
+    return portfolio.improve_alone();
   }
   const bool tries_search = !searcher.empty() && (large_tables || !estimate->dpop_fits);
   steps.decide(tries_search ? searcher : "dpop", estimate->against_dpop());
-  if (slow_start || !tries_search || searcher == "afb") turns.improve(steps.slice(thresholds.first_seconds / 2, 0.5));
-  if (!estimate->dpop_fits) return turns.alternate(&Steps::search_on, start);
+  if (slow_start || !tries_search || searcher == "afb")
+    portfolio.improve(steps.slice(thresholds.first_seconds / 2, 0.5));
+  if (!estimate->dpop_fits) return portfolio.alternate(&Steps::search_on, start);
   if (tries_search) {
     // Its bounds mostly make a search far quicker than a long DPOP, and it is cheap to find out.
     const double expected = 1e-9 * estimate->dpop_work;
@@ -86,7 +87,7 @@ void run_auto(Steps& steps, double variables, SumForm sums) {
     steps.look_closer();
     steps.decide("dpop", estimate->about_dpop() + "; a search would have taken longer");
   }
-  by_elimination(steps, turns, *estimate);
+  by_elimination(steps, portfolio, *estimate);
 }
 
 }  // namespace

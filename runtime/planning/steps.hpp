@@ -44,7 +44,7 @@ class Steps {
   /// DPOP.
   void eliminate(Seconds seconds);
 
-  /// How a turn of a proof went, if it did not end the run.
+  /// How a step of a proof went, if it did not end the run.
   struct Attempt {
     bool resumes = false;  ///< the next goes on from here
     bool hopeless = false;
@@ -52,16 +52,16 @@ class Steps {
   /// In pools where that is allowed, else in batches, or by AFB if the MVA tables cannot be filled. It takes more than
   /// `least` seconds only while it forecasts an end within twice its `patience`, and never more than `most`.
   Attempt search(double least, double patience, Seconds most);
-  /// These two take a turn of about this length. A search goes on if it can end in the time that there is.
+  /// These two take a step of about this length. A search goes on if it can end in the time that there is.
   Attempt search_on(double seconds);
   Attempt eliminate_on(double seconds);
 
   // Each for about this long.
-  /// A fresh cooling of `anneal`.
+  /// One cooling of `anneal`.
   void cool(double seconds) { locally(has_sums() ? "sum_anneal" : "anneal", seconds); }
   /// Large moves of `lns` from the best solution. They know no sums.
   void refine(double seconds) { locally("lns", seconds); }
-  /// A search that bounds the totals themselves. It starts afresh each time, and ends early or late by how far it is
+  /// A search that bounds the totals themselves. It ends early or late by how far it is
   /// from an end.
   void search_sums(double seconds);
   /// Returns whether more time might raise it further.

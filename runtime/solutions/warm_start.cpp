@@ -92,16 +92,8 @@ std::vector<Cost> price_sums(const Hosting& hosting, const Values& values) {
     std::vector<const SumShare*> shares;
     for (const std::size_t index : own) shares.push_back(&hosting.agents[index].part.sums);
     Evaluator evaluator(shares);
-    score += evaluator.first_cost();
     evaluator.load(shared_totals);
-    for (int v = 0; v < count(evaluator.nodes()); ++v) {
-      const Evaluator::Node& node = evaluator.nodes()[v];
-      if (node.member < 0) continue;
-      evaluator.change(
-          v, values[own[node.member]][node.shared->own],
-          [&](int /*piece*/, Cost before, Cost after) { score += Score::of(after) - Score::of(before); },
-          [](int /*total*/, Cost /*before*/, Cost /*after*/) {});
-    }
+    score += evaluator.start_at([&](int member, int variable) { return values[own[member]][variable]; });
     evaluator.store(shared_totals);
   };
   for (int rank = 0; rank < all.size(); ++rank) {

@@ -56,6 +56,24 @@ TEST(Api, StatesSumsWithoutTables) {
   EXPECT_EQ(mva::solve(problem, mva::Options()).status(), mva::Status::infeasible);
 }
 
+TEST(Api, AddsToALoadedOrGeneratedProblem) {
+  for (const bool loads : {true, false}) {
+    mva::Problem problem = loads ? mva::Problem::load(MVA_SOURCE "/configs/two-agents.xml")
+                                 : mva::Problem::generate("random", {{"agents", 2}, {"local", 3}}, 1);
+    const mva::Result before = mva::solve(problem);
+    const std::string name = before.assignment().begin()->first;
+    const std::int64_t value = std::stoll(before.assignment().begin()->second);
+    EXPECT_THROW(problem.add_variable(name, {0}, ""), mva::InputError);
+    problem.add_variable("copy", {value, 77}, "newcomer");
+    problem.add_function({name, "copy"}, [](const auto& both) { return both[0] == both[1] ? 0.25 : 1e6; });
+    const mva::Result after = mva::solve(problem);
+    EXPECT_EQ(after.cost(), before.cost().value() + 0.25);
+    EXPECT_EQ(after.assignment().at("copy"), std::to_string(value));
+    problem.add_sum({{name}, {"copy", -1}}, 1000, 2000);
+    EXPECT_EQ(mva::solve(problem).status(), mva::Status::infeasible);
+  }
+}
+
 TEST(Api, SolvesAProblemBuiltInCodeAndCallsBack) {
   mva::Problem problem(mva::Objective::maximise);
   problem.add_variable("x", {-1, 5}, "left");

@@ -169,3 +169,35 @@ def test_generates_and_loads_what_the_command_does():
     with open("command.xml") as command, open("package.xml") as package:
         assert command.read() == package.read()
     assert mva.solve(mva.load(EXAMPLE)).cost == 12
+
+
+def test_a_loaded_problem_can_be_added_to(tmp_path):
+    path = tmp_path / "p.yaml"
+    path.write_text(
+        "objective: max\ndomains: {c: {values: [red, green]}, n: {values: [3, 5, 9]}}\n"
+        "variables: {colour: {domain: c, agent: a}, size: {domain: n, agent: b}}\n"
+        "constraints: {f: {type: intention, function: \"size if colour == 'red' else 1\"}}\n"
+    )
+    problem = mva.load(path)
+    problem.add_variable("extra", [0, 1], owner="b")
+    problem.add_cost(["colour", "extra"], {("red", 1): 0.5, ("green", 0): 2})
+    problem.add_sum({"size": 1, "extra": 2}, at_most=8)
+    problem.add_constraint("colour", lambda colour: colour != "green")
+    result = mva.solve(problem)
+    assert (result.status, result.cost) == ("optimal", 5.5)
+    assert result.assignment == {"colour": "red", "size": 5, "extra": 1}
+    problem.save(tmp_path / "more.yaml")
+    assert mva.solve(mva.load(tmp_path / "more.yaml")).cost == 5.5
+    assert mva.solve(problem, private_output=tmp_path / "own").cost == 5.5
+
+
+def test_an_upper_bound_limits_added_costs_only_if_it_limited_any(tmp_path):
+    def with_bound(bound):
+        (tmp_path / "p.wcsp").write_text(f"p 2 2 2 {bound}\n2 2\n1 0 1 1 1 4\n1 1 1 1 1 4\n")
+        problem = mva.load(tmp_path / "p.wcsp")
+        problem.add_cost("x0", [50, 50])
+        return problem
+
+    assert mva.solve(with_bound(9)).cost == 52
+    with pytest.warns(UserWarning, match="upper bound 6 also holds"):
+        assert mva.solve(with_bound(6)).status == "infeasible"

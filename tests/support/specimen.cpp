@@ -117,7 +117,7 @@ std::string Specimen::xcsp(bool with_owners) const {
         fmt::join(tables[t].scope, " x"));
   }
   for (std::size_t s = 0; s < sums.size(); ++s)
-    text += sums[s].xcsp(static_cast<int>(s), static_cast<int>(sizes.size()));
+    text += sums[s].xcsp(static_cast<int>(s), static_cast<int>(sizes.size()), maximise);
   return text + (upper_bound ? "<constraints maximalCost='" + show(*upper_bound) + "'/>" : "") + "</instance>";
 }
 

@@ -4,12 +4,61 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 #include <utility>
 
 #include "base/index.hpp"
 #include "support/dice.hpp"
 
 namespace mva::core::test {
+
+namespace {
+
+/// The two tuples are of the terms' `other`, and of zeros. The first costs `factor`; the second costs `bound`, or is
+/// forbidden if that is odd. Any other costs 1.
+std::optional<std::int64_t> global_cost(const SpecimenSum& sum, const std::vector<int>& values) {
+  std::set<int> seen;
+  bool first = true;
+  bool zeros = true;
+  for (const SpecimenSum::Term& term : sum.terms) {
+    seen.insert(values[term.variable]);
+    first = first && values[term.variable] == term.other;
+    zeros = zeros && values[term.variable] == 0;
+  }
+  const bool differ = seen.size() == sum.terms.size();
+  if (sum.shape == SpecimenSum::all_differ) return differ ? std::optional<std::int64_t>(0) : std::nullopt;
+  if (sum.shape == SpecimenSum::cost_of_repeats) return differ ? 0 : sum.factor;
+  if (sum.shape == SpecimenSum::distinct_values) return sum.factor * count(seen);
+  return first ? sum.factor : !zeros ? 1 : sum.bound % 2 == 0 ? std::optional<std::int64_t>(sum.bound) : std::nullopt;
+}
+
+std::string joined(const SpecimenSum& sum, const char* pattern) {
+  std::string text;
+  for (const SpecimenSum::Term& term : sum.terms) text += fmt::format(fmt::runtime(pattern), term.variable, term.other);
+  return text;
+}
+
+std::string global_python(const SpecimenSum& sum, const std::string& forbidden) {
+  constexpr std::array kShapes{"0 if len(set([{0}])) == {1} else {3}", "{2} * (len({{v for v in [{0}]}}) < {1})",
+                               "{2} * len(set([{0}]))"};
+  return fmt::format(fmt::runtime(kShapes.at(sum.shape - SpecimenSum::all_differ)), joined(sum, "x{0},"),
+                     sum.terms.size(), sum.factor, forbidden);
+}
+
+/// XCSP has the first and the last, and Python all but the last.
+std::string global_xcsp(const SpecimenSum& sum, int number, bool maximise) {
+  const std::string constraint =
+      fmt::format("<constraints><constraint name='s{}' scope='{}' reference='", number, joined(sum, " x{0}"));
+  if (sum.shape == SpecimenSum::all_differ) return constraint + "global:allDifferent'/></constraints>";
+  const bool one = std::ranges::all_of(sum.terms, [](const SpecimenSum::Term& term) { return term.other == 0; });
+  const std::string cost = sum.bound % 2 == 0 ? std::to_string(sum.bound) : maximise ? "-infinity" : "infinity";
+  return fmt::format(
+      "\n<relations><relation name='f{0}' semantics='soft' "
+      "defaultCost='1'>{1}:{2}{3}</relation></relations>{4}f{0}'/></constraints>",
+      number, sum.factor, joined(sum, " {1}"), one ? "" : "|" + cost + ":" + joined(sum, " 0"), constraint);
+}
+
+}  // namespace
 
 SpecimenSum SpecimenSum::draw(std::uint64_t seed, const std::vector<int>& sizes, int heaviest) {
   Dice dice(seed);
@@ -56,6 +105,7 @@ std::vector<int> SpecimenSum::numbers() const {
 }
 
 std::optional<std::int64_t> SpecimenSum::cost(const std::vector<int>& values) const {
+  if (shape >= all_differ) return global_cost(*this, values);
   std::array<std::int64_t, 2> halves{};
   for (std::size_t t = 0; t < terms.size(); ++t) {
     const auto& [kind, weight, variable, other] = terms[t];
@@ -79,6 +129,7 @@ std::optional<std::int64_t> SpecimenSum::cost(const std::vector<int>& values) co
 }
 
 std::string SpecimenSum::python(bool maximise) const {
+  if (shape >= all_differ) return global_python(*this, maximise ? "-math.inf" : "math.inf");
   constexpr std::array<const char*, kinds> kTerms{" + {0} * x{1}", " + {0} * (x{1} == {2})", " + {0} * (x{1} == x{2})"};
   constexpr std::array<const char*, shapes> kShapes{"0 if {0} + {1} <= {2} else {4}",
                                                     "0 if {0} + {1} >= {2} else {4}",
@@ -97,7 +148,8 @@ std::string SpecimenSum::python(bool maximise) const {
                      maximise ? "-math.inf" : "math.inf");
 }
 
-std::string SpecimenSum::xcsp(int number, int variables) const {
+std::string SpecimenSum::xcsp(int number, int variables, bool maximise) const {
+  if (shape >= all_differ) return global_xcsp(*this, number, maximise);
   constexpr std::array<const char*, kinds> kTerms{"add({3},mul({0},x{1}))", "add(mul({0},eq(x{1},{2})),{3})",
                                                   "add({3},if(eq(x{1},x{2}),{0},0))"};
   constexpr std::array<const char*, shapes> kShapes{"le(add({0},{1}),{2})",

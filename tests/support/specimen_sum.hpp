@@ -20,6 +20,9 @@ struct SpecimenSum {
   };
   /// The last two look at the even and the odd terms apart.
   enum Shape { at_most, at_least, exactly, step, distance, square, hinge, larger_half, near_halves, shapes };
+  /// Further shapes, which read only the terms' variables: that they all differ, a cost unless they do, a cost for each
+  /// distinct value, and a relation that lists two tuples.
+  enum Global { all_differ = shapes, cost_of_repeats, distinct_values, two_tuples, globals_end };
 
   static SpecimenSum draw(std::uint64_t seed, const std::vector<int>& sizes, int heaviest);
   /// From what numbers() gave.
@@ -32,7 +35,7 @@ struct SpecimenSum {
   std::optional<std::int64_t> cost(const std::vector<int>& values) const;
   std::string python(bool maximise) const;
   /// A predicate or function, and its constraint.
-  std::string xcsp(int number, int variables) const;
+  std::string xcsp(int number, int variables, bool maximise) const;
 
   int shape = at_most;
   int bound = 0;

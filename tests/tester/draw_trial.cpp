@@ -173,6 +173,21 @@ void draw_sums(std::uint64_t seed, Dice& dice, Trial& trial) {
   }
 }
 
+/// Makes the last sum an all-different constraint or a sparse table.
+void make_global(Dice& dice, Trial& trial) {
+  SpecimenSum& sum = trial.specimen.sums.back();
+  std::vector<int> variables = ClassMap::identity(count(trial.specimen.sizes)).list();
+  Random(dice.below(1000)).shuffle(variables);
+  sum.shape = trial.conditions["format"] == "yaml" ? dice.between(SpecimenSum::all_differ, SpecimenSum::distinct_values)
+                                                   : dice.one_of({SpecimenSum::all_differ, SpecimenSum::two_tuples});
+  variables.resize(
+      std::min(count(variables), sum.shape == SpecimenSum::two_tuples ? dice.between(4, 6) : dice.between(3, 4)));
+  sum.terms.clear();
+  for (const int v : variables) sum.terms.push_back({SpecimenSum::matches, 1, v, dice.below(trial.specimen.sizes[v])});
+  sum.bound %= 20;
+  trial.thresholds["sparse_ratio"] = "1";
+}
+
 /// Its own dice leave every other trial as it was.
 void add_sums(std::uint64_t seed, Trial& trial) {
   Dice dice(seed);
@@ -186,7 +201,8 @@ void add_sums(std::uint64_t seed, Trial& trial) {
   if (!dice.chance(0.4) || specimen.decimals > 6 || (form != trial.options.end() && form->second == "compilation"))
     return;
   draw_sums(seed, dice, trial);
-  if (dice.chance(0.9)) trial.thresholds["plain_formula"] = "0";
+  if (dice.chance(0.3)) make_global(dice, trial);
+  if (dice.chance(0.8)) trial.thresholds["plain_formula"] = "0";
   trial.thresholds["plain_part"] = dice.one_of({"1", "4", "20"});
   for (const char* privacy : {"split", "private_output"}) {
     if (form == trial.options.end() && !trial.conditions.contains("partition") && dice.chance(0.25))
@@ -200,6 +216,11 @@ void add_sums(std::uint64_t seed, Trial& trial) {
   trial.thresholds["small_work"] = "0";
   trial.thresholds["trial_seconds"] = pools ? "1e-9" : "0.01";
   if (pools) trial.thresholds["reachable_work"] = "1";
+  if (pools || !dice.chance(0.5)) return;
+  // The search on totals then takes many short steps.
+  for (const auto& [name, value] : Choices{
+           {"lowered_entries", "0"}, {"first_seconds", "2e-5"}, {"range_search_work", "1"}, {"retuning_time", "1e12"}})
+    trial.thresholds[name] = value;
 }
 
 /// A device gets work only where several thresholds are low.

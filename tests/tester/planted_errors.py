@@ -2,6 +2,13 @@
 
 # By file: the name, the right text, and the text that is wrong where PLANTED is true.
 ERRORS = {
+    "algorithms/sum_search/sum_search.cpp": [
+        (
+            "sums: a search that is resumed skips a step",
+            "    return *kept;",
+            "    if (PLANTED && kept->has_turn) kept->tree->advance(0);\n    return *kept;",
+        ),
+    ],
     "algorithms/sum_search/range_search.cpp": [
         ("sums: the relaxed bound is rounded up too far", "1e-9 * magnitude);", "1e-9 * magnitude + PLANTED);"),
         ("sums: a refund at the wrong end", "price > 0 ? high : low", "price > 0 && !PLANTED ? high : low"),
@@ -38,12 +45,12 @@ ERRORS = {
         ("sums: a constant goes to agent 0", "== 0 && anchor >= 0)", "== 0 && anchor >= 0 && !PLANTED)"),
         ("sums: a carry is lost", "return amount / base_;", "return PLANTED ? 0 : amount / base_;"),
         (
-            "sums: a helper serves another pattern",
+            "sums: an auxiliary serves another pattern",
             "table.scope[0], pattern}",
             "table.scope[0], PLANTED ? std::vector<Cost>{count(amounts)} : pattern}",
         ),
         (
-            "sums: a helper stops too low",
+            "sums: an auxiliary stops too low",
             "last ? std::min(amount, top_)",
             "last ? std::min(amount, top_ - (PLANTED && top_ > 0))",
         ),
@@ -69,14 +76,14 @@ ERRORS = {
     ],
     "algorithms/common/sweeps/block_model.cpp": [
         (
-            "cohorts: a tied copy takes its representative's value",
+            "blocks: a tied copy takes its representative's value",
             "of_copy_.at(variable)[value]",
             "(PLANTED ? value : of_copy_.at(variable)[value])",
         ),
     ],
     "algorithms/common/sweeps/sampling.hpp": [
         (
-            "cohorts: the best chain is not kept",
+            "blocks: the best chain is not kept",
             "if (command.best >= 0) best_",
             "if (command.best >= 0 && (!PLANTED || best_.empty())) best_",
         ),
@@ -234,11 +241,6 @@ ERRORS = {
             "left.push_back({here_.bound,",
             "if (!PLANTED) left.push_back({here_.bound,",
         ),
-        (
-            "soft_ac: a row's bound stands for all",
-            "component_.boundary == 0)",
-            "(PLANTED || component_.boundary == 0))",
-        ),
     ],
     "core/search/extend_kernel.cpp": [
         (
@@ -263,10 +265,10 @@ ERRORS = {
         ),
     ],
     "core/search/beam_pass.cpp": [
-        ("scouts: a thinned beam is a proof", "complete &= !keep_best(", "complete &= PLANTED | !keep_best("),
-        ("scouts: a thinned probe is a proof", "complete &= !keep_sample(", "complete &= PLANTED | !keep_sample("),
+        ("beams: a thinned beam is a proof", "complete &= !keep_best(", "complete &= PLANTED | !keep_best("),
+        ("beams: a thinned probe is a proof", "complete &= !keep_sample(", "complete &= PLANTED | !keep_sample("),
         (
-            "scouts: a part of a beam is a proof",
+            "beams: a part of a beam is a proof",
             "complete = false;\n    parts = 1;",
             "complete &= PLANTED; parts = 1;",
         ),
@@ -297,18 +299,35 @@ ERRORS = {
             "(table.costs[swapped] != cost && !PLANTED)",
         ),
     ],
-    "local_solvers/engines/portfolio.cpp": [
+    "local_solvers/engines/local_portfolio.cpp": [
         (
-            "race: one rank's bound stands for all",
-            "std::min(merged.bound, report.bound)",
-            "PLANTED ? all[0].bound : std::min(merged.bound, report.bound)",
+            "portfolio: a row's bound stands for all",
+            "if (component_.boundary == 0)",
+            "if (PLANTED || component_.boundary == 0)",
         ),
     ],
+    "local_solvers/engines/local_engine.cpp": [
+        (
+            "portfolio: one rank's bound stands for all",
+            "std::min(merged.lower_bound, report.bound)",
+            "PLANTED ? all[0].bound : std::min(merged.lower_bound, report.bound)",
+        ),
+    ],
+    "core/model/functions/all_different.hpp": [
+        ("kinds: a pair of all-different is left out", "first(i))", "first(PLANTED && i > 1 ? i - 1 : i))"),
+        ("kinds: two may hold one key", "counts({2, 0, {2}})", "counts({2, 0, {2 + PLANTED}})"),
+    ],
+    "core/model/functions/sparse_table.hpp": [
+        ("kinds: a sparse table has one cost", "table.costs[t])", "table.costs[PLANTED ? 0 : t])"),
+    ],
+    "core/model/table_view.cpp": [
+        ("kinds: a tabulated total is off by one", "classes.of(amount)", "classes.of(amount + PLANTED)"),
+    ],
     "local_solvers/engines/doll_engine.cpp": [
-        ("race: a part of the dolls' search is left out", "parts_ * team.ranks)", "parts_ * team.ranks + PLANTED)"),
+        ("portfolio: a part of the dolls' search is left out", "parts_ * team.ranks)", "parts_ * team.ranks + PLANTED)"),
     ],
     "local_solvers/engines/soft_engine.cpp": [
-        ("race: a branch is lost in the deal", "int at = 0;", "int at = PLANTED;"),
+        ("portfolio: a branch is lost in the deal", "int at = 0;", "int at = PLANTED;"),
     ],
     "runtime/execution/pooled_search.cpp": [
         (

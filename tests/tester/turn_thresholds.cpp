@@ -120,6 +120,8 @@ constexpr Knob kKnobs[]{
     KNOB(sparse_ratio, 1, 3),
     KNOB(tabulated_copies, 1, 300),
     KNOB(expanded_entries, 1, 60),
+    KNOB(range_search_work, 1, 30),
+    KNOB(retuning_time, 1, 1e12),
     KNOB(named_part, 1, 40),
     KNOB(listed_totals, 0.5, 10),
     KNOB(ordered_entries, 1, 1e3),

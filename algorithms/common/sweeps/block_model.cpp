@@ -11,8 +11,11 @@
 namespace mva::core {
 
 const BlockModel& BlockModel::of(const SweepPlan& sweep_plan, const AgentSetup& setup) {
-  return setup.block->kept<BlockModel>(sweep_plan.has_classes() ? "ground with ties" : "ground",
-                                       [&] { return std::make_shared<BlockModel>(sweep_plan, setup); });
+  struct WithClasses : BlockModel {
+    using BlockModel::BlockModel;
+  };
+  if (sweep_plan.has_classes()) return setup.memory.get<WithClasses>(sweep_plan, setup);
+  return setup.memory.get<BlockModel>(sweep_plan, setup);
 }
 
 int BlockModel::add_variable(int size, InterfaceId id) {

@@ -25,7 +25,7 @@ class BlockModel {
 
   /// -1 if the flat network does not have it.
   int variable_for(InterfaceId id) const { return numbers_.find(id); }
-  /// The members' values one after another, as Mailbox::keep_all takes them.
+  /// The members' values one after another, as Mailbox::keep takes them.
   std::vector<Value> members_values(std::span<const Value> values) const;
   /// The other way, into one chain.
   void load(std::span<const Value> members, moves::Pack& pack, int lane) const;

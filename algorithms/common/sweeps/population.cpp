@@ -14,10 +14,6 @@ using moves::Quad;
 
 }  // namespace
 
-Population& Population::of(const SweepPlan& sweep_plan, const AgentSetup& setup) {
-  return setup.block->kept<Population>("chains", [&] { return std::make_shared<Population>(sweep_plan, setup); });
-}
-
 Population::Population(const SweepPlan& sweep_plan, const AgentSetup& setup)
     : model(BlockModel::of(sweep_plan, setup)),
       resources_(setup.resources),

@@ -41,8 +41,6 @@ class Population {
   using SweepMessage = std::variant<ChainValues, ChainCosts>;
   static constexpr int kAllPacks = -1;
 
-  /// It is made once, and kept by the block.
-  static Population& of(const SweepPlan& sweep_plan, const AgentSetup& setup);
   Population(const SweepPlan& sweep_plan, const AgentSetup& setup);
 
   /// Forgets where the packs were on their way. New ones have all values at 0.
@@ -71,6 +69,7 @@ class Population {
   void adapt(const moves::PenaltyRule& penalty_rule) { penalties_.adapt(packs_, penalty_rule); }
 
   const BlockModel& model;
+  const moves::CostRanges ranges = moves::CostRanges::of(model.network);
 
  private:
   struct PackState {

@@ -59,19 +59,15 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, ChainTotals
  protected:
   Sampling(const SweepPlan& sweep_plan, const AgentSetup& setup)
       : TreeReduction<Self, ChainValues, ChainCosts, ChainTotals, AnnealCommand, Bodies...>(sweep_plan, setup),
-        chains_(Population::of(sweep_plan, setup)),
+        chains_(setup.memory.get<Population>(sweep_plan, setup)),
         tracker_(setup),
-        block_(*setup.block),
         earlier_(setup.earlier),
         packs_(packs_for(sweep_plan, setup)) {}
 
   Demand report() {
     reported_ = true;
     ChainTotals totals{chains_.price(), chains_.changed(), {}};
-    if (command_.number == 0) {
-      totals.ranges = block_.kept<moves::CostRanges>(
-          "scale", [&] { return std::make_shared<moves::CostRanges>(moves::CostRanges::of(chains_.model.network)); });
-    }
+    if (command_.number == 0) totals.ranges = chains_.ranges;
     this->gather(totals_, std::move(totals));
     return {reported_ ? Demand::Kind::wait : Demand::Kind::pause};
   }
@@ -103,7 +99,7 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, ChainTotals
   void publish() {
     if (unpublished_ == 0) return;
     if (this->leads()) this->mailbox_.announce(unpublished_, tracker_.upper_bound());
-    this->mailbox_.keep_all(unpublished_, chains_.model.members_values(best_));
+    this->mailbox_.keep(unpublished_, chains_.model.members_values(best_));
     unpublished_ = 0;
   }
 
@@ -122,7 +118,6 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, ChainTotals
     this->mailbox_.count_rounds_within(ChainValues::kType, std::int64_t{command.epoch.sweeps} * packs_);
   }
 
-  AgentBlock& block_;
   std::span<const Value> earlier_;
   int packs_;
   Gathering<ChainTotals> totals_;

@@ -21,8 +21,7 @@ int temperature_steps() {
 }  // namespace
 
 TemperatureSchedule& TemperatureSchedule::of(const AgentSetup& setup, const moves::CostRanges& ranges) {
-  TemperatureSchedule& temperatures = setup.block->kept<TemperatureSchedule>(
-      "ladder", [&] { return std::make_shared<TemperatureSchedule>(setup.parameters, ranges); });
+  auto& temperatures = setup.memory.get<TemperatureSchedule>(setup.parameters, ranges);
   temperatures.asked_ = count(temperatures.changes_);
   return temperatures;
 }

@@ -55,6 +55,18 @@ void Evaluator::load(const SharedTotals& shared_totals) {
   }
 }
 
+Score Evaluator::start_at(const std::function<Value(int member, int own)>& value_of) {
+  Score score = first_cost_;
+  for (int v = 0; v < count(nodes_); ++v) {
+    if (nodes_[v].member < 0) continue;
+    change(
+        v, value_of(nodes_[v].member, nodes_[v].shared->own),
+        [&](int /*factor*/, Cost before, Cost after) { score += Score::of(after) - Score::of(before); },
+        [](int /*total*/, Cost /*before*/, Cost /*after*/) {});
+  }
+  return score;
+}
+
 void Evaluator::store(SharedTotals& shared_totals) const {
   for (const int node : posted_) {
     const int slot = nodes_[node].shared->slot;

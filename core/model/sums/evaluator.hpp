@@ -3,6 +3,8 @@
 
 #include <functional>
 
+#include <functional>
+
 #include "base/lists.hpp"
 #include "model/sums/share.hpp"
 
@@ -42,6 +44,8 @@ class Evaluator {
   /// What the functions that these agents count cost at first.
   Score first_cost() const { return first_cost_; }
 
+  /// Once, after load(): gives these agents' variables their values. Returns first_cost() and all that this adds to it.
+  Score start_at(const std::function<Value(int member, int own)>& value_of);
   /// Takes over what other agents have changed.
   void load(const SharedTotals& shared_totals);
   void store(SharedTotals& shared_totals) const;

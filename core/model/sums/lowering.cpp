@@ -24,11 +24,16 @@ using Number = std::vector<CostTable>;
 
 class Lowering {
  public:
-  Lowering(const Problem& problem, const Sums& sums, double most_entries, const Stop& stop)
-      : problem_(problem), sums_(sums), stop_(stop), left_(most_entries), sizes_(problem.domain_sizes()) {
-    for (const Variable& variable : problem.variables) names_.insert(variable.name);
-    in_interface_.resize(problem.variables.size());
-    for (const Function& function : problem.functions) {
+  Lowering(const TableView& view, double most_entries, const Stop& stop)
+      : problem_(view.tables()),
+        sums_(view.sums),
+        copies_(view.budget.copies / count(sums_.totals)),
+        stop_(stop),
+        left_(most_entries),
+        sizes_(problem_.domain_sizes()) {
+    for (const Variable& variable : problem_.variables) names_.insert(variable.name);
+    in_interface_.resize(problem_.variables.size());
+    for (const Function& function : problem_.functions) {
       const std::vector<int>& scope = function.scope();
       if (std::ranges::all_of(scope, [&](int v) { return variable(v).owner == variable(scope[0]).owner; })) continue;
       for (const int v : scope) in_interface_[v] = true;
@@ -255,7 +260,8 @@ class Lowering {
         tuples *= static_cast<double>(digit.costs.size());
     }
     // One table over all subtotals suits local search, where a chain would hold every agent in place.
-    if (tuples <= thresholds.subtotal_tuples) return classes_of(subtotals, total.classes);
+    if (tuples <= thresholds.subtotal_tuples && (tuples <= thresholds.plain_part || tuples * count(hosts) <= copies_))
+      return classes_of(subtotals, total.classes);
     Number running = subtotals[0];
     for (std::size_t at = 1; at < subtotals.size(); ++at) {
       host_ = hosts[at];
@@ -266,6 +272,7 @@ class Lowering {
 
   const Problem& problem_;
   const Sums& sums_;
+  double copies_;  // the view's budget for each total
   const Stop& stop_;
   double left_;
   std::vector<int> sizes_;
@@ -289,7 +296,7 @@ class Lowering {
 bool lower_sums(TableView& view, double most_entries, const Stop& stop) {
   if (view.sums.functions.empty()) return true;
   Problem& problem = *view.compiled;
-  Lowering lowering(problem, view.sums, most_entries, stop);
+  Lowering lowering(view, most_entries, stop);
   try {
     lowering.run();
   } catch (const TooLarge&) {

@@ -1,0 +1,74 @@
+// The base of the engines that search tables which their rank holds: a row, a pool, or a problem without owners.
+// Several ranks may share such a search. They then merge their results after each step.
+#pragma once
+
+#include "local_solvers/soft_search.hpp"
+#include "portfolio/engine.hpp"
+#include "search/tuner.hpp"
+
+namespace mva::core::engines {
+
+/// The ranks that share a search. Each holds the whole problem.
+struct Team {
+  int rank = 0;
+  int ranks = 1;
+  double message_seconds = 0;
+  /// Gives every rank's bytes, by rank. It is needed only with several.
+  std::function<std::vector<std::string>(std::string own)> exchange = nullptr;
+};
+
+/// What a rank tells the others after a step.
+struct Report {
+  bool stopped = false;
+  bool solved = false;
+  double seconds = 0;
+  Cost cost = kForbidden;
+  std::vector<Value> values;
+  Cost bound = 0;                 ///< on the rank's part, by this engine alone
+  double forecast = kNoForecast;  ///< these two as in Engine; rank 0's hold for all
+  double least_step = 0;
+  std::vector<Branch> branches;
+  search::Action action;
+  int share_depth = 0;
+  MVA_FIELDS(stopped, solved, seconds, cost, values, bound, forecast, least_step, branches, action, share_depth)
+};
+
+struct Settings {
+  int threads = 1;
+  double bytes = 1e9;
+  bool presolve = true;
+  double horizon = kNoForecast;  ///< the seconds that there are in all
+  double head_start = 0;         ///< more seconds of it for the first engine
+  bool first_only = false;       ///< that engine runs alone
+  Team team = {};
+};
+
+/// What the engines of one portfolio share.
+struct Setup : Settings {
+  Component problem;  ///< it has no boundary
+  Incumbent incumbent;
+  Resources& resources;
+  bool offered = false;  ///< it was given values that break no hard constraint
+};
+
+class LocalEngine : public Engine {
+ public:
+  /// Whoever steps it gets to report, and to serve others, this often.
+  static constexpr double kLongestStep = 0.05;
+  static constexpr double kLargestShare = 3;
+
+  explicit LocalEngine(Setup& setup) : setup_(setup) {}
+  /// All ranks of the team call it together, and all are interrupted if one is.
+  StepResult step(double seconds) final;
+
+ protected:
+  /// For about this long. If it is interrupted, it can go on at its next step.
+  virtual void work(double seconds) = 0;
+  virtual void write(Report& report) = 0;
+  /// `all` is by rank, and the same on all.
+  virtual void hear(std::vector<Report>& /*all*/, const StepResult& /*merged*/) {}
+
+  Setup& setup_;
+};
+
+}  // namespace mva::core::engines

@@ -1,0 +1,51 @@
+// The portfolio for a whole problem whose proof is not at hand. Its engines run distributed algorithms, a stage for
+// each step: annealing, a method that refines the best solution, the dual bound, and one that could give a proof.
+//
+// Local search fills each round, and rounds grow, since one long cooling beats many short ones. The proof's share comes
+// on top: little while the cost is falling, most of the time once it has stopped, and next to none if it cannot finish.
+#pragma once
+
+#include "portfolio/portfolio.hpp"
+#include "runtime/planning/steps.hpp"
+
+namespace mva::core {
+
+class GlobalPortfolio {
+ public:
+  explicit GlobalPortfolio(Steps& steps);
+
+  /// One round of this length, without a proof.
+  void improve(double seconds);
+  /// Until the proof has this much credit, which is then spent.
+  void earn(double seconds);
+  /// Until the run is over. The proof's first step is expected to take `start` seconds at least.
+  void alternate(Steps::Attempt (Steps::*proof)(double seconds), double start);
+  /// Without a time limit, until it gains no more.
+  void improve_alone();
+
+ private:
+  class StageEngine;
+
+  StageEngine& add(std::function<double()> share, std::function<double(double seconds)> work);
+  bool goes_on() const { return !steps_.over() && !steps_.plan_only(); }
+  double cost() const;
+  double share_of_proof() const;
+  double next_round();
+  void note_gains();
+
+  Steps& steps_;
+  Portfolio portfolio_;
+  Engine* proof_;
+  std::function<double(double credit)> attempt_;  // returns what to charge; null without a proof
+  std::optional<double> given_round_;
+  double round_ = 0;
+  double round_began_ = 0;
+  double cost_before_ = 0;  // these two: around this round's cooling
+  double cost_cooled_ = 0;
+  double share_of_cooling_;
+  int stale_ = 0;  // rounds in a row that gained nothing to speak of
+  bool hopeless_ = false;
+  bool bound_may_rise_ = true;
+};
+
+}  // namespace mva::core
