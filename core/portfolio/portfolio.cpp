@@ -21,8 +21,9 @@ void Portfolio::go_to(const Engine& engine) {
 }
 
 int Portfolio::step() {
-  while (finish_round()) {
-    round_ = next_round_();
+  // Rounds in which no engine is due grow, so that a long wait takes few.
+  for (double stretch = 1; finish_round(); stretch *= 2) {
+    round_ = stretch * next_round_();
     turn_ = 0;
     engines_[0]->credit += engines_[0]->share(state_) * round_;
   }

@@ -21,8 +21,8 @@ std::string costing(const std::string& function) {
 }  // namespace
 
 TEST(FormatsLimits, AreEnforcedBeforeAnythingLargeIsBuilt) {
-  std::string wide = "p 40 2 1 9\n" + times(40, "2 ") + "\n40";
-  for (int v = 0; v < 40; ++v) wide += fmt::format(" {}", v);
+  std::string sparse = "p 2 1000000 1 9\n1000000 1000000\n2 0 1 0 200\n";
+  for (int t = 0; t < 200; ++t) sparse += fmt::format("{0} {0} 1\n", t);
   std::string aliases = "x-0: &a0 [1, 1, 1, 1, 1, 1, 1, 1]\n";
   for (int level = 1; level < 12; ++level)
     aliases += fmt::format("x-{0}: &a{0} [{1}1]\n", level, times(9, fmt::format("*a{}, ", level - 1)));
@@ -32,7 +32,7 @@ TEST(FormatsLimits, AreEnforcedBeforeAnythingLargeIsBuilt) {
                        "name='d'>-9223372036854775808..9223372036854775807</domain></domains><variables/></instance>"),
            std::string("objective: min\ndomains: {d: {values: [0 .. 2000000000]}}"),
            std::string("p 1 1 0 1\n2000000000"),
-           wide + " 0 0",
+           sparse,
            "p 2 5000 99 9\n5000 5000\n" + times(99, "2 0 1 0 0\n"),
            aliases,
            "a: " + times(100'000, "["),

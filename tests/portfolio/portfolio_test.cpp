@@ -59,6 +59,11 @@ TEST_F(Portfolios, GiveHeadStartsFirstAndThenFollowTheBestForecast) {
   EXPECT_EQ(portfolio_.time_to_proof(), 50);
 }
 
+TEST_F(Portfolios, ReachAnEngineThatOwesFarMoreThanARound) {
+  add(1).credit = -1e15;
+  EXPECT_EQ(portfolio_.step(), 0);
+}
+
 TEST_F(Portfolios, KeepTheBestBoundAlsoFromAStepThatWasInterrupted) {
   add(1).result = {0, 9, 20, true, true};
   add(1).result = {0, 4, 15, true};

@@ -199,5 +199,6 @@ def test_an_upper_bound_limits_added_costs_only_if_it_limited_any(tmp_path):
         return problem
 
     assert mva.solve(with_bound(9)).cost == 52
-    with pytest.warns(UserWarning, match="upper bound 6 also holds"):
-        assert mva.solve(with_bound(6)).status == "infeasible"
+    limited = mva.solve(with_bound(6))
+    assert limited.status == "infeasible"
+    assert limited.warnings == ["the upper bound 6 also holds for the added costs"]
