@@ -49,22 +49,27 @@ GlobalPortfolio::StageEngine& GlobalPortfolio::add(std::function<double()> share
 /// Local search is charged what it was given: a stage that ends early or late would do so again.
 GlobalPortfolio::GlobalPortfolio(Steps& steps)
     : steps_(steps), portfolio_([this] { return next_round(); }, 1e-12), share_of_cooling_(kMostCooling) {
-  const auto beside_bound = [this](double share) { return share * (bound_may_rise_ ? 1 - kShareOfBound : 1); };
-  add([=, this] { return beside_bound(share_of_cooling_); },
+  add([this] { return bound_may_rise_ && rounds_ > 1 ? kShareOfBound : 0; },
+      [this](double seconds) {
+        bound_may_rise_ = steps_.raise_bound(seconds);
+        left_by_bound_ = std::max(1 - (steps_.seconds() - round_began_) / round_, kLeastCooling);
+        return seconds;
+      });
+  add([this] { return share_of_cooling_ * left_by_bound_; },
       [this](double seconds) {
         cost_before_ = cost();
         steps_.cool(seconds);
         cost_cooled_ = cost();
         return seconds;
       });
-  add([=, this] { return beside_bound(1 - share_of_cooling_); },
+  add([this] { return (1 - share_of_cooling_) * left_by_bound_; },
       [this](double seconds) {
         steps_.has_sums() ? steps_.search_sums(seconds) : steps_.refine(seconds);
+        // In the first round, a solution comes before a bound.
+        if (rounds_ == 1) bound_may_rise_ = steps_.raise_bound(kShareOfBound * round_);
         note_gains();
         return seconds;
       });
-  add([this] { return bound_may_rise_ ? kShareOfBound : 0; },
-      [this](double seconds) { return bound_may_rise_ = steps_.raise_bound(seconds), seconds; });
   proof_ = &add([this] { return attempt_ ? share_of_proof() : 0; }, [this](double credit) { return attempt_(credit); });
   proof_->credit = steps.slice(2 * thresholds.first_seconds, 0.1);
 }
@@ -96,7 +101,9 @@ double GlobalPortfolio::share_of_proof() const {
 
 /// With a time limit, the lengths are counted back from the end, so that the longest round is not cut off.
 double GlobalPortfolio::next_round() {
+  ++rounds_;
   round_began_ = steps_.seconds();
+  left_by_bound_ = 1;
   if (given_round_) return round_ = *given_round_;
   round_ = std::clamp(kGrowth * round_, thresholds.first_seconds, kLongestRound);
   const Steps::Seconds left = steps_.time_left();

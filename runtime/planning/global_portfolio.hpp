@@ -1,5 +1,5 @@
 // The portfolio for a whole problem whose proof is not at hand. Its engines run distributed algorithms, a stage for
-// each step: annealing, a method that refines the best solution, the dual bound, and one that could give a proof.
+// each step: the dual bound, annealing, a method that refines the best solution, and one that could give a proof.
 //
 // Local search fills each round, and rounds grow, since one long cooling beats many short ones. The proof's share comes
 // on top: little while the cost is falling, most of the time once it has stopped, and next to none if it cannot finish.
@@ -38,9 +38,11 @@ class GlobalPortfolio {
   Engine* proof_;
   std::function<double(double credit)> attempt_;  // returns what to charge; null without a proof
   std::optional<double> given_round_;
+  int rounds_ = 0;
   double round_ = 0;
   double round_began_ = 0;
-  double cost_before_ = 0;  // these two: around this round's cooling
+  double left_by_bound_ = 1;  // of this round
+  double cost_before_ = 0;    // these two: around this round's cooling
   double cost_cooled_ = 0;
   double share_of_cooling_;
   int stale_ = 0;  // rounds in a row that gained nothing to speak of

@@ -134,7 +134,7 @@ TEST(RuntimeSchedule, AWrongForecastCostsTwoSecondsBeforeThereIsASolution) {
 TEST(RuntimeSchedule, BeforeALongDpopASearchIsTried) {
   FakeStages slow;
   slow.dpop_forecast = slow.dpop_needs = 20;
-  EXPECT_THAT(slow.follow(), ElementsAre("batchbb 0.5", "local 1.5", "dpop 20.0"));
+  EXPECT_THAT(slow.follow(), ElementsAre("batchbb 0.5", "local 2.0", "dpop 20.0"));
   EXPECT_EQ(slow.choice.algorithm, "dpop");
   FakeStages quick;
   quick.dpop_forecast = 20;
