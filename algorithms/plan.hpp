@@ -84,7 +84,7 @@ struct AlgorithmKind {
   std::unique_ptr<Plan> (*decode_plan)(std::string_view);
   bool in_blocks = false;  ///< see agents/agent_block.hpp; it must accept inexact rows
   bool internal = false;   ///< only a schedule can choose it
-  bool on_sums = false;    ///< it works on Part::sums, with the values from before presolve
+  bool on_sums = false;    ///< where there are any, it works on Part::sums, with the values from before presolve
 
   bool takes(std::string_view key) const;
 };

@@ -3,6 +3,7 @@
 // The boundary comes first in the order and is never eliminated, so one run serves every row. What is stored is each
 // mini-bucket less the message that it sent. These residues are never negative and add up to the true cost of any
 // assignment, so their sum over the variables assigned so far is both the cost so far and a look-ahead bound.
+// Unlike tables/split_bucket.hpp, it keeps plain tables and matches on all shared variables: dfbnb is quicker so.
 // Splitting a bucket and matching moments only move costs between tables. They see no cutoff and no pruned row.
 #pragma once
 

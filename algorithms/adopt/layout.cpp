@@ -12,7 +12,7 @@ Layout lay_out(const PlanInput& input, Forecast& forecast) {
   const Skeleton& skeleton = input.skeleton;
   const std::size_t agents = skeleton.agents.size();
   // Agents with many functions come first, so that costs show early.
-  Layout layout{depth_first_tree(skeleton, input.groups, connected_chains(skeleton, input.groups).position),
+  Layout layout{depth_first_tree(skeleton, input.groups, connected_lines(skeleton, input.groups).position),
                 std::vector<std::vector<InterfaceId>>(agents), std::vector<int>(agents)};
   const std::vector<int>& position = layout.tree.position;
   for (const std::vector<InterfaceId>& scope : skeleton.scopes) {

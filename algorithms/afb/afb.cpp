@@ -303,8 +303,8 @@ constexpr Parameter kParameters[]{kLookahead};
 
 std::unique_ptr<Plan> plan(const PlanInput& input) {
   const bool looks_ahead = input.parameters[kLookahead] > 0;
-  Lines layout = line_up(looks_ahead ? reversed_chains(elimination_orders(input), input.groups)
-                                     : connected_chains(input.skeleton, input.groups),
+  Lines layout = line_up(looks_ahead ? reversed_lines(elimination_orders(input), input.groups)
+                                     : connected_lines(input.skeleton, input.groups),
                          input, looks_ahead);
   std::vector<double> held(input.workload.memory.size());  // by rank
   for (const std::vector<AgentId>& line : layout.chains.lines) {

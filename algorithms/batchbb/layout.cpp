@@ -48,7 +48,7 @@ Layout::Candidate line_up_candidate(const PlanInput& input, const std::vector<Gr
     for (int at = 0; at < count(order.variables); ++at) rank[group.tables.variables[order.variables[at]]] = at;
   }
   for (std::size_t variable = 0; variable < rank.size(); ++variable) rank[variable] = rank[lowest[variable].variable];
-  Layout::Candidate candidate{line_up(reversed_chains(last_first, input.groups), input, true, rank),
+  Layout::Candidate candidate{line_up(reversed_lines(last_first, input.groups), input, true, rank),
                               std::vector<search::Field>(lowest.size())};
 
   const Lines& lines = candidate.lines;

@@ -7,7 +7,7 @@
 
 namespace mva::core {
 
-Lines line_up(Chains chains, const PlanInput& input, bool looks_ahead, std::span<const int> rank) {
+Lines line_up(AgentLines chains, const PlanInput& input, bool looks_ahead, std::span<const int> rank) {
   Lines lines{std::move(chains), std::vector<int>(input.skeleton.variables.size()), {}};
   std::vector<int> variables;
   double ceiling = 0;

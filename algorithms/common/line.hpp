@@ -7,7 +7,7 @@
 namespace mva::core {
 
 struct Lines {
-  Chains chains;
+  AgentLines chains;
   std::vector<int> slot;  ///< by variable: its place in an assignment
   /// Only for looking ahead. By variable: its value in terms of the first in the line that are equivalent to it.
   std::vector<Substitution> canonical_forms;
@@ -18,6 +18,6 @@ struct Lines {
 };
 
 /// An agent's variables go by `rank`, which is by variable, or without it in their own order.
-Lines line_up(Chains chains, const PlanInput& input, bool looks_ahead, std::span<const int> rank = {});
+Lines line_up(AgentLines chains, const PlanInput& input, bool looks_ahead, std::span<const int> rank = {});
 
 }  // namespace mva::core

@@ -5,7 +5,7 @@
 
 namespace mva::core {
 
-Chains connected_chains(const Skeleton& skeleton, const Groups& groups) {
+AgentLines connected_lines(const Skeleton& skeleton, const Groups& groups) {
   std::vector<std::vector<AgentId>> links(skeleton.agents.size());  // one per function and other variable
   for (const auto& scope : skeleton.scopes) {
     for (const InterfaceId a : scope) {
@@ -14,7 +14,7 @@ Chains connected_chains(const Skeleton& skeleton, const Groups& groups) {
       }
     }
   }
-  Chains chains{{}, groups.of_agent, std::vector<int>(links.size())};
+  AgentLines chains{{}, groups.of_agent, std::vector<int>(links.size())};
   std::vector<int> placed_links(links.size());
   const auto rating = [&](AgentId agent) {
     return std::tuple(-placed_links[agent], -count(links[agent]), static_cast<int>(agent));
@@ -37,8 +37,8 @@ Chains connected_chains(const Skeleton& skeleton, const Groups& groups) {
   return chains;
 }
 
-Chains reversed_chains(const std::vector<std::vector<AgentId>>& orders, const Groups& groups) {
-  Chains chains{{}, groups.of_agent, std::vector<int>(groups.of_agent.size())};
+AgentLines reversed_lines(const std::vector<std::vector<AgentId>>& orders, const Groups& groups) {
+  AgentLines chains{{}, groups.of_agent, std::vector<int>(groups.of_agent.size())};
   for (const std::vector<AgentId>& order : orders) {
     const std::vector<AgentId>& line = chains.lines.emplace_back(order.rbegin(), order.rend());
     for (int position = 0; position < count(line); ++position) chains.position[line[position]] = position;

@@ -6,7 +6,7 @@
 namespace mva::core {
 
 /// One line of agents per group.
-struct Chains {
+struct AgentLines {
   std::vector<std::vector<AgentId>> lines;
   std::vector<int> line_of;   ///< by agent
   std::vector<int> position;  ///< by agent, in its line
@@ -14,9 +14,9 @@ struct Chains {
 };
 
 /// Each agent shares as many functions as it can with those before it, so that costs and conflicts show early.
-Chains connected_chains(const Skeleton& skeleton, const Groups& groups);
+AgentLines connected_lines(const Skeleton& skeleton, const Groups& groups);
 /// The agent that elimination would take last comes first.
-Chains reversed_chains(const std::vector<std::vector<AgentId>>& orders, const Groups& groups);
+AgentLines reversed_lines(const std::vector<std::vector<AgentId>>& orders, const Groups& groups);
 
 /// A tree per group in which agents that share a function are on one branch.
 struct PseudoTree {

@@ -2,6 +2,7 @@
 //
 // Chains set out from the best assignment, are warmed and cooled again, and come back better in some places and worse
 // in others. A large move then takes the best of both wherever they differ.
+#include "algorithms/common/sweeps/population.hpp"
 #include "algorithms/common/sweeps/sampling.hpp"
 #include "algorithms/lns/excursions.hpp"
 #include "algorithms/lns/large_move.hpp"
@@ -17,7 +18,10 @@ using Kind = Demand::Kind;
 class LnsAgent : public Sampling<LnsAgent, Restricted, Order, Util, Choices> {
  public:
   LnsAgent(const SweepPlan& sweep_plan, const AgentSetup& setup)
-      : Sampling(sweep_plan, setup), setup_(setup), move_(chains_.model, sweep_plan, setup) {}
+      : Sampling(sweep_plan, setup, setup.memory.get<Population>(sweep_plan, setup)),
+        setup_(setup),
+        population_(static_cast<Population&>(chains_)),
+        move_(population_.model, sweep_plan, setup) {}
 
   using Sampling::decide;
   using Sampling::on;
@@ -72,15 +76,15 @@ class LnsAgent : public Sampling<LnsAgent, Restricted, Order, Util, Choices> {
         for (auto& [to, choices] : std::exchange(move_.choices, {})) send(to, std::move(choices));
         if (!move_.has_chosen_interface()) return {};
         move_.write_interface(values_);
-        chains_.assign(chain_, values_);
-        chains_.tell(chain_ / moves::kLanes);
+        population_.assign(chain_, values_);
+        population_.tell(chain_ / moves::kLanes);
         phase_ = Phase::telling;
         return {Kind::nothing};
       default:
-        values_ = chains_.values(chain_);
+        values_ = population_.values(chain_);
         move_.write_private(values_);
-        chains_.assign(chain_, values_);
-        if (++chain_ < chains_.size()) return begin_move();
+        population_.assign(chain_, values_);
+        if (++chain_ < population_.size()) return begin_move();
         phase_ = Phase::sampling;
         return report();
     }
@@ -94,7 +98,7 @@ class LnsAgent : public Sampling<LnsAgent, Restricted, Order, Util, Choices> {
     candidates.clear();
     for (int variable = 0; variable < count(values_); ++variable, candidates.close()) {
       candidates.items.push_back(values_[variable]);
-      if (const Value other = chains_.value(chain_, variable); other != values_[variable])
+      if (const Value other = population_.value(chain_, variable); other != values_[variable])
         candidates.items.push_back(other);
     }
     phase_ = Phase::planning;
@@ -103,6 +107,7 @@ class LnsAgent : public Sampling<LnsAgent, Restricted, Order, Util, Choices> {
   }
 
   const AgentSetup setup_;
+  Population& population_;
   LargeMove move_;
   Phase phase_ = Phase::sampling;
   int chain_ = 0;

@@ -1,4 +1,4 @@
-// Branch and bound on a problem with sums, as it was read: there are no auxiliary variables.
+// Branch and bound on a problem with sums, on its totals and without auxiliary variables.
 //
 // First a LEDGER goes round a group's blocks to tune the relaxation. Then they search in the reverse order, as in
 // SyncBB: AHEAD passes a batch of positions on, and BACK asks for more. The leader comes last, and so finds the
@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "algorithms/common/block_sums.hpp"
-#include "algorithms/common/rings.hpp"
+#include "algorithms/common/sweeps/sweep_plan.hpp"
 #include "algorithms/plan_of.hpp"
 #include "algorithms/sum_search/range_search.hpp"
 
@@ -82,13 +82,14 @@ struct Search {
         seconds(setup.patience.value_or(0)),
         state{setup.cutoff} {}
 
-  /// It begins again only for a better relaxation: once there is a cost to beat, or far more time for a tuning that
-  /// was hurried. All blocks decide alike.
+  /// It begins again only for a better relaxation: once the cost to beat is a tenth lower, or there is far more time
+  /// for a tuning that was hurried. All blocks decide alike.
   static Search& of(const AgentSetup& setup) {
     auto& kept = setup.memory.get<std::optional<Search>>();
     const bool hurried =
         kept && kept->tuning.round < kMostRounds && setup.patience > thresholds.retuning_time * kept->seconds;
-    if (!kept || (setup.cutoff < kForbidden && (kept->cutoff >= kForbidden || hurried))) kept.emplace(setup);
+    if (!kept || setup.cutoff < kept->cutoff - kept->cutoff / 10 || (hurried && setup.cutoff < kForbidden))
+      kept.emplace(setup);
     kept->state.upper_bound = std::min(kept->state.upper_bound, setup.cutoff);
     return *kept;
   }
@@ -110,13 +111,13 @@ struct Search {
 
 class SumSearchAgent : public Protocol<SumSearchAgent, Tuning, Ahead, Back, Keep, End> {
  public:
-  SumSearchAgent(const Rings& rings, const AgentSetup& setup)
+  SumSearchAgent(const SweepPlan& ring, const AgentSetup& setup)
       : Protocol(setup.mailbox),
         self_(setup.subproblem.agent),
-        next_(rings.next[self_]),
-        previous_(rings.previous[self_]),
-        leads_(rings.leader[self_] == self_),
-        tops_(rings.leader[self_] == next_),
+        next_(ring.next[self_]),
+        previous_(ring.previous[self_]),
+        leads_(!ring.parent[self_].valid()),
+        tops_(!ring.parent[next_].valid()),
         block_(*setup.block),
         search_(Search::of(setup)),
         cutoff_(setup.cutoff),
@@ -249,10 +250,10 @@ class SumSearchAgent : public Protocol<SumSearchAgent, Tuning, Ahead, Back, Keep
   SolutionId solutions_ = 0;
 };
 
-using SumSearchPlan = PlanOf<SumSearchAgent, Rings>;
+using SumSearchPlan = PlanOf<SumSearchAgent, SweepPlan>;
 
 std::unique_ptr<Plan> plan(const PlanInput& input) {
-  return std::make_unique<SumSearchPlan>(Rings::of(input));
+  return std::make_unique<SumSearchPlan>(SweepPlan::of(input, false));
 }
 
 }  // namespace

@@ -140,7 +140,7 @@ class SyncBbAgent : public Protocol<SyncBbAgent, Cpa, Backtrack, NewSolution, Te
 using SyncBbPlan = PlanOf<SyncBbAgent, Lines>;
 
 std::unique_ptr<Plan> plan(const PlanInput& input) {
-  return std::make_unique<SyncBbPlan>(line_up(connected_chains(input.skeleton, input.groups), input, false));
+  return std::make_unique<SyncBbPlan>(line_up(connected_lines(input.skeleton, input.groups), input, false));
 }
 
 }  // namespace

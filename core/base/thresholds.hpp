@@ -68,7 +68,7 @@ struct Thresholds {
   double longest_dive = 1 << 14;  ///< in backtracks
   double open_bytes = 2e7;        ///< of branches that wait in order of their bounds
   double projected_tuples = 512;
-  double soft_head_start = 1e-3;  ///< these three in seconds of a portfolio
+  double soft_head_start = 1e-3;  ///< these three in seconds of a local portfolio
   double doll_head_start = 0;
   double shortest_turn = 5e-4;
   double shared_rows = 2000;  ///< for each rank, at the depth where they part

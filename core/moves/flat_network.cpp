@@ -20,8 +20,7 @@ std::array<Cost, kLanes> FlatNetwork::entries(int function, const Pack& pack) co
   return at;
 }
 
-void FlatNetwork::add_function(std::span<const Cost> costs, bool counted) {
-  functions.push_back({costs.data(), counted});
+FlatNetwork::Extent FlatNetwork::Extent::of(std::span<const Cost> costs, Cost limit) {
   Extent extent;
   const Cost least = *std::min_element(costs.begin(), costs.end());
   for (const Cost cost : costs) {
@@ -30,7 +29,12 @@ void FlatNetwork::add_function(std::span<const Cost> costs, bool counted) {
     extent.step = std::min(extent.step, cost < limit && cost > least ? cost - least : kForbidden);
   }
   extent.least = std::min(least, extent.most);
-  extents.push_back(extent);
+  return extent;
+}
+
+void FlatNetwork::add_function(std::span<const Cost> costs, bool counted) {
+  functions.push_back({costs.data(), counted});
+  extents.push_back(Extent::of(costs, limit));
 }
 
 CostRanges CostRanges::of(const FlatNetwork& network) {

@@ -26,6 +26,8 @@ struct FlatNetwork {
     Cost most = 0;
     Cost step = kForbidden;  ///< from the least to the next
     bool hard = false;
+
+    static Extent of(std::span<const Cost> costs, Cost limit);
   };
   struct Use {
     int function;

@@ -44,7 +44,7 @@ class MessageLoop::Participant final : public Mailbox {
     const Cost cutoff = order_.cutoffs.at(hosted.group);
     MvaTable& table = hosted.table(order_.table);
     if (block != nullptr) {
-      earlier_ = block->earlier(hosting, !algorithm_named(order_.algorithm).on_sums);
+      earlier_ = block->earlier(hosting, is_presolved());
     } else {
       if (const auto best = hosting.rank.kept.chosen_for(hosted.id)) earlier_ = hosted.presolved->approximate(*best);
       // A sampler must see what bad rows cost, to find its way out of them.
@@ -76,7 +76,7 @@ class MessageLoop::Participant final : public Mailbox {
   }
   void keep(SolutionId solution, std::span<const Value> values) override {
     if (block == nullptr) return loop_.hosting_.share_row(hosted, order_, solution, values);
-    block->share(loop_.hosting_, {order_.number, solution}, values, !algorithm_named(order_.algorithm).on_sums);
+    block->share(loop_.hosting_, {order_.number, solution}, values, is_presolved());
   }
 
   void count_rounds(std::int64_t rounds) override {
@@ -108,6 +108,10 @@ class MessageLoop::Participant final : public Mailbox {
   bool finished = false;
 
  private:
+  bool is_presolved() const {
+    return loop_.hosting_.skeleton.sums == SumForm::none || !algorithm_named(order_.algorithm).on_sums;
+  }
+
   std::unique_lock<std::mutex> lock_if_starting() const {
     return loop_.starting_ ? std::unique_lock(loop_.mutex_) : std::unique_lock<std::mutex>();
   }

@@ -135,7 +135,7 @@ bool Steps::raise_bound(Seconds seconds) {
 }
 
 void Steps::run_named() {
-  const std::string name = has_sums() && anneals_sums(options_.algorithm) ? "sum_anneal" : options_.algorithm;
+  const std::string name = has_sums() && anneals_sums(options_.algorithm) ? "anneal" : options_.algorithm;
   if (sums_ == SumForm::sums_only && !anneals_sums(options_.algorithm))
     throw RunError(name +
                    " needs the sums as auxiliary variables, which were too large when the problem was split; auto and "
@@ -151,7 +151,7 @@ void Steps::run_named() {
   if (!forecast.refusal.empty() && !plan_only_) throw RunError(forecast.refusal);
   decide(options_.algorithm,
          forecast.passes > 1 ? choice.reason + "; " + WorkEstimate::describe(forecast) : choice.reason);
-  if (name != options_.algorithm) decide("anneal", "the problem has sums, whose totals it keeps");
+  if (has_sums() && name == "anneal") decide("anneal", "the problem has sums, whose totals it keeps");
   // A gap needs a bound, and local search has none of its own.
   if (options_.gap && !kind.proves) raise_bound(time_left() ? Seconds(*time_left() / 5) : std::nullopt);
   if (!over()) choice.finished = stage(name, *plan, table, std::nullopt);

@@ -58,7 +58,7 @@ class Steps {
 
   // Each for about this long.
   /// One cooling of `anneal`.
-  void cool(double seconds) { locally(has_sums() ? "sum_anneal" : "anneal", seconds); }
+  void cool(double seconds) { locally("anneal", seconds); }
   /// Large moves of `lns` from the best solution. They know no sums.
   void refine(double seconds) { locally("lns", seconds); }
   /// A search that bounds the totals themselves. It ends early or late by how far it is

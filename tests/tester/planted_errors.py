@@ -9,6 +9,9 @@ ERRORS = {
             "    if (PLANTED && kept->has_turn) kept->tree->advance(0);\n    return *kept;",
         ),
     ],
+    "algorithms/common/sweeps/total_chains.cpp": [
+        ("sums: a copied chain keeps its old totals", "if (leads_) tokens_", "if (leads_ && !PLANTED) tokens_"),
+    ],
     "algorithms/sum_search/range_search.cpp": [
         ("sums: the relaxed bound is rounded up too far", "1e-9 * magnitude);", "1e-9 * magnitude + PLANTED);"),
         ("sums: a refund at the wrong end", "price > 0 ? high : low", "price > 0 && !PLANTED ? high : low"),

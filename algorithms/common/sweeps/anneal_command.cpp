@@ -15,6 +15,8 @@ void ChainTotals::merge(const ChainTotals& other) {
 
 int packs_for(const SweepPlan& sweep_plan, const AgentSetup& setup) {
   constexpr int kMostPacks = 16;
+  if (setup.skeleton.sums != SumForm::none)
+    return setup.iterations() > 0 ? 1 : std::min(sweep_plan.workers, kMostPacks);
   if (sweep_plan.coloured) return 1;
   return setup.iterations() > 0 ? 2 : std::clamp(sweep_plan.workers, 2, kMostPacks);
 }

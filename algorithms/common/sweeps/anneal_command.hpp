@@ -2,14 +2,15 @@
 // next temperatures. Its BestTracker says which chain to keep.
 #pragma once
 
-#include "algorithms/common/sweeps/population.hpp"
+#include "algorithms/common/sweeps/chains.hpp"
+#include "algorithms/common/sweeps/sweep_plan.hpp"
 
 namespace mva::core {
 
 struct ChainTotals {
   static constexpr auto kType = "TOTALS";
   std::vector<Score> scores;  ///< by chain
-  std::int64_t changed = 0;   ///< see Population
+  std::int64_t changed = 0;   ///< see Chains
   moves::CostRanges ranges;   ///< in the first of a stage
   MVA_FIELDS_TRACED_AS("scores, stirred, scale", scores, changed, ranges)
 
@@ -33,7 +34,7 @@ struct AnnealCommand {
                        improves, publish, over, parents, penalty_rule, epoch, fuses)
 };
 
-/// With a number of iterations it never depends on the ranks or threads.
+/// Of four chains each, or on totals of one. With a number of iterations it never depends on the ranks or threads.
 int packs_for(const SweepPlan& sweep_plan, const AgentSetup& setup);
 
 class BestTracker {

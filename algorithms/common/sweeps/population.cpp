@@ -22,6 +22,7 @@ Population::Population(const SweepPlan& sweep_plan, const AgentSetup& setup)
       sweeper_(network_, rows_),
       penalties_(network_, rows_),
       value_bytes_(sweep_plan.value_bytes) {
+  ranges = moves::CostRanges::of(network_);
   const auto representative_for = [&](InterfaceId id) {
     return sweep_plan.representative_of[setup.skeleton.owner(id)];
   };
@@ -55,7 +56,7 @@ int Population::add_slot(int variable) {
   return count(slots_) - 1;
 }
 
-void Population::begin_stage(int packs) {
+void Population::begin_stage(int packs, std::span<const Value> members) {
   const std::size_t quads = slots_.empty() ? 0 : slots_.back().first + slots_.back().size;
   lease_.reset();
   lease_ = resources_.memory.take((packs + 2.0) * static_cast<double>((network_.sizes.size() + quads) * sizeof(Quad)),
@@ -63,6 +64,8 @@ void Population::begin_stage(int packs) {
   packs_.resize(packs, moves::Pack(network_.sizes.size() + 1));
   pack_states_.assign(packs, {{}, std::vector<Quad>(quads), {}});
   next_ = 0;
+  model.load(members, packs_[0], 0);
+  tell(kAllPacks);
 }
 
 std::vector<Value> Population::values(int chain) const {
@@ -88,7 +91,8 @@ void Population::tell(int pack) {
 }
 
 void Population::receive(AgentId from, SweepMessage body) {
-  const int pack = std::visit([](const auto& own) { return own.pack; }, body);
+  const auto* values = std::get_if<ChainValues>(&body);
+  const int pack = values != nullptr ? values->pack : std::get<ChainCosts>(body).pack;
   pack_states_.at(pack).cursor.receive(from, std::move(body));
 }
 
@@ -119,7 +123,7 @@ bool Population::advance() {
   return false;
 }
 
-std::vector<std::pair<AgentId, Population::SweepMessage>> Population::take_outgoing() {
+std::vector<std::pair<AgentId, SweepMessage>> Population::take_outgoing() {
   std::vector<std::pair<AgentId, SweepMessage>> outgoing;
   for (PackState& pack_state : pack_states_) {
     std::move(pack_state.outgoing.begin(), pack_state.outgoing.end(), std::back_inserter(outgoing));
@@ -131,8 +135,7 @@ std::vector<std::pair<AgentId, Population::SweepMessage>> Population::take_outgo
 void Population::work(int pack, const SweepPhase& phase, int round) {
   constexpr int kBetweenLooks = 4096;
   if (epoch_.sweeps > 0) {
-    const float done = static_cast<float>(round + 1) / static_cast<float>(epoch_.sweeps);
-    const moves::Heat heat{epoch_.from * (1 - done) + epoch_.to * done, mix(mix(epoch_.salt, round), pack)};
+    const moves::Heat heat{epoch_.temperature(round), mix(mix(epoch_.salt, round), pack)};
     const auto move = [&](std::size_t stretch) {
       for (int first = phase.cuts[stretch]; first < phase.cuts[stretch + 1]; first += kBetweenLooks) {
         resources_.stop.check();
@@ -164,7 +167,7 @@ void Population::draw_class(int pack, int variable, moves::Heat heat) {
   packs_[pack][variable] = sweeper_.draw(variable, all + total.first, heat);
 }
 
-Population::SweepMessage Population::wrap(int pack, const SweepPhase& phase, const Route& route) const {
+SweepMessage Population::wrap(int pack, const SweepPhase& phase, const Route& route) const {
   if (phase.kind == SweepPhase::Kind::add_up) {
     ChainCosts message{pack, {}};
     for (const int slot : std::span(route.items).first(epoch_.sweeps > 0 ? route.items.size() : 0)) {

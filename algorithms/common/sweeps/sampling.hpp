@@ -3,7 +3,6 @@
 #pragma once
 
 #include "algorithms/common/sweeps/anneal_command.hpp"
-#include "algorithms/common/sweeps/population.hpp"
 #include "algorithms/common/sweeps/tree_reduction.hpp"
 
 namespace mva::core {
@@ -13,17 +12,16 @@ namespace mva::core {
 ///     void control(const ChainTotals& totals, AnnealCommand& command);   // on the leader
 ///     Demand after_epoch();                               // may work on, and ends by calling report()
 template <class Self, class... Bodies>
-class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, ChainTotals, AnnealCommand, Bodies...> {
+class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, Token, ChainTotals, AnnealCommand, Bodies...> {
  public:
   Demand start() final {
-    chains_.begin_stage(packs_);
-    chains_.load(0, earlier_);
-    chains_.tell(Population::kAllPacks);
+    chains_.begin_stage(packs_, earlier_);
     return {Demand::Kind::nothing};
   }
 
   Demand on(const ChainValues& values, AgentId from) { return receive(values, from); }
   Demand on(const ChainCosts& costs, AgentId from) { return receive(costs, from); }
+  Demand on(const Token& token, AgentId from) { return receive(token, from); }
 
   Demand on(const ChainTotals& totals, AgentId /*from*/) {
     this->gather(totals_, totals);
@@ -57,9 +55,9 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, ChainTotals
   void conclude() final { publish(); }
 
  protected:
-  Sampling(const SweepPlan& sweep_plan, const AgentSetup& setup)
-      : TreeReduction<Self, ChainValues, ChainCosts, ChainTotals, AnnealCommand, Bodies...>(sweep_plan, setup),
-        chains_(setup.memory.get<Population>(sweep_plan, setup)),
+  Sampling(const SweepPlan& sweep_plan, const AgentSetup& setup, Chains& chains)
+      : TreeReduction<Self, ChainValues, ChainCosts, Token, ChainTotals, AnnealCommand, Bodies...>(sweep_plan, setup),
+        chains_(chains),
         tracker_(setup),
         earlier_(setup.earlier),
         packs_(packs_for(sweep_plan, setup)) {}
@@ -72,10 +70,10 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, ChainTotals
     return {reported_ ? Demand::Kind::wait : Demand::Kind::pause};
   }
 
-  Population& chains_;
+  Chains& chains_;
   BestTracker tracker_;
   AnnealCommand command_;
-  std::vector<Value> best_;  ///< by variable of the flat network
+  std::vector<Value> best_;  ///< as Chains::values gives them
 
  private:
   template <class Body>
@@ -99,7 +97,7 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, ChainTotals
   void publish() {
     if (unpublished_ == 0) return;
     if (this->leads()) this->mailbox_.announce(unpublished_, tracker_.upper_bound());
-    this->mailbox_.keep(unpublished_, chains_.model.members_values(best_));
+    this->mailbox_.keep(unpublished_, chains_.members_values(best_));
     unpublished_ = 0;
   }
 
@@ -112,7 +110,7 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, ChainTotals
     chains_.adapt(command.penalty_rule);
     for (int chain = 0; chain < count(command.parents); ++chain) {
       const int parent = command.parents[chain];
-      if (parent != chain) chains_.assign(chain, parent == AnnealCommand::kBest ? best_ : chains_.values(parent));
+      if (parent != chain) chains_.replace(chain, parent, best_);
     }
     chains_.sample(command.epoch);
     this->mailbox_.count_rounds_within(ChainValues::kType, std::int64_t{command.epoch.sweeps} * packs_);

@@ -42,6 +42,11 @@ void plant_trees(SweepPlan& sweep_plan, const PlanInput& input) {
     }
     sweep_plan.step_of[agent] = count(own) - 1;
   }
+  sweep_plan.next = sweep_plan.previous = sweep_plan.representative_of;
+  for (const std::vector<AgentId>& ring : representatives) {
+    for (std::size_t at = 0; at < ring.size(); ++at)
+      sweep_plan.previous[sweep_plan.next[ring[at]] = ring[(at + 1) % ring.size()]] = ring[at];
+  }
   sweep_plan.children = Lists<AgentId>::gather(agents, [&](auto&& list) {
     for (int agent = 0; agent < agents; ++agent) {
       if (sweep_plan.parent[agent].valid()) list(sweep_plan.parent[agent], AgentId(agent));

@@ -17,6 +17,8 @@ struct SweepPlan {
   std::vector<AgentId> representative_of;
   std::vector<AgentId> parent;  ///< the representatives of a group form a shallow tree, whose root leads
   Lists<AgentId> children;
+  std::vector<AgentId> next;  ///< these two: they also form a ring, for a token to go round
+  std::vector<AgentId> previous;
   /// Its other variables move in this step. On a small problem blocks simply take turns, which needs one message
   /// from each to each in a sweep, and ranks keep busy by working on different chains. On a large one the agents of a
   /// colour move at once.
@@ -34,8 +36,8 @@ struct SweepPlan {
   int workers = 1;      ///< threads on all ranks
   int value_bytes = 1;  ///< that the largest domain needs
   int cost_bits = 0;    ///< the most of any summary
-  MVA_FIELDS(representative_of, parent, children, step_of, coloured, scopes_of, canonical_forms, copies, class_step,
-             readers, workers, value_bytes, cost_bits)
+  MVA_FIELDS(representative_of, parent, children, next, previous, step_of, coloured, scopes_of, canonical_forms, copies,
+             class_step, readers, workers, value_bytes, cost_bits)
 
   bool has_classes() const { return !class_step.empty(); }
   bool has_equivalents(InterfaceId variable) const { return has_classes() && class_step[variable] >= 0; }

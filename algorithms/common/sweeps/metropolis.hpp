@@ -9,24 +9,16 @@
 #include "base/random.hpp"
 #include "model/sums/evaluator.hpp"
 
-namespace mva::core::sum_anneal {
-
-/// What the moves of a round have done.
-struct RoundStats {
-  Score cost;  ///< of the whole group, now
-  std::int64_t uphill = 0;
-  std::int64_t accepted = 0;  ///< of those
-  double least_rise = 0;      ///< of any, or 0
-  MVA_FIELDS(cost, uphill, accepted, least_rise)
-};
+namespace mva::core {
 
 class Metropolis {
  public:
-  Metropolis(const AgentBlock& block, std::uint64_t key);
+  explicit Metropolis(const AgentBlock& block);
 
-  Evaluator& evaluator() { return evaluator_; }
-  /// A penalty settles where it is violated `tolerated` times as often as not.
-  void sweep(double temperature, double tolerated, RoundStats& round);
+  /// Returns what it has added to the cost. A penalty settles where it is violated `tolerated` times as often as not.
+  Score sweep(double temperature, double tolerated, std::uint64_t key);
+
+  Evaluator evaluator;
 
  private:
   /// The amounts of a total that are not out of the question.
@@ -44,14 +36,13 @@ class Metropolis {
   };
 
   void set_allowed_ranges();
-  void adapt(double tolerated);
+  void adapt(double tolerated, double cooled);
   Value other_value(int variable);
   /// -1 if it has drawn none.
   int partner_of(int variable);
   void change(int variable, Value value, Change& change);
 
-  Evaluator evaluator_;
-  Random random_;
+  Random random_{0};
   std::vector<int> movable_;                  // nodes
   Lists<int> inputs_;                         // by factor: its movable nodes
   Lists<int> terms_;                          // by node
@@ -62,4 +53,4 @@ class Metropolis {
   double coldness_ = 0;
 };
 
-}  // namespace mva::core::sum_anneal
+}  // namespace mva::core

@@ -1,28 +1,28 @@
-#include "algorithms/sum_anneal/metropolis.hpp"
+#include "algorithms/common/sweeps/metropolis.hpp"
 
 #include <cmath>
 
 #include "algorithms/common/block_sums.hpp"
 
-namespace mva::core::sum_anneal {
+namespace mva::core {
 namespace {
 
 constexpr double kOutOfTheQuestion = 1000;  // times the usual range of a function
-constexpr double kRaise = 0.03;             // of a violated penalty, in a round
+constexpr double kRaise = 0.1;              // of a violated penalty, in a sweep
 constexpr double kLeastWeight = 0.05;
 constexpr double kMostWeight = 1e6;
 
 }  // namespace
 
-Metropolis::Metropolis(const AgentBlock& block, std::uint64_t key) : evaluator_(shares_of(block)), random_(key) {
-  const auto& nodes = evaluator_.nodes();
-  const auto& factors = evaluator_.factors();
+Metropolis::Metropolis(const AgentBlock& block) : evaluator(shares_of(block)) {
+  const auto& nodes = evaluator.nodes();
+  const auto& factors = evaluator.factors();
   for (int node = 0; node < count(nodes); ++node) {
     if (nodes[node].member >= 0 && nodes[node].shared->classes.size > 1) movable_.push_back(node);
   }
   inputs_ = Lists<int>::gather(count(factors), [&](auto&& list) {
     for (const int node : movable_) {
-      for (const Evaluator::Use use : evaluator_.uses(node)) list(use.factor, node);
+      for (const Evaluator::Use use : evaluator.uses(node)) list(use.factor, node);
     }
   });
   terms_ = Lists<int>::gather(count(nodes), [&](auto&& list) {
@@ -38,7 +38,7 @@ Metropolis::Metropolis(const AgentBlock& block, std::uint64_t key) : evaluator_(
 }
 
 void Metropolis::set_allowed_ranges() {
-  const auto& factors = evaluator_.factors();
+  const auto& factors = evaluator.factors();
   std::vector<Cost> ranges;
   for (int factor = 0; factor < count(factors); ++factor) {
     const Cost range = factors[factor].total < 0 && !inputs_[factor].empty() ? factors[factor].table->ceiling() : 0;
@@ -46,12 +46,12 @@ void Metropolis::set_allowed_ranges() {
   }
   std::ranges::sort(ranges);
   const double huge = ranges.empty() ? 1 : kOutOfTheQuestion * static_cast<double>(ranges[ranges.size() / 2]);
-  allowed_ranges_.resize(evaluator_.nodes().size());
+  allowed_ranges_.resize(evaluator.nodes().size());
   for (int node = 0; node < count(allowed_ranges_); ++node) {
     if (terms_[node].empty()) continue;
     AllowedRange& allowed_range = allowed_ranges_[node];
-    const Classes& classes = evaluator_.nodes()[node].shared->classes;
-    for (const Evaluator::Use use : evaluator_.uses(node)) {
+    const Classes& classes = evaluator.nodes()[node].shared->classes;
+    for (const Evaluator::Use use : evaluator.uses(node)) {
       const std::vector<Cost>& costs = factors[use.factor].table->costs;
       if (factors[use.factor].total >= 0 || factors[use.factor].table->arity() > 1) continue;
       // A huge step is a wall too, and has no slope that would lead back.
@@ -74,17 +74,18 @@ void Metropolis::set_allowed_ranges() {
   }
 }
 
-void Metropolis::adapt(double tolerated) {
+/// Weights are in temperatures, so they grow by as much as it has `cooled`, to stay the same in costs.
+void Metropolis::adapt(double tolerated, double cooled) {
   const auto adjust = [&](double& weight, bool violated) {
-    weight = std::clamp(weight * (violated ? 1 + kRaise : 1 - kRaise * tolerated), kLeastWeight, kMostWeight);
+    weight = std::clamp(weight * cooled * (violated ? 1 + kRaise : 1 - kRaise * tolerated), kLeastWeight, kMostWeight);
   };
-  for (const int factor : hard_) adjust(weights_[factor], evaluator_.factors()[factor].entry() >= kForbidden);
+  for (const int factor : hard_) adjust(weights_[factor], evaluator.factors()[factor].entry() >= kForbidden);
   for (const int node : limited_)
-    adjust(allowed_ranges_[node].weight, allowed_ranges_[node].distance(evaluator_.nodes()[node].amount) > 0);
+    adjust(allowed_ranges_[node].weight, allowed_ranges_[node].distance(evaluator.nodes()[node].amount) > 0);
 }
 
 inline Value Metropolis::other_value(int variable) {
-  const Evaluator::Node& node = evaluator_.nodes()[variable];
+  const Evaluator::Node& node = evaluator.nodes()[variable];
   const int size = node.shared->classes.size;
   if (size == 2) return 1 - node.value;
   // In a large domain, near values tend to be alike.
@@ -95,11 +96,11 @@ inline Value Metropolis::other_value(int variable) {
 
 inline int Metropolis::partner_of(int variable) {
   const auto any = [&](const auto& list) { return list[random_.below(count(list))]; };
-  if (evaluator_.uses(variable).empty()) return -1;
-  int factor = any(evaluator_.uses(variable)).factor;
-  if (const int total = evaluator_.factors()[factor].total; total >= 0) factor = any(terms_[total]);
+  if (evaluator.uses(variable).empty()) return -1;
+  int factor = any(evaluator.uses(variable)).factor;
+  if (const int total = evaluator.factors()[factor].total; total >= 0) factor = any(terms_[total]);
   const int other = inputs_[factor].empty() ? variable : any(inputs_[factor]);
-  return other != variable && evaluator_.nodes()[other].member == evaluator_.nodes()[variable].member ? other : -1;
+  return other != variable && evaluator.nodes()[other].member == evaluator.nodes()[variable].member ? other : -1;
 }
 
 inline void Metropolis::change(int variable, Value value, Change& change) {
@@ -115,32 +116,30 @@ inline void Metropolis::change(int variable, Value value, Change& change) {
     if (const Cost further = allowed_range.distance(after) - allowed_range.distance(before); further != 0)
       change.energy += static_cast<double>(further) * allowed_range.weight / allowed_range.step;
   };
-  evaluator_.change(variable, value, on_cost, on_amount);
+  evaluator.change(variable, value, on_cost, on_amount);
 }
 
-void Metropolis::sweep(double temperature, double tolerated, RoundStats& round) {
-  coldness_ = 1 / temperature;
-  adapt(tolerated);
+Score Metropolis::sweep(double temperature, double tolerated, std::uint64_t key) {
+  random_ = Random(key);
+  Score added;
+  const double was = std::exchange(coldness_, 1 / temperature);
+  adapt(tolerated, was > 0 ? coldness_ / was : 1);
   for (int move = 0; move < 2 * count(movable_); ++move) {
     const int first = movable_[move / 2];
     const int second = move % 2 == 0 ? -1 : partner_of(first);
-    const std::array before{evaluator_.nodes()[first].value, second < 0 ? 0 : evaluator_.nodes()[second].value};
+    const std::array before{evaluator.nodes()[first].value, second < 0 ? 0 : evaluator.nodes()[second].value};
     Change made;
     change(first, other_value(first), made);
     if (second >= 0) change(second, other_value(second), made);
     const bool taken = made.energy <= 0 || (made.energy < 25 && random_.unit() < std::exp(-made.energy));
-    if (made.energy > 0 && made.cost.cost > 0) {
-      const auto rise = static_cast<double>(made.cost.cost);
-      round = {round.cost, round.uphill + 1, round.accepted + (taken ? 1 : 0),
-               round.least_rise > 0 ? std::min(round.least_rise, rise) : rise};
-    }
     if (taken) {
-      round.cost += made.cost;
+      added += made.cost;
       continue;
     }
     if (second >= 0) change(second, before[1], made);
     change(first, before[0], made);
   }
+  return added;
 }
 
-}  // namespace mva::core::sum_anneal
+}  // namespace mva::core
