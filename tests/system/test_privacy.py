@@ -90,6 +90,7 @@ class Privacy(Case):
             named |= dict.fromkeys(re.findall(r"`(.*?)`", runs), set(re.findall(r"[A-Z_]+", types)))
         algorithms = re.search(r"(?m)^\| `algorithm` \| (.*?) \|", (SOURCE / "docs/options.md").read_text())[1]
         self.assertLessEqual(set(algorithms.split(", ")), set(named))
+        named["auto"] = set().union(*named.values())  # "those of the algorithms that it runs"
         with_tables = [
             pair
             for seed in range(3)
@@ -112,7 +113,8 @@ class Privacy(Case):
         self.assertEqual(
             [content["ledger"]["accounts"] for *_, content in messages["LEDGER"] if content["ledger"]["accounts"]], []
         )
-        amounts = [int(number) for number in re.findall(r"(?<![.\d])\d{8,18}(?![.\d])", json.dumps(messages))]
+        text = re.sub(r'"salt": \d+', "", json.dumps(messages))  # of random numbers
+        amounts = [int(number) for number in re.findall(r"(?<![.\d])\d{8,18}(?![.\d])", text)]
         self.assertEqual([amount for amount in amounts if amount != 2**31 - 1], [])
 
     def test_a_sum_of_any_size_keeps_its_variables_private(self):

@@ -78,8 +78,9 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, Token, Chai
  private:
   template <class Body>
   Demand receive(const Body& body, AgentId from) {
+    const bool early = chains_.are_done();
     chains_.receive(from, body);
-    return {chains_.are_done() ? Demand::Kind::wait : Demand::Kind::nothing};
+    return {early ? Demand::Kind::wait : Demand::Kind::nothing};
   }
 
   Demand sweep_on() {
