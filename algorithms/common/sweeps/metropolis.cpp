@@ -74,10 +74,11 @@ void Metropolis::set_allowed_ranges() {
   }
 }
 
-/// Weights are in temperatures, so they grow by as much as it has `cooled`, to stay the same in costs.
+/// Weights are in temperatures. A violated one also grows by as much as it has `cooled`, or it would fall behind.
 void Metropolis::adapt(double tolerated, double cooled) {
   const auto adjust = [&](double& weight, bool violated) {
-    weight = std::clamp(weight * cooled * (violated ? 1 + kRaise : 1 - kRaise * tolerated), kLeastWeight, kMostWeight);
+    weight = std::clamp(weight * (violated ? cooled * (1 + kRaise) : std::min(cooled, 1.0) * (1 - kRaise * tolerated)),
+                        kLeastWeight, kMostWeight);
   };
   for (const int factor : hard_) adjust(weights_[factor], evaluator.factors()[factor].entry() >= kForbidden);
   for (const int node : limited_)
