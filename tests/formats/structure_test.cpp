@@ -35,7 +35,7 @@ TEST(FormatsStructure, SolvesLongSumsAndShowsNoAuxiliary) {
   const Problem problem = parse(over_variables(
       45, "0, 1", fmt::format("({0} - 100) ** 2 + (0 if {1} <= 9 else math.inf)", load, each_of(45, "x{0}", " + "))));
   // The nine heaviest weigh 93.
-  for (const char* settings : {"", "algorithm=dpop", "algorithm=anneal iterations=3000"}) {
+  for (const char* settings : {"", "algorithm=dpop", "algorithm=anneal iterations=10000"}) {
     const Result result = solved(problem, settings, 2);
     EXPECT_EQ(cost_in(result), "49") << settings;
     EXPECT_EQ(result.assignment.size(), 45);

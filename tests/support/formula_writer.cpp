@@ -78,7 +78,9 @@ class FormulaWriter {
                                              "math.isclose(~, #, rel_tol=1e-16)",
                                              "math.isclose(@, @)",
                                              "@ is True",
-                                             "~ in range(3)"}),
+                                             "~ in range(3)",
+                                             "len({$, $ + 1, $ * #, $}) == 4",
+                                             "len(set(&)) < 3"}),
                   std::max(depth - 1, 0));
     }
     return fill(dice_.one_of({"~",
@@ -87,6 +89,7 @@ class FormulaWriter {
                               "max(0, @ - #)",
                               "min(@, @)",
                               "max(&)",
+                              "len({$, $ == 1, ~, (#, $), $ / 2})",
                               "# * @ - @",
                               "@ if ? else @",
                               "~ % 3",

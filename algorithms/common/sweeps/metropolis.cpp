@@ -8,7 +8,7 @@ namespace mva::core {
 namespace {
 
 constexpr double kOutOfTheQuestion = 1000;  // times the usual range of a function
-constexpr double kRaise = 0.1;              // of a violated penalty, in a sweep
+constexpr double kRaise = 0.05;             // of a violated penalty, before and after a sweep
 constexpr double kLeastWeight = 0.05;
 constexpr double kMostWeight = 1e6;
 
@@ -140,6 +140,8 @@ Score Metropolis::sweep(double temperature, double tolerated, std::uint64_t key)
     if (second >= 0) change(second, before[1], made);
     change(first, before[0], made);
   }
+  // Else a block that leaves its violations for the next to mend would never raise its own penalties.
+  adapt(tolerated, 1);
   return added;
 }
 
