@@ -23,7 +23,7 @@ class AnnealAgent : public Sampling<AnnealAgent> {
       : Sampling(sweep_plan, setup, chains_for(sweep_plan, setup)), setup_(setup) {}
 
   void control(const ChainTotals& totals, AnnealCommand& command) {
-    if (!cooling_) cooling_.emplace(setup_, totals.ranges);
+    if (!cooling_) cooling_.emplace(setup_, totals.ranges, chains_.longest_epoch);
     cooling_->control(totals, command);
   }
 

@@ -9,7 +9,6 @@
 namespace mva::core::anneal {
 namespace {
 
-constexpr double kLongestEpoch = 32;
 constexpr double kEpochsPerCooling = 48;  // at least
 constexpr double kNegligible = 1;         // the logarithm of the ratio of two weights
 constexpr double kTolerated = 0.05;
@@ -20,9 +19,10 @@ constexpr double kCooledBy = 0.98;         // of a time limit
 
 }  // namespace
 
-Cooling::Cooling(const AgentSetup& setup, const moves::CostRanges& ranges)
+Cooling::Cooling(const AgentSetup& setup, const moves::CostRanges& ranges, int longest_epoch)
     : mailbox_(setup.mailbox),
       temperatures_(TemperatureSchedule::of(setup, ranges)),
+      longest_epoch_(longest_epoch),
       iterations_(setup.iterations()),
       may_finish_(setup.patience.has_value()) {}
 
@@ -61,7 +61,7 @@ void Cooling::cool(const ChainTotals& totals, double now, AnnealCommand& command
   const bool begins = now >= ends_ && now < 1;
   if (begins) begin_cooling(now);
   const double length = std::max(ends_ - begun_, pace_);
-  double sweeps = std::floor(std::clamp(length / pace_ / kEpochsPerCooling, 1.0, kLongestEpoch));
+  double sweeps = std::floor(std::clamp(length / pace_ / kEpochsPerCooling, 1.0, longest_epoch_));
   if (iterations_ > 0) sweeps = std::min(sweeps, static_cast<double>(iterations_ - sweeps_));
   const double from = (now - begun_) / length;
   const double to = from + sweeps * pace_ / length;

@@ -7,7 +7,7 @@ namespace mva::core::anneal {
 
 class Cooling {
  public:
-  Cooling(const AgentSetup& setup, const moves::CostRanges& ranges);
+  Cooling(const AgentSetup& setup, const moves::CostRanges& ranges, int longest_epoch);
 
   void control(const ChainTotals& totals, AnnealCommand& command);
 
@@ -20,6 +20,7 @@ class Cooling {
 
   Mailbox& mailbox_;
   TemperatureSchedule& temperatures_;
+  double longest_epoch_;
   std::int64_t iterations_;
   bool may_finish_;
   std::int64_t sweeps_ = 0;

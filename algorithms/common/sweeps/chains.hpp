@@ -30,8 +30,9 @@ struct ChainCosts {
 struct Token {
   static constexpr auto kType = "TOKEN";
   int chain = 0;
-  SharedTotals shared_totals;
-  MVA_FIELDS_TRACED_AS("chain, board", chain, shared_totals)
+  SharedTotals shared_totals = {};
+  std::vector<double> penalties = {};  ///< of those that have bounds
+  MVA_FIELDS_TRACED_AS("chain, board, penalties", chain, shared_totals, penalties)
 };
 
 using SweepMessage = std::variant<ChainValues, ChainCosts, Token>;
@@ -76,6 +77,7 @@ class Chains {
   virtual std::vector<Value> members_values(std::span<const Value> values) const = 0;
 
   moves::CostRanges ranges;
+  int longest_epoch = 32;  ///< in sweeps, between which it is worth pricing the chains
 };
 
 }  // namespace mva::core

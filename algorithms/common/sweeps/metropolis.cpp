@@ -8,7 +8,7 @@ namespace mva::core {
 namespace {
 
 constexpr double kOutOfTheQuestion = 1000;  // times the usual range of a function
-constexpr double kRaise = 0.05;             // of a violated penalty, before and after a sweep
+constexpr double kRaise = 0.1;              // of a violated penalty, in a sweep
 constexpr double kLeastWeight = 0.05;
 constexpr double kMostWeight = 1e6;
 
@@ -61,6 +61,7 @@ void Metropolis::set_allowed_ranges() {
       const auto first = std::ranges::find_if(costs, allowed);
       const auto end = std::find_if(costs.rbegin(), costs.rend(), allowed).base();
       if (first == costs.end() || end - first == classes.size) continue;
+      allowed_range.adapts = allowed_range.adapts || factors[use.factor].shared->counted;
       allowed_range.low = std::max(allowed_range.low, classes.first(static_cast<Value>(first - costs.begin())));
       if (end != costs.end())
         allowed_range.high = std::min(allowed_range.high, classes.first(static_cast<Value>(end - costs.begin())) - 1);
@@ -81,8 +82,25 @@ void Metropolis::adapt(double tolerated, double cooled) {
                         kLeastWeight, kMostWeight);
   };
   for (const int factor : hard_) adjust(weights_[factor], evaluator.factors()[factor].entry() >= kForbidden);
-  for (const int node : limited_)
-    adjust(allowed_ranges_[node].weight, allowed_ranges_[node].distance(evaluator.nodes()[node].amount) > 0);
+  for (const int node : limited_) {
+    AllowedRange& range = allowed_ranges_[node];
+    if (range.adapts) adjust(range.weight, range.distance(evaluator.nodes()[node].amount) > 0);
+  }
+}
+
+void Metropolis::load(std::span<const double> penalties) {
+  for (const int node : limited_) {
+    const int slot = evaluator.nodes()[node].shared->slot;
+    if (slot >= 0 && slot < count(penalties)) allowed_ranges_[node].weight = penalties[slot];
+  }
+}
+
+void Metropolis::store(std::vector<double>& penalties) const {
+  for (const int node : limited_) {
+    const int slot = evaluator.nodes()[node].shared->slot;
+    if (slot >= count(penalties)) penalties.resize(slot + 1, 1);
+    if (slot >= 0) penalties[slot] = allowed_ranges_[node].weight;
+  }
 }
 
 inline Value Metropolis::other_value(int variable) {
@@ -140,8 +158,6 @@ Score Metropolis::sweep(double temperature, double tolerated, std::uint64_t key)
     if (second >= 0) change(second, before[1], made);
     change(first, before[0], made);
   }
-  // Else a block that leaves its violations for the next to mend would never raise its own penalties.
-  adapt(tolerated, 1);
   return added;
 }
 

@@ -18,6 +18,11 @@ class Metropolis {
   /// Returns what it has added to the cost. A penalty settles where it is violated `tolerated` times as often as not.
   Score sweep(double temperature, double tolerated, std::uint64_t key);
 
+  /// These two pass on the penalties of the shared totals, by slot. One block adapts each. With penalties of their own,
+  /// one block would keep passing a bound, and leave the mending to another.
+  void load(std::span<const double> penalties);
+  void store(std::vector<double>& penalties) const;
+
   Evaluator evaluator;
 
  private:
@@ -27,6 +32,7 @@ class Metropolis {
     Cost high = kForbidden;
     double step = 1;    // of its terms, on average
     double weight = 1;  // for each step beyond, in temperatures
+    bool adapts = false;
 
     Cost distance(Cost amount) const { return std::max<Cost>({low - amount, amount - high, 0}); }
   };

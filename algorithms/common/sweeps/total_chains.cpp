@@ -13,6 +13,8 @@ TotalChains::TotalChains(const SweepPlan& sweep_plan, const AgentSetup& setup)
       leads_(!sweep_plan.parent[setup.subproblem.agent].valid()),
       alone_(next_ == setup.subproblem.agent),
       fresh_(block_) {
+  // Its cost is always known, and a chain at the edge of a bound is a solution only now and then.
+  longest_epoch = 1;
   for (const Evaluator::Factor& factor : fresh_.evaluator.factors()) {
     if (factor.total >= 0) continue;
     const auto extent = moves::FlatNetwork::Extent::of(factor.table->costs, kForbidden);
@@ -23,7 +25,7 @@ TotalChains::TotalChains(const SweepPlan& sweep_plan, const AgentSetup& setup)
 
 void TotalChains::begin_stage(int packs, std::span<const Value> members) {
   chains_.assign(packs, {fresh_});
-  tokens_.assign(packs, leads_ ? std::optional(SharedTotals()) : std::nullopt);
+  tokens_.assign(packs, leads_ ? std::optional(Token()) : std::nullopt);
   outgoing_.clear();
   before_.assign(members.begin(), members.end());
   epoch_ = {};
@@ -43,12 +45,16 @@ void TotalChains::replace(int chain, int parent, std::span<const Value> /*best*/
 
 void TotalChains::receive(AgentId /*from*/, SweepMessage body) {
   auto& token = std::get<Token>(body);
-  tokens_.at(token.chain) = std::move(token.shared_totals);
+  std::optional<Token>& place = tokens_.at(token.chain);
+  place = std::move(token);
 }
 
 void TotalChains::visit(int chain) {
   auto& [sampler, cost, visits] = chains_[chain];
-  sampler.evaluator.load(*tokens_[chain]);
+  Token& token = *tokens_[chain];
+  token.chain = chain;
+  sampler.evaluator.load(token.shared_totals);
+  sampler.load(token.penalties);
   do {
     resources_.stop.check();
     cost += epoch_.sweeps == 0
@@ -56,7 +62,8 @@ void TotalChains::visit(int chain) {
                 : sampler.sweep(epoch_.temperature(visits), tolerated_,
                                 mix(mix(epoch_.salt, block_.members[0].key), chain * epoch_.sweeps + visits));
   } while (++visits < epoch_.sweeps && alone_);
-  sampler.evaluator.store(*tokens_[chain]);
+  sampler.evaluator.store(token.shared_totals);
+  sampler.store(token.penalties);
 }
 
 bool TotalChains::advance() {
@@ -68,7 +75,7 @@ bool TotalChains::advance() {
   if (!alone_) due.resize(std::min(count(due), resources_.threads.count()));
   resources_.threads.for_each(due.size(), true, [&](std::size_t at) { visit(due[at]); });
   for (const int chain : alone_ ? std::span<int>() : due)
-    outgoing_.emplace_back(next_, Token{chain, *std::exchange(tokens_[chain], std::nullopt)});
+    outgoing_.emplace_back(next_, *std::exchange(tokens_[chain], std::nullopt));
   return !due.empty();
 }
 

@@ -43,7 +43,7 @@ class TotalChains final : public Chains {
   bool alone_;
   const Metropolis fresh_;
   std::vector<Chain> chains_;
-  std::vector<std::optional<SharedTotals>> tokens_;  // by chain, if it is here
+  std::vector<std::optional<Token>> tokens_;  // by chain, if it is here
   std::vector<std::pair<AgentId, SweepMessage>> outgoing_;
   std::vector<Value> before_;  // of the first chain
   Epoch epoch_;                // without sweeps, one visit gives each chain the values `before_`
