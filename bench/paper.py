@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Rerun the paper's Figure 6 and Table 2 at a size that suits two cores. Needs matplotlib.
 
-Shrinking is off, so that the plain algorithms are compared. Each point is the geometric mean over the seeds, and is
+Presolve is off, so that the plain algorithms are compared. Each point is the geometric mean over the seeds, and is
 left out if any of them ran out of time or memory.
 """
 

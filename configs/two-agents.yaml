@@ -2,4 +2,4 @@
 problem: two-agents.xml
 algorithm: afb
 local_solver: dfbnb
-shrink: off  # shrinking alone would solve it
+shrink: off  # presolve alone would solve it

@@ -142,8 +142,8 @@ class AdoptAgent : public Protocol<AdoptAgent, Values, Costs, Solution, Terminat
 
  private:
   /// The paper's PriorityMerge and InitChild.
-  void merge(const Context& news) {
-    for (const Stamped& theirs : news) {
+  void merge(const Context& heard) {
+    for (const Stamped& theirs : heard) {
       Stamped* known = entry_for(context_, theirs.variable);
       if (known == nullptr || known->stamp >= theirs.stamp) continue;
       reported_.reset();
