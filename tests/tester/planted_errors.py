@@ -65,7 +65,11 @@ ERRORS = {
             "if (!network_.functions[function].counted) continue;",
             "if (!PLANTED && !network_.functions[function].counted) continue;",
         ),
-        ("dual bound: allowed entries are skipped", "if (*cost < network_.limit)", "if (*cost + PLANTED < network_.limit)"),
+        (
+            "dual bound: allowed entries are skipped",
+            "if (*cost < network_.limit)",
+            "if (*cost + PLANTED < network_.limit)",
+        ),
     ],
     "core/moves/rows.cpp": [
         ("prices: from floats that are not exact", "!exact[function] ||", "(!PLANTED && !exact[function]) ||"),
@@ -327,7 +331,11 @@ ERRORS = {
         ("kinds: a tabulated total is off by one", "classes.of(amount)", "classes.of(amount + PLANTED)"),
     ],
     "local_solvers/engines/doll_engine.cpp": [
-        ("portfolio: a part of the dolls' search is left out", "parts_ * team.ranks)", "parts_ * team.ranks + PLANTED)"),
+        (
+            "portfolio: a part of the dolls' search is left out",
+            "parts_ * team.ranks)",
+            "parts_ * team.ranks + PLANTED)",
+        ),
     ],
     "local_solvers/engines/soft_engine.cpp": [
         ("portfolio: a branch is lost in the deal", "int at = 0;", "int at = PLANTED;"),
