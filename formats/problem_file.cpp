@@ -78,9 +78,9 @@ void write_problem_file(const Problem& problem, const std::string& path, const W
   const auto is_listed = [](const Function& f) { return f.is_table() || std::holds_alternative<SparseTable>(f.kind); };
   if (!std::ranges::all_of(problem.functions, is_listed)) {
     Problem rest = problem;
-    const auto listed = std::ranges::stable_partition(rest.functions, std::not_fn(is_listed));
-    std::vector<Function> kept(std::move_iterator(listed.begin()), std::move_iterator(listed.end()));
-    rest.functions.erase(listed.begin(), listed.end());
+    const auto listed = std::stable_partition(rest.functions.begin(), rest.functions.end(), std::not_fn(is_listed));
+    std::vector<Function> kept(std::make_move_iterator(listed), std::make_move_iterator(rest.functions.end()));
+    rest.functions.erase(listed, rest.functions.end());
     TableView view(rest, {INFINITY, INFINITY}, Stop());
     if (!lower_sums(view, kMostLoweredEntries, Stop())) Place{path}.fail(too_large_to_lower("convert"));
     if (view.sums.lowered_from)

@@ -1,6 +1,6 @@
 #include "model/problem.hpp"
 
-#include <ranges>
+#include <algorithm>
 
 #include "base/text.hpp"
 
@@ -26,8 +26,11 @@ std::vector<int> Problem::domain_sizes() const {
 
 Cost Problem::dearest_total() const {
   Cost total = 0;
-  for (const Function& function : functions)
-    total += std::ranges::max(function.costs() | std::views::transform([](Cost c) { return c < kForbidden ? c : 0; }));
+  for (const Function& function : functions) {
+    Cost dearest = 0;
+    for (const Cost cost : function.costs()) dearest = std::max(dearest, cost < kForbidden ? cost : 0);
+    total += dearest;
+  }
   return total;
 }
 

@@ -31,7 +31,7 @@ class BreakoutEngine final : public LocalEngine {
     if (values_.empty()) begin();
     do {
       setup_.resources.stop.check();
-      if (!step()) {
+      if (!move_or_raise()) {
         setup_.incumbent.offer(price(setup_.problem.functions, values_).exact(), values_);
         spent_ = true;
       }
@@ -76,7 +76,7 @@ class BreakoutEngine final : public LocalEngine {
   }
 
   /// Returns false if nothing is violated.
-  bool step() {
+  bool move_or_raise() {
     std::pair<int, Value> move{-1, 0};
     int most = 0;
     int ties = 0;
