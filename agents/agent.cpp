@@ -49,6 +49,9 @@ void Agent::fetch(const Demand& demand) {
     mailbox_.hurry();
     table_.open(thresholds.opened_work);
     supply_.functions = table_.opened().functions;
+  } else if (demand.kind == Kind::priced) {
+    mailbox_.hurry();
+    algorithm_->solve_priced();
   } else {
     supply_.tables = table_.bounds();
     rows_at_last_bounds_ = table_.rows_solved();

@@ -14,8 +14,8 @@ struct AgentBlock {
   struct Member {
     const Subproblem* subproblem;
     MvaTable* table;
-    std::uint64_t key;  ///< from its name
-    const SumShare* sums = nullptr;
+    std::uint64_t key;           ///< from its name
+    const Part* part = nullptr;  ///< as it was before presolve
   };
 
   /// In the order of agents_in_turn(). The first is the representative.

@@ -16,6 +16,7 @@ struct Demand {
     whole,    ///< tables that add up to every row that agrees with `values`, where kNoValue leaves a variable free
     bounds,   ///< tables that add up to at most the cost of each row
     opened,   ///< functions that add up to the local cost; see MvaTable::open
+    priced,   ///< the best rows at some prices, which Algorithm::solve_priced asks of its PricedComponents
   };
 
   Kind kind = Kind::wait;
@@ -40,6 +41,8 @@ class Algorithm {
   virtual Demand check(const Message& message) = 0;
   /// Acts on what was demanded, and says what it needs to go on.
   virtual Demand act(Supply& supply) = 0;
+  /// The Local phase of Demand::Kind::priced.
+  virtual void solve_priced() {}
   /// The run is over, but this message was on its way. Keeps any solution that it tells of, and starts nothing new.
   virtual void wind_down(const Message& message) = 0;
   /// The stage is over, and no message is under way. Keeps any solution that it has held back.

@@ -39,6 +39,10 @@ class Mailbox {
   virtual void count_rounds(std::int64_t rounds) = 0;
   /// For the metrics: the members of a block have read each other's messages of this type in this many rounds.
   virtual void count_rounds_within(std::string_view type, std::int64_t rounds) = 0;
+  /// The same where each round passes one message to or from every member but the representative.
+  virtual void count_relays_within(std::string_view type, std::int64_t rounds) = 0;
+  /// For the result: what one more unit of this total's amount would cost.
+  virtual void report_price(int total, double price) = 0;
   /// One agent says what a solution costs.
   virtual void announce(SolutionId solution, Cost cost) = 0;
   /// No solution of the group costs less. At the cost of the best one, or at the cutoff, this completes the proof.

@@ -21,6 +21,16 @@ class MvaTable {
   double row_work() const;
   double rows_solved() const;
   std::int64_t hits() const;
+  const TableSettings& settings() const { return settings_; }
+
+  /// For the metrics of a PricedComponent, which may call it from any thread.
+  enum PricedBy : std::uint8_t { kByDiagram = 1, kByKnapsack = 2, kByRowSolver = 4 };
+  void count_priced_row(PricedBy solver) {
+    priced_rows_.fetch_add(1, std::memory_order_relaxed);
+    if (!has_priced(solver)) priced_by_ |= solver;
+  }
+  std::int64_t priced_rows() const { return priced_rows_; }
+  bool has_priced(PricedBy solver) const { return (priced_by_ & solver) != 0; }
 
   /// Solves every row now, if the table is eager.
   void prepare();
@@ -61,6 +71,8 @@ class MvaTable {
   std::optional<Opened> opened_;
   std::vector<ComponentTable*> closed_;
   std::vector<CostTable> closed_rows_;
+  std::atomic<std::int64_t> priced_rows_ = 0;
+  std::atomic<int> priced_by_ = 0;
 };
 
 }  // namespace mva::core

@@ -82,9 +82,10 @@ struct AlgorithmKind {
   std::span<const Parameter> parameters;
   std::unique_ptr<Plan> (*plan)(const PlanInput&);
   std::unique_ptr<Plan> (*decode_plan)(std::string_view);
-  bool in_blocks = false;  ///< see agents/agent_block.hpp; it must accept inexact rows
-  bool internal = false;   ///< only a schedule can choose it
-  bool on_sums = false;    ///< where there are any, it works on Part::sums, with the values from before presolve
+  bool in_blocks = false;    ///< see agents/agent_block.hpp; it must accept inexact rows
+  bool internal = false;     ///< only a schedule can choose it
+  bool on_sums = false;      ///< where there are any, it works on Part::sums, with the values from before presolve
+  bool unpresolved = false;  ///< it takes those values even where there are none
 
   bool takes(std::string_view key) const;
 };

@@ -38,6 +38,7 @@ Problem::Impl::Sum Problem::Impl::sum_of(const std::vector<Term>& terms) {
   }
   sum.step = std::max<std::int64_t>(step, 1);
   sum.most /= sum.step;
+  sum.total.scale = {static_cast<double>(sum.least), static_cast<double>(sum.step)};
   for (core::CostTable& table : sum.total.terms) {
     for (core::Cost& amount : table.costs) amount /= sum.step;
   }

@@ -97,8 +97,8 @@ std::string inspection_of(const Result& result) {
   std::string text = problem_line(result);
   if (result.sums != SumForm::none)
     text += line("sums", result.sums == SumForm::auxiliaries
-                             ? "annealing keeps their totals; other algorithms get auxiliary variables"
-                             : "annealing keeps their totals");
+                             ? "prices and annealing keep their totals; other algorithms get auxiliary variables"
+                             : "prices and annealing keep their totals");
   if (result.forecast) text += line(result.forecast->first, result.forecast->second);
   text += line("would run", fmt::format("{} ({})", result.algorithm, result.reason));
   std::size_t width = 5;

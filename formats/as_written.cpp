@@ -34,7 +34,7 @@ Object object_of(const Formula::Input& input, std::span<const Variable> variable
 }
 
 /// What some functions add up to, with their offsets.
-struct Subtotal {
+struct SolvedCost {
   void add(Cost entry, Cost offset) {
     forbidden = forbidden || entry >= kForbidden;
     if (forbidden) return;
@@ -67,7 +67,7 @@ class FormulaRunner {
     }
   }
 
-  ConstraintCost price(const Formula& formula, const Subtotal& solved, const CostScale& scale) {
+  ConstraintCost price(const Formula& formula, const SolvedCost& solved, const CostScale& scale) {
     const std::optional<Object> result = run(formula);
     const long double unit = static_cast<long double>(power_of_ten(scale.decimals)) * (scale.maximise ? -1 : 1);
     const long double units = result ? python::exact(*result) * unit : INFINITY;
@@ -141,7 +141,7 @@ void run_formula(const Formula& formula, std::span<const Variable> variables, st
 
 std::vector<ConstraintCost> price_constraints(const Problem& problem, std::span<const Value> values) {
   std::vector<ConstraintCost> costs;
-  std::vector<Subtotal> solved(problem.formulas.size());
+  std::vector<SolvedCost> solved(problem.formulas.size());
   const Valuation valuation(values, problem.totals);
   for (const Function& function : problem.functions) {
     const Cost entry = function.at(valuation);
@@ -167,7 +167,7 @@ void check_formulas(std::span<const OwnFormula> formulas, std::span<const Variab
   FormulaRunner runner(variables, values);
   for (const auto& [formula, parts] : formulas) {
     const std::vector<Value> all = parts.extend(values);
-    Subtotal solved;
+    SolvedCost solved;
     for (const Sums::Reader& function : parts.functions) solved.add(function.table.at(all), function.offset);
     expect_as_solved(runner.price(formula, solved, scale));
   }

@@ -63,7 +63,13 @@ Json to_json(const SumShare& share) {
     factors.push_back(to_json(std::vector{*table})[0]);
     factors.back().update({{"id", id}, {"total", total}, {"counted", counted}});
   }
-  return {{"nodes", nodes}, {"pieces", factors}};
+  Json totals = Json::array();
+  for (const auto& [id, name, scale, least, most] : share.shown) {
+    Json& total = totals.emplace_back(Json{{"id", id}, {"name", name}, {"origin", scale.origin}, {"step", scale.step}});
+    if (least) total["least"] = *least;
+    if (most) total["most"] = *most;
+  }
+  return {{"nodes", nodes}, {"pieces", factors}, {"shown", totals}};
 }
 
 std::vector<int> numbers(std::span<const InterfaceId> ids) {
@@ -182,6 +188,16 @@ class File {
       const auto table = std::make_shared<const CostTable>(std::move(tables(Json::array({entry}), sizes)[0]));
       require(!table->costs.empty() && (total < 0 || sizes[total] > 0), "a table reads what is not there");
       result.factors.push_back({index(entry.at("id"), INT32_MAX), total, entry.at("counted"), table});
+    }
+    for (const Json& entry : share.value("shown", Json::array())) {
+      const auto limit = [&](const char* key) {
+        return entry.contains(key) ? std::optional(number(entry[key], 0, kForbidden)) : std::nullopt;
+      };
+      result.shown.push_back({index(entry.at("id"), count(sizes)),
+                              entry.at("name"),
+                              {entry.at("origin"), entry.at("step")},
+                              limit("least"),
+                              limit("most")});
     }
     return result;
   }

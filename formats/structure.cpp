@@ -50,16 +50,24 @@ class Structure {
            (std::ranges::any_of(terms_, reads_a_total) || (!tiny && terms_.size() > 1));
   }
 
-  void add() {
-    const int number = builder_.add_formula(std::move(written_));
-    std::erase_if(terms_, [&](const Term& term) { return add_all_different(term, number); });
+  void add(std::optional<FormulaParts>* added) {
+    FormulaParts parts{std::move(written_), {}, {}};
+    std::vector<Term> distinct;
+    for (Term& term : terms_) {
+      is_all_different(term)
+          ? distinct.push_back(std::move(term))
+          : parts.terms.push_back(
+                {std::move(term.scope), std::make_shared<const std::vector<Amount>>(std::move(term.costs))});
+    }
     std::vector<std::vector<int>*> scopes;
-    for (Term& term : terms_) scopes.push_back(&term.scope);
-    for (Total& total : totals_read_by(scopes, tracer_.totals(), builder_.total_count()))
-      builder_.add_total(std::move(total), formula_.place);
-    for (auto& [scope, costs] : terms_) {
-      builder_.add_function(formula_.name, std::move(scope), formula_.place,
-                            ProblemBuilder::fill_with(std::move(costs)), number);
+    for (FormulaParts::Term& term : parts.terms) scopes.push_back(&term.scope);
+    parts.totals = totals_read_by(scopes, tracer_.totals(), 0);
+    if (added != nullptr && distinct.empty() && restriction_.empty()) *added = parts;
+    const int number = add_parts(builder_, std::move(parts), formula_.place);
+    for (const auto& [scope, costs] : distinct) {
+      const AllDifferent& function = *tracer_.items_counted_by(scope[0]);
+      builder_.add_function(formula_.name, function, function.entries_of_counts(), formula_.place,
+                            ProblemBuilder::fill_with({costs.back(), costs[0]}), number);
     }
     if (restriction_.empty()) return;
     builder_.set_restricted();
@@ -72,16 +80,14 @@ class Structure {
     std::vector<Amount> costs;
   };
 
-  /// If the term reads only how many distinct values some items have, and costs the same unless that is all of them.
-  bool add_all_different(const Term& term, int formula) {
+  /// Whether the term reads only how many distinct values some items have, and costs the same unless that is all of
+  /// them.
+  bool is_all_different(const Term& term) const {
     const AllDifferent* function = term.scope.size() == 1 ? tracer_.items_counted_by(term.scope[0]) : nullptr;
     const auto is_otherwise = [&, other = term.costs[0]](const Amount& cost) {
       return cost.kind == other.kind && cost.units == other.units && cost.decimals == other.decimals;
     };
-    if (function == nullptr || !std::all_of(term.costs.begin(), term.costs.end() - 1, is_otherwise)) return false;
-    builder_.add_function(formula_.name, *function, function->entries_of_counts(), formula_.place,
-                          ProblemBuilder::fill_with({term.costs.back(), term.costs[0]}), formula);
-    return true;
+    return function != nullptr && std::all_of(term.costs.begin(), term.costs.end() - 1, is_otherwise);
   }
 
   void add_term(const Tracer::Table& table) {
@@ -135,7 +141,21 @@ bool may_have_a_sum(const Traceable& formula) {
 
 }  // namespace
 
-bool add_structure(ProblemBuilder& builder, const Traceable& formula) {
+int add_parts(ProblemBuilder& builder, FormulaParts parts, Place place) {
+  parts.for_each_scope([first = builder.total_count()](std::vector<int>& scope) {
+    for (int& v : scope) v = v < 0 ? ~(first + ~v) : v;
+  });
+  const std::string name = parts.written.name;
+  const int number = builder.add_formula(std::move(parts.written));
+  for (Total& total : parts.totals) builder.add_total(std::move(total), place);
+  for (auto& [scope, costs] : parts.terms) {
+    const auto fill = [own = std::move(costs)](std::span<Amount> entries) { std::ranges::copy(*own, entries.begin()); };
+    builder.add_function(name, std::move(scope), place, fill, number);
+  }
+  return number;
+}
+
+bool add_structure(ProblemBuilder& builder, const Traceable& formula, std::optional<FormulaParts>* added) {
   double entries = 1;
   for (const int variable : formula.scope) entries *= builder.variable(variable).size();
   const bool fits = entries <= limits::kTableEntries;
@@ -150,7 +170,7 @@ bool add_structure(ProblemBuilder& builder, const Traceable& formula) {
     try {
       Structure structure(builder, formula, floats, hides ? owner_of : nullptr);
       if (small && !structure.beats_a_table(entries <= thresholds.plain_part)) return false;
-      structure.add();
+      structure.add(added);
       return true;
     } catch (const python::OrderMatters&) {
       if (floats == Floats::checked && !small) continue;

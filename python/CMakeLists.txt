@@ -15,6 +15,12 @@ add_library(mva_mpi_plugin MODULE native/mpi_plugin.cpp)
 target_link_libraries(mva_mpi_plugin PRIVATE mva_mpi)
 set_target_properties(mva_mpi_plugin PROPERTIES OUTPUT_NAME mva-mpi SUFFIX .so.0)  # so it is not taken for a module
 
+# It holds nothing. It links to CLP, so that a wheel gets its own copy of that, which core/lp/ then loads through it.
+file(CONFIGURE OUTPUT clp_link.cpp CONTENT "")
+add_library(mva_clp_link MODULE ${CMAKE_CURRENT_BINARY_DIR}/clp_link.cpp)
+target_link_libraries(mva_clp_link PRIVATE -Wl,--no-as-needed ${MVA_CLP_LIBRARY})
+set_target_properties(mva_clp_link PROPERTIES OUTPUT_NAME mva-clp SUFFIX .so.0 EXPORT_COMPILE_COMMANDS OFF)
+
 add_library(mva_mpi_loader STATIC native/mpi_loader.cpp)
 target_link_libraries(mva_mpi_loader PUBLIC mva_runtime ${CMAKE_DL_LIBS})
 mva_settings(mva_mpi_loader)
@@ -30,7 +36,8 @@ target_link_libraries(mva_command PRIVATE mva_cli mva_mpi_loader)
 set_target_properties(mva_command PROPERTIES OUTPUT_NAME mva-agent)
 
 set(package ${CMAKE_CURRENT_BINARY_DIR}/mva)
-foreach(target _native mva_command mva_mpi_plugin)
+set(targets _native mva_command mva_mpi_plugin mva_clp_link)
+foreach(target ${targets})
   mva_settings(${target})
   target_link_options(${target} PRIVATE LINKER:--exclude-libs,ALL)
   set_target_properties(${target} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package} RUNTIME_OUTPUT_DIRECTORY ${package})
@@ -41,7 +48,7 @@ foreach(file ${files} py.typed)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/mva/${file} ${package}/${file} SYMBOLIC)
 endforeach()
 
-add_custom_target(mva_python DEPENDS _native mva_command mva_mpi_plugin)
+add_custom_target(mva_python DEPENDS ${targets})
 if(SKBUILD)
-  install(TARGETS _native mva_command mva_mpi_plugin DESTINATION mva)
+  install(TARGETS ${targets} DESTINATION mva)
 endif()

@@ -8,7 +8,7 @@ namespace mva::core {
 
 inline std::vector<const SumShare*> shares_of(const AgentBlock& block) {
   std::vector<const SumShare*> shares;
-  for (const AgentBlock::Member& member : block.members) shares.push_back(member.sums);
+  for (const AgentBlock::Member& member : block.members) shares.push_back(&member.part->sums);
   return shares;
 }
 

@@ -36,12 +36,26 @@ struct Thresholds {
   double listed_totals = 1 << 16;     ///< a total with more is compared with a bound without listing them
   double ordered_entries = 8e6;       ///< for adding floats in Python's order; more could hardly be solved
   double lowered_entries = 4e6;       ///< of the auxiliary variables' tables, under auto
+  double many_terms = 2000;           ///< of long sums, from which auto writes only tiny sums as tables
   double single_digit = 128;          ///< values of a total that one auxiliary variable carries
   double digit_base = 16;             ///< at most, beyond that
   double subtotal_tuples = 1 << 16;   ///< of one table over all agents' subtotals
 
   double range_search_work = 1e5;  ///< entries that the search on totals reads between looks at the time
   double retuning_time = 4;        ///< it tunes a hurried relaxation again once it has this many times as long
+
+  // Prices
+  double diagram_arcs = 3e6;     ///< a component that needs more is solved as tables
+  double resource_terms = 10;    ///< from here on, a total may be left out of a diagram
+  double expanded_arcs = 1e5;    ///< up to which it is put back in
+  double knapsack_items = 4e6;   ///< in all lists of one solve
+  double knapsack_arcs = 16;     ///< for each literal, from which the lists are quicker than a diagram
+  double aggregates = 100;       ///< rows of the master for all components, unless it has more equations
+  double explicit_pieces = 64;   ///< of a convex cost that the master is given at once
+  double master_columns = 2000;  ///< beyond which idle ones are dropped
+  double first_sweeps = 30;      ///< of best responses in one run
+  double ascent_rounds = 1000;   ///< at most, of the first-order method
+
   // Presolve
   double values_compared = 128;  ///< dominance compares every pair
   double presolve_passes = 64;
@@ -156,6 +170,7 @@ struct Thresholds {
   double reachable_work = 3e11;  ///< without a time limit; DPOP is not chosen for more
   double trial_seconds = 2;
   double first_seconds = 0.05;   ///< of local search in its first turn
+  double pricing_seconds = 0.1;  ///< of the first turn of prices, for each thousand variables
   double many_variables = 5000;  ///< from here on, a first solution comes before any planning
   double pooled_table = 1e5;     ///< entries; an agent with a larger MVA table gives a pool its functions
 };

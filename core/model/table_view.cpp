@@ -22,8 +22,8 @@ class Tabulator {
     double holders = 1;
   };
 
-  Tabulator(const Problem& problem, std::span<const Total> totals, const Stop& stop)
-      : problem_(problem), totals_(totals), stop_(stop) {
+  Tabulator(const Problem& problem, std::span<const Total> totals, std::size_t shared_sum_arity, const Stop& stop)
+      : problem_(problem), totals_(totals), shared_sum_arity_(shared_sum_arity), stop_(stop) {
     for (const Total& total : totals) variables_.push_back(variables_of(total.terms));
   }
 
@@ -38,8 +38,8 @@ class Tabulator {
     sort_unique(owners);
     size.holders = count(owners);
     // One table would make all its variables public. Without any, it would leave the agents that hold the sum.
-    const bool reveals = problem_.keeps_private && owners.size() > 1;
-    return variables.empty() || variables.size() > kMostVariables || reveals ? Size{} : size;
+    const bool kept = problem_.keeps_private || (table.arity() == 1 && size.arity >= shared_sum_arity_);
+    return variables.empty() || variables.size() > kMostVariables || (kept && owners.size() > 1) ? Size{} : size;
   }
 
   CostTable tabulate(const CostTable& table) {
@@ -83,6 +83,7 @@ class Tabulator {
 
   const Problem& problem_;
   std::span<const Total> totals_;
+  std::size_t shared_sum_arity_;
   const Stop& stop_;
   std::vector<std::vector<int>> variables_;  // by total
   std::map<int, CostTable> values_;          // by variable or total, for the table at hand
@@ -90,7 +91,7 @@ class Tabulator {
 
 /// Within the budget, the smallest go first, and those of one size go together.
 void tabulate_small(Sums& sums, const Problem& problem, TableView::Budget budget, const Stop& stop) {
-  Tabulator tabulator(problem, sums.totals, stop);
+  Tabulator tabulator(problem, sums.totals, budget.shared_sum_arity, stop);
   std::map<double, std::vector<std::pair<CostTable*, Tabulator::Size>>> by_entries;
   for (Sums::Reader& function : sums.functions) {
     const Tabulator::Size size = reads_totals(function.table) ? tabulator.size_of(function.table) : Tabulator::Size{};

@@ -41,6 +41,8 @@ struct TableView {
   struct Budget {
     double copies;  ///< of the tables that stand for whole sums, for all agents that hold one
     double room;    ///< that fit the memory
+    /// A function of one total that several agents add to stays a sum if it has this many variables, however small.
+    std::size_t shared_sum_arity = SIZE_MAX;
   };
 
   /// The problem must outlive it. One that has only tables is not copied.

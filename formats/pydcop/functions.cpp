@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/text.hpp"
+#include "formats/pydcop/patterns.hpp"
 #include "formats/pydcop/scalars.hpp"
 #include "formats/python/builtins.hpp"
 #include "formats/python/program.hpp"
@@ -175,6 +176,10 @@ bool read_tuple(std::string_view text, const std::vector<Symbol>& symbols, Place
 }  // namespace
 
 void add_intention(const Context& context, const std::string& name, const YamlNode& source, const Module* module) {
+  std::optional<Pattern> pattern =
+      module == nullptr ? Pattern::of(source.as_text("a function"), context) : std::nullopt;
+  if (pattern && context.patterns.add_again(*pattern, context.builder, name, source))
+    return warn_of_later_lines(context.builder, name, source);
   const auto function =
       std::make_shared<Intention>(Intention{name, source, context.builder.stop(), parse(name, source)});
   const std::vector<python::Name>& names = function->program.names();
@@ -205,17 +210,26 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
     scope.push_back(input.symbol.variable);
     function->sizes.push_back(count(*input.symbol.values->domain()));
   }
+  // A name may be bound inside the formula, and a constant such as `inf` is not parsed at all.
+  if (pattern && (scope.size() != pattern->variables.size() || function->program.text() != source.text))
+    pattern.reset();
   try {
-    if (add_structure(context.builder, {name, source.place, scope, source.text,
-                                        [&](python::Tracer& tracer) { return function->trace(tracer); },
-                                        [&](const python::Object& result) { return function->amount_of(result); },
-                                        [&] { return function->as_written(module); }}))
+    std::optional<FormulaParts> parts;
+    if (add_structure(
+            context.builder,
+            {name, source.place, scope, source.text, [&](python::Tracer& tracer) { return function->trace(tracer); },
+             [&](const python::Object& result) { return function->amount_of(result); },
+             [&] { return function->as_written(module); }},
+            pattern ? &parts : nullptr)) {
+      if (parts) context.patterns.remember(std::move(*pattern), std::move(*parts));
       return;
+    }
   } catch (const python::Error& error) {
     line_in(source, error.line).fail(fmt::format("in {}: {}", quote(name), error.what()));
   }
-  context.builder.add_function(name, std::move(scope), source.place,
-                               [function](std::span<Amount> entries) { function->fill(entries); });
+  ProblemBuilder::Fill fill = [function](std::span<Amount> entries) { function->fill(entries); };
+  if (pattern) fill = context.patterns.remember(std::move(*pattern), scope, std::move(fill));
+  context.builder.add_function(name, std::move(scope), source.place, std::move(fill));
 }
 
 void add_extensional(const Context& context, const std::string& name, const YamlNode& constraint) {

@@ -13,9 +13,12 @@ struct Symbol {
   Value constant = 0;
 };
 
+class Patterns;
+
 struct Context {
   ProblemBuilder& builder;
   const std::unordered_map<std::string, Symbol>& symbols;
+  Patterns& patterns;
 };
 
 /// `module` is what the function knows as `source`.

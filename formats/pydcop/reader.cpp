@@ -5,8 +5,8 @@
 
 #include "base/text.hpp"
 #include "formats/pydcop/distribution.hpp"
-#include "formats/pydcop/functions.hpp"
 #include "formats/pydcop/modules.hpp"
+#include "formats/pydcop/patterns.hpp"
 #include "formats/readers.hpp"
 
 namespace mva::core {
@@ -23,7 +23,7 @@ const std::vector<std::string> kVariableKeys{"domain", "agent", "cost_function",
 class Reader {
  public:
   Reader(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop, const ReadOptions& options)
-      : builder_(warn, stop, options), context_{builder_, symbols_} {
+      : builder_(warn, stop, options), context_{builder_, symbols_, patterns_} {
     for (const YamlDocument* document : documents) {
       for (const YamlNode* key : document->repeats()) warn_of_repeat(*key);
       for (const Entry& entry : document->root().as_map("a pyDCOP problem")) {
@@ -246,6 +246,7 @@ class Reader {
   Modules modules_;
   ProblemBuilder builder_;
   std::unordered_map<std::string, Symbol> symbols_;
+  Patterns patterns_;
   Context context_;
   std::map<std::string, std::vector<const YamlNode*>> sections_;
   std::map<std::string, Values> domains_;

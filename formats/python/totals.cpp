@@ -114,6 +114,20 @@ std::optional<Tracer::IntegerSum> Tracer::as_integers(const Object& sum, int dep
   return integers;
 }
 
+/// In `abs(load - target)` and `max(demand - load, 0)`, people mean the load.
+AmountScale Tracer::scale_of(Object sum, const IntegerSum& integers) {
+  const auto shown = [&](Cost amount) { return Approximate::of(integers.value(amount)).value_or(Approximate{}).value; };
+  AmountScale scale{shown(0), (shown(integers.most) - shown(0)) / static_cast<double>(integers.most)};
+  while (is_sum(sum) && symbol(sum).op == Operator::subtract &&
+         symbol(sum).a.is_symbol() != symbol(sum).b.is_symbol()) {
+    const Symbol& own = symbol(sum);
+    scale = own.a.is_symbol() ? AmountScale{scale.origin + own.b.as_real(), scale.step}
+                              : AmountScale{own.a.as_real() - scale.origin, -scale.step};
+    sum = own.a.is_symbol() ? own.a : own.b;
+  }
+  return std::isfinite(scale.origin + scale.step) ? scale : AmountScale{};
+}
+
 bool Tracer::has_total(const Object& sum) {
   if (symbol(sum).table) return true;
   if (in_order(sum, true)) return true;
@@ -136,7 +150,8 @@ Tracer::Table Tracer::tabulate_sum(const Object& sum) {
   for (Cost amount = 0; amount < size; ++amount) table.entries.push_back(integers->value(amount));
   if (size > 1)
     std::tie(table.scope, table.sizes) =
-        std::pair(std::vector{total_for({std::move(integers->terms), {size, 0, {}}})}, std::vector{size});
+        std::pair(std::vector{total_for({std::move(integers->terms), {size, 0, {}}, scale_of(sum, *integers)})},
+                  std::vector{size});
   return table;
 }
 
@@ -173,7 +188,8 @@ std::optional<Object> Tracer::compare_by_cuts(Operator op, const Object& sum, co
   }
   const int size = classes.size = count(results);
   Table table;
-  if (size > 1) table = {{total_for({std::move(integers->terms), std::move(classes)})}, {size}, {}};
+  if (size > 1)
+    table = {{total_for({std::move(integers->terms), std::move(classes), scale_of(sum, *integers)})}, {size}, {}};
   Table doubtful = table;
   for (const auto& [result, sure] : results)
     table.entries.push_back(result), doubtful.entries.push_back(Object::of(!sure));

@@ -303,6 +303,15 @@ Object Tracer::any(std::vector<Object> conditions) {
 Object Tracer::all(std::vector<Object> conditions) {
   std::erase_if(conditions, [](const Object& c) { return !c.is_symbol() && c.truth(); });
   if (conditions.size() == 1) return conditions[0];
+  // A chain such as `x <= t < x + 3` needs no sum.
+  const auto is_like_the_first = [&](const Object& c) {
+    return c.is_symbol() && table_of(c).scope == table_of(conditions[0]).scope &&
+           std::ranges::count(table_of(c).entries, Type::error, &Object::type) == 0;
+  };
+  if (!conditions.empty() && std::ranges::all_of(conditions, is_like_the_first)) {
+    const auto rule = [](std::span<const Object> x) { return Object::of(std::ranges::all_of(x, &Object::truth)); };
+    return lift_tables(std::move(conditions), rule, {});
+  }
   for (Object& condition : conditions) condition = negation(condition);
   return negation(any(std::move(conditions)));
 }

@@ -160,6 +160,7 @@ class Tracer {
   // totals.cpp
   Table tabulate_sum(const Object& sum);
   std::optional<IntegerSum> as_integers(const Object& sum, int depth = 0);
+  AmountScale scale_of(Object sum, const IntegerSum& integers);
   std::optional<Object> compare_by_cuts(Operator op, const Object& sum, const Object& bound, bool always);
   /// Gives the sum its table if that needs no new total.
   bool has_total(const Object& sum);

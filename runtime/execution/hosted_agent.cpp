@@ -14,7 +14,7 @@ namespace mva::core {
 namespace {
 
 void tally(const MvaTable& table, AgentRecord& record) {
-  record.rows_solved += table.rows_solved();
+  record.rows_solved += table.rows_solved() + static_cast<double>(table.priced_rows());
   record.table_hits += table.hits();
 }
 
@@ -72,7 +72,7 @@ void HostedAgent::build_table(TableKind kind, const Allowance& allowance) {
   table = std::make_unique<MvaTable>(subproblem(), std::move(settings), offloader.resources);
 }
 
-void HostedAgent::count_sent(int party, const Skeleton& skeleton) {
+void HostedAgent::count_sent(int party, const Skeleton& skeleton, std::int64_t messages) {
   constexpr int kFewParties = 200;
   if (sent_to_.empty()) {
     const Subproblem& own = subproblem();
@@ -80,7 +80,7 @@ void HostedAgent::count_sent(int party, const Skeleton& skeleton) {
       sent_to_[skeleton.party_of[skeleton.owner(own.public_ids[v])]];
     sent_to_.erase(skeleton.party_of[id]);
   }
-  if (count(skeleton.parties) <= kFewParties || sent_to_.contains(party)) ++sent_to_[party];
+  if (count(skeleton.parties) <= kFewParties || sent_to_.contains(party)) sent_to_[party] += messages;
 }
 
 AgentRecord HostedAgent::record(const std::optional<std::string>& pool) const {
@@ -92,7 +92,14 @@ AgentRecord HostedAgent::record(const std::optional<std::string>& pool) const {
   for (const MvaTable* table : {sampling_table.get(), proof_table.get()}) {
     if (table != nullptr) tally(*table, record);
   }
-  if (const MvaTable* table = proof_table ? proof_table.get() : sampling_table.get()) {
+  const auto note_priced = [&](MvaTable::PricedBy solver, const std::string& solver_name) {
+    if (sampling_table && sampling_table->has_priced(solver)) add_name(record.local_solver, solver_name);
+  };
+  note_priced(MvaTable::kByDiagram, "diagram");
+  note_priced(MvaTable::kByKnapsack, "knapsack");
+  if (sampling_table) note_priced(MvaTable::kByRowSolver, sampling_table->settings().solver.name);
+  const bool only_priced = sampling_table && sampling_table->priced_rows() > 0 && sampling_table->rows_solved() == 0;
+  if (const MvaTable* table = proof_table ? proof_table.get() : only_priced ? nullptr : sampling_table.get()) {
     for (const auto& component : table->components()) add_name(record.local_solver, component->choice().name);
   }
   if (was_pooled) add_name(record.local_solver, "race");

@@ -27,7 +27,7 @@ struct HostedAgent {
   /// Each of the two is built once, and keeps its rows.
   void build_table(TableKind kind, const Allowance& allowance);
   /// For the report's graph. Among many agents, only messages to neighbours count: all pairs would fill the memory.
-  void count_sent(int party, const Skeleton& skeleton);
+  void count_sent(int party, const Skeleton& skeleton, std::int64_t messages = 1);
   /// `pool` is the GPU of the rank's pools, if they used one.
   AgentRecord record(const std::optional<std::string>& pool) const;
 

@@ -21,11 +21,13 @@ std::deque<HostedBlock> HostedBlock::form(Hosting& hosting) {
     HostedAgent& agent = hosting.agents[index_of[id]];
     const Subproblem& subproblem = agent.subproblem();
     own.members_.push_back(&agent);
-    own.block.members.push_back({&subproblem, agent.sampling_table.get(), stable_hash(agent.name), &agent.part.sums});
+    own.block.members.push_back({&subproblem, agent.sampling_table.get(), stable_hash(agent.name), &agent.part});
     for (int v = subproblem.own_count; v < count(subproblem.sizes); ++v) {
       const AgentId other = skeleton.owner(subproblem.public_ids[v]);
-      if (representatives[other] == representatives[id] && std::exchange(counted_for[other], id) != id)
-        ++(skeleton.party_of[other] == skeleton.party_of[id] ? own.internal_pairs_ : own.external_pairs_);
+      if (representatives[other] != representatives[id] || std::exchange(counted_for[other], id) == id) continue;
+      const bool internal = skeleton.party_of[other] == skeleton.party_of[id];
+      ++(internal ? own.internal_pairs_ : own.external_pairs_);
+      if (!internal && !hosting.options.report.empty()) own.pairs_.emplace_back(&agent, skeleton.party_of[other]);
     }
   }
   return blocks;
@@ -52,14 +54,30 @@ void HostedBlock::share(const Hosting& hosting, SolutionKey key, std::span<const
   }
 }
 
-void HostedBlock::count_rounds(Hosting& hosting, std::string_view type, std::int64_t rounds) const {
-  const std::int64_t all = rounds * (external_pairs_ + internal_pairs_);
-  if (all == 0) return;
-  hosting.messages.external += rounds * external_pairs_;
-  hosting.messages.internal += rounds * internal_pairs_;
-  hosting.messages.by_type[std::string(type)] += all;
-  hosting.rank.incumbents.write_update([&](Update& update) { update.traffic.messages += all; });
-  members_.front()->sent.messages += all;
+void HostedBlock::count_all(Hosting& hosting, std::string_view type, std::int64_t external, std::int64_t internal) {
+  if (external + internal == 0) return;
+  hosting.messages.external += external;
+  hosting.messages.internal += internal;
+  hosting.messages.by_type[std::string(type)] += external + internal;
+  hosting.rank.incumbents.write_update([&](Update& update) { update.traffic.messages += external + internal; });
+}
+
+void HostedBlock::count_rounds(Hosting& hosting, std::string_view type, std::int64_t rounds) {
+  count_all(hosting, type, rounds * external_pairs_, rounds * internal_pairs_);
+  members_.front()->sent.messages += rounds * (external_pairs_ + internal_pairs_);
+  rounds_ += rounds;
+}
+
+void HostedBlock::count_relays(Hosting& hosting, std::string_view type, std::int64_t rounds) {
+  const std::vector<int>& party_of = hosting.skeleton.party_of;
+  const int internal =
+      count(hosting.skeleton.agents) == count(hosting.skeleton.parties)
+          ? 0
+          : static_cast<int>(std::ranges::count(members_, party_of[members_[0]->id],
+                                                [&](const HostedAgent* agent) { return party_of[agent->id]; })) -
+                1;
+  count_all(hosting, type, rounds * (count(members_) - 1 - internal), rounds * internal);
+  relays_ += rounds;
 }
 
 void HostedBlock::begin_stage() {
@@ -68,7 +86,11 @@ void HostedBlock::begin_stage() {
   before_ = std::exchange(representative.seconds, {});
 }
 
-void HostedBlock::end_stage() {
+void HostedBlock::end_stage(const Hosting& hosting) {
+  for (const auto& [agent, party] : pairs_) agent->count_sent(party, hosting.skeleton, rounds_);
+  const std::int64_t relayed = relays_ * (count(members_) - 1);
+  for (int at = 0; at < count(members_); ++at) members_[at]->sent.messages += (relayed + at) / count(members_);
+  rounds_ = relays_ = 0;
   HostedAgent& representative = *members_.front();
   const PhaseSeconds spent = std::exchange(representative.seconds, before_);
   for (HostedAgent* agent : members_) {

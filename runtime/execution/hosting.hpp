@@ -20,6 +20,7 @@ struct Hosting {
   bool ownerless;                   ///< see Inputs
   std::deque<HostedAgent> agents = {};
   MessageCounts messages = {};
+  std::map<int, double> prices = {};  ///< by total: the last that an algorithm has reported
 
   /// Keeps an agent's values in a solution, and tells rank 0 as much of them as it may know.
   void share(const HostedAgent& agent, SolutionKey key, std::vector<Value> values) const;

@@ -86,6 +86,11 @@ class MessageLoop::Participant final : public Mailbox {
     const auto lock = lock_if_starting();
     block->count_rounds(loop_.hosting_, type, rounds);
   }
+  void count_relays_within(std::string_view type, std::int64_t rounds) override {
+    const auto lock = lock_if_starting();
+    block->count_relays(loop_.hosting_, type, rounds);
+  }
+  void report_price(int total, double price) override { loop_.hosting_.prices[total] = price; }
   void announce(SolutionId solution, Cost cost) override {
     loop_.rank_.incumbents.write_update([&](Update& update) {
       update.prices.push_back({hosted.group, {order_.number, solution}, cost});
@@ -109,7 +114,8 @@ class MessageLoop::Participant final : public Mailbox {
 
  private:
   bool is_presolved() const {
-    return loop_.hosting_.skeleton.sums == SumForm::none || !algorithm_named(order_.algorithm).on_sums;
+    const AlgorithmKind& kind = algorithm_named(order_.algorithm);
+    return !kind.unpresolved && (loop_.hosting_.skeleton.sums == SumForm::none || !kind.on_sums);
   }
 
   std::unique_lock<std::mutex> lock_if_starting() const {
@@ -298,7 +304,7 @@ void MessageLoop::wind_down() {
     } catch (const Interrupted&) {
       // Likewise.
     }
-    if (participant->block != nullptr) participant->block->end_stage();
+    if (participant->block != nullptr) participant->block->end_stage(hosting_);
   }
   report_counts();
 }

@@ -56,6 +56,7 @@ void add_records(Result& result, const std::vector<RankRecord>& ranks, const Ske
       add_record(total, record, total.local_solver.empty());
     }
   }
+  result.joined_by_sums = skeleton.joined_by_sums;
   const auto neighbours = skeleton.neighbours();
   for (int agent = 0; agent < count(neighbours); ++agent) {
     for (const AgentId other : neighbours[agent]) {

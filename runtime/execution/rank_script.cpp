@@ -14,6 +14,7 @@
 #include "runtime/execution/presolve.hpp"
 #include "runtime/execution/stage_driver.hpp"
 #include "runtime/planning/schedule.hpp"
+#include "runtime/solutions/totals.hpp"
 #include "runtime/solutions/warm_start.hpp"
 
 namespace mva::core {
@@ -139,6 +140,7 @@ class Script {
         run_stages(driver, {options_, resources_->threads.count(), caller_.plan_only,
                             pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums});
 
+    std::vector<SharedTotal> totals = collect_totals(hosting);
     RankRecord record = record_of(hosting, watch.seconds());
     record.unsaved = rank_.saver.save_own_values();
     const std::vector<RankRecord> records = all_.gather(std::move(record));
@@ -146,6 +148,7 @@ class Script {
     Result result = rank_.saver.snapshot();
     result.forecast = choice.forecast;
     result.sums = skeleton.sums;
+    result.totals = std::move(totals);
     result.solve_seconds = watch.seconds();
     if (all_.leads()) add_records(result, records, skeleton, hosts);
     return conclude(std::move(result), choice.finished);

@@ -16,6 +16,8 @@ constexpr double kShareOfBound = 0.25;
 constexpr double kMostCooling = 0.6;
 constexpr double kLeastCooling = 0.2;
 constexpr std::array kShareOfProof{0.15, 2.0, 8.0};  // by stale rounds
+constexpr double kShareOfLeadingPrices = 8;
+constexpr double kShareOfOtherPrices = 0.25;
 constexpr double kShareOfHopeless = 0.03;
 constexpr double kNarrowGap = 0.02;
 
@@ -49,6 +51,14 @@ GlobalPortfolio::StageEngine& GlobalPortfolio::add(std::function<double()> share
 /// Local search is charged what it was given: a stage that ends early or late would do so again.
 GlobalPortfolio::GlobalPortfolio(Steps& steps)
     : steps_(steps), portfolio_([this] { return next_round(); }, 1e-12), share_of_cooling_(kMostCooling) {
+  add([this] { return share_of_prices(); },
+      [this](double seconds) {
+        const double before = cost();
+        steps_.price(seconds);
+        if (cost() < before) stale_ = 0;
+        round_began_ = steps_.seconds();
+        return seconds;
+      });
   add([this] { return bound_may_rise_ && rounds_ > 1 ? kShareOfBound : 0; },
       [this](double seconds) {
         bound_may_rise_ = steps_.raise_bound(seconds);
@@ -90,12 +100,17 @@ void GlobalPortfolio::note_gains() {
   if (!given_round_) round_ = std::max(round_, std::min(steps_.seconds() - round_began_, kLongestRound) / 2);
 }
 
+double GlobalPortfolio::share_of_prices() const {
+  if (!steps_.can_price() || steps_.plan_only()) return 0;
+  return steps_.prices_lead() ? kShareOfLeadingPrices : steps_.achieved().solution ? kShareOfOtherPrices : 1;
+}
+
 double GlobalPortfolio::share_of_proof() const {
   const Achieved achieved = steps_.achieved();
   // Without a solution, forecasts say little, and a search may find the first or show that there is none.
   if (!achieved.solution) return 1;
   if (hopeless_) return kShareOfHopeless;
-  const bool narrow = total_of(achieved.bounds) >= (1 - kNarrowGap) * total_of(achieved.costs);
+  const bool narrow = achieved.gap() <= kNarrowGap;
   return kShareOfProof[std::min(stale_ + (narrow ? 1 : 0), count(kShareOfProof) - 1)];
 }
 
@@ -106,7 +121,8 @@ double GlobalPortfolio::next_round() {
   left_by_bound_ = 1;
   if (given_round_) return round_ = *given_round_;
   round_ = std::clamp(kGrowth * round_, thresholds.first_seconds, kLongestRound);
-  const Steps::Seconds left = steps_.time_left();
+  Steps::Seconds left = steps_.time_left();
+  if (left) *left /= 1 + share_of_prices();
   if (!left || *left >= 10 * kLongestRound) return round_;
   const double share = attempt_ ? share_of_proof() : 0;
   const double all = proof_->credit + share * *left / (1 + share) < proof_->least_step ? *left : *left / (1 + share);
@@ -159,7 +175,8 @@ void GlobalPortfolio::alternate(Steps::Attempt (Steps::*proof)(double seconds), 
 
 void GlobalPortfolio::improve_alone() {
   constexpr int kPatience = 3;
-  while (goes_on() && (steps_.time_left() || stale_ < kPatience)) portfolio_.step();
+  while (goes_on() && (steps_.time_left() || stale_ < kPatience || (steps_.can_price() && steps_.has_bound())))
+    portfolio_.step();
 }
 
 }  // namespace mva::core

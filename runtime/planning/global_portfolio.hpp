@@ -1,5 +1,6 @@
 // The portfolio for a whole problem whose proof is not at hand. Its engines run distributed algorithms, a stage for
-// each step: the dual bound, annealing, a method that refines the best solution, and one that could give a proof.
+// each step: prices, the dual bound, annealing, a method that refines the best solution, and one that could give a
+// proof.
 //
 // Local search fills each round, and rounds grow, since one long cooling beats many short ones. The proof's share comes
 // on top: little while the cost is falling, most of the time once it has stopped, and next to none if it cannot finish.
@@ -20,7 +21,7 @@ class GlobalPortfolio {
   void earn(double seconds);
   /// Until the run is over. The proof's first step is expected to take `start` seconds at least.
   void alternate(Steps::Attempt (Steps::*proof)(double seconds), double start);
-  /// Without a time limit, until it gains no more.
+  /// Without a time limit, until it gains no more, unless prices can still give a proof.
   void improve_alone();
 
  private:
@@ -29,6 +30,7 @@ class GlobalPortfolio {
   StageEngine& add(std::function<double()> share, std::function<double(double seconds)> work);
   bool goes_on() const { return !steps_.over() && !steps_.plan_only(); }
   double cost() const;
+  double share_of_prices() const;
   double share_of_proof() const;
   double next_round();
   void note_gains();

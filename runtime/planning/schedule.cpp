@@ -36,13 +36,16 @@ void by_elimination(Steps& steps, GlobalPortfolio& portfolio, const WorkEstimate
 
 void run_auto(Steps& steps, double variables, SumForm sums) {
   GlobalPortfolio portfolio(steps);
+  if (sums != SumForm::none) steps.price_first(variables);
+  if (steps.over()) return;
   if (sums == SumForm::sums_only) {
-    steps.decide("anneal", "its sums are too large for auxiliary variables");
+    if (!steps.plan_only() && !steps.prices_lead())
+      steps.decide("anneal", "its sums are too large for auxiliary variables, and prices do not lead");
     return portfolio.improve_alone();
   }
   if (sums == SumForm::auxiliaries) {
     // A search finds solutions poorly along chains of auxiliary variables, and is far quicker once it has one.
-    steps.decide("anneal", "the problem has sums, so annealing goes first");
+    steps.decide("anneal", "the problem has sums, so annealing goes before a search");
     steps.cool(steps.slice(thresholds.first_seconds / 2, 0.2));
     if (steps.over()) return;
   }
@@ -106,6 +109,8 @@ Choice follow_schedule(Stages& stages, const ScheduleInput& input) {
   } catch (const Interrupted&) {
     // It was stopped while planning, which no other rank takes part in.
   }
+  if (automatic && !input.plan_only && !steps.choice.finished && !steps.proven() && steps.prices_lead())
+    std::tie(steps.choice.algorithm, steps.choice.reason) = std::pair("prices", kAboutPrices);
   steps.choice.finished = !stages.stopped() || steps.choice.finished || steps.proven();
   return steps.choice;
 }

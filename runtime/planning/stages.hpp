@@ -1,6 +1,8 @@
 // All that a schedule can see and do. StageDriver does it on the ranks; tests do it with a clock of their own.
 #pragma once
 
+#include <numeric>
+
 #include "algorithms/plan.hpp"
 
 namespace mva::core {
@@ -34,6 +36,12 @@ struct Achieved {
   std::int64_t rows = 0;
   double forecast = 0;     ///< the seconds that the pools still need, at best
   bool exhausted = false;  ///< it would be a proof if all rows were exact
+
+  /// The share of the cost that the bounds leave open, above the least of every function.
+  double gap() const {
+    const double cost = std::accumulate(costs.begin(), costs.end(), 0.0);
+    return 1 - std::accumulate(bounds.begin(), bounds.end(), 0.0) / std::max(cost, 1.0);
+  }
 };
 
 /// What the result says has run.

@@ -104,17 +104,17 @@ Steps::Attempt Steps::search_on(double seconds) {
   return search(seconds, 0.45 * *time_left(), std::max(seconds, 0.9 * *time_left()));
 }
 
-void Steps::locally(const std::string& algorithm, Seconds seconds, Seconds most) {
-  if (over() || plan_only_) return;
+bool Steps::locally(const std::string& algorithm, Seconds seconds, Seconds most, bool cut_short) {
+  if (over() || plan_only_) return false;
   const TableKind table{true, options_.algorithm == "auto"};
   if (!sampling_workload_) sampling_workload_ = stages_.workload(table);
-  if (!sampling_workload_ || stages_.stopped()) return;
+  if (!sampling_workload_ || stages_.stopped()) return false;
   std::unique_ptr<Plan>& plan = local_plans_[algorithm];
   if (!plan) plan = stages_.plan(algorithm, *sampling_workload_, options_.parameters);
   const bool counts = algorithm_named(algorithm).takes(kIterations.key) && options_.parameters.has(kIterations);
-  stages_.run({algorithm, table, options_.parameters, mix(options_.seed, ++local_stages_), most ? most : seconds,
-               counts, seconds},
-              *plan);
+  return stages_.run({algorithm, table, options_.parameters, mix(options_.seed, ++local_stages_), most ? most : seconds,
+                      counts || cut_short, seconds},
+                     *plan);
 }
 
 void Steps::search_sums(double seconds) {
@@ -123,6 +123,39 @@ void Steps::search_sums(double seconds) {
   locally("sum_search", seconds, std::max(seconds, slice(4 * seconds, 0.5)));
   if (proven()) decide("sums", "a search with bounds on the totals of its sums gave the proof");
   if (!had_solution && achieved().solution) search_sums(seconds);
+}
+
+void Steps::price(double seconds) {
+  if (over() || !can_price_) return;
+  const Achieved before = achieved();
+  const double start = stages_.seconds();
+  // A local solver may take any time over one row.
+  const bool ended = locally("prices", seconds, std::max(seconds, slice(4 * seconds, 0.5)), true);
+  const Achieved now = achieved();
+  if (now.costs != before.costs) priced_.costs = now.costs;
+  if (now.bounds != before.bounds) priced_.bounds = now.bounds;
+  can_price_ = !ended || stages_.seconds() - start >= seconds;
+  choice.finished = now.exhausted;
+  if (now.exhausted) decide("prices", kAboutPrices);
+}
+
+void Steps::price_first(double variables) {
+  constexpr double kWorthwhile = 0.8;  // of the gap before
+  decide("prices", kAboutPrices);
+  if (plan_only_) return;
+  double gap = INFINITY;
+  for (double turn = slice(thresholds.pricing_seconds * std::max(variables / 1000, 1.0), 0.15); can_price_ && !over();
+       turn *= 2) {
+    price(slice(turn, 0.5));
+    const Achieved now = achieved();
+    if (!now.solution || now.gap() > kWorthwhile * std::exchange(gap, now.gap())) return;
+  }
+}
+
+bool Steps::prices_lead() const {
+  constexpr double kClose = 0.02;
+  const Achieved now = achieved();
+  return now.solution && (now.costs == priced_.costs || (now.bounds == priced_.bounds && now.gap() < kClose));
 }
 
 bool Steps::raise_bound(Seconds seconds) {
@@ -136,10 +169,10 @@ bool Steps::raise_bound(Seconds seconds) {
 
 void Steps::run_named() {
   const std::string name = has_sums() && anneals_sums(options_.algorithm) ? "anneal" : options_.algorithm;
-  if (sums_ == SumForm::sums_only && !anneals_sums(options_.algorithm))
+  if (sums_ == SumForm::sums_only && !algorithm_named(name).on_sums)
     throw RunError(name +
-                   " needs the sums as auxiliary variables, which were too large when the problem was split; auto and "
-                   "anneal do not");
+                   " needs the sums as auxiliary variables, which were too large when the problem was split; auto, "
+                   "prices and anneal do not");
   const AlgorithmKind& kind = algorithm_named(name);
   const TableKind table{kind.accepts_inexact_rows};
   const auto workload = stages_.workload(table);

@@ -1,6 +1,7 @@
 // The named steps that a schedule is made of. Each does nothing once the run is over, so a schedule need not ask.
 #pragma once
 
+#include "base/thresholds.hpp"
 #include "runtime/options.hpp"
 #include "runtime/planning/pooling.hpp"
 #include "runtime/planning/stages.hpp"
@@ -17,6 +18,8 @@ struct ScheduleInput {
   bool exact_rows = true;  ///< all local solvers are exact
   SumForm sums = SumForm::none;
 };
+
+inline constexpr auto kAboutPrices = "the problem has sums, whose totals can be priced";
 
 class Steps {
  public:
@@ -64,6 +67,13 @@ class Steps {
   /// A search that bounds the totals themselves. It ends early or late by how far it is
   /// from an end.
   void search_sums(double seconds);
+  /// A turn of `prices`, which goes on from the last.
+  void price(double seconds);
+  /// Turns of `prices` alone, for as long as each narrows the gap.
+  void price_first(double variables);
+  bool can_price() const { return can_price_; }
+  /// Prices found the best solution, or their bound is close to it.
+  bool prices_lead() const;
   /// Returns whether more time might raise it further.
   bool raise_bound(Seconds seconds);
 
@@ -78,6 +88,7 @@ class Steps {
   bool proven() const { return !plan_only_ && stages_.achieved().proof; }
   bool over() const { return stages_.stopped() || choice.finished || proven(); }
   bool has_sums() const { return sums_ != SumForm::none; }
+  bool has_bound() const { return exact_rows_; }
   bool plan_only() const { return plan_only_; }
 
   Choice choice;
@@ -86,7 +97,8 @@ class Steps {
   /// Returns whether the stage ended by itself.
   bool stage(std::string algorithm, const Plan& plan, TableKind table, Seconds slice);
   /// A stage of an algorithm that runs in blocks, which keeps to its time by itself.
-  void locally(const std::string& algorithm, Seconds seconds, Seconds most = std::nullopt);
+  /// It is cut short at `most` only with `cut_short`. Returns whether it ended by itself.
+  bool locally(const std::string& algorithm, Seconds seconds, Seconds most = std::nullopt, bool cut_short = false);
   void plan_dpop(double effort);
   void note_forecast(const Forecast& dpop);
 
@@ -105,6 +117,8 @@ class Steps {
   std::optional<Workload> sampling_workload_;
   std::map<std::string, std::unique_ptr<Plan>> local_plans_;
   std::uint64_t local_stages_ = 0;
+  bool can_price_ = sums_ != SumForm::none && thresholds.pricing_seconds > 0;
+  Achieved priced_;  // the last costs and bounds that prices improved
 };
 
 }  // namespace mva::core

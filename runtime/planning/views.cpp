@@ -22,6 +22,26 @@ TableView lowered_view(const Problem& problem, double copies, double lowered, do
   return tabulated.sums.functions.empty() || tabulated.sums.lowered_from ? std::move(tabulated) : std::move(view);
 }
 
+/// Where the sums cannot be lowered, only engines on totals run, and those gain nothing from large tables.
+TableView lowered_or_sums(const Problem& problem, double room, const Stop& stop) {
+  TableView view = lowered_view(problem, thresholds.tabulated_copies, thresholds.lowered_entries, room, stop);
+  if (view.sums.functions.empty() || view.sums.lowered_from) return view;
+  view.compiled.reset();
+  return {problem, {0, room, 3}, stop};
+}
+
+/// With many long sums, writing out the short ones would take long and change little.
+TableView view_for_auto(const Problem& problem, double room, const Stop& stop) {
+  double terms = 0;
+  for (const Total& total : problem.totals)
+    terms += std::exp2(count(total.terms)) > thresholds.plain_formula ? count(total.terms) : 0;
+  if (terms < thresholds.many_terms) return lowered_or_sums(problem, room, stop);
+  TableView view(problem, {0, room, 3}, stop);
+  view.budget.copies = thresholds.tabulated_copies;
+  lower_sums(view, std::min(thresholds.lowered_entries, room), stop);
+  return view;
+}
+
 }  // namespace
 
 bool anneals_sums(std::string_view algorithm) {
@@ -34,8 +54,8 @@ TableView view_for(const Problem& problem, const Options& options, double memory
   const double room = std::max(memory, kLeastMemoryLimit) / kBytesPerEntry;
   const bool reformulates = options.reformulation != Reformulation::mva;
   if (!reformulates && anneals_sums(options.algorithm)) return {problem, {thresholds.tabulated_copies, room}, stop};
-  if (!reformulates && options.algorithm == "auto")
-    return lowered_view(problem, thresholds.tabulated_copies, thresholds.lowered_entries, room, stop);
+  if (!reformulates && options.algorithm == "prices") return {problem, {0, room, 2}, stop};
+  if (!reformulates && options.algorithm == "auto") return view_for_auto(problem, room, stop);
   // Local search can hardly move a variable that auxiliary ones follow from.
   const bool wants_tables = reformulates || !algorithm_named(options.algorithm).proves;
   TableView view =
@@ -43,15 +63,14 @@ TableView view_for(const Problem& problem, const Options& options, double memory
   if (view.sums.functions.empty() || view.sums.lowered_from) return view;
   const std::string who = reformulates ? "a reformulation" : options.algorithm;
   throw RunError(room >= kMostLoweredEntries
-                     ? too_large_to_lower(who) + "; auto and anneal do not"
+                     ? too_large_to_lower(who) + "; auto, prices and anneal do not"
                      : fmt::format("{} needs the problem's sums as auxiliary variables, whose tables would pass the "
-                                   "memory limit of {}; raise --memory-limit, or try auto or anneal",
+                                   "memory limit of {}; raise --memory-limit, or try auto, prices or anneal",
                                    who, show_bytes(memory)));
 }
 
 Decomposed prepare_split(const Problem& problem) {
-  const TableView view =
-      lowered_view(problem, thresholds.tabulated_copies, thresholds.lowered_entries, INFINITY, Stop());
+  const TableView view = lowered_or_sums(problem, INFINITY, Stop());
   Decomposed decomposed = decompose(view);
   hand_out_formulas(view, decomposed.parts);
   return decomposed;

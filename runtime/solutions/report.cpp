@@ -32,6 +32,24 @@ std::string headline_of(const Result& result) {
   }
 }
 
+/// The sets of agents that sums join, without those that lie within another.
+static std::vector<std::string> hubs_of(const Result& result) {
+  constexpr std::size_t kMostSpokes = 10000;
+  std::vector<std::vector<AgentId>> sets = result.joined_by_sums;
+  std::ranges::stable_sort(sets, std::greater<>(), &std::vector<AgentId>::size);
+  std::vector<std::string> hubs;
+  std::size_t spokes = 0;
+  std::vector<const std::vector<AgentId>*> kept;
+  for (auto set = sets.begin(); set != sets.end() && spokes < kMostSpokes; ++set) {
+    if (std::ranges::any_of(kept, [&](const auto* other) { return std::ranges::includes(*other, *set); })) continue;
+    spokes += kept.emplace_back(&*set)->size();
+    std::vector<std::string> members;
+    for (const AgentId agent : *set) members.push_back(std::to_string(agent));
+    hubs.push_back("[" + join(members, ", ") + "]");
+  }
+  return hubs;
+}
+
 std::string report_of(const Result& result) {
   const auto show = [&](std::optional<Cost> cost) { return cost ? json_string(result.scale.show(*cost)) : "null"; };
   std::vector<std::string> history;
@@ -39,7 +57,9 @@ std::string report_of(const Result& result) {
     history.push_back(fmt::format("[{:.6f}, {}, {}]", point.seconds, show(point.cost), show(point.bound)));
   std::vector<std::string> traffic;
   std::vector<std::string> links;
+  std::vector<std::string> sent;
   for (std::size_t from = 0; from < result.agents.size(); ++from) {
+    sent.push_back(std::to_string(result.agents[from].sent.messages));
     for (const int to : result.agents[from].neighbours) links.push_back(fmt::format("[{}, {}]", from, to));
     for (const auto& [to, messages] : result.agents[from].sent_to)
       traffic.push_back(fmt::format("[{}, {}, {}]", from, to, messages));
@@ -51,10 +71,10 @@ std::string report_of(const Result& result) {
   Result without_values = result;
   without_values.assignment.clear();
   const std::string data = fmt::format(
-      R"({{"problem": {}, "headline": {}, "cost": {}, "bound": {}, "history": [{}], "links": [{}], "traffic": [{}], "values": [{}], "result": {}}})",
+      R"({{"problem": {}, "headline": {}, "cost": {}, "bound": {}, "history": [{}], "links": [{}], "traffic": [{}], "sums": [{}], "sent": [{}], "values": [{}], "result": {}}})",
       json_string(result.problem), json_string(headline_of(result)), show(result.standing.cost),
-      show(result.standing.bound), join(history, ", "), join(links, ", "), join(traffic, ", "), join(values, ", "),
-      to_json(without_values));
+      show(result.standing.bound), join(history, ", "), join(links, ", "), join(traffic, ", "),
+      join(hubs_of(result), ", "), join(sent, ", "), join(values, ", "), to_json(without_values));
   return page_of(Page::report, data);
 }
 

@@ -22,6 +22,16 @@ std::string to_json(const AgentRecord& agent) {
       agent.table_hits, s.wait, s.check, s.local, s.global);
 }
 
+std::string to_json(const SharedTotal& total, bool has_value) {
+  // Adding 0 turns -0 into 0.
+  const auto show = [](std::optional<double> number, int digits) {
+    return number ? fmt::format("{:.{}g}", *number + 0.0, digits) : "null";
+  };
+  return fmt::format(R"({{"name": {}, "value": {}, "least": {}, "most": {}, "price": {}}})", json_string(total.name),
+                     has_value ? show(total.value, 15) : "null", show(total.least, 15), show(total.most, 15),
+                     show(total.price, 6));
+}
+
 }  // namespace
 
 void MessageCounts::add(const MessageCounts& other) {
@@ -69,6 +79,9 @@ std::string to_json(const Result& result) {
   for (const auto& [type, number] : messages.by_type) types.push_back(fmt::format("{}: {}", json_string(type), number));
   std::vector<std::string> agents;
   for (const AgentRecord& agent : result.agents) agents.push_back("\n    " + to_json(agent));
+  std::vector<std::string> totals;
+  for (const SharedTotal& total : result.totals)
+    totals.push_back("\n    " + to_json(total, result.standing.cost.has_value()));
   return fmt::format(R"({{
   "format": {},
   "status": "{}",
@@ -78,6 +91,7 @@ std::string to_json(const Result& result) {
   "bound": {},
   "gap": {},
   "assignment": {},
+  "totals": [{}],
   "algorithm": "{}", "reformulation": "{}", "seed": {}, "ranks": {}, "pooled": {},
   "reason": {},
   "cycles": {},
@@ -89,10 +103,10 @@ std::string to_json(const Result& result) {
                      kResultFormat, name_of(result.status), name_of(result.stop_reason),
                      result.scale.maximise ? "max" : "min", show(result.standing.cost), show(result.standing.bound),
                      gap ? show_gap(*gap) : "null", result.standing.cost ? to_json(result.assignment) : "null",
-                     result.algorithm, result.reformulation, result.seed, result.ranks, result.pooled,
-                     json_string(result.reason), result.cycles, result.standing.seconds, result.solve_seconds,
-                     result.simulated_seconds, messages.external, messages.internal, messages.control, messages.bytes,
-                     join(types, ", "), join(agents, ","));
+                     join(totals, ","), result.algorithm, result.reformulation, result.seed, result.ranks,
+                     result.pooled, json_string(result.reason), result.cycles, result.standing.seconds,
+                     result.solve_seconds, result.simulated_seconds, messages.external, messages.internal,
+                     messages.control, messages.bytes, join(types, ", "), join(agents, ","));
 }
 
 }  // namespace mva::core

@@ -46,6 +46,15 @@ struct Assigned {
   int agent = 0;
 };
 
+/// In the file's own terms.
+struct SharedTotal {
+  std::string name;
+  double value = 0;  ///< it means nothing without a solution
+  std::optional<double> least = {};
+  std::optional<double> most = {};
+  std::optional<double> price = {};  ///< what one more unit would add to the objective
+};
+
 /// The best cost and bound at some time.
 struct Standing {
   double seconds = 0;
@@ -78,6 +87,8 @@ struct Result {
   double simulated_seconds = 0;
   MessageCounts messages;
   std::vector<AgentRecord> agents;
+  std::vector<SharedTotal> totals;
+  std::vector<std::vector<AgentId>> joined_by_sums;
   std::vector<Standing> history;
   std::optional<std::pair<std::string, std::string>> forecast;  ///< for `inspect`: of what, and what it says
   SumForm sums = SumForm::none;

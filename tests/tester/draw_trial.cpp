@@ -188,6 +188,29 @@ void make_global(Dice& dice, Trial& trial) {
   trial.thresholds["sparse_ratio"] = "1";
 }
 
+/// Sweeps would find the optimum of so small a problem at once, and hide a branch or a literal that is lost.
+void emphasise_prices(std::uint64_t seed, Dice& dice, Trial& trial) {
+  Specimen& specimen = trial.specimen;
+  for (int more = dice.below(3); more > 0; --more) {
+    SpecimenSum& sum =
+        *specimen.sums.insert(specimen.sums.begin(), SpecimenSum::draw(mix(seed, 10 + more), specimen.sizes, 4));
+    // One agent's own sum, which is a knapsack unless tables join its variables.
+    const int owner = dice.chance(0.5) ? specimen.owners[sum.terms[0].variable] : -1;
+    for (SpecimenSum::Term& term : sum.terms) {
+      while (owner >= 0 && specimen.owners[term.variable] != owner) term.variable = dice.below(count(specimen.sizes));
+      if (owner >= 0) term.kind = SpecimenSum::scaled;
+    }
+  }
+  if (dice.chance(0.5))
+    std::erase_if(specimen.tables, [](const Specimen::Table& table) { return table.scope.size() > 1; });
+  trial.options = {{"seed", trial.options["seed"]}, {"algorithm", "prices"}, {"latency", dice.one_of({"0", "1ms"})}};
+  if (dice.chance(0.2)) trial.options["threads"] = "2";
+  if (dice.chance(0.6)) trial.thresholds["first_sweeps"] = "0";
+  if (dice.chance(0.8)) trial.thresholds.erase("diagram_arcs");
+  trial.thresholds.erase("single_digit");
+  if (dice.chance(0.3)) trial.conditions["ranks"] = whole(dice.between(2, 4));
+}
+
 /// Its own dice leave every other trial as it was.
 void add_sums(std::uint64_t seed, Trial& trial) {
   Dice dice(seed);
@@ -208,6 +231,8 @@ void add_sums(std::uint64_t seed, Trial& trial) {
     if (form == trial.options.end() && !trial.conditions.contains("partition") && dice.chance(0.25))
       trial.conditions[privacy] = "yes";
   }
+  if (dice.chance(0.25)) return emphasise_prices(seed, dice, trial);
+  if (dice.chance(0.75)) trial.thresholds["pricing_seconds"] = "0";  // prices would leave auto's other engines nothing
   if (!dice.chance(0.5)) return;
   // Else DPOP would mostly be done before the search on the totals begins, and that before any pool is formed.
   const bool pools = dice.chance(0.3);

@@ -19,6 +19,7 @@
 
 #include "base/files.hpp"
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
 #include "formats/problem_file.hpp"
 #include "formats/saved_result.hpp"
 #include "formats/split_folder.hpp"
@@ -129,9 +130,10 @@ class Run {
     if (warm_cost_ && (!result.standing.cost ||
                        specimen_.better(*warm_cost_, specimen_.read(result.scale.show(*result.standing.cost)).value())))
       return "it lost its warm start, which costs " + specimen_.show(*warm_cost_);
-    // Without auxiliary variables, or without the memory for a search of them, auto gives up after some turns without
-    // gain.
-    const bool may_give_up = result.sums == SumForm::sums_only || (starved && !specimen_.sums.empty());
+    // Without prices, and without auxiliary variables or the memory for a search of them, auto gives up after some
+    // turns without gain.
+    const bool may_give_up = result.algorithm != "prices" && !specimen_.sums.empty() &&
+                             (starved || (result.sums == SumForm::sums_only && thresholds.pricing_seconds == 0));
     return judge.fault_in(result, !exact_                              ? Judge::Claim::none
                                   : stopped || !proves_ || may_give_up ? Judge::Claim::any
                                                                        : Judge::Claim::proof);

@@ -129,6 +129,17 @@ constexpr Knob kKnobs[]{
     KNOB(single_digit, 1, 10),
     KNOB(digit_base, 2, 5),
     KNOB(subtotal_tuples, 1, 50),
+    KNOB(many_terms, 1, 10),
+    KNOB(diagram_arcs, 0.5, 60),
+    KNOB(resource_terms, 1, 4),
+    KNOB(expanded_arcs, 0.5, 30),
+    KNOB(knapsack_items, 1, 100),
+    KNOB(knapsack_arcs, 0.01, 2),
+    KNOB(aggregates, 1, 4),
+    KNOB(explicit_pieces, 0.3, 3),
+    KNOB(master_columns, 1, 20),
+    KNOB(first_sweeps, 0.1, 6),
+    KNOB(ascent_rounds, 0.1, 200),
     KNOB(joint_rows, 1, 80),
     KNOB(opened_work, 1, 1e6),
     KNOB(opened_entries, 0.5, 30),
@@ -146,6 +157,7 @@ constexpr Knob kKnobs[]{
     KNOB(reachable_work, 1, 1e5),
     KNOB(trial_seconds, 1e-4, 1e-3, false),
     KNOB(first_seconds, 1e-5, 1e-3, false),
+    KNOB(pricing_seconds, 1e-5, 1e-3, false),
     KNOB(many_variables, 1, 40),
     KNOB(pooled_table, 1, 100),
 };
@@ -161,7 +173,7 @@ Choices draw_thresholds(std::uint64_t seed) {
     // Left as they are, these would have auto sample a problem without a solution for seconds, and DPOP make a pass
     // for every assignment, which takes minutes under the sanitizers.
     const bool always = knob.member == &Thresholds::trial_seconds || knob.member == &Thresholds::first_seconds ||
-                        knob.member == &Thresholds::refused_work;
+                        knob.member == &Thresholds::pricing_seconds || knob.member == &Thresholds::refused_work;
     if (!dice.chance(share) && !always) continue;
     const double value = dice.magnitude(knob.least, knob.most);
     choices[knob.name] = knob.whole ? fmt::format("{:.0f}", std::floor(value)) : fmt::format("{:.2g}", value);

@@ -60,7 +60,8 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, Token, Chai
         chains_(chains),
         tracker_(setup),
         earlier_(setup.earlier),
-        packs_(packs_for(sweep_plan, setup)) {}
+        packs_(packs_for(sweep_plan, setup)),
+        on_totals_(setup.skeleton.sums != SumForm::none) {}
 
   Demand report() {
     reported_ = true;
@@ -114,11 +115,14 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, Token, Chai
       if (parent != chain) chains_.replace(chain, parent, best_);
     }
     chains_.sample(command.epoch);
-    this->mailbox_.count_rounds_within(ChainValues::kType, std::int64_t{command.epoch.sweeps} * packs_);
+    const std::int64_t rounds = std::int64_t{command.epoch.sweeps} * packs_;
+    on_totals_ ? this->mailbox_.count_relays_within(Token::kType, rounds)
+               : this->mailbox_.count_rounds_within(ChainValues::kType, rounds);
   }
 
   std::span<const Value> earlier_;
   int packs_;
+  bool on_totals_;
   Gathering<ChainTotals> totals_;
   bool reported_ = false;
   SolutionId unpublished_ = 0;

@@ -22,11 +22,21 @@ struct Classes {
   Cost first(Value value) const { return value == 0 ? 0 : cuts.empty() ? low + value : cuts[value - 1]; }
 };
 
+/// What an amount is in the author's terms. Without a step, the total is one of our own making.
+struct AmountScale {
+  double origin = 0;
+  double step = 0;
+  MVA_FIELDS(origin, step)
+
+  double show(Cost amount) const { return origin + step * static_cast<double>(amount); }
+};
+
 /// It is read like a variable, whose value is the class of the sum of its terms.
 struct Total {
   std::vector<CostTable> terms;  ///< of amounts, which are never forbidden; they may read earlier totals
   Classes classes;
-  MVA_FIELDS(terms, classes)
+  AmountScale scale = {};
+  MVA_FIELDS(terms, classes, scale)
 
   Cost amount(std::span<const Value> values) const {
     Cost sum = 0;

@@ -33,6 +33,39 @@ std::vector<Held> list_tables(const TableView& view, std::vector<std::vector<Age
   return all;
 }
 
+void note_limits(const Total& total, const CostTable& function, SumShare::Shown& shown) {
+  const auto is_allowed = [](Cost cost) { return cost < kForbidden; };
+  const auto first = std::ranges::find_if(function.costs, is_allowed) - function.costs.begin();
+  const auto end =
+      std::find_if(function.costs.rbegin(), function.costs.rend(), is_allowed).base() - function.costs.begin();
+  if (first >= end) return;
+  if (first > 0) shown.least = std::max(shown.least.value_or(0), total.classes.first(static_cast<Value>(first)));
+  if (end < total.classes.size)
+    shown.most = std::min(shown.most.value_or(kForbidden), total.classes.first(static_cast<Value>(end)) - 1);
+}
+
+void show_totals(const Sums& sums, const std::vector<std::vector<AgentId>>& movers, std::vector<Part>& parts) {
+  std::vector<SumShare::Shown> all(sums.totals.size());
+  const auto name_read = [&](const CostTable& table, const std::string& name) {
+    for (const int v : table.scope) {
+      if (v >= sums.first && all[v - sums.first].name.empty()) all[v - sums.first].name = name;
+    }
+  };
+  for (const Sums::Reader& function : sums.functions) {
+    name_read(function.table, function.name);
+    if (const int at = function.table.arity() == 1 ? function.table.scope[0] - sums.first : -1; at >= 0)
+      note_limits(sums.totals[at], function.table, all[at]);
+  }
+  for (std::size_t at = all.size(); at-- > 0;) {
+    for (const CostTable& term : sums.totals[at].terms) name_read(term, all[at].name);
+  }
+  for (int at = 0; at < count(all); ++at) {
+    std::tie(all[at].id, all[at].scale) = std::pair(sums.first + at, sums.totals[at].scale);
+    if (const std::vector<AgentId>& agents = movers[all[at].id]; agents.size() > 1 && all[at].scale.step != 0)
+      parts[agents[0]].sums.shown.push_back(std::move(all[at]));
+  }
+}
+
 }  // namespace
 
 void share_sums(const TableView& view, Decomposed& decomposed) {
@@ -46,6 +79,7 @@ void share_sums(const TableView& view, Decomposed& decomposed) {
     if (!plain && held.holders.size() > 1) skeleton.joined_by_sums.push_back(held.holders);
   }
   sort_unique(skeleton.joined_by_sums);
+  show_totals(sums, movers, decomposed.parts);
 
   const std::vector<Value> start = sums.extend(std::vector<Value>(sums.first));
   std::vector<SumShare::Node> nodes;

@@ -6,6 +6,8 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <string>
 
 #include "model/functions/total.hpp"
 
@@ -30,9 +32,20 @@ struct SumShare {
     MVA_FIELDS(id, total, counted, table)
   };
 
+  /// A total of several agents, as a result shows it. The first of them has this.
+  struct Shown {
+    int id = 0;
+    std::string name;  ///< of the first constraint that reads it
+    AmountScale scale;
+    std::optional<Cost> least;  ///< these two: the amounts that its constraint allows, where that rules any out
+    std::optional<Cost> most;
+    MVA_FIELDS(id, name, scale, least, most)
+  };
+
   std::vector<Node> nodes;
   std::vector<Factor> factors;
-  MVA_FIELDS(nodes, factors)
+  std::vector<Shown> shown = {};
+  MVA_FIELDS(nodes, factors, shown)
 };
 
 struct TableView;

@@ -1,0 +1,287 @@
+#include "algorithms/prices/block.hpp"
+
+#include <bit>
+#include <cmath>
+
+#include "algorithms/common/block_sums.hpp"
+#include "base/random.hpp"
+
+namespace mva::core::prices {
+namespace {
+
+constexpr double kPricingWorthThreads = 1e5;
+
+/// The classes of networks that are alike, which share a diagram.
+std::vector<std::vector<int>> group_alike(const std::vector<PricedComponent>& components,
+                                          const std::vector<char>& done) {
+  std::vector<std::vector<int>> classes;
+  std::unordered_multimap<std::uint64_t, int> by_hash;
+  for (int at = 0; at < count(components); ++at) {
+    if (done[at] != 0 || !components[at].wants_diagram()) continue;
+    const PrivateNetwork& network = components[at].network();
+    const std::uint64_t hash = network.hash_of_likeness();
+    const auto [first, end] = by_hash.equal_range(hash);
+    const auto like = std::find_if(
+        first, end, [&](const auto& entry) { return components[classes[entry.second][0]].network().is_like(network); });
+    const int index = like != end ? like->second : by_hash.emplace(hash, count(classes))->second;
+    if (index == count(classes)) classes.emplace_back();
+    classes[index].push_back(at);
+  }
+  return classes;
+}
+
+}  // namespace
+
+Block::Block(const SweepPlan& layout, const AgentSetup& setup)
+    : self_(setup.subproblem.agent), block_(*setup.block), resources_(setup.resources), shares_(shares_of(block_)) {
+  if (setup.skeleton.sums != SumForm::none) return;
+  for (const AgentBlock::Member& member : block_.members) {
+    const Subproblem& own = member.part->subproblem;
+    made_shares_.push_back(share_of_tables(own, setup.skeleton, layout.scopes_of[own.agent]));
+  }
+  for (std::size_t member = 0; member < shares_.size(); ++member) shares_[member] = &made_shares_[member];
+}
+
+SurveyReply Block::answer(const Survey& /*command*/) {
+  SurveyReply reply;
+  for (const SumShare* share : shares_) count_movers(*share, reply.movers);
+  return reply;
+}
+
+SeparateReply Block::answer(const Separate& command) {
+  if (!separation_) separation_.emplace(shares_, command.movers, resources_.stop);
+  return {separation_->couplings, {{self_, count(separation_->components)}}};
+}
+
+CompileReply Block::answer(const Compile& command) {
+  separation_->adopt(command.outline);
+  for (PrivateComponent& part : std::exchange(separation_->components, {})) {
+    const int at = count(components_);
+    const std::int64_t place = command.first_components.at(self_) + at;
+    aggregates_.try_emplace(static_cast<int>(place * command.aggregates / command.components), at, at)
+        .first->second.second++;
+    MvaTable& table = *block_.members[part.member].table;
+    components_.emplace_back(std::move(part), table, resources_);
+  }
+  compiled_.resize(components_.size());
+  best_.resize(components_.size());
+  compile_diagrams();
+
+  CompileReply reply{0, 0, 0, std::vector<Cost>(separation_->couplings.equations()), true};
+  const auto note_spread = [&](Cost spread) {
+    if (spread > 0)
+      reply.log_spreads += static_cast<double>(std::bit_width(static_cast<std::uint64_t>(spread))), ++reply.spreads;
+  };
+  for (const PricedComponent& component : components_) {
+    const PrivateNetwork& network = component.network();
+    reply.ceiling += std::exp2(std::bit_width(static_cast<std::uint64_t>(network.ceiling())));
+    for (const int node : component.free_nodes()) {
+      Range costs{kForbidden, 0};
+      for (int literal = network.first_literal[node]; literal < network.first_literal[node + 1]; ++literal) {
+        if (component.is_open(literal))
+          costs = {std::min(costs.least, network.costs[literal]), std::max(costs.most, network.costs[literal])};
+      }
+      note_spread(costs.most - costs.least);
+    }
+    for (const PrivateNetwork::Factor& factor : network.factors)
+      note_spread(factor.total < 0 ? factor.table->ceiling() : 0);
+    for (const auto& [equation, amount] : component.part().subtotals.items)
+      reply.units[equation] = std::max(reply.units[equation], amount);
+    reply.exact = reply.exact && component.is_exact();
+  }
+  return reply;
+}
+
+void Block::compile_diagrams() {
+  const std::vector<std::vector<int>> classes = group_alike(components_, compiled_);
+  resources_.threads.for_each(classes.size(), true, [&](std::size_t at) {
+    const PricedComponent::Compiled compiled = components_[classes[at][0]].compile();
+    for (const int component : classes[at]) {
+      components_[component].use(compiled);
+      compiled_[component] = 1;
+    }
+  });
+}
+
+void Block::for_each_component(const std::function<void(int)>& work) {
+  const int chunks = std::min(count(components_), 16 * resources_.threads.count());
+  resources_.threads.for_each(chunks, last_work_ == 0 || last_work_ > kPricingWorthThreads, [&](std::size_t chunk) {
+    for (std::size_t at = chunk * components_.size() / chunks; at < (chunk + 1) * components_.size() / chunks; ++at) {
+      resources_.stop.check();
+      work(static_cast<int>(at));
+    }
+  });
+}
+
+double Block::take_work() {
+  double work = 0;
+  for (const PricedComponent& component : components_) work += component.work();
+  std::int64_t rows = 0;
+  for (const AgentBlock::Member& member : block_.members) rows += member.table->priced_rows();
+  block_.members[0].table->settings().count_rows(rows - std::exchange(reported_rows_, rows));
+  return work - std::exchange(reported_work_, work);
+}
+
+PricesReply Block::answer(const Prices& command) {
+  for (const ColumnId& id : command.dropped) columns_.erase(id);
+  std::vector<Cost> weights(components_.size());
+  offer_.resize(components_.size());
+  for_each_component([&](int at) {
+    const auto& [solution, weight] = components_[at].best_at(command.prices, command.shift);
+    offer_[at] = solution;
+    weights[at] = weight;
+  });
+  PricesReply reply{{}, 0, last_work_ = take_work() + 1};
+  if (std::ranges::any_of(weights, is_excluded)) return reply.weight = kExcluded, reply;
+  std::vector<Cost> sums(command.prices.size());
+  for (const auto& [aggregate, members] : aggregates_) {
+    Column& column = reply.columns.emplace_back(Column{aggregate, 0, {}});
+    for (int at = members.first; at < members.second; ++at) {
+      reply.weight += weights[at];
+      column.cost += offer_[at]->cost;
+      components_[at].supply(*offer_[at], sums);
+    }
+    for (int at = members.first; at < members.second; ++at) {
+      for (const int equation : components_[at].equations()) {
+        if (sums[equation] != 0) column.subtotals.push_back({equation, std::exchange(sums[equation], 0)});
+      }
+    }
+    std::ranges::sort(column.subtotals, {}, &Subtotal::equation);
+    columns_[{command.round, aggregate}].assign(offer_.begin() + members.first, offer_.begin() + members.second);
+  }
+  return reply;
+}
+
+void Block::take_over_best() {
+  if (earlier_.empty()) return;
+  const std::vector<int> firsts = firsts_of(block_);
+  for (std::size_t at = 0; at < components_.size(); ++at)
+    best_[at] = components_[at].solution_in(std::span(earlier_).subspan(firsts[components_[at].part().member]));
+  earlier_.clear();
+}
+
+void Block::enter(const Restrict& command) {
+  take_over_best();
+  const auto& [key, share] = command.neighbourhood;
+  for (std::size_t at = 0; at < components_.size(); ++at) {
+    PricedComponent& component = components_[at];
+    component.leave_branch(key != 0);
+    if (share < 1 && Random(mix(key, block_.members[component.part().member].key)).unit() >= share)
+      component.fix(best_[at]);
+  }
+  for (const auto& [block, proposal, upper] : command.decisions) {
+    if (block != self_) continue;
+    const auto [component, node, first_upper] = proposals_.at(proposal);
+    const std::vector<int>& first = components_[component].network().first_literal;
+    for (int literal = first[node]; literal < first[node + 1]; ++literal) {
+      if ((literal >= first_upper) != upper) components_[component].forbid(literal);
+    }
+  }
+}
+
+RestrictReply Block::answer(const Restrict& command) {
+  if (command.room.empty()) enter(command);
+  RestrictReply reply{false, false, std::vector<Range>(separation_->couplings.equations()), {}};
+  for (PricedComponent& component : components_) {
+    resources_.stop.check();
+    if (!command.room.empty() && component.narrow(command.room)) reply.narrowed = true;
+    if (command.for_good) component.close_forbidden();
+    reply.empty = reply.empty || !component.add_ranges(reply.ranges);
+    reply.work += 10.0 * count(component.network().costs);
+  }
+  // Outside the root, a column with a literal that has been closed since does no harm.
+  std::vector<char> matters;
+  for (const PricedComponent& component : components_)
+    matters.push_back(command.for_good || component.is_in_branch() ? 1 : 0);
+  for (const auto& [id, solutions] : columns_) {
+    int at = aggregates_.at(id.aggregate).first - 1;
+    const auto is_allowed = [&](const Solution& solution) {
+      return matters[++at] == 0 || components_[at].allows(*solution);
+    };
+    if (!std::ranges::all_of(solutions, is_allowed)) reply.excluded.push_back(id);
+  }
+  return reply;
+}
+
+void Block::add_offer(Offer& offer) const {
+  offer.supply.resize(separation_->couplings.equations());
+  for (std::size_t at = 0; at < components_.size(); ++at) {
+    offer.cost = add(offer.cost, offer_[at] ? offer_[at]->cost : kForbidden);
+    if (offer_[at]) components_[at].supply(*offer_[at], offer.supply);
+  }
+}
+
+/// It prefers a node that others see, and that the mix divides evenly. Where the mix is whole, only rounding keeps the
+/// bound from its cost, and any node will do.
+void Block::consider_branches(int component, std::span<const double> shares, MixReply& reply, Branch& branch) const {
+  const PricedComponent& own = components_[component];
+  const std::vector<int>& first = own.network().first_literal;
+  const Lists<Subtotal>& subtotals = own.part().subtotals;
+  for (const int node : own.free_nodes()) {
+    const bool seen = subtotals.start(first[node]) < subtotals.ends[first[node + 1] - 1];
+    double below = -1;
+    for (int literal = first[node]; literal < first[node + 1]; ++literal) {
+      if (!own.allows(literal)) continue;
+      const double score = below < 0 ? -1 : (seen ? 1 : 1e-9) * (1e-6 + std::max(std::min(below, 1 - below), 0.0));
+      if (score > reply.score) {
+        reply.score = score;
+        reply.branch.upper = below <= 0.5;
+        branch = {component, node, literal};
+      }
+      below = std::max(below, 0.0) + shares[literal];
+    }
+  }
+}
+
+MixReply Block::answer(const Mix& command) {
+  MixReply reply{{}, -1, {self_, command.proposal}};
+  std::map<int, std::vector<std::pair<double, const std::vector<Solution>*>>> mixes;
+  for (const auto& [id, share] : command.shares) {
+    if (aggregates_.contains(id.aggregate)) mixes[id.aggregate].emplace_back(share, &columns_.at(id));
+  }
+  std::vector<double> shares;
+  Branch branch;
+  for (const auto& [aggregate, members] : aggregates_) {
+    for (int at = members.first; at < members.second; ++at) {
+      shares.assign(components_[at].network().costs.size(), 0);
+      double most = 0;
+      offer_[at] = nullptr;
+      for (const auto& [share, solutions] : mixes[aggregate]) {
+        const Solution& solution = (*solutions)[at - members.first];
+        for (const int literal : solution->literals) shares[literal] += share;
+        if (share > most) most = share, offer_[at] = solution;
+      }
+      consider_branches(at, shares, reply, branch);
+    }
+  }
+  if (reply.score >= 0) proposals_[command.proposal] = branch;
+  add_offer(reply.offer);
+  return reply;
+}
+
+CloseReply Block::answer(const Close& command) {
+  for_each_component(
+      [&](int at) { components_[at].close_beyond(command.prices, command.shift, command.slack, command.as_core); });
+  return {take_work()};
+}
+
+Sweep Block::answer(Sweep token) {
+  if (!responses_) responses_.emplace(separation_->couplings, components_);
+  for (PricedComponent& component : components_) component.leave_branch(true);
+  offer_ = responses_->sweep(token, mix(token.key, block_.members[0].key), resources_.stop);
+  add_offer(token.offer);
+  token.work += 2 * take_work();
+  return token;
+}
+
+std::vector<Value> Block::keep() {
+  best_ = offer_;
+  earlier_.clear();
+  const std::vector<int> firsts = firsts_of(block_);
+  std::vector<Value> values(firsts.back(), kNoValue);
+  for (std::size_t at = 0; at < components_.size(); ++at)
+    components_[at].write(*best_[at], std::span(values).subspan(firsts[components_[at].part().member]));
+  return values;
+}
+
+}  // namespace mva::core::prices

@@ -1,0 +1,113 @@
+#include "algorithms/prices/search.hpp"
+
+#include "base/random.hpp"
+#include "base/thresholds.hpp"
+
+namespace mva::core::prices {
+
+void Search::resume(Reply reply) {
+  coordinator_.resume(std::move(reply));
+  if (task_.await_ready()) task_.await_resume();
+}
+
+void Search::report_prices() const {
+  if (!whole_) return;
+  const std::vector<double>& prices = first_prices_ ? *first_prices_ : root_.prices;
+  for (const Coupling& coupling : whole_->couplings().all) {
+    if (coupling.key.second == Coupling::kNone)
+      coordinator_.mailbox().report_price(coupling.key.first, prices[coupling.first_equation]);
+  }
+}
+
+Task<> Search::set_up() {
+  Survey survey;
+  SurveyReply totals = co_await coordinator_.ask(survey);
+  Separate separate{std::move(totals.movers)};
+  SeparateReply parts = co_await coordinator_.ask(std::move(separate));
+  Compile compile{parts.couplings.outline(), {}};
+  for (const auto& [block, components] : parts.components)
+    compile.first_components[block] = std::exchange(compile.components, compile.components + components);
+  aggregates_ = compile.aggregates =
+      std::min(compile.components, std::max(static_cast<int>(thresholds.aggregates), parts.couplings.equations()));
+  const CompileReply scales = co_await coordinator_.ask(std::move(compile));
+  coordinator_.exact = scales.exact;
+  lagrangian_.emplace(std::move(parts.couplings), scales);
+  relaxation_.emplace(coordinator_, *lagrangian_, aggregates_);
+  root_.prices.resize(lagrangian_->equations());
+  co_return {};
+}
+
+Task<> Search::solve_root() {
+  constexpr int kRoundsBetweenLooks = 10;
+  constexpr int kMostRounds = 5000;
+  co_await relaxation_->enter(root_);
+  if (is_proven()) co_return {};
+  whole_ = lagrangian_;
+  const bool first = !penalties_;
+  if (first) penalties_.emplace(coordinator_, *whole_, key_);
+  bool ascends = first && lagrangian_->equations() > aggregates_;
+  bool hurried = false;
+  for (int rounds = 0; !is_proven() && rounds < kMostRounds; rounds += kRoundsBetweenLooks) {
+    if (rounds > 0 && coordinator_.needs_solution() && !std::exchange(hurried, !hurried)) {
+      co_await penalties_->run(root_.prices, root_.bound, true);
+      co_await relaxation_->enter(root_);
+    }
+    if (ascends) {
+      ascends = !co_await relaxation_->ascend(root_, 5 * kRoundsBetweenLooks) && 5 * rounds < thresholds.ascent_rounds;
+    } else if (co_await relaxation_->generate(root_, kRoundsBetweenLooks, 0)) {
+      break;
+    }
+  }
+  root_point_ = relaxation_->best();
+  co_return {};
+}
+
+Task<> Search::tighten() {
+  const double gap = static_cast<double>(coordinator_.cutoff()) - root_point_.value();
+  if (!coordinator_.has_solution() || gap > 0.8 * tightened_gap_ || is_proven()) co_return {};
+  tightened_gap_ = gap;
+  const FixedPrices& prices = root_point_.prices;
+  Close close{prices.shift, prices.prices, scaled(coordinator_.cutoff() - 1, prices.shift) - root_point_.weight};
+  const CloseReply reply = co_await coordinator_.ask(std::move(close));
+  coordinator_.work += reply.work;
+  co_return co_await solve_root();
+}
+
+Task<> Search::solve_neighbourhood() {
+  constexpr int kMostSteps = 16;
+  Branch branch = root_;
+  branch.neighbourhood = {mix(key_, ++runs_) | 1, freed_share_};
+  Tree tree(coordinator_, *lagrangian_, *relaxation_, proposals_, std::move(branch));
+  int steps = 0;
+  for (; steps < kMostSteps && !tree.is_exhausted(); ++steps) co_await tree.step();
+  freed_share_ = std::clamp(freed_share_ * (!tree.is_exhausted() ? 0.8 : steps <= 2 ? 1.4 : 1.1), 1e-4, 0.9);
+  co_return {};
+}
+
+Task<> Search::run() {
+  co_await set_up();
+  co_await solve_root();
+  first_prices_ = root_.prices;
+  Tree tree(coordinator_, *lagrangian_, *relaxation_, proposals_, root_);
+  std::array<double, 3> spent{};
+  while (!is_proven() && !tree.is_exhausted()) {
+    if (!coordinator_.has_solution()) spent[neighbourhoods] = std::max(spent[responses], spent[branching]) + 1;
+    const auto method = std::ranges::min_element(spent) - spent.begin();
+    const double before = relaxation_->work();
+    const Cost cutoff = coordinator_.cutoff();
+    if (method == responses) {
+      const bool hurried = coordinator_.needs_solution() && ++runs_ % 2 == 0;
+      co_await penalties_->run(root_.prices, root_.bound, hurried);
+    }
+    if (method == neighbourhoods) co_await solve_neighbourhood();
+    if (method == branching) co_await tree.step();
+    spent[method] += (relaxation_->work() - before + 1e4) / (method == responses ? 2 : 1);
+    if (coordinator_.cutoff() < cutoff) spent[method] *= 0.7;  // what gains gets more
+    coordinator_.bound(tree.bound());
+    co_await tighten();
+  }
+  coordinator_.bound(kForbidden);
+  co_return {};
+}
+
+}  // namespace mva::core::prices

@@ -1,0 +1,93 @@
+#include "runtime/solutions/totals.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace mva::core {
+namespace {
+
+/// By id: the amounts of totals, and the values of variables, that several agents read.
+using Amounts = std::map<int, Cost>;
+
+struct RankAmounts {
+  Amounts amounts;
+  bool reads_others = false;  // a term does, so the amounts need another round
+  MVA_FIELDS(amounts, reads_others)
+};
+
+/// Each term is added by the agent that counts it, and reads the others' amounts as they are `known` so far.
+void add_amounts(const SumShare& share, std::span<const Value> own, const Amounts& known, bool with_variables,
+                 RankAmounts& sums) {
+  const auto node_of = [&](int id) { return std::ranges::lower_bound(share.nodes, id, {}, &SumShare::Node::id); };
+  std::vector<Cost> amounts;
+  for (const SumShare::Node& node : share.nodes) {
+    const auto found = known.find(node.id);
+    amounts.push_back(node.own >= 0 ? own[node.own] : found != known.end() ? found->second : 0);
+    if (with_variables && node.own >= 0 && node.slot >= 0) sums.amounts[node.id] = amounts.back();
+  }
+  for (const SumShare::Factor& factor : share.factors) {
+    if (factor.total < 0 || !factor.counted) continue;
+    std::size_t at = 0;
+    for (const int id : factor.table->scope) {
+      const auto node = node_of(id);
+      at = at * node->classes.size + node->classes.of(amounts[node - share.nodes.begin()]);
+      sums.reads_others = sums.reads_others || (node->own < 0 && node->slot >= 0);
+    }
+    const auto total = node_of(factor.total);
+    (total->slot >= 0 ? sums.amounts[total->id] : amounts[total - share.nodes.begin()]) += factor.table->costs[at];
+  }
+}
+
+/// A total reads only earlier ones, so each round settles one more level.
+Amounts add_up(const Hosting& hosting) {
+  Collectives& all = hosting.rank.collectives;
+  Amounts known;
+  for (bool first = true;; first = false) {
+    RankAmounts own;
+    for (const HostedAgent& agent : hosting.agents) {
+      if (const auto values = hosting.rank.kept.chosen_for(agent.id))
+        add_amounts(agent.part.sums, *values, known, !first, own);
+    }
+    RankAmounts sums;
+    for (const RankAmounts& rank : all.gather(std::move(own))) {
+      for (const auto& [id, amount] : rank.amounts) sums.amounts[id] += amount;
+      sums.reads_others = sums.reads_others || rank.reads_others;
+    }
+    if (!all.broadcast(sums.reads_others && (first || sums.amounts != known))) return sums.amounts;
+    known = all.broadcast(std::move(sums.amounts));
+  }
+}
+
+}  // namespace
+
+std::vector<SharedTotal> collect_totals(const Hosting& hosting) {
+  if (hosting.skeleton.sums == SumForm::none) return {};
+  Collectives& all = hosting.rank.collectives;
+  std::vector<SumShare::Shown> shown;
+  for (const HostedAgent& agent : hosting.agents) std::ranges::copy(agent.part.sums.shown, std::back_inserter(shown));
+  shown = all.concatenate(std::move(shown));
+  if (all.broadcast(shown.empty())) return {};
+  Amounts amounts = add_up(hosting);
+  const auto listed =
+      all.concatenate(std::vector<std::pair<int, double>>(hosting.prices.begin(), hosting.prices.end()));
+  const std::map prices(listed.begin(), listed.end());
+
+  const CostScale& costs = hosting.skeleton.scale;
+  const double cost_unit = (costs.maximise ? -1 : 1) * std::pow(10.0, -costs.decimals);
+  std::ranges::sort(shown, {}, &SumShare::Shown::id);
+  std::vector<SharedTotal> totals;
+  std::map<std::string, int> uses;
+  for (const auto& [id, name, scale, least, most] : shown) {
+    const int use = ++uses[name];
+    SharedTotal& total =
+        totals.emplace_back(SharedTotal{use == 1 ? name : fmt::format("{} ({})", name, use), scale.show(amounts[id])});
+    if (least) total.least = scale.show(*least);
+    if (most) total.most = scale.show(*most);
+    if (scale.step < 0) std::swap(total.least, total.most);
+    if (const auto price = prices.find(id); price != prices.end()) total.price = price->second * cost_unit / scale.step;
+  }
+  return totals;
+}
+
+}  // namespace mva::core
