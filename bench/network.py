@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time a problem on four hosts made of network namespaces, without and with a delay between them. It needs root.
+"""Time a problem on up to four hosts made of network namespaces, without and with a delay between them. It needs root.
 
 The hosts have no way out. Their packets pass through this process, which holds each for the delay, so the kernel needs
 no netem. The run without a delay takes the same way. Without a file, a problem is generated.
@@ -90,6 +90,8 @@ def main() -> None:
     parser.add_argument("--delay", type=float, default=1, help="milliseconds, each way")
     parser.add_argument("--seconds", type=float, default=30, help="when a run is stopped")
     parser.add_argument("--repeats", type=int, default=3, help="of which the median counts")
+    parser.add_argument("--hosts", type=int, choices=range(1, len(HOSTS) + 1), default=len(HOSTS))
+    parser.add_argument("--flags", action="append", help="for mva-agent; each gives two rows")
     options = parser.parse_args()
 
     prefix = f"mva{os.getpid()}-"
@@ -99,10 +101,11 @@ def main() -> None:
         enter.write_text(ENTER.format(prefix=prefix))
         enter.chmod(0o755)
         # The hosts share this machine's cores, so a rank that waits must give its core up.
-        launcher = f"mpirun --allow-run-as-root --bind-to none --host {','.join(HOSTS)} --mca plm_rsh_agent {enter}"
+        used = ",".join(HOSTS[: options.hosts])
+        launcher = f"mpirun --allow-run-as-root --bind-to none --host {used} --mca plm_rsh_agent {enter}"
         launcher += " --mca plm_rsh_no_tree_spawn 1 --mca pml ob1 --mca btl tcp,self --mca mpi_yield_when_idle 1"
         print_header("flags", "delay, ms", "status", "cost", "bound", "solving, s", "with the launcher, s", "messages")
-        for flags in ("--algorithm auto", "--algorithm afb --lookahead 1000000"):
+        for flags in options.flags or ("--algorithm auto", "--algorithm afb --lookahead 1000000"):
             for delay in (0, options.delay):
                 wire.delay = delay / 1000
                 words = (

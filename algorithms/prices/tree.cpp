@@ -4,7 +4,7 @@ namespace mva::core::prices {
 namespace {
 
 constexpr int kRoundsOfABranch = 200;
-constexpr double kTolerance = 0.2;  // of the gap to the cutoff; a closer bound would not close the branch
+constexpr double kShareOfGap = 0.2;  // of the gap to the cutoff; a closer bound would not close the branch
 
 /// Of equal bounds, the deeper goes first.
 bool comes_later(const Branch& a, const Branch& b) {
@@ -61,7 +61,7 @@ Task<> Tree::step() {
   }
   Branch branch = std::move(*std::exchange(next_, {}));
   if (!relaxation_.is_closed(branch)) co_await relaxation_.enter(branch);
-  co_await relaxation_.generate(branch, kRoundsOfABranch, kTolerance);
+  co_await relaxation_.generate(branch, kRoundsOfABranch, kShareOfGap);
   if (relaxation_.is_closed(branch)) co_return {};
 
   Mix mix{++proposals_, relaxation_.mix().shares};

@@ -4,8 +4,8 @@ namespace mva::core::prices {
 namespace {
 
 constexpr double kFirstLength = 0.1;  // in spreads
-constexpr double kGrowth = 1.1;       // after a step that raises the bound
-constexpr double kShrinkage = 0.66;   // after so many that do not
+constexpr double kLengthening = 1.1;  // after a step that raises the bound
+constexpr double kShortening = 0.66;  // after so many that do not
 constexpr int kPatience = 7;
 constexpr double kNewShare = 0.15;  // of the direction
 constexpr double kShortest = 0.03;  // of the longest step
@@ -33,9 +33,9 @@ std::vector<double> Volume::step(const std::vector<double>& prices, double bound
     longest_ = length_ = kFirstLength * lagrangian_.spread();
   } else if (bound > bound_) {
     std::tie(centre_, bound_, failures_) = std::tuple(prices, bound, 0);
-    longest_ = std::max(longest_, length_ *= kGrowth);
+    longest_ = std::max(longest_, length_ *= kLengthening);
   } else if (++failures_ % kPatience == 0) {
-    length_ *= kShrinkage;
+    length_ *= kShortening;
   }
   for (std::size_t equation = 0; equation < excess.size(); ++equation)
     direction_[equation] += kNewShare * (excess[equation] - direction_[equation]);

@@ -30,16 +30,38 @@ TableView lowered_or_sums(const Problem& problem, double room, const Stop& stop)
   return {problem, {0, room, 3}, stop};
 }
 
-/// With many long sums, writing out the short ones would take long and change little.
+/// Whether more ties agents together through sums than through tables.
+bool is_tied_by_sums(const Problem& problem) {
+  const auto spans_agents = [&](std::span<const CostTable> tables) {
+    AgentId first;
+    for (const CostTable& table : tables) {
+      for (const int v : table.scope) {
+        if (v >= 0 && !first.valid()) first = problem.variables[v].owner;
+        if (v >= 0 && problem.variables[v].owner != first) return true;
+      }
+    }
+    return false;
+  };
+  double lead = 0;
+  for (const Total& total : problem.totals)
+    lead += count(total.terms) > 2 && spans_agents(total.terms) ? count(total.terms) : 0;
+  for (auto function = problem.functions.begin(); lead > 0 && function != problem.functions.end(); ++function)
+    lead -= function->is_table() && spans_agents({&function->table(), 1}) ? function->table().arity() : 0;
+  return lead > 0;
+}
+
+/// Prices do best with sums as they are. And with many long sums, writing out the short ones would take long and change
+/// little.
 TableView view_for_auto(const Problem& problem, double room, const Stop& stop) {
   double terms = 0;
   for (const Total& total : problem.totals)
     terms += std::exp2(count(total.terms)) > thresholds.plain_formula ? count(total.terms) : 0;
-  if (terms < thresholds.many_terms) return lowered_or_sums(problem, room, stop);
-  TableView view(problem, {0, room, 3}, stop);
-  view.budget.copies = thresholds.tabulated_copies;
-  lower_sums(view, std::min(thresholds.lowered_entries, room), stop);
-  return view;
+  if (terms >= thresholds.many_terms || (thresholds.pricing_seconds > 0 && is_tied_by_sums(problem))) {
+    TableView view(problem, {0, room, 3}, stop);
+    view.budget.copies = thresholds.tabulated_copies;
+    if (lower_sums(view, std::min(thresholds.lowered_entries, room), stop) || terms > 0) return view;
+  }
+  return lowered_or_sums(problem, room, stop);
 }
 
 }  // namespace

@@ -1,3 +1,4 @@
+#include "base/files.hpp"
 #include "base/thresholds.hpp"
 #include "generators/generators.hpp"
 #include "runtime/communication/link.hpp"
