@@ -54,7 +54,7 @@ SeparateReply Block::answer(const Separate& command) {
 }
 
 CompileReply Block::answer(const Compile& command) {
-  separation_->adopt(command.outline);
+  separation_->renumber(command.outline);
   for (PrivateComponent& part : std::exchange(separation_->components, {})) {
     const int at = count(components_);
     const std::int64_t place = command.first_components.at(self_) + at;

@@ -33,6 +33,7 @@ class Coordinator {
   void bound(Cost cost) {
     if (exact && std::min(cost, cutoff_) > bound_) mailbox_->bound(bound_ = std::min(cost, cutoff_));
   }
+  void count_round() { mailbox_->count_rounds(++rounds_); }
   /// A first solution is due.
   bool needs_solution() const { return !has_solution_ && (mailbox_->progress() > 0.05 || work > 3e9); }
   Mailbox& mailbox() const { return *mailbox_; }
@@ -43,6 +44,7 @@ class Coordinator {
   // For the leader's agent.
   void begin_stage(Mailbox& mailbox, Cost cutoff, bool has_solution) {
     mailbox_ = &mailbox;
+    rounds_ = 0;
     cutoff_ = std::min(cutoff_, cutoff);
     has_solution_ = has_solution_ || has_solution;
   }
@@ -66,6 +68,7 @@ class Coordinator {
   Cost cutoff_ = kForbidden;
   Cost bound_ = 0;
   SolutionId solutions_ = 0;
+  std::int64_t rounds_ = 0;  // of prices, in this stage
   bool has_solution_ = false;
   bool unkept_ = false;
 };

@@ -26,7 +26,7 @@ Task<Relaxation::Round> Relaxation::price(Branch& branch, std::vector<double> pr
   if (master_) std::ranges::copy(master_->take_dropped(), std::back_inserter(command.dropped));
   const PricesReply reply = co_await coordinator_.ask(std::move(command));
   coordinator_.work += reply.work;
-  coordinator_.mailbox().count_rounds(rounds_);
+  coordinator_.count_round();
   Round round;
   if (is_excluded(reply.weight)) {
     branch.bound = kForbidden;

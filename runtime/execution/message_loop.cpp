@@ -143,7 +143,7 @@ MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& 
       order_(order),
       plan_(plan),
       latency_(hosting.options.latency),
-      counts_hops_(algorithm_named(order.algorithm).proves),
+      counts_hops_(algorithm_named(order.algorithm).proves && blocks == nullptr),
       has_history_(!hosting.options.history.empty() || hosting.rank.caller.recorder),
       router_(hosting, order, plan, [this](std::string_view note) { pricer_.take(note); }),
       pricer_(hosting, order, [this](int rank, const std::string& note) { router_.send_note(rank, note); }),

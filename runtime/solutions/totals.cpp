@@ -1,3 +1,4 @@
+// Adds up the shared totals of the best solution, and converts them to the file's terms.
 #include "runtime/solutions/totals.hpp"
 
 #include <fmt/core.h>

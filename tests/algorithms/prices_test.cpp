@@ -26,8 +26,9 @@ Problem plans(int agents, const std::string& shared, int seed, const std::string
         agent, dice.between(1, 3), objective == "max" ? "-" : "");
   }
   for (int period = 0; period < 4; ++period) {
-    rules += fmt::format("  period{}: {{type: intention, function: \"load = {}\\nother = {}\\nreturn {}\"}}\n", period,
-                         loads[period], loads[(period + 1) % 4], shared);
+    rules +=
+        fmt::format("  period{}: {{type: intention, function: \"load = {}\\nother = {}\\nthird = {}\\nreturn {}\"}}\n",
+                    period, loads[period], loads[(period + 1) % 4], loads[(period + 2) % 4], shared);
   }
   return parse(text + rules, "plans.yaml");
 }
@@ -79,7 +80,8 @@ TEST(AlgorithmsPrices, AResultShowsEachTotalInItsAuthorsTerms) {
       {"(5 - load) ** 2", std::nullopt, std::nullopt}};
   for (const auto& [shared, least, most] : shapes) {
     for (const std::string algorithm : {"prices", "anneal"}) {
-      const Result result = solved(plans(9, shared, 2), "iterations=200 algorithm=" + algorithm, 3);
+      const Result result = solved(plans(9, shared, 2), "iterations=3000 algorithm=" + algorithm, 3);
+      ASSERT_TRUE(result.standing.cost);
       ASSERT_EQ(result.totals.size(), 4U) << shared;
       for (int period = 0; period < 4; ++period) {
         const SharedTotal& total = result.totals[period];
@@ -93,14 +95,17 @@ TEST(AlgorithmsPrices, AResultShowsEachTotalInItsAuthorsTerms) {
 }
 
 TEST(AlgorithmsPrices, ATotalOfTotalsIsShownToo) {
-  const Result result = solved(plans(4, "0 if abs(load) + abs(other) <= 9 else math.inf", 3), "algorithm=prices", 2);
+  const Result result =
+      solved(plans(4, "0 if abs(load) + abs(other) + abs(third) <= 9 else math.inf", 3), "algorithm=prices", 2);
   std::vector<double> values;
   for (const SharedTotal& total : result.totals) {
     if (total.name.starts_with("period0")) values.push_back(total.value);
   }
   const int load = load_in(result, 0);
   const int other = load_in(result, 1);
-  EXPECT_THAT(values, testing::UnorderedElementsAre(load, other, std::abs(load) + std::abs(other)));
+  const int third = load_in(result, 2);
+  EXPECT_THAT(values,
+              testing::UnorderedElementsAre(load, other, third, std::abs(load) + std::abs(other) + std::abs(third)));
 }
 
 TEST(AlgorithmsPrices, APriceIsWhatOneMoreUnitWouldAdd) {

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import os
 import random
 import re
 from collections import defaultdict
@@ -50,9 +51,9 @@ def twins_with_sums(seed):
 
 
 class Privacy(Case):
-    def messages(self, text, words):
+    def messages(self, text, words, **more):
         self.write("p.yaml", text)
-        self.mva("p.yaml", *words.split(), "--seed", 1, "--threads", 1, "--trace", "t.jsonl")
+        self.mva("p.yaml", *words.split(), "--seed", 1, "--threads", 1, "--trace", "t.jsonl", **more)
         by_type = defaultdict(list)
         for line in map(json.loads, (self.folder / "t.jsonl").read_text().splitlines()):
             by_type[line["type"]].append([line[key] for key in ("from", "to", "bytes", "content")])
@@ -108,7 +109,13 @@ class Privacy(Case):
         self.assertGreater(len(seen), 8, "the twins are too alike to show anything")
 
     def test_a_total_of_one_agent_is_in_no_message(self):
-        messages = self.messages(twins_with_sums(0)[0], "")
+        couplings = self.messages(twins_with_sums(0)[0], "")["COUPLINGS"]
+        keys = {tuple(each["key"]) for *_, content in couplings for each in content["couplings"]["all"]}
+        self.assertEqual(len(keys), 2, "only the two tables between agents are couplings")
+        # Without their library, prices leave the proof to the search on totals.
+        self.write("broken/libClp.so.1", "no library")
+        messages = self.messages(twins_with_sums(0)[0], "", env=os.environ | {"LD_LIBRARY_PATH": "broken"})
+        messages = {kind: messages[kind] for kind in ("TOKEN", "TOTALS", "COURSE", "LEDGER", "AHEAD", "BACK")}
         self.assertTrue(messages["LEDGER"])
         self.assertEqual(
             [content["ledger"]["accounts"] for *_, content in messages["LEDGER"] if content["ledger"]["accounts"]], []

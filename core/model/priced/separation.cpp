@@ -282,10 +282,10 @@ Separation::Separation(std::span<const SumShare* const> shares, const Movers& mo
     separator.finish(member, components);
   }
   couplings = draft.finish();
-  adopt({});
+  renumber({});
 }
 
-void Separation::adopt(Couplings outline) {
+void Separation::renumber(Couplings outline) {
   const std::vector<int> numbers = couplings.merge(std::move(outline));
   for (PrivateComponent& component : components) {
     for (Subtotal& subtotal : component.subtotals.items) subtotal.equation = numbers[subtotal.equation];

@@ -29,7 +29,7 @@ struct Separation {
   Separation(std::span<const SumShare* const> shares, const Movers& movers, const Stop& stop);
 
   /// Numbers the equations as these do, which must include its own.
-  void adopt(Couplings outline);
+  void renumber(Couplings outline);
 
   std::vector<PrivateComponent> components;  ///< by member
   Couplings couplings;                       ///< those that the members can change
