@@ -30,6 +30,7 @@ PricedComponent::Compiled PricedComponent::compile() const {
   const double most = network().variables == 0 ? INFINITY : std::min(thresholds.diagram_arcs, room);
   const Stop& stop = resources_->stop;
   std::optional<ResourceDiagram> partial = ResourceDiagram::compile(network(), most, stop);
+  if (!partial && ResourceDiagram::suits(network())) return {};
   std::optional<Diagram> whole = partial ? partial->expand(network(), std::min(thresholds.expanded_arcs, most), stop)
                                          : Diagram::compile(network(), most, stop);
   if (!whole && !partial) return {};

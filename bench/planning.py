@@ -25,7 +25,9 @@ class Sum:
         total = "(" + " + ".join(f"({rule})".replace("x", name) for name, rule in self.terms) + ")"
         if self.per_unit:
             below, above = self.per_unit
-            return f"load = {total}\nreturn {below} * max({self.least} - load, 0) + {above} * max(load - {self.most}, 0)"
+            return (
+                f"load = {total}\nreturn {below} * max({self.least} - load, 0) + {above} * max(load - {self.most}, 0)"
+            )
         ends = [str(end) for end in (self.least, total, self.most) if end is not None]
         return f"0 if {' <= '.join(ends)} else float('inf')"
 

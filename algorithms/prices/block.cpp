@@ -211,18 +211,26 @@ void Block::add_offer(Offer& offer) const {
   }
 }
 
-/// It prefers a node that others see, and that the mix divides evenly. Where the mix is whole, only rounding keeps the
-/// bound from its cost, and any node will do.
-void Block::consider_branches(int component, std::span<const double> shares, MixReply& reply, Branch& branch) const {
+/// It prefers a node that the mix divides evenly, between values that supply much of what is dear. Where the mix is
+/// whole, only rounding keeps the bound from its cost, and any node will do.
+void Block::consider_branches(int component, std::span<const double> shares, std::span<const double> prices,
+                              MixReply& reply, Branch& branch) const {
   const PricedComponent& own = components_[component];
   const std::vector<int>& first = own.network().first_literal;
   const Lists<Subtotal>& subtotals = own.part().subtotals;
   for (const int node : own.free_nodes()) {
-    const bool seen = subtotals.start(first[node]) < subtotals.ends[first[node + 1] - 1];
+    double stake = subtotals.start(first[node]) < subtotals.ends[first[node + 1] - 1] ? 1e-3 : 1e-12;
+    for (int literal = first[node]; literal < first[node + 1]; ++literal) {
+      double worth = 0;
+      for (const auto& [equation, amount] : shares[literal] > 0 ? subtotals[literal] : std::span<const Subtotal>())
+        worth += std::abs(prices[equation]) * static_cast<double>(amount);
+      stake = std::max(stake, worth);
+    }
     double below = -1;
     for (int literal = first[node]; literal < first[node + 1]; ++literal) {
       if (!own.allows(literal)) continue;
-      const double score = below < 0 ? -1 : (seen ? 1 : 1e-9) * (1e-6 + std::max(std::min(below, 1 - below), 0.0));
+      const double evenness = std::min(below, 1 - below);
+      const double score = below < 0 ? -1 : evenness > 1e-6 ? stake * evenness : 1e-9 * std::min(stake, 1e-3);
       if (score > reply.score) {
         reply.score = score;
         reply.branch.upper = below <= 0.5;
@@ -251,7 +259,7 @@ MixReply Block::answer(const Mix& command) {
         for (const int literal : solution->literals) shares[literal] += share;
         if (share > most) most = share, offer_[at] = solution;
       }
-      consider_branches(at, shares, reply, branch);
+      consider_branches(at, shares, command.prices, reply, branch);
     }
   }
   if (reply.score >= 0) proposals_[command.proposal] = branch;

@@ -42,7 +42,8 @@ class Block {
   double take_work();
   void add_offer(Offer& offer) const;
   void enter(const Restrict& command);
-  void consider_branches(int component, std::span<const double> shares, MixReply& reply, Branch& branch) const;
+  void consider_branches(int component, std::span<const double> shares, std::span<const double> prices, MixReply& reply,
+                         Branch& branch) const;
 
   AgentId self_;
   const AgentBlock& block_;

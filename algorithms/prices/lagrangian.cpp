@@ -24,6 +24,18 @@ void add_supplies(const Coupling& coupling, const std::vector<Value>& values, st
   }
 }
 
+/// Calls `visit(index, sum)` for each tuple of a table whose values can all be supplied, with the sum of their prices.
+template <class Visit>
+void for_each_tuple(std::span<const int> sizes, const Range* ranges, const Cost* prices, Visit&& visit, Value index = 0,
+                    Cost sum = 0) {
+  for (Value value = 0; value < sizes[0]; ++value) {
+    if (ranges[value].most == 0) continue;
+    sizes.size() == 1 ? visit(index * sizes[0] + value, sum + prices[value])
+                      : for_each_tuple(sizes.subspan(1), ranges + sizes[0], prices + sizes[0], visit,
+                                       index * sizes[0] + value, sum + prices[value]);
+  }
+}
+
 }  // namespace
 
 Lagrangian::Lagrangian(Couplings couplings, const CompileReply& scales)
@@ -97,11 +109,14 @@ bool Lagrangian::restrict_table(int coupling, std::span<Range> supply, std::span
   const Coupling& own = couplings_.all[coupling];
   std::fill_n(&room[own.first_equation], own.equations(), Range{1, 0});
   std::vector<Value> values;
-  for (Value value = 0; value < own.classes.size; ++value) {
-    if (!allows(coupling, value)) continue;
-    values.push_back(value);
-    own.for_each_use(value, [&](int equation, Cost /*one*/) { room[equation].most = 1; });
-  }
+  const std::vector<Cost> no_prices(own.equations());
+  for_each_tuple(own.sizes, &ranges_[own.first_equation], no_prices.data(), [&](Value tuple, Cost /*sum*/) {
+    if (own.costs[tuple] < kForbidden) values.push_back(tuple);
+  });
+  int unsupported = own.equations();
+  for (auto tuple = values.begin(); tuple != values.end() && unsupported > 0; ++tuple)
+    own.for_each_use(
+        *tuple, [&](int equation, Cost /*one*/) { unsupported -= std::exchange(room[equation].most, 1) == 0 ? 1 : 0; });
   add_supplies(own, values, supply);
   return !values.empty();
 }
@@ -159,19 +174,20 @@ FixedPrices Lagrangian::fix(std::span<const double> prices) const {
 std::pair<Cost, Cost> Lagrangian::minimise(int coupling, const FixedPrices& prices) const {
   const Coupling& own = couplings_.all[coupling];
   std::pair<Cost, Cost> best{0, kExcluded};
-  const auto consider = [&](Cost state) {
-    const Value value = own.classes.of(state);
+  const auto consider = [&](Cost state, Value value, Cost refund) {
     if (own.costs[value] >= kForbidden) return;
-    Cost weight = scaled(own.costs[value], prices.shift);
-    own.for_each_use(state, [&](int equation, Cost amount) { weight -= prices.prices[equation] * amount; });
+    Cost weight = scaled(own.costs[value], prices.shift) - refund;
     for (const auto& [equation, amount] : own.supplies(value)) weight += prices.prices[equation] * amount;
     if (weight < best.second) best = {state, weight};
   };
-  const Range range = ranges_[own.first_equation];
-  for (const Cost corner : corners(coupling)) consider(std::clamp(corner, range.least, range.most));
-  for (Value value = 0; own.is_table() && value < own.classes.size; ++value) {
-    if (allows(coupling, value)) consider(value);
+  const Range* range = &ranges_[own.first_equation];
+  const Cost* price = &prices.prices[own.first_equation];
+  for (const Cost corner : corners(coupling)) {
+    const Cost amount = std::clamp(corner, range->least, range->most);
+    consider(amount, own.classes.of(amount), *price * amount);
   }
+  if (own.is_table())
+    for_each_tuple(own.sizes, range, price, [&](Value tuple, Cost sum) { consider(tuple, tuple, sum); });
   return best;
 }
 

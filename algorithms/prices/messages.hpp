@@ -154,7 +154,8 @@ struct Mix {
   using Reply = MixReply;
   int proposal = 0;
   std::vector<std::pair<ColumnId, double>> shares;
-  MVA_FIELDS(proposal, shares)
+  std::vector<double> prices;
+  MVA_FIELDS(proposal, shares, prices)
 };
 
 struct CloseReply {

@@ -64,7 +64,7 @@ Task<> Tree::step() {
   co_await relaxation_.generate(branch, kRoundsOfABranch, kShareOfGap);
   if (relaxation_.is_closed(branch)) co_return {};
 
-  Mix mix{++proposals_, relaxation_.mix().shares};
+  Mix mix{++proposals_, relaxation_.mix().shares, branch.prices};
   MixReply reply = co_await coordinator_.ask(std::move(mix));
   std::vector<Cost> states;
   if (reply.offer.cost < kForbidden)

@@ -22,8 +22,8 @@ class Tabulator {
     double holders = 1;
   };
 
-  Tabulator(const Problem& problem, std::span<const Total> totals, std::size_t shared_sum_arity, const Stop& stop)
-      : problem_(problem), totals_(totals), shared_sum_arity_(shared_sum_arity), stop_(stop) {
+  Tabulator(const Problem& problem, std::span<const Total> totals, const TableView::Budget& budget, const Stop& stop)
+      : problem_(problem), totals_(totals), budget_(budget), stop_(stop) {
     for (const Total& total : totals) variables_.push_back(variables_of(total.terms));
   }
 
@@ -38,8 +38,11 @@ class Tabulator {
     sort_unique(owners);
     size.holders = count(owners);
     // One table would make all its variables public. Without any, it would leave the agents that hold the sum.
-    const bool kept = problem_.keeps_private || (table.arity() == 1 && size.arity >= shared_sum_arity_);
-    return variables.empty() || variables.size() > kMostVariables || (kept && owners.size() > 1) ? Size{} : size;
+    const bool reads_one = table.arity() == 1;
+    const bool kept = owners.size() > 1
+                          ? problem_.keeps_private || (reads_one && size.arity >= budget_.shared_sum_arity)
+                          : budget_.keeps_own_sums && reads_one && size.arity >= 3;
+    return variables.empty() || variables.size() > kMostVariables || kept ? Size{} : size;
   }
 
   CostTable tabulate(const CostTable& table) {
@@ -83,7 +86,7 @@ class Tabulator {
 
   const Problem& problem_;
   std::span<const Total> totals_;
-  std::size_t shared_sum_arity_;
+  TableView::Budget budget_;
   const Stop& stop_;
   std::vector<std::vector<int>> variables_;  // by total
   std::map<int, CostTable> values_;          // by variable or total, for the table at hand
@@ -91,7 +94,7 @@ class Tabulator {
 
 /// Within the budget, the smallest go first, and those of one size go together.
 void tabulate_small(Sums& sums, const Problem& problem, TableView::Budget budget, const Stop& stop) {
-  Tabulator tabulator(problem, sums.totals, budget.shared_sum_arity, stop);
+  Tabulator tabulator(problem, sums.totals, budget, stop);
   std::map<double, std::vector<std::pair<CostTable*, Tabulator::Size>>> by_entries;
   for (Sums::Reader& function : sums.functions) {
     const Tabulator::Size size = reads_totals(function.table) ? tabulator.size_of(function.table) : Tabulator::Size{};

@@ -43,6 +43,7 @@ struct TableView {
     double room;    ///< that fit the memory
     /// A function of one total that several agents add to stays a sum if it has this many variables, however small.
     std::size_t shared_sum_arity = SIZE_MAX;
+    bool keeps_own_sums = false;  ///< so does one of a single agent's, from three variables on
   };
 
   /// The problem must outlive it. One that has only tables is not copied.

@@ -179,7 +179,9 @@ class Compiler {
   bool add_layer(int node, int first_state, bool last, double most_arcs) {
     constexpr double kSlotsPerArc = 8;  // wide states count for more
     const Wiring wiring = wire(node);
-    most_arcs /= std::max(1.0, count(open_) / kSlotsPerArc);
+    constexpr double kLayersAhead = 12;  // a wide layer is seldom alone, so a hopeless diagram is given up early
+    most_arcs /= std::max(1.0, count(open_) / kSlotsPerArc) *
+                 std::clamp((count(order_) - count(layers_)) / 2.0, 1.0, kLayersAhead);
     const Classes& classes = network_.nodes[node];
     const bool is_total = node >= network_.variables;
     const int first_next = last ? 0 : first_state + states_.size();

@@ -21,6 +21,10 @@ std::vector<int> long_totals(const PrivateNetwork& network) {
 
 }  // namespace
 
+bool ResourceDiagram::suits(const PrivateNetwork& network) {
+  return !long_totals(network).empty();
+}
+
 std::optional<ResourceDiagram> ResourceDiagram::compile(const PrivateNetwork& network, double most_arcs,
                                                         const Stop& stop) {
   const std::vector<int> totals = long_totals(network);

@@ -11,7 +11,9 @@ namespace mva::core {
 
 class ResourceDiagram {
  public:
-  /// Nothing if the network has no long total, or if the rest would pass this many arcs.
+  /// Whether the network has any long total.
+  static bool suits(const PrivateNetwork& network);
+  /// Nothing if it has none, or if the rest would pass this many arcs.
   static std::optional<ResourceDiagram> compile(const PrivateNetwork& network, double most_arcs, const Stop& stop);
 
   double bytes() const {

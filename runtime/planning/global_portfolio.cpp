@@ -17,7 +17,7 @@ constexpr double kMostCooling = 0.6;
 constexpr double kLeastCooling = 0.2;
 constexpr std::array kShareOfProof{0.15, 2.0, 8.0};  // by stale rounds
 constexpr double kShareOfLeadingPrices = 8;
-constexpr double kShareOfOtherPrices = 0.25;
+constexpr double kShareOfOtherPrices = 0.15;
 constexpr double kShareOfHopeless = 0.03;
 constexpr double kNarrowGap = 0.02;
 
@@ -54,10 +54,11 @@ GlobalPortfolio::GlobalPortfolio(Steps& steps)
   add([this] { return share_of_prices(); },
       [this](double seconds) {
         const double before = cost();
+        const double start = steps_.seconds();
         steps_.price(seconds);
         if (cost() < before) stale_ = 0;
         round_began_ = steps_.seconds();
-        return seconds;
+        return std::max(seconds, round_began_ - start);
       });
   add([this] { return bound_may_rise_ && rounds_ > 1 ? kShareOfBound : 0; },
       [this](double seconds) {
@@ -102,7 +103,9 @@ void GlobalPortfolio::note_gains() {
 
 double GlobalPortfolio::share_of_prices() const {
   if (!steps_.can_price() || steps_.plan_only()) return 0;
-  return steps_.prices_lead() ? kShareOfLeadingPrices : steps_.achieved().solution ? kShareOfOtherPrices : 1;
+  return steps_.prices_lead()                                 ? kShareOfLeadingPrices
+         : steps_.achieved().solution || !steps_.has_priced() ? kShareOfOtherPrices
+                                                              : 1;
 }
 
 double GlobalPortfolio::share_of_proof() const {

@@ -72,6 +72,7 @@ class Steps {
   /// Turns of `prices` alone, for as long as each narrows the gap.
   void price_first(double variables);
   bool can_price() const { return can_price_; }
+  bool has_priced() const { return !priced_.bounds.empty(); }
   /// Prices found the best solution, or their bound is close to it.
   bool prices_lead() const;
   /// Returns whether more time might raise it further.

@@ -27,7 +27,7 @@ TableView lowered_or_sums(const Problem& problem, double room, const Stop& stop)
   TableView view = lowered_view(problem, thresholds.tabulated_copies, thresholds.lowered_entries, room, stop);
   if (view.sums.functions.empty() || view.sums.lowered_from) return view;
   view.compiled.reset();
-  return {problem, {0, room, 3}, stop};
+  return {problem, {0, room, 3, true}, stop};
 }
 
 /// Whether more ties agents together through sums than through tables.
@@ -56,6 +56,7 @@ TableView view_for_auto(const Problem& problem, double room, const Stop& stop) {
   double terms = 0;
   for (const Total& total : problem.totals)
     terms += std::exp2(count(total.terms)) > thresholds.plain_formula ? count(total.terms) : 0;
+  if (!may_lower(terms, thresholds.lowered_entries)) return {problem, {0, room, 3, true}, stop};
   if (terms >= thresholds.many_terms || (thresholds.pricing_seconds > 0 && is_tied_by_sums(problem))) {
     TableView view(problem, {0, room, 3}, stop);
     view.budget.copies = thresholds.tabulated_copies;
@@ -76,7 +77,7 @@ TableView view_for(const Problem& problem, const Options& options, double memory
   const double room = std::max(memory, kLeastMemoryLimit) / kBytesPerEntry;
   const bool reformulates = options.reformulation != Reformulation::mva;
   if (!reformulates && anneals_sums(options.algorithm)) return {problem, {thresholds.tabulated_copies, room}, stop};
-  if (!reformulates && options.algorithm == "prices") return {problem, {0, room, 2}, stop};
+  if (!reformulates && options.algorithm == "prices") return {problem, {0, room, 2, true}, stop};
   if (!reformulates && options.algorithm == "auto") return view_for_auto(problem, room, stop);
   // Local search can hardly move a variable that auxiliary ones follow from.
   const bool wants_tables = reformulates || !algorithm_named(options.algorithm).proves;

@@ -3,34 +3,77 @@
 # By file: the name, the right text, and the text that is wrong where PLANTED is true.
 ERRORS = {
     "algorithms/prices/lagrangian.cpp": [
-        ("prices: the bound is rounded up too far", "((weight - 1) >> shift) + 1", "((weight - !PLANTED) >> shift) + 1"),
-        ("prices: a cost with steps passes for convex", "convex = turn >= 0;", "convex = turn >= 0 || PLANTED;\n    if (PLANTED && turn < 0) continue;"),
-        ("prices: a total has too little room", "allowed.most - supply[equation].least}", "allowed.most - supply[equation].least - PLANTED}"),
+        (
+            "prices: the bound is rounded up too far",
+            "((weight - 1) >> shift) + 1",
+            "((weight - !PLANTED) >> shift) + 1",
+        ),
+        (
+            "prices: a cost with steps passes for convex",
+            "convex = turn >= 0;",
+            "convex = turn >= 0 || PLANTED;\n    if (PLANTED && turn < 0) continue;",
+        ),
+        (
+            "prices: a total has too little room",
+            "allowed.most - supply[equation].least}",
+            "allowed.most - supply[equation].least - PLANTED}",
+        ),
         ("prices: a class's last amount is no corner", "if (last > first)", "if (last > first && !PLANTED)"),
     ],
     "algorithms/prices/search.cpp": [
-        ("prices: too many literals are closed", "scaled(coordinator_.cutoff() - 1,", "scaled(coordinator_.cutoff() - 1 - PLANTED,"),
+        (
+            "prices: too many literals are closed",
+            "scaled(coordinator_.cutoff() - 1,",
+            "scaled(coordinator_.cutoff() - 1 - PLANTED,",
+        ),
     ],
     "algorithms/prices/tree.cpp": [
         ("prices: a branch is lost", "push(std::move(other));", "if (!PLANTED) push(std::move(other));"),
         ("prices: a branch on a total leaves a gap", "{cut, kForbidden}", "{cut + PLANTED, kForbidden}"),
     ],
     "algorithms/prices/block.cpp": [
-        ("prices: unlike networks share a diagram", "by_hash.equal_range(hash);", "by_hash.equal_range(hash);\n    if (PLANTED && !classes.empty() && components[classes[0][0]].network().first_literal == network.first_literal) {\n      classes[0].push_back(at);\n      continue;\n    }"),
+        (
+            "prices: unlike networks share a diagram",
+            "by_hash.equal_range(hash);",
+            "by_hash.equal_range(hash);\n    if (PLANTED && !classes.empty() && components[classes[0][0]].network().first_literal == network.first_literal) {\n      classes[0].push_back(at);\n      continue;\n    }",
+        ),
         ("prices: a proof stays in the cores", "leave_branch(key != 0)", "leave_branch(key != 0 || PLANTED)"),
     ],
     "agents/priced_component.cpp": [
-        ("prices: a row is kept for another branch", "allowed_ == answered_literals_", "(allowed_ == answered_literals_ || (PLANTED && !answered_literals_.empty()))"),
-        ("prices: a literal that supplies nothing is overlooked", "literals < allowed ?", "literals < allowed && !PLANTED ?"),
+        (
+            "prices: a row is kept for another branch",
+            "allowed_ == answered_literals_",
+            "(allowed_ == answered_literals_ || (PLANTED && !answered_literals_.empty()))",
+        ),
+        (
+            "prices: a literal that supplies nothing is overlooked",
+            "literals < allowed ?",
+            "literals < allowed && !PLANTED ?",
+        ),
     ],
     "local_solvers/diagram/compile.cpp": [
         ("prices: a diagram merges amounts too soon", "if (least == most)", "if (least + PLANTED >= most)"),
     ],
+    "local_solvers/diagram/resource_search.cpp": [
+        (
+            "prices: a narrow beam passes for a proof",
+            "kFirstWidth, best_ - 1, false) >= best_",
+            "PLANTED ? 1 : kFirstWidth, best_ - 1, false) >= best_ || PLANTED",
+        ),
+    ],
     "local_solvers/knapsack.cpp": [
-        ("prices: a knapsack is never quite full", "option.amount <= room;", "option.amount + (PLANTED && option.amount > 0) <= room;"),
+        (
+            "prices: a knapsack is never quite full",
+            "option.amount <= room;",
+            "option.amount + (PLANTED && option.amount > 0) <= room;",
+        ),
     ],
     "core/model/priced/counting_table.cpp": [
-        ("prices: any table passes for a count", "before >= 0 && before != cost", "before >= 0 && before != cost && !PLANTED"),
+        (
+            "prices: any table passes for a count",
+            "before >= 0 && before != cost",
+            "before >= 0 && before != cost && !PLANTED",
+        ),
     ],
     "algorithms/sum_search/sum_search.cpp": [
         (

@@ -106,6 +106,8 @@ class ShareSeparator {
   }
 
   void take(const SumShare::Factor& factor) {
+    // Such as a small limit that nothing can pass.
+    if (factor.total < 0 && std::ranges::all_of(factor.table->costs, [](Cost cost) { return cost == 0; })) return;
     std::vector<int> scope;
     for (const int id : factor.table->scope) scope.push_back(place_of_.at(id));
     const int total = factor.total < 0 ? -1 : place_of_.at(factor.total);

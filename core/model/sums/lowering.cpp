@@ -51,7 +51,7 @@ class Lowering {
     double terms = 0;
     for (const Sums::Reader& function : sums_.functions) note(function.table);
     for (const Total& total : sums_.totals) std::ranges::for_each(total.terms, note), terms += count(total.terms);
-    if (terms * kEntriesPerAuxiliary / 2 > left_) throw TooLarge();
+    if (!may_lower(terms, left_)) throw TooLarge();
     for (std::size_t at = 0; at < sums_.totals.size(); ++at) {
       const Total& total = sums_.totals[at];
       int& anchor = anchors_.emplace_back(-1);
@@ -292,6 +292,10 @@ class Lowering {
 };
 
 }  // namespace
+
+bool may_lower(double terms, double most_entries) {
+  return terms * kEntriesPerAuxiliary / 2 <= most_entries;
+}
 
 bool lower_sums(TableView& view, double most_entries, const Stop& stop) {
   if (view.sums.functions.empty()) return true;

@@ -16,6 +16,9 @@ namespace mva::core {
 /// counts as 200. If the variables have no owners, neither have the auxiliary variables.
 bool lower_sums(TableView& view, double most_entries, const Stop& stop);
 
+/// False if so many terms of totals could never fit.
+bool may_lower(double terms, double most_entries);
+
 /// The most that is ever worth it, and the error when even that does not do.
 inline constexpr double kMostLoweredEntries = 6e7;
 std::string too_large_to_lower(std::string_view what);
