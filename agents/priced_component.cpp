@@ -83,8 +83,8 @@ void PricedComponent::close_beyond(std::span<const Cost> prices, int shift, Cost
   std::optional<Diagram> within;
   if (whole_.diagram) within = whole_.diagram->within(weights, shift, slack);
   if (whole_.resources)
-    within = whole_.resources->within(weights, shift, slack, thresholds.expanded_arcs / 2, as_core, resource_memory_,
-                                      resources_->stop);
+    within = whole_.resources->within(weights, shift, slack, thresholds.expanded_arcs / (as_core ? 5 : 2), as_core,
+                                      resource_memory_, resources_->stop);
   // The larger one serves as well, and may be shared with other agents.
   if (!within || within->bytes() > resources_->memory.available() / 2) return;
   work_ += (whole_.diagram ? 4.0 * whole_.diagram->arcs() : 0) + 30.0 * within->arcs() + 10.0 * count(allowed_);
@@ -165,35 +165,45 @@ std::span<const Cost> PricedComponent::weights_at(std::span<const Cost> prices, 
   return weights;
 }
 
-const PricedComponent::Answer& PricedComponent::best_at(std::span<const Cost> prices, int shift) {
+const PricedComponent::Answer& PricedComponent::best_at(std::span<const Cost> prices, int shift, double widest) {
   const auto price_of = [&](int equation) { return prices[equation]; };
-  if (shift == answered_shift_ && in_core_ == answered_in_core_ && allowed_ == answered_literals_ &&
+  if ((widest <= answered_width_ || answer_.bound == answer_.weight) && shift == answered_shift_ &&
+      in_core_ == answered_in_core_ && allowed_ == answered_literals_ &&
       std::ranges::equal(equations_, answered_prices_, {}, price_of))
     return answer_;
   const std::span<const Cost> weights = weights_at(prices, shift);
-  answer_ = fixed_ ? Answer{fixed_, network().weigh(*fixed_, weights, shift)} : best_for(weights, shift);
+  const Solution earlier = answer_.solution;
+  const Cost weight = fixed_ ? network().weigh(*fixed_, weights, shift) : 0;
+  answer_ = fixed_ ? Answer{fixed_, weight, weight} : best_for(weights, shift, widest);
+  if (earlier && answer_.bound < answer_.weight) {
+    const Cost again = network().weigh(*earlier, weights, shift);
+    if (again < answer_.weight) answer_ = {earlier, again, answer_.bound};
+  }
   answered_prices_.resize(equations_.size());
   std::ranges::transform(equations_, answered_prices_.begin(), price_of);
   answered_literals_ = allowed_;
   answered_shift_ = shift;
+  answered_width_ = widest;
   answered_in_core_ = in_core_;
   return answer_;
 }
 
-std::optional<Cost> PricedComponent::shortest_path(std::span<const Cost> weights, int shift, LocalSolution& solution) {
+std::optional<ResourceDiagram::Found> PricedComponent::shortest_path(std::span<const Cost> weights, int shift,
+                                                                     double widest, LocalSolution& solution) {
   thread_local LocalSolution path;
-  std::optional<Cost> weight;
+  std::optional<ResourceDiagram::Found> found;
   if (space().diagram) {
     work_ += 200 + 1.5 * space().diagram->arcs() + 6.0 * count(weights);
-    weight = space().diagram->shortest_path(weights, shift, path);
+    const Cost weight = space().diagram->shortest_path(weights, shift, path);
+    found = {weight, weight};
   } else if (space().resources) {
-    weight = space().resources->shortest_path(weights, shift, resource_memory_, path, resources_->stop);
+    found = space().resources->shortest_path(weights, shift, widest, resource_memory_, path, resources_->stop);
   }
-  if (!weight || is_excluded(*weight)) return weight;
+  if (!found || is_excluded(found->weight)) return found;
   solution = {std::vector<int>(path.literals.size()), path.cost};
   for (const int literal : path.literals)
     solution.cost += network().costs[solution.literals[node_of_[literal]] = literal];
-  return weight;
+  return found;
 }
 
 std::optional<std::vector<Value>> PricedComponent::search(std::span<const Cost> weights, int shift) {
@@ -207,7 +217,7 @@ std::optional<std::vector<Value>> PricedComponent::search(std::span<const Cost> 
                          table_->settings().key + ++searches_, *resources_);
 }
 
-PricedComponent::Answer PricedComponent::best_for(std::span<const Cost> weights, int shift) {
+PricedComponent::Answer PricedComponent::best_for(std::span<const Cost> weights, int shift, double widest) {
   const Diagram* diagram = space().diagram.get();
   Knapsack::Outcome packed;
   if (knapsack_ && (diagram == nullptr || diagram->arcs() > thresholds.knapsack_arcs * count(weights)))
@@ -215,13 +225,15 @@ PricedComponent::Answer PricedComponent::best_for(std::span<const Cost> weights,
   work_ += packed.work;
   LocalSolution solution;
   Cost weight = kExcluded;
+  Cost bound = kExcluded;
   if (packed.applies) {
     table_->count_priced_row(MvaTable::kByKnapsack);
     if (!packed.values.empty())
       weight = network().weigh(solution = network().evaluate(std::move(packed.values)), weights, shift);
-  } else if (const std::optional<Cost> shortest = shortest_path(weights, shift, solution)) {
+  } else if (const auto shortest = shortest_path(weights, shift, widest, solution)) {
     table_->count_priced_row(MvaTable::kByDiagram);
-    weight = *shortest;
+    weight = shortest->weight;
+    bound = shortest->bound;
   } else {
     // This thread may price other components while it waits for the search's threads.
     const std::vector<Cost> own(weights.begin(), weights.end());
@@ -232,7 +244,7 @@ PricedComponent::Answer PricedComponent::best_for(std::span<const Cost> weights,
   const Solution& last = answer_.solution;
   return {
       last && last->literals == solution.literals ? last : std::make_shared<const LocalSolution>(std::move(solution)),
-      weight};
+      weight, std::min(bound, weight)};
 }
 
 std::vector<Value> PricedComponent::values_of(const LocalSolution& solution) const {

@@ -72,11 +72,13 @@ class PricedComponent {
   struct Answer {
     Solution solution;
     Cost weight = kExcluded;
+    Cost bound = kExcluded;  ///< no solution weighs less
   };
   /// The allowed solution whose cost and priced subtotals weigh least. It is solved only if something has changed.
-  const Answer& best_at(std::span<const Cost> prices, int shift);
+  /// Where that takes a search with a beam wider than `widest`, the answer may be above its bound.
+  const Answer& best_at(std::span<const Cost> prices, int shift, double widest);
   /// The same for any weights of the literals.
-  Answer best_for(std::span<const Cost> weights, int shift);
+  Answer best_for(std::span<const Cost> weights, int shift, double widest);
 
   /// From all of its agent's values. Null if it is forbidden.
   Solution solution_in(std::span<const Value> values) const;
@@ -94,7 +96,8 @@ class PricedComponent {
   void set_open(Space& space, std::vector<char> open) const;
   std::span<const Cost> weights_at(std::span<const Cost> prices, int shift) const;
   /// Nothing if there is no diagram, or its search grows too large.
-  std::optional<Cost> shortest_path(std::span<const Cost> weights, int shift, LocalSolution& solution);
+  std::optional<ResourceDiagram::Found> shortest_path(std::span<const Cost> weights, int shift, double widest,
+                                                      LocalSolution& solution);
   std::optional<std::vector<Value>> search(std::span<const Cost> weights, int shift);
   std::vector<Value> values_of(const LocalSolution& solution) const;
   /// Calls `visit(equation, range)` for each equation that an allowed literal of the node supplies. Returns how many
@@ -123,6 +126,7 @@ class PricedComponent {
   std::vector<Cost> answered_prices_;
   std::vector<char> answered_literals_;
   int answered_shift_ = 0;
+  double answered_width_ = 0;
   bool answered_in_core_ = false;
 };
 

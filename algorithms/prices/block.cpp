@@ -125,19 +125,22 @@ double Block::take_work() {
 PricesReply Block::answer(const Prices& command) {
   for (const ColumnId& id : command.dropped) columns_.erase(id);
   std::vector<Cost> weights(components_.size());
+  std::vector<Cost> doubts(components_.size());
   offer_.resize(components_.size());
   for_each_component([&](int at) {
-    const auto& [solution, weight] = components_[at].best_at(command.prices, command.shift);
+    const auto& [solution, weight, bound] = components_[at].best_at(command.prices, command.shift, command.widest);
+    doubts[at] = weight - bound;
     offer_[at] = solution;
     weights[at] = weight;
   });
-  PricesReply reply{{}, 0, last_work_ = take_work() + 1};
+  PricesReply reply{{}, 0, 0, last_work_ = take_work() + 1};
   if (std::ranges::any_of(weights, is_excluded)) return reply.weight = kExcluded, reply;
   std::vector<Cost> sums(command.prices.size());
   for (const auto& [aggregate, members] : aggregates_) {
     Column& column = reply.columns.emplace_back(Column{aggregate, 0, {}});
     for (int at = members.first; at < members.second; ++at) {
       reply.weight += weights[at];
+      reply.doubt = std::min(reply.doubt + doubts[at], kMostDoubt);
       column.cost += offer_[at]->cost;
       components_[at].supply(*offer_[at], sums);
     }
@@ -168,6 +171,11 @@ void Block::enter(const Restrict& command) {
     component.leave_branch(key != 0);
     if (share < 1 && Random(mix(key, block_.members[component.part().member].key)).unit() >= share)
       component.fix(best_[at]);
+  }
+  for (const ColumnId& id : command.fixed) {
+    const auto column = columns_.find(id);
+    for (int at = 0; column != columns_.end() && at < count(column->second); ++at)
+      components_[aggregates_.at(id.aggregate).first + at].fix(column->second[at]);
   }
   for (const auto& [block, proposal, upper] : command.decisions) {
     if (block != self_) continue;

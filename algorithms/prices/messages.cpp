@@ -41,6 +41,7 @@ void CompileReply::merge(const CompileReply& other) {
 
 void PricesReply::merge(const PricesReply& other) {
   weight = is_excluded(weight) || is_excluded(other.weight) ? kExcluded : weight + other.weight;
+  doubt = std::min(doubt + other.doubt, kMostDoubt);
   work += other.work;
   std::vector<Column> both;
   std::ranges::merge(std::exchange(columns, {}), other.columns, std::back_inserter(both), {}, &Column::aggregate,

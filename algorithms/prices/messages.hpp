@@ -84,12 +84,15 @@ struct Column {
   std::vector<Subtotal> subtotals;  ///< in the order of the equations
   MVA_FIELDS(aggregate, cost, subtotals)
 };
+/// No two assignments differ by more.
+inline constexpr Cost kMostDoubt = 2 * kMostWeight;
 struct PricesReply {
   static constexpr auto kType = "ROWS";
   std::vector<Column> columns;  ///< in the order of the aggregates
   Cost weight = 0;              ///< of all together; kExcluded if a component has no solution
+  Cost doubt = 0;               ///< by how much the best rows may weigh less
   double work = 0;
-  MVA_FIELDS(columns, weight, work)
+  MVA_FIELDS(columns, weight, doubt, work)
 
   void merge(const PricesReply& other);
 };
@@ -101,7 +104,8 @@ struct Prices {
   int shift = 0;             ///< prices are in units of 2^-shift
   std::vector<Cost> prices;  ///< by equation
   std::vector<ColumnId> dropped = {};
-  MVA_FIELDS(round, shift, prices, dropped)
+  double widest = 0;  ///< of a beam, where a row takes a search
+  MVA_FIELDS(round, shift, prices, dropped, widest)
 };
 
 /// One side of a branch that a block proposed. Only that block knows what it is about.
@@ -134,9 +138,10 @@ struct Restrict {
   using Reply = RestrictReply;
   std::vector<Decision> decisions;
   Neighbourhood neighbourhood;
-  bool for_good = false;  ///< the branch is the whole problem
+  bool for_good = false;             ///< the branch is the whole problem
+  std::vector<ColumnId> fixed = {};  ///< their aggregates have no other choice
   std::vector<Range> room = {};
-  MVA_FIELDS(decisions, neighbourhood, for_good, room)
+  MVA_FIELDS(decisions, neighbourhood, for_good, fixed, room)
 };
 
 struct MixReply {

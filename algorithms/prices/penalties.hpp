@@ -1,11 +1,14 @@
 // The master's side of best responses (responses.hpp): it starts runs of sweeps, and moves the penalties between them.
 //
-// Low penalties that rise slowly give the best solutions, if they give any. So a run that finds one lowers the scale of
-// the next, a run that finds none raises it, and runs grow longer.
+// Under hard limits, low penalties that rise slowly give the best solutions, if they give any. So a run that finds one
+// lowers the scale of the next, a run that finds none raises it, and runs grow longer. Where every offer is a solution,
+// a run anneals instead: its noise fades while its penalties rise to the true costs. The best scale then depends on how
+// coarse the amounts are, so each run tries one near that of the best so far.
 #pragma once
 
 #include "algorithms/prices/coordinator.hpp"
 #include "algorithms/prices/lagrangian.hpp"
+#include "base/random.hpp"
 
 namespace mva::core::prices {
 
@@ -22,19 +25,35 @@ class Penalties {
   struct Effort {
     double step;  // these two in spreads: the scale of a penalty for a typical supply, and the slack of the cores
     double core;
-    double sweeps;  // after which a run without a solution is given up
+    double sweeps;  // after which a run without a solution is given up, or one that anneals is cold
+  };
+  struct Run {
+    double step;  // these two are costs for a typical supply
+    double noise;
+    double length;  // see Effort::sweeps
+    double end;     // the sweep before which it ends
+    int sweep = 0;
+    int best_sweep = 0;
+    Cost least = kForbidden;
   };
 
-  Sweep first_sweep(std::vector<double> prices, const FixedPrices& fixed, double step, double noise) const;
-  void adapt(Sweep& token, double step, double fade) const;
-  /// `best_sweep` is that of the run's best solution, if it found one.
-  Effort next_effort(Effort last, std::optional<int> best_sweep) const;
+  Sweep first_sweep(std::vector<double> prices, const FixedPrices& fixed, const Run& run) const;
+  /// A penalty grows where it was paid, and fades elsewhere. Returns whether any grew.
+  bool adapt(Sweep& token, double step, double growth, double fade) const;
+  // These two prepare the next sweep, and move the run's end.
+  void repair(Sweep& token, Run& run, bool solved) const;
+  void anneal(Sweep& token, Run& run) const;
+  Effort effort_after_repair(Effort last, const Run& run) const;
+  Effort effort_after_annealing(Effort last, const Run& run, Random& random);
 
   Coordinator& coordinator_;
   const Lagrangian& lagrangian_;
   std::uint64_t key_;
   Effort careful_;
   Effort hurried_;
+  bool hard_ = false;  // an offer has been forbidden
+  Effort best_annealing_{};
+  double cost_to_beat_ = INFINITY;
 };
 
 }  // namespace mva::core::prices

@@ -22,7 +22,7 @@ double change_of_radius(bool boxed, bool stuck, double progress) {
 
 Task<Relaxation::Round> Relaxation::price(Branch& branch, std::vector<double> prices, Take take) {
   const FixedPrices fixed = lagrangian_.fix(prices);
-  Prices command{++rounds_, fixed.shift, fixed.prices, std::exchange(dropped_, {})};
+  Prices command{++rounds_, fixed.shift, fixed.prices, std::exchange(dropped_, {}), branch.widest};
   if (master_) std::ranges::copy(master_->take_dropped(), std::back_inserter(command.dropped));
   const PricesReply reply = co_await coordinator_.ask(std::move(command));
   coordinator_.work += reply.work;
@@ -44,7 +44,7 @@ Task<Relaxation::Round> Relaxation::price(Branch& branch, std::vector<double> pr
   std::vector<Cost> states;
   coordinator_.offer(add(offer.cost, lagrangian_.couplings().evaluate(offer.supply, states)));
 
-  Point point{fixed, reply.weight};
+  Point point{fixed, reply.weight, reply.doubt};
   round.excess.assign(offer.supply.begin(), offer.supply.end());
   for (int at = 0; at < count(states); ++at) {
     const Coupling& coupling = lagrangian_.couplings().all[at];
@@ -58,7 +58,7 @@ Task<Relaxation::Round> Relaxation::price(Branch& branch, std::vector<double> pr
       round.excess[equation] += static_cast<double>(amount);
   }
   round.value = point.value();
-  branch.bound = std::max(branch.bound, lagrangian_.bound(point.weight, fixed.shift));
+  branch.bound = std::max(branch.bound, lagrangian_.bound(point.weight - point.doubt, fixed.shift));
   if (branch.is_whole()) coordinator_.bound(branch.bound);
   if (best_.prices.prices.size() != prices.size() || round.value >= best_.value() || prices.empty()) {
     best_ = std::move(point);
@@ -68,7 +68,7 @@ Task<Relaxation::Round> Relaxation::price(Branch& branch, std::vector<double> pr
 }
 
 Task<> Relaxation::enter(Branch& branch) {
-  Restrict command{branch.decisions, branch.neighbourhood, branch.is_whole()};
+  Restrict command{branch.decisions, branch.neighbourhood, branch.is_whole(), branch.fixed};
   for (int narrowings = 0;; ++narrowings) {
     RestrictReply reply = co_await coordinator_.ask(command);
     coordinator_.work += reply.work;
@@ -95,6 +95,13 @@ Task<> Relaxation::enter(Branch& branch) {
   co_return {};
 }
 
+Task<> Relaxation::widen(Branch& branch) {
+  branch.widest *= 4;
+  best_ = {};
+  co_await price(branch, branch.prices, master_ ? Take::all : Take::none);
+  co_return {};
+}
+
 Task<bool> Relaxation::ascend(Branch& branch, int rounds) {
   if (!volume_) volume_.emplace(lagrangian_);
   std::vector<double> prices = branch.prices;
@@ -116,6 +123,7 @@ Task<bool> Relaxation::generate(Branch& branch, int rounds, double tolerance) {
   if (!has_columns_ && !is_closed(branch)) co_await price(branch, branch.prices, Take::all);
   if (!branch.is_whole()) radius_ = lagrangian_.spread() * kRadiusInBranch;
   for (int idle = 0; idle < kMostIdleRounds && !is_closed(branch); --rounds) {
+    if (!mix_.shares.empty() && best_.doubt > 0 && seems_closed(branch)) break;
     if (rounds == 0) co_return false;
     mix_ = master_->solve(branch.prices, radius_);
     const double before = best_.value();
@@ -123,7 +131,8 @@ Task<bool> Relaxation::generate(Branch& branch, int rounds, double tolerance) {
     const double gap = coordinator_.has_solution() ? static_cast<double>(coordinator_.cutoff()) - mix_.cost : 0;
     const bool near = hope <= std::max({kNear, 1e-9 * std::abs(before), gap > 1 ? tolerance * gap : 0});
     // A bound just above a whole number is worth the next.
-    const bool may_round_up = mix_.cost - 1e-4 > static_cast<double>(branch.bound) && hope > 1e-4 && hope < 1;
+    const bool may_round_up =
+        mix_.cost - 1e-4 > static_cast<double>(std::max(branch.bound, likely_bound())) && hope > 1e-4 && hope < 1;
     if (mix_.optimal && !mix_.boxed && near && !(may_round_up && gap <= 1 + 1e-4)) break;
     const double smoothing = idle > 0 ? 0 : kSmoothing;
     std::vector<double> prices = mix_.prices;

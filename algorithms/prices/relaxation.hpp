@@ -4,6 +4,7 @@
 #include "algorithms/prices/coordinator.hpp"
 #include "algorithms/prices/master.hpp"
 #include "algorithms/prices/volume.hpp"
+#include "base/thresholds.hpp"
 
 namespace mva::core::prices {
 
@@ -14,16 +15,20 @@ struct Branch {
   std::vector<Decision> decisions = {};
   std::vector<Limit> limits = {};
   Neighbourhood neighbourhood = {};
+  std::vector<ColumnId> fixed = {};
+  double widest = thresholds.quick_beam;  ///< of the beams that search for rows
 
-  bool is_whole() const { return decisions.empty() && limits.empty() && neighbourhood.key == 0; }
+  bool is_whole() const { return decisions.empty() && limits.empty() && is_for_proof(); }
+  bool is_for_proof() const { return neighbourhood.key == 0 && fixed.empty(); }
 };
 
 class Relaxation {
  public:
-  /// The sum of all least weights at some prices.
+  /// The sum of the rows' weights at some prices. The least is no more than `doubt` below it.
   struct Point {
     FixedPrices prices;
     Cost weight = 0;
+    Cost doubt = 0;
     double value() const { return prices.real(weight); }
   };
 
@@ -37,7 +42,14 @@ class Relaxation {
   Task<bool> ascend(Branch& branch, int rounds);
   /// Rounds of the master. It ends within this share of the gap to the cutoff.
   Task<bool> generate(Branch& branch, int rounds, double tolerance);
+  /// Asks for the rows at the best prices again, with wider beams.
+  Task<> widen(Branch& branch);
 
+  /// Whether wider beams could raise its bound.
+  bool is_in_doubt(const Branch& branch) const {
+    return !is_closed(branch) && best_.doubt > 0 && likely_bound() > branch.bound;
+  }
+  bool seems_closed(const Branch& branch) const { return is_closed(branch) || likely_bound() >= coordinator_.cutoff(); }
   bool is_closed(const Branch& branch) const { return branch.bound >= coordinator_.cutoff(); }
   const Point& best() const { return best_; }
   const Master::Solution& mix() const { return mix_; }
@@ -50,6 +62,8 @@ class Relaxation {
     std::vector<double> excess;  // see Volume
     bool added = false;
   };
+  /// The bound, if the rows that the beams found were the best.
+  Cost likely_bound() const { return lagrangian_.bound(best_.weight, best_.prices.shift); }
   Task<Round> price(Branch& branch, std::vector<double> prices, Take take);
 
   Coordinator& coordinator_;

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/random.hpp"
+#include "base/thresholds.hpp"
 
 namespace mva::core::prices {
 namespace {
@@ -127,7 +128,7 @@ void Responses::respond(PricedComponent& component, Solution& solution, std::uin
     if (component.is_open(literal))
       weights[literal] = static_cast<Cost>(std::clamp(weights_[literal] * scale, -most, most));
   }
-  Solution response = component.best_for(weights, token_->shift).solution;
+  Solution response = component.best_for(weights, token_->shift, thresholds.quick_beam).solution;
   if (!response || !solution) return static_cast<void>(solution = response ? response : solution);
 
   // Nodes that supply the same coupling may be worse together than each was alone.

@@ -1,5 +1,6 @@
 #include "algorithms/prices/search.hpp"
 
+#include "algorithms/prices/dive.hpp"
 #include "base/random.hpp"
 #include "base/thresholds.hpp"
 
@@ -37,9 +38,17 @@ Task<> Search::set_up() {
   co_return {};
 }
 
+/// Whether solutions should not wait for the final prices.
+bool Search::is_slow(int rounds, double work) const {
+  constexpr int kUsualRounds = 40;
+  return rounds >= kUsualRounds ? work > thresholds.slow_prices
+                                : rounds > 0 && coordinator_.has_solution() && work > 4 * thresholds.slow_prices;
+}
+
 Task<> Search::solve_root() {
   constexpr int kRoundsBetweenLooks = 10;
   constexpr int kMostRounds = 5000;
+  constexpr double kShareOfEarlyResponses = 0.25;
   co_await relaxation_->enter(root_);
   if (is_proven()) co_return {};
   whole_ = lagrangian_;
@@ -47,10 +56,14 @@ Task<> Search::solve_root() {
   if (first) penalties_.emplace(coordinator_, *whole_, key_);
   bool ascends = first && lagrangian_->equations() > aggregates_;
   bool hurried = false;
+  double responding = 0;
   for (int rounds = 0; !is_proven() && rounds < kMostRounds; rounds += kRoundsBetweenLooks) {
-    if (rounds > 0 && coordinator_.needs_solution() && !std::exchange(hurried, !hurried)) {
-      co_await penalties_->run(root_.prices, root_.bound, true);
+    const double work = relaxation_->work();
+    const bool due = rounds > 0 && coordinator_.needs_solution() && !std::exchange(hurried, !hurried);
+    if (due || (first && is_slow(rounds, work) && responding < kShareOfEarlyResponses * work)) {
+      co_await penalties_->run(root_.prices, root_.bound, due);
       co_await relaxation_->enter(root_);
+      responding += relaxation_->work() - work;
     }
     if (ascends) {
       ascends = !co_await relaxation_->ascend(root_, 5 * kRoundsBetweenLooks) && 5 * rounds < thresholds.ascent_rounds;
@@ -67,7 +80,8 @@ Task<> Search::tighten() {
   if (!coordinator_.has_solution() || gap > 0.8 * tightened_gap_ || is_proven()) co_return {};
   tightened_gap_ = gap;
   const FixedPrices& prices = root_point_.prices;
-  Close close{prices.shift, prices.prices, scaled(coordinator_.cutoff() - 1, prices.shift) - root_point_.weight};
+  Close close{prices.shift, prices.prices,
+              scaled(coordinator_.cutoff() - 1, prices.shift) - root_point_.weight + root_point_.doubt};
   const CloseReply reply = co_await coordinator_.ask(std::move(close));
   coordinator_.work += reply.work;
   co_return co_await solve_root();
@@ -84,12 +98,21 @@ Task<> Search::solve_neighbourhood() {
   co_return {};
 }
 
+Task<> Search::take_dive() {
+  const bool near_best = coordinator_.has_solution() && dives_++ % 3 != 0;
+  Branch branch = root_;
+  branch.neighbourhood = {mix(key_, ++runs_) | 1, near_best ? diving_share_ : 1};
+  const bool had_room = co_await dive(*relaxation_, aggregates_, std::move(branch));
+  if (near_best) diving_share_ = std::clamp(diving_share_ * (had_room ? 0.95 : 1.25), 0.01, 0.9);
+  co_return {};
+}
+
 Task<> Search::run() {
   co_await set_up();
   co_await solve_root();
   first_prices_ = root_.prices;
   Tree tree(coordinator_, *lagrangian_, *relaxation_, proposals_, root_);
-  std::array<double, 3> spent{};
+  std::array<double, 4> spent{};
   while (!is_proven() && !tree.is_exhausted()) {
     if (!coordinator_.has_solution()) spent[neighbourhoods] = std::max(spent[responses], spent[branching]) + 1;
     const auto method = std::ranges::min_element(spent) - spent.begin();
@@ -100,6 +123,7 @@ Task<> Search::run() {
       co_await penalties_->run(root_.prices, root_.bound, hurried);
     }
     if (method == neighbourhoods) co_await solve_neighbourhood();
+    if (method == dives) co_await take_dive();
     if (method == branching) co_await tree.step();
     spent[method] += (relaxation_->work() - before + 1e4) / (method == responses ? 2 : 1);
     if (coordinator_.cutoff() < cutoff) spent[method] *= 0.7;  // what gains gets more

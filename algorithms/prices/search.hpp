@@ -1,5 +1,5 @@
 // What the leader does, from start to end. It finds the prices of the whole problem, and then shares its work among
-// best responses, re-solving a few agents within what the others leave, and the tree that gives the proof.
+// best responses, dives, re-solving a few agents within what the others leave, and the tree that gives the proof.
 #pragma once
 
 #include "algorithms/prices/penalties.hpp"
@@ -19,14 +19,16 @@ class Search {
   void report_prices() const;
 
  private:
-  enum Method { responses, neighbourhoods, branching };
+  enum Method { responses, neighbourhoods, branching, dives };
 
   Task<> run();
   Task<> set_up();
   Task<> solve_root();
+  bool is_slow(int rounds, double work) const;
   /// Closes the literals that no better solution has, and raises the root's bound on what is left.
   Task<> tighten();
   Task<> solve_neighbourhood();
+  Task<> take_dive();
   bool is_proven() const { return root_.bound >= coordinator_.cutoff(); }
 
   Coordinator coordinator_;
@@ -42,6 +44,8 @@ class Search {
   double tightened_gap_ = INFINITY;
   int proposals_ = 0;
   int runs_ = 0;
+  int dives_ = 0;
+  double diving_share_ = 0.3;
   double freed_share_ = 0.1;
   Task<> task_;
 };

@@ -4,6 +4,7 @@ namespace mva::core::prices {
 namespace {
 
 constexpr int kRoundsOfABranch = 200;
+constexpr int kRoundsOfWideBeams = 10;
 constexpr double kShareOfGap = 0.2;  // of the gap to the cutoff; a closer bound would not close the branch
 
 /// Of equal bounds, the deeper goes first.
@@ -61,7 +62,15 @@ Task<> Tree::step() {
   }
   Branch branch = std::move(*std::exchange(next_, {}));
   if (!relaxation_.is_closed(branch)) co_await relaxation_.enter(branch);
-  co_await relaxation_.generate(branch, kRoundsOfABranch, kShareOfGap);
+  co_await relaxation_.generate(branch, branch.widest > thresholds.quick_beam ? kRoundsOfWideBeams : kRoundsOfABranch,
+                                branch.is_whole() ? 0 : kShareOfGap);
+  if (!branch.is_for_proof() && relaxation_.seems_closed(branch)) co_return {};
+  // Wider beams may take long, so each is a step of its own.
+  if (branch.is_for_proof() && relaxation_.is_in_doubt(branch)) {
+    co_await relaxation_.widen(branch);
+    if (relaxation_.is_in_doubt(branch)) next_ = std::move(branch);
+    if (next_) co_return {};
+  }
   if (relaxation_.is_closed(branch)) co_return {};
 
   Mix mix{++proposals_, relaxation_.mix().shares, branch.prices};
@@ -71,6 +80,7 @@ Task<> Tree::step() {
     coordinator_.offer(add(reply.offer.cost, lagrangian_.couplings().evaluate(std::move(reply.offer.supply), states)));
   // A single assignment was offered when the branch was entered.
   if (relaxation_.is_closed(branch) || reply.score < 0) co_return {};
+  branch.widest = std::max(branch.widest / 4, thresholds.quick_beam);
   Branch other = branch;
   if (const auto limits = limits_to_branch_on()) {
     branch.limits.push_back(limits->first);

@@ -48,12 +48,15 @@ struct Thresholds {
   double diagram_arcs = 3e6;     ///< a component that needs more is solved as tables
   double resource_terms = 10;    ///< from here on, a total may be left out of a diagram
   double expanded_arcs = 1e5;    ///< up to which it is put back in
+  double quick_beam = 8;         ///< the width of a search for a row, until a bound needs more
+  double closing_beam = 128;     ///< that of the search before dear rows are ruled out
   double knapsack_items = 4e6;   ///< in all lists of one solve
   double knapsack_arcs = 16;     ///< for each literal, from which the lists are quicker than a diagram
   double aggregates = 100;       ///< rows of the master for all components, unless it has more equations
   double explicit_pieces = 64;   ///< of a convex cost that the master is given at once
   double master_columns = 2000;  ///< beyond which idle ones are dropped
   double first_sweeps = 30;      ///< of best responses in one run
+  double slow_prices = 3e8;      ///< work after which best responses do not wait for the final prices
   double ascent_rounds = 1000;   ///< at most, of the first-order method
 
   // Presolve

@@ -27,11 +27,15 @@ class ResourceDiagram {
     std::vector<double> multipliers;
     double work = 0;
   };
-  /// As Diagram's. Nothing if the search grew too large.
-  std::optional<Cost> shortest_path(std::span<const Cost> weights, int shift, Memory& memory, LocalSolution& solution,
-                                    const Stop& stop) const;
+  struct Found {
+    Cost weight = kExcluded;
+    Cost bound = kExcluded;  ///< no path weighs less
+  };
+  /// As Diagram's; once it has a path, no beam is wider than `widest`. Nothing if the search grew too large.
+  std::optional<Found> shortest_path(std::span<const Cost> weights, int shift, double widest, Memory& memory,
+                                     LocalSolution& solution, const Stop& stop) const;
   /// The whole diagram of the solutions that weigh no more than `slack` above the least, and perhaps of others. If that
-  /// would pass so many arcs, it gives nothing; with `any_part`, it first tries less slack.
+  /// would pass so many arcs, it gives nothing; with `any_part`, it gives those that a beam of that size finds.
   std::optional<Diagram> within(std::span<const Cost> weights, int shift, Cost slack, double most_arcs, bool any_part,
                                 Memory& memory, const Stop& stop) const;
   /// The whole diagram, unless it would pass so many arcs.

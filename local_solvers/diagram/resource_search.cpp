@@ -27,17 +27,16 @@ class ResourceDiagram::Search {
     if (!is_excluded(start_)) relax(memory.multipliers);
   }
 
-  /// The least weight, unless the search grows too large.
-  std::optional<Cost> solve() {
-    constexpr int kFirstWidth = 4;
-    if (is_excluded(start_) || is_excluded(bound_)) return kExcluded;
-    if (beam(kFirstWidth, best_ - 1, false) >= best_) return best_;
-    tune();
-    for (double width = 8 * kFirstWidth; bound_ < best_; width *= 4) {
-      if (beam(width, best_ - 1, false) >= best_) break;
-      if (width * count(base_.layer_ends_) > thresholds.diagram_arcs) return std::nullopt;
+  std::optional<Found> solve(double widest) {
+    if (is_excluded(start_) || is_excluded(bound_)) return Found{};
+    Cost bound = beam(std::min(widest, 2.0), best_ - 1, false);
+    if (bound < best_) tune();
+    for (double width = std::min(widest, 32.0); (bound = std::max(bound, bound_)) < best_; width *= 4) {
+      if (width * count(base_.layer_ends_) > 4 * thresholds.diagram_arcs) return std::nullopt;
+      bound = std::max(bound, beam(width, best_ - 1, false));
+      if (width >= widest && !is_excluded(best_)) break;
     }
-    return best_;
+    return Found{best_, std::min(bound, best_)};
   }
 
   /// Extends the `width` best entries of each layer, of those whose bound is at most `most`. Returns the least bound
@@ -239,7 +238,7 @@ class ResourceDiagram::Search {
       for (std::size_t k = 1; k < key.size(); ++k) key_[k] = key[k] + amounts[k - 1];
       const Cost weight = entries_[from].weight + weight_of_[arc.label];
       const Entry entry{weight, bound_of(weight), from, arc.label};
-      memory_.work += 30;
+      memory_.work += 45;
       if (entry.bound > most || is_excluded(entry.bound)) continue;
       const int to = first_next + next.add(key_);
       if (to == count(entries_)) entries_.push_back(entry);
@@ -293,25 +292,27 @@ class ResourceDiagram::Search {
   std::vector<int> path_;  // its labels
 };
 
-std::optional<Cost> ResourceDiagram::shortest_path(std::span<const Cost> weights, int shift, Memory& memory,
-                                                   LocalSolution& solution, const Stop& stop) const {
+std::optional<ResourceDiagram::Found> ResourceDiagram::shortest_path(std::span<const Cost> weights, int shift,
+                                                                     double widest, Memory& memory,
+                                                                     LocalSolution& solution, const Stop& stop) const {
   Search search(*this, weights, shift, memory, stop);
-  const std::optional<Cost> weight = search.solve();
+  const std::optional<Found> found = search.solve(widest);
   search.write(solution);
-  return weight;
+  return found;
 }
 
 std::optional<Diagram> ResourceDiagram::within(std::span<const Cost> weights, int shift, Cost slack, double most_arcs,
                                                bool any_part, Memory& memory, const Stop& stop) const {
-  constexpr int kMostHalvings = 6;
   Search search(*this, weights, shift, memory, stop);
-  const std::optional<Cost> least = search.solve();
-  if (!least || is_excluded(*least)) return std::nullopt;
+  const std::optional<Found> least = search.solve(any_part ? thresholds.quick_beam : thresholds.closing_beam);
+  if (!least || is_excluded(least->weight)) return std::nullopt;
   slack = std::min(slack, kMostWeight);
-  for (int halvings = 0; search.beam(INFINITY, *least + slack, true, most_arcs) == -kExcluded; ++halvings, slack /= 2) {
-    if (!any_part || halvings == kMostHalvings) return std::nullopt;
-  }
-  return search.diagram().within(weights, shift, slack);
+  const double width = any_part ? std::max(most_arcs / count(weights), 1.0) : INFINITY;
+  if (search.beam(width, least->weight + slack, true, any_part ? INFINITY : most_arcs) == -kExcluded)
+    return std::nullopt;
+  Diagram found = search.diagram().within(weights, shift, slack);
+  if (found.root_ < 0) return std::nullopt;
+  return found;
 }
 
 std::optional<Diagram> ResourceDiagram::expand(const PrivateNetwork& network, double most_arcs,

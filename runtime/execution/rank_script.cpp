@@ -140,7 +140,7 @@ class Script {
         run_stages(driver, {options_, resources_->threads.count(), caller_.plan_only,
                             pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums});
 
-    std::vector<SharedTotal> totals = collect_totals(hosting);
+    std::vector<SharedTotal> totals = collect_totals(hosting, driver.achieved().solution);
     RankRecord record = record_of(hosting, watch.seconds());
     record.unsaved = rank_.saver.save_own_values();
     const std::vector<RankRecord> records = all_.gather(std::move(record));

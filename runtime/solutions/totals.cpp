@@ -62,13 +62,13 @@ Amounts add_up(const Hosting& hosting) {
 
 }  // namespace
 
-std::vector<SharedTotal> collect_totals(const Hosting& hosting) {
+std::vector<SharedTotal> collect_totals(const Hosting& hosting, bool has_solution) {
   if (hosting.skeleton.sums == SumForm::none) return {};
   Collectives& all = hosting.rank.collectives;
   std::vector<SumShare::Shown> shown;
   for (const HostedAgent& agent : hosting.agents) std::ranges::copy(agent.part.sums.shown, std::back_inserter(shown));
   shown = all.concatenate(std::move(shown));
-  if (all.broadcast(shown.empty())) return {};
+  if (all.broadcast(shown.empty() || !has_solution)) return {};
   Amounts amounts = add_up(hosting);
   const auto listed =
       all.concatenate(std::vector<std::pair<int, double>>(hosting.prices.begin(), hosting.prices.end()));

@@ -96,7 +96,8 @@ TEST(AlgorithmsPrices, AResultShowsEachTotalInItsAuthorsTerms) {
 
 TEST(AlgorithmsPrices, ATotalOfTotalsIsShownToo) {
   const Result result =
-      solved(plans(4, "0 if abs(load) + abs(other) + abs(third) <= 9 else math.inf", 3), "algorithm=prices", 2);
+      solved(plans(4, "0 if abs(load) + abs(other) + abs(third) <= 12 else math.inf", 3), "algorithm=prices", 2);
+  ASSERT_EQ(result.status, Verdict::optimal);
   std::vector<double> values;
   for (const SharedTotal& total : result.totals) {
     if (total.name.starts_with("period0")) values.push_back(total.value);
@@ -106,6 +107,12 @@ TEST(AlgorithmsPrices, ATotalOfTotalsIsShownToo) {
   const int third = load_in(result, 2);
   EXPECT_THAT(values,
               testing::UnorderedElementsAre(load, other, third, std::abs(load) + std::abs(other) + std::abs(third)));
+}
+
+TEST(AlgorithmsPrices, WithoutASolutionThereAreNoTotals) {
+  const Result result = solved(plans(4, "0 if load <= 0 else math.inf", 3), "algorithm=prices", 2);
+  EXPECT_EQ(result.status, Verdict::infeasible);
+  EXPECT_THAT(result.totals, testing::IsEmpty());
 }
 
 TEST(AlgorithmsPrices, APriceIsWhatOneMoreUnitWouldAdd) {

@@ -105,6 +105,7 @@ class Weighted {
 
 TEST(LocalSolversPriced, DiagramsAgreeWithBruteForce) {
   const Stop stop;
+  int doubtful = 0;
   for (int seed = 0; seed < cases(60); ++seed) {
     SCOPED_TRACE(seed);
     const Weighted problem(seed, false);
@@ -119,12 +120,19 @@ TEST(LocalSolversPriced, DiagramsAgreeWithBruteForce) {
     }
     // Any multipliers must do.
     ResourceDiagram::Memory memory{{seed % 3 - 1.0, 0.01 * seed, -0.5}};
-    const Cost weight = partial.shortest_path(problem.weights, kShift, memory, path, stop).value();
+    const auto quick = partial.shortest_path(problem.weights, kShift, 1, memory, path, stop).value();
+    EXPECT_LE(quick.bound, problem.least);
+    EXPECT_GE(quick.weight, problem.least);
+    EXPECT_EQ(is_excluded(quick.weight), is_excluded(problem.least));
+    doubtful += quick.bound < quick.weight ? 1 : 0;
+    const auto [weight, bound] = partial.shortest_path(problem.weights, kShift, INFINITY, memory, path, stop).value();
+    EXPECT_EQ(bound, weight);
     problem.expect_best(weight, path);
     if (!is_excluded(weight))
       problem.expect_all_within(partial.within(problem.weights, kShift, slack, 1e7, false, memory, stop).value(),
                                 slack);
   }
+  EXPECT_GT(doubtful, 0);
 }
 
 TEST(LocalSolversPriced, KnapsacksAgreeWithBruteForce) {
