@@ -162,6 +162,28 @@ void check_formulas(const Problem& problem, std::span<const Value> values) {
   if (!problem.formulas.empty()) std::ranges::for_each(price_constraints(problem, values), expect_as_solved);
 }
 
+double seconds_to_check(const Problem& problem) {
+  constexpr double kMuchText = 1e6;
+  constexpr double kBytesToTime = 3e4;
+  const auto bytes_of = [](const Formula& formula) {
+    return formula.language == Formula::Language::python ? static_cast<double>(formula.text.size()) : 0;
+  };
+  double all = 0;
+  for (const Formula& formula : problem.formulas) all += bytes_of(formula);
+  if (all < kMuchText) return 0;
+  // The sample is from the middle of all the text.
+  const Stopwatch watch;
+  double passed = 0;
+  double timed = 0;
+  for (auto formula = problem.formulas.begin(); formula != problem.formulas.end() && timed < kBytesToTime; ++formula) {
+    passed += bytes_of(*formula);
+    if (passed < all / 2 || bytes_of(*formula) == 0) continue;
+    const python::Program parsed(formula->text);
+    timed += bytes_of(*formula);
+  }
+  return 1.5 * watch.seconds() * all / timed;
+}
+
 void check_formulas(std::span<const OwnFormula> formulas, std::span<const Variable> variables,
                     std::span<const Value> values, const CostScale& scale) {
   FormulaRunner runner(variables, values);

@@ -22,4 +22,7 @@ void check_formulas(const Problem& problem, std::span<const Value> values);
 void check_formulas(std::span<const OwnFormula> formulas, std::span<const Variable> variables,
                     std::span<const Value> values, const CostScale& scale);
 
+/// Roughly how long check_formulas() takes, which is mostly parsing. It is 0 unless there is much text.
+double seconds_to_check(const Problem& problem);
+
 }  // namespace mva::core

@@ -7,10 +7,14 @@
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
+#include <memory_resource>
 #include <sstream>
 
 #include "base/text.hpp"
+#include "base/thresholds.hpp"
+#include "formats/libyaml.hpp"
 #include "model/limits.hpp"
+#include "mva/error.hpp"
 
 namespace mva::core {
 namespace {
@@ -38,6 +42,7 @@ class TreeBuilder : public YAML::EventHandler {
       : source_(source), nodes_(nodes), stop_(stop), first_line_(first_line) {}
   const std::vector<const YamlNode*>& repeats() const { return repeats_; }
   Place place(const YAML::Mark& mark) const { return source_.at(mark.line + first_line_); }
+  Place last_place() const { return nodes_.back().place; }
   const YamlNode* root() const { return root_; }
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override { anchors_.clear(); }
@@ -68,9 +73,12 @@ class TreeBuilder : public YAML::EventHandler {
                   YAML::EmitterStyle::value /*style*/) override {
     open(make(Kind::map, mark, tag), anchor);
   }
-  void OnSequenceEnd() override { close(); }
+  void OnSequenceEnd() override {
+    open_.back().node->items.assign(children().begin(), children().end());
+    close();
+  }
   void OnMapEnd() override {
-    pair_up(*open_.back().node);
+    pair_up(*open_.back().node, children());
     close();
   }
 
@@ -79,7 +87,10 @@ class TreeBuilder : public YAML::EventHandler {
     YamlNode* node;
     YAML::anchor_t anchor;
     std::size_t size;  // with aliases expanded
+    std::size_t first_child = 0;
   };
+
+  std::span<const YamlNode* const> children() const { return std::span(children_).subspan(open_.back().first_child); }
 
   YamlNode& make(Kind kind, const YAML::Mark& mark, const std::string& tag) {
     stop_.check();
@@ -94,19 +105,20 @@ class TreeBuilder : public YAML::EventHandler {
 
   void open(YamlNode& node, YAML::anchor_t anchor) {
     if (count(open_) >= limits::kNesting) too_deep(node.place);
-    open_.push_back({&node, anchor, 1});
+    open_.push_back({&node, anchor, 1, children_.size()});
   }
 
   void close() {
     const Subtree finished = open_.back();
     open_.pop_back();
+    children_.resize(finished.first_child);
     attach(finished);
   }
 
   void attach(Subtree child) {
     if (child.anchor != YAML::NullAnchor) anchors_[child.anchor] = child;
     if (!open_.empty()) {
-      open_.back().node->items.push_back(child.node);
+      children_.push_back(child.node);
       open_.back().size += child.size;
     } else if (root_ == nullptr || root_->kind == Kind::null) {
       root_ = child.node;
@@ -115,9 +127,11 @@ class TreeBuilder : public YAML::EventHandler {
     }
   }
 
-  void pair_up(YamlNode& map) {
-    const std::vector<const YamlNode*> items = std::exchange(map.items, {});
-    std::unordered_map<std::string_view, std::size_t> seen;
+  void pair_up(YamlNode& map, std::span<const YamlNode* const> items) {
+    std::array<std::byte, 1024> room;  // most maps are small
+    std::pmr::monotonic_buffer_resource memory(room.data(), room.size());
+    std::pmr::unordered_map<std::string_view, std::size_t> seen(items.size() / 2, &memory);
+    map.entries.reserve(items.size() / 2);
     std::vector<const YamlNode*> merged;
     for (std::size_t i = 0; i + 1 < items.size(); i += 2) {
       const YamlNode& key = *items[i];
@@ -144,22 +158,28 @@ class TreeBuilder : public YAML::EventHandler {
   int first_line_;
   std::vector<const YamlNode*> repeats_;
   std::vector<Subtree> open_;
+  std::vector<const YamlNode*> children_;  // of all that are open
   std::unordered_map<YAML::anchor_t, Subtree> anchors_;
   std::size_t aliased_ = 0;
   const YamlNode* root_ = nullptr;
 };
 
-}  // namespace
+/// An error is left to yaml-cpp, so that it reads the same in a file of any length.
+bool build_with_libyaml(std::string_view text, TreeBuilder& builder) {
+  try {
+    return static_cast<double>(text.size()) >= thresholds.long_yaml && parse_with_libyaml(text, builder);
+  } catch (const InputError&) {
+    return false;
+  }
+}
 
-YamlDocument::YamlDocument(const Source& source, const Stop& stop, const std::string& heading) {
-  refuse_bracket_floods(source);
-  TreeBuilder builder(source, nodes_, stop, heading.empty() ? 1 : 0);
-  std::istringstream stream((heading.empty() ? "" : json_string(heading) + ":\n") + source.text);
+void build_with_yaml_cpp(const Source& source, const std::string& whole, TreeBuilder& builder) {
+  std::istringstream stream(whole);
   try {
     // yaml-cpp reports endless empty documents on some malformed input, so only a few are read.
     YAML::Parser parser(stream);
     for (int documents = 0; parser.HandleNextDocument(builder); ++documents) {
-      if (documents > 8) nodes_.back().place.fail("malformed YAML: unexpected text");
+      if (documents > 8) builder.last_place().fail("malformed YAML: unexpected text");
     }
   } catch (const YAML::DeepRecursion& error) {
     too_deep(builder.place(error.mark));
@@ -170,9 +190,23 @@ YamlDocument::YamlDocument(const Source& source, const Stop& stop, const std::st
                                          : "";
     builder.place(error.mark).fail("malformed YAML: " + printable(error.msg) + hint);
   }
-  root_ = builder.root();
+}
+
+}  // namespace
+
+YamlDocument::YamlDocument(const Source& source, const Stop& stop, const std::string& heading) {
+  refuse_bracket_floods(source);
+  const std::string headed = heading.empty() ? "" : json_string(heading) + ":\n" + source.text;
+  const std::string& text = heading.empty() ? source.text : headed;
+  const int first_line = heading.empty() ? 1 : 0;
+  std::optional<TreeBuilder> builder(std::in_place, source, nodes_, stop, first_line);
+  if (!build_with_libyaml(text, *builder)) {
+    nodes_.clear();
+    build_with_yaml_cpp(source, text, builder.emplace(source, nodes_, stop, first_line));
+  }
+  root_ = builder->root();
   if (root_ == nullptr || root_->kind == Kind::null) source.at(1).fail("the file is empty");
-  repeats_ = builder.repeats();
+  repeats_ = builder->repeats();
 }
 
 void YamlDocument::refuse_repeats() const {
@@ -186,11 +220,9 @@ const YamlNode* YamlNode::find(std::string_view key) const {
 }
 
 const YamlNode& YamlNode::at(std::string_view key, std::string_view what) const {
+  if (const YamlNode* value = find(key)) return *value;
   std::vector<std::string> keys;
-  for (const Entry& entry : as_map(what)) {
-    if (entry.key->text == key) return *entry.value;
-    keys.push_back(entry.key->text);
-  }
+  for (const Entry& entry : as_map(what)) keys.push_back(entry.key->text);
   const auto near = nearest(key, keys);
   place.fail(
       fmt::format("{} has no '{}'{}", what, key, near ? fmt::format("; is {} a misspelling?", quote(*near)) : ""));

@@ -73,7 +73,9 @@ target_link_libraries(mva-other-code PRIVATE mva_api mva_formats)
 mva_settings(mva-other-code)
 target_compile_options(mva-other-code PRIVATE -O0)
 
-foreach(suite layout cli formulas privacy pydcop experiment gpu mpi stopping limits cluster report install docs soak)
+file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/system system/test_*.py)
+list(TRANSFORM suites REPLACE "^test_(.*)\\.py$" "\\1")
+foreach(suite ${suites})
   add_test(NAME system_${suite} COMMAND Python3::Interpreter -B -m unittest -v test_${suite}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/system)
   set_tests_properties(system_${suite} PROPERTIES

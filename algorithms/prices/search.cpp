@@ -113,6 +113,7 @@ Task<> Search::run() {
   first_prices_ = root_.prices;
   Tree tree(coordinator_, *lagrangian_, *relaxation_, proposals_, root_);
   std::array<double, 4> spent{};
+  int vain_dives = 0;  // in a row
   while (!is_proven() && !tree.is_exhausted()) {
     if (!coordinator_.has_solution()) spent[neighbourhoods] = std::max(spent[responses], spent[branching]) + 1;
     const auto method = std::ranges::min_element(spent) - spent.begin();
@@ -125,7 +126,9 @@ Task<> Search::run() {
     if (method == neighbourhoods) co_await solve_neighbourhood();
     if (method == dives) co_await take_dive();
     if (method == branching) co_await tree.step();
-    spent[method] += (relaxation_->work() - before + 1e4) / (method == responses ? 2 : 1);
+    if (method == dives) vain_dives = coordinator_.cutoff() < cutoff ? 0 : vain_dives + 1;
+    const double share = method == responses ? 2 : method == dives ? 1 / std::min(1 + vain_dives / 6.0, 10.0) : 1;
+    spent[method] += (relaxation_->work() - before + 1e4) / share;
     if (coordinator_.cutoff() < cutoff) spent[method] *= 0.7;  // what gains gets more
     coordinator_.bound(tree.bound());
     co_await tighten();

@@ -44,6 +44,9 @@ struct Thresholds {
   double range_search_work = 1e5;  ///< entries that the search on totals reads between looks at the time
   double retuning_time = 4;        ///< it tunes a hurried relaxation again once it has this many times as long
 
+  // Reading
+  double long_yaml = 2e4;  ///< bytes from which libyaml is tried before yaml-cpp
+
   // Prices
   double diagram_arcs = 3e6;     ///< a component that needs more is solved as tables
   double resource_terms = 10;    ///< from here on, a total may be left out of a diagram

@@ -20,7 +20,7 @@ constexpr std::array<std::string_view, 20> kKeywords{"if",  "elif",   "else",   
 
 template <class List>
 bool among(const List& list, std::string_view text) {
-  return std::ranges::find(list, text) != list.end();
+  return std::ranges::any_of(list, [&](std::string_view word) { return text.starts_with(word[0]) && word == text; });
 }
 
 }  // namespace
@@ -188,7 +188,7 @@ Node ExpressionParser::binary(std::size_t level) {
   }};
   const std::size_t first = at_;
   Node node = unary();
-  for (std::size_t own = kLevels.size(); own-- > level;) {
+  for (std::size_t own = kLevels.size(); own-- > level && !is(",") && !is(")");) {
     std::optional<Operator> op = take(kLevels[own]);
     if (!op) continue;
     for (node = make(Kind::arithmetic, std::move(node)); op; op = take(kLevels[own])) {

@@ -30,7 +30,8 @@ class ExpressionParser {
 
   const Token& next(std::size_t ahead = 0) const { return tokens_[std::min(at_ + ahead, tokens_.size() - 1)]; }
   bool is(std::string_view text, std::size_t ahead = 0) const {
-    return next(ahead).kind != Token::Kind::literal && next(ahead).text == text;
+    const Token& token = next(ahead);
+    return token.text[0] == text[0] && token.kind != Token::Kind::literal && token.text == text;
   }
   bool take(std::string_view text) { return is(text) && ++at_ > 0; }
   bool take(Token::Kind kind) { return next().kind == kind && ++at_ > 0; }
@@ -44,6 +45,7 @@ class ExpressionParser {
   template <class... Children>
   Node make(Kind kind, Children... children) const {
     Node node{kind, false, next().line};
+    if (sizeof...(children) > 0) node.children.reserve(2);
     (node.children.push_back(std::move(children)), ...);
     return node;
   }

@@ -25,6 +25,7 @@ class Lexer {
   Lexer(std::string_view text, bool one_expression) : text_(text), open_(one_expression ? 1 : 0) {}
 
   std::vector<Token> run() {
+    tokens_.reserve(text_.size() / 3 + 2);
     while (at_ < text_.size()) {
       const char c = text_[at_];
       if (c == '#') {
@@ -73,9 +74,10 @@ class Lexer {
     if (is_digit(c) || (c == '.' && is_digit(peek(1)))) return read_number();
     if (c == '"' || c == '\'') return read_string();
     const std::size_t start = at_;
-    while (in_name(peek()) && text_.substr(at_, 2) != "\xc2\xa0") ++at_;
+    while (in_name(peek()) && (peek() != '\xc2' || peek(1) != '\xa0')) ++at_;
     if (at_ > start) return emit(Token::Kind::word, text_.substr(start, at_ - start));
-    const auto* symbol = std::find_if(kLongSymbols.begin(), kLongSymbols.end(),
+    const bool goes_on = std::string_view("=<>*/").find(peek(1)) != std::string_view::npos;
+    const auto* symbol = std::find_if(goes_on ? kLongSymbols.begin() : kLongSymbols.end(), kLongSymbols.end(),
                                       [&](auto s) { return text_.substr(at_).starts_with(s); });
     at_ += symbol == kLongSymbols.end() ? 1 : symbol->size();
     open_ += c == '(' || c == '[' || c == '{' ? 1 : c == ')' || c == ']' || c == '}' ? -1 : 0;

@@ -116,8 +116,7 @@ Object Tracer::arithmetic(Operator op, const Object& a, const Object& b) {
     if (op >= Operator::multiply && scales(a, b)) return make_sum(op, a, b);
     if (op == Operator::multiply && scales(b, a)) return make_sum(op, b, a);
   }
-  return attempt(
-      {a, b}, [op](std::span<const Object> x) { return python::arithmetic(op, x[0], x[1]); }, continuity_of(op));
+  return apply_operator(op, a, b);
 }
 
 Object Tracer::pick(std::span<const Object> condition_and_values) {

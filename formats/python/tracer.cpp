@@ -79,8 +79,10 @@ Object Tracer::make(Table table) {
     if (first.type == Type::error) throw Error(first.content->text);
     return first;
   }
-  for (const Object& entry : table.entries) entry.freeze(Object::kForGood);
-  Symbol& made = symbols_.emplace_back(Symbol{std::move(table)});
+  Symbol& made = symbols_.emplace_back();
+  made.integers = std::ranges::all_of(table.entries, &Object::is_whole);
+  for (const Object& entry : made.integers ? std::span<Object>() : table.entries) entry.freeze(Object::kForGood);
+  made.table = std::move(table);
   measure(made, made.table->entries);
   return {Type::symbol, count(symbols_) - 1, 0, nullptr};
 }
@@ -242,6 +244,39 @@ Object Tracer::attempt(std::vector<Object> arguments, const Rule& rule, Continui
   return lift(std::move(arguments), rule, continuity);
 }
 
+/// Nearly all terms of long sums are such, and lift() would give the same table with far more work.
+template <class Step>
+std::optional<Object> Tracer::on_integers(const Object& a, const Object& b, Step step) {
+  std::array<const Table*, 2> tables{};
+  for (int side = 0; side < 2; ++side) {
+    const Object& value = side == 0 ? a : b;
+    if (value.is_whole()) continue;
+    if (!value.is_symbol() || value.integer < 0 || !symbol(value).integers) return std::nullopt;
+    tables[side] = &*symbol(value).table;
+  }
+  const Table* shape = tables[tables[0] != nullptr ? 0 : 1];
+  if (shape == nullptr || shape->scope.size() != 1 || (tables[1] != nullptr && tables[1]->scope != shape->scope))
+    return std::nullopt;
+  stop_.check();
+  reserve(count(shape->entries));
+  Table result{shape->scope, shape->sizes, {}};
+  result.entries.reserve(shape->entries.size());
+  for (std::size_t at = 0; at < shape->entries.size(); ++at) {
+    result.entries.push_back(
+        step(tables[0] != nullptr ? tables[0]->entries[at] : a, tables[1] != nullptr ? tables[1]->entries[at] : b));
+  }
+  return make(std::move(result));
+}
+
+Object Tracer::apply_operator(Operator op, const Object& a, const Object& b) {
+  const auto step = [op](const Object& x, const Object& y) {
+    return op >= Operator::equal ? Object::of(python::compare(op, x, y)) : python::arithmetic(op, x, y);
+  };
+  const bool never_fails = op <= Operator::multiply || (op >= Operator::equal && op <= Operator::greater_equal);
+  if (std::optional<Object> result = never_fails ? on_integers(a, b, step) : std::nullopt) return std::move(*result);
+  return attempt({a, b}, [step](std::span<const Object> x) { return step(x[0], x[1]); }, continuity_of(op));
+}
+
 Object Tracer::compare(Operator op, const Object& a, const Object& b) {
   if (op <= Operator::greater_equal && (is_sum(a) || is_sum(b)) && summary(a).numeric && summary(b).numeric) {
     constexpr std::array kMirrored{Operator::equal,         Operator::not_equal, Operator::greater,
@@ -252,9 +287,7 @@ Object Tracer::compare(Operator op, const Object& a, const Object& b) {
       return compare(op, arithmetic(Operator::subtract, a, b), Object::of(0));
     if (const auto result = b.is_symbol() ? std::nullopt : compare_by_cuts(op, a, b, false)) return *result;
   }
-  return attempt(
-      {a, b}, [op](std::span<const Object> x) { return Object::of(python::compare(op, x[0], x[1])); },
-      continuity_of(op));
+  return apply_operator(op, a, b);
 }
 
 Object Tracer::select(const Object& condition, const Object& a, const Object& b) {
@@ -304,6 +337,9 @@ Object Tracer::all(std::vector<Object> conditions) {
   std::erase_if(conditions, [](const Object& c) { return !c.is_symbol() && c.truth(); });
   if (conditions.size() == 1) return conditions[0];
   // A chain such as `x <= t < x + 3` needs no sum.
+  const auto both = [](const Object& x, const Object& y) { return Object::of(x.integer != 0 && y.integer != 0); };
+  if (const auto chain = conditions.size() == 2 ? on_integers(conditions[0], conditions[1], both) : std::nullopt)
+    return *chain;
   const auto is_like_the_first = [&](const Object& c) {
     return c.is_symbol() && table_of(c).scope == table_of(conditions[0]).scope &&
            std::ranges::count(table_of(c).entries, Type::error, &Object::type) == 0;

@@ -104,6 +104,7 @@ class Tracer {
     double above = 0;    // these two: what its finite leaves can add, and take away
     double below = 0;
     int grain = 0;  // binary places that its floats need
+    bool integers = false;  // it was made as a table, whose entries all fit 64 bits
     bool is_sum() const { return a.type != Object::Type::unset; }
   };
   /// A sum's values in increasing order of its total's amounts, which go from 0 to `most`.
@@ -129,6 +130,11 @@ class Tracer {
   bool has_room_for(double entries, double beside = 0) const;
   Table apply(std::span<const Table* const> tables, const Rule& rule, Use use);
   Object lift_tables(std::vector<Object> arguments, const Rule& rule, Use use);
+  /// `a op b`, entry by entry.
+  Object apply_operator(Operator op, const Object& a, const Object& b);
+  /// Nothing unless both are integers, or tables of integers over the same one variable.
+  template <class Step>
+  std::optional<Object> on_integers(const Object& a, const Object& b, Step step);
   const Table& table_of(const Object& value);
   /// Through a variable of its own, however many values it has.
   Object subtotal_of(const Object& value);

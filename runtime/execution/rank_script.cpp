@@ -114,6 +114,7 @@ class Script {
     std::optional<Inputs> inputs = hand_out(all_, rank_info_, job_, options_, caller_.warn, *resources_, reading);
     if (!inputs) return conclude(rank_.saver.snapshot(), false);
     const Skeleton& skeleton = inputs->skeleton;
+    if (all_.leads() && options_.time_limit) rank_.timekeeper.leave_time_for(inputs->decoder->seconds_to_name());
     placed(agents_by_rank(skeleton, rank_info_.ranks));
     rank_.gauge.reserve(resources_->memory, 0);
     rank_.link.set_largest_message(std::max(resources_->memory.limit(), 1e8));
@@ -140,18 +141,19 @@ class Script {
         run_stages(driver, {options_, resources_->threads.count(), caller_.plan_only,
                             pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums});
 
-    std::vector<SharedTotal> totals = collect_totals(hosting, driver.achieved().solution);
+    std::vector<SharedTotal> totals = collect_totals(hosting);
     RankRecord record = record_of(hosting, watch.seconds());
     record.unsaved = rank_.saver.save_own_values();
     const std::vector<RankRecord> records = all_.gather(std::move(record));
+    rank_.saver.add_metrics([&](Result& result) {
+      result.forecast = choice.forecast;
+      result.sums = skeleton.sums;
+      result.totals = std::move(totals);
+      result.solve_seconds = watch.seconds();
+      if (all_.leads()) add_records(result, records, skeleton, hosts);
+    });
     rank_.saver.announce();
-    Result result = rank_.saver.snapshot();
-    result.forecast = choice.forecast;
-    result.sums = skeleton.sums;
-    result.totals = std::move(totals);
-    result.solve_seconds = watch.seconds();
-    if (all_.leads()) add_records(result, records, skeleton, hosts);
-    return conclude(std::move(result), choice.finished);
+    return conclude(rank_.saver.snapshot(), choice.finished);
   }
 
   std::vector<std::string> hosts;

@@ -11,6 +11,7 @@ namespace mva::core {
 namespace {
 
 constexpr double kTickSeconds = 0.01;
+constexpr double kSecondsToFree = 0.05;  // freeing a large problem takes far longer than ending the process
 
 class RankThreads {
  public:
@@ -117,7 +118,7 @@ class RankThreads {
       guarded([&] { tick(); });
       guarded([&] { rank_.saver.attend(false); });
       guarded([&] { look_for_silence(); });
-      if (caller_.end_process && (rank_.timekeeper.overdue() || out_of_memory_))
+      if (caller_.end_process && (rank_.timekeeper.overdue() || out_of_memory_ || rank_.saver.has_been_closed(kSecondsToFree)))
         caller_.end_process([&] { return conclude_without_worker(); });
     }
   }

@@ -19,6 +19,10 @@ void Timekeeper::set_limit(std::optional<double> seconds) {
   check_limit();
 }
 
+void Timekeeper::leave_time_for(double seconds) {
+  limit_ = limit_ - std::clamp(seconds - kGraceSeconds / 2, 0.0, limit_ / 5);
+}
+
 void Timekeeper::check_limit() {
   if (caller_.started.seconds() >= limit_) stop_.request(StopReason::time_limit);
 }

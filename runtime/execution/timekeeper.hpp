@@ -12,6 +12,8 @@ class Timekeeper {
   Timekeeper(StopProtocol& stop, bool leads, const Caller& caller);
 
   void set_limit(std::optional<double> seconds);
+  /// Stops earlier, if what must follow a stop would take up its grace.
+  void leave_time_for(double seconds);
   /// The watching thread calls this at every tick.
   void tick();
   /// Follows the run's stop after a moment's grace, for work that is worth a short wait.

@@ -50,6 +50,10 @@ std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& value
   return assignment;
 }
 
+double Decoder::seconds_to_name() const {
+  return problem_ ? seconds_to_check(*problem_) : 0;
+}
+
 std::vector<std::vector<Value>> Decoder::values_of(const SavedResult& result, const Warn& warn) const {
   std::vector<Value> all;
   if (problem_) {

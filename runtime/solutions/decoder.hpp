@@ -25,6 +25,8 @@ class Decoder {
   /// `values` is by agent. Where the whole problem is known, this checks that they cost `cost`, also by its
   /// formulas as written.
   std::vector<Assigned> name(const std::vector<std::vector<Value>>& values, std::optional<Cost> cost) const;
+  /// Roughly how long that takes, if it is long.
+  double seconds_to_name() const;
   /// By agent; auxiliary variables may be left at kNoValue. Empty if a restricted problem avoids it. Throws InputError
   /// if the result does not fit the problem.
   std::vector<std::vector<Value>> values_of(const SavedResult& result, const Warn& warn) const;

@@ -98,6 +98,12 @@ void Saver::set_choice(const Choice& choice) {
   summary_.pooled = choice.pooled;
 }
 
+void Saver::add_metrics(const std::function<void(Result&)>& add) {
+  const std::lock_guard lock(mutex_);
+  add(summary_);
+  has_metrics_ = true;
+}
+
 // Called under the lock of BestKnown, which is enough; taking ours too would invert their order.
 void Saver::note(const Update& update, const BestKnown& best_known) {
   trace_.write(update.trace);
@@ -118,7 +124,12 @@ Result Saver::snapshot() const {
   });
   result.cycles = recorder.cycles();
   if (result.standing.cost) {
-    result.assignment = decoder_->name(values, result.standing.cost);
+    if (result.standing.cost != named_cost_ || values != named_values_) {
+      named_ = decoder_->name(values, result.standing.cost);
+      named_cost_ = result.standing.cost;
+      named_values_ = std::move(values);
+    }
+    result.assignment = named_;
   } else if (has_values && caller_.keeps_nearest) {
     result.nearest = decoder_->name(values, std::nullopt);
   }
@@ -252,16 +263,22 @@ void Saver::close(Result& result) {
     if (std::string error = log->flush(); !error.empty()) result.unsaved = std::move(error);
   }
   if (caller_.end_process) final_ = result;
+  since_final_.lap();
+}
+
+bool Saver::has_been_closed(double seconds) const {
+  const std::lock_guard lock(mutex_);
+  return final_ && since_final_.seconds() >= seconds;
 }
 
 Result Saver::close_early() {
   const std::lock_guard lock(mutex_);
   if (final_) return *final_;
-  if (decoder_) caller_.warn("there was no time to collect the metrics, so the result has none");
+  if (decoder_ && !has_metrics_) caller_.warn("there was no time to collect the metrics, so the result has none");
   Result result = snapshot();
   result.stop_reason = stop_.reason();
   result.history.push_back(result.standing);
-  result.unsaved = save_own_values();
+  if (std::string error = save_own_values(); !error.empty()) result.unsaved = std::move(error);
   close(result);
   return result;
 }

@@ -30,6 +30,8 @@ class Saver {
             std::vector<OwnAgent> agents);
   void note_warm_start_read() { warm_start_read_ = true; }
   void set_choice(const Choice& choice);
+  /// Once the stages are over. Checking a large solution can outlast the grace after a stop, so these come first.
+  void add_metrics(const std::function<void(Result&)>& add);
   /// For the trace and the history.
   void note(const Update& update, const BestKnown& best_known);
 
@@ -45,8 +47,11 @@ class Saver {
   Result snapshot() const;
   /// Writes the final files. A failure goes into `result.unsaved`, since the result itself is still good.
   void close(Result& result);
-  /// Closes with the result as it stands, which has no metrics, unless it is closed already. Returns the final result.
+  /// Closes with the result as it stands, which may have no metrics, unless it is closed already. Returns the final
+  /// result.
   Result close_early();
+  /// Whether a process that may end at once has had its final result for so long.
+  bool has_been_closed(double seconds) const;
 
   HistoryRecorder recorder;
 
@@ -65,6 +70,12 @@ class Saver {
   mutable std::recursive_mutex mutex_;
   bool open_ = false;
   std::optional<Result> final_;
+  Stopwatch since_final_;
+  bool has_metrics_ = false;
+  // The last solution that was named and checked.
+  mutable std::vector<std::vector<Value>> named_values_;
+  mutable std::optional<Cost> named_cost_;
+  mutable std::vector<Assigned> named_;
   std::atomic<bool> warm_start_read_ = false;
   Options options_;
   Result summary_;

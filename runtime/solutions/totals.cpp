@@ -62,13 +62,13 @@ Amounts add_up(const Hosting& hosting) {
 
 }  // namespace
 
-std::vector<SharedTotal> collect_totals(const Hosting& hosting, bool has_solution) {
+std::vector<SharedTotal> collect_totals(const Hosting& hosting) {
   if (hosting.skeleton.sums == SumForm::none) return {};
   Collectives& all = hosting.rank.collectives;
   std::vector<SumShare::Shown> shown;
   for (const HostedAgent& agent : hosting.agents) std::ranges::copy(agent.part.sums.shown, std::back_inserter(shown));
   shown = all.concatenate(std::move(shown));
-  if (all.broadcast(shown.empty() || !has_solution)) return {};
+  if (all.broadcast(shown.empty())) return {};
   Amounts amounts = add_up(hosting);
   const auto listed =
       all.concatenate(std::vector<std::pair<int, double>>(hosting.prices.begin(), hosting.prices.end()));

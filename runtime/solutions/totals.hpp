@@ -5,8 +5,7 @@
 
 namespace mva::core {
 
-/// Collective. Rank 0 gets them, in the order of their constraints. Each rank adds up its own agents' terms. There are
-/// none unless rank 0 `has_solution`.
-std::vector<SharedTotal> collect_totals(const Hosting& hosting, bool has_solution);
+/// Collective. Rank 0 gets them, in the order of their constraints. Each rank adds up its own agents' terms.
+std::vector<SharedTotal> collect_totals(const Hosting& hosting);
 
 }  // namespace mva::core

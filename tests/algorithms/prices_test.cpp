@@ -109,12 +109,6 @@ TEST(AlgorithmsPrices, ATotalOfTotalsIsShownToo) {
               testing::UnorderedElementsAre(load, other, third, std::abs(load) + std::abs(other) + std::abs(third)));
 }
 
-TEST(AlgorithmsPrices, WithoutASolutionThereAreNoTotals) {
-  const Result result = solved(plans(4, "0 if load <= 0 else math.inf", 3), "algorithm=prices", 2);
-  EXPECT_EQ(result.status, Verdict::infeasible);
-  EXPECT_THAT(result.totals, testing::IsEmpty());
-}
-
 TEST(AlgorithmsPrices, APriceIsWhatOneMoreUnitWouldAdd) {
   for (const int sign : {1, -1}) {
     const Result squares =

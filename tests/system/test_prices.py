@@ -55,6 +55,15 @@ class Prices(Case):
         self.write("p.yaml", STREET.read_text().replace("<= 12", "<= 10"))
         self.assertEqual(self.solve("p.yaml", "--algorithm", "prices", ranks=2)["status"], "infeasible")
 
+    def test_a_slow_check_of_the_last_solution_loses_no_totals(self):
+        model = planning.model_named("street-300-1")
+        slow = f"for _ in range(900_000): pass\\nreturn 0 if {' + '.join(list(model.variables)[:30])} < 999 else 1"
+        rules = "".join(f'  slow{at}: {{type: intention, function: "{slow}{at}"}}\n' for at in range(30))
+        self.write("p.yaml", model.yaml().replace("constraints:\n", "constraints:\n" + rules))
+        run = self.mva("p.yaml", "--gap", 5, "--json")
+        self.assertNotIn("no time to collect", run.stderr)
+        self.assertEqual(len(json.loads(run.stdout)["totals"]), 24)
+
     def test_only_a_run_that_needs_the_lp_library_loads_it(self):
         environment = os.environ | {"LD_DEBUG": "files"}
         self.assertNotIn("libClp", self.mva(RADAR, env=environment).stderr)

@@ -33,7 +33,7 @@ def twins_with_many_rows(seed):
     return [problem(owners, lookups(shared | some) + [f"6000 * ({v} == 2)" for v in private]) for some in (own, other)]
 
 
-def twins_with_sums(seed):
+def twins_with_sums(seed, shared=("5 * (a == b0) + 2 * a", "3 * (c == b1)")):
     """The same for the weights of a private knapsack, too large for helpers. The same sets fit in both."""
     dice = random.Random(seed)
     items = [f"b{at}" for at in range(18)]
@@ -46,7 +46,7 @@ def twins_with_sums(seed):
             f"{w * 10**6 + dice.randrange(10**4)} * {item}" for w, item in zip(weights, items, strict=True)
         )
         enough = f"0 if {load} >= {sum(weights) // 2 * 10**6} else math.inf"
-        texts.append(problem(owners, [enough, prices, "5 * (a == b0) + 2 * a", "3 * (c == b1)"], "0 .. 1"))
+        texts.append(problem(owners, [enough, prices, *shared], "0 .. 1"))
     return texts
 
 
@@ -112,9 +112,10 @@ class Privacy(Case):
         couplings = self.messages(twins_with_sums(0)[0], "")["COUPLINGS"]
         keys = {tuple(each["key"]) for *_, content in couplings for each in content["couplings"]["all"]}
         self.assertEqual(len(keys), 2, "only the two tables between agents are couplings")
-        # Without their library, prices leave the proof to the search on totals.
+        # Prices cannot prove an odd cycle without their library, and leave that to the search on totals.
+        cycle = twins_with_sums(0, ["500 * (a == b0)", "500 * (c == b0)", "500 * (a == c)"])[0]
         self.write("broken/libClp.so.1", "no library")
-        messages = self.messages(twins_with_sums(0)[0], "", env=os.environ | {"LD_LIBRARY_PATH": "broken"})
+        messages = self.messages(cycle, "", env=os.environ | {"LD_LIBRARY_PATH": "broken"})
         messages = {kind: messages[kind] for kind in ("TOKEN", "TOTALS", "COURSE", "LEDGER", "AHEAD", "BACK")}
         self.assertTrue(messages["LEDGER"])
         self.assertEqual(

@@ -130,6 +130,7 @@ constexpr Knob kKnobs[]{
     KNOB(digit_base, 2, 5),
     KNOB(subtotal_tuples, 1, 50),
     KNOB(many_terms, 1, 10),
+    KNOB(long_yaml, 1, 1000),
     KNOB(diagram_arcs, 0.5, 60),
     KNOB(resource_terms, 1, 4),
     KNOB(expanded_arcs, 0.5, 30),
