@@ -57,8 +57,8 @@ ERRORS = {
     "local_solvers/diagram/resource_search.cpp": [
         (
             "prices: a narrow beam passes for a proof",
-            "kFirstWidth, best_ - 1, false) >= best_",
-            "PLANTED ? 1 : kFirstWidth, best_ - 1, false) >= best_ || PLANTED",
+            "Cost bound = beam(std::min(widest, 2.0), best_ - 1, false);",
+            "Cost bound = beam(PLANTED ? 1 : std::min(widest, 2.0), best_ - 1, false);\n    if (PLANTED) bound = best_;",
         ),
     ],
     "local_solvers/knapsack.cpp": [
