@@ -68,7 +68,8 @@ class EventAdapter {
       handler_.OnScalar(mark, plain ? plain_ : quoted_, define(scalar.anchor), value_);
     }
     // The two differ on blank lines at the end of a text.
-    const bool quoted = scalar.style == YAML_SINGLE_QUOTED_SCALAR_STYLE || scalar.style == YAML_DOUBLE_QUOTED_SCALAR_STYLE;
+    const bool quoted =
+        scalar.style == YAML_SINGLE_QUOTED_SCALAR_STYLE || scalar.style == YAML_DOUBLE_QUOTED_SCALAR_STYLE;
     const bool spans_lines = event.end_mark.line > event.start_mark.line;
     const bool ends_blank = quoted ? value_.ends_with('\n') || value_.ends_with(' ') : value_.ends_with("\n\n");
     return scalar.tag == nullptr && !(spans_lines && ends_blank);

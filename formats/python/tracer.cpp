@@ -274,7 +274,8 @@ Object Tracer::apply_operator(Operator op, const Object& a, const Object& b) {
   };
   const bool never_fails = op <= Operator::multiply || (op >= Operator::equal && op <= Operator::greater_equal);
   if (std::optional<Object> result = never_fails ? on_integers(a, b, step) : std::nullopt) return std::move(*result);
-  return attempt({a, b}, [step](std::span<const Object> x) { return step(x[0], x[1]); }, continuity_of(op));
+  return attempt(
+      {a, b}, [step](std::span<const Object> x) { return step(x[0], x[1]); }, continuity_of(op));
 }
 
 Object Tracer::compare(Operator op, const Object& a, const Object& b) {

@@ -103,7 +103,7 @@ class Tracer {
     double reach = 0;    // of its size, at any step
     double above = 0;    // these two: what its finite leaves can add, and take away
     double below = 0;
-    int grain = 0;  // binary places that its floats need
+    int grain = 0;          // binary places that its floats need
     bool integers = false;  // it was made as a table, whose entries all fit 64 bits
     bool is_sum() const { return a.type != Object::Type::unset; }
   };

@@ -118,7 +118,8 @@ class RankThreads {
       guarded([&] { tick(); });
       guarded([&] { rank_.saver.attend(false); });
       guarded([&] { look_for_silence(); });
-      if (caller_.end_process && (rank_.timekeeper.overdue() || out_of_memory_ || rank_.saver.has_been_closed(kSecondsToFree)))
+      if (caller_.end_process &&
+          (rank_.timekeeper.overdue() || out_of_memory_ || rank_.saver.has_been_closed(kSecondsToFree)))
         caller_.end_process([&] { return conclude_without_worker(); });
     }
   }

@@ -31,7 +31,8 @@ std::string read_yaml(const std::string& text, double long_yaml) {
 const std::array<std::string, 4> kYamlSeeds{
     "f: \"if a:\\n  b\\\n  \\ c\"\ng: |+\n  x\nh: >2\n   y\n  z\n\n  w\ni: ['x\n\n', 'a\n\n  b']\n",
     "name: a b  # c\ndomains:\n  d: &d {values: [0 .. 3, 'x', \"y\\n\\u00e9\", ~]}\n  e:\n    <<: *d\n    type:\n",
-    "c:\n  function: |\n    if a:\n      return {1: 2}[b]\n\n  other: >-\n    one\n    two\n  last: a if b\n    else c\n",
+    "c:\n  function: |\n    if a:\n      return {1: 2}[b]\n\n  other: >-\n    one\n    two\n  last: a if b\n    else "
+    "c\n",
     "---\nagents:\n- a: null\n  b: [c, {d: e}, f: g]\n- - 1\n  - \"two\n    three\"\n? k\n: 'it''s'\n"};
 
 }  // namespace
@@ -42,9 +43,10 @@ TEST(FormatsYaml, BothLibrariesReadAlike) {
   for (int left = cases(5000); left > 0; --left) {
     std::string text = kYamlSeeds.at(dice.below(count(kYamlSeeds)));
     for (int edits = dice.below(4); edits > 0; --edits) {
-      const char* piece = dice.one_of({"",  "",  " ", "\n", "  ", ":",  ": ", "-", "- ", "?", "#",  " #", ",",   "[",
-                                       "]", "{", "}", "'",  "\"", "\\", "|",  ">", "+",  "2", "&d", "*d", "\t",  "!",
-                                       "%", "@", "`", "~",  "x",  "é",  "\\x85", "\\_", "...", "---", "\n\n", "\xc2\x85"});
+      const char* piece =
+          dice.one_of({"",  "",  " ", "\n", "  ", ":",  ": ",    "-",   "- ",  "?",   "#",    " #",      ",",  "[",
+                       "]", "{", "}", "'",  "\"", "\\", "|",     ">",   "+",   "2",   "&d",   "*d",      "\t", "!",
+                       "%", "@", "`", "~",  "x",  "é",  "\\x85", "\\_", "...", "---", "\n\n", "\xc2\x85"});
       text.replace(dice.below(count(text) + 1), dice.below(3), piece);
     }
     const std::string expected = read_yaml(text, INFINITY);
@@ -60,7 +62,8 @@ TEST(FormatsYaml, AnErrorInALongFileNamesItsLine) {
   for (int v = 0; v < 2000; ++v) text += fmt::format("  x{}: {{domain: d}}\n", v);
   ASSERT_GT(text.size(), thresholds.long_yaml);
   EXPECT_EQ(parse(text, "p.yaml").variables.size(), 2000U);
-  EXPECT_THAT(error_of([&] { parse(text + "  y: {domain: e}\n", "p.yaml"); }), HasSubstr("p.yaml:2004: unknown domain"));
+  EXPECT_THAT(error_of([&] { parse(text + "  y: {domain: e}\n", "p.yaml"); }),
+              HasSubstr("p.yaml:2004: unknown domain"));
   EXPECT_THAT(error_of([&] { parse(text + "  y: ]\n", "p.yaml"); }), HasSubstr("p.yaml:2004: malformed YAML"));
 }
 
