@@ -127,7 +127,9 @@ Task<> Search::run() {
     if (method == dives) co_await take_dive();
     if (method == branching) co_await tree.step();
     if (method == dives) vain_dives = coordinator_.cutoff() < cutoff ? 0 : vain_dives + 1;
-    const double share = method == responses ? 2 : method == dives ? 1 / std::min(1 + vain_dives / 6.0, 10.0) : 1;
+    const double share = method == responses ? 2
+                         : method == dives   ? 1 / std::min(1 + std::pow(vain_dives / 100.0, 2), 10.0)
+                                             : 1;
     spent[method] += (relaxation_->work() - before + 1e4) / share;
     if (coordinator_.cutoff() < cutoff) spent[method] *= 0.7;  // what gains gets more
     coordinator_.bound(tree.bound());
