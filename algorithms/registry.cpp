@@ -17,6 +17,7 @@ static std::vector<const AlgorithmKind*>& registered_kinds() {
       MVA_ALGORITHM(kMgm),    MVA_ALGORITHM(kAnneal), MVA_ALGORITHM(kLns),     MVA_ALGORITHM(kDual),
       MVA_ALGORITHM(kDsa),    MVA_ALGORITHM(kMgm2),   MVA_ALGORITHM(kGdba),    MVA_ALGORITHM(kMaxSum),
       MVA_ALGORITHM(kSyncBb), MVA_ALGORITHM(kAdopt),  MVA_ALGORITHM(kPrices),  MVA_ALGORITHM(kSumSearch),
+      MVA_ALGORITHM(kSchedule), MVA_ALGORITHM(kPooledSchedule),
   };
   return kinds;
 }

@@ -17,10 +17,11 @@ endforeach()
 find_library(MVA_DEFLATE_LIBRARY deflate)  # for its CRC-32, which is several times as fast as zlib's
 find_library(MVA_YAML_LIBRARY yaml)
 find_library(MVA_METIS_LIBRARY metis)
+find_library(MVA_CADICAL_LIBRARY cadical)
 find_path(MVA_RANDOM123_INCLUDE Random123/philox.h)
 find_library(MVA_CLP_LIBRARY Clp)  # it is loaded on demand, and never linked
 find_path(MVA_CLP_INCLUDE Clp_C_Interface.h PATH_SUFFIXES coin coin-or clp/coin)
-foreach(part DEFLATE_LIBRARY YAML_LIBRARY METIS_LIBRARY RANDOM123_INCLUDE CLP_LIBRARY CLP_INCLUDE)
+foreach(part DEFLATE_LIBRARY YAML_LIBRARY METIS_LIBRARY CADICAL_LIBRARY RANDOM123_INCLUDE CLP_LIBRARY CLP_INCLUDE)
   if(NOT MVA_${part})
     string(REGEX REPLACE "_.*" "" name ${part})
     list(APPEND missing ${name})

@@ -12,6 +12,7 @@ file(REAL_PATH ${MVA_CLP_LIBRARY} clp_file)
 string(REGEX MATCH "libClp\\.so(\\.[0-9]+)?" clp_name ${clp_file})
 target_compile_definitions(mva_lp PRIVATE MVA_CLP_NAME="${clp_name}")
 mva_layer(core/model LEVEL 2 USES tables PRIVATE ${MVA_METIS_LIBRARY})
+mva_layer(core/schedule LEVEL 2 USES model lp portfolio PRIVATE ${MVA_CADICAL_LIBRARY})
 mva_layer(formats LEVEL 2 USES model PRIVATE yaml-cpp ${MVA_YAML_LIBRARY} pugixml::pugixml
   nlohmann_json::nlohmann_json Boost::iostreams)
 foreach(name head report experiment)
@@ -26,7 +27,7 @@ target_include_directories(mva_local_solvers PUBLIC local_solvers/include)
 set_property(SOURCE core/tables/kernels.cpp core/search/extend_kernel.cpp local_solvers/doll_kernel.cpp
   PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 mva_layer(agents LEVEL 2 USES model local_solvers)
-mva_layer(algorithms LEVEL 2 USES agents moves lp)
+mva_layer(algorithms LEVEL 2 USES agents moves lp schedule)
 mva_layer(generators LEVEL 1 USES model)
 if(MVA_HAS_CUDA)
   mva_layer(gpu LEVEL 1 USES local_solvers PRIVATE ${MVA_CUDA_RUNTIME} Threads::Threads ${CMAKE_DL_LIBS} rt

@@ -142,7 +142,7 @@ void run_formula(const Formula& formula, std::span<const Variable> variables, st
 std::vector<ConstraintCost> price_constraints(const Problem& problem, std::span<const Value> values) {
   std::vector<ConstraintCost> costs;
   std::vector<SolvedCost> solved(problem.formulas.size());
-  const Valuation valuation(values, problem.totals);
+  const Valuation valuation(values, problem.totals, problem.numbers);
   for (const Function& function : problem.functions) {
     const Cost entry = function.at(valuation);
     if (function.formula >= 0) {

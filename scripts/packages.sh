@@ -4,6 +4,7 @@
 
 build_packages=(g++ cmake ninja-build libopenmpi-dev openmpi-bin libboost-serialization-dev libboost-iostreams-dev
   libdeflate-dev libtbb-dev libhwy-dev librandom123-dev libfmt-dev libcli11-dev libyaml-cpp-dev libyaml-dev
+  libcadical-dev
   libpugixml-dev nlohmann-json3-dev libmetis-dev coinor-libclp-dev)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev libboost-context-dev python3-dev python3-venv
   toulbar2 chromium iproute2 openssh-server openssh-client docker-compose time)

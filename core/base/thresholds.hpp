@@ -47,6 +47,16 @@ struct Thresholds {
   // Reading
   double long_yaml = 2e4;  ///< bytes from which libyaml is tried before yaml-cpp
 
+  // Schedules
+  double rule_entries = 4e6;     ///< of their expansions, up to which auto also has a problem's rules as tables
+  double schedule_turn = 2e-3;   ///< seconds of the first round of a pool's engines
+  double schedule_engines = 15;  ///< a bit for each that a pool has
+  double linear_entries = 3e6;   ///< of the rows of the linear relaxation
+  double joint_columns = 4096;   ///< of a table that it takes in
+  double sat_clauses = 4e6;
+  double totalizer_clauses = 1e6;  ///< beyond which a sum is added in binary
+  double cut_rounds = 40;          ///< at the root
+
   // Prices
   double diagram_arcs = 3e6;     ///< a component that needs more is solved as tables
   double resource_terms = 10;    ///< from here on, a total may be left out of a diagram

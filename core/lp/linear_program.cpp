@@ -12,6 +12,8 @@
 namespace mva::core {
 namespace {
 
+constexpr int kBasic = 1;
+
 /// A wheel has its own copy, which a small library beside the module links to.
 void* load_clp() {
   Dl_info self{};
@@ -60,14 +62,39 @@ int LinearProgram::add_column(double cost, double most, std::span<const Entry> e
   return count(costs_) - 1;
 }
 
+void LinearProgram::add_row(double least, double most, std::span<const Entry> entries) {
+  for (const auto& [column, coefficient] : entries) {
+    new_columns_.push_back(column);
+    row_coefficients_.push_back(coefficient);
+  }
+  row_starts_.push_back(count(new_columns_));
+  row_least_.push_back(least);
+  row_most_.push_back(most);
+}
+
 void LinearProgram::flush() {
-  if (starts_.size() == 1) return;
-  MVA_CLP(Clp_addColumns)
-  (model_.get(), count(starts_) - 1, nullptr, nullptr, nullptr, starts_.data(), new_rows_.data(),
-   new_coefficients_.data());
-  starts_.resize(1);
-  new_rows_.clear();
-  new_coefficients_.clear();
+  if (starts_.size() > 1) {
+    MVA_CLP(Clp_addColumns)
+    (model_.get(), count(starts_) - 1, nullptr, nullptr, nullptr, starts_.data(), new_rows_.data(),
+     new_coefficients_.data());
+    starts_.resize(1);
+    new_rows_.clear();
+    new_coefficients_.clear();
+  }
+  if (row_least_.empty()) return;
+  MVA_CLP(Clp_addRows)
+  (model_.get(), count(row_least_), row_least_.data(), row_most_.data(), row_starts_.data(), new_columns_.data(),
+   row_coefficients_.data());
+  rows_ += count(row_least_);
+  row_starts_.resize(1);
+  new_columns_.clear();
+  for (std::vector<double>* list : {&row_coefficients_, &row_least_, &row_most_}) list->clear();
+}
+
+void LinearProgram::remove_rows(std::span<const int> rows) {
+  flush();
+  MVA_CLP(Clp_deleteRows)(model_.get(), count(rows), rows.data());
+  rows_ -= count(rows);
 }
 
 void LinearProgram::remove_columns(std::span<const int> columns) {
@@ -77,19 +104,52 @@ void LinearProgram::remove_columns(std::span<const int> columns) {
   for (std::vector<double>* list : {&costs_, &most_}) std::erase_if(*list, [](double x) { return std::isnan(x); });
 }
 
-LinearProgram::Status LinearProgram::solve(int pivots) {
+void LinearProgram::prepare(int pivots) {
+  flush();
+  MVA_CLP(Clp_chgObjCoefficients)(model_.get(), costs_.data());
+  MVA_CLP(Clp_chgColumnUpper)(model_.get(), most_.data());
+  MVA_CLP(Clp_setMaximumIterations)(model_.get(), pivots);
+}
+
+LinearProgram::Status LinearProgram::conclude() {
   constexpr int kOptimal = 0;
   constexpr int kAtLimit = 3;
-  flush();
-  void* model = model_.get();
-  MVA_CLP(Clp_chgObjCoefficients)(model, costs_.data());
-  MVA_CLP(Clp_chgColumnUpper)(model, most_.data());
-  MVA_CLP(Clp_setMaximumIterations)(model, pivots);
-  MVA_CLP(Clp_primal)(model, 0);
-  const double size = MVA_CLP(Clp_getNumElements)(model) + 20.0 * rows_;
-  work_ += 5e4 + size * (20 + MVA_CLP(Clp_numberIterations)(model));
-  const int status = MVA_CLP(Clp_status)(model);
+  const double size = MVA_CLP(Clp_getNumElements)(model_.get()) + 20.0 * rows_;
+  work_ += 5e4 + size * (20 + pivots());
+  const int status = MVA_CLP(Clp_status)(model_.get());
   return status == kOptimal ? Status::optimal : status == kAtLimit ? Status::unfinished : Status::failed;
+}
+
+LinearProgram::Status LinearProgram::solve(int pivots) {
+  prepare(pivots);
+  MVA_CLP(Clp_primal)(model_.get(), 0);
+  return conclude();
+}
+
+LinearProgram::Status LinearProgram::solve_dual(int pivots, double cutoff) {
+  prepare(pivots);
+  MVA_CLP(Clp_setDualObjectiveLimit)(model_.get(), cutoff);
+  MVA_CLP(Clp_dual)(model_.get(), 0);
+  return conclude();
+}
+
+LinearProgram::Basis LinearProgram::basis() const {
+  const unsigned char* statuses = MVA_CLP(Clp_statusArray)(model_.get());
+  return {statuses, statuses + values().size() + rows_};
+}
+
+void LinearProgram::set_basis(Basis basis) {
+  flush();
+  basis.resize(costs_.size() + rows_, kBasic);
+  MVA_CLP(Clp_copyinStatus)(model_.get(), basis.data());
+}
+
+int LinearProgram::pivots() const {
+  return MVA_CLP(Clp_numberIterations)(model_.get());
+}
+
+bool LinearProgram::is_slack(int row) const {
+  return MVA_CLP(Clp_getRowStatus)(model_.get(), row) == kBasic;
 }
 
 double LinearProgram::objective() const {
@@ -110,7 +170,6 @@ std::span<const double> LinearProgram::reduced_costs() const {
 }
 
 bool LinearProgram::is_basic(int column) const {
-  constexpr int kBasic = 1;
   return MVA_CLP(Clp_getColumnStatus)(model_.get(), column) == kBasic;
 }
 

@@ -1,4 +1,4 @@
-// A linear program that grows by columns, solved by COIN-OR's CLP.
+// A linear program that grows by columns or by rows, solved by COIN-OR's CLP.
 //
 // It computes in floating point, so its answers only propose: no bound may rest on them. The library is loaded at the
 // first use, since it brings LAPACK and Fortran's runtime, which would slow the start of every run.
@@ -12,12 +12,12 @@
 
 namespace mva::core {
 
-/// Minimises over columns that are never negative, subject to equations.
+/// Minimises over columns that are never negative, subject to equations and to the rows that are added.
 class LinearProgram {
  public:
   static constexpr double kUnbounded = 1e30;
   struct Entry {
-    int row;
+    int index;  ///< of a row in a column, or of a column in a row
     double coefficient;
   };
 
@@ -31,9 +31,20 @@ class LinearProgram {
   void set_cost(int column, double cost) { costs_[column] = cost; }
   void set_most(int column, double most) { most_[column] = most; }
 
+  /// It must stay between these two. No column may appear twice.
+  void add_row(double least, double most, std::span<const Entry> entries);
+  /// Later rows move up.
+  void remove_rows(std::span<const int> rows);
+
   enum class Status { optimal, unfinished, failed };
   /// Goes on from the last basis, for so many pivots at most.
   Status solve(int pivots);
+  /// The same by the dual method, which suits new rows and bounds. It may fail once its objective passes `cutoff`.
+  Status solve_dual(int pivots, double cutoff);
+  /// Rows that were added since are basic.
+  using Basis = std::vector<unsigned char>;
+  Basis basis() const;
+  void set_basis(Basis basis);
 
   // Of the last solve().
   double objective() const;
@@ -41,11 +52,15 @@ class LinearProgram {
   std::span<const double> duals() const;
   std::span<const double> reduced_costs() const;
   bool is_basic(int column) const;
+  bool is_slack(int row) const;
+  int pivots() const;
   /// Of all so far, in nanoseconds, roughly.
   double work() const { return work_; }
 
  private:
   void flush();
+  void prepare(int pivots);
+  Status conclude();
 
   std::shared_ptr<void> model_;
   int rows_;
@@ -55,6 +70,12 @@ class LinearProgram {
   std::vector<int> starts_{0};
   std::vector<int> new_rows_;
   std::vector<double> new_coefficients_;
+  // The same for rows.
+  std::vector<int> row_starts_{0};
+  std::vector<int> new_columns_;
+  std::vector<double> row_coefficients_;
+  std::vector<double> row_least_;
+  std::vector<double> row_most_;
   double work_ = 0;
 };
 

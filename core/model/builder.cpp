@@ -28,6 +28,7 @@ void ProblemBuilder::start_from(Problem problem) {
   if (problem.scale.limit > problem.dearest_total()) problem.upper_bound.reset();
   if (problem.upper_bound)
     warn_("the upper bound " + problem.scale.show_exactly(problem.scale.limit) + " also holds for the added costs");
+  numberer_.start_from(problem);
   problem_ = std::move(problem);
   for (const std::string& name : std::exchange(problem_.agents, {})) agent(name);
   for (Variable& variable : std::exchange(problem_.variables, {})) add_variable(std::move(variable), {});
@@ -174,6 +175,27 @@ void ProblemBuilder::add_function(std::string name, FunctionKind kind, double en
   expect_functions(1, place);
   pending_.push_back(
       {std::move(name), {}, place, std::move(fill), formula, std::make_shared<const FunctionKind>(std::move(kind))});
+}
+
+void ProblemBuilder::note_numbers(std::span<const int> variables) {
+  problem_.numbers.resize(problem_.variables.size());
+  for (const int v : variables) problem_.numbers[v] = numbers_of(v).numbers;
+}
+
+void ProblemBuilder::add_clause(std::string name, std::vector<Comparison> comparisons, Place place, Amount holds,
+                                Amount otherwise, int formula) {
+  Clause clause = Clause::of(std::move(comparisons));
+  note_numbers(clause.scope);
+  const double entries = 16 + 4.0 * count(clause.comparisons);
+  add_function(std::move(name), std::move(clause), entries, place, fill_with({holds, otherwise}), formula);
+}
+
+void ProblemBuilder::add_resource(std::string name, std::vector<Task> tasks, Number capacity, Place place) {
+  std::erase_if(tasks, [](const Task& task) { return task.duration == 0 || task.demand == 0; });
+  Resource resource = Resource::of(std::move(tasks), capacity);
+  note_numbers(resource.scope);
+  const double entries = 16 + 12.0 * count(resource.tasks);
+  add_function(std::move(name), std::move(resource), entries, place, fill_with({{}, Amount::forbidden()}));
 }
 
 bool ProblemBuilder::is_sparse(std::span<const int> sizes, double tuples) {

@@ -7,7 +7,7 @@
 #include <unordered_set>
 
 #include "base/resources.hpp"
-#include "model/problem.hpp"
+#include "model/numbers.hpp"
 
 namespace mva::core {
 
@@ -82,6 +82,14 @@ class ProblemBuilder {
   void add_function(std::string name, std::vector<int> scope, Place place, Fill fill, int formula = -1);
   /// A function of another kind, which takes this many entries once it is expanded. `fill` writes its `costs`.
   void add_function(std::string name, FunctionKind kind, double entries, Place place, Fill fill, int formula = -1);
+  /// What clauses and resources take its values for.
+  const Numberer::Entry& numbers_of(int variable) { return numberer_.of(problem_.variables[variable].domain); }
+  std::optional<Number> number_of_text(const std::string& text) const { return numberer_.of_text(text); }
+  /// It costs `holds` if one of the comparisons does, which must not be the worse.
+  void add_clause(std::string name, std::vector<Comparison> comparisons, Place place, Amount holds = {},
+                  Amount otherwise = Amount::forbidden(), int formula = -1);
+  void add_resource(std::string name, std::vector<Task> tasks, Number capacity, Place place);
+  bool maximises() const { return problem_.scale.maximise; }
   /// A function that is given by about so many `tuples`, and is a sparse table if they are few. `list` is given a
   /// function to call with each tuple, its cost and its place. What it refers to must live until finish().
   template <class List>
@@ -147,6 +155,7 @@ class ProblemBuilder {
   void count_entries(double entries, double bytes_each, Place place, bool one_table = true);
   void fill_tables(std::optional<double> huge);
   std::optional<double> least_huge_penalty();
+  void note_numbers(std::span<const int> variables);
   int size_of(int variable_or_total) const;
   void check_relisted(Amount before, Amount now, Place place);
 
@@ -154,6 +163,7 @@ class ProblemBuilder {
   const Stop& stop_;
   ReadOptions options_;
   Problem problem_;
+  Numberer numberer_;
   std::unordered_map<std::string, int> owner_numbers_;
   std::unordered_map<std::string, int> agents_;
   std::unordered_map<std::string, int> variables_;

@@ -6,20 +6,22 @@
 //     void expand(const Kind&, Expansion&);        // writes it as small tables and totals
 //
 // Every engine works on a view that is compiled from the expansions (table_view.hpp), and every result is checked by
-// price(), which shares nothing with them.
+// price(), which shares nothing with them. The engines for schedules take clauses and resources as they are.
 #pragma once
 
 #include <string>
 #include <variant>
 
 #include "model/functions/all_different.hpp"
+#include "model/functions/clause.hpp"
+#include "model/functions/resource.hpp"
 #include "model/functions/sparse_table.hpp"
 #include "model/functions/sum.hpp"
 #include "model/functions/table.hpp"
 
 namespace mva::core {
 
-using FunctionKind = std::variant<CostTable, SparseTable, Sum, AllDifferent>;
+using FunctionKind = std::variant<CostTable, SparseTable, Sum, AllDifferent, Clause, Resource>;
 
 struct Function {
   std::string name;
@@ -39,6 +41,8 @@ struct Function {
   }
 
   bool is_table() const { return std::holds_alternative<CostTable>(kind); }
+  /// Whether it reads its variables as numbers.
+  bool is_rule() const { return std::holds_alternative<Clause>(kind) || std::holds_alternative<Resource>(kind); }
   const CostTable& table() const { return std::get<CostTable>(kind); }
 };
 

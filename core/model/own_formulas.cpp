@@ -53,9 +53,14 @@ void hand_out_formulas(const TableView& view, std::vector<Part>& parts) {
   for (const Sums::Reader& function : view.sums.functions) {
     if (function.formula >= 0) functions[function.formula].emplace_back(&function.table, function.offset);
   }
+  // A solution keeps every hard rule, which then costs only its offset. What a soft one costs is in no table.
+  std::vector<bool> in_tables(functions.size(), true);
+  for (const Function& function : view.rules.empty() ? std::span<const Function>() : problem.functions) {
+    if (function.formula >= 0 && function.is_rule() && function.costs()[1] < kForbidden) in_tables[function.formula] = false;
+  }
   for (std::size_t at = 0; at < functions.size(); ++at) {
     const AgentId owner = sole_owner(problem.formulas[at], problem);
-    if (!owner.valid()) continue;
+    if (!owner.valid() || !in_tables[at]) continue;
     auto& [formula, own] = parts[owner].formulas.emplace_back(OwnFormula{problem.formulas[at], {}});
     for (Formula::Input& input : formula.inputs) input.variable = input.variable < 0 ? -1 : own_number[input.variable];
     own.first = count(parts[owner].variables);

@@ -35,7 +35,7 @@ Cost Problem::dearest_total() const {
 }
 
 Cost Problem::price(std::span<const Value> values) const {
-  const Valuation valuation(values, totals);
+  const Valuation valuation(values, totals, numbers);
   Cost total = 0;
   for (const Function& function : functions) total = add(total, function.at(valuation));
   return total < scale.limit ? total : kForbidden;

@@ -56,6 +56,7 @@ struct Problem {
   bool restricted = false;
   bool keeps_private = false;               ///< see ReadOptions
   std::optional<Decimal> upper_bound = {};  ///< as it was written; scale.limit follows from it
+  std::vector<Numbers> numbers = {};        ///< by variable, for those that clauses and resources read
 
   std::vector<int> domain_sizes() const;
   /// No assignment that its functions allow costs more.

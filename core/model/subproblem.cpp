@@ -52,6 +52,26 @@ void fill_part(Part& part, const Problem& problem, std::span<const int> function
   }
 }
 
+/// A rule between agents joins their variables directly, as its table would. Only a choice of two that is not compared
+/// with another agent's stays private, since a subtotal would tell as much.
+void mark_public(const Rules& rules, const Problem& problem, std::vector<InterfaceId>& public_ids) {
+  const auto owner = [&](int v) { return problem.variables[v].owner; };
+  const auto mark_wide = [&](const std::vector<int>& scope) {
+    if (std::ranges::all_of(scope, [&](int v) { return owner(v) == owner(scope[0]); })) return false;
+    for (const int v : scope) {
+      if (problem.variables[v].size() > 2 || scope.size() == 2) public_ids[v] = InterfaceId(0);
+    }
+    return true;
+  };
+  for (const Resource* resource : rules.resources) mark_wide(resource->scope);
+  for (const Clause* clause : rules.clauses) {
+    if (!mark_wide(clause->scope)) continue;
+    for (const Comparison& own : clause->comparisons) {
+      if (own.is_binary() && owner(own.x) != owner(own.y)) public_ids[own.x] = public_ids[own.y] = InterfaceId(0);
+    }
+  }
+}
+
 /// With many small agents, most of the time would go to waiting for the memory.
 void prefetch_ahead(const Problem& problem, const Lists<int>& functions_of, int agent) {
   if (agent + 2 >= count(functions_of)) return;
@@ -118,7 +138,7 @@ Groups::Groups(const Skeleton& skeleton) : of_agent(skeleton.agents.size(), -1) 
 }
 
 void connect_groups(Skeleton& skeleton) {
-  if (skeleton.sums != SumForm::auxiliaries) return;
+  if (skeleton.sums == SumForm::sums_only || skeleton.joined_by_sums.empty()) return;
   const Groups groups(skeleton);
   auto joined = std::exchange(skeleton.joined_by_sums, {});
   const Groups by_functions(skeleton);
@@ -155,6 +175,7 @@ Decomposed decompose(const TableView& view, const Stop& stop) {
     shared.push_back(index);
     for (const int variable : scope) public_ids[variable] = InterfaceId(0);
   }
+  mark_public(view.rules, problem, public_ids);
   for (int variable = 0; variable < count(problem.variables); ++variable) {
     result.parts[problem.variables[variable].owner].positions.push_back(variable);
     if (!public_ids[variable].valid()) continue;
@@ -178,7 +199,7 @@ Decomposed decompose(const TableView& view, const Stop& stop) {
     prefetch_ahead(problem, functions_of, agent);
     fill_part(result.parts[agent], problem, functions_of[agent], sizes, public_ids, local_of, stop);
   }
-  if (!view.sums.functions.empty()) share_sums(view, result);
+  share_sums(view, result);
   return result;
 }
 

@@ -11,6 +11,10 @@ namespace mva::core {
 /// How the agents hold a problem's sums. With `sums_only`, their subproblems lack them.
 enum class SumForm : std::uint8_t { none, auxiliaries, sums_only };
 
+/// How they hold its clauses and resources. With `alone`, those are in Part::sums, and the subproblems lack them. With
+/// `none`, there may still be their expansions.
+enum class RuleForm : std::uint8_t { none, beside_tables, alone };
+
 /// Public knowledge.
 struct Skeleton {
   std::string name;
@@ -26,7 +30,8 @@ struct Skeleton {
   bool restricted = false;  ///< see Problem
   /// Pairs that count as neighbours though they share no function; see connect_groups().
   std::vector<std::pair<AgentId, AgentId>> links = {};
-  MVA_FIELDS(name, scale, agents, parties, party_of, variables, scopes, sums, joined_by_sums, restricted, links)
+  RuleForm rules = RuleForm::none;
+  MVA_FIELDS(name, scale, agents, parties, party_of, variables, scopes, sums, joined_by_sums, restricted, links, rules)
 
   AgentId owner(int variable) const { return variables[variable].owner; }
   /// By agent, in increasing order.
@@ -79,7 +84,10 @@ struct Part {
   double head_start = 0;            ///< seconds of this agent's work that a reformulation has already done
   SumShare sums = {};
   std::vector<OwnFormula> formulas = {};
-  MVA_FIELDS(subproblem, variables, positions, head_start, sums, formulas)
+  SumShare unexpanded = {};  ///< under RuleForm::beside_tables
+  MVA_FIELDS(subproblem, variables, positions, head_start, sums, formulas, unexpanded)
+
+  const SumShare& with_rules(const Skeleton& skeleton) const { return skeleton.rules == RuleForm::alone ? sums : unexpanded; }
 };
 
 struct Decomposed {

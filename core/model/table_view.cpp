@@ -1,8 +1,11 @@
 #include "model/table_view.hpp"
 
+#include <fmt/core.h>
+
 #include <deque>
 #include <map>
 
+#include "base/text.hpp"
 #include "model/limits.hpp"
 #include "model/sums/simplify.hpp"
 
@@ -115,6 +118,20 @@ void tabulate_small(Sums& sums, const Problem& problem, TableView::Budget budget
   }
 }
 
+Expansion expansion_for(const Problem& problem, const TableView::Budget& budget, const Stop& stop) {
+  constexpr double kEntriesOfAnyTable = 16;
+  const auto are_hidden = [&problem](int a, int b) {
+    return problem.keeps_private && problem.variables[a].owner != problem.variables[b].owner;
+  };
+  const auto spend = [&stop, room = budget.room, spent = 0.0](double entries) mutable {
+    stop.check();
+    if ((spent += entries + kEntriesOfAnyTable) <= room) return;
+    throw RulesTooLarge(fmt::format("as tables, the problem's clauses and resources would take more than {} entries",
+                                    show_count(room)));
+  };
+  return {problem.totals, {}, 0, problem.numbers, are_hidden, spend, budget.rules == TableView::RuleUse::expand_by_time};
+}
+
 }  // namespace
 
 bool suits_one_table(std::size_t arity, double entries) {
@@ -133,11 +150,17 @@ TableView::TableView(const Problem& problem, Budget given, const Stop& stop)
   if (std::ranges::all_of(problem.functions, &Function::is_table)) return;
   compiled = {problem.name, problem.agents, problem.variables, {}, problem.scale, {}, {}, problem.restricted};
   budget.room = std::min(budget.room, limits::kAllEntries);
-  Expansion expansion{problem.totals, {}, 0};
+  Expansion expansion = expansion_for(problem, budget, stop);
   for (const Function& function : problem.functions) {
     stop.check();
     expansion.room = std::min(budget.room, thresholds.expanded_entries);
-    std::visit([&](const auto& kind) { expand(kind, expansion); }, function.kind);
+    if (budget.rules == RuleUse::keep && function.is_rule() && function.scope().size() > 1) {
+      const auto* clause = std::get_if<Clause>(&function.kind);
+      clause != nullptr ? rules.clauses.push_back(clause) : rules.resources.push_back(&std::get<Resource>(function.kind));
+      if (function.offset == 0) continue;
+    } else {
+      std::visit([&](const auto& kind) { expand(kind, expansion); }, function.kind);
+    }
     if (expansion.tables.empty()) expansion.tables.push_back({{}, {}, {0}});  // to carry the offset
     Cost offset = function.offset;
     for (CostTable& table : std::exchange(expansion.tables, {})) {

@@ -11,6 +11,7 @@
 #include "base/resources.hpp"
 #include "base/thresholds.hpp"
 #include "model/problem.hpp"
+#include "mva/error.hpp"
 
 namespace mva::core {
 
@@ -36,7 +37,21 @@ struct Sums {
   std::vector<Value> extend(std::span<const Value> values) const;
 };
 
+/// The clauses and resources that a view has not expanded.
+struct Rules {
+  std::vector<const Clause*> clauses;
+  std::vector<const Resource*> resources;
+
+  bool empty() const { return clauses.empty() && resources.empty(); }
+};
+
+/// The expansions of clauses and resources would pass a view's room.
+struct RulesTooLarge : RunError {
+  using RunError::RunError;
+};
+
 struct TableView {
+  enum class RuleUse : std::uint8_t { expand, expand_by_time, keep };
   /// In entries.
   struct Budget {
     double copies;  ///< of the tables that stand for whole sums, for all agents that hold one
@@ -44,6 +59,7 @@ struct TableView {
     /// A function of one total that several agents add to stays a sum if it has this many variables, however small.
     std::size_t shared_sum_arity = SIZE_MAX;
     bool keeps_own_sums = false;  ///< so does one of a single agent's, from three variables on
+    RuleUse rules = RuleUse::expand;
   };
 
   /// The problem must outlive it. One that has only tables is not copied.
@@ -61,6 +77,9 @@ struct TableView {
   std::optional<Problem> compiled;
   Sums sums;
   Budget budget;
+  Rules rules;
+  /// The same problem with its rules as they are, where a run has engines for both forms.
+  std::shared_ptr<const TableView> unexpanded;
 };
 
 /// Whether a function of so many variables and tuples is best kept as one table.

@@ -9,7 +9,7 @@
 #include "formats/pydcop/patterns.hpp"
 #include "formats/pydcop/scalars.hpp"
 #include "formats/python/builtins.hpp"
-#include "formats/python/program.hpp"
+#include "formats/python/clauses.hpp"
 #include "formats/structure.hpp"
 
 namespace mva::core::pydcop {
@@ -90,6 +90,16 @@ struct Intention {
                                         : tracer.variable(symbol.variable, std::move(values));
     }
     return program.run(start, stop, &tracer);
+  }
+
+  TwoCosts two_costs(ProblemBuilder& builder) const {
+    python::NamedInputs named{std::vector<int>(fixed.size(), -1), fixed};
+    for (const auto& [slot, symbol] : inputs) {
+      if (symbol.variable >= 0 && !symbol.values->literals().empty()) throw NoClauses();
+      named.variables[slot] = symbol.variable;
+      if (symbol.variable < 0) named.constants[slot] = symbol.values->object(symbol.constant);
+    }
+    return python::two_costs_of(program, named, builder, [this](const python::Object& cost) { return amount_of(cost); });
   }
 
   Formula as_written(const Module* module) const {
@@ -210,6 +220,9 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
     scope.push_back(input.symbol.variable);
     function->sizes.push_back(count(*input.symbol.values->domain()));
   }
+  if (add_clauses(context.builder, name, source.place, scope, source.text.find_first_of("<>") != std::string::npos,
+                  [&] { return function->two_costs(context.builder); }, [&] { return function->as_written(module); }))
+    return;
   // A name may be bound inside the formula, and a constant such as `inf` is not parsed at all.
   if (pattern && (scope.size() != pattern->variables.size() || function->program.text() != source.text))
     pattern.reset();

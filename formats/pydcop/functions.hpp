@@ -25,5 +25,7 @@ struct Context {
 void add_intention(const Context& context, const std::string& name, const YamlNode& source,
                    const Module* module = nullptr);
 void add_extensional(const Context& context, const std::string& name, const YamlNode& constraint);
+/// `no_overlap`, or `cumulative`.
+void add_resources(const Context& context, const std::string& name, const YamlNode& constraint, bool cumulative);
 
 }  // namespace mva::core::pydcop

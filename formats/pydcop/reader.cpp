@@ -184,8 +184,10 @@ class Reader {
     } else if (lower(type.text) == "extensional") {
       check_keys(node, {"type", "variables", "values", "default", "description"}, what);
       add_extensional(context_, name, node);
+    } else if (lower(type.text) == "no_overlap" || lower(type.text) == "cumulative") {
+      add_resources(context_, name, node, lower(type.text) == "cumulative");
     } else {
-      type.place.fail(unknown("type", type.text, {"intention", "extensional"}));
+      type.place.fail(unknown("type", type.text, {"intention", "extensional", "no_overlap", "cumulative"}));
     }
   }
 

@@ -15,6 +15,13 @@ class Interpreter {
       : main_(code), code_(&code), stop_(stop), tracer_(tracer) {}
 
   Object run() { return run_body(main_.body, main_.body); }
+  Object run(const Node& expression) {
+    Frame frame{&main_.body, frames_++, 0, nullptr};
+    frame_ = &frame;
+    Object value = evaluate(expression);
+    frame_ = nullptr;
+    return value;
+  }
   int line() const { return line_; }
   /// For an error: where it is in a source file, if it is.
   std::string in_module() const;

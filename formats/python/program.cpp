@@ -49,6 +49,18 @@ Object Program::run(const std::vector<Object>& inputs, const Stop& stop, Tracer*
   }
 }
 
+Object Program::value_of(const Node& expression, const std::vector<Object>& inputs, const Stop& stop) const {
+  const Metered metered(kSteps);
+  code_->slots = inputs;
+  try {
+    return Interpreter(*code_, stop, nullptr).run(expression);
+  } catch (const Thaw&) {
+    throw Error("it changes a constant");
+  } catch (const Exhausted&) {
+    throw Error("it takes too many steps");
+  }
+}
+
 Object Program::load(const Stop& stop) const {
   std::vector<Object> inputs;
   for (const Name& name : names())

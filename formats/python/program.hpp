@@ -20,6 +20,9 @@ class Program {
   const std::vector<std::string>& reals() const { return code_->reals; }
   /// `inputs` holds the value of each name. With a tracer they may be symbols, and it may also throw Opaque.
   Object run(const std::vector<Object>& inputs, const Stop& stop = Stop(), Tracer* tracer = nullptr) const;
+  const Node& body() const { return code_->body; }
+  /// Of one of its expressions.
+  Object value_of(const Node& expression, const std::vector<Object>& inputs, const Stop& stop) const;
   /// Runs a module, whose names can then be read but not changed. It must outlive what it returns.
   Object load(const Stop& stop) const;
 

@@ -2,11 +2,10 @@
 
 #include <span>
 
-#include "model/builder.hpp"
+#include "formats/conditions.hpp"
 
 namespace mva::core::python {
 class Tracer;
-struct Object;
 }  // namespace mva::core::python
 
 namespace mva::core::xcsp {
@@ -26,6 +25,9 @@ class Formula {
   Amount cost(std::span<const std::int64_t> arguments) const;
   /// The same for all values at once, with infinity for forbidden.
   python::Object trace(python::Tracer& tracer, std::span<const python::Object> arguments) const;
+  /// These two are for add_clauses().
+  bool compares_order() const;
+  TwoCosts two_costs(std::span<const Quantity> arguments) const;
 
  private:
   /// The first are in the order of their names.
@@ -66,6 +68,7 @@ class Formula {
   };
   class Parser;
   class Trace;
+  class Clauses;
   std::int64_t evaluate(int node, std::span<const std::int64_t> arguments, bool& defined) const;
   /// A divisor is not 0. Throws python::Error.
   static std::int64_t apply(Operator op, std::int64_t a, std::int64_t b);

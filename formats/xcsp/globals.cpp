@@ -6,6 +6,7 @@
 #include <deque>
 
 #include "base/text.hpp"
+#include "formats/tasks.hpp"
 #include "formats/xcsp/formula.hpp"
 #include "model/limits.hpp"
 
@@ -32,6 +33,7 @@ class Parameters {
     return global_.words[at_++];
   }
   Term term() { return term_named_(word()); }
+  std::optional<Term> term_or_nil() { return take("<nil") ? std::nullopt : std::optional(term()); }
   std::int64_t integer() {
     const auto number = parse_integer(word());
     if (!number) fail();
@@ -106,6 +108,14 @@ void add_element(ProblemBuilder& builder, const Global& global, Parameters param
   }
 }
 
+/// `text` reads the terms as X0, X1 and so on.
+void add_text(ProblemBuilder& builder, const Global& global, const std::string& text, std::vector<Term> terms) {
+  std::deque<std::string> names;
+  std::unordered_map<std::string_view, int> places;
+  while (names.size() < terms.size()) places.emplace(names.emplace_back(fmt::format("X{}", places.size())), count(places));
+  add_formula(builder, global.name, std::move(terms), global.place, std::make_shared<const Formula>(text, places, global.place));
+}
+
 std::string read_comparison(Parameters& parameters) {
   for (const char* name : {"eq", "ne", "le", "lt", "ge", "gt"}) {
     if (parameters.take(std::string("<") + name)) return name;
@@ -115,15 +125,12 @@ std::string read_comparison(Parameters& parameters) {
 
 void add_weighted_sum(ProblemBuilder& builder, const Global& global, Parameters parameters) {
   std::vector<Term> terms;
-  std::deque<std::string> names;
-  std::unordered_map<std::string_view, int> places;
   std::string sum = "add(0,0";
   double reach = 0;
   for (parameters.expect("["); !parameters.take("]"); parameters.expect("}")) {
     parameters.expect("{");
     const std::int64_t weight = parameters.integer();
-    places.emplace(names.emplace_back(fmt::format("X{}", terms.size())), count(terms));
-    sum += fmt::format(",mul({},{})", weight, names.back());
+    sum += fmt::format(",mul({},X{})", weight, terms.size());
     const Integers& integers = *terms.emplace_back(parameters.term()).integers;
     integers.expect_whole(global.place);
     const auto [low, high] = std::ranges::minmax(integers.values());
@@ -134,8 +141,55 @@ void add_weighted_sum(ProblemBuilder& builder, const Global& global, Parameters 
   const std::string comparison = read_comparison(parameters);
   const std::string text = fmt::format("{}({}),{})", comparison, sum, parameters.integer());
   parameters.end();
-  add_formula(builder, global.name, std::move(terms), global.place,
-              std::make_shared<const Formula>(text, places, global.place));
+  add_text(builder, global, text, std::move(terms));
+}
+
+StatedTask::Operand operand_of(const Term& term) {
+  return {term.variable, term.variable < 0 ? term.integers->values()[0] : 0};
+}
+
+void add_cumulative(ProblemBuilder& builder, const Global& global, Parameters parameters) {
+  std::vector<StatedTask> tasks;
+  for (parameters.expect("["); !parameters.take("]"); parameters.expect("}")) {
+    parameters.expect("{");
+    const std::optional<Term> origin = parameters.term_or_nil();
+    const std::optional<Term> duration = parameters.term_or_nil();
+    const std::optional<Term> end = parameters.term_or_nil();
+    const Term height = parameters.term();
+    if (!origin || !duration) global.place.fail("each task of a cumulative needs its origin and its duration; only its end may be <nil/>");
+    tasks.push_back({operand_of(*origin), operand_of(*duration), operand_of(height)});
+    if (end) add_text(builder, global, "eq(add(X0,X1),X2)", {*origin, *duration, *end});
+  }
+  // FRODO has an operator before the limit, and XCSP 2.1 has none.
+  if (parameters.take("<eq")) global.place.fail("a cumulative must be at most its limit; <eq/> is not supported");
+  parameters.take("<le");
+  const std::int64_t limit = parameters.integer();
+  parameters.end();
+  add_tasks(builder, global.name, tasks, limit, global.place);
+}
+
+void add_diff2(ProblemBuilder& builder, const Global& global, Parameters parameters) {
+  // Of a rectangle: its origin and its size along one axis, and then along the other.
+  std::vector<std::array<Term, 4>> rectangles;
+  for (parameters.expect("["); !parameters.take("]"); parameters.expect("]")) {
+    parameters.expect("[");
+    std::array<Term, 4>& own = rectangles.emplace_back();
+    for (const int first : {0, 1}) {
+      parameters.expect("{");
+      for (const int axis : {0, 2}) own[axis + first] = parameters.term();
+      parameters.expect("}");
+    }
+    if (std::ranges::min(own[1].integers->values()) < 0 || std::ranges::min(own[3].integers->values()) < 0)
+      global.place.fail(fmt::format("in {}: the size of a rectangle is negative", quote(global.name)));
+  }
+  parameters.end();
+  for (std::size_t i = 0; i < rectangles.size(); ++i) {
+    for (const auto& other : std::span(rectangles).first(i)) {
+      std::vector<Term> terms(other.begin(), other.end());
+      terms.insert(terms.end(), rectangles[i].begin(), rectangles[i].end());
+      add_text(builder, global, "or(le(add(X0,X1),X4),le(add(X4,X5),X0),le(add(X2,X3),X6),le(add(X6,X7),X2))", std::move(terms));
+    }
+  }
 }
 
 }  // namespace
@@ -146,8 +200,10 @@ void add_global(ProblemBuilder& builder, const Global& global,
   if (kind == "alldifferent") return add_all_different(builder, global, {global, term_named, "[ X Y 3 ]"});
   if (kind == "weightedsum") return add_weighted_sum(builder, global, {global, term_named, "[ {2 X} {-1 Y} ] <le/> 3"});
   if (kind == "element") return add_element(builder, global, {global, term_named, "I [ X 4 1..3 Y ] V"});
+  if (kind == "cumulative") return add_cumulative(builder, global, {global, term_named, "[ {X 3 <nil/> 1} {Y 2 E 2} ] <le/> 2"});
+  if (kind == "diff2") return add_diff2(builder, global, {global, term_named, "[ [ {X1 Y1} {2 3} ] [ {X2 Y2} {W H} ] ]"});
   global.place.fail(fmt::format(
-      "the global constraint {} is not supported; these are: allDifferent, weightedSum, element", quote(global.kind)));
+      "the global constraint {} is not supported; these are: allDifferent, weightedSum, element, cumulative, diff2", quote(global.kind)));
 }
 
 }  // namespace mva::core::xcsp

@@ -102,6 +102,15 @@ void add_formula(ProblemBuilder& builder, const std::string& name, std::vector<T
     }
     return written;
   };
+  const auto two_costs = [&] {
+    std::vector<Quantity> arguments;
+    for (const auto& [variable, integers] : terms) {
+      if (variable >= 0 && !builder.numbers_of(variable).whole) throw NoClauses();
+      arguments.push_back(variable < 0 ? Quantity::number(integers->values()[0]) : Quantity::variable(variable));
+    }
+    return formula->two_costs(arguments);
+  };
+  if (add_clauses(builder, name, place, scope, formula->compares_order(), two_costs, as_written)) return;
   try {
     if (add_structure(builder, {name, place, std::move(scope), formula->text(), trace, amount_of, as_written})) return;
   } catch (const python::Error& error) {

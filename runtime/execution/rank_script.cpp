@@ -139,7 +139,7 @@ class Script {
     StageDriver driver(hosting, exact);
     const Choice choice =
         run_stages(driver, {options_, resources_->threads.count(), caller_.plan_only,
-                            pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums});
+                            pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums, skeleton.rules});
 
     std::vector<SharedTotal> totals = collect_totals(hosting);
     RankRecord record = record_of(hosting, watch.seconds());

@@ -16,7 +16,7 @@ constexpr double kShareOfBound = 0.25;
 constexpr double kMostCooling = 0.6;
 constexpr double kLeastCooling = 0.2;
 constexpr std::array kShareOfProof{0.15, 2.0, 8.0};  // by stale rounds
-constexpr double kShareOfLeadingPrices = 8;
+constexpr double kShareOfLeader = 8;
 constexpr double kShareOfOtherPrices = 0.15;
 constexpr double kShareOfHopeless = 0.03;
 constexpr double kNarrowGap = 0.02;
@@ -59,6 +59,12 @@ GlobalPortfolio::GlobalPortfolio(Steps& steps)
         if (cost() < before) stale_ = 0;
         round_began_ = steps_.seconds();
         return std::max(seconds, round_began_ - start);
+      });
+  add([this] { return share_of_schedules(); },
+      [this](double seconds) {
+        steps_.schedule(seconds);
+        round_began_ = steps_.seconds();
+        return seconds;
       });
   add([this] { return bound_may_rise_ && rounds_ > 1 ? kShareOfBound : 0; },
       [this](double seconds) {
@@ -103,9 +109,13 @@ void GlobalPortfolio::note_gains() {
 
 double GlobalPortfolio::share_of_prices() const {
   if (!steps_.can_price() || steps_.plan_only()) return 0;
-  return steps_.prices_lead()                                 ? kShareOfLeadingPrices
+  return steps_.prices_lead()                                 ? kShareOfLeader
          : steps_.achieved().solution || !steps_.has_priced() ? kShareOfOtherPrices
                                                               : 1;
+}
+
+double GlobalPortfolio::share_of_schedules() const {
+  return !steps_.has_rules() ? 0 : steps_.schedules_lead() || !steps_.achieved().solution ? kShareOfLeader : 1;
 }
 
 double GlobalPortfolio::share_of_proof() const {
@@ -125,7 +135,7 @@ double GlobalPortfolio::next_round() {
   if (given_round_) return round_ = *given_round_;
   round_ = std::clamp(kGrowth * round_, thresholds.first_seconds, kLongestRound);
   Steps::Seconds left = steps_.time_left();
-  if (left) *left /= 1 + share_of_prices();
+  if (left) *left /= 1 + share_of_prices() + share_of_schedules();
   if (!left || *left >= 10 * kLongestRound) return round_;
   const double share = attempt_ ? share_of_proof() : 0;
   const double all = proof_->credit + share * *left / (1 + share) < proof_->least_step ? *left : *left / (1 + share);

@@ -31,6 +31,7 @@ class GlobalPortfolio {
   bool goes_on() const { return !steps_.over() && !steps_.plan_only(); }
   double cost() const;
   double share_of_prices() const;
+  double share_of_schedules() const;
   double share_of_proof() const;
   double next_round();
   void note_gains();

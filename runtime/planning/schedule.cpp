@@ -34,7 +34,9 @@ void by_elimination(Steps& steps, GlobalPortfolio& portfolio, const WorkEstimate
   steps.eliminate(std::nullopt);
 }
 
-void run_auto(Steps& steps, double variables, SumForm sums) {
+void run_auto(Steps& steps, double variables, SumForm sums, RuleForm rules) {
+  if (rules != RuleForm::none) steps.schedule_first();
+  if (rules == RuleForm::alone || (rules != RuleForm::none && steps.plan_only())) return;
   GlobalPortfolio portfolio(steps);
   if (sums != SumForm::none) steps.price_first(variables);
   if (steps.over()) return;
@@ -104,13 +106,15 @@ Choice follow_schedule(Stages& stages, const ScheduleInput& input) {
     if (steps.proven()) {
       steps.choice.reason = "arc consistency shows that there is no solution";
     } else {
-      automatic ? run_auto(steps, input.variables, input.sums) : steps.run_named();
+      automatic ? run_auto(steps, input.variables, input.sums, input.rules) : steps.run_named();
     }
   } catch (const Interrupted&) {
     // It was stopped while planning, which no other rank takes part in.
   }
   if (automatic && !input.plan_only && !steps.choice.finished && !steps.proven() && steps.prices_lead())
     std::tie(steps.choice.algorithm, steps.choice.reason) = std::pair("prices", kAboutPrices);
+  if (automatic && !input.plan_only && !steps.choice.finished && !steps.proven() && steps.schedules_lead())
+    std::tie(steps.choice.algorithm, steps.choice.reason) = std::pair("schedule", kAboutRules);
   steps.choice.finished = !stages.stopped() || steps.choice.finished || steps.proven();
   return steps.choice;
 }

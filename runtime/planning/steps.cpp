@@ -158,6 +158,31 @@ bool Steps::prices_lead() const {
   return now.solution && (now.costs == priced_.costs || (now.bounds == priced_.bounds && now.gap() < kClose));
 }
 
+void Steps::schedule(double seconds) {
+  if (over()) return;
+  const Achieved before = achieved();
+  locally(pooling_ == Pooling::groups ? "pooled_schedule" : "schedule", seconds);
+  const Achieved now = achieved();
+  if (now.costs != before.costs) scheduled_.costs = now.costs;
+  choice.pooled = choice.pooled || pooling_ == Pooling::groups;
+  choice.finished = now.exhausted;
+  if (now.exhausted) decide(options_.algorithm == "auto" ? "schedule" : options_.algorithm, kAboutRules);
+}
+
+void Steps::schedule_first() {
+  constexpr int kPatience = 3;  // turns without a gain
+  decide(options_.algorithm == "auto" ? "schedule" : options_.algorithm, kAboutRules);
+  if (plan_only_) return;
+  if (rules_ == RuleForm::beside_tables) return schedule(slice(thresholds.trial_seconds, 0.25));
+  const bool may_prove = exact_rows_ && pooling_ != Pooling::none;
+  double turn = thresholds.trial_seconds / 4;
+  for (int stale = 0; !over() && (time_left() || may_prove || stale < kPatience); turn *= 2) {
+    const std::vector<Cost> before = achieved().costs;
+    schedule(time_left().value_or(turn));
+    stale = achieved().costs == before ? stale + 1 : 0;
+  }
+}
+
 bool Steps::raise_bound(Seconds seconds) {
   if (!exact_rows_) return false;
   const std::vector<Cost> before = stages_.achieved().bounds;
@@ -168,6 +193,9 @@ bool Steps::raise_bound(Seconds seconds) {
 }
 
 void Steps::run_named() {
+  if (rules_ == RuleForm::alone && anneals_sums(options_.algorithm)) return schedule_first();
+  if (rules_ == RuleForm::alone)
+    throw RunError(options_.algorithm + " needs the clauses and resources as tables, which were too large when the problem was split; auto and anneal do not");
   const std::string name = has_sums() && anneals_sums(options_.algorithm) ? "anneal" : options_.algorithm;
   if (sums_ == SumForm::sums_only && !algorithm_named(name).on_sums)
     throw RunError(name +

@@ -17,9 +17,11 @@ struct ScheduleInput {
   double variables = 0;
   bool exact_rows = true;  ///< all local solvers are exact
   SumForm sums = SumForm::none;
+  RuleForm rules = RuleForm::none;
 };
 
 inline constexpr auto kAboutPrices = "the problem has sums, whose totals can be priced";
+inline constexpr auto kAboutRules = "the problem has clauses or resources, which stay as they are";
 
 class Steps {
  public:
@@ -33,7 +35,8 @@ class Steps {
         plan_only_(input.plan_only),
         pooling_(input.pooling),
         exact_rows_(input.exact_rows),
-        sums_(input.sums) {}
+        sums_(input.sums),
+        rules_(input.rules) {}
 
   /// Gathers the workload and plans DPOP. Null if the run was stopped. The steps below need it.
   const WorkEstimate* look();
@@ -75,6 +78,13 @@ class Steps {
   bool has_priced() const { return !priced_.bounds.empty(); }
   /// Prices found the best solution, or their bound is close to it.
   bool prices_lead() const;
+  /// A turn of the engines for schedules, which goes on from the last.
+  void schedule(double seconds);
+  /// Turns of those alone: to the end, or while they gain if the problem is in tables too.
+  void schedule_first();
+  bool has_rules() const { return rules_ != RuleForm::none; }
+  /// Those engines found the best solution.
+  bool schedules_lead() const { return has_rules() && achieved().solution && achieved().costs == scheduled_.costs; }
   /// Returns whether more time might raise it further.
   bool raise_bound(Seconds seconds);
 
@@ -110,6 +120,8 @@ class Steps {
   Pooling pooling_;
   bool exact_rows_;
   SumForm sums_;
+  RuleForm rules_;
+  Achieved scheduled_;  // the last costs and bounds that the engines for schedules improved
   std::optional<Workload> workload_;
   std::unique_ptr<Plan> dpop_;
   std::optional<WorkEstimate> estimate_;

@@ -65,20 +65,64 @@ TableView view_for_auto(const Problem& problem, double room, const Stop& stop) {
   return lowered_or_sums(problem, room, stop);
 }
 
-}  // namespace
-
-bool anneals_sums(std::string_view algorithm) {
-  return algorithm == "anneal" || algorithm == "lns";
+/// Whether its rules are worth engines of their own: a shared one chooses between orders, or many private ones do.
+bool is_schedule(const Problem& problem) {
+  bool any = false;
+  for (const Function& function : problem.functions) {
+    const auto* clause = std::get_if<Clause>(&function.kind);
+    if (!function.is_rule() || function.scope().size() < 2) continue;
+    if (clause != nullptr && std::ranges::count_if(clause->comparisons, &Comparison::is_order) < 2) continue;
+    const auto is_elsewhere = [&](int v) { return problem.variables[v].owner != problem.variables[function.scope()[0]].owner; };
+    if (std::ranges::any_of(function.scope(), is_elsewhere)) return true;
+    any = true;
+  }
+  return any && !is_tied_by_sums(problem);
 }
 
-TableView view_for(const Problem& problem, const Options& options, double memory, const Stop& stop) {
-  // The problem, the agents' parts, what presolve leaves of those, and the local solvers each have a copy.
-  constexpr double kBytesPerEntry = 5 * sizeof(Cost);
-  const double room = std::max(memory, kLeastMemoryLimit) / kBytesPerEntry;
+/// Roughly, as tables.
+double entries_of_rules(const Problem& problem) {
+  const auto entries_over = [&](std::span<const int> scope) {
+    double entries = 1;
+    for (const int v : scope) entries *= problem.variables[v].size();
+    return entries;
+  };
+  double entries = 0;
+  for (const Function& function : problem.functions) {
+    const auto* resource = std::get_if<Resource>(&function.kind);
+    if (function.is_rule() && resource == nullptr) entries += entries_over(function.scope());
+    double earlier = 0;
+    for (const Task& task : resource == nullptr ? std::span<const Task>() : resource->tasks) {
+      const double own = entries_over(variables_of(task));
+      entries += own * (earlier += own);
+    }
+  }
+  return entries;
+}
+
+TableView with_rules(const Problem& problem, double room, const Stop& stop) {
+  return {problem, {0, room, 2, true, TableView::RuleUse::keep}, stop};
+}
+
+/// Both forms where the tables are small. Others gain nothing from them: they are slow to make and to search.
+TableView rules_or_tables(const Problem& problem, double room, const Stop& stop, const std::function<TableView()>& tables) {
+  const double entries = entries_of_rules(problem);
+  const bool schedule = entries > 0 && is_schedule(problem);
+  if (entries <= std::min(room / 2, thresholds.rule_entries * (schedule ? 1 : 10))) {
+    try {
+      TableView view = tables();
+      if (schedule) view.unexpanded = std::make_shared<const TableView>(with_rules(problem, room, stop));
+      return view;
+    } catch (const RulesTooLarge&) {
+      // The estimate was too low.
+    }
+  }
+  TableView view = with_rules(problem, room, stop);
+  return view.rules.empty() ? tables() : std::move(view);
+}
+
+TableView view_for_tables(const Problem& problem, const Options& options, double memory, double room, const Stop& stop) {
   const bool reformulates = options.reformulation != Reformulation::mva;
-  if (!reformulates && anneals_sums(options.algorithm)) return {problem, {thresholds.tabulated_copies, room}, stop};
-  if (!reformulates && options.algorithm == "prices") return {problem, {0, room, 2, true}, stop};
-  if (!reformulates && options.algorithm == "auto") return view_for_auto(problem, room, stop);
+  if (!reformulates && options.algorithm == "prices") return {problem, {0, room, 2, true, TableView::RuleUse::expand_by_time}, stop};
   // Local search can hardly move a variable that auxiliary ones follow from.
   const bool wants_tables = reformulates || !algorithm_named(options.algorithm).proves;
   TableView view =
@@ -92,8 +136,33 @@ TableView view_for(const Problem& problem, const Options& options, double memory
                                    who, show_bytes(memory)));
 }
 
+}  // namespace
+
+bool anneals_sums(std::string_view algorithm) {
+  return algorithm == "anneal" || algorithm == "lns";
+}
+
+TableView view_for(const Problem& problem, const Options& options, double memory, const Stop& stop) {
+  // The problem, the agents' parts, what presolve leaves of those, and the local solvers each have a copy.
+  constexpr double kBytesPerEntry = 5 * sizeof(Cost);
+  const double room = std::max(memory, kLeastMemoryLimit) / kBytesPerEntry;
+  if (options.reformulation == Reformulation::mva && options.algorithm == "auto")
+    return rules_or_tables(problem, room, stop, [&] { return view_for_auto(problem, room, stop); });
+  if (options.reformulation == Reformulation::mva && anneals_sums(options.algorithm)) {
+    TableView view = rules_or_tables(problem, room, stop, [&] { return TableView(problem, {thresholds.tabulated_copies, room}, stop); });
+    view.unexpanded.reset();
+    return view;
+  }
+  try {
+    return view_for_tables(problem, options, memory, room, stop);
+  } catch (const RulesTooLarge& error) {
+    throw RunError(fmt::format("{} needs tables, and {}; auto and anneal do not",
+                               options.reformulation != Reformulation::mva ? "a reformulation" : options.algorithm, error.what()));
+  }
+}
+
 Decomposed prepare_split(const Problem& problem) {
-  const TableView view = lowered_or_sums(problem, INFINITY, Stop());
+  const TableView view = rules_or_tables(problem, INFINITY, Stop(), [&] { return lowered_or_sums(problem, INFINITY, Stop()); });
   Decomposed decomposed = decompose(view);
   hand_out_formulas(view, decomposed.parts);
   return decomposed;

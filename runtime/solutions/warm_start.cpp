@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "base/files.hpp"
-#include "model/sums/evaluator.hpp"
 #include "runtime/solutions/saver.hpp"
+#include "schedule/assignment.hpp"
 
 namespace mva::core {
 namespace {
@@ -91,10 +91,15 @@ std::vector<Cost> price_sums(const Hosting& hosting, const Values& values) {
   const auto take_turn = [&](const std::vector<std::size_t>& own, SharedTotals& shared_totals, Score& score) {
     std::vector<const SumShare*> shares;
     for (const std::size_t index : own) shares.push_back(&hosting.agents[index].part.sums);
-    Evaluator evaluator(shares);
-    evaluator.load(shared_totals);
-    score += evaluator.start_at([&](int member, int variable) { return values[own[member]][variable]; });
-    evaluator.store(shared_totals);
+    const schedule::Network network(shares);
+    schedule::Assignment assignment(network);
+    assignment.load(shared_totals);
+    for (int v = 0; v < network.size(); ++v) {
+      const Evaluator::Node& node = network.evaluator.nodes()[v];
+      if (node.member >= 0) assignment.set(v, values[own[node.member]][node.shared->own]);
+    }
+    score += assignment.settle();
+    assignment.evaluator.store(shared_totals);
   };
   for (int rank = 0; rank < all.size(); ++rank) {
     const bool its_turn = rank == hosting.rank.link.rank_info().rank;

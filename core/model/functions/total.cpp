@@ -26,4 +26,18 @@ std::vector<Total> totals_read_by(std::span<std::vector<int>* const> scopes, std
   return read;
 }
 
+double Expansion::entries_over(std::span<const int> variables) const {
+  double entries = 1;
+  for (const int v : variables) entries *= count(*numbers[v]);
+  return entries;
+}
+
+CostTable Expansion::table_over(std::vector<int> variables) const {
+  const double entries = entries_over(variables);
+  spend(entries);
+  CostTable table{std::move(variables), {}, std::vector<Cost>(static_cast<std::size_t>(entries))};
+  for (const int v : table.scope) table.sizes.push_back(count(*numbers[v]));
+  return table;
+}
+
 }  // namespace mva::core

@@ -2,10 +2,19 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
+#include <memory>
+#include <optional>
 
+#include "base/lists.hpp"
 #include "tables/cost_table.hpp"
 
 namespace mva::core {
+
+/// What a value stands for in a clause or a resource; see numbers.hpp.
+using Number = std::int64_t;
+/// By value. The variables of one domain share them.
+using Numbers = std::shared_ptr<const std::vector<Number>>;
 
 /// Maps an amount to one of `size` values. Amounts that no function tells apart share one.
 struct Classes {
@@ -48,7 +57,8 @@ struct Total {
 /// The values of all variables, and of the totals that follow from them.
 class Valuation {
  public:
-  Valuation(std::span<const Value> values, std::span<const Total> totals) : values_(values) {
+  Valuation(std::span<const Value> values, std::span<const Total> totals, std::span<const Numbers> numbers = {})
+      : values_(values), numbers_(numbers) {
     for (const Total& total : totals) {
       Cost amount = 0;
       for (const CostTable& term : total.terms) amount += entry_of(term);
@@ -57,6 +67,7 @@ class Valuation {
   }
 
   Value operator[](int v) const { return v < 0 ? totals_[~v] : values_[v]; }
+  Number number(int variable) const { return (*numbers_[variable])[values_[variable]]; }
   Cost entry_of(const CostTable& table) const {
     std::size_t at = 0;
     for (int i = 0; i < table.arity(); ++i) at = at * table.sizes[i] + (*this)[table.scope[i]];
@@ -65,6 +76,7 @@ class Valuation {
 
  private:
   std::span<const Value> values_;
+  std::span<const Numbers> numbers_;
   std::vector<Value> totals_;
 };
 
@@ -76,7 +88,15 @@ struct Expansion {
   std::vector<Total> totals;
   std::vector<CostTable> tables;
   double room;  ///< the entries that one function may take, where it has a choice
+  // For clauses and resources.
+  std::span<const Numbers> numbers = {};
+  std::function<bool(int, int)> are_hidden = nullptr;  ///< from each other, so that only a table makes both public
+  std::function<void(double entries)> spend = nullptr;  ///< throws if a table of this size is one too many
+  bool by_time = false;  ///< resources become totals, which can be priced
 
+  double entries_over(std::span<const int> variables) const;
+  /// Of zeros. The variables must have numbers.
+  CostTable table_over(std::vector<int> variables) const;
   /// Returns how scopes name it.
   int add(Total total) {
     totals.push_back(std::move(total));

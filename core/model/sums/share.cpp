@@ -66,54 +66,123 @@ void show_totals(const Sums& sums, const std::vector<std::vector<AgentId>>& move
   }
 }
 
+std::vector<AgentId> owners_of(const Problem& problem, std::span<const int> variables) {
+  std::vector<AgentId> owners;
+  for (const int v : variables) owners.push_back(problem.variables[v].owner);
+  sort_unique(owners);
+  return owners;
+}
+
+/// Hands out one view.
+class Sharing {
+ public:
+  Sharing(const TableView& view, Decomposed& decomposed)
+      : view_(view), decomposed_(decomposed), tables_(list_tables(view, movers_)), known_(decomposed.parts.size()) {}
+
+  void join_agents() const {
+    std::vector<std::vector<AgentId>>& joined = decomposed_.skeleton.joined_by_sums;
+    const auto is_variable = [&](int v) { return v < view_.sums.first; };
+    for (const Held& held : tables_) {
+      const bool plain = held.total < 0 && std::ranges::all_of(held.table->scope, is_variable);
+      if (!plain && held.holders.size() > 1) joined.push_back(held.holders);
+    }
+    const auto join = [&](const auto* rule) {
+      if (auto owners = owners_of(*view_.source, rule->scope); owners.size() > 1) joined.push_back(std::move(owners));
+    };
+    std::ranges::for_each(view_.rules.clauses, join);
+    std::ranges::for_each(view_.rules.resources, join);
+    sort_unique(joined);
+  }
+
+  void show() const { show_totals(view_.sums, movers_, decomposed_.parts); }
+
+  /// Once all views have joined their agents, since slots are by group.
+  void hand_out(SumShare Part::*share) {
+    const Sums& sums = view_.sums;
+    const std::vector<Value> start = sums.extend(std::vector<Value>(sums.first));
+    for (int id = 0; id < count(movers_); ++id) {
+      const Total* total = id < sums.first ? nullptr : &sums.totals[id - sums.first];
+      nodes_.push_back({id, total != nullptr ? total->classes : Classes{view_.source->variables[id].size(), 0, {}}, -1,
+                        -1, total != nullptr ? total->amount(start) : 0});
+    }
+    groups_.emplace(decomposed_.skeleton);
+    slots_.resize(groups_->members.size());
+    for (int id = 0; id < count(tables_); ++id) {
+      const auto& [table, total, holders] = tables_[id];
+      const auto copy = std::make_shared<const CostTable>(*table);
+      make_known(table->scope, holders);
+      for (const AgentId holder : holders) {
+        (decomposed_.parts[holder].*share).factors.push_back({id, total, holder == holders[0], copy});
+        if (total >= 0) known_[holder].push_back(total);
+      }
+    }
+    hand_out_rules(view_.rules.clauses, share, &SumShare::clauses);
+    hand_out_rules(view_.rules.resources, share, &SumShare::resources);
+    for (std::size_t agent = 0; agent < known_.size(); ++agent) list_nodes(decomposed_.parts[agent], share, known_[agent]);
+  }
+
+ private:
+  void make_known(std::span<const int> scope, std::span<const AgentId> holders) {
+    for (const int v : scope) {
+      if (holders.size() > 1 && nodes_[v].slot < 0) nodes_[v].slot = slots_[groups_->of_agent[holders[0]]]++;
+    }
+    for (const AgentId holder : holders) known_[holder].insert(known_[holder].end(), scope.begin(), scope.end());
+  }
+
+  template <class Kind>
+  void hand_out_rules(const std::vector<const Kind*>& rules, SumShare Part::*share,
+                      std::vector<SumShare::Rule<Kind>> SumShare::*list) {
+    for (int id = 0; id < count(rules); ++id) {
+      const std::vector<AgentId> holders = owners_of(*view_.source, rules[id]->scope);
+      const auto copy = std::make_shared<const Kind>(*rules[id]);
+      make_known(copy->scope, holders);
+      for (const AgentId holder : holders)
+        (decomposed_.parts[holder].*share.*list).push_back({id, holder == holders[0], copy});
+    }
+  }
+
+  void list_nodes(Part& part, SumShare Part::*member, std::vector<int>& known) {
+    SumShare& share = part.*member;
+    for (int own = 0; own < count(part.positions); ++own) {
+      if (part.positions[own] < view_.sums.first) nodes_[known.emplace_back(part.positions[own])].own = own;
+    }
+    sort_unique(known);
+    const std::span<const Numbers> numbers = view_.rules.empty() ? std::span<const Numbers>() : view_.source->numbers;
+    std::unordered_map<Numbers, int> places;
+    for (const int id : known) {
+      SumShare::Node& node = share.nodes.emplace_back(nodes_[id]);
+      nodes_[id].own = -1;
+      if (id >= count(numbers) || !numbers[id]) continue;
+      node.numbers = places.try_emplace(numbers[id], count(share.numbers)).first->second;
+      if (node.numbers == count(share.numbers)) share.numbers.push_back(numbers[id]);
+    }
+  }
+
+  const TableView& view_;
+  Decomposed& decomposed_;
+  std::vector<std::vector<AgentId>> movers_;
+  std::vector<Held> tables_;
+  std::vector<std::vector<int>> known_;  // by agent
+  std::vector<SumShare::Node> nodes_;
+  std::optional<Groups> groups_;
+  std::vector<int> slots_;  // by group
+};
+
 }  // namespace
 
 void share_sums(const TableView& view, Decomposed& decomposed) {
-  const Sums& sums = view.sums;
   Skeleton& skeleton = decomposed.skeleton;
-  std::vector<std::vector<AgentId>> movers;
-  const std::vector<Held> tables = list_tables(view, movers);
-  skeleton.sums = sums.lowered_from ? SumForm::auxiliaries : SumForm::sums_only;
-  for (const Held& held : tables) {
-    const bool plain = held.total < 0 && std::ranges::all_of(held.table->scope, [&](int v) { return v < sums.first; });
-    if (!plain && held.holders.size() > 1) skeleton.joined_by_sums.push_back(held.holders);
+  std::optional<Sharing> sums;
+  std::optional<Sharing> rules;
+  if (!view.sums.functions.empty() || !view.rules.empty()) {
+    skeleton.sums = view.sums.lowered_from ? SumForm::auxiliaries : SumForm::sums_only;
+    sums.emplace(view, decomposed).join_agents();
+    sums->show();
   }
-  sort_unique(skeleton.joined_by_sums);
-  show_totals(sums, movers, decomposed.parts);
-
-  const std::vector<Value> start = sums.extend(std::vector<Value>(sums.first));
-  std::vector<SumShare::Node> nodes;
-  for (int id = 0; id < count(movers); ++id) {
-    const Total* total = id < sums.first ? nullptr : &sums.totals[id - sums.first];
-    nodes.push_back({id, total != nullptr ? total->classes : Classes{view.source->variables[id].size(), 0, {}}, -1, -1,
-                     total != nullptr ? total->amount(start) : 0});
-  }
-  const Groups groups(skeleton);
-  std::vector<int> slots(groups.members.size());
-  std::vector<std::vector<int>> known(decomposed.parts.size());
-  for (int id = 0; id < count(tables); ++id) {
-    const auto& [table, total, holders] = tables[id];
-    const auto copy = std::make_shared<const CostTable>(*table);
-    for (const int v : table->scope) {
-      if (holders.size() > 1 && nodes[v].slot < 0) nodes[v].slot = slots[groups.of_agent[holders[0]]]++;
-    }
-    for (const AgentId holder : holders) {
-      decomposed.parts[holder].sums.factors.push_back({id, total, holder == holders[0], copy});
-      known[holder].insert(known[holder].end(), table->scope.begin(), table->scope.end());
-      if (total >= 0) known[holder].push_back(total);
-    }
-  }
-  for (std::size_t agent = 0; agent < known.size(); ++agent) {
-    Part& part = decomposed.parts[agent];
-    for (int own = 0; own < count(part.positions); ++own) {
-      if (part.positions[own] < sums.first) nodes[known[agent].emplace_back(part.positions[own])].own = own;
-    }
-    sort_unique(known[agent]);
-    for (const int id : known[agent]) {
-      part.sums.nodes.push_back(nodes[id]);
-      nodes[id].own = -1;
-    }
-  }
+  skeleton.rules = view.unexpanded ? RuleForm::beside_tables : view.rules.empty() ? RuleForm::none : RuleForm::alone;
+  if (view.unexpanded) rules.emplace(*view.unexpanded, decomposed).join_agents();
+  if (sums) sums->hand_out(&Part::sums);
+  if (rules) rules->hand_out(&Part::unexpanded);
 }
 
 }  // namespace mva::core

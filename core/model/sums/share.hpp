@@ -9,7 +9,8 @@
 #include <optional>
 #include <string>
 
-#include "model/functions/total.hpp"
+#include "model/functions/clause.hpp"
+#include "model/functions/resource.hpp"
 
 namespace mva::core {
 
@@ -21,7 +22,8 @@ struct SumShare {
     int own = -1;    ///< its place among this agent's variables
     int slot = -1;   ///< among the shared totals of its group
     Cost start = 0;  ///< a total's amount while every variable has its first value
-    MVA_FIELDS(id, classes, own, slot, start)
+    int numbers = -1;  ///< their place in the share, if a rule reads it
+    MVA_FIELDS(id, classes, own, slot, start, numbers)
   };
   /// A function, or a term of a total.
   struct Factor {
@@ -30,6 +32,14 @@ struct SumShare {
     bool counted = false;                    ///< one agent counts each function
     std::shared_ptr<const CostTable> table;  ///< over ids
     MVA_FIELDS(id, total, counted, table)
+  };
+
+  template <class Kind>
+  struct Rule {
+    int id = 0;
+    bool counted = false;
+    std::shared_ptr<const Kind> kind;  ///< over ids
+    MVA_FIELDS(id, counted, kind)
   };
 
   /// A total of several agents, as a result shows it. The first of them has this.
@@ -45,12 +55,16 @@ struct SumShare {
   std::vector<Node> nodes;
   std::vector<Factor> factors;
   std::vector<Shown> shown = {};
-  MVA_FIELDS(nodes, factors, shown)
+  // Of a view that keeps its rules. The agent has each that reads a variable of its own.
+  std::vector<Rule<Clause>> clauses = {};
+  std::vector<Rule<Resource>> resources = {};
+  std::vector<Numbers> numbers = {};
+  MVA_FIELDS(nodes, factors, shown, clauses, resources, numbers)
 };
 
 struct TableView;
 struct Decomposed;
-/// Gives every part its share, and tells the skeleton which agents the sums join.
+/// Gives every part its shares, and tells the skeleton which agents the sums and the rules join.
 void share_sums(const TableView& view, Decomposed& decomposed);
 
 }  // namespace mva::core

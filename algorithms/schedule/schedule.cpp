@@ -1,0 +1,220 @@
+// Solves a problem whose clauses and resources are as they were written.
+//
+// A TURN goes round a group's blocks, and each anneals its own variables for one sweep. It carries the values and totals
+// that several blocks read, and the cost of it all. A block that may see the whole group runs a portfolio instead.
+#include "algorithms/common/block_sums.hpp"
+#include "algorithms/common/sweeps/sweep_plan.hpp"
+#include "algorithms/plan_of.hpp"
+#include "schedule/annealer.hpp"
+#include "schedule/pool.hpp"
+
+namespace mva::core {
+namespace schedule {
+namespace {
+
+using Kind = Demand::Kind;
+
+struct Turn {
+  static constexpr auto kType = "TURN";
+  enum class Task : std::uint8_t { open, construct, sweep };
+  Task task = Task::open;
+  SharedTotals shared;
+  Score score;
+  Cost to_beat = 0;
+  SolutionId solution = 0;
+  Heat heat;
+  bool forgets = false;              ///< the penalties
+  std::pair<double, double> spread;  ///< see Annealer
+  MVA_FIELDS(task, shared, score, to_beat, solution, heat, forgets, spread)
+};
+/// It goes ahead of the turn, so each block still has the solution's values.
+struct Keep {
+  static constexpr auto kType = "KEEP";
+  SolutionId solution = 0;
+  AgentId finder;
+  MVA_FIELDS(solution, finder)
+};
+struct End {
+  static constexpr auto kType = "END";
+};
+
+std::vector<const SumShare*> rule_shares(const AgentSetup& setup) {
+  std::vector<const SumShare*> shares;
+  for (const AgentBlock::Member& member : setup.block->members) shares.push_back(&member.part->with_rules(setup.skeleton));
+  return shares;
+}
+
+/// What a block keeps from stage to stage. The turn rests with the leader.
+struct Memory {
+  explicit Memory(const AgentSetup& setup) : network(rule_shares(setup)) {}
+
+  Network network;
+  std::optional<Pool> pool;
+  std::optional<Annealer> annealer;
+  std::optional<Turn> turn;
+  std::optional<Coolings> coolings;
+};
+
+struct Layout {
+  SweepPlan ring;
+  bool pooled = false;
+  MVA_FIELDS(ring, pooled)
+};
+
+class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
+ public:
+  ScheduleAgent(const Layout& layout, const AgentSetup& setup)
+      : Protocol(setup.mailbox),
+        self_(setup.subproblem.agent),
+        next_(layout.ring.next[self_]),
+        leads_(!layout.ring.parent[self_].valid()),
+        last_(!layout.ring.parent[next_].valid()),
+        block_(*setup.block),
+        memory_(setup.memory.get<Memory>(setup)),
+        to_beat_(std::min(setup.cutoff, setup.skeleton.scale.limit)),
+        lower_bound_(setup.lower_bound) {
+    const Network& network = memory_.network;
+    if (next_ != self_ || (!layout.pooled && block_.members.size() > 1)) {
+      if (!memory_.annealer) memory_.annealer.emplace(network, setup.key);
+      return;
+    }
+    if (!memory_.pool) memory_.pool.emplace(network, to_beat_, setup.resources.stop, setup.resources.memory.available(), setup.key);
+    memory_.pool->incumbent.lower_cutoff(to_beat_);
+    if (setup.earlier.empty()) return;
+    const std::vector<int> firsts = firsts_of(block_);
+    std::vector<Value> values;
+    for (const Evaluator::Node& node : network.evaluator.nodes())
+      values.push_back(node.member < 0 ? 0 : setup.earlier[firsts[node.member] + node.shared->own]);
+    memory_.pool->incumbent.offer(values);
+  }
+
+  Demand start() override {
+    if (!leads_ || memory_.pool) return {leads_ ? Kind::pause : Kind::wait};
+    // A stage that was cut short has lost its turn, so all begin again.
+    turn_ = std::exchange(memory_.turn, {}).value_or(Turn());
+    turn_.to_beat = to_beat_;
+    turn_.solution = 0;
+    return {Kind::pause};
+  }
+
+  Demand on(const Turn& turn, AgentId /*from*/) {
+    turn_ = turn;
+    return leads_ ? end_lap() : Demand{Kind::nothing};
+  }
+  Demand on(const Keep& keep, AgentId /*from*/) {
+    on_late(keep);
+    return {};
+  }
+  Demand on(const End& end, AgentId /*from*/) {
+    if (!last_) send(next_, end);
+    mailbox_.finish();
+    return {};
+  }
+  void on_late(const Keep& keep) {
+    keep_values(keep.solution, memory_.annealer->assignment.values());
+    if (next_ != keep.finder) send(next_, keep);
+  }
+
+  Demand act(Supply& /*supply*/) override {
+    if (memory_.pool) return step_pool();
+    take_turn();
+    if (next_ == self_) return end_lap();
+    send(next_, std::move(turn_));
+    return {};
+  }
+
+ private:
+  void keep_values(SolutionId solution, std::span<const Value> values) {
+    mailbox_.keep(solution, original_values(block_, memory_.network.evaluator, [&](int node) { return values[node]; }));
+  }
+
+  Demand step_pool() {
+    Pool& pool = *memory_.pool;
+    pool.step();
+    if (pool.incumbent.cost() < to_beat_ && !pool.incumbent.values().empty()) {
+      keep_values(++turn_.solution, pool.incumbent.values());
+      mailbox_.announce(turn_.solution, to_beat_ = pool.incumbent.cost());
+    }
+    if (pool.bound() > lower_bound_) mailbox_.bound(lower_bound_ = std::min(pool.bound(), to_beat_));
+    return lower_bound_ >= to_beat_ || mailbox_.progress() >= 1 ? on(End(), self_) : Demand{Kind::pause};
+  }
+
+  void take_turn() {
+    Annealer& annealer = *memory_.annealer;
+    Assignment& assignment = annealer.assignment;
+    if (turn_.task == Turn::Task::open) {
+      const auto [logarithms, terms] = annealer.spread();
+      turn_.spread = {turn_.spread.first + logarithms, turn_.spread.second + terms};
+      turn_.score += annealer.start_again();
+      return;
+    }
+    assignment.load(turn_.shared);
+    if (turn_.task == Turn::Task::construct) annealer.construct(turn_.heat);
+    if (turn_.forgets) annealer.forget_penalties();
+    std::vector<Value> best;
+    annealer.sweep(turn_.heat, turn_.score, turn_.to_beat, [&] { best = assignment.values(); });
+    assignment.evaluator.store(turn_.shared);
+    mailbox_.count_rounds_within(Turn::kType, 1);
+    if (best.empty()) return;
+    keep_values(++turn_.solution, best);
+    mailbox_.announce(turn_.solution, turn_.to_beat);
+    if (next_ != self_) send(next_, Keep{turn_.solution, self_});
+  }
+
+  Demand end_lap() {
+    std::optional<Coolings>& coolings = memory_.coolings;
+    const double progress = mailbox_.progress();
+    mailbox_.count_rounds(++laps_);
+    if (turn_.task == Turn::Task::open) {
+      coolings.emplace(std::exp(turn_.spread.first / std::max(turn_.spread.second, 1.0)));
+      turn_.task = Turn::Task::construct;
+    } else {
+      coolings->advance(turn_.score, 0.9 * static_cast<double>(laps_) * (1 - progress) / std::max(progress, 1e-9));
+      turn_.task = Turn::Task::sweep;
+    }
+    turn_.heat = coolings->heat();
+    turn_.forgets = coolings->begins();
+    if (turn_.to_beat > lower_bound_ && (progress < 1 || turn_.task == Turn::Task::construct)) return {Kind::pause};
+    memory_.turn = std::move(turn_);
+    return on(End(), self_);
+  }
+
+  AgentId self_;
+  AgentId next_;
+  bool leads_;
+  bool last_;  // of the ring
+  const AgentBlock& block_;
+  Memory& memory_;
+  Cost to_beat_;
+  Cost lower_bound_;
+  Turn turn_;
+  std::int64_t laps_ = 0;
+};
+
+using SchedulePlan = PlanOf<ScheduleAgent, Layout>;
+
+constexpr AlgorithmKind kind(std::string_view name, std::unique_ptr<Plan> (*plan)(const PlanInput&)) {
+  return {.name = name,
+          .proves = true,
+          .accepts_inexact_rows = true,
+          .parameters = {},
+          .plan = plan,
+          .decode_plan = SchedulePlan::decode,
+          .in_blocks = true,
+          .internal = true,
+          .on_sums = true,
+          .unpresolved = true};
+}
+
+template <bool kPooled>
+std::unique_ptr<Plan> plan(const PlanInput& input) {
+  return std::make_unique<SchedulePlan>(Layout{SweepPlan::of(input, false), kPooled});
+}
+
+}  // namespace
+}  // namespace schedule
+
+extern const AlgorithmKind kSchedule = schedule::kind("schedule", schedule::plan<false>);
+extern const AlgorithmKind kPooledSchedule = schedule::kind("pooled_schedule", schedule::plan<true>);
+
+}  // namespace mva::core

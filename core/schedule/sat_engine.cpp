@@ -1,0 +1,67 @@
+// The engine that learns clauses: it asks for a solution below the incumbent, and now and then below a lower cost, where
+// a refutation raises the bound.
+#include "base/thresholds.hpp"
+#include "schedule/encoding.hpp"
+#include "schedule/knob.hpp"
+#include "schedule/pool.hpp"
+
+namespace mva::core::schedule {
+namespace {
+
+class SatEngine final : public ScheduleEngine {
+ public:
+  explicit SatEngine(const Setup& setup) : ScheduleEngine(setup), clauses_(Encoding::clauses_for(network_)), suits_(has_many_precedences(network_)) {
+    least_step = std::min(thresholds.schedule_turn * clauses_ / 2e4, 0.2);
+  }
+
+  double share(const PortfolioState& /*state*/) const override {
+    constexpr double kBytesPerClause = 200;
+    constexpr double kFewClauses = 3e5;
+    if (clauses_ > std::min(thresholds.sat_clauses, bytes_ / kBytesPerClause)) return 0;
+    if (!has_solution()) return 1;
+    // Costs of many tasks make a poor sum, so elsewhere it only sees to small problems.
+    return suits_ ? KNOB("SS", 1) : clauses_ < kFewClauses ? 0.1 : spent_ > 0 ? 0.02 : 0;
+  }
+
+ private:
+  Cost work() override {
+    least_step = 0;
+    if (!encoding_) encoding_.emplace(network_);
+    while (encoding_->extend()) {
+      if (!has_time()) return 0;
+    }
+    Sat& sat = encoding_->sat;
+    do {
+      const Cost cutoff = incumbent_.cost();
+      if (cutoff <= bound_) break;
+      if (std::exchange(stated_, cutoff) != cutoff) sat.add({-encoding_->costs_at_least(cutoff)});
+      const bool probes = cutoff < kForbidden && probing_ < KNOB("PROBE", 0.3) * spent_;
+      const Cost target = probes ? bound_ + 1 + static_cast<Cost>(step_ * static_cast<double>(cutoff - 1 - bound_)) : cutoff;
+      const Stopwatch watch;
+      const Sat::Answer answer = sat.solve(target < cutoff ? -encoding_->costs_at_least(target) : Sat::kTrue, [&] { return has_time(); });
+      if (answer == Sat::Answer::unsatisfiable) bound_ = std::min(target, cutoff);
+      if (answer == Sat::Answer::satisfiable && incumbent_.offer(encoding_->values()) >= cutoff)
+        throw std::logic_error("internal error: a model of the clauses is no better solution; please report this");
+      if (!probes) continue;
+      probing_ += watch.seconds();
+      step_ = std::clamp(step_ * (answer == Sat::Answer::unknown ? 0.7 : 1.3), 0.02, 0.5);
+    } while (has_time());
+    return bound_;
+  }
+
+  double clauses_;
+  bool suits_;
+  std::optional<Encoding> encoding_;
+  Cost bound_ = 0;
+  Cost stated_ = kForbidden;
+  double probing_ = 0;  // seconds
+  double step_ = 0.3;   // of the gap
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> sat_engine(const ScheduleEngine::Setup& setup) {
+  return std::make_unique<SatEngine>(setup);
+}
+
+}  // namespace mva::core::schedule
