@@ -5,7 +5,7 @@
 
 namespace mva::core::schedule {
 
-/// The number of each node. Comparison::kNone has 0.
+/// The number of each node. kNone has 0.
 class NumberList {
  public:
   explicit NumberList(int nodes) : numbers_(nodes + 1) {}

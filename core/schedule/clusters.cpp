@@ -5,7 +5,6 @@
 namespace mva::core::schedule {
 namespace {
 
-constexpr int kNone = Comparison::kNone;
 constexpr double kMostMoves = 1e6;  // of a cluster
 
 /// The timed variable that this one is most often seen with, if it may move with that.

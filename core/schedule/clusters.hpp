@@ -14,7 +14,7 @@ inline constexpr Number kUnplaced = Number{1} << 60;
 struct Cluster {
   static constexpr int kMostCompanionValues = 32;
   int main;
-  int companion = Comparison::kNone;
+  int companion = kNone;
   int companion_size = 1;
 };
 

@@ -6,7 +6,7 @@
 namespace mva::core::schedule {
 namespace {
 
-constexpr double kNearly = 1e-6;
+constexpr double kAlmost = 1e-6;
 constexpr int kAttempts = 6;
 constexpr std::size_t kMostItems = 400;
 constexpr int kLargestSum = 4000;  // of the factors
@@ -46,7 +46,7 @@ class Lifting {
 
 std::optional<Lifting> lift_a_cover(const Knapsack& knapsack, std::span<const double> taken, double noise, Random& random) {
   std::vector<double> keys;
-  for (const double share : taken) keys.push_back(share <= kNearly ? -random.unit() : share + (noise + 1e-7) * random.unit());
+  for (const double share : taken) keys.push_back(share <= kAlmost ? -random.unit() : share + (noise + 1e-7) * random.unit());
   std::vector<int> order(taken.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, std::greater<>(), [&](int item) { return keys[item]; });
@@ -58,7 +58,7 @@ std::optional<Lifting> lift_a_cover(const Knapsack& knapsack, std::span<const do
   std::vector<int> rest(order.begin() + static_cast<int>(size), order.end());
   for (std::size_t at = size; at-- > 0;) {
     const int item = order[at];
-    const bool whole = taken[item] >= 1 - kNearly && !cover.empty();
+    const bool whole = taken[item] >= 1 - kAlmost && !cover.empty();
     const bool spare = !whole && weight - knapsack.items[item].weight > knapsack.capacity;
     weight -= spare ? knapsack.items[item].weight : 0;
     std::vector<int>& list = whole ? held : spare ? rest : cover;
@@ -73,7 +73,7 @@ std::optional<Lifting> lift_a_cover(const Knapsack& knapsack, std::span<const do
   // A held item is let go only when one that is partly taken needs its room, or at the end.
   const auto let_go = [&] { lifting.lift_down(held.back()), held.pop_back(); };
   for (const int item : rest) {
-    while (!held.empty() && (taken[item] <= kNearly || !lifting.fits(item)) && !lifting.is_too_large()) let_go();
+    while (!held.empty() && (taken[item] <= kAlmost || !lifting.fits(item)) && !lifting.is_too_large()) let_go();
     if (lifting.is_too_large()) return std::nullopt;
     lifting.lift_up(item);
   }
@@ -91,7 +91,7 @@ std::optional<Row> cover_cut(const Knapsack& knapsack, std::span<const double> s
     for (const int column : item.columns) share += shares[column];
     taken.push_back(item.complemented ? 1 - share : share);
   }
-  if (taken.size() > kMostItems || std::ranges::none_of(taken, [](double share) { return share > kNearly && share < 1 - kNearly; }))
+  if (taken.size() > kMostItems || std::ranges::none_of(taken, [](double share) { return share > kAlmost && share < 1 - kAlmost; }))
     return std::nullopt;
   std::optional<Row> best;
   double best_depth = kLeastDepth;

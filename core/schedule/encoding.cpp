@@ -3,11 +3,6 @@
 #include <cmath>
 
 namespace mva::core::schedule {
-namespace {
-
-constexpr int kNone = Comparison::kNone;
-
-}  // namespace
 
 double Encoding::clauses_for(const Network& network) {
   constexpr double kClausesOfATerm = 100;

@@ -10,7 +10,6 @@ namespace mva::core::schedule {
 namespace {
 
 constexpr Cost kLargestFactor = Cost{1} << 42;
-constexpr int kNone = Comparison::kNone;
 
 /// By group: what each of its columns adds.
 using Amounts = std::map<int, std::vector<Cost>>;

@@ -90,7 +90,7 @@ Network::Network(std::span<const SumShare* const> shares) : evaluator(shares) {
   }
   for (const Resource& resource : resources) {
     for (const Task& task : resource.tasks) {
-      if (task.start != Comparison::kNone) timed[task.start] = true;
+      if (task.start != kNone) timed[task.start] = true;
     }
   }
 }

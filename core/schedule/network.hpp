@@ -5,6 +5,8 @@
 
 namespace mva::core::schedule {
 
+inline constexpr int kNone = Comparison::kNone;
+
 /// A variable's values in the order of their numbers. A value's place in that order is its rank.
 class Timeline {
  public:

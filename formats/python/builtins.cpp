@@ -71,10 +71,10 @@ Object sum(const Arguments& arguments) {
   return total;
 }
 
-template <class Number>
-Object from_text(const Object& text, std::optional<Number> number) {
+template <class Real>
+Object from_text(const Object& text, std::optional<Real> number) {
   if (!number) throw Error(fmt::format("{} is not a number", quote(text.str())));
-  if constexpr (std::is_same_v<Number, Object>) {
+  if constexpr (std::is_same_v<Real, Object>) {
     return *number;
   } else {
     return Object::of(*number);

@@ -13,7 +13,7 @@
 namespace mva::core::xcsp {
 namespace {
 
-using Numbers = std::span<const std::int64_t>;
+using Arguments = std::span<const std::int64_t>;
 
 class Parameters {
  public:
@@ -100,11 +100,11 @@ void add_element(ProblemBuilder& builder, const Global& global, Parameters param
   parameters.end();
   const int size = count(items);
   add_rule(builder, global.name, {index}, global.place,
-           [size](Numbers n) { return require(n[0] >= 1 && n[0] <= size); });
+           [size](Arguments n) { return require(n[0] >= 1 && n[0] <= size); });
   for (int i = 1; i <= size; ++i) {
     if (index.integers->find(i) == kNoValue) continue;
     add_rule(builder, global.name, {index, items[i - 1].least, value, items[i - 1].most}, global.place,
-             [i](Numbers n) { return require(n[0] != i || (n[1] <= n[2] && n[2] <= n[3])); });
+             [i](Arguments n) { return require(n[0] != i || (n[1] <= n[2] && n[2] <= n[3])); });
   }
 }
 

@@ -173,8 +173,17 @@ void Steps::schedule_first() {
   constexpr int kPatience = 3;  // turns without a gain
   decide(options_.algorithm == "auto" ? "schedule" : options_.algorithm, kAboutRules);
   if (plan_only_) return;
-  if (rules_ == RuleForm::beside_tables) return schedule(slice(thresholds.trial_seconds, 0.25));
   const bool may_prove = exact_rows_ && pooling_ != Pooling::none;
+  if (rules_ == RuleForm::beside_tables) {
+    // Agents that keep their functions have only the tables for a proof, so those should not wait long.
+    double turn = slice(thresholds.trial_seconds / (may_prove ? 4 : 40), 0.1);
+    for (Achieved before; !over() && (achieved().costs != before.costs || achieved().bounds != before.bounds); turn *= 2) {
+      before = achieved();
+      schedule(slice(turn, 1));
+      if (!may_prove) return;
+    }
+    return;
+  }
   double turn = thresholds.trial_seconds / 4;
   for (int stale = 0; !over() && (time_left() || may_prove || stale < kPatience); turn *= 2) {
     const std::vector<Cost> before = achieved().costs;

@@ -107,7 +107,7 @@ TableView with_rules(const Problem& problem, double room, const Stop& stop) {
 TableView rules_or_tables(const Problem& problem, double room, const Stop& stop, const std::function<TableView()>& tables) {
   const double entries = entries_of_rules(problem);
   const bool schedule = entries > 0 && is_schedule(problem);
-  if (entries <= std::min(room / 2, thresholds.rule_entries * (schedule ? 1 : 10))) {
+  if (entries <= std::min(room / 2, (getenv("ALONE") ? 0 : thresholds.rule_entries) * (schedule ? 1 : 10))) {
     try {
       TableView view = tables();
       if (schedule) view.unexpanded = std::make_shared<const TableView>(with_rules(problem, room, stop));

@@ -10,16 +10,16 @@ int Coupling::equations() const {
 }
 
 std::vector<int> Couplings::merge(Couplings other) {
-  struct Numbers {
+  struct Places {
     int equations = 0;
     int first_equation = 0;
     int index = 0;
   };
-  std::map<Coupling::Key, Numbers> places;
+  std::map<Coupling::Key, Places> places;
   for (const Couplings* side : {this, &other}) {
     for (const Coupling& coupling : side->all) places[coupling.key].equations = coupling.equations();
   }
-  Numbers next;
+  Places next;
   for (auto& [key, place] : places) {
     place.index = next.index++;
     place.first_equation = std::exchange(next.first_equation, next.first_equation + place.equations);
@@ -32,7 +32,7 @@ std::vector<int> Couplings::merge(Couplings other) {
       std::iota(&numbers[coupling.first_equation], &numbers[coupling.first_equation] + coupling.equations(),
                 places[coupling.key].first_equation);
     for (Coupling& coupling : side->all) {
-      const Numbers& place = places[coupling.key];
+      const Places& place = places[coupling.key];
       coupling.first_equation = place.first_equation;
       for (Subtotal& subtotal : coupling.subtotals.items) subtotal.equation = numbers[subtotal.equation];
       if (merged[place.index].costs.empty()) merged[place.index] = std::move(coupling);

@@ -20,7 +20,7 @@ constexpr std::size_t kFewAgents = 3;
 struct TooLarge {};
 
 /// A table of amounts for each digit, the lowest first. The last is not bounded by the base.
-using Number = std::vector<CostTable>;
+using Digits = std::vector<CostTable>;
 
 class Lowering {
  public:
@@ -184,8 +184,8 @@ class Lowering {
     top_ = (cap + weights_.back() - 1) / weights_.back();
   }
 
-  Number digits_of(const CostTable& amounts) const {
-    Number number;
+  Digits digits_of(const CostTable& amounts) const {
+    Digits number;
     for (const Cost& weight : weights_) {
       number.push_back(mapped(amounts, [&](Cost a) {
         return &weight == &weights_.back() ? std::min(a / weight, top_) : a / weight % base_;
@@ -194,8 +194,8 @@ class Lowering {
     return number;
   }
 
-  Number plus(const Number& a, const Number& b) {
-    Number sum;
+  Digits plus(const Digits& a, const Digits& b) {
+    Digits sum;
     CostTable carry = constant(0);
     for (std::size_t k = 0; k < a.size(); ++k) {
       const CostTable column = weighted_sum(charged({&a[k], &b[k], &carry}));
@@ -207,7 +207,7 @@ class Lowering {
   }
 
   /// With `hides`, no digit is left as a table of one of the problem's own variables.
-  Number named(Number number, bool hides) {
+  Digits named(Digits number, bool hides) {
     for (CostTable& digit : number) {
       const bool shown = hides && digit.arity() == 1 && digit.scope[0] < sums_.first;
       digit = shown ? name(std::move(digit)) : name_if_wide(std::move(digit));
@@ -216,10 +216,10 @@ class Lowering {
   }
 
   /// The class of the sum of these numbers.
-  CostTable classes_of(const std::vector<Number>& numbers, const Classes& classes) {
+  CostTable classes_of(const std::vector<Digits>& numbers, const Classes& classes) {
     std::vector<const CostTable*> parts;
     std::vector<Cost> weights;
-    for (const Number& number : numbers) {
+    for (const Digits& number : numbers) {
       for (const CostTable& digit : number) parts.push_back(&digit);
       weights.insert(weights.end(), weights_.begin(), weights_.end());
     }
@@ -243,12 +243,12 @@ class Lowering {
       const auto [place, is_new] = places.try_emplace(own.scope, share.size());
       is_new ? share.push_back(std::move(own)) : add_into(share[place->second], own);
     }
-    std::vector<Number> subtotals;
+    std::vector<Digits> subtotals;
     std::vector<int> hosts;
     double tuples = 1;
     for (const auto& [owner, terms] : shares) {
       host_ = hosts.emplace_back(host_of(terms[0]));
-      Number subtotal = digits_of(terms[0]);
+      Digits subtotal = digits_of(terms[0]);
       for (const CostTable& term : std::span(terms).subspan(1))
         subtotal = plus(named(std::move(subtotal), false), digits_of(term));
       // A small function is better off reading a variable that is public anyway.
@@ -262,7 +262,7 @@ class Lowering {
     // One table over all subtotals suits local search, where a chain would hold every agent in place.
     if (tuples <= thresholds.subtotal_tuples && (tuples <= thresholds.plain_part || tuples * count(hosts) <= copies_))
       return classes_of(subtotals, total.classes);
-    Number running = subtotals[0];
+    Digits running = subtotals[0];
     for (std::size_t at = 1; at < subtotals.size(); ++at) {
       host_ = hosts[at];
       running = named(plus(running, subtotals[at]), false);
