@@ -16,6 +16,8 @@ struct AgentBlock {
     MvaTable* table;
     std::uint64_t key;           ///< from its name
     const Part* part = nullptr;  ///< as it was before presolve
+    std::shared_ptr<const LocalSolver> rule_solver = nullptr;  ///< the user's own, if it takes rules
+    std::string solver_name = {};
   };
 
   /// In the order of agents_in_turn(). The first is the representative.

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "formats/source.hpp"
+#include "formats/tasks.hpp"
 #include "mva/mva.hpp"
 #include "runtime/run.hpp"
 
@@ -19,6 +20,12 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
   struct Table {
     std::vector<int> scope;
     std::vector<double> costs;
+    std::string name = {};
+  };
+  struct Tasks {
+    std::vector<core::StatedTask> tasks;
+    std::int64_t capacity;
+    std::string name = {};
   };
 
   struct Sum {
@@ -27,6 +34,7 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
     std::int64_t least = 0;     // what the amount 0 stands for
     std::int64_t step = 1;      // and each further one
     core::Cost most = 0;        // amount
+    std::string name;
   };
 
   /// Before a variable's labels are made. Returns how errors call it.
@@ -45,6 +53,8 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
   std::map<std::string, int> numbers;
   std::vector<Table> tables;
   std::vector<Sum> sums;
+  std::vector<Tasks> resources;
+  std::string* last_name = nullptr;  ///< of what was added last
 
   std::string path;
   std::optional<core::Problem> loaded;

@@ -146,7 +146,13 @@ void Problem::add_table(const std::vector<std::string>& scope, std::vector<doubl
     throw InputError(fmt::format("{} has {} tuples, but {} costs", what, tuples, costs.size()));
   if (std::any_of(costs.begin(), costs.end(), [](double cost) { return std::isnan(cost); }))
     throw InputError(what + " has a cost that is not a number");
-  impl_->tables.push_back({std::move(indices), std::move(costs)});
+  impl_->last_name = &impl_->tables.emplace_back(Impl::Table{std::move(indices), std::move(costs)}).name;
+}
+
+void Problem::name_last(const std::string& name) {
+  if (impl_->last_name == nullptr) throw InputError("nothing has been added that could be named");
+  if (name.empty()) throw InputError("a constraint's name is empty");
+  *impl_->last_name = name;
 }
 
 void Problem::add_function(const std::vector<std::string>& scope,
@@ -172,7 +178,7 @@ core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& sto
     const bool reads_anew = options.keeps_private && !sources.empty();
     if (!reads_anew) std::ranges::for_each(warnings, warn);
     core::Problem problem = reads_anew ? core::read_problem(sources, warn, stop, options) : *loaded;
-    if (variables.size() <= problem.variables.size() && tables.empty() && sums.empty()) return problem;
+    if (variables.size() <= problem.variables.size() && tables.empty() && sums.empty() && resources.empty()) return problem;
     builder.start_from(std::move(problem));
   }
   for (const Declared& variable : std::span(variables).subspan(builder.variable_count()))
@@ -190,9 +196,14 @@ core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& sto
   for (const Table& table : tables) {
     std::string name = fmt::format("f{}", added++);
     for (const int variable : table.scope) name += "_" + variables[variable].name;
-    add(std::move(name), table.scope, table.costs);
+    add(table.name.empty() ? name : table.name, table.scope, table.costs);
   }
-  for (const Sum& sum : sums) add(fmt::format("sum{}", added++), {builder.add_total(sum.total, {})}, sum.costs);
+  const auto name_of = [&](const auto& own, std::string_view kind) {
+    const std::string numbered = fmt::format("{}{}", kind, added++);
+    return own.name.empty() ? numbered : own.name;
+  };
+  for (const Sum& sum : sums) add(name_of(sum, "sum"), {builder.add_total(sum.total, {})}, sum.costs);
+  for (const Tasks& own : resources) core::add_tasks(builder, name_of(own, "tasks"), own.tasks, own.capacity, {});
   return builder.finish();
 }
 

@@ -15,6 +15,13 @@ std::optional<double> in_file_terms(const core::Result& result, std::optional<co
   return cost ? core::parse_real(result.scale.show(*cost)) : std::nullopt;
 }
 
+template <class List>
+std::vector<std::string> names_in(const std::optional<List>& list) {
+  std::vector<std::string> names;
+  if (list) std::ranges::transform(list->constraints, std::back_inserter(names), &core::NamedConstraint::name);
+  return names;
+}
+
 void check_new_solver(const std::string& name, const LocalSolver* solver) {
   std::vector<std::string> taken = core::local_solver_names();
   taken.insert(taken.end(), {"russian_doll", "none", ""});  // results use these
@@ -77,9 +84,27 @@ std::optional<double> Result::bound() const {
 }
 const std::map<std::string, std::string>& Result::assignment() const {
   std::call_once(impl_->spelled, [&] {
-    for (const core::Assigned& entry : impl_->result.assignment) impl_->assignment[entry.variable] = entry.value.text;
+    for (const core::Assigned& entry : impl_->result.shown_assignment()) impl_->assignment[entry.variable] = entry.value.text;
   });
   return impl_->assignment;
+}
+std::vector<std::string> Result::conflict() const {
+  return names_in(impl_->result.advice.conflict);
+}
+bool Result::conflict_minimal() const {
+  return impl_->result.advice.conflict && impl_->result.advice.conflict->minimal;
+}
+std::vector<std::string> Result::violated() const {
+  return names_in(impl_->result.advice.violation);
+}
+std::vector<Alternative> Result::alternatives() const {
+  std::vector<Alternative> all;
+  if (!impl_->result.advice.alternatives) return all;
+  for (const auto& [cost, assignment] : impl_->result.advice.alternatives->solutions) {
+    all.push_back({in_file_terms(impl_->result, cost).value(), {}});
+    for (const core::Assigned& entry : assignment) all.back().assignment[entry.variable] = entry.value.text;
+  }
+  return all;
 }
 std::string Result::json() const {
   return core::to_json(impl_->result);

@@ -60,7 +60,7 @@ void Problem::add_sum(const std::vector<Term>& terms, std::int64_t least, std::i
     sum.costs.push_back(part == 1 ? 0 : kForbiddenCost);
   }
   sum.total.classes.size = core::count(sum.costs);
-  impl_->sums.push_back(std::move(sum));
+  impl_->last_name = &impl_->sums.emplace_back(std::move(sum)).name;
 }
 
 void Problem::add_sum(const std::vector<Term>& terms, const std::function<double(std::int64_t)>& cost) {
@@ -75,7 +75,7 @@ void Problem::add_sum(const std::vector<Term>& terms, const std::function<double
       throw InputError("the function of a sum has a cost that is not a number");
   }
   sum.total.classes.size = core::count(sum.costs);
-  impl_->sums.push_back(std::move(sum));
+  impl_->last_name = &impl_->sums.emplace_back(std::move(sum)).name;
 }
 
 }  // namespace mva

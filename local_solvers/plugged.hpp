@@ -11,6 +11,13 @@ std::shared_ptr<const LocalSolver> find_plugged_solver(const std::string& name);
 std::vector<std::string> plugged_solver_names();
 void add_plugged_solver(const std::string& name, std::shared_ptr<const LocalSolver> solver);
 
+/// Null unless it is one. Without `own`, it is the one that is registered under `name`.
+std::shared_ptr<const LocalSolver> rule_solver(const std::string& name, const std::shared_ptr<const LocalSolver>& own);
+
+/// These throw RunError.
+void check_answer(const std::string& name, std::span<const int> answer, std::span<const int> sizes);
+[[noreturn]] void refuse_as_inexact(const std::string& name, bool beaten);
+
 class PluggedSolver : public RowSolver {
  public:
   /// Without `own`, it is the one that is registered under `name`.

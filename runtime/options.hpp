@@ -39,6 +39,11 @@ struct Options {
   /// Null unless `local_solver` is one of `own_solvers`.
   std::shared_ptr<const LocalSolver> own_solver() const;
 
+  bool wants_alternatives() const { return solutions.value_or(1) != 1; }
+
+  static constexpr int kAllOptimal = 0;
+  static constexpr int kMostSolutions = 1000;
+
   std::vector<Setting> settings;
   OwnSolvers own_solvers;
   std::string algorithm = "auto";
@@ -52,6 +57,9 @@ struct Options {
   std::optional<int> threads;
   std::optional<double> time_limit;
   std::optional<double> gap;  ///< in percent
+  bool soften = false;
+  std::optional<int> solutions;  ///< or kAllOptimal
+  std::optional<int> differ;
   std::optional<double> memory_limit;
   std::uint64_t seed = 0;
   Parameters parameters;  ///< of the algorithms

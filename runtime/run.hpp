@@ -50,6 +50,7 @@ struct Caller {
   /// process. Its argument returns or throws what run() would have.
   std::function<void(const std::function<Result()>&)> end_process = nullptr;
   bool plan_only = false;
+  bool wants_conflict = true;  ///< if there is no solution
   /// If agents propose assignments and none is a solution, the result has the one that breaks the fewest constraints.
   bool keeps_nearest = false;
   /// Delivers this process's messages in a random order that keeps each pair's in sequence.

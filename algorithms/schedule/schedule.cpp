@@ -5,6 +5,8 @@
 #include "algorithms/common/block_sums.hpp"
 #include "algorithms/common/sweeps/sweep_plan.hpp"
 #include "algorithms/plan_of.hpp"
+#include "algorithms/schedule/plugged_rules.hpp"
+#include "local_solvers/plugged.hpp"
 #include "schedule/annealer.hpp"
 #include "schedule/pool.hpp"
 
@@ -46,13 +48,16 @@ std::vector<const SumShare*> rule_shares(const AgentSetup& setup) {
 
 /// What a block keeps from stage to stage. The turn rests with the leader.
 struct Memory {
-  explicit Memory(const AgentSetup& setup) : network(rule_shares(setup)) {}
+  explicit Memory(const AgentSetup& setup) : shares(rule_shares(setup)), network(shares) {}
 
+  std::vector<const SumShare*> shares;
   Network network;
   std::optional<Pool> pool;
   std::optional<Annealer> annealer;
   std::optional<Turn> turn;
   std::optional<Coolings> coolings;
+  Stopwatch since_response;
+  bool has_answer = false;  // of a lone agent's own solver
 };
 
 struct Layout {
@@ -72,7 +77,8 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
         block_(*setup.block),
         memory_(setup.memory.get<Memory>(setup)),
         to_beat_(std::min(setup.cutoff, setup.skeleton.scale.limit)),
-        lower_bound_(setup.lower_bound) {
+        lower_bound_(setup.lower_bound),
+        stop_(setup.resources.stop) {
     const Network& network = memory_.network;
     if (next_ != self_ || (!layout.pooled && block_.members.size() > 1)) {
       if (!memory_.annealer) memory_.annealer.emplace(network, setup.key);
@@ -128,14 +134,51 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
     mailbox_.keep(solution, original_values(block_, memory_.network.evaluator, [&](int node) { return values[node]; }));
   }
 
+  /// By node.
+  std::optional<std::vector<Value>> response_of(int member, const Assignment& now, const std::function<bool()>& should_stop) const {
+    const AgentBlock::Member& own = block_.members[member];
+    const auto answer = best_response(*own.rule_solver, own.solver_name, *memory_.shares[member], now.evaluator, should_stop);
+    std::vector<Value> values = now.values();
+    for (int v = 0; answer && v < count(values); ++v) {
+      const Evaluator::Node& node = now.evaluator.nodes()[v];
+      if (node.member == member) values[v] = answer->at(node.shared->own);
+    }
+    return answer ? std::optional(std::move(values)) : std::nullopt;
+  }
+
+  /// An agent without neighbours is one row for its own solver. Returns a bound.
+  Cost ask_for_all() {
+    Incumbent& incumbent = memory_.pool->incumbent;
+    const auto values = response_of(0, Assignment(memory_.network), [&] { return stop_.requested(); });
+    const Cost cost = values ? incumbent.offer(*values) : kForbidden;
+    if (stop_.requested() || !block_.members[0].rule_solver->exact()) return 0;
+    const bool beaten = !incumbent.values().empty() && incumbent.offer(std::vector(incumbent.values())) < cost;
+    if (beaten || (values && cost >= kForbidden)) refuse_as_inexact(block_.members[0].solver_name, cost < kForbidden || !values);
+    return cost;
+  }
+
+  /// The user's own solvers get as much time as the cooling before them, and their answers are only moves.
+  void take_responses(Assignment& assignment) {
+    constexpr double kLeastSeconds = 0.2;
+    const double seconds = std::max(memory_.since_response.seconds(), kLeastSeconds);
+    for (int member = 0; member < count(block_.members); ++member) {
+      if (!block_.members[member].rule_solver) continue;
+      const Stopwatch watch;
+      if (const auto values = response_of(member, assignment, [&] { return stop_.requested() || watch.seconds() > seconds; }))
+        assignment.set_all(*values);
+    }
+    memory_.since_response.lap();
+  }
+
   Demand step_pool() {
     Pool& pool = *memory_.pool;
-    pool.step();
+    const bool asks = block_.members.size() == 1 && block_.members[0].rule_solver && !std::exchange(memory_.has_answer, true);
+    const Cost bound = asks ? ask_for_all() : (pool.step(), pool.bound());
     if (pool.incumbent.cost() < to_beat_ && !pool.incumbent.values().empty()) {
       keep_values(++turn_.solution, pool.incumbent.values());
       mailbox_.announce(turn_.solution, to_beat_ = pool.incumbent.cost());
     }
-    if (pool.bound() > lower_bound_) mailbox_.bound(lower_bound_ = std::min(pool.bound(), to_beat_));
+    if (bound > lower_bound_) mailbox_.bound(lower_bound_ = std::min(bound, to_beat_));
     return lower_bound_ >= to_beat_ || mailbox_.progress() >= 1 ? on(End(), self_) : Demand{Kind::pause};
   }
 
@@ -150,7 +193,7 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
     }
     assignment.load(turn_.shared);
     if (turn_.task == Turn::Task::construct) annealer.construct(turn_.heat);
-    if (turn_.forgets) annealer.forget_penalties();
+    if (turn_.forgets) take_responses(assignment), annealer.forget_penalties();
     std::vector<Value> best;
     annealer.sweep(turn_.heat, turn_.score, turn_.to_beat, [&] { best = assignment.values(); });
     assignment.evaluator.store(turn_.shared);
@@ -187,6 +230,7 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
   Memory& memory_;
   Cost to_beat_;
   Cost lower_bound_;
+  const Stop& stop_;
   Turn turn_;
   std::int64_t laps_ = 0;
 };

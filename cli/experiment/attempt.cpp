@@ -32,6 +32,7 @@ class Runner {
  public:
   Runner(Entry entry, const std::string& file, const std::vector<Setting>& settings) : entry_(std::move(entry)) {
     caller.cancelled = stop_signalled;
+    caller.wants_conflict = false;  // it would count towards the time
     caller.warn = [this](const std::string& warning) {
       const std::lock_guard lock(mutex_);
       warnings_.push_back(warning);

@@ -161,6 +161,7 @@ int solve_as_pydcop(const Arguments& arguments, Transport& transport, const Stop
   caller.warn = print_warning;
   caller.recorder = [&](const Moment& moment, const CostScale& scale) { command.note(moment, scale); };
   caller.keeps_nearest = true;
+  caller.wants_conflict = false;
   return run_to_the_end(transport, caller, leave, [&](const Result& result) { command.present(result); });
 }
 

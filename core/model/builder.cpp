@@ -254,6 +254,7 @@ void ProblemBuilder::fill_tables(std::optional<double> huge) {
                       "'infeasible' then means that one cannot be avoided",
                       *huge));
     }
+    problem_.origins.note(problem_.functions.size(), pending.place.file, pending.place.line);
     normaliser.add(std::move(function), entries, pending.place);
   }
   normaliser.finish(warn_);

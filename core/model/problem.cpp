@@ -17,6 +17,17 @@ Domain counting_domain(int size) {
   return std::make_shared<const std::vector<Label>>(std::move(labels));
 }
 
+void Origins::note(std::size_t function, std::string_view file, int line) {
+  if (files_.back() != file) files_.emplace_back(file);
+  places_.resize(function);
+  places_.emplace_back(count(files_) - 1, line);
+}
+
+std::string Origins::of(std::size_t function) const {
+  const auto [file, line] = function < places_.size() ? places_[function] : std::pair(0, 0);
+  return files_[file].empty() || line == 0 ? files_[file] : files_[file] + ":" + std::to_string(line);
+}
+
 std::vector<int> Problem::domain_sizes() const {
   std::vector<int> sizes;
   sizes.reserve(variables.size());

@@ -42,6 +42,19 @@ struct Variable {
   bool is_auxiliary() const { return auxiliary_of >= 0; }
 };
 
+/// Where each function was written.
+class Origins {
+ public:
+  /// Forgets those from this function on.
+  void note(std::size_t function, std::string_view file, int line);
+  /// As "file:line". Empty if it came from no file.
+  std::string of(std::size_t function) const;
+
+ private:
+  std::vector<std::string> files_{""};
+  std::vector<std::pair<int, int>> places_;
+};
+
 /// The one model of a problem: a cost function network. Variables, functions, totals and agents are only ever added,
 /// so an index identifies one for good. Engines work on views, and leave the problem as it is.
 struct Problem {
@@ -57,6 +70,7 @@ struct Problem {
   bool keeps_private = false;               ///< see ReadOptions
   std::optional<Decimal> upper_bound = {};  ///< as it was written; scale.limit follows from it
   std::vector<Numbers> numbers = {};        ///< by variable, for those that clauses and resources read
+  Origins origins = {};
 
   std::vector<int> domain_sizes() const;
   /// No assignment that its functions allow costs more.

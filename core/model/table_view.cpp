@@ -4,8 +4,10 @@
 
 #include <deque>
 #include <map>
+#include <numeric>
 
 #include "base/text.hpp"
+#include "model/cliques.hpp"
 #include "model/limits.hpp"
 #include "model/sums/simplify.hpp"
 
@@ -132,6 +134,26 @@ Expansion expansion_for(const Problem& problem, const TableView::Budget& budget,
   return {problem.totals, {}, 0, problem.numbers, are_hidden, spend, budget.rules == TableView::RuleUse::expand_by_time};
 }
 
+/// Resources that say the same as some of the clauses. `covered` gets those, by function.
+std::vector<Resource> gather_resources(const Problem& problem, std::vector<bool>& covered) {
+  std::vector<Clause> clauses;
+  std::vector<std::size_t> places;
+  for (std::size_t at = 0; at < problem.functions.size(); ++at) {
+    if (const auto* clause = std::get_if<Clause>(&problem.functions[at].kind)) clauses.push_back(*clause), places.push_back(at);
+  }
+  const ConflictGraph graph(clauses, [&](int v) { return *problem.numbers[v]; });
+  for (int at = 0; at < count(clauses); ++at) covered[places[at]] = graph.covers(at);
+  std::vector<int> all(graph.tasks().size());
+  std::iota(all.begin(), all.end(), 0);
+  std::vector<Resource> resources;
+  for (const std::vector<int>& clique : graph.cliques_among(all)) {
+    std::vector<Task> tasks;
+    for (const int task : clique) tasks.push_back(graph.tasks()[task]);
+    resources.push_back(Resource::of(std::move(tasks), 1));
+  }
+  return resources;
+}
+
 }  // namespace
 
 bool suits_one_table(std::size_t arity, double entries) {
@@ -151,6 +173,12 @@ TableView::TableView(const Problem& problem, Budget given, const Stop& stop)
   compiled = {problem.name, problem.agents, problem.variables, {}, problem.scale, {}, {}, problem.restricted};
   budget.room = std::min(budget.room, limits::kAllEntries);
   Expansion expansion = expansion_for(problem, budget, stop);
+  std::vector<bool> covered(problem.functions.size());
+  // Where privacy matters, each formula must keep its own parts, by which its agent checks it.
+  if (budget.rules == RuleUse::expand_by_time && !problem.keeps_private) {
+    for (const Resource& resource : gather_resources(problem, covered)) expand(resource, expansion);
+    for (CostTable& table : std::exchange(expansion.tables, {})) sums.functions.push_back({"no overlap", std::move(table)});
+  }
   for (const Function& function : problem.functions) {
     stop.check();
     expansion.room = std::min(budget.room, thresholds.expanded_entries);
@@ -158,7 +186,7 @@ TableView::TableView(const Problem& problem, Budget given, const Stop& stop)
       const auto* clause = std::get_if<Clause>(&function.kind);
       clause != nullptr ? rules.clauses.push_back(clause) : rules.resources.push_back(&std::get<Resource>(function.kind));
       if (function.offset == 0) continue;
-    } else {
+    } else if (!covered[&function - problem.functions.data()]) {
       std::visit([&](const auto& kind) { expand(kind, expansion); }, function.kind);
     }
     if (expansion.tables.empty()) expansion.tables.push_back({{}, {}, {0}});  // to carry the offset

@@ -106,7 +106,7 @@ Object convert(const Arguments& arguments) {
 }
 
 Object to_dict(const Arguments& arguments) {
-  if (arguments.size() == 1 && arguments[0].type == Type::dict)
+  if (arguments.size() == 1 && arguments[0].known().type == Type::dict)
     return Object::collection(Type::dict, arguments[0].content->items, arguments[0].content->values);
   std::array<std::vector<Object>, 2> columns;
   for (const Object& item : arguments.size() == 0 ? std::vector<Object>() : arguments[0].items()) {

@@ -78,6 +78,7 @@ Object Interpreter::compute(const Node& node) {
     case Kind::subscript: {
       const Object container = evaluate(parts[0]);
       const Object index = evaluate(parts[1]);
+      if (container.is_tally()) return read_tally(container, "__getitem__", {&index, 1});
       return tracer_ != nullptr ? traced_subscript(*tracer_, container, index) : subscript(container, index);
     }
     case Kind::slice: {
@@ -103,6 +104,10 @@ Object Interpreter::compute(const Node& node) {
 
 Object Interpreter::operate(Operator op, const Object& a, const Object& b) {
   const bool searches = op == Operator::in || op == Operator::not_in;
+  if (searches && b.is_tally()) {
+    const Object found = read_tally(b, "__contains__", {&a, 1});
+    return op == Operator::in ? found : tracer_->negation(found);
+  }
   if (searches && b.type == Type::iterator)
     return operate(op, a, listed(b, [&](const Object& item) { return tracer_ == nullptr && equal(item, a); }));
   if (searches && b.type == Type::view && tracer_ != nullptr) return operate(op, a, listed(b));
@@ -245,6 +250,7 @@ Object Interpreter::evaluate_call(const Node& node) {
     arguments.named.emplace_back(node.words[i], evaluate(parts.last(node.words.size())[i]));
   if (!dotted || head.type == Type::module)
     return call(dotted ? evaluate_attribute(head, callee.words[0]) : head, std::move(arguments));
+  if (head.is_tally() && arguments.named.empty()) return read_tally(head, callee.words[0], arguments.given);
   arguments.given.insert(arguments.given.begin(), head);
   if (!head.is_symbol()) return call_builtin(find_method(head, callee.words[0]), std::move(arguments), true);
   if (!arguments.named.empty()) throw Opaque();
@@ -260,6 +266,7 @@ Object Interpreter::call_builtin(const Builtin& builtin, Arguments arguments, bo
     builtin.check(arguments);
     return builtin.name == "locals" ? named_values() : make_iterator(builtin, arguments);
   }
+  if (builtin.name == "len" && arguments.size() == 1 && arguments[0].is_tally()) arguments.given[0] = read_tally(arguments[0], "keys");
   const bool compares_arguments = builtin.most == kAnyNumber && arguments.size() > 1;  // as in max(a, b)
   if (builtin.iterable >= 0 && builtin.iterable < count(arguments.given) && !compares_arguments) {
     Object& iterable = arguments.given[builtin.iterable];

@@ -100,6 +100,14 @@ class Interpreter {
   /// Whether the names of that call are still in their slots.
   bool is_active(const Origin& origin) const;
 
+  // tallies.cpp
+  /// Returns false unless the statement is one that counts.
+  bool execute_counting(const Node& node);
+  void count_in(const Object& dict, const Object& key, const Object& zero, const std::optional<Object>& amount);
+  Object read_tally(const Object& dict, std::string_view method, std::span<const Object> arguments = {});
+  /// A loop over a guarded list, if the order of its items cannot matter.
+  Flow execute_in_any_order(const Node& loop, const Object& guarded);
+
   // iterators.cpp
   /// What next() can draw from.
   Object open(const Object& iterable);

@@ -36,6 +36,7 @@ Object Interpreter::open(const Object& iterable) {
     if (tracer_ != nullptr && std::exchange(Iterator::in(iterable).opened, true)) throw Opaque();
     return iterable;
   }
+  if (iterable.is_tally()) return read_tally(iterable, "keys");
   if (iterable.is_symbol()) return Object::tuple(tracer_->items_of(iterable));
   const bool indexed = (iterable.type >= Type::list && iterable.type <= Type::range) || iterable.type == Type::view ||
                        iterable.type == Type::guarded;
@@ -185,7 +186,8 @@ bool Interpreter::next_generated(const Object& generator, Item& item) {
 }
 
 Object Interpreter::listed(const Object& iterable, const std::function<bool(const Object&)>& is_last) {
-  if (iterable.type != Type::iterator && iterable.type != Type::view) return iterable;
+  if (iterable.type != Type::iterator && iterable.type != Type::view)
+    return iterable.is_tally() ? read_tally(iterable, "keys") : iterable;
   const Object source = open(iterable);
   std::vector<Object> values;
   std::vector<Object> guards;

@@ -193,7 +193,7 @@ void Object::freeze(const void* keeper) const {
 }
 
 const Object& Object::known() const {
-  if (type >= Type::symbol) throw Opaque();
+  if (type >= Type::symbol || is_tally()) throw Opaque();
   return *this;
 }
 

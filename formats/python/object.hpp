@@ -44,6 +44,8 @@ inline void spend(std::size_t steps) {
 inline constexpr std::size_t kMostItems = 1'000'000;
 void check_length(double items);
 
+struct Tally;
+
 struct Object {
   /// The last four only arise while the structure of a formula is traced: an unknown value, a list whose items are
   /// each there under a condition, an error that some assignments would raise, and an Approximate number.
@@ -78,6 +80,7 @@ struct Object {
     const void* keeper = nullptr;                                     ///< of a constant
     int level = 0;  ///< above that of all that hold it, which bounds nesting and rules out cycles
     int branch = meter.branch;
+    std::shared_ptr<Tally> tally = nullptr;  ///< of a dict whose keys depend on symbols; see tallies.cpp
   };
 
   Type type = Type::unset;
@@ -106,6 +109,7 @@ struct Object {
   /// Python compares the keys and the items of a dict as sets.
   bool is_like_a_set() const { return type == Type::set || (type == Type::view && integer != kValues); }
   bool is_symbol() const { return type == Type::symbol; }
+  bool is_tally() const { return type == Type::dict && content->tally; }
   /// Throws Opaque if it stands for an unknown value.
   const Object& known() const;
   /// These throw unless it is of that kind.

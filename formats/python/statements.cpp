@@ -26,6 +26,7 @@ Interpreter::Flow Interpreter::execute(const Node& node) {
   stop_.check();
   const std::vector<Node>& parts = node.children;
   (code_ == &main_ ? line_ : module_line_) = node.line;
+  if (tracer_ != nullptr && execute_counting(node)) return Flow::goes_on;
   switch (node.kind) {
     case Kind::block: {
       Flow flow = Flow::goes_on;
@@ -81,6 +82,8 @@ Interpreter::Flow Interpreter::execute_loop(const Node& node) {
   const std::vector<Node>& parts = node.children;
   const bool counted = node.kind == Kind::for_loop;
   Object all = counted ? evaluate(parts[1]) : Object();
+  if (all.is_tally()) all = read_tally(all, "keys");
+  if (all.type == Object::Type::guarded) return execute_in_any_order(node, all);
   if (all.type >= Object::Type::symbol) throw Opaque{parts[1].text};
   if (counted) all = open(all);
   Loop loop{{}, {}, path_.size()};

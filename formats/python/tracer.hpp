@@ -50,6 +50,7 @@ class Tracer {
   Tracer(Floats floats, const Stop& stop, double bytes, OwnerOf owner_of = nullptr)
       : floats_(floats), stop_(stop), bytes_(bytes), owner_of_(std::move(owner_of)) {}
 
+  bool adds_in_order() const { return floats_ == Floats::in_order; }
   Object variable(int index, std::vector<Object> values);
   /// A condition that nothing may depend on.
   Object unknown() const { return {Object::Type::symbol, -1, 0, nullptr}; }

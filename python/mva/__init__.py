@@ -8,14 +8,16 @@
 {'x': 'coffee'}
 """
 
-from ._local_solver import LocalSolver
+from ._local_solver import LocalSolver, RuleSolver
 from ._native import VERSION as _VERSION
 from ._problem import Problem, generate, load
 from ._result import Result, Status
+from ._rules import Rules
 from ._solve import solve
+from ._tasks import Task
 
-__all__ = ["LocalSolver", "Problem", "Result", "Status", "generate", "load", "solve"]
+__all__ = ["LocalSolver", "Problem", "Result", "RuleSolver", "Rules", "Status", "Task", "generate", "load", "solve"]
 __version__: str = _VERSION
 
 # Pickles then name nothing private.
-Result.__module__ = Status.__module__ = __name__
+Result.__module__ = Status.__module__ = Task.__module__ = __name__

@@ -3,9 +3,9 @@
 import abc
 import operator
 from collections.abc import Callable, Sequence
-from itertools import product
 
 from . import _native
+from ._rules import Rules, Table, rules_of, tables_of
 
 
 class LocalSolver(abc.ABC):
@@ -18,7 +18,7 @@ class LocalSolver(abc.ABC):
     def solve(
         self,
         sizes: list[int],
-        tables: list[tuple[tuple[int, ...], dict[tuple[int, ...], int]]],
+        tables: list[Table],
         should_stop: Callable[[], bool],
     ) -> Sequence[int] | None:
         """Returns a value for each variable, or None if no allowed assignment was found.
@@ -29,13 +29,24 @@ class LocalSolver(abc.ABC):
         """
 
 
+class RuleSolver(LocalSolver):
+    """A local solver that is also given its agent's clauses, resources and sums as they are, and not as tables."""
+
+    @abc.abstractmethod
+    def solve_rules(self, sizes: list[int], tables: list[Table], rules: Rules, should_stop: Callable[[], bool]) -> Sequence[int] | None:
+        """As solve(), where the assignment must keep to the rules too."""
+
+    def solve(self, sizes: list[int], tables: list[Table], should_stop: Callable[[], bool]) -> Sequence[int] | None:
+        return self.solve_rules(sizes, tables, Rules([], [], [], []), should_stop)
+
+
 def ask(solver: LocalSolver, question: _native.Question) -> list[int] | None:
     sizes = question.sizes()
-    tables = []
-    for scope, costs in question.functions():
-        entries = zip(product(*(range(sizes[variable]) for variable in scope)), costs, strict=True)
-        tables.append((tuple(scope), {values: cost for values, cost in entries if cost < _native.FORBIDDEN}))
-    answer = solver.solve(list(sizes), tables, question.should_stop)
+    tables = tables_of(question.functions(), sizes)
+    if isinstance(solver, RuleSolver):
+        answer = solver.solve_rules(list(sizes), tables, rules_of(question), question.should_stop)
+    else:
+        answer = solver.solve(list(sizes), tables, question.should_stop)
     if answer is None:
         return None
     try:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from . import _native
-from ._local_solver import LocalSolver
+from ._local_solver import LocalSolver, RuleSolver
 from ._problem import encoded_path
 from ._values import name_of, plain, unknown
 
@@ -25,7 +25,7 @@ def configure(
             if key not in _native.OPTIONS:
                 raise unknown("option", key, [*_native.OPTIONS, "agents", "comm", "on_solution"])
             if key == "local_solver" and isinstance(value, LocalSolver):
-                run.use_local_solver(_enrol(value, solvers), bool(value.exact), agent)
+                run.use_local_solver(_enrol(value, solvers), bool(value.exact), isinstance(value, RuleSolver), agent)
             elif value is not None:
                 run.set(key, _spell(key, value), agent)
     return solvers

@@ -1,16 +1,18 @@
 """Problems: stated, loaded, generated and saved."""
 
+import contextlib
 import json
 import math
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal, Protocol, SupportsFloat
 
 from . import _native
 from ._sums import Sum
 from ._tables import Table, as_cost, check_cost
+from ._tasks import Stated, Task, stated, whole
 from ._values import Variable, name_of, number, unknown
 
 
@@ -52,24 +54,27 @@ class Problem:
         costs: _Array | Sequence[Any] | Mapping[Any, SupportsFloat] | Callable[..., SupportsFloat],
         *,
         default: float | None = None,
+        name: str | None = None,
     ) -> None:
         """Adds a cost for each combination of values of the variables in `scope`.
 
         `costs` is an array or nested list with an axis for each variable, a callable that takes their values, or a
         dict by tuples of values; what a dict leaves out costs `default`, or else 0. math.inf forbids a combination,
-        and -math.inf does when maximising.
+        and -math.inf does when maximising. A result's `conflict` and `violated` know it by `name`, as they do the others.
         """
         variables = self._find(scope)
         flat = Table(variables, self._forbidden).of_costs(costs, default)
-        self._native.add_table([variable.name for variable in variables], flat)
+        with self._naming(name):
+            self._native.add_table([variable.name for variable in variables], flat)
 
     def add_constraint(
-        self, scope: str | Iterable[str], allowed: Callable[..., object] | _Array | Iterable[Any]
+        self, scope: str | Iterable[str], allowed: Callable[..., object] | _Array | Iterable[Any], *, name: str | None = None
     ) -> None:
         """Forbids all but what is `allowed`: a callable that takes the values, an array of bool, or the tuples."""
         variables = self._find(scope)
         flat = Table(variables, self._forbidden).of_constraint(allowed)
-        self._native.add_table([variable.name for variable in variables], flat)
+        with self._naming(name):
+            self._native.add_table([variable.name for variable in variables], flat)
 
     def add_sum(
         self,
@@ -78,6 +83,7 @@ class Problem:
         at_least: float | None = None,
         at_most: float | None = None,
         cost: Callable[[Any], SupportsFloat] | None = None,
+        name: str | None = None,
     ) -> None:
         """Limits a sum over any number of variables, or gives its total a cost, or both.
 
@@ -87,12 +93,13 @@ class Problem:
         if at_least is None and at_most is None and cost is None:
             raise ValueError("a sum needs at_least, at_most or cost")
         if hasattr(terms, "items"):  # also a Series
-            total = Sum((self._find([name])[0], weight) for name, weight in terms.items())
+            total = Sum((self._find([key])[0], weight) for key, weight in terms.items())
         else:
             total = Sum((variable, 1) for variable in self._find(list(terms) if isinstance(terms, set) else terms))
         least, most = total.limits(at_least, at_most)
         if cost is None:
-            return self._native.add_bounded_sum(total.terms, least, most)
+            with self._naming(name):
+                return self._native.add_bounded_sum(total.terms, least, most)
 
         def price(scaled: int) -> float:
             if not least <= scaled <= most:
@@ -102,7 +109,18 @@ class Problem:
             check_cost(result, self._forbidden, what)
             return result
 
-        self._native.add_priced_sum(total.terms, price)
+        with self._naming(name):
+            self._native.add_priced_sum(total.terms, price)
+
+    def add_no_overlap(self, tasks: Iterable[Task], *, name: str | None = None) -> None:
+        """No two tasks may be under way at once. No table is made, so their starts may have many values."""
+        with self._naming(name):
+            self._native.add_no_overlap(self._stated(tasks))
+
+    def add_cumulative(self, tasks: Iterable[Task], capacity: int, *, name: str | None = None) -> None:
+        """The demands of the tasks that are under way must never pass the capacity."""
+        with self._naming(name):
+            self._native.add_cumulative(self._stated(tasks), whole(capacity, "the capacity"))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes pyDCOP's .yaml, FRODO's .xml or toulbar2's .wcsp, and warns of what that format cannot hold."""
@@ -112,6 +130,16 @@ class Problem:
             raise OSError(*error.args) from None
         for note in notes:
             warnings.warn(note, stacklevel=2)
+
+    @contextlib.contextmanager
+    def _naming(self, name: str | None) -> Iterator[None]:
+        checked = None if name is None else name_of(name, "a constraint's name")
+        yield
+        if checked is not None:
+            self._native.name_last(checked)
+
+    def _stated(self, tasks: Iterable[Task]) -> list[Stated]:
+        return [stated(task, lambda variable: self._find([variable])[0].name) for task in tasks]
 
     def _find(self, scope: str | Iterable[str]) -> list[Variable]:
         if isinstance(scope, set | frozenset) or not isinstance(scope, Iterable):
@@ -152,8 +180,8 @@ def load(path: str | os.PathLike[str]) -> Problem:
 
 def generate(kind: str, *, seed: int = 0, **parameters: float) -> Problem:
     """Makes a seeded benchmark problem, as `mva-agent generate` does. More can be added to it."""
-    whole = number(seed, "seed")
-    if not (0 <= whole < 2**63 and whole == int(whole)):
+    start = number(seed, "seed")
+    if not (0 <= start < 2**63 and start == int(start)):
         raise ValueError(f"seed must be a whole number from 0 to 2^63 - 1, not {seed!r}")
     given = {name: float(max(-1e300, min(number(value, name), 1e300))) for name, value in parameters.items()}
-    return _wrap(_native.generate(name_of(kind, "the kind of problem"), given, int(whole)), f"{kind!r}, seed {seed}")
+    return _wrap(_native.generate(name_of(kind, "the kind of problem"), given, int(start)), f"{kind!r}, seed {seed}")

@@ -33,7 +33,15 @@ class Result:
     gap: float | None
     """Between the cost and the bound, in percent."""
     assignment: dict[str, Any]
-    """Each variable's value. Empty without a solution."""
+    """Each variable's value. Empty without a solution, unless soften=True."""
+    conflict: list[str] | None = None
+    """If it is infeasible: the names of constraints that cannot all hold."""
+    conflict_minimal: bool = False
+    """Whether none of those can be left out."""
+    violated: list[str] | None = None
+    """With soften=True: the constraints that the assignment breaks."""
+    alternatives: list[dict[str, Any]] | None = None
+    """With solutions=K: each one's "cost" and "assignment". The best comes first, and is the result's own."""
     metrics: dict[str, Any]
     """The rest of what `mva-agent --json` prints: algorithm, seconds, messages, agents and more."""
     history: list[dict[str, float | None]]
@@ -56,6 +64,15 @@ class Result:
         )
 
 
+def _in_own_terms(values: dict[str, Any], variables: Mapping[str, Variable]) -> dict[str, Any]:
+    assignment = {name: values[name] for name in variables if name in values} | values
+    for name, value in values.items():
+        # On a communicator, this rank's problem need not be the one that was solved.
+        if (variable := variables.get(name)) and value in variable.positions:
+            assignment[name] = variable.values[variable.positions[value]]
+    return assignment
+
+
 def result_of(native: _native.Result, variables: Mapping[str, Variable]) -> Result:
     """`variables` give back the user's own values, in the user's order."""
     fields = json.loads(native.json())
@@ -64,12 +81,12 @@ def result_of(native: _native.Result, variables: Mapping[str, Variable]) -> Resu
     result.status = Status(fields.pop("status"))
     result.stop_reason = fields.pop("stop_reason")
     result.cost, result.bound, result.gap = fields.pop("cost"), fields.pop("bound"), fields.pop("gap")
-    values = fields.pop("assignment") or {}
-    result.assignment = {name: values[name] for name in variables if name in values} | values
-    for name, value in values.items():
-        # On a communicator, this rank's problem need not be the one that was solved.
-        if (variable := variables.get(name)) and value in variable.positions:
-            result.assignment[name] = variable.values[variable.positions[value]]
+    result.assignment = _in_own_terms(fields.pop("assignment") or {}, variables)
+    for field in ("conflict", "conflict_minimal", "violated", "alternatives"):
+        if field in fields:
+            setattr(result, field, fields.pop(field))
+    for alternative in result.alternatives or []:
+        alternative["assignment"] = _in_own_terms(alternative["assignment"], variables)
     result.metrics = fields
     result.history = [{"seconds": seconds, "cost": cost, "bound": bound} for seconds, cost, bound in native.history()]
     result.warnings = native.warnings()

@@ -27,6 +27,7 @@ namespace {
 using Costs = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Names = std::vector<std::string>;
 using Terms = std::vector<std::tuple<std::string, std::int64_t, std::optional<std::int64_t>>>;
+using Tasks = std::vector<std::tuple<Task::Operand, Task::Operand, Task::Operand, std::string, std::optional<std::int64_t>, std::string>>;
 
 /// Lets other Python threads run while it lives.
 class Unlocked {
@@ -79,6 +80,39 @@ std::vector<Term> terms_of(const Terms& tuples) {
   return terms;
 }
 
+std::vector<Task> tasks_of(const Tasks& tuples) {
+  std::vector<Task> tasks;
+  for (const auto& own : tuples) tasks.push_back(std::apply([](const auto&... parts) { return Task{parts...}; }, own));
+  return tasks;
+}
+
+nb::list list_of(const std::vector<LocalFunction>& functions) {
+  nb::list list;
+  for (const auto& [scope, costs] : functions) list.append(nb::make_tuple(scope, costs));
+  return list;
+}
+
+nb::list list_of(const std::vector<LocalRules::Comparison>& comparisons) {
+  nb::list list;
+  for (const auto& [x, gap, relation, y] : comparisons) list.append(nb::make_tuple(x, gap, static_cast<int>(relation), y));
+  return list;
+}
+
+nb::tuple tuple_of(const LocalRules& rules) {
+  nb::list clauses;
+  for (const auto& [comparisons, cost] : rules.clauses) clauses.append(nb::make_tuple(list_of(comparisons), cost));
+  nb::list resources;
+  for (const LocalRules::Resource& resource : rules.resources) {
+    nb::list tasks;
+    for (const auto& [start, offset, duration, demand, conditions] : resource.tasks)
+      tasks.append(nb::make_tuple(start, offset, duration, demand, list_of(conditions)));
+    resources.append(nb::make_tuple(tasks, resource.capacity));
+  }
+  nb::list sums;
+  for (const auto& [variable, constant, terms, firsts] : rules.sums) sums.append(nb::make_tuple(variable, constant, list_of(terms), firsts));
+  return nb::make_tuple(rules.numbers, clauses, resources, sums);
+}
+
 void translate(const std::exception_ptr& thrown, void* /*payload*/) {
   try {
     std::rethrow_exception(thrown);
@@ -116,6 +150,9 @@ void bind_problem(nb::module_& module) {
              const std::shared_ptr<Problem> held = self.problem;  // other threads run while `cost` does
              problem.add_sum(terms_of(terms), cost);
            })
+      .def("add_no_overlap", [](Model& self, const Tasks& tasks) { self.change().add_no_overlap(tasks_of(tasks)); })
+      .def("add_cumulative", [](Model& self, const Tasks& tasks, std::int64_t capacity) { self.change().add_cumulative(tasks_of(tasks), capacity); })
+      .def("name_last", [](Model& self, const std::string& name) { self.change().name_last(name); })
       .def("maximises", [](const Model& self) { return detail::maximises(*self.problem); })
       .def("loaded_variables", [](const Model& self) { return texts_of(detail::loaded_variables(*self.problem)); })
       .def("loaded_values",
@@ -159,12 +196,8 @@ void bind_run(nb::module_& module) {
   nb::class_<Question>(module, "Question")
       .def("solver", [](const Question& self) { return self.solver; })
       .def("sizes", [](const Question& self) { return self.problem.domain_sizes; })
-      .def("functions",
-           [](const Question& self) {
-             nb::list functions;
-             for (const auto& [scope, costs] : self.problem.functions) functions.append(nb::make_tuple(scope, costs));
-             return functions;
-           })
+      .def("functions", [](const Question& self) { return list_of(self.problem.functions); })
+      .def("rules", [](const Question& self) { return tuple_of(self.problem.rules); })
       .def("should_stop", &Question::should_stop)
       .def("answer", &Question::answer)
       .def("fail", [](Question& self, const nb::bytes& error) { self.fail(string_of(error)); });

@@ -39,7 +39,8 @@ std::optional<std::vector<int>> Question::await(const std::function<bool()>& sho
   return values_;
 }
 
-class Run::Relay : public LocalSolver {
+template <class Base>
+class Run::Relay : public Base {
  public:
   Relay(Run& run, std::string name, bool exact) : run_(run), name_(std::move(name)), exact_(exact) {}
 
@@ -78,9 +79,11 @@ void Run::set(const std::string& key, const std::string& value, const std::strin
   options_.set(key, value, agent);
 }
 
-void Run::use_local_solver(const std::string& name, bool exact, const std::string& agent) {
-  const auto entry = relays_.try_emplace(name, std::make_shared<Relay>(*this, name, exact)).first;
-  options_.use_local_solver(name, entry->second, agent);
+void Run::use_local_solver(const std::string& name, bool exact, bool takes_rules, const std::string& agent) {
+  std::shared_ptr<const LocalSolver>& relay = relays_[name];
+  if (!relay && takes_rules) relay = std::make_shared<Relay<RuleSolver>>(*this, name, exact);
+  if (!relay) relay = std::make_shared<Relay<LocalSolver>>(*this, name, exact);
+  options_.use_local_solver(name, relay, agent);
 }
 
 void Run::start(std::shared_ptr<const Problem> problem, std::optional<int> communicator) {

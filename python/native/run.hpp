@@ -43,7 +43,7 @@ class Run {
 
   void set(const std::string& key, const std::string& value, const std::string& agent);
   /// Its rows come as questions.
-  void use_local_solver(const std::string& name, bool exact, const std::string& agent);
+  void use_local_solver(const std::string& name, bool exact, bool takes_rules, const std::string& agent);
   /// `communicator` is a Fortran handle.
   void start(std::shared_ptr<const Problem> problem, std::optional<int> communicator);
   void cancel() { cancelled_ = true; }
@@ -59,6 +59,7 @@ class Run {
   Result result();
 
  private:
+  template <class Base>
   class Relay;
   void post(const std::function<void()>& change);
 

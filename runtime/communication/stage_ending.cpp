@@ -57,7 +57,8 @@ void StageEnding::end(Verdict verdict) {
 
 void StageEnding::check_deadline(bool now) {
   const std::lock_guard lock(mutex_);
-  if (channel_.leads() && in_stage_ && seconds_ && (now || watch_.seconds() >= *seconds_)) end({stage_, true});
+  const bool due = ends_all_ || (seconds_ && (now || watch_.seconds() >= *seconds_));
+  if (channel_.leads() && in_stage_ && due) end({stage_, true});
 }
 
 void StageEnding::report_finished() {

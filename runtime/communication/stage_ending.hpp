@@ -33,6 +33,9 @@ class StageEnding {
 
   /// With `now`, as if the stage's time were up.
   void check_deadline(bool now = false);
+  /// On rank 0: the time of this stage and of all later ones is up, though the run goes on.
+  void end_all() { ends_all_ = true; }
+  bool ends_all() const { return ends_all_; }
   /// All agents of this rank have finished.
   void report_finished();
   /// If this shows a deadlock, the run fails.
@@ -71,6 +74,7 @@ class StageEnding {
   bool in_stage_ = false;
   Verdict ended_;
   std::atomic<bool> over_ = false;
+  std::atomic<bool> ends_all_ = false;
   Stopwatch watch_;
   std::optional<double> seconds_;
   std::map<int, int> finished_;  // by stage: how many reporters have

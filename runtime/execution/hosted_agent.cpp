@@ -7,6 +7,7 @@
 
 #include "base/text.hpp"
 #include "base/thresholds.hpp"
+#include "local_solvers/plugged.hpp"
 #include "local_solvers/toulbar2.hpp"
 #include "mva/error.hpp"
 
@@ -40,6 +41,10 @@ HostedAgent::HostedAgent(Part own, Options own_options, std::string own_name, in
       offloader(gpus, options.device, rank),
       clock(part.head_start) {
   seconds.local = part.head_start;
+}
+
+std::shared_ptr<const LocalSolver> HostedAgent::rule_solver() const {
+  return options.local_solver == "auto" ? nullptr : core::rule_solver(options.local_solver, options.own_solver());
 }
 
 void HostedAgent::check_means() {
@@ -99,9 +104,11 @@ AgentRecord HostedAgent::record(const std::optional<std::string>& pool) const {
   note_priced(MvaTable::kByKnapsack, "knapsack");
   if (sampling_table) note_priced(MvaTable::kByRowSolver, sampling_table->settings().solver.name);
   const bool only_priced = sampling_table && sampling_table->priced_rows() > 0 && sampling_table->rows_solved() == 0;
-  if (const MvaTable* table = proof_table ? proof_table.get() : only_priced ? nullptr : sampling_table.get()) {
+  const bool only_rules = !part.sums.clauses.empty() || !part.sums.resources.empty() || (!part.unexpanded.nodes.empty() && rule_solver());
+  if (const MvaTable* table = proof_table ? proof_table.get() : only_priced || only_rules ? nullptr : sampling_table.get()) {
     for (const auto& component : table->components()) add_name(record.local_solver, component->choice().name);
   }
+  if (only_rules && record.local_solver.empty() && !rule_solver()) record.local_solver = "none";
   if (was_pooled) add_name(record.local_solver, "race");
   if (record.local_solver.empty()) record.local_solver = options.local_solver == "auto" ? "none" : options.local_solver;
   return record;

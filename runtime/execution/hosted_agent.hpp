@@ -17,6 +17,8 @@ struct HostedAgent {
   const Subproblem& subproblem() const { return presolved->subproblem(); }
   MvaTable& table(TableKind kind) const { return *(kind.sampling ? sampling_table : proof_table); }
 
+  /// Null unless its local solver is the user's own and takes rules.
+  std::shared_ptr<const LocalSolver> rule_solver() const;
   /// Throws RunError if the GPU or the program that this agent was given is not there.
   void check_means();
 

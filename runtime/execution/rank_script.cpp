@@ -13,6 +13,7 @@
 #include "runtime/execution/metrics.hpp"
 #include "runtime/execution/presolve.hpp"
 #include "runtime/execution/stage_driver.hpp"
+#include "runtime/follow_ups/follow_ups.hpp"
 #include "runtime/planning/schedule.hpp"
 #include "runtime/solutions/totals.hpp"
 #include "runtime/solutions/warm_start.hpp"
@@ -93,6 +94,7 @@ class Script {
     if (all_.leads()) {
       job_ = caller_.job();
       check_outputs(job_);
+      check_follow_ups(job_);
       warn_of_ignored_parameters(job_.options, caller_.warn);
     }
     const auto [settings, is_whole] = all_.broadcast(std::pair(job_.options.settings, job_.problem != nullptr));
@@ -138,18 +140,21 @@ class Script {
     presolve_in_rounds(hosting, variables);
     StageDriver driver(hosting, exact);
     const Choice choice =
-        run_stages(driver, {options_, resources_->threads.count(), caller_.plan_only,
+        run_stages(driver, {options_for_search(options_), resources_->threads.count(), caller_.plan_only,
                             pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums, skeleton.rules});
 
+    const double seconds = watch.seconds();
+    if (!caller_.plan_only) follow_up(hosting, inputs->decoder.get());
     std::vector<SharedTotal> totals = collect_totals(hosting);
-    RankRecord record = record_of(hosting, watch.seconds());
+    RankRecord record = record_of(hosting, seconds);
     record.unsaved = rank_.saver.save_own_values();
     const std::vector<RankRecord> records = all_.gather(std::move(record));
     rank_.saver.add_metrics([&](Result& result) {
       result.forecast = choice.forecast;
       result.sums = skeleton.sums;
+      result.rules = skeleton.rules;
       result.totals = std::move(totals);
-      result.solve_seconds = watch.seconds();
+      result.solve_seconds = seconds;
       if (all_.leads()) add_records(result, records, skeleton, hosts);
     });
     rank_.saver.announce();
@@ -193,8 +198,9 @@ class Script {
   }
 
   Result conclude(Result result, bool finished) {
-    const Conclusion conclusion = all_.broadcast(
-        Conclusion{result.status, finished ? StopReason::finished : rank_.stop.reason(), result.standing});
+    const bool gave_way = rank_.ending.ends_all() && !rank_.stop.stopped();
+    const StopReason reason = finished ? StopReason::finished : gave_way ? StopReason::time_limit : rank_.stop.reason();
+    const Conclusion conclusion = all_.broadcast(Conclusion{result.status, reason, result.standing});
     result.status = conclusion.status;
     result.stop_reason = conclusion.stop_reason;
     result.standing = conclusion.standing;

@@ -132,6 +132,7 @@ class RankThreads {
     if (level != MemoryGauge::Level::within) rank_.stop.request(StopReason::memory_limit);
     // A stop that has had a tick to take effect, and has not.
     out_of_memory_ = level == MemoryGauge::Level::critical && stopping;
+    if (rank_.saver.is_time_to_follow_up()) rank_.ending.end_all();
     rank_.ending.check_deadline();
     rank_.send_buffers.flush();
     rank_.ending.pass_on_idleness();

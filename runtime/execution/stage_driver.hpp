@@ -17,7 +17,7 @@ class StageDriver final : public Stages {
   void dismiss();
 
   double seconds() const override { return rank_.caller.started.seconds(); }
-  bool stopped() const override { return rank_.stop.stopped(); }
+  bool stopped() const override { return rank_.stop.stopped() || rank_.ending.ends_all(); }
   Achieved achieved() const override;
   std::optional<Workload> workload(TableKind kind) override;
   std::unique_ptr<Plan> plan(std::string_view algorithm, const Workload& workload,

@@ -6,6 +6,7 @@
 #include "algorithms/plan.hpp"
 #include "base/text.hpp"
 #include "base/thresholds.hpp"
+#include "local_solvers/plugged.hpp"
 #include "model/sums/lowering.hpp"
 #include "mva/error.hpp"
 
@@ -103,11 +104,19 @@ TableView with_rules(const Problem& problem, double room, const Stop& stop) {
   return {problem, {0, room, 2, true, TableView::RuleUse::keep}, stop};
 }
 
+bool has_rule_solver(const Options& options) {
+  return std::ranges::any_of(options.settings, [&](const Setting& setting) {
+    if (setting.key != "local_solver") return false;
+    const Options own = options.for_agent(setting.agent);
+    return rule_solver(own.local_solver, own.own_solver()) != nullptr;
+  });
+}
+
 /// Both forms where the tables are small. Others gain nothing from them: they are slow to make and to search.
-TableView rules_or_tables(const Problem& problem, double room, const Stop& stop, const std::function<TableView()>& tables) {
+TableView rules_or_tables(const Problem& problem, double room, const Stop& stop, bool are_wanted, const std::function<TableView()>& tables) {
   const double entries = entries_of_rules(problem);
-  const bool schedule = entries > 0 && is_schedule(problem);
-  if (entries <= std::min(room / 2, (getenv("ALONE") ? 0 : thresholds.rule_entries) * (schedule ? 1 : 10))) {
+  const bool schedule = entries > 0 && (are_wanted || is_schedule(problem));
+  if (entries <= std::min(room / 2, thresholds.rule_entries * (schedule ? 1 : 10))) {
     try {
       TableView view = tables();
       if (schedule) view.unexpanded = std::make_shared<const TableView>(with_rules(problem, room, stop));
@@ -147,9 +156,9 @@ TableView view_for(const Problem& problem, const Options& options, double memory
   constexpr double kBytesPerEntry = 5 * sizeof(Cost);
   const double room = std::max(memory, kLeastMemoryLimit) / kBytesPerEntry;
   if (options.reformulation == Reformulation::mva && options.algorithm == "auto")
-    return rules_or_tables(problem, room, stop, [&] { return view_for_auto(problem, room, stop); });
+    return rules_or_tables(problem, room, stop, has_rule_solver(options), [&] { return view_for_auto(problem, room, stop); });
   if (options.reformulation == Reformulation::mva && anneals_sums(options.algorithm)) {
-    TableView view = rules_or_tables(problem, room, stop, [&] { return TableView(problem, {thresholds.tabulated_copies, room}, stop); });
+    TableView view = rules_or_tables(problem, room, stop, false, [&] { return TableView(problem, {thresholds.tabulated_copies, room}, stop); });
     view.unexpanded.reset();
     return view;
   }
@@ -162,7 +171,7 @@ TableView view_for(const Problem& problem, const Options& options, double memory
 }
 
 Decomposed prepare_split(const Problem& problem) {
-  const TableView view = rules_or_tables(problem, INFINITY, Stop(), [&] { return lowered_or_sums(problem, INFINITY, Stop()); });
+  const TableView view = rules_or_tables(problem, INFINITY, Stop(), false, [&] { return lowered_or_sums(problem, INFINITY, Stop()); });
   Decomposed decomposed = decompose(view);
   hand_out_formulas(view, decomposed.parts);
   return decomposed;

@@ -18,11 +18,7 @@ Decoder::Entry Decoder::Entry::of(const Part& part, bool interface_only) {
 
 Decoder::Decoder(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated,
                  bool interface_only)
-    : entries_(std::move(entries)) {
-  if (interface_only) return;
-  problem_ = std::move(problem);
-  reformulated_ = std::move(reformulated);
-}
+    : entries_(std::move(entries)), problem_(std::move(problem)), reformulated_(interface_only ? nullptr : std::move(reformulated)) {}
 
 std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& values, std::optional<Cost> cost) const {
   std::vector<std::tuple<int, const Variable*, Value>> listed;
@@ -32,7 +28,7 @@ std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& value
       listed.emplace_back(entry.positions[v], &entry.variables[v], values[agent].at(v));
   }
   std::sort(listed.begin(), listed.end());
-  if (problem_) {
+  if (reformulated_) {
     std::vector<Value> all;
     for (const auto& item : listed) all.push_back(std::get<2>(item));
     all = reformulated_->to_original(std::move(all));
@@ -51,29 +47,36 @@ std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& value
 }
 
 double Decoder::seconds_to_name() const {
-  return problem_ ? seconds_to_check(*problem_) : 0;
+  return reformulated_ ? seconds_to_check(*problem_) : 0;
 }
 
 std::vector<std::vector<Value>> Decoder::values_of(const SavedResult& result, const Warn& warn) const {
-  std::vector<Value> all;
-  if (problem_) {
-    all = result.values_in(*problem_);
-    bool avoided = false;
-    for (const ConstraintCost& constraint : price_constraints(*problem_, all)) {
-      if (!constraint.cost)
-        Place{result.file}.fail(fmt::format("it is no solution of this problem: it breaks {}", quote(constraint.name)));
-      avoided = avoided || !constraint.as_solved;
+  std::vector<std::vector<Value>> values;
+  if (!reformulated_) {
+    for (const Entry& entry : entries_) {
+      values.emplace_back();
+      for (const Variable& variable : entry.variables) values.back().push_back(result.value_of(variable));
     }
-    if (avoided && problem_->restricted)
-      return warn(result.file + " is among the assignments that are avoided; starting without it"),
-             std::vector<std::vector<Value>>();
-    all = reformulated_->from_original(std::move(all));
+    return values;
   }
-  std::vector<std::vector<Value>> values(entries_.size());
-  for (std::size_t agent = 0; agent < entries_.size(); ++agent) {
-    const Entry& entry = entries_[agent];
-    for (std::size_t v = 0; v < entry.variables.size(); ++v)
-      values[agent].push_back(problem_ ? all[entry.positions[v]] : result.value_of(entry.variables[v]));
+  std::vector<Value> all = result.values_in(*problem_);
+  bool avoided = false;
+  for (const ConstraintCost& constraint : price_constraints(*problem_, all)) {
+    if (!constraint.cost)
+      Place{result.file}.fail(fmt::format("it is no solution of this problem: it breaks {}", quote(constraint.name)));
+    avoided = avoided || !constraint.as_solved;
+  }
+  if (!avoided || !problem_->restricted) return by_agent(std::move(all));
+  warn(result.file + " is among the assignments that are avoided; starting without it");
+  return values;
+}
+
+std::vector<std::vector<Value>> Decoder::by_agent(std::vector<Value> all) const {
+  all = reformulated_->from_original(std::move(all));
+  std::vector<std::vector<Value>> values;
+  for (const Entry& entry : entries_) {
+    values.emplace_back();
+    for (const int position : entry.positions) values.back().push_back(all[position]);
   }
   return values;
 }

@@ -30,11 +30,15 @@ class Decoder {
   /// By agent; auxiliary variables may be left at kNoValue. Empty if a restricted problem avoids it. Throws InputError
   /// if the result does not fit the problem.
   std::vector<std::vector<Value>> values_of(const SavedResult& result, const Warn& warn) const;
+  /// The same from the values of the whole problem's variables.
+  std::vector<std::vector<Value>> by_agent(std::vector<Value> all) const;
+  /// Null for a split problem.
+  const Problem* problem() const { return problem_ ? &*problem_ : nullptr; }
 
  private:
   std::vector<Entry> entries_;
   std::optional<Problem> problem_;
-  std::unique_ptr<Reformulated> reformulated_;
+  std::unique_ptr<Reformulated> reformulated_;  // null unless it knows all values
 };
 
 }  // namespace mva::core

@@ -14,6 +14,50 @@ std::string describe(const Progress& progress) {
                      progress.gap ? show_gap(*progress.gap) + "%" : "-", progress.rows, progress.messages);
 }
 
+std::string describe(const Conflict& conflict) {
+  const int all = count(conflict.constraints) + conflict.hidden;
+  return (all == 1 ? "this constraint cannot hold" : fmt::format("{} constraints cannot all hold", all)) +
+         (all == 1 ? "" : conflict.minimal ? ", but would without any one" : "; more time might show that fewer cannot") +
+         (conflict.hidden > 0 ? fmt::format("; {} named only in the agents' own files", conflict.hidden) : "");
+}
+
+std::string describe(const Violation& violation) {
+  return fmt::format("the assignment is no solution: it breaks {}, {}", violation.constraints.size(),
+                     violation.minimal ? "and none breaks fewer" : "the fewest that were found");
+}
+
+std::string describe(const Alternatives& alternatives) {
+  return fmt::format("{}, {}", alternatives.solutions.size(), alternatives.proven ? "proven to be the best" : "the best that were found");
+}
+
+/// Its headline, and its constraints with their places.
+template <class List>
+static std::string listed(const std::optional<List>& list) {
+  if (!list) return "null";
+  std::vector<std::string> rows;
+  for (const auto& [name, place] : list->constraints) rows.push_back(fmt::format("[{}, {}]", json_string(name), json_string(place)));
+  return fmt::format(R"({{"headline": {}, "rows": [{}]}})", json_string(describe(*list)), join(rows, ", "));
+}
+
+static std::string listed_alternatives(const Result& result) {
+  if (!result.advice.alternatives || !result.standing.cost) return "null";
+  std::vector<std::string> rows;
+  for (const auto& [cost, assignment] : result.advice.alternatives->solutions) {
+    std::vector<std::string> changes;
+    for (const Assigned& entry : changes_in(assignment, result)) changes.push_back(entry.variable + "=" + entry.value.text);
+    rows.push_back(fmt::format("[{}, {}]", json_string(result.scale.show(cost)), json_string(join(changes, " "))));
+  }
+  return fmt::format(R"({{"headline": {}, "rows": [{}]}})", json_string(describe(*result.advice.alternatives)), join(rows, ", "));
+}
+
+std::vector<Assigned> changes_in(const std::vector<Assigned>& alternative, const Result& result) {
+  std::vector<Assigned> changes;
+  for (std::size_t v = 0; v < alternative.size(); ++v) {
+    if (alternative[v].value != result.assignment.at(v).value) changes.push_back(alternative[v]);
+  }
+  return changes;
+}
+
 std::string headline_of(const Result& result) {
   const std::string_view stopped = result.stop_reason == StopReason::time_limit     ? "the time limit was reached"
                                    : result.stop_reason == StopReason::memory_limit ? "the memory limit was reached"
@@ -65,16 +109,17 @@ std::string report_of(const Result& result) {
       traffic.push_back(fmt::format("[{}, {}, {}]", from, to, messages));
   }
   std::vector<std::string> values;
-  for (const Assigned& entry : result.assignment)
+  for (const Assigned& entry : result.shown_assignment())
     values.push_back(
         fmt::format("[{}, {}, {}]", json_string(entry.variable), json_string(entry.value.text), entry.agent));
   Result without_values = result;
   without_values.assignment.clear();
+  without_values.advice = {};
   const std::string data = fmt::format(
-      R"({{"problem": {}, "headline": {}, "cost": {}, "bound": {}, "history": [{}], "links": [{}], "traffic": [{}], "sums": [{}], "sent": [{}], "values": [{}], "result": {}}})",
+      R"({{"problem": {}, "headline": {}, "cost": {}, "bound": {}, "history": [{}], "links": [{}], "traffic": [{}], "sums": [{}], "sent": [{}], "values": [{}], "conflict": {}, "violated": {}, "alternatives": {}, "result": {}}})",
       json_string(result.problem), json_string(headline_of(result)), show(result.standing.cost),
       show(result.standing.bound), join(history, ", "), join(links, ", "), join(traffic, ", "),
-      join(hubs_of(result), ", "), join(sent, ", "), join(values, ", "), to_json(without_values));
+      join(hubs_of(result), ", "), join(sent, ", "), join(values, ", "), listed(result.advice.conflict), result.standing.cost ? "null" : listed(result.advice.violation), listed_alternatives(result), to_json(without_values));
   return page_of(Page::report, data);
 }
 

@@ -32,6 +32,22 @@ std::string to_json(const SharedTotal& total, bool has_value) {
                      show(total.price, 6));
 }
 
+/// Whole lines, for the fields that this result has.
+std::string advice_of(const Result& result) {
+  const auto& [conflict, violation, alternatives] = result.advice;
+  std::string text;
+  if (result.status == Verdict::infeasible) {
+    text += fmt::format("  \"conflict\": {}, \"conflict_minimal\": {},\n", conflict ? to_json(conflict->constraints) : "null", conflict && conflict->minimal);
+  }
+  if (conflict && conflict->hidden > 0) text += fmt::format("  \"conflict_private\": {},\n", conflict->hidden);
+  if (violation) text += fmt::format("  \"violated\": {}, \"violated_minimal\": {},\n", to_json(violation->constraints), violation->minimal);
+  if (!alternatives) return text;
+  std::vector<std::string> lines;
+  for (const auto& [cost, assignment] : alternatives->solutions)
+    lines.push_back(fmt::format("\n    {{\"cost\": {}, \"assignment\": {}}}", result.scale.show(cost), to_json(assignment)));
+  return text + fmt::format("  \"alternatives\": [{}],\n  \"alternatives_proven\": {},\n", join(lines, ","), alternatives->proven);
+}
+
 }  // namespace
 
 void MessageCounts::add(const MessageCounts& other) {
@@ -63,13 +79,6 @@ std::string_view name_of(StopReason reason) {
       "running", "finished", "time_limit", "signal", "memory_limit", "gap"}[static_cast<std::size_t>(reason)];
 }
 
-std::string to_json(const std::vector<Assigned>& assignment) {
-  std::vector<std::string> pairs;
-  pairs.reserve(assignment.size());
-  for (const Assigned& entry : assignment) pairs.push_back(json_string(entry.variable) + ": " + entry.value.json());
-  return "{" + join(pairs, ", ") + "}";
-}
-
 // Written by hand because costs have more digits than a JSON library's doubles would keep.
 std::string to_json(const Result& result) {
   const auto show = [&](std::optional<Cost> cost) { return cost ? result.scale.show(*cost) : "null"; };
@@ -91,7 +100,7 @@ std::string to_json(const Result& result) {
   "bound": {},
   "gap": {},
   "assignment": {},
-  "totals": [{}],
+{}  "totals": [{}],
   "algorithm": "{}", "reformulation": "{}", "seed": {}, "ranks": {}, "pooled": {},
   "reason": {},
   "cycles": {},
@@ -102,7 +111,7 @@ std::string to_json(const Result& result) {
 )",
                      kResultFormat, name_of(result.status), name_of(result.stop_reason),
                      result.scale.maximise ? "max" : "min", show(result.standing.cost), show(result.standing.bound),
-                     gap ? show_gap(*gap) : "null", result.standing.cost ? to_json(result.assignment) : "null",
+                     gap ? show_gap(*gap) : "null", result.standing.cost || result.advice.violation ? to_json(result.shown_assignment()) : "null", advice_of(result),
                      join(totals, ","), result.algorithm, result.reformulation, result.seed, result.ranks,
                      result.pooled, json_string(result.reason), result.cycles, result.standing.seconds,
                      result.solve_seconds, result.simulated_seconds, messages.external, messages.internal,

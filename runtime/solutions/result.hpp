@@ -7,6 +7,7 @@
 #include "agents/agent.hpp"
 #include "algorithms/plan.hpp"
 #include "runtime/communication/stop_reason.hpp"
+#include "runtime/solutions/advice.hpp"
 #include "runtime/solutions/traffic.hpp"
 
 namespace mva::core {
@@ -40,12 +41,6 @@ struct AgentRecord {
              sent, sent_to)
 };
 
-struct Assigned {
-  std::string variable;
-  Label value;
-  int agent = 0;
-};
-
 /// In the file's own terms.
 struct SharedTotal {
   std::string name;
@@ -76,6 +71,7 @@ struct Result {
   Standing standing;
   std::vector<Assigned> assignment;
   std::vector<Assigned> nearest;  ///< see Caller::keeps_nearest
+  Advice advice;
   std::string algorithm;
   std::string reason;   ///< why that algorithm ran
   bool pooled = false;  ///< agents of one rank were taken as one
@@ -92,8 +88,12 @@ struct Result {
   std::vector<Standing> history;
   std::optional<std::pair<std::string, std::string>> forecast;  ///< for `inspect`: of what, and what it says
   SumForm sums = SumForm::none;
+  RuleForm rules = RuleForm::none;
   bool transport_lost = false;  ///< a rank fell silent after the result was complete; see LostPeer
   std::string unsaved;          ///< the error, if an output could not be written at the end
+
+  /// The solution, or else what `soften` has found.
+  const std::vector<Assigned>& shown_assignment() const { return standing.cost || !advice.violation ? assignment : advice.violation->assignment; }
 };
 
 /// Rounded up to three digits, so that it never claims too much.
@@ -101,7 +101,5 @@ std::string show_gap(double percent);
 std::string_view name_of(Verdict status);
 std::string_view name_of(StopReason reason);
 std::string to_json(const Result& result);
-/// A JSON object of variables and values.
-std::string to_json(const std::vector<Assigned>& assignment);
 
 }  // namespace mva::core

@@ -104,6 +104,16 @@ void Saver::add_metrics(const std::function<void(Result&)>& add) {
   has_metrics_ = true;
 }
 
+void Saver::change_advice(const std::function<void(Advice&)>& change) {
+  const std::lock_guard lock(mutex_);
+  change(summary_.advice);
+}
+
+void Saver::note_own_conflicts(std::vector<std::pair<AgentId, Conflict>> conflicts) {
+  const std::lock_guard lock(mutex_);
+  own_conflicts_ = std::move(conflicts);
+}
+
 // Called under the lock of BestKnown, which is enough; taking ours too would invert their order.
 void Saver::note(const Update& update, const BestKnown& best_known) {
   trace_.write(update.trace);
@@ -122,6 +132,7 @@ Result Saver::snapshot() const {
     values = best_known.values();
     has_values = best_known.has_values();
   });
+  if (may_prove_ && proven_infeasible_) result.status = Verdict::infeasible, result.standing.bound.reset();
   result.cycles = recorder.cycles();
   if (result.standing.cost) {
     if (result.standing.cost != named_cost_ || values != named_values_) {
@@ -130,9 +141,12 @@ Result Saver::snapshot() const {
       named_values_ = std::move(values);
     }
     result.assignment = named_;
+    if (options_.soften) result.advice.violation = Violation{{}, {}, true};
+    if (options_.solutions && !result.advice.alternatives) result.advice.alternatives = {{{*result.standing.cost, named_}}};
   } else if (has_values && caller_.keeps_nearest) {
     result.nearest = decoder_->name(values, std::nullopt);
   }
+  if (decoder_ && options_.solutions && !result.advice.alternatives) result.advice.alternatives.emplace();
   if (decoder_) return result;
   const auto [decision, chosen] = kept_.chosen();
   for (auto agent = agents_.begin();
@@ -154,6 +168,11 @@ void Saver::check_own_formulas() {
 void Saver::save_private_values() {
   check_own_formulas();
   if (options_.private_output.empty()) return;
+  for (const auto& [id, conflict] : std::exchange(own_conflicts_, {})) {
+    write_file(private_result_path(options_.private_output, id),
+               fmt::format("{{\"format\": {}, \"agent\": {}, \"cost\": null, \"assignment\": null, \"conflict\": {}}}\n", kResultFormat,
+                           json_string(std::ranges::find(agents_, id, &OwnAgent::id)->name), to_json(conflict.constraints)));
+  }
   const auto [decision, chosen] = kept_.chosen();
   if (!decision.cost || decision.version == saved_version_) return;
   for (const OwnAgent& agent : agents_) {
@@ -192,6 +211,25 @@ bool Saver::is_within_gap() const {
         [&](const BestKnown& best_known) { gap = standing_of(best_known, may_prove_, 0).gap(summary_.scale); });
   // At 0 the run is about to end by itself.
   return gap && *gap > 0 && *gap <= *options_.gap;
+}
+
+bool Saver::is_infeasible() const {
+  const std::lock_guard lock(mutex_);
+  bool infeasible = false;
+  incumbents_.read_best_known([&](const BestKnown& best_known) { infeasible = best_known.verdict(may_prove_) == Verdict::infeasible; });
+  return infeasible || (may_prove_ && proven_infeasible_);
+}
+
+bool Saver::is_time_to_follow_up() const {
+  constexpr double kSecondsWithoutALimit = 60;
+  const std::lock_guard lock(mutex_);
+  if (!open_ || !decoder_) return false;
+  const double now = caller_.started.seconds();
+  const bool half_time = options_.time_limit && now >= *options_.time_limit / 2;
+  bool solved = false;
+  incumbents_.read_best_known([&](const BestKnown& best_known) { solved = best_known.cost().has_value(); });
+  return solved ? half_time && options_.wants_alternatives()
+                : options_.soften && (options_.time_limit ? half_time : now >= kSecondsWithoutALimit);
 }
 
 void Saver::announce() {

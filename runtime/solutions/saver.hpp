@@ -32,6 +32,9 @@ class Saver {
   void set_choice(const Choice& choice);
   /// Once the stages are over. Checking a large solution can outlast the grace after a stop, so these come first.
   void add_metrics(const std::function<void(Result&)>& add);
+  void change_advice(const std::function<void(Advice&)>& change);
+  /// The parts of a conflict that go only into these agents' files.
+  void note_own_conflicts(std::vector<std::pair<AgentId, Conflict>> conflicts);
   /// For the trace and the history.
   void note(const Update& update, const BestKnown& best_known);
 
@@ -39,6 +42,11 @@ class Saver {
   void attend(bool now);
   /// Whether the option `gap` is met. Only rank 0 can tell.
   bool is_within_gap() const;
+  /// A follow-up has proven it.
+  void note_infeasible() { proven_infeasible_ = true; }
+  bool is_infeasible() const;
+  /// Whether the agents must leave the rest of the time to the follow-ups. Only rank 0 can tell.
+  bool is_time_to_follow_up() const;
   /// Tells the caller of a solution that it has not heard of.
   void announce();
   /// Prices them by the agents' own formulas first. Returns the error in saving, if any.
@@ -77,11 +85,13 @@ class Saver {
   mutable std::optional<Cost> named_cost_;
   mutable std::vector<Assigned> named_;
   std::atomic<bool> warm_start_read_ = false;
+  std::atomic<bool> proven_infeasible_ = false;
   Options options_;
   Result summary_;
   bool may_prove_ = false;
   std::shared_ptr<const Decoder> decoder_;
   std::vector<OwnAgent> agents_;
+  std::vector<std::pair<AgentId, Conflict>> own_conflicts_;
   LogFile trace_;
   LogFile history_;
 

@@ -13,17 +13,12 @@ namespace {
 using Values = std::vector<std::vector<Value>>;  // by agent
 
 /// Each agent's values for all variables of its subproblem, as far as they are known. Empty if there are none.
-Values own_values(Hosting& hosting, const Decoder* decoder) {
+Values own_values(Hosting& hosting, Values all) {
   const Options& options = hosting.options;
   const Warn& warn = hosting.rank.caller.warn;
   std::vector<Values> by_rank(hosting.rank.collectives.size());
-  if (decoder != nullptr) {
-    const SavedResult saved = SavedResult::read(options.warm_start, warn);
-    if (!saved.solved) warn(options.warm_start + " holds no solution; starting without one");
-    Values all = saved.solved ? decoder->values_of(saved, warn) : Values();
-    for (std::size_t agent = 0; agent < all.size(); ++agent)
-      by_rank[hosting.rank_of[agent]].push_back(std::move(all[agent]));
-  }
+  for (std::size_t agent = 0; agent < all.size(); ++agent)
+    by_rank[hosting.rank_of[agent]].push_back(std::move(all[agent]));
   Values values = hosting.rank.collectives.scatter(std::move(by_rank));
   for (std::size_t index = 0; index < values.size(); ++index) {
     const HostedAgent& agent = hosting.agents[index];
@@ -113,10 +108,9 @@ std::vector<Cost> price_sums(const Hosting& hosting, const Values& values) {
   return costs;
 }
 
-}  // namespace
-
-void warm_start(Hosting& hosting, const Decoder* decoder) {
-  Values values = own_values(hosting, decoder);
+/// `all` is rank 0's.
+void make_incumbent(Hosting& hosting, Values all, SolutionKey key) {
+  Values values = own_values(hosting, std::move(all));
   if (!hosting.rank.collectives.broadcast(!values.empty())) return;
   exchange_values(hosting, values);
 
@@ -124,7 +118,7 @@ void warm_start(Hosting& hosting, const Decoder* decoder) {
       hosting.skeleton.sums == SumForm::sums_only ? price_sums(hosting, values) : price_tables(hosting, values);
   for (std::size_t index = 0; index < values.size(); ++index) {
     values[index].resize(hosting.agents[index].part.subproblem.own_count);
-    hosting.share(hosting.agents[index], {0, 0}, std::move(values[index]));
+    hosting.share(hosting.agents[index], key, std::move(values[index]));
   }
   costs = hosting.rank.collectives.sum(std::move(costs));
   if (hosting.rank.collectives.leads()) {
@@ -135,10 +129,27 @@ void warm_start(Hosting& hosting, const Decoder* decoder) {
           "the agents' saved values are from different moments and do not fit together; starting without them");
     }
     hosting.rank.incumbents.write_update([&](Update& update) {
-      for (int group = 0; group < count(costs); ++group) update.prices.push_back({group, {0, 0}, costs[group]});
+      for (int group = 0; group < count(costs); ++group) update.prices.push_back({group, key, costs[group]});
     });
   }
   hosting.agree();
+}
+
+}  // namespace
+
+void warm_start(Hosting& hosting, const Decoder* decoder) {
+  Values all;
+  if (decoder != nullptr) {
+    const Warn& warn = hosting.rank.caller.warn;
+    const SavedResult saved = SavedResult::read(hosting.options.warm_start, warn);
+    if (!saved.solved) warn(hosting.options.warm_start + " holds no solution; starting without one");
+    if (saved.solved) all = decoder->values_of(saved, warn);
+  }
+  make_incumbent(hosting, std::move(all), {0, 0});
+}
+
+void adopt_solution(Hosting& hosting, const Decoder* decoder, std::vector<Value> solution, int number) {
+  make_incumbent(hosting, solution.empty() ? Values() : decoder->by_agent(std::move(solution)), {INT32_MAX, number});
 }
 
 }  // namespace mva::core

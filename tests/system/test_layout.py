@@ -14,12 +14,12 @@ def sources(*folders):
 
 class Layout(unittest.TestCase):
     def test_only_planning_names_an_algorithm(self):
-        names = {path.name for path in (SOURCE / "algorithms").iterdir() if path.is_dir()} - {"common", "prices"}
+        names = {path.name for path in (SOURCE / "algorithms").iterdir() if path.is_dir()} - {"common", "prices", "schedule"}
         self.assertIn("mgm", names)
         for path in sources("core", "agents", "local_solvers", "gpu", "runtime", "api", "cli", "algorithms/common"):
             code = re.sub(r"//.*", "", path.read_text()).lower()
             if path.parent.name != "planning":
-                self.assertNotRegex(code, r'"prices"|prices::|prices/', path)  # alone, it is an everyday word
+                self.assertNotRegex(code, r'"prices"|prices::|prices/|schedule"', path)  # alone, everyday words
                 self.assertEqual([name for name in names if re.search(rf"\b{name}\b", code)], [], path)
 
     def test_an_algorithm_includes_no_other(self):

@@ -34,6 +34,18 @@ struct Term {
   std::optional<std::int64_t> when = std::nullopt;
 };
 
+/// It is under way from `start` up to `start + duration`. Variables are given by name, and count by their values.
+struct Task {
+  using Operand = std::variant<std::int64_t, std::string>;
+
+  Operand start;
+  Operand duration;
+  Operand demand = 1;
+  std::string present = {};                           ///< a variable; where it is 0, the task is left out
+  std::optional<std::int64_t> absent = std::nullopt;  ///< a start at which it is left out
+  std::string machine = {};                           ///< a variable; tasks meet only where theirs are equal
+};
+
 /// A value that need not be a whole number.
 using Symbol = std::variant<std::string, std::int64_t, double, bool>;
 
@@ -64,6 +76,12 @@ class MVA_API Problem {
   void add_sum(const std::vector<Term>& terms, std::int64_t least, std::int64_t most);
   /// `cost` is given the totals from the least to the greatest that the terms allow, before this returns.
   void add_sum(const std::vector<Term>& terms, const std::function<double(std::int64_t)>& cost);
+  /// No two tasks may be under way at once. No table is made, so the starts may have many values.
+  void add_no_overlap(const std::vector<Task>& tasks);
+  /// The demands of the tasks that are under way must never pass the capacity.
+  void add_cumulative(const std::vector<Task>& tasks, std::int64_t capacity);
+  /// Names the table, function, sum or tasks that were added last, for Result::conflict() and Result::violated().
+  void name_last(const std::string& name);
 
   /// In the format of the extension: .xml, .yaml or .wcsp. Returns warnings about what that cannot hold.
   std::vector<std::string> save(const std::string& path) const;
@@ -83,6 +101,11 @@ struct Milestone {
   std::optional<double> bound;
 };
 
+struct Alternative {
+  double cost = 0;
+  std::map<std::string, std::string> assignment;
+};
+
 class MVA_API Result {
  public:
   /// `optimal` and `infeasible` are proven.
@@ -90,8 +113,15 @@ class MVA_API Result {
   std::optional<double> cost() const;
   /// A proven bound on the optimum.
   std::optional<double> bound() const;
-  /// Each variable's value, as the problem spells it. Empty without a solution.
+  /// Each variable's value, as the problem spells it. Empty without a solution, unless the option `soften` is on.
   const std::map<std::string, std::string>& assignment() const;
+  /// If it is infeasible: the names of constraints that cannot all hold, and whether none of them can be left out.
+  std::vector<std::string> conflict() const;
+  bool conflict_minimal() const;
+  /// Under the option `soften`: the constraints that the assignment breaks.
+  std::vector<std::string> violated() const;
+  /// Under the option `solutions`: best first, and the first is the result's own.
+  std::vector<Alternative> alternatives() const;
   /// What `mva-agent --json` prints, with exact costs and all metrics.
   std::string json() const;
   std::vector<Milestone> history() const;
