@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Race mva-agent against CP-SAT on the problems of planning.py, on one core. With --write, only write them.
+"""Race mva-agent against CP-SAT on the problems of planning.py and scheduling.py, on one core.
 
-A name is FAMILY-AGENTS-SEED. CP-SAT runs with one worker and with eight, and its better cost and bound count. Its
+With --write, it only writes them. A name is FAMILY-AGENTS-SEED. CP-SAT runs with one worker and with eight, and its better cost and bound count. Its
 model is not timed; our reading of the file is. With --ranks, it instead times one rank against two, whole and split.
 """
 
@@ -17,8 +17,12 @@ from typing import Any
 
 import planning
 import runs
+import scheduling
 
 NAMES = "street-30-1 street-300-1 street-1000-1 ward-20-1 ward-60-1 ward-300-1 fleet-10-1 fleet-25-1"
+SCHEDULES = "shop-8-1 shop-12-1 shop-20-1 shop-40-1 flexible-12-1 flexible-40-1 project-5-1 project-15-1"
+
+Model = planning.Model | scheduling.Model
 
 
 def peer_model(model: planning.Model) -> Any:
@@ -54,11 +58,12 @@ def peer_model(model: planning.Model) -> Any:
     return peer
 
 
-def cp_sat(model: planning.Model, seconds: float) -> tuple[float, float, float]:
+def cp_sat(model: Model, seconds: float) -> tuple[float, float, float]:
     """The cost, the bound, and the seconds."""
     from ortools.sat.python import cp_model
 
-    peer, cost, bound, taken = peer_model(model), math.inf, -math.inf, seconds
+    peer = peer_model(model) if isinstance(model, planning.Model) else model.peer()
+    cost, bound, taken = math.inf, -math.inf, seconds
     for workers in (1, 8):
         solver: Any = cp_model.CpSolver()
         solver.parameters.num_workers, solver.parameters.max_time_in_seconds = workers, seconds
@@ -75,11 +80,15 @@ def outcome(cost: float | None, bound: float | None, seconds: float) -> str:
     return f"{cost:.0f}, proven in {seconds:.2g} s" if cost == bound else f"{cost:.0f}, bound {bound:.0f}"
 
 
-def race(path: Path, model: planning.Model, seconds: float) -> None:
-    run = runs.solve(path, "--threads 1 --pool-agents off", seconds)
-    ours, (cost, bound, taken) = run.result(), cp_sat(model, seconds)
-    assert ours["bound"] <= cost and (ours["cost"] is None or bound <= ours["cost"]), "the solvers disagree"
-    runs.print_row(path.stem, outcome(ours["cost"], ours["bound"], run.seconds), outcome(cost, bound, taken))
+def race(path: Path, model: Model, seconds: float) -> None:
+    cost, bound, taken = cp_sat(model, seconds)
+    cells = []
+    for pooling in ("auto", "off") if isinstance(model, scheduling.Model) else ("off",):
+        run = runs.solve(path, f"--threads 1 --pool-agents {pooling}", seconds)
+        ours = run.result()
+        assert ours["bound"] <= cost and (ours["cost"] is None or bound <= ours["cost"]), "the solvers disagree"
+        cells.append(outcome(ours["cost"], ours["bound"], run.seconds))
+    runs.print_row(path.stem, *cells, outcome(cost, bound, taken))
 
 
 def time_ranks(path: Path, seconds: float) -> None:
@@ -92,7 +101,8 @@ def time_ranks(path: Path, seconds: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=NAMES.split())
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--schedules", action="store_true", help="those of scheduling.py, pooled and not")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--write", type=Path, metavar="FOLDER")
     parser.add_argument("--ranks", action="store_true")
@@ -101,10 +111,11 @@ def main() -> None:
         runs.print_header("problem", "form", "wall, 1 rank", "2 ranks", "solve, 1 rank", "2 ranks")
     elif not options.write:
         os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
-        runs.print_header("problem", "mva-agent", "CP-SAT")
+        runs.print_header("problem", *(("pooled", "unpooled") if options.schedules else ("mva-agent",)), "CP-SAT")
     with tempfile.TemporaryDirectory() as folder:
-        for name in options.names:
-            model, path = planning.model_named(name), Path(options.write or folder, f"{name}.yaml")
+        for name in options.names or (SCHEDULES if options.schedules else NAMES).split():
+            model = (scheduling if options.schedules else planning).model_named(name)
+            path = Path(options.write or folder, f"{name}.yaml")
             path.write_text(model.yaml())
             if options.ranks:
                 time_ranks(path, options.seconds)

@@ -37,7 +37,7 @@ std::vector<std::pair<int, double>> BranchAndCut::promising_columns() const {
   if (root_) root_->narrow(allowed, incumbent_.cost());
   std::vector<std::pair<int, double>> result;
   for (std::size_t at = 0; at < allowed.size(); ++at) {
-    if (allowed[at]) result.emplace_back(relaxation_.columns()[at], root_ ? static_cast<double>(root_->excess[at]) : 0);
+    if (allowed[at]) result.emplace_back(relaxation_.columns()[at], root_ && !root_->excess.empty() ? root_->added_by(at) : 0);
   }
   return result;
 }

@@ -1,5 +1,5 @@
 // The engine on the linear relaxation: a tree for the proof, and smaller ones around the incumbent for solutions.
-#include <numeric>
+#include <cmath>
 
 #include "base/thresholds.hpp"
 #include "schedule/branch_and_cut.hpp"
@@ -46,8 +46,9 @@ class LinearEngine final : public ScheduleEngine {
     if (count(columns) < 0.6 * tree_->columns()) plant(std::move(columns));
   }
 
-  /// Groups that share a row with those before, as the incumbent and their promising columns stand.
-  std::vector<bool> related_groups(std::span<const int> taken, const Lists<int>& columns_of) {
+  /// Groups that meet in rows: those that are in each other's way, and those that the relaxation would put there.
+  /// `excess` is by column, and infinite for one that cannot improve the incumbent.
+  std::vector<bool> related_groups(std::span<const int> taken, const Lists<int>& columns_of, std::span<const double> excess) {
     if (rows_of_.ends.empty()) {
       rows_of_ = Lists<int>::gather(model_->columns(), [&](auto&& list) {
         for (int row = 0; row < count(model_->rows); ++row) {
@@ -61,16 +62,23 @@ class LinearEngine final : public ScheduleEngine {
     const auto release = [&](int group) {
       if (!freed[group] && columns_of[group].size() > 1) freed[group] = true, list.push_back(group);
     };
-    for (int attempts = 0; count(list) < freed_groups_ && attempts < 200 * freed_groups_; ++attempts) {
-      if (list.empty() || attempts % 400 == 399) release(random_.below(groups));
+    const auto any_of = [&](std::span<const int> items) { return items[random_.below(count(items))]; };
+    std::array<std::vector<int>, 2> met;  // those that have a column in a row, and those that would take one
+    for (int attempts = 0; count(list) < freed_groups_ && attempts < 50 * freed_groups_; ++attempts) {
+      if (list.empty() || attempts % 200 == 199)
+        release(std::max({random_.below(groups), random_.below(groups), random_.below(groups)}, [&](int a, int b) { return excess[taken[a]] < excess[taken[b]]; }));
       if (list.empty()) continue;
-      const std::span<const int> columns = columns_of[list[random_.below(count(list))]];
-      const std::span<const int> rows = rows_of_[columns[random_.below(count(columns))]];
+      const int own = list[std::min(random_.below(count(list)), random_.below(count(list)))];
+      const int other = std::min({any_of(columns_of[own]), any_of(columns_of[own]), any_of(columns_of[own])}, [&](int a, int b) { return excess[a] < excess[b]; });
+      const std::span<const int> rows = rows_of_[random_.below(3) == 0 ? taken[own] : other];
       if (rows.empty()) continue;
-      const std::vector<Row::Entry>& entries = model_->rows[rows[random_.below(count(rows))]].entries;
-      for (const auto [column, factor] : entries) {
-        const int group = model_->group_of[column];
-        if ((taken[group] == column) == (factor > 0) && random_.below(count(entries)) < KNOB("FAN", 8) * (factor > 0 ? 100 : 0.5)) release(group);
+      for (const Row::Entry& entry : model_->rows[any_of(rows)].entries) {
+        const int group = model_->group_of[entry.column];
+        if (!freed[group] && excess[entry.column] <= excess[taken[group]] + KNOB("EPS", 1e-3)) met[taken[group] == entry.column ? 0 : 1].push_back(group);
+      }
+      for (std::vector<int>& some : met) {
+        if (!some.empty()) release(any_of(some));
+        some.clear();
       }
     }
     return freed;
@@ -84,7 +92,9 @@ class LinearEngine final : public ScheduleEngine {
     const auto columns_of = Lists<int>::gather(groups, [&](auto&& list) {
       for (const auto& entry : promising) list(model_->group_of[entry.first], entry.first);
     });
-    std::vector<bool> freed = related_groups(taken, columns_of);
+    std::vector<double> excess(model_->columns(), INFINITY);
+    for (const auto& [column, added] : promising) excess[column] = added;
+    const std::vector<bool> freed = related_groups(taken, columns_of, excess);
     std::vector<int> columns;
     for (int group = 0; group < groups; ++group) {
       const std::vector<int>& scope = model_->groups[group].scope;

@@ -43,7 +43,7 @@ class AnnealingEngine final : public ScheduleEngine {
 Cost Incumbent::offer(std::span<const Value> values) {
   assignment_.set_all(values);
   const Cost cost = (score_ += assignment_.settle()).exact();
-  if (cost < cost_ || (cost == cost_ && cost < kForbidden)) std::tie(cost_, values_) = std::pair(cost, assignment_.values());
+  if (cost < cost_ || cost == cost_) std::tie(cost_, values_) = std::pair(cost, assignment_.values());
   return cost;
 }
 
@@ -71,6 +71,11 @@ Pool::Pool(const Network& network, Cost cutoff, const Stop& stop, double bytes, 
   for (const auto make : {annealing_engine, list_engine, linear_engine, sat_engine}) {
     if ((engines & std::exchange(bit, 2 * bit)) != 0) portfolio_.add(make(setup));
   }
+}
+
+Cost Pool::bound() const {
+  const Cost bound = portfolio_.state().lower_bound;
+  return bound < incumbent.cost() ? bound : incumbent.has_cutoff() ? incumbent.cost() : kForbidden;
 }
 
 std::unique_ptr<Engine> annealing_engine(const ScheduleEngine::Setup& setup) {

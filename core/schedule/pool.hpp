@@ -10,13 +10,15 @@ namespace mva::core::schedule {
 /// What the engines share.
 class Incumbent {
  public:
-  Incumbent(const Network& own_network, Cost cutoff) : network(own_network), assignment_(own_network), cost_(cutoff) {}
+  Incumbent(const Network& own_network, Cost cutoff) : network(own_network), assignment_(own_network), ceiling_(own_network.dearest() + 1), cost_(std::min(cutoff, ceiling_)) {}
 
   /// Prices the values, which are by node, and takes them if they are better. Returns their cost.
   Cost offer(std::span<const Value> values);
   void lower_cutoff(Cost cutoff) { cost_ = std::min(cost_, cutoff); }
   /// Only solutions that cost less are of interest.
   Cost cost() const { return cost_; }
+  /// Whether that rules out any solution.
+  bool has_cutoff() const { return cost_ < ceiling_; }
   /// Empty until there is a solution.
   const std::vector<Value>& values() const { return values_; }
 
@@ -25,6 +27,7 @@ class Incumbent {
  private:
   Assignment assignment_;
   Score score_;
+  Cost ceiling_;
   Cost cost_;
   std::vector<Value> values_;
 };
@@ -73,7 +76,7 @@ class Pool {
 
   /// One engine's turn.
   void step() { portfolio_.step(); }
-  Cost bound() const { return std::min(portfolio_.state().lower_bound, incumbent.cost()); }
+  Cost bound() const;
 
   Incumbent incumbent;
 

@@ -20,6 +20,10 @@ Cost Relaxation::Bound::cost() const {
   return scaled <= 0 ? 0 : static_cast<Cost>(std::min<Wide>(((scaled - 1) >> kShift) + 1, kForbidden));
 }
 
+double Relaxation::Bound::added_by(std::size_t column) const {
+  return std::ldexp(static_cast<double>(excess[column]), -kShift);
+}
+
 void Relaxation::Bound::narrow(Allowed& allowed, Cost cutoff) const {
   const Wide room = (Wide{cutoff - 1} << kShift) - scaled;
   for (std::size_t column = 0; column < excess.size(); ++column) {

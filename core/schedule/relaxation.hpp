@@ -33,6 +33,8 @@ class Relaxation {
     Wide scaled = 0;
     std::vector<Wide> excess;  ///< by column: what taking it adds
     Cost cost() const;
+    /// Roughly, in units of cost.
+    double added_by(std::size_t column) const;
     /// Disallows each column that no solution below the cutoff takes.
     void narrow(Allowed& allowed, Cost cutoff) const;
   };

@@ -34,8 +34,8 @@ class SatEngine final : public ScheduleEngine {
     do {
       const Cost cutoff = incumbent_.cost();
       if (cutoff <= bound_) break;
-      if (std::exchange(stated_, cutoff) != cutoff) sat.add({-encoding_->costs_at_least(cutoff)});
-      const bool probes = cutoff < kForbidden && probing_ < KNOB("PROBE", 0.3) * spent_;
+      if (incumbent_.has_cutoff() && std::exchange(stated_, cutoff) != cutoff) sat.add({-encoding_->costs_at_least(cutoff)});
+      const bool probes = incumbent_.has_cutoff() && probing_ < KNOB("PROBE", 0.3) * spent_;
       const Cost target = probes ? bound_ + 1 + static_cast<Cost>(step_ * static_cast<double>(cutoff - 1 - bound_)) : cutoff;
       const Stopwatch watch;
       const Sat::Answer answer = sat.solve(target < cutoff ? -encoding_->costs_at_least(target) : Sat::kTrue, [&] { return has_time(); });

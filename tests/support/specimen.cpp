@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "support/specimen_rule.hpp"
+
 namespace mva::core::test {
 namespace {
 
@@ -56,6 +58,17 @@ Specimen::Price Specimen::cost_of(const std::vector<int>& values) const {
     total += *cost;
   }
   return with_sums(values, total);
+}
+
+std::vector<std::string> Specimen::broken_by(const std::vector<int>& values) const {
+  std::vector<std::string> names;
+  for (std::size_t t = 0; t < tables.size(); ++t) {
+    if (!entry(*this, tables[t], values)) names.push_back("c" + std::to_string(t));
+  }
+  for (std::size_t s = 0; s < sums.size(); ++s) {
+    if (!sums[s].cost(values)) names.push_back("s" + std::to_string(s));
+  }
+  return names;
 }
 
 Specimen::Price Specimen::with_sums(const std::vector<int>& values, std::int64_t total) const {
@@ -144,7 +157,7 @@ std::string Specimen::yaml(bool with_owners) const {
                         fmt::join(tables[t].scope, ", x"), fmt::join(entries, ", "));
   }
   for (std::size_t s = 0; s < sums.size(); ++s)
-    text += fmt::format("  s{}: {{type: intention, function: \"{}\"}}\n", s, sums[s].python(maximise));
+    text += fmt::format("  s{}: {{{}}}\n", s, sums[s].shape >= SpecimenSum::clause ? rule_yaml(sums[s], sizes, maximise) : "type: intention, function: \"" + sums[s].python(maximise) + "\"");
   return text;
 }
 

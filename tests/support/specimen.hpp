@@ -44,6 +44,8 @@ struct Specimen {
   /// Adds what the sums cost to `total`, and applies the upper bound.
   Price with_sums(const std::vector<int>& values, std::int64_t total) const;
   Price cost_of(const std::vector<int>& values) const;
+  /// The names of the constraints that forbid them.
+  std::vector<std::string> broken_by(const std::vector<int>& values) const;
   void for_each_solution(const std::function<void(const std::vector<int>& values, std::int64_t cost)>& visit) const;
   Price optimum() const;
   bool better(std::int64_t a, std::int64_t b) const { return maximise ? a > b : a < b; }

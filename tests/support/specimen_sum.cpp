@@ -4,11 +4,12 @@
 
 #include <algorithm>
 #include <array>
-#include <set>
+#include <map>
 #include <utility>
 
 #include "base/index.hpp"
 #include "support/dice.hpp"
+#include "support/specimen_rule.hpp"
 
 namespace mva::core::test {
 
@@ -17,14 +18,17 @@ namespace {
 /// The two tuples are of the terms' `other`, and of zeros. The first costs `factor`; the second costs `bound`, or is
 /// forbidden if that is odd. Any other costs 1.
 std::optional<std::int64_t> global_cost(const SpecimenSum& sum, const std::vector<int>& values) {
-  std::set<int> seen;
+  std::map<int, int> seen;
   bool first = true;
   bool zeros = true;
   for (const SpecimenSum::Term& term : sum.terms) {
-    seen.insert(values[term.variable]);
+    seen[values[term.variable]] += term.weight;
     first = first && values[term.variable] == term.other;
     zeros = zeros && values[term.variable] == 0;
   }
+  std::int64_t squares = 0;
+  for (const auto& entry : seen) squares += sum.factor + entry.second * entry.second;
+  if (sum.shape == SpecimenSum::squared_tally) return squares;
   const bool differ = seen.size() == sum.terms.size();
   if (sum.shape == SpecimenSum::all_differ) return differ ? std::optional<std::int64_t>(0) : std::nullopt;
   if (sum.shape == SpecimenSum::cost_of_repeats) return differ ? 0 : sum.factor;
@@ -38,14 +42,27 @@ std::string joined(const SpecimenSum& sum, const char* pattern) {
   return text;
 }
 
+std::string tally_python(const SpecimenSum& sum) {
+  constexpr std::array kCounting{"d[v] = d.get(v, 0) + w", "if v in d: d[v] += w\\n  else: d[v] = w", "if v not in d: d[v] = 0\\n  d[v] = d[v] + w",
+                                 "d.setdefault(v, 0)\\n  d[v] += w"};
+  constexpr std::array kReading{"return sum({0} + n * n for n in d.values())", "return {0} * len(d) + sum(d[k] ** 2 for k in d)",
+                                "t = 0\\nfor k, n in d.items():\\n  t += {0} + n * n\\nreturn t",
+                                "return sum(d.get(k, 0) ** 2 + {0} * (k in d) for k in range(20))"};
+  std::string items;
+  for (const SpecimenSum::Term& term : sum.terms) items += fmt::format("(x{}, {}),", term.variable, term.weight);
+  return fmt::format("d = {{}}\\nfor v, w in [{}]:\\n  {}\\n", items, kCounting.at(std::abs(sum.bound) % 4)) +
+         fmt::format(fmt::runtime(kReading.at(std::abs(sum.bound) / 4 % 4)), sum.factor);
+}
+
 std::string global_python(const SpecimenSum& sum, const std::string& forbidden) {
+  if (sum.shape == SpecimenSum::squared_tally) return tally_python(sum);
   constexpr std::array kShapes{"0 if len(set([{0}])) == {1} else {3}", "{2} * (len({{v for v in [{0}]}}) < {1})",
                                "{2} * len(set([{0}]))"};
   return fmt::format(fmt::runtime(kShapes.at(sum.shape - SpecimenSum::all_differ)), joined(sum, "x{0},"),
                      sum.terms.size(), sum.factor, forbidden);
 }
 
-/// XCSP has the first and the last, and Python all but the last.
+/// XCSP has only all_differ and two_tuples, and Python all but the latter.
 std::string global_xcsp(const SpecimenSum& sum, int number, bool maximise) {
   const std::string constraint =
       fmt::format("<constraints><constraint name='s{}' scope='{}' reference='", number, joined(sum, " x{0}"));
@@ -105,6 +122,7 @@ std::vector<int> SpecimenSum::numbers() const {
 }
 
 std::optional<std::int64_t> SpecimenSum::cost(const std::vector<int>& values) const {
+  if (shape >= clause) return rule_cost(*this, values);
   if (shape >= all_differ) return global_cost(*this, values);
   std::array<std::int64_t, 2> halves{};
   for (std::size_t t = 0; t < terms.size(); ++t) {
@@ -149,6 +167,7 @@ std::string SpecimenSum::python(bool maximise) const {
 }
 
 std::string SpecimenSum::xcsp(int number, int variables, bool maximise) const {
+  if (shape >= clause) return rule_xcsp(*this, number, variables);
   if (shape >= all_differ) return global_xcsp(*this, number, maximise);
   constexpr std::array<const char*, kinds> kTerms{"add({3},mul({0},x{1}))", "add(mul({0},eq(x{1},{2})),{3})",
                                                   "add({3},if(eq(x{1},x{2}),{0},0))"};

@@ -21,8 +21,10 @@ struct SpecimenSum {
   /// The last two look at the even and the odd terms apart.
   enum Shape { at_most, at_least, exactly, step, distance, square, hinge, larger_half, near_halves, shapes };
   /// Further shapes, which read only the terms' variables: that they all differ, a cost unless they do, a cost for each
-  /// distinct value, and a relation that lists two tuples.
-  enum Global { all_differ = shapes, cost_of_repeats, distinct_values, two_tuples, globals_end };
+  /// distinct value, a relation that lists two tuples, and the squares of weights that a dict adds up by value.
+  enum Global { all_differ = shapes, cost_of_repeats, distinct_values, two_tuples, squared_tally, globals_end };
+  /// See specimen_rule.hpp.
+  enum Rule { clause = globals_end, soft_clause, pairs_apart, no_overlap, cumulative };
 
   static SpecimenSum draw(std::uint64_t seed, const std::vector<int>& sizes, int heaviest);
   /// From what numbers() gave.

@@ -5,6 +5,7 @@
 #include "base/text.hpp"
 #include "local_solvers/choice.hpp"
 #include "support/dice.hpp"
+#include "support/specimen_rule.hpp"
 #include "tester/trial.hpp"
 
 namespace mva::core::test {
@@ -248,6 +249,64 @@ void add_sums(std::uint64_t seed, Trial& trial) {
     trial.thresholds[name] = value;
 }
 
+/// One engine alone must then find the optimum, or a lost branch or clause would go unseen.
+void add_rules(std::uint64_t seed, Trial& trial) {
+  Dice dice(seed);
+  if (!dice.chance(0.15)) return;
+  Specimen specimen = Specimen::draw(seed, dice.one_of({Emphasis::none, Emphasis::agents}));
+  const auto is_huge = [](const Specimen::Table& table) {
+    return std::ranges::any_of(table.costs, [](Specimen::Price cost) { return std::abs(cost.value_or(0)) > 1e17; });
+  };
+  if (specimen.decimals > 6 || std::ranges::any_of(specimen.tables, is_huge)) return;
+  trial = {std::move(specimen), {{"seed", whole(dice.below(1000))}}, draw_thresholds(mix(seed, 1)), {}};
+  std::vector<Specimen::Table>& tables = trial.specimen.tables;
+  const std::vector<int>& sizes = trial.specimen.sizes;
+  std::erase_if(tables, [&, dropped = dice.one_of({0.5, 0.9, 1.0})](const Specimen::Table& /*table*/) { return dice.chance(dropped); });
+  for (int v = 0; v < count(sizes); ++v) {
+    const int slope = dice.one_of({0, 0, 3, -3});
+    tables.push_back({{v}, {}});
+    for (int value = 0; value < sizes[v]; ++value) tables.back().costs.emplace_back(slope == 0 ? dice.below(9) : slope * value);
+  }
+  const bool xcsp = dice.chance(0.2);
+  trial.conditions["format"] = xcsp ? "xcsp" : "yaml";
+  std::vector<SpecimenSum>& sums = trial.specimen.sums;
+  for (int left = dice.between(1, 3); left > 0; --left) sums.push_back(draw_rule(mix(seed, 1 + left), sizes, xcsp));
+  if (dice.chance(0.3)) sums.push_back(SpecimenSum::draw(mix(seed, 5), sizes, 4));
+  if (dice.chance(0.15)) sums.back() = {SpecimenSum::at_most, dice.between(4, 14), 1, {}};
+  for (int v = 0; sums.back().terms.empty() || (v > 0 && v < count(sizes)); ++v)
+    sums.back().terms.push_back({SpecimenSum::matches, dice.between(2, 6), v, static_cast<int>(std::ranges::min_element(tables[tables.size() - sizes.size() + v].costs) - tables[tables.size() - sizes.size() + v].costs.begin())});
+  if (!xcsp && dice.chance(0.1)) {
+    sums = {{SpecimenSum::squared_tally, dice.below(16), dice.between(-3, 3), {}}};
+    for (int left = dice.between(3, 5); left > 0; --left) sums[0].terms.push_back({SpecimenSum::scaled, dice.one_of({1, 1, 1, 2, 0, -1}), dice.below(count(sizes)), 0});
+  }
+  for (const char* name : {"table_share", "single_digit", "lowered_entries", "pricing_seconds"}) trial.thresholds.erase(name);
+  if (dice.chance(0.7)) trial.thresholds["plain_formula"] = "0";
+  if (dice.chance(0.7)) trial.thresholds["rule_entries"] = "0";
+  trial.thresholds["schedule_engines"] = dice.one_of({"4", "4", "8", "8", "6", "15"});
+  if (dice.chance(0.25)) trial.options["algorithm"] = dice.one_of({"prices", "prices", "dpop", "anneal", "anneal"});
+  if (dice.chance(0.1)) trial.options["local_solver"] = "rules";  // see run_trial.cpp
+  if (dice.chance(0.15)) trial.options["latency"] = "1ms";
+  trial.options["iterations"] = "3";
+  for (const auto& [name, chance] : {std::pair("split", 0.15), std::pair("private_output", 0.1), std::pair("warm_start", 0.1)}) {
+    if (dice.chance(chance)) trial.conditions[name] = "1";
+  }
+  if (dice.chance(0.15)) trial.conditions["ranks"] = whole(dice.between(2, 4));
+  if (dice.chance(0.15)) trial.conditions["stop_at"] = whole(dice.magnitude(10, 5000));
+  if (dice.chance(0.3)) trial.conditions["slice"] = whole(dice.magnitude(3, 1000));
+}
+
+/// Each takes many solves, so they go only with small problems.
+void add_follow_ups(std::uint64_t seed, Trial& trial) {
+  Dice dice(seed);
+  if (trial.specimen.sizes.size() > 8 || trial.conditions["format"] == "wcsp" || trial.conditions.contains("split") || !dice.chance(0.3)) return;
+  trial.conditions["conflict"] = "yes";
+  if (trial.conditions.contains("private_output")) return;
+  if (dice.chance(0.5)) trial.options["soften"] = "on";
+  if (!dice.chance(0.25)) return;
+  trial.options["solutions"] = tuple_count(trial.specimen.sizes) < 50 && dice.chance(0.5) ? "all" : whole(dice.between(1, 4));
+  if (dice.chance(0.4)) trial.options["differ"] = whole(dice.between(2, 4));
+}
+
 /// A device gets work only where several thresholds are low.
 void add_device(std::uint64_t seed, Trial& trial) {
   Dice dice(seed);
@@ -297,6 +356,8 @@ Trial draw_for_cpu(std::uint64_t seed) {
 Trial Trial::draw(std::uint64_t seed) {
   Trial trial = draw_for_cpu(seed);
   add_device(mix(seed, 5), trial);
+  add_rules(mix(seed, 7), trial);
+  add_follow_ups(mix(seed, 8), trial);
   // Few ranks have relays only in a narrow tree.
   if (Dice dice(mix(seed, 6)); dice.chance(0.5)) trial.thresholds["fan_out"] = dice.one_of({"1", "2"});
   return trial;

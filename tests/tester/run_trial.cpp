@@ -5,6 +5,7 @@
 //   partition        the file names no owners, and is cut into this many agents; 0 leaves that to the product
 //   split            it is solved from a split folder
 //   private_output   private values come back through the agents' own files
+//   conflict         it looks for one if there is no solution
 //   ranks            threads joined by queues of bytes
 //   shuffle          seeds the order of deliveries
 //   instruction_set  the widest that the kernels may use
@@ -26,9 +27,11 @@
 #include "local_solvers/plugged.hpp"
 #include "runtime/planning/views.hpp"
 #include "runtime/solutions/saver.hpp"
+#include "support/advice_judge.hpp"
 #include "support/dice.hpp"
 #include "support/fake_device.hpp"
 #include "support/judge.hpp"
+#include "support/rule_solver.hpp"
 #include "support/wires.hpp"
 #include "tables/dispatch.hpp"
 #include "tester/trial.hpp"
@@ -76,7 +79,9 @@ class Run {
   std::string fault() {
     const Judge judge(specimen_);
     Caller caller;
-    caller.job = [job = make_job()] { return job; };
+    const Job job = make_job();
+    caller.job = [&] { return job; };
+    caller.wants_conflict = has("conflict");
     if (has("shuffle")) caller.shuffle_seed = number("shuffle");
     std::deque<FakeDevice> devices(std::max(number("ranks"), 1));  // they outlive what the run leaves on them
     std::atomic<int> found = 0;
@@ -113,6 +118,7 @@ class Run {
       const std::string reason = error.what() + private_errors();
       if ((lacks_auxiliaries_ || is_heavy()) && reason.find("sums as auxiliary variables") != std::string::npos)
         return "";
+      if (lacks_auxiliaries_ && reason.find("resources as tables") != std::string::npos) return "";
       // Subtotals multiply an agent's rows.
       const bool many_rows = is_heavy() || (!specimen_.sums.empty() && trial_.options.contains("table"));
       if ((starved || many_rows) && reason.find("--memory-limit") != std::string::npos) return "";
@@ -122,6 +128,7 @@ class Run {
     if (has("private_output") && result.standing.cost) {
       if (std::string wrong = add_private_values(result); !wrong.empty()) return wrong;
     }
+    if (std::string wrong = fault_in_advice(specimen_, result, job.options); !wrong.empty()) return wrong;
     const bool within_gap = result.stop_reason == StopReason::gap;
     if (within_gap && !(result.standing.gap(result.scale).value_or(INFINITY) <= gap_))
       return "it stopped for a gap that it has not reached";
@@ -134,8 +141,10 @@ class Run {
     // turns without gain.
     const bool may_give_up = result.algorithm != "prices" && !specimen_.sums.empty() &&
                              (starved || (result.sums == SumForm::sums_only && thresholds.pricing_seconds == 0));
+    // Rules that are not tables too have a proof only in a pool.
+    const bool lacks_proof = result.rules == RuleForm::alone && !result.pooled;
     return judge.fault_in(result, !exact_                              ? Judge::Claim::none
-                                  : stopped || !proves_ || may_give_up ? Judge::Claim::any
+                                  : stopped || !proves_ || may_give_up || lacks_proof ? Judge::Claim::any
                                                                        : Judge::Claim::proof);
   }
 
@@ -252,6 +261,7 @@ class Run {
 std::string run_trial(const Trial& trial, const std::string& folder) {
   add_plugged_solver("exhaustive", std::make_shared<UsersSolver>(true));
   add_plugged_solver("erratic", std::make_shared<UsersSolver>(false));
+  add_plugged_solver("rules", std::make_shared<ExhaustiveRuleSolver>());
   try {
     set_thresholds(trial.thresholds);
     if (const auto widest = trial.conditions.find("instruction_set"); widest != trial.conditions.end())

@@ -72,7 +72,7 @@ Trial Trial::from_file(const std::string& path) {
     specimen.owners.push_back(number_of(field(*variable.value, "agent")));
   }
   for (const auto& constraint : field(root, "constraints").entries) {
-    if (constraint.value->find("function") == nullptr) specimen.tables.push_back(table_of(*constraint.value, specimen));
+    if (constraint.value->find("values") != nullptr) specimen.tables.push_back(table_of(*constraint.value, specimen));
   }
   const YamlNode* sums = field(root, "x-trial").find("sums");
   for (const YamlNode* sum : sums != nullptr ? sums->items : std::vector<const YamlNode*>()) {
