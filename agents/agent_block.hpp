@@ -14,8 +14,8 @@ struct AgentBlock {
   struct Member {
     const Subproblem* subproblem;
     MvaTable* table;
-    std::uint64_t key;           ///< from its name
-    const Part* part = nullptr;  ///< as it was before presolve
+    std::uint64_t key;                                         ///< from its name
+    const Part* part = nullptr;                                ///< as it was before presolve
     std::shared_ptr<const LocalSolver> rule_solver = nullptr;  ///< the user's own, if it takes rules
     std::string solver_name = {};
   };

@@ -13,11 +13,12 @@ namespace mva::core {
 
 static std::vector<const AlgorithmKind*>& registered_kinds() {
   static std::vector<const AlgorithmKind*> kinds{
-      MVA_ALGORITHM(kDpop),   MVA_ALGORITHM(kAfb),    MVA_ALGORITHM(kBatchBb), MVA_ALGORITHM(kDGibbs),
-      MVA_ALGORITHM(kMgm),    MVA_ALGORITHM(kAnneal), MVA_ALGORITHM(kLns),     MVA_ALGORITHM(kDual),
-      MVA_ALGORITHM(kDsa),    MVA_ALGORITHM(kMgm2),   MVA_ALGORITHM(kGdba),    MVA_ALGORITHM(kMaxSum),
-      MVA_ALGORITHM(kSyncBb), MVA_ALGORITHM(kAdopt),  MVA_ALGORITHM(kPrices),  MVA_ALGORITHM(kSumSearch),
-      MVA_ALGORITHM(kSchedule), MVA_ALGORITHM(kPooledSchedule),
+      MVA_ALGORITHM(kDpop),      MVA_ALGORITHM(kAfb),      MVA_ALGORITHM(kBatchBb),
+      MVA_ALGORITHM(kDGibbs),    MVA_ALGORITHM(kMgm),      MVA_ALGORITHM(kAnneal),
+      MVA_ALGORITHM(kLns),       MVA_ALGORITHM(kDual),     MVA_ALGORITHM(kDsa),
+      MVA_ALGORITHM(kMgm2),      MVA_ALGORITHM(kGdba),     MVA_ALGORITHM(kMaxSum),
+      MVA_ALGORITHM(kSyncBb),    MVA_ALGORITHM(kAdopt),    MVA_ALGORITHM(kPrices),
+      MVA_ALGORITHM(kSumSearch), MVA_ALGORITHM(kSchedule), MVA_ALGORITHM(kPooledSchedule),
   };
   return kinds;
 }

@@ -178,7 +178,8 @@ core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& sto
     const bool reads_anew = options.keeps_private && !sources.empty();
     if (!reads_anew) std::ranges::for_each(warnings, warn);
     core::Problem problem = reads_anew ? core::read_problem(sources, warn, stop, options) : *loaded;
-    if (variables.size() <= problem.variables.size() && tables.empty() && sums.empty() && resources.empty()) return problem;
+    if (variables.size() <= problem.variables.size() && tables.empty() && sums.empty() && resources.empty())
+      return problem;
     builder.start_from(std::move(problem));
   }
   for (const Declared& variable : std::span(variables).subspan(builder.variable_count()))

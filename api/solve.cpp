@@ -84,7 +84,8 @@ std::optional<double> Result::bound() const {
 }
 const std::map<std::string, std::string>& Result::assignment() const {
   std::call_once(impl_->spelled, [&] {
-    for (const core::Assigned& entry : impl_->result.shown_assignment()) impl_->assignment[entry.variable] = entry.value.text;
+    for (const core::Assigned& entry : impl_->result.shown_assignment())
+      impl_->assignment[entry.variable] = entry.value.text;
   });
   return impl_->assignment;
 }

@@ -17,10 +17,12 @@ void Problem::add_cumulative(const std::vector<Task>& tasks, std::int64_t capaci
   const auto stated = [&](const Task& task, const std::function<int(const std::string&)>& number_of) {
     const auto operand = [&](const Task::Operand& given) {
       const auto* name = std::get_if<std::string>(&given);
-      return name != nullptr ? core::StatedTask::Operand{number_of(*name)} : core::StatedTask::Operand{-1, std::get<std::int64_t>(given)};
+      return name != nullptr ? core::StatedTask::Operand{number_of(*name)}
+                             : core::StatedTask::Operand{-1, std::get<std::int64_t>(given)};
     };
     const auto optional = [&](const std::string& name) { return name.empty() ? -1 : number_of(name); };
-    return core::StatedTask{operand(task.start), operand(task.duration), operand(task.demand), optional(task.present), task.absent, optional(task.machine)};
+    return core::StatedTask{operand(task.start), operand(task.duration), operand(task.demand), optional(task.present),
+                            task.absent,         optional(task.machine)};
   };
   const auto in_problem = [&](const std::string& name) { return impl_->resolve({name}).first[0]; };
   const auto in_trial = [&](const std::string& name) {

@@ -30,7 +30,9 @@ class Model:
     cumulative: list[tuple[list[tuple[Task, int]], int]] = field(default_factory=list)
 
     def chain(self, name: str, durations: list[int], horizon: int, machines: int = 0) -> list[Task]:
-        chain = [Task(f"{name}_{at}", name, range(horizon - d + 1), d, machines=machines) for at, d in enumerate(durations)]
+        chain = [
+            Task(f"{name}_{at}", name, range(horizon - d + 1), d, machines=machines) for at, d in enumerate(durations)
+        ]
         self.tasks += chain
         self.precedences += itertools.pairwise(chain)
         return chain
@@ -52,7 +54,9 @@ class Model:
             return f"{{start: {t.name}, duration: {t.duration}, {more}}}"
 
         rules = [before(a, b) for a, b in self.precedences]
-        rules += [f"{before(a, b)} or {before(b, a)}" for tasks in self.apart for a, b in itertools.combinations(tasks, 2)]
+        rules += [
+            f"{before(a, b)} or {before(b, a)}" for tasks in self.apart for a, b in itertools.combinations(tasks, 2)
+        ]
         entries = [f'type: intention, function: "0 if {rule} else math.inf"' for rule in rules]
         for tasks in self.on_machines:
             entries.append(f"type: no_overlap, tasks: [{', '.join(listed(t, f'machine: {t.name}_on') for t in tasks)}]")
@@ -109,7 +113,9 @@ def shop(model: Model, jobs: int, rng: random.Random) -> None:
 
 def flexible(model: Model, jobs: int, rng: random.Random) -> None:
     """Jobs pass four stages, each of which has three machines."""
-    chains = [model.chain(f"job{job}", [rng.randint(4, 30) for _ in range(4)], 150 + 8 * jobs, 3) for job in range(jobs)]
+    chains = [
+        model.chain(f"job{job}", [rng.randint(4, 30) for _ in range(4)], 150 + 8 * jobs, 3) for job in range(jobs)
+    ]
     for chain in chains:
         set_due_date(chain, rng, rng.randrange(3 * jobs))
     model.on_machines += map(list, zip(*chains, strict=True))
@@ -123,7 +129,11 @@ def project(model: Model, projects: int, rng: random.Random) -> None:
         model.cumulative.append(([(task, rng.randint(1, 6)) for task in model.tasks if rng.random() < 0.6], 10))
 
 
-FAMILIES: dict[str, Callable[[Model, int, random.Random], None]] = {"shop": shop, "flexible": flexible, "project": project}
+FAMILIES: dict[str, Callable[[Model, int, random.Random], None]] = {
+    "shop": shop,
+    "flexible": flexible,
+    "project": project,
+}
 
 
 def model_named(name: str) -> Model:

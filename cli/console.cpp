@@ -24,7 +24,9 @@ std::string line(std::string_view label, std::string_view text) {
 
 std::string and_more(std::size_t all, std::size_t shown, const Options& options) {
   if (all <= shown) return "";
-  return line("", fmt::format("and {} more; {}", all - shown, options.output.empty() ? "--json or --output gives all" : "all are in " + options.output));
+  return line("",
+              fmt::format("and {} more; {}", all - shown,
+                          options.output.empty() ? "--json or --output gives all" : "all are in " + options.output));
 }
 
 std::string assignment_lines(std::string_view label, const std::vector<Assigned>& assignment, const Options& options) {
@@ -40,7 +42,8 @@ std::string assignment_lines(std::string_view label, const std::vector<Assigned>
   return text + and_more(assignment.size(), kShownValues, options);
 }
 
-std::string constraint_lines(std::string_view label, std::string_view headline, const std::vector<NamedConstraint>& constraints, const Options& options) {
+std::string constraint_lines(std::string_view label, std::string_view headline,
+                             const std::vector<NamedConstraint>& constraints, const Options& options) {
   std::string text = line(label, headline);
   for (const auto& [name, place] : std::span(constraints).first(std::min(constraints.size(), kShownValues)))
     text += line("", printable(name) + (place.empty() ? "" : " (" + place + ")"));
@@ -53,7 +56,8 @@ std::string alternative_lines(const Result& result, const Options& options) {
   const auto& solutions = result.advice.alternatives->solutions;
   std::string text = line("solutions", describe(*result.advice.alternatives));
   for (std::size_t at = 1; at < std::min(solutions.size(), kShown); ++at) {
-    text += line(fmt::format("  {}", at + 1), fmt::format("{} {}, with", result.scale.maximise ? "utility" : "cost", result.scale.show(solutions[at].first)));
+    text += line(fmt::format("  {}", at + 1), fmt::format("{} {}, with", result.scale.maximise ? "utility" : "cost",
+                                                          result.scale.show(solutions[at].first)));
     text += assignment_lines("", changes_in(solutions[at].second, result), options);
   }
   return text + and_more(solutions.size(), kShown, options);
@@ -64,9 +68,11 @@ std::string answer_lines(const Result& result, const Options& options) {
   std::string text = assignment_lines("assignment", result.shown_assignment(), options);
   if (!options.private_output.empty() && result.standing.cost)
     text += line("private", "each agent's own values are in " + options.private_output);
-  if (violation && !violation->constraints.empty()) text += constraint_lines("violated", describe(*violation), violation->constraints, options);
+  if (violation && !violation->constraints.empty())
+    text += constraint_lines("violated", describe(*violation), violation->constraints, options);
   if (conflict) text += constraint_lines("conflict", describe(*conflict), conflict->constraints, options);
-  if (!conflict && result.status == Verdict::infeasible) text += line("conflict", "none is named; that needs the whole problem, and some time");
+  if (!conflict && result.status == Verdict::infeasible)
+    text += line("conflict", "none is named; that needs the whole problem, and some time");
   return alternatives && result.standing.cost ? text + alternative_lines(result, options) : text;
 }
 
@@ -124,7 +130,9 @@ std::string summary_of(const Result& result, const Options& options) {
 std::string inspection_of(const Result& result) {
   std::string text = problem_line(result);
   if (result.rules != RuleForm::none)
-    text += line("rules", result.rules == RuleForm::alone ? "clauses and resources stay as they are" : "clauses and resources stay as they are, and are tables too");
+    text +=
+        line("rules", result.rules == RuleForm::alone ? "clauses and resources stay as they are"
+                                                      : "clauses and resources stay as they are, and are tables too");
   if (result.sums != SumForm::none && result.rules != RuleForm::alone)
     text += line("sums", result.sums == SumForm::auxiliaries
                              ? "prices and annealing keep their totals; other algorithms get auxiliary variables"

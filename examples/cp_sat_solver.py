@@ -43,7 +43,9 @@ class Model:
         if len(scope) == 1 and len(entries) == self.values[scope[0]].domain.size():
             return self.look_up(scope[0], list(entries.values()))
         entry = self.model.new_int_var(0, max(entries.values(), default=0), "")
-        self.model.add_allowed_assignments([*(self.values[v] for v in scope), entry], [(*t, c) for t, c in entries.items()])
+        self.model.add_allowed_assignments(
+            [*(self.values[v] for v in scope), entry], [(*t, c) for t, c in entries.items()]
+        )
         return entry
 
     def number(self, variable: int | None) -> Any:
@@ -68,7 +70,9 @@ class Model:
 class CpSat(mva.RuleSolver):
     exact = True
 
-    def solve_rules(self, sizes: list[int], tables: list[Table], rules: mva.Rules, should_stop: Callable[[], bool]) -> list[int] | None:
+    def solve_rules(
+        self, sizes: list[int], tables: list[Table], rules: mva.Rules, should_stop: Callable[[], bool]
+    ) -> list[int] | None:
         own = Model(sizes, tables, rules)
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = 1  # rows already run side by side

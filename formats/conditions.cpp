@@ -61,7 +61,9 @@ Clauses clauses_of(const Condition& condition) {
         clause.insert(clause.end(), before.begin(), before.end());
         sort_unique(clause);
         if (clause.size() > kMostComparisons) throw NoClauses();
-        const auto has_opposite = [&](const Comparison& one) { return std::ranges::binary_search(clause, one.negated()); };
+        const auto has_opposite = [&](const Comparison& one) {
+          return std::ranges::binary_search(clause, one.negated());
+        };
         if (std::ranges::none_of(clause, has_opposite)) clauses.push_back(std::move(clause));
       }
     }
@@ -171,14 +173,17 @@ TwoCosts TwoCosts::choose(const Condition& condition, const TwoCosts& then, cons
   }
   const auto costs_the_first = [&](const TwoCosts& own) {
     const bool first = is_same(own.holds, result.holds);
-    return is_same(own.holds, own.otherwise) ? Condition::constant(first) : first ? own.condition : own.condition.negated();
+    return is_same(own.holds, own.otherwise) ? Condition::constant(first)
+           : first                           ? own.condition
+                                             : own.condition.negated();
   };
   result.condition = Condition::choose(condition, costs_the_first(then), costs_the_first(otherwise));
   return result;
 }
 
 bool add_clauses(ProblemBuilder& builder, const std::string& name, Place place, std::span<const int> scope,
-                 bool compares_order, const std::function<TwoCosts()>& find, const std::function<Formula()>& as_written) {
+                 bool compares_order, const std::function<TwoCosts()>& find,
+                 const std::function<Formula()>& as_written) {
   const auto size = [&](int v) -> double { return builder.variable(v).size(); };
   // A table is as good for a choice of two, and for an equality of few values.
   const auto is_worth_it = [&](const Comparison& one) {

@@ -57,6 +57,7 @@ struct TwoCosts {
 
 /// Adds the formula as clauses, unless `find` throws NoClauses or a table suits it better. Returns whether it did.
 bool add_clauses(ProblemBuilder& builder, const std::string& name, Place place, std::span<const int> scope,
-                 bool compares_order, const std::function<TwoCosts()>& find, const std::function<Formula()>& as_written);
+                 bool compares_order, const std::function<TwoCosts()>& find,
+                 const std::function<Formula()>& as_written);
 
 }  // namespace mva::core

@@ -83,9 +83,10 @@ std::string checksum(Json document) {
 }
 
 void save(const std::string& path, Json document, const std::string& id) {
-  document["format"] = document.contains("rules") ? 4 : document.contains("formulas") || document.contains("restricted") ? 3
-                       : document.contains("sums")                                      ? 2
-                                                                                        : 1;
+  document["format"] = document.contains("rules")                                         ? 4
+                       : document.contains("formulas") || document.contains("restricted") ? 3
+                       : document.contains("sums")                                        ? 2
+                                                                                          : 1;
   document["split"] = id;
   document["checksum"] = checksum(document);
   write_file(path, document.dump() + "\n");
@@ -237,7 +238,8 @@ void write_split(const Decomposed& decomposed, const std::string& folder) {
                   {"offsets", own.offsets}};
     if (decomposed.skeleton.sums != SumForm::none) document["sums"] = to_json(part.sums);
     if (decomposed.skeleton.rules == RuleForm::beside_tables) document["unexpanded"] = to_json(part.unexpanded);
-    if (decomposed.skeleton.rules != RuleForm::none) document["rules"] = rules_to_json(part.with_rules(decomposed.skeleton));
+    if (decomposed.skeleton.rules != RuleForm::none)
+      document["rules"] = rules_to_json(part.with_rules(decomposed.skeleton));
     for (const OwnFormula& formula : part.formulas) document["formulas"].push_back(to_json(formula));
     save(part_path(folder, own.agent), std::move(document), id);
   }
@@ -264,7 +266,8 @@ void write_split(const Decomposed& decomposed, const std::string& folder) {
   for (const auto& agents : skeleton.joined_by_sums) joined.push_back(std::vector<int>(agents.begin(), agents.end()));
   if (skeleton.sums != SumForm::none)
     document["sums"] = {{"helpers", skeleton.sums == SumForm::auxiliaries}, {"joined", joined}};
-  if (skeleton.rules != RuleForm::none) document["rules"] = {{"tables", skeleton.rules == RuleForm::beside_tables}, {"joined", joined}};
+  if (skeleton.rules != RuleForm::none)
+    document["rules"] = {{"tables", skeleton.rules == RuleForm::beside_tables}, {"joined", joined}};
   if (skeleton.restricted) document["restricted"] = true;
   save(skeleton_path(folder), std::move(document), id);
 }
@@ -293,9 +296,12 @@ SplitSkeleton read_skeleton(const std::string& folder, const Warn& warn) {
       for (const Json& variable : entry) scope.emplace_back(file.index(variable, count(skeleton.variables)));
     }
     skeleton.restricted = document.value("restricted", false);
-    if (document.contains("rules")) skeleton.rules = document["rules"].at("tables").get<bool>() ? RuleForm::beside_tables : RuleForm::alone;
-    if (document.contains("sums")) skeleton.sums = document["sums"].at("helpers").get<bool>() ? SumForm::auxiliaries : SumForm::sums_only;
-    file.require(skeleton.rules != RuleForm::alone || skeleton.sums == SumForm::sums_only, "its rules do not match its sums");
+    if (document.contains("rules"))
+      skeleton.rules = document["rules"].at("tables").get<bool>() ? RuleForm::beside_tables : RuleForm::alone;
+    if (document.contains("sums"))
+      skeleton.sums = document["sums"].at("helpers").get<bool>() ? SumForm::auxiliaries : SumForm::sums_only;
+    file.require(skeleton.rules != RuleForm::alone || skeleton.sums == SumForm::sums_only,
+                 "its rules do not match its sums");
     if (skeleton.sums == SumForm::none && skeleton.rules == RuleForm::none) return split;
     for (const Json& entry : document[skeleton.sums == SumForm::none ? "rules" : "sums"].at("joined")) {
       auto& agents = skeleton.joined_by_sums.emplace_back();
@@ -349,9 +355,11 @@ Part read_part(const std::string& folder, AgentId agent, const SplitSkeleton& sp
     own.local = file.tables(document.at("local"), std::span(own.sizes).first(own.own_count));
     own.shared = file.tables(document.at("shared"), own.sizes);
     if (skeleton.sums != SumForm::none) part.sums = file.sums(document.at("sums"), own.own_count);
-    if (skeleton.rules == RuleForm::beside_tables) part.unexpanded = file.sums(document.at("unexpanded"), own.own_count);
+    if (skeleton.rules == RuleForm::beside_tables)
+      part.unexpanded = file.sums(document.at("unexpanded"), own.own_count);
     if (skeleton.rules != RuleForm::none)
-      file.require(read_rules(document.at("rules"), skeleton.rules == RuleForm::alone ? part.sums : part.unexpanded), "a rule is out of range");
+      file.require(read_rules(document.at("rules"), skeleton.rules == RuleForm::alone ? part.sums : part.unexpanded),
+                   "a rule is out of range");
     for (const Json& entry : document.value("formulas", Json::array()))
       part.formulas.push_back(file.formula(entry, {own.sizes.begin(), own.sizes.begin() + own.own_count}));
     for (const Json& offset : document.value("offsets", Json::array()))

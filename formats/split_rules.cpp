@@ -36,8 +36,8 @@ class RuleReader {
     for (const Json& entry : rules.at("resources")) {
       std::vector<Task> tasks;
       for (const Json& task : entry.at("tasks")) {
-        tasks.push_back({variable(task.at("start")), number(task.at("offset"), -kLargest), number(task.at("duration"), 1),
-                         number(task.at("demand"), 1), comparisons(task.at("if"))});
+        tasks.push_back({variable(task.at("start")), number(task.at("offset"), -kLargest),
+                         number(task.at("duration"), 1), number(task.at("demand"), 1), comparisons(task.at("if"))});
         fits_ = fits_ && std::ranges::none_of(tasks.back().conditions, &Comparison::is_binary);
       }
       share_.resources.push_back(rule(entry, Resource::of(std::move(tasks), number(entry.at("capacity"), 0))));
@@ -61,14 +61,16 @@ class RuleReader {
   std::vector<Comparison> comparisons(const Json& list) {
     std::vector<Comparison> all;
     for (const Json& entry : list) {
-      all.push_back({variable(entry.at(0)), number(entry.at(1), -kLargest), static_cast<Comparison::Relation>(number(entry.at(2), 0, 2)), variable(entry.at(3))});
+      all.push_back({variable(entry.at(0)), number(entry.at(1), -kLargest),
+                     static_cast<Comparison::Relation>(number(entry.at(2), 0, 2)), variable(entry.at(3))});
       fits_ = fits_ && all.back().x != all.back().y;
     }
     return all;
   }
   template <class Kind>
   SumShare::Rule<Kind> rule(const Json& entry, Kind kind) {
-    return {static_cast<int>(number(entry.at("id"), 0, INT32_MAX)), entry.at("counted"), std::make_shared<const Kind>(std::move(kind))};
+    return {static_cast<int>(number(entry.at("id"), 0, INT32_MAX)), entry.at("counted"),
+            std::make_shared<const Kind>(std::move(kind))};
   }
 
   SumShare& share_;
@@ -79,18 +81,28 @@ class RuleReader {
 }  // namespace
 
 Json rules_to_json(const SumShare& share) {
-  Json rules{{"numbers", Json::array()}, {"numbered", Json::array()}, {"clauses", Json::array()}, {"resources", Json::array()}};
+  Json rules{{"numbers", Json::array()},
+             {"numbered", Json::array()},
+             {"clauses", Json::array()},
+             {"resources", Json::array()}};
   for (const Numbers& numbers : share.numbers) rules["numbers"].push_back(*numbers);
   for (const SumShare::Node& node : share.nodes) rules["numbered"].push_back(node.numbers);
   for (const auto& [id, counted, clause] : share.clauses) {
-    rules["clauses"].push_back({{"id", id}, {"counted", counted}, {"any", comparisons_to_json(clause->comparisons)},
+    rules["clauses"].push_back({{"id", id},
+                                {"counted", counted},
+                                {"any", comparisons_to_json(clause->comparisons)},
                                 {"cost", clause->is_hard() ? Json() : Json(clause->costs[1])}});
   }
   for (const auto& [id, counted, resource] : share.resources) {
     Json tasks = Json::array();
     for (const auto& [start, offset, duration, demand, conditions] : resource->tasks)
-      tasks.push_back({{"start", start}, {"offset", offset}, {"duration", duration}, {"demand", demand}, {"if", comparisons_to_json(conditions)}});
-    rules["resources"].push_back({{"id", id}, {"counted", counted}, {"tasks", tasks}, {"capacity", resource->capacity}});
+      tasks.push_back({{"start", start},
+                       {"offset", offset},
+                       {"duration", duration},
+                       {"demand", demand},
+                       {"if", comparisons_to_json(conditions)}});
+    rules["resources"].push_back(
+        {{"id", id}, {"counted", counted}, {"tasks", tasks}, {"capacity", resource->capacity}});
   }
   return rules;
 }

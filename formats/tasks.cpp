@@ -13,11 +13,13 @@ constexpr std::size_t kMostAlternatives = 10'000;
 
 class TaskReader {
  public:
-  TaskReader(ProblemBuilder& builder, const std::string& name, Place place) : builder_(builder), name_(name), place_(place) {}
+  TaskReader(ProblemBuilder& builder, const std::string& name, Place place)
+      : builder_(builder), name_(name), place_(place) {}
 
   Number checked(std::int64_t number, std::string_view what, bool may_be_negative = false) const {
     if (number < 0 && !may_be_negative) fail(fmt::format("the {} {} is negative", what, number));
-    if (number < -kLargestNumber || number > kLargestNumber) fail(fmt::format("the {} {} is past the limit of 2^40", what, number));
+    if (number < -kLargestNumber || number > kLargestNumber)
+      fail(fmt::format("the {} {} is past the limit of 2^40", what, number));
     return number;
   }
 
@@ -43,12 +45,15 @@ class TaskReader {
   const std::vector<Number>& whole(int variable, std::string_view what) const {
     const Numberer::Entry& entry = builder_.numbers_of(variable);
     if (!entry.whole)
-      fail(fmt::format("{} is a task's {}, so its values must be whole numbers of at most 2^40", quote(builder_.variable(variable).name), what));
+      fail(fmt::format("{} is a task's {}, so its values must be whole numbers of at most 2^40",
+                       quote(builder_.variable(variable).name), what));
     return *entry.numbers;
   }
 
-  void branch(std::vector<Task>& tasks, StatedTask::Operand operand, Number Task::*member, std::string_view what) const {
-    const std::vector<Number> numbers = operand.variable < 0 ? std::vector{operand.number} : whole(operand.variable, what);
+  void branch(std::vector<Task>& tasks, StatedTask::Operand operand, Number Task::*member,
+              std::string_view what) const {
+    const std::vector<Number> numbers =
+        operand.variable < 0 ? std::vector{operand.number} : whole(operand.variable, what);
     if (numbers.size() * tasks.size() > kMostAlternatives)
       fail(fmt::format("a task can have more than {} durations and demands", kMostAlternatives));
     for (const Task& before : std::exchange(tasks, {})) {
@@ -67,7 +72,8 @@ class TaskReader {
 
 }  // namespace
 
-void add_tasks(ProblemBuilder& builder, const std::string& name, std::span<const StatedTask> tasks, std::int64_t capacity, Place place) {
+void add_tasks(ProblemBuilder& builder, const std::string& name, std::span<const StatedTask> tasks,
+               std::int64_t capacity, Place place) {
   TaskReader(builder, name, place).checked(capacity, "capacity");
   std::vector<Task> everywhere;
   std::map<Number, std::vector<Task>> by_machine;

@@ -23,6 +23,7 @@ struct StatedTask {
 
 /// Tasks without a machine take up all machines. Fails on a negative duration, demand or capacity, and on a value that
 /// is no whole number.
-void add_tasks(ProblemBuilder& builder, const std::string& name, std::span<const StatedTask> tasks, std::int64_t capacity, Place place);
+void add_tasks(ProblemBuilder& builder, const std::string& name, std::span<const StatedTask> tasks,
+               std::int64_t capacity, Place place);
 
 }  // namespace mva::core

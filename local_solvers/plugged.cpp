@@ -49,10 +49,12 @@ std::shared_ptr<const LocalSolver> rule_solver(const std::string& name, const st
 
 void check_answer(const std::string& name, std::span<const int> answer, std::span<const int> sizes) {
   if (answer.size() != sizes.size())
-    throw RunError(fmt::format("local solver {} gave {} values for {} variables", quote(name), answer.size(), sizes.size()));
+    throw RunError(
+        fmt::format("local solver {} gave {} values for {} variables", quote(name), answer.size(), sizes.size()));
   for (std::size_t v = 0; v < sizes.size(); ++v) {
     if (answer[v] < 0 || answer[v] >= sizes[v])
-      throw RunError(fmt::format("local solver {} gave the value {} to a variable of {} values", quote(name), answer[v], sizes[v]));
+      throw RunError(fmt::format("local solver {} gave the value {} to a variable of {} values", quote(name), answer[v],
+                                 sizes[v]));
   }
 }
 

@@ -11,7 +11,8 @@ static_assert(LocalRules::kNoVariable == kNone);
 
 std::vector<LocalRules::Comparison> public_form(const std::vector<Comparison>& comparisons) {
   std::vector<LocalRules::Comparison> all;
-  for (const auto& [x, gap, relation, y] : comparisons) all.push_back({x, gap, static_cast<LocalRules::Relation>(relation), y});
+  for (const auto& [x, gap, relation, y] : comparisons)
+    all.push_back({x, gap, static_cast<LocalRules::Relation>(relation), y});
   return all;
 }
 
@@ -23,7 +24,8 @@ LocalProblem problem_of(const Network& network, const Evaluator& now) {
   for (int v = 0; v < network.size(); ++v) {
     const Timeline& timeline = network.timeline(v);
     std::vector<Value> values{now.nodes()[v].value};
-    if (network.is_own(v) || !network.terms_of[v].empty()) values.resize(timeline.size()), std::iota(values.begin(), values.end(), 0);
+    if (network.is_own(v) || !network.terms_of[v].empty())
+      values.resize(timeline.size()), std::iota(values.begin(), values.end(), 0);
     problem.domain_sizes.push_back(count(values));
     rules.numbers.emplace_back();
     for (const Value value : values) rules.numbers.back().push_back(timeline.number(timeline.rank(value)));
@@ -43,9 +45,11 @@ LocalProblem problem_of(const Network& network, const Evaluator& now) {
       sum.terms.push_back(function_of(network.tables[term]));
       sum.constant -= now.factors()[term].entry();
     }
-    for (Value value = 0; value < network.classes(v).size; ++value) sum.firsts.push_back(network.classes(v).first(value));
+    for (Value value = 0; value < network.classes(v).size; ++value)
+      sum.firsts.push_back(network.classes(v).first(value));
   }
-  for (const Clause& clause : network.clauses) rules.clauses.push_back({public_form(clause.comparisons), clause.costs[1]});
+  for (const Clause& clause : network.clauses)
+    rules.clauses.push_back({public_form(clause.comparisons), clause.costs[1]});
   for (const Resource& resource : network.resources) {
     LocalRules::Resource& own = rules.resources.emplace_back(LocalRules::Resource{{}, resource.capacity});
     for (const auto& [start, offset, duration, demand, conditions] : resource.tasks)
@@ -56,8 +60,9 @@ LocalProblem problem_of(const Network& network, const Evaluator& now) {
 
 }  // namespace
 
-std::optional<std::vector<Value>> best_response(const LocalSolver& solver, const std::string& name, const SumShare& share,
-                                                const Evaluator& around, const std::function<bool()>& should_stop) {
+std::optional<std::vector<Value>> best_response(const LocalSolver& solver, const std::string& name,
+                                                const SumShare& share, const Evaluator& around,
+                                                const std::function<bool()>& should_stop) {
   const Network network(std::array{&share});
   const std::vector<Evaluator::Node>& nodes = network.evaluator.nodes();
   Assignment now(network);

@@ -7,7 +7,8 @@
 namespace mva::core::schedule {
 
 /// Returns the agent's new values, by their places among its variables. `around` holds the agent, among others.
-std::optional<std::vector<Value>> best_response(const LocalSolver& solver, const std::string& name, const SumShare& share,
-                                                const Evaluator& around, const std::function<bool()>& should_stop);
+std::optional<std::vector<Value>> best_response(const LocalSolver& solver, const std::string& name,
+                                                const SumShare& share, const Evaluator& around,
+                                                const std::function<bool()>& should_stop);
 
 }  // namespace mva::core::schedule

@@ -1,7 +1,8 @@
 // Solves a problem whose clauses and resources are as they were written.
 //
-// A TURN goes round a group's blocks, and each anneals its own variables for one sweep. It carries the values and totals
-// that several blocks read, and the cost of it all. A block that may see the whole group runs a portfolio instead.
+// A TURN goes round a group's blocks, and each anneals its own variables for one sweep. It carries the values and
+// totals that several blocks read, and the cost of it all. A block that may see the whole group runs a portfolio
+// instead.
 #include "algorithms/common/block_sums.hpp"
 #include "algorithms/common/sweeps/sweep_plan.hpp"
 #include "algorithms/plan_of.hpp"
@@ -25,8 +26,8 @@ struct Turn {
   Cost to_beat = 0;
   SolutionId solution = 0;
   Heat heat;
-  bool forgets = false;              ///< the penalties
-  std::pair<double, double> spread;  ///< see Annealer
+  bool forgets = false;  ///< the penalties
+  Spread spread;
   MVA_FIELDS(task, shared, score, to_beat, solution, heat, forgets, spread)
 };
 /// It goes ahead of the turn, so each block still has the solution's values.
@@ -42,7 +43,8 @@ struct End {
 
 std::vector<const SumShare*> rule_shares(const AgentSetup& setup) {
   std::vector<const SumShare*> shares;
-  for (const AgentBlock::Member& member : setup.block->members) shares.push_back(&member.part->with_rules(setup.skeleton));
+  for (const AgentBlock::Member& member : setup.block->members)
+    shares.push_back(&member.part->with_rules(setup.skeleton));
   return shares;
 }
 
@@ -84,7 +86,8 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
       if (!memory_.annealer) memory_.annealer.emplace(network, setup.key);
       return;
     }
-    if (!memory_.pool) memory_.pool.emplace(network, to_beat_, setup.resources.stop, setup.resources.memory.available(), setup.key);
+    if (!memory_.pool)
+      memory_.pool.emplace(network, to_beat_, setup.resources.stop, setup.resources.memory.available(), setup.key);
     memory_.pool->incumbent.lower_cutoff(to_beat_);
     if (setup.earlier.empty()) return;
     const std::vector<int> firsts = firsts_of(block_);
@@ -135,9 +138,11 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
   }
 
   /// By node.
-  std::optional<std::vector<Value>> response_of(int member, const Assignment& now, const std::function<bool()>& should_stop) const {
+  std::optional<std::vector<Value>> response_of(int member, const Assignment& now,
+                                                const std::function<bool()>& should_stop) const {
     const AgentBlock::Member& own = block_.members[member];
-    const auto answer = best_response(*own.rule_solver, own.solver_name, *memory_.shares[member], now.evaluator, should_stop);
+    const auto answer =
+        best_response(*own.rule_solver, own.solver_name, *memory_.shares[member], now.evaluator, should_stop);
     std::vector<Value> values = now.values();
     for (int v = 0; answer && v < count(values); ++v) {
       const Evaluator::Node& node = now.evaluator.nodes()[v];
@@ -153,7 +158,8 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
     const Cost cost = values ? incumbent.offer(*values) : kForbidden;
     if (stop_.requested() || !block_.members[0].rule_solver->exact()) return 0;
     const bool beaten = !incumbent.values().empty() && incumbent.offer(std::vector(incumbent.values())) < cost;
-    if (beaten || (values && cost >= kForbidden)) refuse_as_inexact(block_.members[0].solver_name, cost < kForbidden || !values);
+    if (beaten || (values && cost >= kForbidden))
+      refuse_as_inexact(block_.members[0].solver_name, cost < kForbidden || !values);
     return cost;
   }
 
@@ -164,7 +170,8 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
     for (int member = 0; member < count(block_.members); ++member) {
       if (!block_.members[member].rule_solver) continue;
       const Stopwatch watch;
-      if (const auto values = response_of(member, assignment, [&] { return stop_.requested() || watch.seconds() > seconds; }))
+      if (const auto values =
+              response_of(member, assignment, [&] { return stop_.requested() || watch.seconds() > seconds; }))
         assignment.set_all(*values);
     }
     memory_.since_response.lap();
@@ -172,7 +179,8 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
 
   Demand step_pool() {
     Pool& pool = *memory_.pool;
-    const bool asks = block_.members.size() == 1 && block_.members[0].rule_solver && !std::exchange(memory_.has_answer, true);
+    const bool asks =
+        block_.members.size() == 1 && block_.members[0].rule_solver && !std::exchange(memory_.has_answer, true);
     const Cost bound = asks ? ask_for_all() : (pool.step(), pool.bound());
     if (pool.incumbent.cost() < to_beat_ && !pool.incumbent.values().empty()) {
       keep_values(++turn_.solution, pool.incumbent.values());
@@ -186,8 +194,7 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
     Annealer& annealer = *memory_.annealer;
     Assignment& assignment = annealer.assignment;
     if (turn_.task == Turn::Task::open) {
-      const auto [logarithms, terms] = annealer.spread();
-      turn_.spread = {turn_.spread.first + logarithms, turn_.spread.second + terms};
+      turn_.spread.add(annealer.spread());
       turn_.score += annealer.start_again();
       return;
     }
@@ -209,7 +216,7 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
     const double progress = mailbox_.progress();
     mailbox_.count_rounds(++laps_);
     if (turn_.task == Turn::Task::open) {
-      coolings.emplace(std::exp(turn_.spread.first / std::max(turn_.spread.second, 1.0)));
+      coolings.emplace(turn_.spread);
       turn_.task = Turn::Task::construct;
     } else {
       coolings->advance(turn_.score, 0.9 * static_cast<double>(laps_) * (1 - progress) / std::max(progress, 1e-9));

@@ -48,7 +48,9 @@ bool add_conditions(Pair& pair, const Clause& clause, const std::map<std::pair<i
 class Adjacency {
  public:
   explicit Adjacency(int size) : words_((size + 63) / 64), bits_(static_cast<std::size_t>(words_) * size) {}
-  std::span<std::uint64_t> operator[](int row) { return std::span(bits_).subspan(static_cast<std::size_t>(row) * words_, words_); }
+  std::span<std::uint64_t> operator[](int row) {
+    return std::span(bits_).subspan(static_cast<std::size_t>(row) * words_, words_);
+  }
   void set(int row, int column) { (*this)[row][column / 64] |= std::uint64_t{1} << column % 64; }
 
  private:
@@ -85,7 +87,8 @@ std::vector<int> grow_clique(int first, Adjacency& joined, Adjacency& open) {
       if (worth > best) std::tie(best, next) = std::pair(worth, task);
     });
   }
-  for (const int task : clique) std::ranges::transform(open[task], members, open[task].begin(), [](auto a, auto b) { return a & ~b; });
+  for (const int task : clique)
+    std::ranges::transform(open[task], members, open[task].begin(), [](auto a, auto b) { return a & ~b; });
   return clique;
 }
 
@@ -97,7 +100,8 @@ ConflictGraph::ConflictGraph(std::span<const Clause> clauses, const std::functio
   std::vector<std::optional<Pair>> pairs;
   for (const Clause& clause : clauses) {
     if (!pairs.emplace_back(orders_in(clause))) continue;
-    for (const int v : clause.scope) ++seen[{v, pairs.back()->tasks[0].start}], ++seen[{v, pairs.back()->tasks[1].start}];
+    for (const int v : clause.scope)
+      ++seen[{v, pairs.back()->tasks[0].start}], ++seen[{v, pairs.back()->tasks[1].start}];
   }
   std::vector<std::array<int, 2>> plain(clauses.size());
   std::map<int, std::map<Number, int>> in_rooms;  // by a task without a room: the same in each room
@@ -116,7 +120,8 @@ ConflictGraph::ConflictGraph(std::span<const Clause> clauses, const std::functio
     if (!pairs[at]) continue;
     const auto [a, b] = plain[at];
     const auto [room_a, room_b] = pairs[at]->rooms;
-    covered_[at] = tasks_[a].duration == pairs[at]->tasks[0].duration && tasks_[b].duration == pairs[at]->tasks[1].duration;
+    covered_[at] =
+        tasks_[a].duration == pairs[at]->tasks[0].duration && tasks_[b].duration == pairs[at]->tasks[1].duration;
     if (room_a == kNone) join(a, b, true);
     const std::vector<Number> others = room_a == kNone ? std::vector<Number>() : numbers_of(room_b);
     for (const Number number : room_a == kNone ? others : numbers_of(room_a)) {
@@ -166,6 +171,37 @@ std::vector<std::vector<int>> ConflictGraph::cliques_among(std::span<const int> 
     }
   }
   return cliques;
+}
+
+std::vector<bool> expand_cliques(const Problem& problem, Expansion& out) {
+  std::vector<Clause> clauses;
+  std::vector<std::size_t> places;
+  for (std::size_t at = 0; at < problem.functions.size(); ++at) {
+    if (const auto* clause = std::get_if<Clause>(&problem.functions[at].kind))
+      clauses.push_back(*clause), places.push_back(at);
+  }
+  const ConflictGraph graph(clauses, [&](int v) { return *problem.numbers[v]; });
+  const std::vector<Task>& tasks = graph.tasks();
+  std::vector<std::vector<Number>> starts;
+  for (const Task& task : tasks) starts.push_back(starts_of({&task, 1}, problem.numbers));
+  for (const Number time : starts_of(tasks, problem.numbers)) {
+    out.spend(count(tasks) / 10.0);
+    std::vector<int> alive;
+    for (int task = 0; task < count(tasks); ++task) {
+      const auto next = std::ranges::upper_bound(starts[task], time - tasks[task].duration);
+      if (next != starts[task].end() && *next <= time) alive.push_back(task);
+    }
+    for (const std::vector<int>& clique : graph.cliques_among(alive)) {
+      if (std::ranges::none_of(clique, [&](int task) { return std::ranges::binary_search(starts[task], time); }))
+        continue;
+      Resource resource;
+      for (const int task : clique) resource.tasks.push_back(tasks[task]);
+      expand_at(resource, time, out);
+    }
+  }
+  std::vector<bool> covered(problem.functions.size());
+  for (int at = 0; at < count(clauses); ++at) covered[places[at]] = graph.covers(at);
+  return covered;
 }
 
 }  // namespace mva::core

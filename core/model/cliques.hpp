@@ -6,8 +6,7 @@
 
 #include <map>
 
-#include "model/functions/clause.hpp"
-#include "model/functions/resource.hpp"
+#include "model/problem.hpp"
 
 namespace mva::core {
 
@@ -37,5 +36,8 @@ class ConflictGraph {
   std::vector<std::vector<Edge>> edges_;
   std::vector<bool> covered_;
 };
+
+/// Writes a total for each clique at each time. Returns, by function, whether those say all that it does.
+std::vector<bool> expand_cliques(const Problem& problem, Expansion& out);
 
 }  // namespace mva::core

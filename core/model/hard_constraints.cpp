@@ -10,13 +10,15 @@ bool is_forbidden(Cost cost) {
 }
 
 /// `seen` is by total.
-void list_variables(std::span<const int> scope, const Problem& problem, int mark, std::vector<int>& seen, std::vector<int>& variables) {
+void list_variables(std::span<const int> scope, const Problem& problem, int mark, std::vector<int>& seen,
+                    std::vector<int>& variables) {
   for (std::vector<int> open(scope.begin(), scope.end()); !open.empty();) {
     const int v = open.back();
     open.pop_back();
     if (v >= 0) variables.push_back(v);
     if (v >= 0 || std::exchange(seen[~v], mark) == mark) continue;
-    for (const CostTable& term : problem.totals[~v].terms) open.insert(open.end(), term.scope.begin(), term.scope.end());
+    for (const CostTable& term : problem.totals[~v].terms)
+      open.insert(open.end(), term.scope.begin(), term.scope.end());
   }
 }
 
@@ -28,7 +30,8 @@ Problem without_functions(const Problem& problem) {
 }
 
 void add_unless_zero(Problem& problem, Function function) {
-  if (std::ranges::any_of(function.costs(), std::identity())) problem.functions.push_back({std::move(function.name), std::move(function.kind)});
+  if (std::ranges::any_of(function.costs(), std::identity()))
+    problem.functions.push_back({std::move(function.name), std::move(function.kind)});
 }
 
 /// Adds a variable that is 1 where a constraint is given up.
@@ -58,7 +61,8 @@ void add_switched(Problem& problem, Function function, int variable) {
   std::visit([&](const auto& kind) { expand(kind, expansion); }, function.kind);
   problem.totals = std::move(expansion.totals);
   for (CostTable& table : expansion.tables) {
-    for (const Cost cost : std::exchange(table.costs, {})) table.costs.insert(table.costs.end(), {cost, is_forbidden(cost) ? 0 : cost});
+    for (const Cost cost : std::exchange(table.costs, {}))
+      table.costs.insert(table.costs.end(), {cost, is_forbidden(cost) ? 0 : cost});
     table.scope.push_back(variable);
     table.sizes.push_back(2);
     const bool reads_totals = std::ranges::min(table.scope) < 0;
@@ -79,17 +83,20 @@ std::vector<HardConstraint> hard_constraints(const Problem& problem) {
   }
   std::vector<int> seen(problem.totals.size(), -1);
   for (auto& [functions, variables] : constraints) {
-    for (const int function : functions) list_variables(problem.functions[function].scope(), problem, functions[0], seen, variables);
+    for (const int function : functions)
+      list_variables(problem.functions[function].scope(), problem, functions[0], seen, variables);
     sort_unique(variables);
   }
   return constraints;
 }
 
-std::vector<int> broken_by(std::span<const Value> values, const Problem& problem, std::span<const HardConstraint> constraints) {
+std::vector<int> broken_by(std::span<const Value> values, const Problem& problem,
+                           std::span<const HardConstraint> constraints) {
   const Valuation valuation(values, problem.totals, problem.numbers);
   std::vector<int> broken;
   for (int at = 0; at < count(constraints); ++at) {
-    if (std::ranges::any_of(constraints[at].functions, [&](int f) { return is_forbidden(problem.functions[f].at(valuation)); }))
+    if (std::ranges::any_of(constraints[at].functions,
+                            [&](int f) { return is_forbidden(problem.functions[f].at(valuation)); }))
       broken.push_back(at);
   }
   return broken;
@@ -102,7 +109,8 @@ Problem functions_alone(const Problem& problem) {
   return result;
 }
 
-Problem with_penalties(const Problem& problem, std::span<const HardConstraint> constraints, std::span<const Cost> penalties, OtherCosts others) {
+Problem with_penalties(const Problem& problem, std::span<const HardConstraint> constraints,
+                       std::span<const Cost> penalties, OtherCosts others) {
   Problem result = without_functions(problem);
   for (const Function& function : others == OtherCosts::kept ? problem.functions : std::span<const Function>()) {
     if (std::ranges::none_of(function.costs(), is_forbidden)) add_unless_zero(result, function);
@@ -112,8 +120,9 @@ Problem with_penalties(const Problem& problem, std::span<const HardConstraint> c
     const Cost penalty = penalties[at];
     if (penalty == 0 && others == OtherCosts::dropped) continue;
     // Several parts must not pay more than once, and no engine knows a soft resource.
-    const bool switched = penalty > 0 && !is_forbidden(penalty) &&
-                          (functions.size() > 1 || std::holds_alternative<Resource>(problem.functions[functions[0]].kind));
+    const bool switched =
+        penalty > 0 && !is_forbidden(penalty) &&
+        (functions.size() > 1 || std::holds_alternative<Resource>(problem.functions[functions[0]].kind));
     const int variable = switched ? add_switch(result, constraints[at], penalty) : -1;
     for (const int number : functions) {
       Function function = problem.functions[number];

@@ -13,7 +13,8 @@ struct HardConstraint {
 
 std::vector<HardConstraint> hard_constraints(const Problem& problem);
 /// The places of those that these values break.
-std::vector<int> broken_by(std::span<const Value> values, const Problem& problem, std::span<const HardConstraint> constraints);
+std::vector<int> broken_by(std::span<const Value> values, const Problem& problem,
+                           std::span<const HardConstraint> constraints);
 
 /// The same functions without the formulas and the offsets, so that costs stay as they are.
 Problem functions_alone(const Problem& problem);
@@ -21,6 +22,7 @@ Problem functions_alone(const Problem& problem);
 enum class OtherCosts { dropped, kept };
 /// Breaking a constraint costs its penalty, once; kForbidden keeps it hard. There is no upper bound. Variables may be
 /// added after the problem's own.
-Problem with_penalties(const Problem& problem, std::span<const HardConstraint> constraints, std::span<const Cost> penalties, OtherCosts others);
+Problem with_penalties(const Problem& problem, std::span<const HardConstraint> constraints,
+                       std::span<const Cost> penalties, OtherCosts others);
 
 }  // namespace mva::core

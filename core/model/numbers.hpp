@@ -16,7 +16,7 @@ class Numberer {
  public:
   struct Entry {
     Numbers numbers;
-    bool whole = true;   ///< all are
+    bool whole = true;  ///< all are
     bool exact = true;  ///< none is a real number or too large, so equal values have equal numbers
   };
 

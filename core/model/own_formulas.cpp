@@ -56,7 +56,8 @@ void hand_out_formulas(const TableView& view, std::vector<Part>& parts) {
   // A solution keeps every hard rule, which then costs only its offset. What a soft one costs is in no table.
   std::vector<bool> in_tables(functions.size(), true);
   for (const Function& function : view.rules.empty() ? std::span<const Function>() : problem.functions) {
-    if (function.formula >= 0 && function.is_rule() && function.costs()[1] < kForbidden) in_tables[function.formula] = false;
+    if (function.formula >= 0 && function.is_rule() && function.costs()[1] < kForbidden)
+      in_tables[function.formula] = false;
   }
   for (std::size_t at = 0; at < functions.size(); ++at) {
     const AgentId owner = sole_owner(problem.formulas[at], problem);

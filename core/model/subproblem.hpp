@@ -87,7 +87,9 @@ struct Part {
   SumShare unexpanded = {};  ///< under RuleForm::beside_tables
   MVA_FIELDS(subproblem, variables, positions, head_start, sums, formulas, unexpanded)
 
-  const SumShare& with_rules(const Skeleton& skeleton) const { return skeleton.rules == RuleForm::alone ? sums : unexpanded; }
+  const SumShare& with_rules(const Skeleton& skeleton) const {
+    return skeleton.rules == RuleForm::alone ? sums : unexpanded;
+  }
 };
 
 struct Decomposed {

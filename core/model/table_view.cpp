@@ -4,7 +4,6 @@
 
 #include <deque>
 #include <map>
-#include <numeric>
 
 #include "base/text.hpp"
 #include "model/cliques.hpp"
@@ -131,27 +130,8 @@ Expansion expansion_for(const Problem& problem, const TableView::Budget& budget,
     throw RulesTooLarge(fmt::format("as tables, the problem's clauses and resources would take more than {} entries",
                                     show_count(room)));
   };
-  return {problem.totals, {}, 0, problem.numbers, are_hidden, spend, budget.rules == TableView::RuleUse::expand_by_time};
-}
-
-/// Resources that say the same as some of the clauses. `covered` gets those, by function.
-std::vector<Resource> gather_resources(const Problem& problem, std::vector<bool>& covered) {
-  std::vector<Clause> clauses;
-  std::vector<std::size_t> places;
-  for (std::size_t at = 0; at < problem.functions.size(); ++at) {
-    if (const auto* clause = std::get_if<Clause>(&problem.functions[at].kind)) clauses.push_back(*clause), places.push_back(at);
-  }
-  const ConflictGraph graph(clauses, [&](int v) { return *problem.numbers[v]; });
-  for (int at = 0; at < count(clauses); ++at) covered[places[at]] = graph.covers(at);
-  std::vector<int> all(graph.tasks().size());
-  std::iota(all.begin(), all.end(), 0);
-  std::vector<Resource> resources;
-  for (const std::vector<int>& clique : graph.cliques_among(all)) {
-    std::vector<Task> tasks;
-    for (const int task : clique) tasks.push_back(graph.tasks()[task]);
-    resources.push_back(Resource::of(std::move(tasks), 1));
-  }
-  return resources;
+  return {
+      problem.totals, {}, 0, problem.numbers, are_hidden, spend, budget.rules == TableView::RuleUse::expand_by_time};
 }
 
 }  // namespace
@@ -176,15 +156,17 @@ TableView::TableView(const Problem& problem, Budget given, const Stop& stop)
   std::vector<bool> covered(problem.functions.size());
   // Where privacy matters, each formula must keep its own parts, by which its agent checks it.
   if (budget.rules == RuleUse::expand_by_time && !problem.keeps_private) {
-    for (const Resource& resource : gather_resources(problem, covered)) expand(resource, expansion);
-    for (CostTable& table : std::exchange(expansion.tables, {})) sums.functions.push_back({"no overlap", std::move(table)});
+    covered = expand_cliques(problem, expansion);
+    for (CostTable& table : std::exchange(expansion.tables, {}))
+      sums.functions.push_back({"no overlap", std::move(table)});
   }
   for (const Function& function : problem.functions) {
     stop.check();
     expansion.room = std::min(budget.room, thresholds.expanded_entries);
     if (budget.rules == RuleUse::keep && function.is_rule() && function.scope().size() > 1) {
       const auto* clause = std::get_if<Clause>(&function.kind);
-      clause != nullptr ? rules.clauses.push_back(clause) : rules.resources.push_back(&std::get<Resource>(function.kind));
+      clause != nullptr ? rules.clauses.push_back(clause)
+                        : rules.resources.push_back(&std::get<Resource>(function.kind));
       if (function.offset == 0) continue;
     } else if (!covered[&function - problem.functions.data()]) {
       std::visit([&](const auto& kind) { expand(kind, expansion); }, function.kind);

@@ -1,7 +1,8 @@
 // Annealing in which hard constraints may be broken, at a penalty that grows while they are.
 //
 // Each cluster in turn draws among all its moves, by their costs and penalties. A task may so take another's place, and
-// that one moves on in its own turn. It needs only the functions of its own agents, so blocks can take turns.
+// that one moves on in its own turn. A chain of precedences, such as a job, also moves as a whole. It needs only the
+// functions of its own agents, so blocks can take turns.
 #pragma once
 
 #include <cmath>
@@ -20,12 +21,23 @@ struct Heat {
   MVA_FIELDS(temperature, least_penalty, step, fade)
 };
 
+/// What coolings go by. Those of several blocks add up.
+struct Spread {
+  double logarithms = 0;  ///< of how much costs vary
+  double terms = 0;
+  double lead_of_chains = 0;  ///< the variables that are in one, less the others that have a time
+  MVA_FIELDS(logarithms, terms, lead_of_chains)
+
+  void add(const Spread& other) {
+    logarithms += other.logarithms, terms += other.terms, lead_of_chains += other.lead_of_chains;
+  }
+};
+
 class Annealer {
  public:
   Annealer(const Network& network, std::uint64_t key);
 
-  /// The sum of the logarithms of how much its variables' costs vary, and the number of those.
-  std::pair<double, double> spread() const;
+  Spread spread() const;
   /// Places the clusters one after another, the most constrained first, each where it costs least beside those before.
   void construct(const Heat& heat);
   /// Keeps `score` up to date, and calls `improved` whenever that is a solution below `to_beat`, which it lowers.
@@ -52,11 +64,15 @@ class Annealer {
   void add_tables(const Cluster& cluster, const Heat& heat);
   void weigh_moves(int cluster, const NumberList& numbers, const Heat& heat);
   void move(int cluster, const NumberList& numbers, const Heat& heat);
+  /// To the cheapest starts that keep its precedences, under a noise.
+  void move_chain(std::span<const ChainLink> chain, NumberList& numbers, const Heat& heat);
   void adapt_penalties(const Heat& heat);
 
   const Network& network_;
   BlockedMoves blocked_;
   Random random_;
+  std::vector<std::vector<ChainLink>> chains_;
+  std::vector<Number> usual_gaps_;  // by node: those of its chain, or 0
   std::vector<int> order_;
   std::vector<std::vector<float>> unary_;  // by node and rank
   std::vector<char> in_tables_;            // by node
@@ -69,13 +85,20 @@ class Annealer {
   std::vector<float> energies_;  // by the companion's rank, then the main variable's
   std::vector<float> steps_;
   std::vector<std::pair<float, int>> candidates_;
+  /// By link and rank: the least energy of the chain so far, with this link no later than that.
+  struct Reached {
+    float energy;
+    int rank;
+    int room;
+  };
+  std::vector<std::vector<Reached>> reached_;
 };
 
 /// Ever longer coolings, as whoever leads keeps them. The first only repairs.
 class Coolings {
  public:
-  /// `unit` is how much costs vary.
-  explicit Coolings(double unit) : unit_(unit) {}
+  explicit Coolings(const Spread& spread)
+      : unit_(std::exp(spread.logarithms / std::max(spread.terms, 1.0))), chained_(spread.lead_of_chains > 0) {}
 
   Heat heat() const;
   bool begins() const { return sweep_ == 0; }
@@ -84,6 +107,7 @@ class Coolings {
 
  private:
   double unit_;
+  bool chained_;
   double sweeps_ = 0;
   double sweep_ = 0;
   double solved_sweeps_ = 0;  // since it has been cold

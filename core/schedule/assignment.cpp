@@ -53,7 +53,8 @@ void Assignment::note_change(int variable) {
 void Assignment::set(int variable, Value value) {
   if (value == this->value(variable)) return;
   evaluator.change(
-      variable, value, [&](int /*factor*/, Cost before, Cost after) { unsettled_ += Score::of(after) - Score::of(before); },
+      variable, value,
+      [&](int /*factor*/, Cost before, Cost after) { unsettled_ += Score::of(after) - Score::of(before); },
       [](int /*total*/, Cost /*before*/, Cost /*after*/) {});
   note_change(variable);
 }

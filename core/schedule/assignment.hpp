@@ -31,7 +31,8 @@ class Assignment {
   void set(int variable, Value value);
   /// Of all own variables; `values` is by node.
   void set_all(std::span<const Value> values);
-  /// Returns what the changes since the last call have cost. The first adds what these agents count of the first values.
+  /// Returns what the changes since the last call have cost. The first adds what these agents count of the first
+  /// values.
   Score settle();
   /// Takes over what other agents have changed, and have counted.
   void load(const SharedTotals& shared_totals);
@@ -41,7 +42,9 @@ class Assignment {
 
  private:
   bool is_broken(int rule);
-  Cost cost_of(int rule) const { return rule < count(network_->clauses) ? network_->clauses[rule].costs[1] : kForbidden; }
+  Cost cost_of(int rule) const {
+    return rule < count(network_->clauses) ? network_->clauses[rule].costs[1] : kForbidden;
+  }
   void note_change(int variable);
   Score check_rules();
 

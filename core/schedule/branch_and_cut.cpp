@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "base/thresholds.hpp"
-#include "schedule/knob.hpp"
 
 namespace mva::core::schedule {
 namespace {
@@ -12,24 +11,29 @@ constexpr double kNearly = 1e-5;
 constexpr int kPivotsOfAStep = 400;
 constexpr int kMostRounds = 3000;  // of one node, after which the library is taken to be stuck
 
-constexpr auto kComesLater = [](const auto& a, const auto& b) { return std::pair(a.bound, a.value) > std::pair(b.bound, b.value); };
+constexpr auto kComesLater = [](const auto& a, const auto& b) {
+  return std::pair(a.bound, a.value) > std::pair(b.bound, b.value);
+};
 
 }  // namespace
 
-BranchAndCut::BranchAndCut(const LinearModel& model, std::vector<int> columns, Incumbent& incumbent, Settings settings, const BranchAndCut* earlier)
+BranchAndCut::BranchAndCut(const LinearModel& model, std::vector<int> columns, Incumbent& incumbent, Settings settings,
+                           const BranchAndCut* earlier)
     : model_(model),
       incumbent_(incumbent),
       network_(incumbent.network),
       settings_(settings),
       random_(settings.key),
-      relaxation_(model, std::move(columns), std::min(network_.dearest(), incumbent.cost()), earlier != nullptr ? &earlier->relaxation_ : nullptr),
+      relaxation_(model, std::move(columns), std::min(network_.dearest(), incumbent.cost()),
+                  earlier != nullptr ? &earlier->relaxation_ : nullptr),
       node_(Node{Relaxation::Allowed(relaxation_.columns().size(), true)}),
       first_keys_{0} {
   for (int v = 0; v < network_.size(); ++v) first_keys_.push_back(first_keys_.back() + network_.timeline(v).size());
 }
 
 Cost BranchAndCut::bound() const {
-  return std::min({node_ ? node_->bound : kForbidden, open_.empty() ? kForbidden : open_.front().bound, incumbent_.cost()});
+  return std::min(
+      {node_ ? node_->bound : kForbidden, open_.empty() ? kForbidden : open_.front().bound, incumbent_.cost()});
 }
 
 std::vector<std::pair<int, double>> BranchAndCut::promising_columns() const {
@@ -37,7 +41,8 @@ std::vector<std::pair<int, double>> BranchAndCut::promising_columns() const {
   if (root_) root_->narrow(allowed, incumbent_.cost());
   std::vector<std::pair<int, double>> result;
   for (std::size_t at = 0; at < allowed.size(); ++at) {
-    if (allowed[at]) result.emplace_back(relaxation_.columns()[at], root_ && !root_->excess.empty() ? root_->added_by(at) : 0);
+    if (allowed[at])
+      result.emplace_back(relaxation_.columns()[at], root_ && !root_->excess.empty() ? root_->added_by(at) : 0);
   }
   return result;
 }
@@ -68,9 +73,9 @@ void BranchAndCut::note_gain(const Node& node, double value) {
 bool BranchAndCut::adds_rows(Node& node) {
   constexpr int kStalls = 4;
   const double gain = relaxation_.value() - std::exchange(node.value, relaxation_.value());
-  if (branches_ > 0) return relaxation_.add_broken_rows() + (node.rounds < KNOB("NR", 2) && !settings_.dives && branches_ < KNOB("NB", 0) ? relaxation_.add_cuts(random_) : 0) > 0;
+  if (branches_ > 0) return relaxation_.add_broken_rows() > 0;
   const double gap = std::min(static_cast<double>(incumbent_.cost()) - node.value, 0.01 * node.value + 1);
-  if (gain < KNOB("STALL", 0.003) * gap) ++stalls_;
+  if (gain < 0.003 * gap) ++stalls_;
   const bool cuts = stalls_ < kStalls && node.rounds < thresholds.cut_rounds / (settings_.dives ? 4 : 1);
   return relaxation_.add_broken_rows() + (cuts ? relaxation_.add_cuts(random_) : 0) > 0;
 }
@@ -90,7 +95,6 @@ void BranchAndCut::step() {
   node.bound = std::max(node.bound, bound.cost());
   if (ended && node.split >= 0) note_gain(node, relaxation_.value()), node.split = -1;
   if (node.bound >= cutoff) return pop();
-  if (branches_ == 0 && KNOB("LOG", 0) > 2 && !settings_.dives) fprintf(stderr, "root %d value %.2f pivots %d rows %zu\n", node.rounds, relaxation_.value(), relaxation_.pivots(), relaxation_.basis().size() - node.allowed.size());
   if (!stuck && (!ended || adds_rows(node))) return;
   bound.narrow(node.allowed, cutoff);
   if (branches_++ == 0) {
@@ -114,7 +118,9 @@ std::vector<BranchAndCut::Split> BranchAndCut::fractional_splits() const {
     double cost = 0;
     for (auto [column, end] = relaxation_.columns_of(model_.home[v]); column < end; ++column) {
       if (shares[column] <= kNearly || shares[column] >= 1 - kNearly) continue;
-      cost += std::get<2>(support.emplace_back(rank_in(column, v), shares[column], shares[column] * static_cast<double>(model_.cost(relaxation_.columns()[column]))));
+      cost += std::get<2>(
+          support.emplace_back(rank_in(column, v), shares[column],
+                               shares[column] * static_cast<double>(model_.cost(relaxation_.columns()[column]))));
     }
     std::ranges::sort(support);
     double below = 0;
@@ -127,7 +133,8 @@ std::vector<BranchAndCut::Split> BranchAndCut::fractional_splits() const {
       // Where the costs differ, the split is where they change.
       const double difference = std::abs(cost_below / below - (cost - cost_below) / (1 - below));
       const bool steps = std::abs(own_cost / share - std::get<2>(support[at + 1]) / std::get<1>(support[at + 1])) > 0.5;
-      splits.push_back({v, steps ? rank : (rank + next - 1) / 2, below, std::min(below, 1 - below) * (difference + 0.01)});
+      splits.push_back(
+          {v, steps ? rank : (rank + next - 1) / 2, below, std::min(below, 1 - below) * (difference + 0.01)});
     }
   }
   return splits;
@@ -166,21 +173,22 @@ BranchAndCut::Node BranchAndCut::child(const Node& node, const Split& split, int
 /// By the gains that each split has given, after a few pivots on those that promise most and have given none yet.
 BranchAndCut::Split BranchAndCut::choose(const Node& node, std::vector<Split> splits) {
   constexpr double kLeastGain = 1e-3;
-  const int most_trials = settings_.dives ? KNOB("DTR", 0) : KNOB("TR", 4);
+  constexpr int kMostTrials = 4;
+  constexpr int kPivotsOfATrial = 30;
   std::ranges::sort(splits, std::greater<>(), &Split::promise);
-  if (most_trials == 0) return splits[0];
+  if (settings_.dives) return splits[0];
   const LinearProgram::Basis basis = relaxation_.basis();
   std::pair best(-1.0, splits[0]);
   int trials = 0;
   for (const Split& split : splits) {
     const auto known = gains_.find(key_of(split));
-    const bool is_new = known == gains_.end() || std::ranges::min(known->second.times) < KNOB("REL", 1);
-    if (is_new && trials++ >= most_trials) continue;
+    const bool is_new = known == gains_.end() || std::ranges::min(known->second.times) < 1;
+    if (is_new && trials++ >= kMostTrials) continue;
     double score = 1;
     for (const int side : {0, 1}) {
       if (is_new) {
         const Node trial = child(node, split, side);
-        relaxation_.solve(trial.allowed, KNOB("TP", 30), incumbent_.cost());
+        relaxation_.solve(trial.allowed, kPivotsOfATrial, incumbent_.cost());
         note_gain(trial, relaxation_.value());
         relaxation_.set_basis(basis);
       }

@@ -17,7 +17,8 @@ class BranchAndCut {
     std::uint64_t key = 0;
   };
 
-  BranchAndCut(const LinearModel& model, std::vector<int> columns, Incumbent& incumbent, Settings settings, const BranchAndCut* earlier);
+  BranchAndCut(const LinearModel& model, std::vector<int> columns, Incumbent& incumbent, Settings settings,
+               const BranchAndCut* earlier);
 
   /// A few pivots, or one branch.
   void step();

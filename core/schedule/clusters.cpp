@@ -46,7 +46,8 @@ std::vector<Cluster> clusters_of(const Network& network) {
     const int size = network.timeline(v).size();
     if (!network.is_own(v) || network.timed[v] || size > Cluster::kMostCompanionValues) continue;
     const int main = main_variable_for(network, v);
-    if (main == kNone || companion_of[main] != kNone || 1.0 * size * network.timeline(main).size() > kMostMoves) continue;
+    if (main == kNone || companion_of[main] != kNone || 1.0 * size * network.timeline(main).size() > kMostMoves)
+      continue;
     companion_of[main] = v;
     is_companion[v] = true;
   }
@@ -57,6 +58,30 @@ std::vector<Cluster> clusters_of(const Network& network) {
       clusters.push_back({v, companion, companion == kNone ? 1 : network.timeline(companion).size()});
   }
   return clusters;
+}
+
+std::vector<std::vector<ChainLink>> chains_of(const Network& network, std::span<const Cluster> clusters) {
+  std::vector<int> cluster_of(network.size(), kNone);
+  for (int at = 0; at < count(clusters); ++at) cluster_of[clusters[at].main] = at;
+  std::vector<std::optional<ChainLink>> next(clusters.size());
+  std::vector<bool> follows(clusters.size());
+  for (const Clause& clause : network.clauses) {
+    if (!is_precedence(clause)) continue;
+    const auto [x, gap, relation, y] = clause.comparisons[0];
+    const std::vector<Evaluator::Node>& nodes = network.evaluator.nodes();
+    if (gap < 0 || cluster_of[x] == kNone || nodes[x].member != nodes[y].member || next[cluster_of[x]] ||
+        follows[cluster_of[y]])
+      continue;
+    next[cluster_of[x]] = {cluster_of[y], gap};
+    follows[cluster_of[y]] = true;
+  }
+  std::vector<std::vector<ChainLink>> chains;
+  for (int first = 0; first < count(clusters); ++first) {
+    if (follows[first] || !next[first]) continue;
+    for (auto& chain = chains.emplace_back(1, ChainLink{first, 0}); const auto link = next[chain.back().cluster];)
+      chain.push_back(*link);
+  }
+  return chains;
 }
 
 BlockedMoves::Side BlockedMoves::side_of(const Comparison& comparison, const Cluster& cluster, bool negated) {
@@ -73,7 +98,8 @@ BlockedMoves::Side BlockedMoves::side_of(const Comparison& comparison, const Clu
   return side;
 }
 
-BlockedMoves::BlockedMoves(const Network& network, std::vector<Cluster> clusters) : network_(network), clusters_(std::move(clusters)) {
+BlockedMoves::BlockedMoves(const Network& network, std::vector<Cluster> clusters)
+    : network_(network), clusters_(std::move(clusters)) {
   for (const Resource& resource : network.resources) is_unary_.push_back(static_cast<char>(resource.is_unary()));
   for (const Cluster& cluster : clusters_) {
     std::vector<int> rules(network.rules_of[cluster.main].begin(), network.rules_of[cluster.main].end());
@@ -87,7 +113,8 @@ BlockedMoves::BlockedMoves(const Network& network, std::vector<Cluster> clusters
       const int first = count(sides_);
       for (const Comparison& own : network.clauses[rule].comparisons) sides_.push_back(side_of(own, cluster, false));
       // Those that most often show the clause to hold come first.
-      std::stable_partition(sides_.begin() + first, sides_.end(), [](const Side& side) { return side.comparison != nullptr || side.on_companion; });
+      std::stable_partition(sides_.begin() + first, sides_.end(),
+                            [](const Side& side) { return side.comparison != nullptr || side.on_companion; });
       clauses_.items.push_back({rule, first, count(sides_)});
     }
     clauses_.close();
@@ -96,7 +123,8 @@ BlockedMoves::BlockedMoves(const Network& network, std::vector<Cluster> clusters
 }
 
 /// Returns false if the comparison holds for every move.
-inline bool BlockedMoves::narrow(Blocked& blocked, const Side& side, const Cluster& cluster, const NumberList& numbers) {
+inline bool BlockedMoves::narrow(Blocked& blocked, const Side& side, const Cluster& cluster,
+                                 const NumberList& numbers) {
   using enum Side::False;
   if (side.where == if_unrelated) {
     const Comparison& own = *side.comparison;
@@ -107,7 +135,9 @@ inline bool BlockedMoves::narrow(Blocked& blocked, const Side& side, const Clust
   const Number number = numbers[side.other] + side.distance;
   if (side.on_companion) {
     const Timeline& timeline = network_.timeline(cluster.companion);
-    const auto below = [&](Number limit) { return static_cast<std::uint32_t>((std::uint64_t{1} << timeline.first_from(limit)) - 1); };
+    const auto below = [&](Number limit) {
+      return static_cast<std::uint32_t>((std::uint64_t{1} << timeline.first_from(limit)) - 1);
+    };
     const std::uint32_t less = side.where == up_to ? 0 : below(number);
     const std::uint32_t not_more = side.where == from ? ~0U : below(number + 1);
     blocked.companion_ranks &= side.where == elsewhere ? less | ~not_more : not_more & ~less;
@@ -130,14 +160,16 @@ inline void BlockedMoves::add(Blocked blocked) {
   if (blocked.least <= blocked.most) blocked_.push_back(blocked);
 }
 
-void BlockedMoves::find_crowded(const Resource& resource, const Cluster& cluster, const NumberList& numbers, Number demand) {
+void BlockedMoves::find_crowded(const Resource& resource, const Cluster& cluster, const NumberList& numbers,
+                                Number demand) {
   const bool unary = is_unary_[&resource - network_.resources.data()] != 0;
   crowded_.clear();
   changes_.clear();
   if (demand > resource.capacity) return crowded_.push_back({-kUnplaced, kUnplaced, 0, 0, kNone});
   const auto holds = [&](const Comparison& own) { return numbers[own.variable()] != kUnplaced && numbers.holds(own); };
   for (const Task& task : resource.tasks) {
-    if (numbers[task.start] == kUnplaced || !std::ranges::all_of(task.conditions, holds) || touches(task, cluster)) continue;
+    if (numbers[task.start] == kUnplaced || !std::ranges::all_of(task.conditions, holds) || touches(task, cluster))
+      continue;
     const Number start = numbers[task.start] + task.offset;
     if (unary) {
       crowded_.push_back({start, start + task.duration - 1, 0, 0, task.start});
@@ -151,7 +183,8 @@ void BlockedMoves::find_crowded(const Resource& resource, const Cluster& cluster
   for (std::size_t at = 0; at + 1 < changes_.size(); ++at) {
     const auto [time, change, variable] = changes_[at];
     const auto [next_time, next_change, next_variable] = changes_[at + 1];
-    if ((load += change) > resource.capacity && next_time > time) crowded_.push_back({time, next_time - 1, 0, 0, next_variable});
+    if ((load += change) > resource.capacity && next_time > time)
+      crowded_.push_back({time, next_time - 1, 0, 0, next_variable});
   }
 }
 
@@ -161,7 +194,9 @@ void BlockedMoves::add_resource(int rule, const Cluster& cluster, const NumberLi
     if (!touches(task, cluster)) continue;
     Blocked present{-kUnplaced, kUnplaced, ~0U, rule, kNone};
     holes_.clear();
-    const auto may_hold = [&](const Comparison& own) { return narrow(present, side_of(own, cluster, true), cluster, numbers); };
+    const auto may_hold = [&](const Comparison& own) {
+      return narrow(present, side_of(own, cluster, true), cluster, numbers);
+    };
     if (!std::ranges::all_of(task.conditions, may_hold)) continue;
     find_crowded(resource, cluster, numbers, task.demand);
     for (const Blocked& times : crowded_) {

@@ -21,6 +21,14 @@ struct Cluster {
 /// Each own variable is in one.
 std::vector<Cluster> clusters_of(const Network& network);
 
+/// Clusters of one agent, each of which must start at least `gap` after the one before.
+struct ChainLink {
+  int cluster;
+  Number gap;
+};
+/// No cluster is in two.
+std::vector<std::vector<ChainLink>> chains_of(const Network& network, std::span<const Cluster> clusters);
+
 struct Blocked {
   Number least;  ///< these two: of the main variable
   Number most;

@@ -14,7 +14,8 @@ constexpr int kLargestSum = 4000;  // of the factors
 /// An inequality over the items so far, with some others held in the knapsack.
 class Lifting {
  public:
-  explicit Lifting(const Knapsack& knapsack) : factors(knapsack.items.size()), items_(knapsack.items), room_(knapsack.capacity) {}
+  explicit Lifting(const Knapsack& knapsack)
+      : factors(knapsack.items.size()), items_(knapsack.items), room_(knapsack.capacity) {}
 
   void hold(int item) { room_ -= items_[item].weight; }
   bool fits(int item) const { return items_[item].weight <= room_; }
@@ -22,7 +23,8 @@ class Lifting {
     factors[item] = factor;
     least_weights_.resize(least_weights_.size() + factor, kForbidden);
     for (int sum = count(least_weights_) - 1; factor > 0 && sum > 0; --sum)
-      least_weights_[sum] = std::min(least_weights_[sum], least_weights_[std::max(sum - factor, 0)] + items_[item].weight);
+      least_weights_[sum] =
+          std::min(least_weights_[sum], least_weights_[std::max(sum - factor, 0)] + items_[item].weight);
   }
   /// An item that never fits may have any factor.
   void lift_up(int item) { add(item, fits(item) ? most - best_within(room_ - items_[item].weight) : most + 1); }
@@ -31,7 +33,9 @@ class Lifting {
     most += gain;
     add(item, gain);
   }
-  int best_within(Cost room) const { return static_cast<int>(std::ranges::upper_bound(least_weights_, room) - least_weights_.begin()) - 1; }
+  int best_within(Cost room) const {
+    return static_cast<int>(std::ranges::upper_bound(least_weights_, room) - least_weights_.begin()) - 1;
+  }
   void close() { most = best_within(room_); }
   bool is_too_large() const { return count(least_weights_) > kLargestSum; }
 
@@ -44,9 +48,11 @@ class Lifting {
   std::vector<Cost> least_weights_{0};  // by a sum of factors: of items that reach it
 };
 
-std::optional<Lifting> lift_a_cover(const Knapsack& knapsack, std::span<const double> taken, double noise, Random& random) {
+std::optional<Lifting> lift_a_cover(const Knapsack& knapsack, std::span<const double> taken, double noise,
+                                    Random& random) {
   std::vector<double> keys;
-  for (const double share : taken) keys.push_back(share <= kAlmost ? -random.unit() : share + (noise + 1e-7) * random.unit());
+  for (const double share : taken)
+    keys.push_back(share <= kAlmost ? -random.unit() : share + (noise + 1e-7) * random.unit());
   std::vector<int> order(taken.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, std::greater<>(), [&](int item) { return keys[item]; });
@@ -91,15 +97,18 @@ std::optional<Row> cover_cut(const Knapsack& knapsack, std::span<const double> s
     for (const int column : item.columns) share += shares[column];
     taken.push_back(item.complemented ? 1 - share : share);
   }
-  if (taken.size() > kMostItems || std::ranges::none_of(taken, [](double share) { return share > kAlmost && share < 1 - kAlmost; }))
+  if (taken.size() > kMostItems ||
+      std::ranges::none_of(taken, [](double share) { return share > kAlmost && share < 1 - kAlmost; }))
     return std::nullopt;
   std::optional<Row> best;
   double best_depth = kLeastDepth;
   for (int attempt = 0; attempt < kAttempts; ++attempt) {
     const std::optional<Lifting> cut = lift_a_cover(knapsack, taken, 0.15 * attempt, random);
     if (!cut) continue;
-    const double length = std::sqrt(std::inner_product(cut->factors.begin(), cut->factors.end(), cut->factors.begin(), 1e-9));
-    const double depth = (std::inner_product(taken.begin(), taken.end(), cut->factors.begin(), 0.0) - cut->most) / length;
+    const double length =
+        std::sqrt(std::inner_product(cut->factors.begin(), cut->factors.end(), cut->factors.begin(), 1e-9));
+    const double depth =
+        (std::inner_product(taken.begin(), taken.end(), cut->factors.begin(), 0.0) - cut->most) / length;
     if (depth <= best_depth) continue;
     best_depth = depth;
     best = Row{{}, -Row::kFree, cut->most};
@@ -107,7 +116,8 @@ std::optional<Row> cover_cut(const Knapsack& knapsack, std::span<const double> s
       const Knapsack::Item& item = knapsack.items[at];
       const Cost factor = cut->factors[at];
       best->most -= item.complemented ? factor : 0;
-      for (const int column : factor == 0 ? std::span<const int>() : item.columns) best->entries.push_back({column, item.complemented ? -factor : factor});
+      for (const int column : factor == 0 ? std::span<const int>() : item.columns)
+        best->entries.push_back({column, item.complemented ? -factor : factor});
     }
   }
   return best;

@@ -4,12 +4,27 @@
 
 namespace mva::core::schedule {
 
-double Encoding::clauses_for(const Network& network) {
+Encoding::Windows Encoding::windows_below(const Network& network, Cost cutoff) {
+  Windows windows;
+  for (int v = 0; v < network.size(); ++v) {
+    auto& [first, end] = windows.emplace_back(0, network.timeline(v).size());
+    const auto is_dear = [&](int rank) {
+      return !network.unary[v].empty() && network.unary[v][network.timeline(v).value(rank)] >= cutoff;
+    };
+    while (network.is_own(v) && end - first > 1 && is_dear(first)) ++first;
+    while (network.is_own(v) && end - first > 1 && is_dear(end - 1)) --end;
+  }
+  return windows;
+}
+
+double Encoding::clauses_for(const Network& network, const Windows& windows) {
   constexpr double kClausesOfATerm = 100;
-  const auto size = [&](int v) { return v == kNone ? 1.0 : network.timeline(v).size(); };
+  const auto size = [&](int v) { return v == kNone ? 1.0 : windows[v].second - windows[v].first; };
   double clauses = 0;
   for (int v = 0; v < network.size(); ++v) clauses += size(v);
-  for (const Network::Table& table : network.tables) clauses += 3.0 * count(table.entries->costs) + (table.total < 0 ? 0 : kClausesOfATerm);
+  for (const Network::Table& table : network.tables)
+    clauses += 3.0 * (table.scope.size() == 1 ? size(table.scope[0]) : count(table.entries->costs)) +
+               (table.total < 0 ? 0 : kClausesOfATerm);
   for (const Clause& clause : network.clauses) {
     for (const Comparison& own : clause.comparisons) clauses += own.is_binary() ? size(own.x) : 1;
   }
@@ -17,17 +32,19 @@ double Encoding::clauses_for(const Network& network) {
     double starts = 0;
     double most = 0;
     for (const Task& task : resource.tasks) starts += size(task.start), most = std::max(most, size(task.start));
-    clauses += count(resource.tasks) * (resource.is_unary() ? starts : std::min(starts, 2 * most) * kClausesOfATerm / 2);
+    clauses +=
+        count(resource.tasks) * (resource.is_unary() ? starts : std::min(starts, 2 * most) * kClausesOfATerm / 2);
   }
   return clauses;
 }
 
-Encoding::Encoding(const Network& network) : network_(network) {
-  for (int v = 0; v < network.size(); ++v) firsts_.push_back(sat.add_variables(network.timeline(v).size() - 1));
+Encoding::Encoding(const Network& network, Windows windows) : network_(network), windows_(std::move(windows)) {
+  for (const auto& [first, end] : windows_) firsts_.push_back(sat.add_variables(end - first - 1));
 }
 
 int Encoding::from_rank(int node, int rank) const {
-  return rank <= 0 ? Sat::kTrue : rank >= network_.timeline(node).size() ? Sat::kFalse : firsts_[node] + rank - 1;
+  const auto [first, end] = windows_[node];
+  return rank <= first ? Sat::kTrue : rank >= end ? Sat::kFalse : firsts_[node] + rank - first - 1;
 }
 
 int Encoding::from_number(int node, Number number) const {
@@ -35,7 +52,8 @@ int Encoding::from_number(int node, Number number) const {
   return from_rank(node, network_.timeline(node).first_from(number));
 }
 
-void Encoding::for_each_run(const Network::Table& table, const std::function<void(Cost, std::vector<int>&)>& visit) const {
+void Encoding::for_each_run(const Network::Table& table,
+                            const std::function<void(Cost, std::vector<int>&)>& visit) const {
   std::vector<int> clause;
   if (table.scope.empty()) return visit(table.entries->costs[0], clause);
   const int last = table.scope.back();
@@ -43,9 +61,9 @@ void Encoding::for_each_run(const Network::Table& table, const std::function<voi
   std::vector<Value> tuple(table.scope.size() - 1);
   const Cost* entries = table.entries->costs.data();
   do {
-    for (int first = 0, end = 1; first < timeline.size(); first = end++) {
+    for (int first = windows_[last].first, end = first + 1; first < windows_[last].second; first = end++) {
       const Cost entry = entries[timeline.value(first)];
-      while (end < timeline.size() && entries[timeline.value(end)] == entry) ++end;
+      while (end < windows_[last].second && entries[timeline.value(end)] == entry) ++end;
       clause = {-from_rank(last, first), from_rank(last, end)};
       for (std::size_t at = 0; at < tuple.size(); ++at) {
         const int rank = network_.timeline(table.scope[at]).rank(tuple[at]);
@@ -58,20 +76,21 @@ void Encoding::for_each_run(const Network::Table& table, const std::function<voi
 }
 
 Ordered Encoding::term_of(const Network::Table& table) {
+  const int v = table.scope.size() == 1 ? table.scope[0] : kNone;
+  const auto [first, end] = v != kNone ? windows_[v] : std::pair(0, count(table.entries->costs));
   std::vector<Cost> amounts;
-  std::ranges::copy_if(table.entries->costs, std::back_inserter(amounts), [](Cost cost) { return cost < kForbidden; });
-  if (table.scope.size() == 1 && amounts.size() == table.entries->costs.size()) {
+  for (int at = first; at < end; ++at)
+    amounts.push_back(table.entries->costs[v != kNone ? network_.timeline(v).value(at) : at]);
+  if (std::erase(amounts, kForbidden) == 0 && v != kNone) {
     // One that only rises or falls needs no literals of its own, and propagates bounds.
-    const int v = table.scope[0];
     const int size = count(amounts);
-    for (int rank = 0; rank < size; ++rank) amounts[rank] = table.entries->costs[network_.timeline(v).value(rank)];
     const bool rises = std::ranges::is_sorted(amounts);
     if (!rises) std::ranges::reverse(amounts);
     Ordered term;
     for (int at = 0; at < size && (rises || at > 0 || std::ranges::is_sorted(amounts)); ++at) {
       if (at > 0 && amounts[at] == amounts[at - 1]) continue;
       term.amounts.push_back(amounts[at]);
-      term.literals.push_back(rises ? from_rank(v, at) : -from_rank(v, size - at));
+      term.literals.push_back(rises ? from_rank(v, first + at) : -from_rank(v, end - at));
     }
     if (!term.amounts.empty()) return term;
   }
@@ -98,7 +117,7 @@ void Encoding::add_literals(const Comparison& comparison, std::vector<int>& clau
   }
   const int holds = clause.emplace_back(sat.add_variables());
   const Timeline& timeline = network_.timeline(x);
-  for (int rank = 0; rank < timeline.size(); ++rank) {
+  for (auto [rank, end] = windows_[x]; rank < end; ++rank) {
     const int reaches = from_number(y, timeline.number(rank) + gap);
     const int passes = from_number(y, timeline.number(rank) + gap + 1);
     if (relation == unequal) sat.add({-holds, -from_rank(x, rank), from_rank(x, rank + 1), -reaches, passes});
@@ -131,7 +150,7 @@ void Encoding::add_cumulative(const Resource& resource) {
   std::vector<Number> times;
   std::vector<std::vector<int>> absent;
   for (const Task& task : resource.tasks) {
-    for (int rank = 0; rank < (task.start == kNone ? 1 : network_.timeline(task.start).size()); ++rank)
+    for (auto [rank, end] = task.start == kNone ? std::pair(0, 1) : windows_[task.start]; rank < end; ++rank)
       times.push_back(task.offset + (task.start == kNone ? 0 : network_.timeline(task.start).number(rank)));
     absent.emplace_back();
     for (const Comparison& condition : task.conditions) add_literals(condition.negated(), absent.back());
@@ -145,7 +164,8 @@ void Encoding::add_cumulative(const Resource& resource) {
       const int comes_later = from_number(task.start, time - task.offset + 1);
       if (lasts == comes_later) continue;
       std::vector<int> clause = absent[at];
-      clause.insert(clause.end(), {-lasts, comes_later, demands.emplace_back(Ordered::over({0, task.demand}, sat)).literals[1]});
+      clause.insert(clause.end(),
+                    {-lasts, comes_later, demands.emplace_back(Ordered::over({0, task.demand}, sat)).literals[1]});
       sat.add(clause);
     }
     sat.add({-SatSum(std::move(demands), resource.capacity + 1, false, sat).at_least(resource.capacity + 1)});
@@ -155,7 +175,8 @@ void Encoding::add_cumulative(const Resource& resource) {
 bool Encoding::extend() {
   int at = done_++;
   if (at < network_.size()) {
-    for (int rank = 2; rank < network_.timeline(at).size(); ++rank) sat.add({-from_rank(at, rank), from_rank(at, rank - 1)});
+    for (int rank = windows_[at].first + 2; rank < windows_[at].second; ++rank)
+      sat.add({-from_rank(at, rank), from_rank(at, rank - 1)});
     if (!network_.is_own(at)) add_total(at);
   } else if ((at -= network_.size()) < count(network_.tables)) {
     if (network_.tables[at].total >= 0) return true;
@@ -178,13 +199,14 @@ bool Encoding::extend() {
 
 int Encoding::costs_at_least(Cost cost) {
   if (!cost_) cost_.emplace(std::move(costs_), cost, false, sat);
-  return cost_->at_least(cost);
+  int& literal = cost_literals_[cost];
+  return literal != 0 ? literal : literal = cost_->at_least(cost);
 }
 
 std::vector<Value> Encoding::values() const {
   std::vector<Value> values;
   for (int v = 0; v < network_.size(); ++v) {
-    int rank = 0;
+    int rank = windows_[v].first;
     while (sat.is_true(from_rank(v, rank + 1))) ++rank;
     values.push_back(network_.timeline(v).value(rank));
   }

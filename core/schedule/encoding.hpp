@@ -1,8 +1,11 @@
-// A network as clauses, in the order encoding (Tamura et al. 2009): a literal says that a variable has at least some rank.
+// A network as clauses, in the order encoding (Tamura et al. 2009): a literal says that a variable has at least some
+// rank.
 //
-// Each solution has a model in which every literal means just what it says. And in every model the variables are a
-// solution, whose cost is at most the sum of the terms. So "no model below a cost" is a lower bound.
+// Each solution within the windows has a model in which every literal means just what it says. And in every model the
+// variables are a solution, whose cost is at most the sum of the terms. So "no model below a cost" is a lower bound.
 #pragma once
+
+#include <map>
 
 #include "schedule/network.hpp"
 #include "schedule/sat_sums.hpp"
@@ -11,10 +14,15 @@ namespace mva::core::schedule {
 
 class Encoding {
  public:
+  /// By node: the first and the end of some ranks.
+  using Windows = std::vector<std::pair<int, int>>;
+  /// Outside them, a variable's own cost reaches the cutoff. Where all its values do, one is kept.
+  static Windows windows_below(const Network& network, Cost cutoff);
   /// Roughly.
-  static double clauses_for(const Network& network);
+  static double clauses_for(const Network& network, const Windows& windows);
 
-  explicit Encoding(const Network& network);
+  /// It has only the assignments within the windows.
+  Encoding(const Network& network, Windows windows);
   /// Encodes one more constraint. Returns false once all are done.
   bool extend();
   /// It is true in every model whose solution costs this much. Later calls may not ask for more than the first.
@@ -38,9 +46,11 @@ class Encoding {
   void add_cumulative(const Resource& resource);
 
   const Network& network_;
-  std::vector<int> firsts_;  // by node: the literal of rank 1
+  Windows windows_;
+  std::vector<int> firsts_;  // by node: the literal of the second rank of its window
   std::vector<Ordered> costs_;
   std::optional<SatSum> cost_;
+  std::map<Cost, int> cost_literals_;
   int done_ = 0;
   std::size_t task_ = 0;  // of a resource that is under way
 };

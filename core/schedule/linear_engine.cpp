@@ -3,21 +3,24 @@
 
 #include "base/thresholds.hpp"
 #include "schedule/branch_and_cut.hpp"
-#include "schedule/knob.hpp"
 
 namespace mva::core::schedule {
 namespace {
 
+constexpr int kYoungBranches = 300;
+constexpr int kBranchesOfANeighbourhood = 60;
+
 class LinearEngine final : public ScheduleEngine {
  public:
-  explicit LinearEngine(const Setup& setup) : ScheduleEngine(setup), random_(setup.key), suits_(!has_many_precedences(network_)) {
+  explicit LinearEngine(const Setup& setup)
+      : ScheduleEngine(setup), random_(setup.key), suits_(!has_many_precedences(network_)) {
     // The others may well be done before it has its rows.
     least_step = 1e-3 * thresholds.schedule_turn * (count(network_.counted) + 1000) * (suits_ ? 1 : 3);
   }
 
   double share(const PortfolioState& /*state*/) const override {
     if (built_ && !tree_) return 0;
-    return !suits_ || (model_ && !model_->complete) ? 0.05 : tree_ && tree_->branches() > 0 ? KNOB("LS", 6) : KNOB("LS0", 2);
+    return !suits_ || (model_ && !model_->complete) ? 0.05 : tree_ && tree_->branches() > 0 ? 6 : 2;
   }
 
  private:
@@ -35,12 +38,15 @@ class LinearEngine final : public ScheduleEngine {
   }
 
   void plant(std::vector<int> columns) {
-    tree_ = std::make_unique<BranchAndCut>(*model_, std::move(columns), incumbent_, BranchAndCut::Settings{bytes_, false, random_.next()}, tree_.get());
+    tree_ = std::make_unique<BranchAndCut>(*model_, std::move(columns), incumbent_,
+                                           BranchAndCut::Settings{bytes_, false, random_.next()}, tree_.get());
   }
 
   /// A young tree begins again once a good part of its columns is ruled out.
   void restart_if_smaller() {
-    if (tree_->branches() == 0 || tree_->branches() > KNOB("YOUNG", 300) || std::exchange(narrowed_at_, incumbent_.cost()) == incumbent_.cost()) return;
+    if (tree_->branches() == 0 || tree_->branches() > kYoungBranches ||
+        std::exchange(narrowed_at_, incumbent_.cost()) == incumbent_.cost())
+      return;
     std::vector<int> columns;
     for (const auto& entry : tree_->promising_columns()) columns.push_back(entry.first);
     if (count(columns) < 0.6 * tree_->columns()) plant(std::move(columns));
@@ -48,7 +54,8 @@ class LinearEngine final : public ScheduleEngine {
 
   /// Groups that meet in rows: those that are in each other's way, and those that the relaxation would put there.
   /// `excess` is by column, and infinite for one that cannot improve the incumbent.
-  std::vector<bool> related_groups(std::span<const int> taken, const Lists<int>& columns_of, std::span<const double> excess) {
+  std::vector<bool> related_groups(std::span<const int> taken, const Lists<int>& columns_of,
+                                   std::span<const double> excess) {
     if (rows_of_.ends.empty()) {
       rows_of_ = Lists<int>::gather(model_->columns(), [&](auto&& list) {
         for (int row = 0; row < count(model_->rows); ++row) {
@@ -66,15 +73,18 @@ class LinearEngine final : public ScheduleEngine {
     std::array<std::vector<int>, 2> met;  // those that have a column in a row, and those that would take one
     for (int attempts = 0; count(list) < freed_groups_ && attempts < 50 * freed_groups_; ++attempts) {
       if (list.empty() || attempts % 200 == 199)
-        release(std::max({random_.below(groups), random_.below(groups), random_.below(groups)}, [&](int a, int b) { return excess[taken[a]] < excess[taken[b]]; }));
+        release(std::max({random_.below(groups), random_.below(groups), random_.below(groups)},
+                         [&](int a, int b) { return excess[taken[a]] < excess[taken[b]]; }));
       if (list.empty()) continue;
       const int own = list[std::min(random_.below(count(list)), random_.below(count(list)))];
-      const int other = std::min({any_of(columns_of[own]), any_of(columns_of[own]), any_of(columns_of[own])}, [&](int a, int b) { return excess[a] < excess[b]; });
+      const int other = std::min({any_of(columns_of[own]), any_of(columns_of[own]), any_of(columns_of[own])},
+                                 [&](int a, int b) { return excess[a] < excess[b]; });
       const std::span<const int> rows = rows_of_[random_.below(3) == 0 ? taken[own] : other];
       if (rows.empty()) continue;
       for (const Row::Entry& entry : model_->rows[any_of(rows)].entries) {
         const int group = model_->group_of[entry.column];
-        if (!freed[group] && excess[entry.column] <= excess[taken[group]] + KNOB("EPS", 1e-3)) met[taken[group] == entry.column ? 0 : 1].push_back(group);
+        if (!freed[group] && excess[entry.column] <= excess[taken[group]] + 1e-3)
+          met[taken[group] == entry.column ? 0 : 1].push_back(group);
       }
       for (std::vector<int>& some : met) {
         if (!some.empty()) release(any_of(some));
@@ -87,7 +97,8 @@ class LinearEngine final : public ScheduleEngine {
   void plant_neighbourhood() {
     const int groups = count(model_->groups);
     std::vector<int> taken;
-    for (int group = 0; group < groups; ++group) taken.push_back(model_->firsts[group] + static_cast<int>(model_->groups[group].index(incumbent_.values())));
+    for (int group = 0; group < groups; ++group)
+      taken.push_back(model_->firsts[group] + static_cast<int>(model_->groups[group].index(incumbent_.values())));
     const auto promising = tree_->promising_columns();
     const auto columns_of = Lists<int>::gather(groups, [&](auto&& list) {
       for (const auto& entry : promising) list(model_->group_of[entry.first], entry.first);
@@ -99,11 +110,13 @@ class LinearEngine final : public ScheduleEngine {
     for (int group = 0; group < groups; ++group) {
       const std::vector<int>& scope = model_->groups[group].scope;
       // Totals and joint groups follow from the others.
-      if (freed[group] || !network_.is_own(scope[0]) || model_->home[scope[0]] != group) std::ranges::copy(columns_of[group], std::back_inserter(columns));
+      if (freed[group] || !network_.is_own(scope[0]) || model_->home[scope[0]] != group)
+        std::ranges::copy(columns_of[group], std::back_inserter(columns));
       columns.push_back(taken[group]);
     }
     sort_unique(columns);
-    neighbourhood_ = std::make_unique<BranchAndCut>(*model_, std::move(columns), incumbent_, BranchAndCut::Settings{bytes_, true, random_.next()}, nullptr);
+    neighbourhood_ = std::make_unique<BranchAndCut>(*model_, std::move(columns), incumbent_,
+                                                    BranchAndCut::Settings{bytes_, true, random_.next()}, nullptr);
     cost_before_ = incumbent_.cost();
   }
 
@@ -111,8 +124,7 @@ class LinearEngine final : public ScheduleEngine {
     if (!neighbourhood_) plant_neighbourhood();
     neighbourhood_->step();
     const bool over = neighbourhood_->is_over();
-    if (!over && neighbourhood_->branches() < KNOB("NODES", 60)) return;
-    if (KNOB("LOG", 0) > 2) fprintf(stderr, "nb %g cols %d branches %d gain %ld\n", freed_groups_, neighbourhood_->columns(), neighbourhood_->branches(), cost_before_ - incumbent_.cost());
+    if (!over && neighbourhood_->branches() < kBranchesOfANeighbourhood) return;
     freed_groups_ = std::clamp<double>(freed_groups_ * (over ? 1.05 : 0.9), 2, 2.0 + count(model_->groups));
     vain_ = incumbent_.cost() < cost_before_ ? 0 : vain_ + 1;
     neighbourhood_.reset();
@@ -127,11 +139,11 @@ class LinearEngine final : public ScheduleEngine {
       improves ? search_neighbourhood() : tree_->step();
       if (!improves && !tree_->is_over()) restart_if_smaller();
       bound_ = std::max(bound_, tree_->bound());
-      const double share = KNOB("NS", 5) / (1 + vain_ * vain_ / KNOB("VAIN", 20));
-      balance_ += tree_->branches() == 0 ? 0 * watch.lap() : improves ? watch.lap() : -watch.lap() * std::max(share, 0.1);
+      const double share = 5 / (1 + vain_ * vain_ / 20);
+      const double seconds = watch.lap();
+      if (tree_->branches() > 0) balance_ += improves ? seconds : -seconds * std::max(share, 0.1);
       if (!has_time()) break;
     }
-    if (KNOB("LOG", 0) > 1) fprintf(stderr, "branches %d cols %d\n", tree_->branches(), tree_->columns());
     return std::max(bound_, tree_->bound());
   }
 

@@ -21,23 +21,27 @@ struct Placements {
   Number demand;
 
   std::span<const std::pair<Number, int>> covering(Number time) const {
-    return {std::ranges::upper_bound(starts, std::pair(time - duration, INT32_MAX)), std::ranges::upper_bound(starts, std::pair(time, INT32_MAX))};
+    return {std::ranges::upper_bound(starts, std::pair(time - duration, INT32_MAX)),
+            std::ranges::upper_bound(starts, std::pair(time, INT32_MAX))};
   }
 };
 
 class Linearizer {
  public:
-  Linearizer(const Network& network, double most_entries, const Stop& stop) : network_(network), room_(most_entries), stop_(stop) {}
+  Linearizer(const Network& network, double most_entries, const Stop& stop)
+      : network_(network), room_(most_entries), stop_(stop) {}
 
   std::optional<LinearModel> build() {
     model_.home.assign(network_.size(), -1);
     for (const Cluster& cluster : clusters_of(network_)) {
-      const int group = add_group(cluster.companion == kNone ? std::vector{cluster.main} : std::vector{cluster.main, cluster.companion});
+      const int group = add_group(cluster.companion == kNone ? std::vector{cluster.main}
+                                                             : std::vector{cluster.main, cluster.companion});
       for (const int v : model_.groups[group].scope) model_.home[v] = group;
       if (model_.columns() > room_ / 10) return std::nullopt;
     }
     for (int total = 0; total < network_.size(); ++total) {
-      if (!network_.is_own(total) && network_.timeline(total).size() <= thresholds.joint_columns) model_.home[total] = add_group({total});
+      if (!network_.is_own(total) && network_.timeline(total).size() <= thresholds.joint_columns)
+        model_.home[total] = add_group({total});
     }
     for (const Network::Table& table : network_.tables) {
       if (table.total < 0 && !table.scope.empty()) add_costs(table);
@@ -90,7 +94,8 @@ class Linearizer {
   template <class Visit>
   void for_each_entry(int group, const Network::Table& table, Visit&& visit) {
     const CostTable numbered{table.scope, table.entries->sizes, {}};
-    for_each_pair(model_.groups[group], numbered, [&](std::size_t at, std::size_t own) { visit(at, table.entries->costs[own]); });
+    for_each_pair(model_.groups[group], numbered,
+                  [&](std::size_t at, std::size_t own) { visit(at, table.entries->costs[own]); });
   }
 
   void add_costs(const Network::Table& table) {
@@ -115,21 +120,26 @@ class Linearizer {
         if (model_.groups[group].costs[at] < kForbidden) by_amount[own[at]].push_back(model_.firsts[group] + at);
       }
       if (by_amount.empty()) return;
-      const Cost common = std::ranges::max_element(by_amount, {}, [](const auto& entry) { return entry.second.size(); })->first;
+      const Cost common =
+          std::ranges::max_element(by_amount, {}, [](const auto& entry) { return entry.second.size(); })->first;
       row.most -= common;
       for (const auto& [amount, columns] : by_amount) {
-        for (const int column : amount == common ? std::span<const int>() : columns) row.entries.push_back({column, amount - common});
+        for (const int column : amount == common ? std::span<const int>() : columns)
+          row.entries.push_back({column, amount - common});
       }
       const auto& [least, low] = *by_amount.begin();
       const auto& [greatest, high] = *by_amount.rbegin();
       knapsack.capacity -= least;
-      if (by_amount.size() == 2) knapsack.items.push_back({greatest - least, common == least ? high : low, common != least});
+      if (by_amount.size() == 2)
+        knapsack.items.push_back({greatest - least, common == least ? high : low, common != least});
     }
     Cost weight = 0;
     for (const Knapsack::Item& item : knapsack.items) weight += item.weight;
     if (!has_room(count(row.entries))) return;
     model_.rows.push_back(std::move(row));
-    const auto is_unlike = [&](const Knapsack::Item& item) { return item.weight != knapsack.items[0].weight || knapsack.capacity % item.weight != 0; };
+    const auto is_unlike = [&](const Knapsack::Item& item) {
+      return item.weight != knapsack.items[0].weight || knapsack.capacity % item.weight != 0;
+    };
     if (knapsack.capacity >= 0 && weight > knapsack.capacity && std::ranges::any_of(knapsack.items, is_unlike))
       model_.knapsacks.push_back(std::move(knapsack));
   }
@@ -148,9 +158,12 @@ class Linearizer {
     }
     const Classes& classes = network_.classes(total);
     const std::vector<Cost>& costs = model_.groups[model_.home[total]].costs;
-    const auto allows_any = [](std::span<const Cost> some) { return std::ranges::any_of(some, [](Cost cost) { return cost < kForbidden; }); };
+    const auto allows_any = [](std::span<const Cost> some) {
+      return std::ranges::any_of(some, [](Cost cost) { return cost < kForbidden; });
+    };
     std::vector<Cost>& own = amounts_of(amounts, model_.home[total]);
-    for (Value value = 0; value < classes.size; ++value) own[value] = value + 1 < classes.size ? 1 - classes.first(value + 1) : -most;
+    for (Value value = 0; value < classes.size; ++value)
+      own[value] = value + 1 < classes.size ? 1 - classes.first(value + 1) : -most;
     if (allows_any(std::span(costs).first(costs.size() - 1))) add_row(amounts, 0);
     for (auto& entry : amounts) std::ranges::transform(entry.second, entry.second.begin(), std::negate<>());
     for (Value value = 0; value < classes.size; ++value) own[value] = classes.first(value);
@@ -203,7 +216,8 @@ class Linearizer {
     if (!one_starts || most <= capacity || !has_room(count(row.entries))) return;
     std::ranges::sort(row.entries, {}, &Row::Entry::column);
     for (std::size_t at = row.entries.size(); at-- > 1;) {
-      if (row.entries[at].column == row.entries[at - 1].column) row.entries[at - 1].factor += std::exchange(row.entries[at].factor, 0);
+      if (row.entries[at].column == row.entries[at - 1].column)
+        row.entries[at - 1].factor += std::exchange(row.entries[at].factor, 0);
     }
     std::erase_if(row.entries, [](const Row::Entry& entry) { return entry.factor == 0; });
     model_.rows.push_back(std::move(row));
@@ -212,13 +226,15 @@ class Linearizer {
   void add_resource(const Resource& resource) {
     std::vector<Placements> tasks;
     for (const Task& task : resource.tasks) tasks.push_back(placements_of(task));
-    for_each_time(tasks, [&](Number time, const std::vector<int>& alive) { add_load(tasks, alive, time, resource.capacity); });
+    for_each_time(tasks,
+                  [&](Number time, const std::vector<int>& alive) { add_load(tasks, alive, time, resource.capacity); });
   }
 
   void add_clauses() {
     const ConflictGraph graph(network_.clauses, [&](int v) {
       std::vector<Number> numbers;
-      for (int rank = 0; rank < network_.timeline(v).size(); ++rank) numbers.push_back(network_.timeline(v).number(rank));
+      for (int rank = 0; rank < network_.timeline(v).size(); ++rank)
+        numbers.push_back(network_.timeline(v).number(rank));
       return numbers;
     });
     std::vector<Placements> tasks;

@@ -7,7 +7,6 @@
 
 #include "base/random.hpp"
 #include "schedule/clusters.hpp"
-#include "schedule/knob.hpp"
 #include "schedule/pool.hpp"
 
 namespace mva::core::schedule {
@@ -71,7 +70,10 @@ class ListEngine final : public ScheduleEngine {
       const Cost cost = network_.unary[variable][timeline.value(rank)];
       if (cost >= kForbidden) continue;
       rises = rises && cost >= before;
-      if (rank > 0) slope_ = std::max(slope_, std::abs(static_cast<double>(cost - before)) / static_cast<double>(std::max<Number>(timeline.number(rank) - timeline.number(rank - 1), 1)));
+      if (rank > 0)
+        slope_ = std::max(
+            slope_, std::abs(static_cast<double>(cost - before)) /
+                        static_cast<double>(std::max<Number>(timeline.number(rank) - timeline.number(rank - 1), 1)));
       before = cost;
     }
     return rises;
@@ -84,7 +86,9 @@ class ListEngine final : public ScheduleEngine {
     for (bool moved = true; std::exchange(moved, false);) {
       for (const Blocked& own : blocked) {
         // A rule that no later start can mend is left broken.
-        if (placed.start < own.least || placed.start > own.most || (own.companion_ranks >> room & 1) == 0 || own.most >= kUnplaced / 2) continue;
+        if (placed.start < own.least || placed.start > own.most || (own.companion_ranks >> room & 1) == 0 ||
+            own.most >= kUnplaced / 2)
+          continue;
         placed.start = own.most + 1;
         placed.after = own.by < 0 ? -1 : task_of_[own.by];
         moved = true;
@@ -92,7 +96,8 @@ class ListEngine final : public ScheduleEngine {
       int rank = timeline.first_from(placed.start);
       while (rank < count(costs) && costs[timeline.value(rank)] >= kForbidden) ++rank;
       placed.rank = std::min(rank, timeline.size() - 1);
-      if (rank < timeline.size() && std::exchange(placed.start, timeline.number(rank)) != timeline.number(rank)) moved = true;
+      if (rank < timeline.size() && std::exchange(placed.start, timeline.number(rank)) != timeline.number(rank))
+        moved = true;
     }
     return placed;
   }
@@ -107,7 +112,8 @@ class ListEngine final : public ScheduleEngine {
     const Value value = network_.timeline(variable).value(rank);
     if (value == evaluator_.nodes()[variable].value) return;
     evaluator_.change(
-        variable, value, [&](int /*factor*/, Cost before, Cost after) { score_ += Score::of(after) - Score::of(before); },
+        variable, value,
+        [&](int /*factor*/, Cost before, Cost after) { score_ += Score::of(after) - Score::of(before); },
         [](int /*total*/, Cost /*before*/, Cost /*after*/) {});
   }
 
@@ -123,7 +129,8 @@ class ListEngine final : public ScheduleEngine {
       const std::span<const Blocked> blocked = blocked_.of(task, numbers_);
       Placed& placed = schedule.places[task] = earliest(tasks_[task], blocked, std::max(schedule.rooms[task], 0));
       for (int room = 1; schedule.rooms[task] < 0 && room < tasks_[task].companion_size; ++room)
-        placed = std::min(placed, earliest(tasks_[task], blocked, room), [](const Placed& a, const Placed& b) { return a.start < b.start; });
+        placed = std::min(placed, earliest(tasks_[task], blocked, room),
+                          [](const Placed& a, const Placed& b) { return a.start < b.start; });
       fix(task, placed);
     }
     overflow_ = 0;
@@ -133,13 +140,15 @@ class ListEngine final : public ScheduleEngine {
       if (tasks_[task].companion >= 0) change(tasks_[task].companion, placed.room);
       overflow_ += static_cast<double>(placed.start - network_.timeline(tasks_[task].main).number(placed.rank));
     }
-    schedule.energy = static_cast<double>(score_.cost) + 3 * slope_ * overflow_ + 30 * slope_ * static_cast<double>(score_.violations);
+    schedule.energy = static_cast<double>(score_.cost) + 3 * slope_ * overflow_ +
+                      30 * slope_ * static_cast<double>(score_.violations);
     if (overflow_ > 0 || score_.exact() >= incumbent_.cost()) return;
     std::vector<Value> values;
     for (const Evaluator::Node& node : evaluator_.nodes()) values.push_back(node.value);
     const Cost cost = incumbent_.offer(values);
     // The list knows nothing of the rules that it leaves broken.
-    if (cost > score_.cost) schedule.energy += cost < kForbidden ? static_cast<double>(cost - score_.cost) : 30 * slope_;
+    if (cost > score_.cost)
+      schedule.energy += cost < kForbidden ? static_cast<double>(cost - score_.cost) : 30 * slope_;
   }
 
   /// Starts from the incumbent if there is one, and else from any order that keeps the precedences.
@@ -210,30 +219,32 @@ class ListEngine final : public ScheduleEngine {
   int mutate(Schedule& schedule) {
     std::vector<int>& list = schedule.list;
     const auto place_of = [&](int task) { return static_cast<int>(std::ranges::find(list, task) - list.begin()); };
-    const int task = random_.unit() < KNOB("CRIT", 0.8) ? critical_task() : random_.below(count(tasks_));
+    const int task = random_.unit() < 0.9 ? critical_task() : random_.below(count(tasks_));
     const int from = place_of(task);
     if (tasks_[task].companion_size > 1 && random_.below(3) == 0) {
       schedule.rooms[task] = random_.below(tasks_[task].companion_size + 1) - 1;
       return from;
     }
     const int after = now_.places[task].after;
-    const bool swaps = after >= 0 && std::ranges::count(earlier_[task], after) == 0 && random_.unit() < KNOB("SWAP", 0.8);
-    const int to = swaps ? place_of(after) : std::clamp(from + random_.below(count(list) / 2 + 3) - count(list) / 4 - 1, 0, count(list) - 1);
-    swaps && random_.below(2) == 0 ? shift(list, to, from) : shift(list, from, to);
+    const bool swaps = after >= 0 && std::ranges::count(earlier_[task], after) == 0 && random_.unit() < 0.9;
+    const int to =
+        swaps ? place_of(after)
+              : std::clamp(from + random_.below(count(list) / 2 + 3) - count(list) / 4 - 1, 0, count(list) - 1);
+    swaps&& random_.below(2) == 0 ? shift(list, to, from) : shift(list, from, to);
     return std::min(from, to);
   }
 
   Cost work() override {
     do {
       if (now_.list.empty() || step_ >= steps_) {
-        steps_ = std::min(now_.list.empty() ? 10.0 * count(tasks_) : 1.5 * steps_, KNOB("LEN", 1000) * count(tasks_));
+        steps_ = std::min(now_.list.empty() ? 10.0 * count(tasks_) : 1.5 * steps_, 1000.0 * count(tasks_));
         restart();
       }
       next_ = now_;
       decode(next_, mutate(next_));
       const double rise = next_.energy - now_.energy;
       if (rise > 0) usual_rise_ += (rise - usual_rise_) / std::min(++rises_, 1000.0);
-      const double temperature = usual_rise_ * KNOB("LT0", 0.3) * std::pow(KNOB("LT1", 0.1), ++step_ / steps_);
+      const double temperature = usual_rise_ * 0.3 * std::pow(0.1, ++step_ / steps_);
       if (rise > 0 && rise > -temperature * std::log(random_.unit() + 1e-12)) continue;
       std::swap(now_, next_);
       std::ranges::stable_sort(now_.list, {}, [&](int task) { return now_.places[task].start; });

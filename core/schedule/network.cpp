@@ -23,7 +23,8 @@ void take_rules(std::span<const SumShare* const> shares, std::vector<SumShare::R
   }
 }
 
-std::vector<std::shared_ptr<const Timeline>> timelines_of(std::span<const SumShare* const> shares, const Evaluator& evaluator,
+std::vector<std::shared_ptr<const Timeline>> timelines_of(std::span<const SumShare* const> shares,
+                                                          const Evaluator& evaluator,
                                                           const std::function<int(int)>& node_of) {
   std::vector<std::shared_ptr<const Timeline>> timelines(evaluator.nodes().size());
   std::map<const void*, std::shared_ptr<const Timeline>> by_numbers;
@@ -58,7 +59,8 @@ Timeline::Timeline(std::span<const Number> by_value) : values_(by_value.size()),
 Network::Network(std::span<const SumShare* const> shares) : evaluator(shares) {
   const std::vector<Evaluator::Node>& nodes = evaluator.nodes();
   const std::function<int(int)> node_of = [&](int id) {
-    return static_cast<int>(std::ranges::lower_bound(nodes, id, {}, [](const auto& node) { return node.shared->id; }) - nodes.begin());
+    return static_cast<int>(std::ranges::lower_bound(nodes, id, {}, [](const auto& node) { return node.shared->id; }) -
+                            nodes.begin());
   };
   timelines = timelines_of(shares, evaluator, node_of);
   unary.resize(nodes.size());
@@ -79,7 +81,8 @@ Network::Network(std::span<const SumShare* const> shares) : evaluator(shares) {
   take_rules(shares, &SumShare::resources, node_of, resources, counted);
   rules_of = Lists<int>::gather(size(), [&](auto&& list) {
     for (int rule = 0; rule < count(counted); ++rule) {
-      for (const int v : rule < count(clauses) ? clauses[rule].scope : resources[rule - count(clauses)].scope) list(v, rule);
+      for (const int v : rule < count(clauses) ? clauses[rule].scope : resources[rule - count(clauses)].scope)
+        list(v, rule);
     }
   });
   timed.resize(nodes.size());

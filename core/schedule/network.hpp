@@ -7,6 +7,11 @@ namespace mva::core::schedule {
 
 inline constexpr int kNone = Comparison::kNone;
 
+/// A hard clause that says only that one variable comes before another.
+inline bool is_precedence(const Clause& clause) {
+  return clause.is_hard() && clause.comparisons.size() == 1 && clause.comparisons[0].is_order();
+}
+
 /// A variable's values in the order of their numbers. A value's place in that order is its rank.
 class Timeline {
  public:

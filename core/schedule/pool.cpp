@@ -4,37 +4,40 @@
 
 #include "base/thresholds.hpp"
 #include "schedule/annealer.hpp"
-#include "schedule/knob.hpp"
 
 namespace mva::core::schedule {
 namespace {
 
 class AnnealingEngine final : public ScheduleEngine {
  public:
-  explicit AnnealingEngine(const Setup& setup) : ScheduleEngine(setup), annealer_(network_, setup.key), suits_(!has_many_precedences(network_)) {
-    const auto [logarithms, terms] = annealer_.spread();
-    coolings_.emplace(std::exp(logarithms / std::max(terms, 1.0)));
-    annealer_.construct(coolings_->heat());
+  explicit AnnealingEngine(const Setup& setup)
+      : ScheduleEngine(setup),
+        annealer_(network_, setup.key),
+        coolings_(annealer_.spread()),
+        suits_(!has_many_precedences(network_)) {
+    annealer_.construct(coolings_.heat());
   }
 
-  double share(const PortfolioState& /*state*/) const override { return (suits_ || !has_solution() ? 1 : 0.1) * success(0.3); }
+  double share(const PortfolioState& /*state*/) const override {
+    return (suits_ || !has_solution() ? 1 : 0.7) * success(0.3);
+  }
 
  private:
   Cost work() override {
     do {
       Cost to_beat = incumbent_.cost();
       std::vector<Value> best;
-      if (coolings_->begins()) annealer_.forget_penalties();
-      annealer_.sweep(coolings_->heat(), score_, to_beat, [&] { best = annealer_.assignment.values(); });
+      if (coolings_.begins()) annealer_.forget_penalties();
+      annealer_.sweep(coolings_.heat(), score_, to_beat, [&] { best = annealer_.assignment.values(); });
       if (!best.empty()) incumbent_.offer(best);
-      coolings_->advance(score_);
+      coolings_.advance(score_);
     } while (has_time() && incumbent_.cost() > 0);
     return 0;
   }
 
   Annealer annealer_;
+  Coolings coolings_;
   bool suits_;
-  std::optional<Coolings> coolings_;
   Score score_;
 };
 
@@ -54,19 +57,23 @@ StepResult ScheduleEngine::step(double seconds) {
   const Cost bound = work();
   spent_ += watch_.seconds();
   if (incumbent_.cost() < before) last_gain_ = spent_;
-  if (KNOB("LOG", 0) > 0 && (incumbent_.cost() < before || KNOB("LOG", 0) > 1)) fprintf(stderr, "%s spent %.2f cost %ld bound %ld\n", typeid(*this).name() + 30, spent_, incumbent_.cost(), bound);
   return {std::max(watch_.seconds(), seconds), std::min(bound, incumbent_.cost()), incumbent_.cost(), has_solution()};
 }
 
 bool has_many_precedences(const Network& network) {
-  return 4 * std::ranges::count_if(network.clauses, is_precedence) >= std::max<std::ptrdiff_t>(std::ranges::count(network.timed, true), 1);
+  return 4 * std::ranges::count_if(network.clauses, is_precedence) >=
+         std::max<std::ptrdiff_t>(std::ranges::count(network.timed, true), 1);
 }
 
 Pool::Pool(const Network& network, Cost cutoff, const Stop& stop, double bytes, std::uint64_t key)
     : incumbent(network, cutoff),
-      portfolio_([this] { return std::clamp(portfolio_.state().seconds / 8, thresholds.schedule_turn, 40 * thresholds.schedule_turn); }, 1e-9) {
+      portfolio_(
+          [this] {
+            return std::clamp(portfolio_.state().seconds / 8, thresholds.schedule_turn, 40 * thresholds.schedule_turn);
+          },
+          1e-9) {
   const ScheduleEngine::Setup setup{incumbent, stop, bytes / 2, key};
-  const int engines = static_cast<int>(KNOB("ENG", thresholds.schedule_engines));
+  const int engines = static_cast<int>(thresholds.schedule_engines);
   int bit = 1;
   for (const auto make : {annealing_engine, list_engine, linear_engine, sat_engine}) {
     if ((engines & std::exchange(bit, 2 * bit)) != 0) portfolio_.add(make(setup));

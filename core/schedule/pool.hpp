@@ -10,7 +10,11 @@ namespace mva::core::schedule {
 /// What the engines share.
 class Incumbent {
  public:
-  Incumbent(const Network& own_network, Cost cutoff) : network(own_network), assignment_(own_network), ceiling_(own_network.dearest() + 1), cost_(std::min(cutoff, ceiling_)) {}
+  Incumbent(const Network& own_network, Cost cutoff)
+      : network(own_network),
+        assignment_(own_network),
+        ceiling_(own_network.dearest() + 1),
+        cost_(std::min(cutoff, ceiling_)) {}
 
   /// Prices the values, which are by node, and takes them if they are better. Returns their cost.
   Cost offer(std::span<const Value> values);
@@ -42,7 +46,8 @@ class ScheduleEngine : public Engine {
     std::uint64_t key;
   };
 
-  explicit ScheduleEngine(const Setup& setup) : incumbent_(setup.incumbent), network_(incumbent_.network), stop_(setup.stop), bytes_(setup.bytes) {}
+  explicit ScheduleEngine(const Setup& setup)
+      : incumbent_(setup.incumbent), network_(incumbent_.network), stop_(setup.stop), bytes_(setup.bytes) {}
   StepResult step(double seconds) final;
 
  protected:
@@ -83,11 +88,6 @@ class Pool {
  private:
   Portfolio portfolio_;
 };
-
-/// A hard clause that says only that one variable comes before another.
-inline bool is_precedence(const Clause& clause) {
-  return clause.is_hard() && clause.comparisons.size() == 1 && clause.comparisons[0].is_order();
-}
 
 /// Whether precedences bind a good part of the timed variables, as in a job shop.
 bool has_many_precedences(const Network& network);

@@ -10,7 +10,8 @@ constexpr double kTolerance = 1e-5;
 
 std::vector<int> firsts_in(const LinearModel& model, std::span<const int> columns) {
   std::vector<int> firsts;
-  for (const int first : model.firsts) firsts.push_back(static_cast<int>(std::ranges::lower_bound(columns, first) - columns.begin()));
+  for (const int first : model.firsts)
+    firsts.push_back(static_cast<int>(std::ranges::lower_bound(columns, first) - columns.begin()));
   return firsts;
 }
 
@@ -46,7 +47,8 @@ Relaxation::Relaxation(const LinearModel& model, std::vector<int> columns, Cost 
     const LinearProgram::Entry one{model.group_of[column], 1};
     places_[column] = program_.add_column(cost_scale_ * static_cast<double>(model.cost(column)), 1, {&one, 1});
   }
-  // A last column keeps to all rows by itself, so there are always multipliers, and where nothing else fits they show it.
+  // A last column keeps to all rows by itself, so there are always multipliers, and where nothing else fits they show
+  // it.
   std::vector<LinearProgram::Entry> all;
   for (int group = 0; group < count(model.groups); ++group) all.push_back({group, 1});
   program_.add_column(kPenalty * (cost_scale_ * static_cast<double>(dearest) + 1), 1, all);
@@ -57,7 +59,8 @@ Relaxation::Relaxation(const LinearModel& model, std::vector<int> columns, Cost 
     if (own.origin >= 0) binds[own.origin] = true;
   }
   for (int row = 0; row < count(model.rows); ++row) {
-    if (take_row(model.rows[row], row) && (binds[row] || model.rows[row].least > -Row::kFree)) activate(count(rows_) - 1);
+    if (take_row(model.rows[row], row) && (binds[row] || model.rows[row].least > -Row::kFree))
+      activate(count(rows_) - 1);
   }
 }
 
@@ -86,13 +89,15 @@ void Relaxation::activate(int row) {
   std::vector<LinearProgram::Entry> entries;
   for (const auto [column, factor] : own.row.entries) entries.push_back({column, scaled(factor)});
   if (own.row.most < 0) entries.push_back({count(columns_), scaled(own.row.most)});
-  program_.add_row(own.row.least > -Row::kFree ? scaled(own.row.least) : -LinearProgram::kUnbounded, scaled(own.row.most), entries);
+  program_.add_row(own.row.least > -Row::kFree ? scaled(own.row.least) : -LinearProgram::kUnbounded,
+                   scaled(own.row.most), entries);
 }
 
 bool Relaxation::solve(const Allowed& allowed, int pivots, Cost cutoff) {
   constexpr double kMargin = 0.9;  // a bound above one less than the cutoff closes a branch
   for (int column = 0; column < count(columns_); ++column) program_.set_most(column, allowed[column] ? 1 : 0);
-  const double limit = cutoff < kForbidden ? cost_scale_ * (static_cast<double>(cutoff) - kMargin) : LinearProgram::kUnbounded;
+  const double limit =
+      cutoff < kForbidden ? cost_scale_ * (static_cast<double>(cutoff) - kMargin) : LinearProgram::kUnbounded;
   return program_.solve_dual(pivots, limit) != LinearProgram::Status::unfinished;
 }
 
@@ -105,7 +110,8 @@ Relaxation::Bound Relaxation::bound(const Allowed& allowed) const {
     const Cost limit = duals[at] > 0 ? own.row.least : own.row.most;
     if (!(std::abs(duals[at]) > 0) || std::abs(limit) == Row::kFree) continue;
     const double largest = 4e18 / std::max(1 / own.scale, std::abs(static_cast<double>(limit)));
-    const auto multiplier = static_cast<Wide>(std::ldexp(std::clamp(duals[at] * own.scale / cost_scale_, -largest, largest), kShift));
+    const auto multiplier =
+        static_cast<Wide>(std::ldexp(std::clamp(duals[at] * own.scale / cost_scale_, -largest, largest), kShift));
     bound.scaled += multiplier * limit;
     for (const auto [column, factor] : own.row.entries) bound.excess[column] -= multiplier * factor;
   }
@@ -129,7 +135,8 @@ int Relaxation::add_broken_rows() {
     if (own.active) continue;
     double amount = own.row.most < 0 ? taken.back() * static_cast<double>(own.row.most) : 0;
     for (const auto [column, factor] : own.row.entries) amount += taken[column] * static_cast<double>(factor);
-    const double excess = own.scale * std::max(amount - static_cast<double>(own.row.most), static_cast<double>(own.row.least) - amount);
+    const double excess =
+        own.scale * std::max(amount - static_cast<double>(own.row.most), static_cast<double>(own.row.least) - amount);
     if (excess > kTolerance) broken.emplace_back(-excess, row);
   }
   // Rows of neighbouring times are much alike, so each column brings only a few at once.
@@ -139,9 +146,12 @@ int Relaxation::add_broken_rows() {
   const int before = count(active_);
   for (const auto& [excess, row] : broken) {
     const std::vector<Row::Entry>& entries = rows_[row].row.entries;
-    const auto is_fresh = [&](const Row::Entry& entry) { return taken[entry.column] > kTolerance && uses[entry.column] < kRowsOfAColumn; };
+    const auto is_fresh = [&](const Row::Entry& entry) {
+      return taken[entry.column] > kTolerance && uses[entry.column] < kRowsOfAColumn;
+    };
     if (std::ranges::none_of(entries, is_fresh) && rows_[row].row.most >= 0) continue;
-    for (const Row::Entry& entry : entries) uses[entry.column] = std::min<char>(static_cast<char>(uses[entry.column] + 1), kRowsOfAColumn);
+    for (const Row::Entry& entry : entries)
+      uses[entry.column] = std::min<char>(static_cast<char>(uses[entry.column] + 1), kRowsOfAColumn);
     activate(row);
   }
   return count(active_) - before;
@@ -153,7 +163,8 @@ int Relaxation::add_cuts(Random& random) {
   for (std::size_t column = 0; column < columns_.size(); ++column) all[columns_[column]] = taken[column];
   const int before = count(active_);
   for (const Knapsack& knapsack : model_.knapsacks) {
-    if (const std::optional<Row> cut = cover_cut(knapsack, all, random); cut && take_row(*cut, -1)) activate(count(rows_) - 1);
+    if (const std::optional<Row> cut = cover_cut(knapsack, all, random); cut && take_row(*cut, -1))
+      activate(count(rows_) - 1);
   }
   return count(active_) - before;
 }

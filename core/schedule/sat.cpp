@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cadical.hpp>
 
-#include "schedule/knob.hpp"
-
 namespace mva::core::schedule {
 
 struct Sat::Library final : CaDiCaL::Terminator {
@@ -17,11 +15,11 @@ struct Sat::Library final : CaDiCaL::Terminator {
 Sat::Sat() : library_(std::make_unique<Library>()) {
   CaDiCaL::Solver& solver = library_->solver;
   solver.set("quiet", 1);
-  solver.set("phase", KNOB("PH", 0));  // early times and low sums first
+  solver.set("phase", 0);  // early times and low sums first
   solver.set("lucky", 0);  // it would be tried again at every turn
-  solver.set("elim", KNOB("ELIM", 0));
-  solver.set("inprocessing", KNOB("INP", 1));
-  solver.set("stabilize", KNOB("STAB", 1));
+  solver.set("elim", 0);   // later bounds would bring the variables back
+  solver.set("stabilize",
+             0);  // its long runs without restarts suit satisfiable problems, which the other engines solve
   solver.add(add_variables());
   solver.add(0);
 }

@@ -1,8 +1,7 @@
-// The engine that learns clauses: it asks for a solution below the incumbent, and now and then below a lower cost, where
-// a refutation raises the bound.
+// The engine that learns clauses: it asks for a solution below the incumbent, and now and then below a lower cost,
+// where a refutation raises the bound.
 #include "base/thresholds.hpp"
 #include "schedule/encoding.hpp"
-#include "schedule/knob.hpp"
 #include "schedule/pool.hpp"
 
 namespace mva::core::schedule {
@@ -10,35 +9,54 @@ namespace {
 
 class SatEngine final : public ScheduleEngine {
  public:
-  explicit SatEngine(const Setup& setup) : ScheduleEngine(setup), clauses_(Encoding::clauses_for(network_)), suits_(has_many_precedences(network_)) {
-    least_step = std::min(thresholds.schedule_turn * clauses_ / 2e4, 0.2);
+  explicit SatEngine(const Setup& setup) : ScheduleEngine(setup), suits_(has_many_precedences(network_)) {
+    least_step = std::min(thresholds.schedule_turn * std::min(clauses(), 3e5) / 2e4, 0.2);
   }
 
-  double share(const PortfolioState& /*state*/) const override {
+  double share(const PortfolioState& state) const override {
     constexpr double kBytesPerClause = 200;
     constexpr double kFewClauses = 3e5;
-    if (clauses_ > std::min(thresholds.sat_clauses, bytes_ / kBytesPerClause)) return 0;
+    if (clauses() > std::min(thresholds.sat_clauses, bytes_ / kBytesPerClause)) return 0;
     if (!has_solution()) return 1;
-    // Costs of many tasks make a poor sum, so elsewhere it only sees to small problems.
-    return suits_ ? KNOB("SS", 1) : clauses_ < kFewClauses ? 0.1 : spent_ > 0 ? 0.02 : 0;
+    if (suits_) return clauses() < kFewClauses ? 2 : 0.7;
+    // Costs of many tasks make a poor sum, so it only sees to small problems, and to those that have no other bound.
+    if (state.lower_bound <= bound_ && state.seconds > 100 * thresholds.schedule_turn) return 1;
+    return clauses() < kFewClauses ? 0.1 : spent_ > 0 ? 0.02 : 0;
   }
 
  private:
+  /// Of an encoding that would begin now.
+  double clauses() const {
+    if (std::exchange(estimated_at_, incumbent_.cost()) != incumbent_.cost())
+      clauses_ = Encoding::clauses_for(network_, Encoding::windows_below(network_, incumbent_.cost()));
+    return clauses_;
+  }
+
   Cost work() override {
     least_step = 0;
-    if (!encoding_) encoding_.emplace(network_);
+    if (!encoding_ || clauses() < encoded_clauses_ / 3) {
+      encoding_.emplace(network_, Encoding::windows_below(network_, incumbent_.cost()));
+      encoded_clauses_ = clauses();
+      stated_ = kForbidden;
+    }
     while (encoding_->extend()) {
-      if (!has_time()) return 0;
+      if (!has_time()) return bound_;
     }
     Sat& sat = encoding_->sat;
     do {
       const Cost cutoff = incumbent_.cost();
       if (cutoff <= bound_) break;
-      if (incumbent_.has_cutoff() && std::exchange(stated_, cutoff) != cutoff) sat.add({-encoding_->costs_at_least(cutoff)});
-      const bool probes = incumbent_.has_cutoff() && probing_ < KNOB("PROBE", 0.3) * spent_;
-      const Cost target = probes ? bound_ + 1 + static_cast<Cost>(step_ * static_cast<double>(cutoff - 1 - bound_)) : cutoff;
+      if (incumbent_.has_cutoff() && std::exchange(stated_, cutoff) != cutoff)
+        sat.add({-encoding_->costs_at_least(cutoff)});
+      const bool probes = incumbent_.has_cutoff() && probing_ < 0.15 * spent_;
+      const Cost target =
+          probes ? bound_ + 1 + static_cast<Cost>(step_ * static_cast<double>(cutoff - 1 - bound_)) : cutoff;
       const Stopwatch watch;
-      const Sat::Answer answer = sat.solve(target < cutoff ? -encoding_->costs_at_least(target) : Sat::kTrue, [&] { return has_time(); });
+      // Starting takes time too, so turns that are cut short must grow.
+      int steps = 0;
+      const Sat::Answer answer = sat.solve(target < cutoff ? -encoding_->costs_at_least(target) : Sat::kTrue,
+                                           [&] { return has_time() || (++steps < cut_short_ && !stop_.requested()); });
+      cut_short_ += answer == Sat::Answer::unknown ? 1 : 0;
       if (answer == Sat::Answer::unsatisfiable) bound_ = std::min(target, cutoff);
       if (answer == Sat::Answer::satisfiable && incumbent_.offer(encoding_->values()) >= cutoff)
         throw std::logic_error("internal error: a model of the clauses is no better solution; please report this");
@@ -49,11 +67,14 @@ class SatEngine final : public ScheduleEngine {
     return bound_;
   }
 
-  double clauses_;
+  mutable Cost estimated_at_ = -1;
+  mutable double clauses_ = 0;
+  double encoded_clauses_ = 0;
   bool suits_;
   std::optional<Encoding> encoding_;
   Cost bound_ = 0;
   Cost stated_ = kForbidden;
+  int cut_short_ = 0;
   double probing_ = 0;  // seconds
   double step_ = 0.3;   // of the gap
 };

@@ -14,7 +14,8 @@ Ordered coarsened(const Ordered& term, Cost unit, Cost cap) {
   Ordered result;
   for (std::size_t at = 0; at < term.amounts.size(); ++at) {
     const Cost amount = std::min(term.amounts[at] / unit, cap);
-    if (at == 0 || amount > result.amounts.back()) result.amounts.push_back(amount), result.literals.push_back(term.literals[at]);
+    if (at == 0 || amount > result.amounts.back())
+      result.amounts.push_back(amount), result.literals.push_back(term.literals[at]);
   }
   return result;
 }
@@ -54,7 +55,8 @@ Ordered merged(const Ordered& a, const Ordered& b, Cost cap, bool both_ways, Sat
 Ordered totalize(std::span<const Ordered> terms, Cost unit, Cost cap, bool both_ways, Sat& sat) {
   std::deque<Ordered> parts;
   for (const Ordered& term : terms) parts.push_back(coarsened(term, unit, cap));
-  for (; parts.size() > 1; parts.erase(parts.begin(), parts.begin() + 2)) parts.push_back(merged(parts[0], parts[1], cap, both_ways, sat));
+  for (; parts.size() > 1; parts.erase(parts.begin(), parts.begin() + 2))
+    parts.push_back(merged(parts[0], parts[1], cap, both_ways, sat));
   return parts.empty() ? Ordered{{0}, {Sat::kTrue}} : parts[0];
 }
 
@@ -66,7 +68,8 @@ std::vector<int> add_in_binary(std::span<const Ordered> terms, Sat& sat) {
     columns.resize(std::max(count(columns), width));
     for (int place = 0; place < width; ++place) {
       const int bit = columns[place].emplace_back(sat.add_variables());
-      for (const Cost amount : term.amounts) sat.add({-term.at_least(amount), term.above(amount), (amount >> place & 1) != 0 ? bit : -bit});
+      for (const Cost amount : term.amounts)
+        sat.add({-term.at_least(amount), term.above(amount), (amount >> place & 1) != 0 ? bit : -bit});
     }
   }
   std::vector<int> bits;
@@ -112,7 +115,8 @@ SatSum::SatSum(std::vector<Ordered> terms, Cost cap, bool both_ways, Sat& sat) :
   bits_ = add_in_binary(terms, sat);
   // Beside the adders, a totalizer of rounded terms propagates what is far over a limit.
   for (unit_ = 2; !both_ways && unit_ < cap / 8 && !totalizer_; unit_ += totalizer_ ? 0 : unit_ / 2) {
-    if (pairs_in(terms, unit_, cap / unit_ + 1) <= most_pairs) totalizer_ = totalize(terms, unit_, cap / unit_ + 1, false, sat);
+    if (pairs_in(terms, unit_, cap / unit_ + 1) <= most_pairs)
+      totalizer_ = totalize(terms, unit_, cap / unit_ + 1, false, sat);
   }
 }
 
@@ -121,7 +125,8 @@ int SatSum::at_least(Cost amount) {
   if (count(bits_) < 63 && amount >> bits_.size() > 0) return Sat::kFalse;
   int result = Sat::kTrue;  // for the bits so far
   for (int place = 0; place < count(bits_); ++place)
-    result = place < 63 && (amount >> place & 1) != 0 ? sat_.both(bits_[place], result) : sat_.either(bits_[place], result);
+    result =
+        place < 63 && (amount >> place & 1) != 0 ? sat_.both(bits_[place], result) : sat_.either(bits_[place], result);
   return totalizer_ ? sat_.either(result, totalizer_->at_least((amount + unit_ - 1) / unit_)) : result;
 }
 

@@ -99,7 +99,8 @@ struct Intention {
       named.variables[slot] = symbol.variable;
       if (symbol.variable < 0) named.constants[slot] = symbol.values->object(symbol.constant);
     }
-    return python::two_costs_of(program, named, builder, [this](const python::Object& cost) { return amount_of(cost); });
+    return python::two_costs_of(program, named, builder,
+                                [this](const python::Object& cost) { return amount_of(cost); });
   }
 
   Formula as_written(const Module* module) const {
@@ -220,8 +221,9 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
     scope.push_back(input.symbol.variable);
     function->sizes.push_back(count(*input.symbol.values->domain()));
   }
-  if (add_clauses(context.builder, name, source.place, scope, source.text.find_first_of("<>") != std::string::npos,
-                  [&] { return function->two_costs(context.builder); }, [&] { return function->as_written(module); }))
+  if (add_clauses(
+          context.builder, name, source.place, scope, source.text.find_first_of("<>") != std::string::npos,
+          [&] { return function->two_costs(context.builder); }, [&] { return function->as_written(module); }))
     return;
   // A name may be bound inside the formula, and a constant such as `inf` is not parsed at all.
   if (pattern && (scope.size() != pattern->variables.size() || function->program.text() != source.text))

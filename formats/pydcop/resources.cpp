@@ -21,7 +21,8 @@ StatedTask::Operand operand_of(const Context& context, const YamlNode& node, std
   if (named && symbol->second.variable >= 0) return {symbol->second.variable};
   const std::string& written = named ? (*symbol->second.values->domain())[symbol->second.constant].text : text;
   if (const auto number = parse_integer(written)) return {-1, *number};
-  if (named || parse_real(written)) node.place.fail(fmt::format("{} must be a whole number, not {}", quote(key), quote(written)));
+  if (named || parse_real(written))
+    node.place.fail(fmt::format("{} must be a whole number, not {}", quote(key), quote(written)));
   return {context.builder.variable_named(text, node.place)};
 }
 
@@ -45,7 +46,8 @@ StatedTask task_of(const Context& context, const YamlNode& node, bool cumulative
   if (node.find("demand") != nullptr) task.demand = operand("demand");
   if (const YamlNode* absent = node.find("absent")) task.absent = number_of(context, *absent, "absent");
   task.present = variable("present");
-  if (variable("machine") >= 0 && variable("room") >= 0) node.place.fail("a task has a 'machine' or a 'room', not both");
+  if (variable("machine") >= 0 && variable("room") >= 0)
+    node.place.fail("a task has a 'machine' or a 'room', not both");
   task.machine = std::max(variable("machine"), variable("room"));
   return task;
 }
@@ -58,8 +60,10 @@ void add_resources(const Context& context, const std::string& name, const YamlNo
   if (cumulative) keys.emplace_back("capacity");
   expect_keys(constraint, keys, what);
   std::vector<StatedTask> tasks;
-  for (const YamlNode* node : constraint.at("tasks", what).as_list("'tasks'")) tasks.push_back(task_of(context, *node, cumulative));
-  add_tasks(context.builder, name, tasks, cumulative ? number_of(context, constraint.at("capacity", what), "capacity") : 1, constraint.place);
+  for (const YamlNode* node : constraint.at("tasks", what).as_list("'tasks'"))
+    tasks.push_back(task_of(context, *node, cumulative));
+  add_tasks(context.builder, name, tasks,
+            cumulative ? number_of(context, constraint.at("capacity", what), "capacity") : 1, constraint.place);
 }
 
 }  // namespace mva::core::pydcop

@@ -35,7 +35,8 @@ class ClauseFinder {
   void spend() {
     if (++steps_ > kMostSteps) throw NoClauses();
   }
-  TwoCosts choose(const Condition& given, const std::optional<TwoCosts>& then, const std::optional<TwoCosts>& otherwise) {
+  TwoCosts choose(const Condition& given, const std::optional<TwoCosts>& then,
+                  const std::optional<TwoCosts>& otherwise) {
     if (!then || !otherwise || ++choices_ > kMostChoices) throw NoClauses();
     return TwoCosts::choose(given, *then, *otherwise);
   }
@@ -60,12 +61,15 @@ class ClauseFinder {
     if (node.kind == Kind::arithmetic && node.operators == std::vector{Operator::multiply}) {
       const int truth = varies(parts[0]) ? 0 : 1;
       if (!is_boolean(parts[truth]) || varies(parts[1 - truth])) throw NoClauses();
-      const auto times = [&](bool holds) { return amount_of_(arithmetic(Operator::multiply, value(parts[1 - truth]), Object::of(holds))); };
+      const auto times = [&](bool holds) {
+        return amount_of_(arithmetic(Operator::multiply, value(parts[1 - truth]), Object::of(holds)));
+      };
       return {condition(parts[truth]), times(true), times(false)};
     }
     if (node.kind != Kind::choice) throw NoClauses();
     TwoCosts result = of_cost(parts.back());
-    for (std::size_t at = parts.size() / 2; at-- > 0;) result = choose(condition(parts[2 * at]), of_cost(parts[2 * at + 1]), result);
+    for (std::size_t at = parts.size() / 2; at-- > 0;)
+      result = choose(condition(parts[2 * at]), of_cost(parts[2 * at + 1]), result);
     return result;
   }
 
@@ -87,7 +91,8 @@ class ClauseFinder {
     if (node.kind == Kind::logical_not) return condition(parts[0]).negated();
     Condition result;
     if (node.kind == Kind::comparison) {
-      for (std::size_t at = 0; at + 1 < parts.size(); ++at) result.parts.push_back(comparison(node.operators[at], parts[at], parts[at + 1]));
+      for (std::size_t at = 0; at + 1 < parts.size(); ++at)
+        result.parts.push_back(comparison(node.operators[at], parts[at], parts[at + 1]));
       return result;
     }
     const std::string_view name = called(node);
@@ -108,8 +113,11 @@ class ClauseFinder {
       return result;
     }
     spend();
-    const auto is_label = [&](const Node& node) { return variable_of(node) >= 0 && !builder_.numbers_of(variable_of(node)).whole; };
-    if (op != Operator::equal || (!is_label(a) && !is_label(b))) return Condition::compare(op, quantity(a), quantity(b));
+    const auto is_label = [&](const Node& node) {
+      return variable_of(node) >= 0 && !builder_.numbers_of(variable_of(node)).whole;
+    };
+    if (op != Operator::equal || (!is_label(a) && !is_label(b)))
+      return Condition::compare(op, quantity(a), quantity(b));
     if (!is_label(a)) return comparison(op, b, a);
     const int x = variable_of(a);
     const int y = variable_of(b);
@@ -167,7 +175,8 @@ class ClauseFinder {
 TwoCosts two_costs_of(const Program& program, const NamedInputs& inputs, ProblemBuilder& builder,
                       const std::function<Amount(const Object&)>& amount_of) {
   try {
-    if (auto costs = ClauseFinder(program, inputs, builder, amount_of).of_statement(program.body(), {})) return std::move(*costs);
+    if (auto costs = ClauseFinder(program, inputs, builder, amount_of).of_statement(program.body(), {}))
+      return std::move(*costs);
   } catch (const Error&) {
     // Its table will say which values raise that, if any do.
   }

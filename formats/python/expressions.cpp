@@ -266,7 +266,8 @@ Object Interpreter::call_builtin(const Builtin& builtin, Arguments arguments, bo
     builtin.check(arguments);
     return builtin.name == "locals" ? named_values() : make_iterator(builtin, arguments);
   }
-  if (builtin.name == "len" && arguments.size() == 1 && arguments[0].is_tally()) arguments.given[0] = read_tally(arguments[0], "keys");
+  if (builtin.name == "len" && arguments.size() == 1 && arguments[0].is_tally())
+    arguments.given[0] = read_tally(arguments[0], "keys");
   const bool compares_arguments = builtin.most == kAnyNumber && arguments.size() > 1;  // as in max(a, b)
   if (builtin.iterable >= 0 && builtin.iterable < count(arguments.given) && !compares_arguments) {
     Object& iterable = arguments.given[builtin.iterable];

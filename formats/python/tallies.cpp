@@ -40,7 +40,8 @@ bool is_alike(const Node& a, const Node& b) {
 }
 
 bool reads(const Node& node, int slot) {
-  return (node.kind == Kind::name && node.slot == slot) || std::ranges::any_of(node.children, [&](const Node& part) { return reads(part, slot); });
+  return (node.kind == Kind::name && node.slot == slot) ||
+         std::ranges::any_of(node.children, [&](const Node& part) { return reads(part, slot); });
 }
 
 bool is_zero(const Node& node) {
@@ -59,7 +60,8 @@ bool assigns_item(const Node& node) {
 std::optional<Step> with_default(const Node& node, std::string_view method) {
   const std::vector<Node>& parts = node.children;
   if (node.kind != Kind::call || parts.size() != 3 || !node.words.empty() || parts[0].kind != Kind::attribute ||
-      parts[0].words[0] != method || parts[0].children[0].kind != Kind::name || has_call(parts[1]) || !is_zero(parts[2]))
+      parts[0].words[0] != method || parts[0].children[0].kind != Kind::name || has_call(parts[1]) ||
+      !is_zero(parts[2]))
     return std::nullopt;
   return Step{parts[0].children.data(), &parts[1], nullptr, parts[2].literal};
 }
@@ -73,8 +75,11 @@ const Node* added_to(const Node& sum, Test&& is_old) {
 
 /// Of `d[k] += amount` or `d[k] = d[k] + amount`.
 const Node* increment_in(const Node& node) {
-  if (node.kind == Kind::update) return is_item(node.children[0]) && node.operators[0] == Operator::add ? &node.children[1] : nullptr;
-  return assigns_item(node) ? added_to(node.children[1], [&](const Node& old) { return is_alike(old, node.children[0]); }) : nullptr;
+  if (node.kind == Kind::update)
+    return is_item(node.children[0]) && node.operators[0] == Operator::add ? &node.children[1] : nullptr;
+  return assigns_item(node)
+             ? added_to(node.children[1], [&](const Node& old) { return is_alike(old, node.children[0]); })
+             : nullptr;
 }
 
 bool is_about(const Node& item, const Step& step) {
@@ -89,14 +94,17 @@ std::optional<Step> step_of_branch(const Node& node) {
   if (!if_new && test.operators[0] != Operator::in) return std::nullopt;
   Step step{&test.children[1], test.children.data(), nullptr};
   const auto only = [&](std::size_t at) {
-    return at < node.children.size() && node.children[at].kind == Kind::block && node.children[at].children.size() == 1 ? node.children[at].children.data() : nullptr;
+    return at < node.children.size() && node.children[at].kind == Kind::block && node.children[at].children.size() == 1
+               ? node.children[at].children.data()
+               : nullptr;
   };
   const Node* first = only(if_new ? 1 : 2);
   const Node* later = only(if_new ? 2 : 1);
   if (first == nullptr || !assigns_item(*first) || !is_about(first->children[0], step)) return std::nullopt;
   if (node.children.size() == 2 && is_zero(first->children[1])) return step.zero = first->children[1].literal, step;
   step.amount = later != nullptr ? increment_in(*later) : nullptr;
-  const bool fits = step.amount != nullptr && is_about(later->children[0], step) && is_alike(*step.amount, first->children[1]);
+  const bool fits =
+      step.amount != nullptr && is_about(later->children[0], step) && is_alike(*step.amount, first->children[1]);
   return fits ? std::optional(step) : std::nullopt;
 }
 
@@ -113,11 +121,15 @@ std::optional<Step> step_of(const Node& node) {
 /// Whether it only adds to names that it does not read, and returns one constant.
 bool is_order_free(const Node& node, const Node& body, const Node*& returned) {
   const std::vector<Node>& parts = node.children;
-  if (node.kind == Kind::give_back) return (parts[0].constant || parts[0].kind == Kind::literal || parts[0].kind == Kind::attribute) && is_alike(*(returned = returned != nullptr ? returned : parts.data()), parts[0]);
+  if (node.kind == Kind::give_back)
+    return (parts[0].constant || parts[0].kind == Kind::literal || parts[0].kind == Kind::attribute) &&
+           is_alike(*(returned = returned != nullptr ? returned : parts.data()), parts[0]);
   if (node.kind == Kind::update) {
     const auto is_read = [&](const auto& self, const Node& own) -> bool {
       if (own.kind == Kind::update) return reads(own.children[1], parts[0].slot);
-      return own.kind < Kind::block ? reads(own, parts[0].slot) : std::ranges::any_of(own.children, [&](const Node& part) { return self(self, part); });
+      return own.kind < Kind::block
+                 ? reads(own, parts[0].slot)
+                 : std::ranges::any_of(own.children, [&](const Node& part) { return self(self, part); });
     };
     return parts[0].kind == Kind::name && node.operators[0] <= Operator::subtract && !is_read(is_read, body);
   }
@@ -151,20 +163,26 @@ bool has_last_key(const Tally& tally, const Object& key) {
 }  // namespace
 }  // namespace tallies
 
-void Interpreter::count_in(const Object& dict, const Object& key, const Object& zero, const std::optional<Object>& amount) {
+void Interpreter::count_in(const Object& dict, const Object& key, const Object& zero,
+                           const std::optional<Object>& amount) {
   const Object guard = guard_of(dict);
   Object::Content& content = dict.edit();
   if (!content.tally) {
-    content.tally = std::make_shared<Tally>(Tally{Object::collection(dict.type, content.items, content.values), {}, zero, content.items.empty()});
-    while (content.tally->present.size() < content.items.size()) content.tally->present.push_back(Object::list({Object::of(true)}));
+    content.tally = std::make_shared<Tally>(
+        Tally{Object::collection(dict.type, content.items, content.values), {}, zero, content.items.empty()});
+    while (content.tally->present.size() < content.items.size())
+      content.tally->present.push_back(Object::list({Object::of(true)}));
     // Whatever looks at it without asking for its tally finds only the unknown.
     content.items = content.values = {tracer_->unknown()};
     content.places.clear();
   }
   Tally& tally = *content.tally;
-  const std::vector<Object> amounts = !amount ? std::vector{zero} : tracer_->is_sum(*amount) ? std::vector{zero} : tracer_->values_of(*amount);
+  const std::vector<Object> amounts = !amount                    ? std::vector{zero}
+                                      : tracer_->is_sum(*amount) ? std::vector{zero}
+                                                                 : tracer_->values_of(*amount);
   if (!is_same(zero, tally.zero) || !std::ranges::all_of(amounts, &Object::is_number)) throw Opaque();
-  tally.positive = tally.positive && std::ranges::all_of(amounts, [](const Object& own) { return own.is_whole() && own.integer > 0; });
+  tally.positive = tally.positive &&
+                   std::ranges::all_of(amounts, [](const Object& own) { return own.is_whole() && own.integer > 0; });
   const Object index = tallies::as_key(*tracer_, key);
   for (const Object& own : tracer_->values_of(index)) {
     const Object when = tracer_->all({guard, tracer_->compare(Operator::equal, index, own)});
@@ -215,8 +233,10 @@ Object Interpreter::read_tally(const Object& dict, std::string_view method, std:
   if (arguments.empty()) {
     if (tracer_->adds_in_order() || (method != "keys" && method != "values" && method != "items")) throw Opaque();
     std::vector<Object> items = method == "values" ? counts.values : counts.items;
-    for (std::size_t at = 0; method == "items" && at < items.size(); ++at) items[at] = Object::tuple({items[at], counts.values[at]});
-    return Object::collection(Object::Type::guarded, std::move(items), tallies::presences(*tracer_, tally).content->items);
+    for (std::size_t at = 0; method == "items" && at < items.size(); ++at)
+      items[at] = Object::tuple({items[at], counts.values[at]});
+    return Object::collection(Object::Type::guarded, std::move(items),
+                              tallies::presences(*tracer_, tally).content->items);
   }
   const Object key = tallies::as_key(*tracer_, arguments[0]);
   const bool is_there = tallies::has_last_key(tally, arguments[0]);
@@ -224,10 +244,14 @@ Object Interpreter::read_tally(const Object& dict, std::string_view method, std:
     const Object all = Object::collection(Object::Type::dict, counts.items, values);
     return traced_call(*tracer_, find_method(all, "get"), {{all, key, otherwise}}, true);
   };
-  const auto contains = [&] { return is_there ? Object::of(true) : get(tallies::presences(*tracer_, tally).content->items, Object::of(false)); };
+  const auto contains = [&] {
+    return is_there ? Object::of(true) : get(tallies::presences(*tracer_, tally).content->items, Object::of(false));
+  };
   if (method == "__contains__") return contains();
   if ((method != "get" && method != "__getitem__") || arguments.size() > 2) throw Opaque();
-  const Object otherwise = arguments.size() == 2 ? arguments[1] : method == "get" ? Object::none() : Object::failure("the dict has no such key");
+  const Object otherwise = arguments.size() == 2 ? arguments[1]
+                           : method == "get"     ? Object::none()
+                                                 : Object::failure("the dict has no such key");
   const Object value = get(counts.values, tally.zero);
   if (is_same(otherwise, tally.zero)) return value;
   Object result = tracer_->select(contains(), value, otherwise);
@@ -237,13 +261,17 @@ Object Interpreter::read_tally(const Object& dict, std::string_view method, std:
 
 Interpreter::Flow Interpreter::execute_in_any_order(const Node& loop, const Object& guarded) {
   const std::vector<Node>& parts = loop.children;
-  if (const Node* returned = nullptr; tracer_->adds_in_order() || !tallies::is_order_free(parts[2], parts[2], returned) || !parts.back().children.empty())
+  if (const Node* returned = nullptr; tracer_->adds_in_order() ||
+                                      !tallies::is_order_free(parts[2], parts[2], returned) ||
+                                      !parts.back().children.empty())
     throw Opaque{parts[1].text};
   const Object::Content& all = *guarded.content;
   for (std::size_t at = 0; at < all.items.size(); ++at) {
     if (!all.values[at].is_symbol() && !all.values[at].truth()) continue;
     assign(parts[0], all.items[at]);
-    if ((all.values[at].is_symbol() ? take_both_ways(all.values[at], parts[2], {}) : execute(parts[2])) != Flow::goes_on) return Flow::returns;
+    if ((all.values[at].is_symbol() ? take_both_ways(all.values[at], parts[2], {}) : execute(parts[2])) !=
+        Flow::goes_on)
+      return Flow::returns;
   }
   // Which item was the last is not known.
   for (const int slot : frame_->function->locals) {

@@ -17,7 +17,8 @@ constexpr double kAllTraced = 4e7;
 constexpr double kBytesPerEntry = 2 * sizeof(Object);
 
 void gather_symbols(const Object& object, std::vector<Object>& symbols) {
-  if (object.type == Type::guarded || object.type == Type::iterator || object.type == Type::view || object.is_tally()) throw Opaque();
+  if (object.type == Type::guarded || object.type == Type::iterator || object.type == Type::view || object.is_tally())
+    throw Opaque();
   if (object.is_symbol()) symbols.push_back(object);
   if (!object.is_collection() || object.content->keeper != nullptr) return;
   spend(object.content->items.size());

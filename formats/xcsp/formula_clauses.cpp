@@ -6,7 +6,8 @@ namespace mva::core::xcsp {
 
 class Formula::Clauses {
  public:
-  Clauses(const Formula& formula, std::span<const Quantity> arguments) : nodes_(formula.nodes_), arguments_(arguments) {}
+  Clauses(const Formula& formula, std::span<const Quantity> arguments)
+      : nodes_(formula.nodes_), arguments_(arguments) {}
 
   TwoCosts of_cost(int index) const {
     const Node& node = nodes_[index];
@@ -24,8 +25,8 @@ class Formula::Clauses {
     if (node.op >= Operator::eq && node.op <= Operator::lt) {
       constexpr std::array kSame{Python::equal,   Python::not_equal,  Python::greater_equal,
                                  Python::greater, Python::less_equal, Python::less};
-      return Condition::compare(kSame[static_cast<int>(node.op) - static_cast<int>(Operator::eq)], quantity(operands[0]),
-                                quantity(operands[1]));
+      return Condition::compare(kSame[static_cast<int>(node.op) - static_cast<int>(Operator::eq)],
+                                quantity(operands[0]), quantity(operands[1]));
     }
     if (node.op == Operator::logical_not) return condition(operands[0]).negated();
     if (node.op != Operator::logical_and && node.op != Operator::logical_or)
@@ -45,11 +46,13 @@ class Formula::Clauses {
     if (node.op == Operator::neg) return parts[0].negated();
     if (node.op == Operator::abs) return parts[0].absolute();
     if (node.op == Operator::min || node.op == Operator::max)
-      return Quantity::extreme(node.op == Operator::min ? Quantity::Kind::least : Quantity::Kind::greatest, std::move(parts));
+      return Quantity::extreme(node.op == Operator::min ? Quantity::Kind::least : Quantity::Kind::greatest,
+                               std::move(parts));
     if (node.op != Operator::add && node.op != Operator::sub && node.op != Operator::mul) throw NoClauses();
     Quantity result = parts[0];
     for (const Quantity& next : std::span(parts).subspan(1))
-      result = node.op == Operator::mul ? result.times(next) : result.plus(node.op == Operator::add ? next : next.negated());
+      result =
+          node.op == Operator::mul ? result.times(next) : result.plus(node.op == Operator::add ? next : next.negated());
     return result;
   }
 
@@ -58,7 +61,8 @@ class Formula::Clauses {
 };
 
 bool Formula::compares_order() const {
-  return std::ranges::any_of(nodes_, [](const Node& node) { return node.op >= Operator::ge && node.op <= Operator::lt; });
+  return std::ranges::any_of(nodes_,
+                             [](const Node& node) { return node.op >= Operator::ge && node.op <= Operator::lt; });
 }
 
 TwoCosts Formula::two_costs(std::span<const Quantity> arguments) const {

@@ -112,8 +112,10 @@ void add_element(ProblemBuilder& builder, const Global& global, Parameters param
 void add_text(ProblemBuilder& builder, const Global& global, const std::string& text, std::vector<Term> terms) {
   std::deque<std::string> names;
   std::unordered_map<std::string_view, int> places;
-  while (names.size() < terms.size()) places.emplace(names.emplace_back(fmt::format("X{}", places.size())), count(places));
-  add_formula(builder, global.name, std::move(terms), global.place, std::make_shared<const Formula>(text, places, global.place));
+  while (names.size() < terms.size())
+    places.emplace(names.emplace_back(fmt::format("X{}", places.size())), count(places));
+  add_formula(builder, global.name, std::move(terms), global.place,
+              std::make_shared<const Formula>(text, places, global.place));
 }
 
 std::string read_comparison(Parameters& parameters) {
@@ -156,7 +158,8 @@ void add_cumulative(ProblemBuilder& builder, const Global& global, Parameters pa
     const std::optional<Term> duration = parameters.term_or_nil();
     const std::optional<Term> end = parameters.term_or_nil();
     const Term height = parameters.term();
-    if (!origin || !duration) global.place.fail("each task of a cumulative needs its origin and its duration; only its end may be <nil/>");
+    if (!origin || !duration)
+      global.place.fail("each task of a cumulative needs its origin and its duration; only its end may be <nil/>");
     tasks.push_back({operand_of(*origin), operand_of(*duration), operand_of(height)});
     if (end) add_text(builder, global, "eq(add(X0,X1),X2)", {*origin, *duration, *end});
   }
@@ -187,7 +190,8 @@ void add_diff2(ProblemBuilder& builder, const Global& global, Parameters paramet
     for (const auto& other : std::span(rectangles).first(i)) {
       std::vector<Term> terms(other.begin(), other.end());
       terms.insert(terms.end(), rectangles[i].begin(), rectangles[i].end());
-      add_text(builder, global, "or(le(add(X0,X1),X4),le(add(X4,X5),X0),le(add(X2,X3),X6),le(add(X6,X7),X2))", std::move(terms));
+      add_text(builder, global, "or(le(add(X0,X1),X4),le(add(X4,X5),X0),le(add(X2,X3),X6),le(add(X6,X7),X2))",
+               std::move(terms));
     }
   }
 }
@@ -200,10 +204,13 @@ void add_global(ProblemBuilder& builder, const Global& global,
   if (kind == "alldifferent") return add_all_different(builder, global, {global, term_named, "[ X Y 3 ]"});
   if (kind == "weightedsum") return add_weighted_sum(builder, global, {global, term_named, "[ {2 X} {-1 Y} ] <le/> 3"});
   if (kind == "element") return add_element(builder, global, {global, term_named, "I [ X 4 1..3 Y ] V"});
-  if (kind == "cumulative") return add_cumulative(builder, global, {global, term_named, "[ {X 3 <nil/> 1} {Y 2 E 2} ] <le/> 2"});
-  if (kind == "diff2") return add_diff2(builder, global, {global, term_named, "[ [ {X1 Y1} {2 3} ] [ {X2 Y2} {W H} ] ]"});
+  if (kind == "cumulative")
+    return add_cumulative(builder, global, {global, term_named, "[ {X 3 <nil/> 1} {Y 2 E 2} ] <le/> 2"});
+  if (kind == "diff2")
+    return add_diff2(builder, global, {global, term_named, "[ [ {X1 Y1} {2 3} ] [ {X2 Y2} {W H} ] ]"});
   global.place.fail(fmt::format(
-      "the global constraint {} is not supported; these are: allDifferent, weightedSum, element, cumulative, diff2", quote(global.kind)));
+      "the global constraint {} is not supported; these are: allDifferent, weightedSum, element, cumulative, diff2",
+      quote(global.kind)));
 }
 
 }  // namespace mva::core::xcsp

@@ -33,7 +33,9 @@ class RuleSolver(LocalSolver):
     """A local solver that is also given its agent's clauses, resources and sums as they are, and not as tables."""
 
     @abc.abstractmethod
-    def solve_rules(self, sizes: list[int], tables: list[Table], rules: Rules, should_stop: Callable[[], bool]) -> Sequence[int] | None:
+    def solve_rules(
+        self, sizes: list[int], tables: list[Table], rules: Rules, should_stop: Callable[[], bool]
+    ) -> Sequence[int] | None:
         """As solve(), where the assignment must keep to the rules too."""
 
     def solve(self, sizes: list[int], tables: list[Table], should_stop: Callable[[], bool]) -> Sequence[int] | None:

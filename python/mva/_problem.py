@@ -68,7 +68,11 @@ class Problem:
             self._native.add_table([variable.name for variable in variables], flat)
 
     def add_constraint(
-        self, scope: str | Iterable[str], allowed: Callable[..., object] | _Array | Iterable[Any], *, name: str | None = None
+        self,
+        scope: str | Iterable[str],
+        allowed: Callable[..., object] | _Array | Iterable[Any],
+        *,
+        name: str | None = None,
     ) -> None:
         """Forbids all but what is `allowed`: a callable that takes the values, an array of bool, or the tuples."""
         variables = self._find(scope)

@@ -70,7 +70,9 @@ def _comparisons(rows: list[tuple[int, int, int, int]]) -> list[Rules.Comparison
     return [Rules.Comparison(_variable(x), gap, ("<=", "==", "!=")[kind], _variable(y)) for x, gap, kind, y in rows]
 
 
-def _task(start: int, offset: int, duration: int, demand: int, conditions: list[tuple[int, int, int, int]]) -> Rules.Task:
+def _task(
+    start: int, offset: int, duration: int, demand: int, conditions: list[tuple[int, int, int, int]]
+) -> Rules.Task:
     return Rules.Task(_variable(start), offset, duration, demand, _comparisons(conditions))
 
 

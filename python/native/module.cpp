@@ -27,7 +27,8 @@ namespace {
 using Costs = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Names = std::vector<std::string>;
 using Terms = std::vector<std::tuple<std::string, std::int64_t, std::optional<std::int64_t>>>;
-using Tasks = std::vector<std::tuple<Task::Operand, Task::Operand, Task::Operand, std::string, std::optional<std::int64_t>, std::string>>;
+using Tasks = std::vector<
+    std::tuple<Task::Operand, Task::Operand, Task::Operand, std::string, std::optional<std::int64_t>, std::string>>;
 
 /// Lets other Python threads run while it lives.
 class Unlocked {
@@ -94,7 +95,8 @@ nb::list list_of(const std::vector<LocalFunction>& functions) {
 
 nb::list list_of(const std::vector<LocalRules::Comparison>& comparisons) {
   nb::list list;
-  for (const auto& [x, gap, relation, y] : comparisons) list.append(nb::make_tuple(x, gap, static_cast<int>(relation), y));
+  for (const auto& [x, gap, relation, y] : comparisons)
+    list.append(nb::make_tuple(x, gap, static_cast<int>(relation), y));
   return list;
 }
 
@@ -109,7 +111,8 @@ nb::tuple tuple_of(const LocalRules& rules) {
     resources.append(nb::make_tuple(tasks, resource.capacity));
   }
   nb::list sums;
-  for (const auto& [variable, constant, terms, firsts] : rules.sums) sums.append(nb::make_tuple(variable, constant, list_of(terms), firsts));
+  for (const auto& [variable, constant, terms, firsts] : rules.sums)
+    sums.append(nb::make_tuple(variable, constant, list_of(terms), firsts));
   return nb::make_tuple(rules.numbers, clauses, resources, sums);
 }
 
@@ -151,7 +154,8 @@ void bind_problem(nb::module_& module) {
              problem.add_sum(terms_of(terms), cost);
            })
       .def("add_no_overlap", [](Model& self, const Tasks& tasks) { self.change().add_no_overlap(tasks_of(tasks)); })
-      .def("add_cumulative", [](Model& self, const Tasks& tasks, std::int64_t capacity) { self.change().add_cumulative(tasks_of(tasks), capacity); })
+      .def("add_cumulative", [](Model& self, const Tasks& tasks,
+                                std::int64_t capacity) { self.change().add_cumulative(tasks_of(tasks), capacity); })
       .def("name_last", [](Model& self, const std::string& name) { self.change().name_last(name); })
       .def("maximises", [](const Model& self) { return detail::maximises(*self.problem); })
       .def("loaded_variables", [](const Model& self) { return texts_of(detail::loaded_variables(*self.problem)); })

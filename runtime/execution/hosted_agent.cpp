@@ -104,8 +104,11 @@ AgentRecord HostedAgent::record(const std::optional<std::string>& pool) const {
   note_priced(MvaTable::kByKnapsack, "knapsack");
   if (sampling_table) note_priced(MvaTable::kByRowSolver, sampling_table->settings().solver.name);
   const bool only_priced = sampling_table && sampling_table->priced_rows() > 0 && sampling_table->rows_solved() == 0;
-  const bool only_rules = !part.sums.clauses.empty() || !part.sums.resources.empty() || (!part.unexpanded.nodes.empty() && rule_solver());
-  if (const MvaTable* table = proof_table ? proof_table.get() : only_priced || only_rules ? nullptr : sampling_table.get()) {
+  const bool only_rules =
+      !part.sums.clauses.empty() || !part.sums.resources.empty() || (!part.unexpanded.nodes.empty() && rule_solver());
+  if (const MvaTable* table = proof_table                 ? proof_table.get()
+                              : only_priced || only_rules ? nullptr
+                                                          : sampling_table.get()) {
     for (const auto& component : table->components()) add_name(record.local_solver, component->choice().name);
   }
   if (only_rules && record.local_solver.empty() && !rule_solver()) record.local_solver = "none";

@@ -21,7 +21,8 @@ std::deque<HostedBlock> HostedBlock::form(Hosting& hosting) {
     HostedAgent& agent = hosting.agents[index_of[id]];
     const Subproblem& subproblem = agent.subproblem();
     own.members_.push_back(&agent);
-    own.block.members.push_back({&subproblem, agent.sampling_table.get(), stable_hash(agent.name), &agent.part, agent.rule_solver(), agent.options.local_solver});
+    own.block.members.push_back({&subproblem, agent.sampling_table.get(), stable_hash(agent.name), &agent.part,
+                                 agent.rule_solver(), agent.options.local_solver});
     for (int v = subproblem.own_count; v < count(subproblem.sizes); ++v) {
       const AgentId other = skeleton.owner(subproblem.public_ids[v]);
       if (representatives[other] != representatives[id] || std::exchange(counted_for[other], id) == id) continue;

@@ -139,9 +139,9 @@ class Script {
     rank_.link.watch_neighbours_only();
     presolve_in_rounds(hosting, variables);
     StageDriver driver(hosting, exact);
-    const Choice choice =
-        run_stages(driver, {options_for_search(options_), resources_->threads.count(), caller_.plan_only,
-                            pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums, skeleton.rules});
+    const Choice choice = run_stages(
+        driver, {options_for_search(options_), resources_->threads.count(), caller_.plan_only,
+                 pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums, skeleton.rules});
 
     const double seconds = watch.seconds();
     if (!caller_.plan_only) follow_up(hosting, inputs->decoder.get());

@@ -21,7 +21,8 @@ CostTable unless_at(const Problem& problem, int variable, Value value, Cost othe
   return table;
 }
 
-bool find_distant(Problem rest, Solution last, const WantedSolutions& wanted, const SideSolver& solver, const Found& found) {
+bool find_distant(Problem rest, Solution last, const WantedSolutions& wanted, const SideSolver& solver,
+                  const Found& found) {
   bool proven = true;
   for (std::size_t have = 1; have < wanted.most && wanted.differ <= count(rest.variables); ++have) {
     Total differences{{}, {2, 0, {wanted.differ}}};
@@ -65,7 +66,9 @@ class Partition {
     std::vector<Value> avoided;
 
     /// Whether it comes later. The smaller go first, as they are quick and lower the cutoff.
-    bool operator<(const Region& other) const { return std::tie(other.cost, solved, variable) < std::tie(cost, other.solved, other.variable); }
+    bool operator<(const Region& other) const {
+      return std::tie(other.cost, solved, variable) < std::tie(cost, other.solved, other.variable);
+    }
   };
 
   void divide(const Region& region) {
@@ -78,8 +81,10 @@ class Partition {
 
   void solve(Region region) {
     Problem part = problem_;
-    if (costs_.size() >= wanted_.most) part.scale.limit = *std::next(costs_.begin(), static_cast<int>(wanted_.most) - 1);
-    for (int v = 0; v < region.variable; ++v) part.functions.push_back({"fixed", unless_at(part, v, (*region.values)[v], kForbidden)});
+    if (costs_.size() >= wanted_.most)
+      part.scale.limit = *std::next(costs_.begin(), static_cast<int>(wanted_.most) - 1);
+    for (int v = 0; v < region.variable; ++v)
+      part.functions.push_back({"fixed", unless_at(part, v, (*region.values)[v], kForbidden)});
     CostTable avoiding = unless_at(part, region.variable, 0, 0);
     for (const Value value : region.avoided) avoiding.costs[value] = kForbidden;
     part.functions.push_back({"avoided", std::move(avoiding)});
@@ -111,15 +116,16 @@ void WantedSolutions::select(std::vector<Solution>& solutions) const {
   std::ranges::stable_sort(solutions, {}, &Solution::first);
   for (Solution& next : std::exchange(solutions, {})) {
     const auto is_near = [&](const Solution& other) {
-      return std::inner_product(next.second.begin(), next.second.end(), other.second.begin(), 0, std::plus<>(), std::not_equal_to<>()) < differ;
+      return std::inner_product(next.second.begin(), next.second.end(), other.second.begin(), 0, std::plus<>(),
+                                std::not_equal_to<>()) < differ;
     };
     if (solutions.size() == most || (only_optimal && !solutions.empty() && next.first > solutions[0].first)) return;
     if (std::ranges::none_of(solutions, is_near)) solutions.push_back(std::move(next));
   }
 }
 
-bool find_alternatives(const Problem& problem, const Solution& first, const WantedSolutions& wanted, const SideSolver& solver,
-                       const Found& found) {
+bool find_alternatives(const Problem& problem, const Solution& first, const WantedSolutions& wanted,
+                       const SideSolver& solver, const Found& found) {
   Problem rest = functions_alone(problem);
   if (wanted.only_optimal) rest.scale.limit = first.first + 1;
   return wanted.differ > 1 ? find_distant(std::move(rest), first, wanted, solver, found)

@@ -17,7 +17,7 @@ struct WantedSolutions {
 };
 
 /// `found` hears of each further solution. Returns whether all solves were proofs, so that none was missed.
-bool find_alternatives(const Problem& problem, const Solution& first, const WantedSolutions& wanted, const SideSolver& solver,
-                       const std::function<void(const Solution&)>& found);
+bool find_alternatives(const Problem& problem, const Solution& first, const WantedSolutions& wanted,
+                       const SideSolver& solver, const std::function<void(const Solution&)>& found);
 
 }  // namespace mva::core

@@ -11,7 +11,8 @@ namespace {
 
 class ConflictSearch {
  public:
-  ConflictSearch(const Problem& problem, std::span<const HardConstraint> constraints, const SideSolver& solver, const ConflictFound& found)
+  ConflictSearch(const Problem& problem, std::span<const HardConstraint> constraints, const SideSolver& solver,
+                 const ConflictFound& found)
       : problem_(problem),
         constraints_(constraints),
         solver_(solver),
@@ -47,7 +48,9 @@ class ConflictSearch {
 
  private:
   bool is_bound(int place) const { return place == count(constraints_); }
-  std::span<const int> variables_of(int place) const { return is_bound(place) ? std::span<const int>() : constraints_[place].variables; }
+  std::span<const int> variables_of(int place) const {
+    return is_bound(place) ? std::span<const int>() : constraints_[place].variables;
+  }
   bool is_minimal() const {
     return std::ranges::all_of(conflict_, [&](int place) { return needed_[place]; });
   }
@@ -65,7 +68,8 @@ class ConflictSearch {
       for (int first = 0; first < count(items) && goes_on();) {
         const auto begin = items.begin() + first;
         const auto end = items.begin() + std::min(first + length, count(items));
-        leave_out(std::span(begin, end)) ? static_cast<void>(items.erase(begin, end)) : static_cast<void>(first += length);
+        leave_out(std::span(begin, end)) ? static_cast<void>(items.erase(begin, end))
+                                         : static_cast<void>(first += length);
       }
     }
   }
@@ -110,7 +114,8 @@ class ConflictSearch {
 
 }  // namespace
 
-void find_conflict(const Problem& problem, std::span<const HardConstraint> constraints, const SideSolver& solver, const ConflictFound& found) {
+void find_conflict(const Problem& problem, std::span<const HardConstraint> constraints, const SideSolver& solver,
+                   const ConflictFound& found) {
   ConflictSearch(problem, constraints, solver, found).run();
 }
 

@@ -10,6 +10,7 @@ namespace mva::core {
 using ConflictFound = std::function<void(std::span<const int> places, bool minimal)>;
 
 /// The problem must be proven infeasible. `found` hears of ever smaller conflicts, and each of them is proven.
-void find_conflict(const Problem& problem, std::span<const HardConstraint> constraints, const SideSolver& solver, const ConflictFound& found);
+void find_conflict(const Problem& problem, std::span<const HardConstraint> constraints, const SideSolver& solver,
+                   const ConflictFound& found);
 
 }  // namespace mva::core

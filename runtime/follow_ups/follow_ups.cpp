@@ -16,7 +16,10 @@ namespace {
 class FollowUps {
  public:
   FollowUps(Hosting& hosting, const Problem& problem)
-      : rank_(hosting.rank), options_(hosting.options), problem_(problem), solver_(options_, hosting.resources, rank_.caller.started) {}
+      : rank_(hosting.rank),
+        options_(hosting.options),
+        problem_(problem),
+        solver_(options_, hosting.resources, rank_.caller.started) {}
 
   /// These two return a solution that is better than the run's, if they come upon one.
   std::vector<Value> soften_if_unsolved() {
@@ -30,11 +33,12 @@ class FollowUps {
       Violation violation{named(last.values, problem_), {}, last.fewest};
       for (const int place : last.broken) violation.constraints.push_back(constraint_at(place));
       if (last.broken.empty() && problem_.price(last.values) < kForbidden) return;
-      if (last.broken.empty()) violation.constraints = {constraint_at(count(constraints()))}, violation.minimal = status == Verdict::infeasible;
+      if (last.broken.empty())
+        violation.constraints = {constraint_at(count(constraints()))},
+        violation.minimal = status == Verdict::infeasible;
       rank_.saver.change_advice([&](Advice& advice) { advice.violation = std::move(violation); });
     });
-    if (last.fewest && !last.broken.empty())
-      rank_.saver.note_infeasible();
+    if (last.fewest && !last.broken.empty()) rank_.saver.note_infeasible();
     return problem_.price(last.values) < kForbidden ? last.values : std::vector<Value>();
   }
 
@@ -97,18 +101,21 @@ class FollowUps {
     if (place == count(constraints()) || constraints()[place].variables.empty()) return {};
     const std::vector<int>& variables = constraints()[place].variables;
     const AgentId owner = problem_.variables[variables[0]].owner;
-    return std::ranges::all_of(variables, [&](int v) { return problem_.variables[v].owner == owner; }) ? owner : AgentId();
+    return std::ranges::all_of(variables, [&](int v) { return problem_.variables[v].owner == owner; }) ? owner
+                                                                                                       : AgentId();
   }
 
   WantedSolutions wanted() const {
     const int asked = options_.solutions.value_or(1);
-    return {static_cast<std::size_t>(asked == Options::kAllOptimal ? Options::kMostSolutions : asked), asked == Options::kAllOptimal, options_.differ.value_or(1)};
+    return {static_cast<std::size_t>(asked == Options::kAllOptimal ? Options::kMostSolutions : asked),
+            asked == Options::kAllOptimal, options_.differ.value_or(1)};
   }
 
   /// The result's own solution comes first, so any that is better is held back until it has become that.
   void show_alternatives(const Solution& own, bool proven) {
     std::vector<Solution> shown{own};
-    std::ranges::copy_if(solutions_, std::back_inserter(shown), [&](const Solution& other) { return other.first >= own.first; });
+    std::ranges::copy_if(solutions_, std::back_inserter(shown),
+                         [&](const Solution& other) { return other.first >= own.first; });
     wanted().select(shown);
     Alternatives alternatives{{}, proven};
     for (const auto& [cost, values] : shown) alternatives.solutions.push_back({cost, named(values, problem_)});

@@ -24,7 +24,9 @@ SideSolver::Answer SideSolver::solve(const Problem& problem, double seconds, Cos
   std::atomic<bool> reached = false;
   Caller caller;
   caller.wants_conflict = false;
-  caller.job = [&] { return Job{Options(settings), [&](const Stop& /*stop*/, const ReadOptions& /*reading*/) { return problem; }, {}}; };
+  caller.job = [&] {
+    return Job{Options(settings), [&](const Stop& /*stop*/, const ReadOptions& /*reading*/) { return problem; }, {}};
+  };
   caller.cancelled = [&] { return reached || resources_.stop.requested(); };
   if (least > 0) caller.improved = [&](const Result& better) { reached = better.standing.cost <= least; };
   Result result;

@@ -1,5 +1,5 @@
-// Three solves: for the number of broken constraints; for the cost without those, where all others can stay hard; and for
-// both at once, under a penalty that outweighs all costs.
+// Three solves: for the number of broken constraints; for the cost without those, where all others can stay hard; and
+// for both at once, under a penalty that outweighs all costs.
 #include "runtime/follow_ups/soften.hpp"
 
 #include <cmath>
@@ -25,14 +25,16 @@ void soften(const Problem& problem, std::span<const HardConstraint> constraints,
   offer({});
 
   std::ranges::fill(penalties, 1);
-  const SideSolver::Answer fewest = solver.solve(with_penalties(problem, constraints, penalties, OtherCosts::dropped), 0.6 * left(), least);
+  const SideSolver::Answer fewest =
+      solver.solve(with_penalties(problem, constraints, penalties, OtherCosts::dropped), 0.6 * left(), least);
   if (fewest.status == Verdict::optimal) least = static_cast<int>(fewest.cost);
   if (fewest.solved()) offer(fewest.values);
   if (costs_alone.functions.empty()) return;
 
   std::ranges::fill(penalties, kForbidden);
   for (const int place : best.broken) penalties[place] = 0;
-  const SideSolver::Answer cheapest = solver.solve(with_penalties(problem, constraints, penalties, OtherCosts::kept), 0.6 * left());
+  const SideSolver::Answer cheapest =
+      solver.solve(with_penalties(problem, constraints, penalties, OtherCosts::kept), 0.6 * left());
   if (cheapest.solved()) offer(cheapest.values);
 
   const Cost penalty = costs_alone.dearest_total() + 1;

@@ -36,7 +36,7 @@ void by_elimination(Steps& steps, GlobalPortfolio& portfolio, const WorkEstimate
 
 void run_auto(Steps& steps, double variables, SumForm sums, RuleForm rules) {
   if (rules != RuleForm::none) steps.schedule_first();
-  if (rules == RuleForm::alone || (rules != RuleForm::none && steps.plan_only())) return;
+  if (rules == RuleForm::alone || (rules != RuleForm::none && (steps.plan_only() || steps.over()))) return;
   GlobalPortfolio portfolio(steps);
   if (sums != SumForm::none) steps.price_first(variables);
   if (steps.over()) return;

@@ -177,7 +177,8 @@ void Steps::schedule_first() {
   if (rules_ == RuleForm::beside_tables) {
     // Agents that keep their functions have only the tables for a proof, so those should not wait long.
     double turn = slice(thresholds.trial_seconds / (may_prove ? 4 : 40), 0.1);
-    for (Achieved before; !over() && (achieved().costs != before.costs || achieved().bounds != before.bounds); turn *= 2) {
+    for (Achieved before; !over() && (achieved().costs != before.costs || achieved().bounds != before.bounds);
+         turn *= 2) {
       before = achieved();
       schedule(slice(turn, 1));
       if (!may_prove) return;
@@ -204,7 +205,9 @@ bool Steps::raise_bound(Seconds seconds) {
 void Steps::run_named() {
   if (rules_ == RuleForm::alone && anneals_sums(options_.algorithm)) return schedule_first();
   if (rules_ == RuleForm::alone)
-    throw RunError(options_.algorithm + " needs the clauses and resources as tables, which were too large when the problem was split; auto and anneal do not");
+    throw RunError(options_.algorithm +
+                   " needs the clauses and resources as tables, which were too large when the problem was split; auto "
+                   "and anneal do not");
   const std::string name = has_sums() && anneals_sums(options_.algorithm) ? "anneal" : options_.algorithm;
   if (sums_ == SumForm::sums_only && !algorithm_named(name).on_sums)
     throw RunError(name +

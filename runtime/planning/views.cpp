@@ -73,7 +73,9 @@ bool is_schedule(const Problem& problem) {
     const auto* clause = std::get_if<Clause>(&function.kind);
     if (!function.is_rule() || function.scope().size() < 2) continue;
     if (clause != nullptr && std::ranges::count_if(clause->comparisons, &Comparison::is_order) < 2) continue;
-    const auto is_elsewhere = [&](int v) { return problem.variables[v].owner != problem.variables[function.scope()[0]].owner; };
+    const auto is_elsewhere = [&](int v) {
+      return problem.variables[v].owner != problem.variables[function.scope()[0]].owner;
+    };
     if (std::ranges::any_of(function.scope(), is_elsewhere)) return true;
     any = true;
   }
@@ -113,7 +115,8 @@ bool has_rule_solver(const Options& options) {
 }
 
 /// Both forms where the tables are small. Others gain nothing from them: they are slow to make and to search.
-TableView rules_or_tables(const Problem& problem, double room, const Stop& stop, bool are_wanted, const std::function<TableView()>& tables) {
+TableView rules_or_tables(const Problem& problem, double room, const Stop& stop, bool are_wanted,
+                          const std::function<TableView()>& tables) {
   const double entries = entries_of_rules(problem);
   const bool schedule = entries > 0 && (are_wanted || is_schedule(problem));
   if (entries <= std::min(room / 2, thresholds.rule_entries * (schedule ? 1 : 10))) {
@@ -129,9 +132,11 @@ TableView rules_or_tables(const Problem& problem, double room, const Stop& stop,
   return view.rules.empty() ? tables() : std::move(view);
 }
 
-TableView view_for_tables(const Problem& problem, const Options& options, double memory, double room, const Stop& stop) {
+TableView view_for_tables(const Problem& problem, const Options& options, double memory, double room,
+                          const Stop& stop) {
   const bool reformulates = options.reformulation != Reformulation::mva;
-  if (!reformulates && options.algorithm == "prices") return {problem, {0, room, 2, true, TableView::RuleUse::expand_by_time}, stop};
+  if (!reformulates && options.algorithm == "prices")
+    return {problem, {0, room, 2, true, TableView::RuleUse::expand_by_time}, stop};
   // Local search can hardly move a variable that auxiliary ones follow from.
   const bool wants_tables = reformulates || !algorithm_named(options.algorithm).proves;
   TableView view =
@@ -156,9 +161,12 @@ TableView view_for(const Problem& problem, const Options& options, double memory
   constexpr double kBytesPerEntry = 5 * sizeof(Cost);
   const double room = std::max(memory, kLeastMemoryLimit) / kBytesPerEntry;
   if (options.reformulation == Reformulation::mva && options.algorithm == "auto")
-    return rules_or_tables(problem, room, stop, has_rule_solver(options), [&] { return view_for_auto(problem, room, stop); });
+    return rules_or_tables(problem, room, stop, has_rule_solver(options),
+                           [&] { return view_for_auto(problem, room, stop); });
   if (options.reformulation == Reformulation::mva && anneals_sums(options.algorithm)) {
-    TableView view = rules_or_tables(problem, room, stop, false, [&] { return TableView(problem, {thresholds.tabulated_copies, room}, stop); });
+    TableView view = rules_or_tables(problem, room, stop, false, [&] {
+      return TableView(problem, {thresholds.tabulated_copies, room}, stop);
+    });
     view.unexpanded.reset();
     return view;
   }
@@ -166,12 +174,14 @@ TableView view_for(const Problem& problem, const Options& options, double memory
     return view_for_tables(problem, options, memory, room, stop);
   } catch (const RulesTooLarge& error) {
     throw RunError(fmt::format("{} needs tables, and {}; auto and anneal do not",
-                               options.reformulation != Reformulation::mva ? "a reformulation" : options.algorithm, error.what()));
+                               options.reformulation != Reformulation::mva ? "a reformulation" : options.algorithm,
+                               error.what()));
   }
 }
 
 Decomposed prepare_split(const Problem& problem) {
-  const TableView view = rules_or_tables(problem, INFINITY, Stop(), false, [&] { return lowered_or_sums(problem, INFINITY, Stop()); });
+  const TableView view =
+      rules_or_tables(problem, INFINITY, Stop(), false, [&] { return lowered_or_sums(problem, INFINITY, Stop()); });
   Decomposed decomposed = decompose(view);
   hand_out_formulas(view, decomposed.parts);
   return decomposed;

@@ -18,7 +18,9 @@ Decoder::Entry Decoder::Entry::of(const Part& part, bool interface_only) {
 
 Decoder::Decoder(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated,
                  bool interface_only)
-    : entries_(std::move(entries)), problem_(std::move(problem)), reformulated_(interface_only ? nullptr : std::move(reformulated)) {}
+    : entries_(std::move(entries)),
+      problem_(std::move(problem)),
+      reformulated_(interface_only ? nullptr : std::move(reformulated)) {}
 
 std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& values, std::optional<Cost> cost) const {
   std::vector<std::tuple<int, const Variable*, Value>> listed;

@@ -17,7 +17,9 @@ std::string describe(const Progress& progress) {
 std::string describe(const Conflict& conflict) {
   const int all = count(conflict.constraints) + conflict.hidden;
   return (all == 1 ? "this constraint cannot hold" : fmt::format("{} constraints cannot all hold", all)) +
-         (all == 1 ? "" : conflict.minimal ? ", but would without any one" : "; more time might show that fewer cannot") +
+         (all == 1           ? ""
+          : conflict.minimal ? ", but would without any one"
+                             : "; more time might show that fewer cannot") +
          (conflict.hidden > 0 ? fmt::format("; {} named only in the agents' own files", conflict.hidden) : "");
 }
 
@@ -27,7 +29,8 @@ std::string describe(const Violation& violation) {
 }
 
 std::string describe(const Alternatives& alternatives) {
-  return fmt::format("{}, {}", alternatives.solutions.size(), alternatives.proven ? "proven to be the best" : "the best that were found");
+  return fmt::format("{}, {}", alternatives.solutions.size(),
+                     alternatives.proven ? "proven to be the best" : "the best that were found");
 }
 
 /// Its headline, and its constraints with their places.
@@ -35,7 +38,8 @@ template <class List>
 static std::string listed(const std::optional<List>& list) {
   if (!list) return "null";
   std::vector<std::string> rows;
-  for (const auto& [name, place] : list->constraints) rows.push_back(fmt::format("[{}, {}]", json_string(name), json_string(place)));
+  for (const auto& [name, place] : list->constraints)
+    rows.push_back(fmt::format("[{}, {}]", json_string(name), json_string(place)));
   return fmt::format(R"({{"headline": {}, "rows": [{}]}})", json_string(describe(*list)), join(rows, ", "));
 }
 
@@ -44,10 +48,12 @@ static std::string listed_alternatives(const Result& result) {
   std::vector<std::string> rows;
   for (const auto& [cost, assignment] : result.advice.alternatives->solutions) {
     std::vector<std::string> changes;
-    for (const Assigned& entry : changes_in(assignment, result)) changes.push_back(entry.variable + "=" + entry.value.text);
+    for (const Assigned& entry : changes_in(assignment, result))
+      changes.push_back(entry.variable + "=" + entry.value.text);
     rows.push_back(fmt::format("[{}, {}]", json_string(result.scale.show(cost)), json_string(join(changes, " "))));
   }
-  return fmt::format(R"({{"headline": {}, "rows": [{}]}})", json_string(describe(*result.advice.alternatives)), join(rows, ", "));
+  return fmt::format(R"({{"headline": {}, "rows": [{}]}})", json_string(describe(*result.advice.alternatives)),
+                     join(rows, ", "));
 }
 
 std::vector<Assigned> changes_in(const std::vector<Assigned>& alternative, const Result& result) {
@@ -119,7 +125,9 @@ std::string report_of(const Result& result) {
       R"({{"problem": {}, "headline": {}, "cost": {}, "bound": {}, "history": [{}], "links": [{}], "traffic": [{}], "sums": [{}], "sent": [{}], "values": [{}], "conflict": {}, "violated": {}, "alternatives": {}, "result": {}}})",
       json_string(result.problem), json_string(headline_of(result)), show(result.standing.cost),
       show(result.standing.bound), join(history, ", "), join(links, ", "), join(traffic, ", "),
-      join(hubs_of(result), ", "), join(sent, ", "), join(values, ", "), listed(result.advice.conflict), result.standing.cost ? "null" : listed(result.advice.violation), listed_alternatives(result), to_json(without_values));
+      join(hubs_of(result), ", "), join(sent, ", "), join(values, ", "), listed(result.advice.conflict),
+      result.standing.cost ? "null" : listed(result.advice.violation), listed_alternatives(result),
+      to_json(without_values));
   return page_of(Page::report, data);
 }
 

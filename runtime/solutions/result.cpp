@@ -37,15 +37,20 @@ std::string advice_of(const Result& result) {
   const auto& [conflict, violation, alternatives] = result.advice;
   std::string text;
   if (result.status == Verdict::infeasible) {
-    text += fmt::format("  \"conflict\": {}, \"conflict_minimal\": {},\n", conflict ? to_json(conflict->constraints) : "null", conflict && conflict->minimal);
+    text += fmt::format("  \"conflict\": {}, \"conflict_minimal\": {},\n",
+                        conflict ? to_json(conflict->constraints) : "null", conflict && conflict->minimal);
   }
   if (conflict && conflict->hidden > 0) text += fmt::format("  \"conflict_private\": {},\n", conflict->hidden);
-  if (violation) text += fmt::format("  \"violated\": {}, \"violated_minimal\": {},\n", to_json(violation->constraints), violation->minimal);
+  if (violation)
+    text += fmt::format("  \"violated\": {}, \"violated_minimal\": {},\n", to_json(violation->constraints),
+                        violation->minimal);
   if (!alternatives) return text;
   std::vector<std::string> lines;
   for (const auto& [cost, assignment] : alternatives->solutions)
-    lines.push_back(fmt::format("\n    {{\"cost\": {}, \"assignment\": {}}}", result.scale.show(cost), to_json(assignment)));
-  return text + fmt::format("  \"alternatives\": [{}],\n  \"alternatives_proven\": {},\n", join(lines, ","), alternatives->proven);
+    lines.push_back(
+        fmt::format("\n    {{\"cost\": {}, \"assignment\": {}}}", result.scale.show(cost), to_json(assignment)));
+  return text + fmt::format("  \"alternatives\": [{}],\n  \"alternatives_proven\": {},\n", join(lines, ","),
+                            alternatives->proven);
 }
 
 }  // namespace
@@ -111,9 +116,10 @@ std::string to_json(const Result& result) {
 )",
                      kResultFormat, name_of(result.status), name_of(result.stop_reason),
                      result.scale.maximise ? "max" : "min", show(result.standing.cost), show(result.standing.bound),
-                     gap ? show_gap(*gap) : "null", result.standing.cost || result.advice.violation ? to_json(result.shown_assignment()) : "null", advice_of(result),
-                     join(totals, ","), result.algorithm, result.reformulation, result.seed, result.ranks,
-                     result.pooled, json_string(result.reason), result.cycles, result.standing.seconds,
+                     gap ? show_gap(*gap) : "null",
+                     result.standing.cost || result.advice.violation ? to_json(result.shown_assignment()) : "null",
+                     advice_of(result), join(totals, ","), result.algorithm, result.reformulation, result.seed,
+                     result.ranks, result.pooled, json_string(result.reason), result.cycles, result.standing.seconds,
                      result.solve_seconds, result.simulated_seconds, messages.external, messages.internal,
                      messages.control, messages.bytes, join(types, ", "), join(agents, ","));
 }

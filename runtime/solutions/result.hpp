@@ -93,7 +93,9 @@ struct Result {
   std::string unsaved;          ///< the error, if an output could not be written at the end
 
   /// The solution, or else what `soften` has found.
-  const std::vector<Assigned>& shown_assignment() const { return standing.cost || !advice.violation ? assignment : advice.violation->assignment; }
+  const std::vector<Assigned>& shown_assignment() const {
+    return standing.cost || !advice.violation ? assignment : advice.violation->assignment;
+  }
 };
 
 /// Rounded up to three digits, so that it never claims too much.

@@ -142,7 +142,8 @@ Result Saver::snapshot() const {
     }
     result.assignment = named_;
     if (options_.soften) result.advice.violation = Violation{{}, {}, true};
-    if (options_.solutions && !result.advice.alternatives) result.advice.alternatives = {{{*result.standing.cost, named_}}};
+    if (options_.solutions && !result.advice.alternatives)
+      result.advice.alternatives = {{{*result.standing.cost, named_}}};
   } else if (has_values && caller_.keeps_nearest) {
     result.nearest = decoder_->name(values, std::nullopt);
   }
@@ -169,9 +170,11 @@ void Saver::save_private_values() {
   check_own_formulas();
   if (options_.private_output.empty()) return;
   for (const auto& [id, conflict] : std::exchange(own_conflicts_, {})) {
-    write_file(private_result_path(options_.private_output, id),
-               fmt::format("{{\"format\": {}, \"agent\": {}, \"cost\": null, \"assignment\": null, \"conflict\": {}}}\n", kResultFormat,
-                           json_string(std::ranges::find(agents_, id, &OwnAgent::id)->name), to_json(conflict.constraints)));
+    write_file(
+        private_result_path(options_.private_output, id),
+        fmt::format("{{\"format\": {}, \"agent\": {}, \"cost\": null, \"assignment\": null, \"conflict\": {}}}\n",
+                    kResultFormat, json_string(std::ranges::find(agents_, id, &OwnAgent::id)->name),
+                    to_json(conflict.constraints)));
   }
   const auto [decision, chosen] = kept_.chosen();
   if (!decision.cost || decision.version == saved_version_) return;
@@ -216,7 +219,8 @@ bool Saver::is_within_gap() const {
 bool Saver::is_infeasible() const {
   const std::lock_guard lock(mutex_);
   bool infeasible = false;
-  incumbents_.read_best_known([&](const BestKnown& best_known) { infeasible = best_known.verdict(may_prove_) == Verdict::infeasible; });
+  incumbents_.read_best_known(
+      [&](const BestKnown& best_known) { infeasible = best_known.verdict(may_prove_) == Verdict::infeasible; });
   return infeasible || (may_prove_ && proven_infeasible_);
 }
 

@@ -24,7 +24,8 @@ Names names_of(const std::vector<NamedConstraint>& constraints) {
 
 std::string fault_in_conflict(const Specimen& specimen, const Conflict& conflict) {
   const Names names = names_of(conflict.constraints);
-  if (names.contains("upper_bound")) return specimen.upper_bound ? "" : "its conflict has an upper bound that is not there";
+  if (names.contains("upper_bound"))
+    return specimen.upper_bound ? "" : "its conflict has an upper bound that is not there";
   Names needed;
   std::vector<int> values(specimen.sizes.size());
   do {
@@ -52,7 +53,8 @@ std::string fault_in_violation(const Specimen& specimen, const Violation& violat
 
 std::string fault_in_alternatives(const Specimen& specimen, const Result& result, const Options& options) {
   const auto& [solutions, proven] = *result.advice.alternatives;
-  if (solutions.empty() || plain_values(solutions[0].second) != plain_values(result.assignment)) return "its first alternative is not its own";
+  if (solutions.empty() || plain_values(solutions[0].second) != plain_values(result.assignment))
+    return "its first alternative is not its own";
   std::vector<std::pair<std::vector<int>, std::int64_t>> listed;
   const auto first_near = [&](const std::vector<int>& values) {
     return std::ranges::find_if(listed, [&](const auto& other) {
@@ -70,7 +72,8 @@ std::string fault_in_alternatives(const Specimen& specimen, const Result& result
   }
   const bool all = options.solutions == Options::kAllOptimal;
   const int wanted = all ? Options::kMostSolutions : *options.solutions;
-  if (count(listed) > wanted || (all && listed.back().second != listed[0].second)) return "it lists too many alternatives";
+  if (count(listed) > wanted || (all && listed.back().second != listed[0].second))
+    return "it lists too many alternatives";
   bool missed = false;
   specimen.for_each_solution([&](const std::vector<int>& values, std::int64_t cost) {
     const auto near = first_near(values);
@@ -85,7 +88,8 @@ std::string fault_in_alternatives(const Specimen& specimen, const Result& result
 std::string fault_in_advice(const Specimen& specimen, const Result& result, const Options& options) {
   const auto& [conflict, violation, alternatives] = result.advice;
   if (result.standing.cost) {
-    if (conflict || options.soften != (violation && violation->constraints.empty())) return "its solution is said to break constraints";
+    if (conflict || options.soften != (violation && violation->constraints.empty()))
+      return "its solution is said to break constraints";
     return options.solutions ? fault_in_alternatives(specimen, result, options) : "";
   }
   if (options.soften && !violation && !result.agents.empty()) return "it has no softened assignment";

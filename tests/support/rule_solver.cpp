@@ -18,7 +18,8 @@ Cost price_with_rules(const LocalProblem& problem, std::vector<int>& values) {
   const auto number = [&](int v) { return v == LocalRules::kNoVariable ? 0 : rules.numbers[v][values[v]]; };
   const auto holds = [&](const LocalRules::Comparison& own) {
     const Cost lead = number(own.x) + own.gap - number(own.y);
-    return own.relation == LocalRules::Relation::at_most ? lead <= 0 : (lead == 0) == (own.relation == LocalRules::Relation::equal);
+    return own.relation == LocalRules::Relation::at_most ? lead <= 0
+                                                         : (lead == 0) == (own.relation == LocalRules::Relation::equal);
   };
   for (const LocalRules::Sum& sum : rules.sums) {
     Cost total = sum.constant;
@@ -27,7 +28,8 @@ Cost price_with_rules(const LocalProblem& problem, std::vector<int>& values) {
   }
   Cost cost = 0;
   for (const LocalFunction& function : problem.functions) cost = add(cost, entry(function));
-  for (const LocalRules::Clause& clause : rules.clauses) cost = add(cost, std::ranges::any_of(clause.comparisons, holds) ? 0 : clause.cost);
+  for (const LocalRules::Clause& clause : rules.clauses)
+    cost = add(cost, std::ranges::any_of(clause.comparisons, holds) ? 0 : clause.cost);
   for (const LocalRules::Resource& resource : rules.resources) {
     for (const LocalRules::Task& first : resource.tasks) {
       Cost load = 0;
@@ -43,7 +45,8 @@ Cost price_with_rules(const LocalProblem& problem, std::vector<int>& values) {
 
 }  // namespace
 
-std::optional<std::vector<int>> ExhaustiveRuleSolver::solve(const LocalProblem& problem, const std::function<bool()>& /*should_stop*/) const {
+std::optional<std::vector<int>> ExhaustiveRuleSolver::solve(const LocalProblem& problem,
+                                                            const std::function<bool()>& /*should_stop*/) const {
   std::vector<int> free_sizes = problem.domain_sizes;
   for (const LocalRules::Sum& sum : problem.rules.sums) free_sizes[sum.variable] = 1;
   std::optional<std::vector<int>> best;

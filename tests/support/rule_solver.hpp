@@ -8,7 +8,8 @@ namespace mva::core::test {
 class ExhaustiveRuleSolver : public RuleSolver {
  public:
   bool exact() const override { return true; }
-  std::optional<std::vector<int>> solve(const LocalProblem& problem, const std::function<bool()>& should_stop) const override;
+  std::optional<std::vector<int>> solve(const LocalProblem& problem,
+                                        const std::function<bool()>& should_stop) const override;
 };
 
 }  // namespace mva::core::test

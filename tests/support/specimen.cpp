@@ -157,7 +157,10 @@ std::string Specimen::yaml(bool with_owners) const {
                         fmt::join(tables[t].scope, ", x"), fmt::join(entries, ", "));
   }
   for (std::size_t s = 0; s < sums.size(); ++s)
-    text += fmt::format("  s{}: {{{}}}\n", s, sums[s].shape >= SpecimenSum::clause ? rule_yaml(sums[s], sizes, maximise) : "type: intention, function: \"" + sums[s].python(maximise) + "\"");
+    text += fmt::format("  s{}: {{{}}}\n", s,
+                        sums[s].shape >= SpecimenSum::clause
+                            ? rule_yaml(sums[s], sizes, maximise)
+                            : "type: intention, function: \"" + sums[s].python(maximise) + "\"");
   return text;
 }
 

@@ -44,8 +44,10 @@ bool tasks_fit(const SpecimenSum& rule, const std::vector<int>& values) {
       int load = 0;
       for (const Term& term : rule.terms) {
         const int start = values[term.variable];
-        const bool absent = (term.kind == SpecimenSum::matches && start == term.other) || (has(rule, term, presence) && values[term.other] == 0);
-        const bool elsewhere = has(rule, term, machine) && (!has(rule, first, machine) || values[term.other] != values[first.other]);
+        const bool absent = (term.kind == SpecimenSum::matches && start == term.other) ||
+                            (has(rule, term, presence) && values[term.other] == 0);
+        const bool elsewhere =
+            has(rule, term, machine) && (!has(rule, first, machine) || values[term.other] != values[first.other]);
         const int length = has(rule, term, duration) ? values[term.other] : term.weight;
         load += !absent && !elsewhere && start <= time && time < start + length ? demand_of(rule, term) : 0;
       }
@@ -55,10 +57,12 @@ bool tasks_fit(const SpecimenSum& rule, const std::vector<int>& values) {
   return true;
 }
 
-std::vector<std::string> comparisons_of(const SpecimenSum& rule, const char* pattern, const std::array<const char*, 5>& relations) {
+std::vector<std::string> comparisons_of(const SpecimenSum& rule, const char* pattern,
+                                        const std::array<const char*, 5>& relations) {
   std::vector<std::string> all;
   for (const auto& [kind, weight, variable, other] : rule.terms)
-    all.push_back(fmt::format(fmt::runtime(pattern), variable, weight, relations.at(relation_of(rule, all.size())), kind == SpecimenSum::agrees ? "x" : "", other));
+    all.push_back(fmt::format(fmt::runtime(pattern), variable, weight, relations.at(relation_of(rule, all.size())),
+                              kind == SpecimenSum::agrees ? "x" : "", other));
   return all;
 }
 
@@ -83,7 +87,8 @@ std::string pairs_of(const SpecimenSum& rule) {
 
 SpecimenSum draw_rule(std::uint64_t seed, const std::vector<int>& sizes, bool for_xcsp) {
   Dice dice(seed);
-  SpecimenSum rule{dice.between(SpecimenSum::clause, SpecimenSum::cumulative), dice.between(1, 5), dice.between(1, 12), {}};
+  SpecimenSum rule{
+      dice.between(SpecimenSum::clause, SpecimenSum::cumulative), dice.between(1, 5), dice.between(1, 12), {}};
   if (for_xcsp && rule.shape > SpecimenSum::soft_clause) rule.shape = SpecimenSum::cumulative;
   const bool is_clause = rule.shape <= SpecimenSum::soft_clause;
   if (rule.shape == SpecimenSum::pairs_apart) rule.factor = dice.one_of({machine, machine, presence});
@@ -111,17 +116,24 @@ std::optional<std::int64_t> rule_cost(const SpecimenSum& rule, const std::vector
 std::string rule_yaml(const SpecimenSum& rule, const std::vector<int>& sizes, bool maximise) {
   if (rule.shape <= SpecimenSum::pairs_apart) {
     const auto comparisons = comparisons_of(rule, "x{0} + {1} {2} {3}{4} or ", {"<=", ">", "==", "<", "!="});
-    return fmt::format("type: intention, function: \"0 if {} else {}\"",
-                       rule.shape == SpecimenSum::pairs_apart ? pairs_of(rule) : fmt::format("{}False", fmt::join(comparisons, "")),
-                       rule.shape == SpecimenSum::soft_clause ? std::to_string(rule.factor) : maximise ? "-math.inf" : "math.inf");
+    return fmt::format(
+        "type: intention, function: \"0 if {} else {}\"",
+        rule.shape == SpecimenSum::pairs_apart ? pairs_of(rule) : fmt::format("{}False", fmt::join(comparisons, "")),
+        rule.shape == SpecimenSum::soft_clause ? std::to_string(rule.factor)
+        : maximise                             ? "-math.inf"
+                                               : "math.inf");
   }
   const bool cumulative = rule.shape == SpecimenSum::cumulative;
-  std::string text = cumulative ? fmt::format("type: cumulative, capacity: {}, tasks: [", rule.bound) : "type: no_overlap, tasks: [";
+  std::string text =
+      cumulative ? fmt::format("type: cumulative, capacity: {}, tasks: [", rule.bound) : "type: no_overlap, tasks: [";
   for (const Term& term : rule.terms) {
-    text += fmt::format("{{start: x{}, duration: {}{}", term.variable, has(rule, term, duration) ? "x" : "", has(rule, term, duration) ? term.other : term.weight);
+    text += fmt::format("{{start: x{}, duration: {}{}", term.variable, has(rule, term, duration) ? "x" : "",
+                        has(rule, term, duration) ? term.other : term.weight);
     if (cumulative) text += fmt::format(", demand: {}", demand_of(rule, term));
-    if (term.kind == SpecimenSum::matches && term.other < sizes[term.variable]) text += fmt::format(", absent: {}", term.other);
-    if (has(rule, term, machine) || has(rule, term, presence)) text += fmt::format(", {}: x{}", has(rule, term, machine) ? "machine" : "present", term.other);
+    if (term.kind == SpecimenSum::matches && term.other < sizes[term.variable])
+      text += fmt::format(", absent: {}", term.other);
+    if (has(rule, term, machine) || has(rule, term, presence))
+      text += fmt::format(", {}: x{}", has(rule, term, machine) ? "machine" : "present", term.other);
     text += "}, ";
   }
   return text + "]";
@@ -131,21 +143,33 @@ std::string rule_xcsp(const SpecimenSum& rule, int number, int variables) {
   std::string scope;
   std::string parameters;
   for (int v = 0; v < variables; ++v) {
-    const auto reads = [&](const Term& term) { return term.variable == v || (term.kind == SpecimenSum::agrees && term.other == v); };
-    if (std::ranges::any_of(rule.terms, reads) || (rule.terms.empty() && v == 0)) scope += fmt::format(" x{}", v), parameters += fmt::format(" int x{}", v);
+    const auto reads = [&](const Term& term) {
+      return term.variable == v || (term.kind == SpecimenSum::agrees && term.other == v);
+    };
+    if (std::ranges::any_of(rule.terms, reads) || (rule.terms.empty() && v == 0))
+      scope += fmt::format(" x{}", v), parameters += fmt::format(" int x{}", v);
   }
-  const std::string constraint = fmt::format("<constraints><constraint name='s{}' scope='{}' reference='", number, scope);
+  const std::string constraint =
+      fmt::format("<constraints><constraint name='s{}' scope='{}' reference='", number, scope);
   if (rule.shape == SpecimenSum::cumulative) {
     std::string tasks;
     for (const Term& term : rule.terms)
-      tasks += fmt::format("{{x{} {} <nil/> {}}}", term.variable, has(rule, term, duration) ? fmt::format("x{}", term.other) : std::to_string(term.weight), demand_of(rule, term));
-    return fmt::format("\n{}global:cumulative'><parameters>[{}] <le/> {}</parameters></constraint></constraints>", constraint, tasks, rule.bound);
+      tasks += fmt::format("{{x{} {} <nil/> {}}}", term.variable,
+                           has(rule, term, duration) ? fmt::format("x{}", term.other) : std::to_string(term.weight),
+                           demand_of(rule, term));
+    return fmt::format("\n{}global:cumulative'><parameters>[{}] <le/> {}</parameters></constraint></constraints>",
+                       constraint, tasks, rule.bound);
   }
   std::string test = "eq(0,1)";
-  for (const std::string& one : comparisons_of(rule, "{2}(add(x{0},{1}),{3}{4})", {"le", "gt", "eq", "lt", "ne"})) test = fmt::format("or({},{})", one, test);
+  for (const std::string& one : comparisons_of(rule, "{2}(add(x{0},{1}),{3}{4})", {"le", "gt", "eq", "lt", "ne"}))
+    test = fmt::format("or({},{})", one, test);
   const bool hard = rule.shape == SpecimenSum::clause;
-  return fmt::format("\n<{0}s><{0} name='f{1}'><parameters>{2}</parameters><expression><functional>{3}</functional></expression></{0}></{0}s>{4}f{1}'/></constraints>",
-                     hard ? "predicate" : "function", number, parameters, hard ? test : fmt::format("if({},0,{})", test, rule.factor), constraint);
+  return fmt::format(
+      "\n<{0}s><{0} "
+      "name='f{1}'><parameters>{2}</parameters><expression><functional>{3}</functional></expression></{0}></"
+      "{0}s>{4}f{1}'/></constraints>",
+      hard ? "predicate" : "function", number, parameters, hard ? test : fmt::format("if({},0,{})", test, rule.factor),
+      constraint);
 }
 
 }  // namespace mva::core::test

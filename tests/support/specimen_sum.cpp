@@ -43,9 +43,10 @@ std::string joined(const SpecimenSum& sum, const char* pattern) {
 }
 
 std::string tally_python(const SpecimenSum& sum) {
-  constexpr std::array kCounting{"d[v] = d.get(v, 0) + w", "if v in d: d[v] += w\\n  else: d[v] = w", "if v not in d: d[v] = 0\\n  d[v] = d[v] + w",
-                                 "d.setdefault(v, 0)\\n  d[v] += w"};
-  constexpr std::array kReading{"return sum({0} + n * n for n in d.values())", "return {0} * len(d) + sum(d[k] ** 2 for k in d)",
+  constexpr std::array kCounting{"d[v] = d.get(v, 0) + w", "if v in d: d[v] += w\\n  else: d[v] = w",
+                                 "if v not in d: d[v] = 0\\n  d[v] = d[v] + w", "d.setdefault(v, 0)\\n  d[v] += w"};
+  constexpr std::array kReading{"return sum({0} + n * n for n in d.values())",
+                                "return {0} * len(d) + sum(d[k] ** 2 for k in d)",
                                 "t = 0\\nfor k, n in d.items():\\n  t += {0} + n * n\\nreturn t",
                                 "return sum(d.get(k, 0) ** 2 + {0} * (k in d) for k in range(20))"};
   std::string items;

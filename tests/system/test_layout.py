@@ -14,7 +14,11 @@ def sources(*folders):
 
 class Layout(unittest.TestCase):
     def test_only_planning_names_an_algorithm(self):
-        names = {path.name for path in (SOURCE / "algorithms").iterdir() if path.is_dir()} - {"common", "prices", "schedule"}
+        names = {path.name for path in (SOURCE / "algorithms").iterdir() if path.is_dir()} - {
+            "common",
+            "prices",
+            "schedule",
+        }
         self.assertIn("mgm", names)
         for path in sources("core", "agents", "local_solvers", "gpu", "runtime", "api", "cli", "algorithms/common"):
             code = re.sub(r"//.*", "", path.read_text()).lower()

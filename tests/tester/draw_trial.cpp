@@ -261,11 +261,14 @@ void add_rules(std::uint64_t seed, Trial& trial) {
   trial = {std::move(specimen), {{"seed", whole(dice.below(1000))}}, draw_thresholds(mix(seed, 1)), {}};
   std::vector<Specimen::Table>& tables = trial.specimen.tables;
   const std::vector<int>& sizes = trial.specimen.sizes;
-  std::erase_if(tables, [&, dropped = dice.one_of({0.5, 0.9, 1.0})](const Specimen::Table& /*table*/) { return dice.chance(dropped); });
+  std::erase_if(tables, [&, dropped = dice.one_of({0.5, 0.9, 1.0})](const Specimen::Table& /*table*/) {
+    return dice.chance(dropped);
+  });
   for (int v = 0; v < count(sizes); ++v) {
     const int slope = dice.one_of({0, 0, 3, -3});
     tables.push_back({{v}, {}});
-    for (int value = 0; value < sizes[v]; ++value) tables.back().costs.emplace_back(slope == 0 ? dice.below(9) : slope * value);
+    for (int value = 0; value < sizes[v]; ++value)
+      tables.back().costs.emplace_back(slope == 0 ? dice.below(9) : slope * value);
   }
   const bool xcsp = dice.chance(0.2);
   trial.conditions["format"] = xcsp ? "xcsp" : "yaml";
@@ -274,12 +277,17 @@ void add_rules(std::uint64_t seed, Trial& trial) {
   if (dice.chance(0.3)) sums.push_back(SpecimenSum::draw(mix(seed, 5), sizes, 4));
   if (dice.chance(0.15)) sums.back() = {SpecimenSum::at_most, dice.between(4, 14), 1, {}};
   for (int v = 0; sums.back().terms.empty() || (v > 0 && v < count(sizes)); ++v)
-    sums.back().terms.push_back({SpecimenSum::matches, dice.between(2, 6), v, static_cast<int>(std::ranges::min_element(tables[tables.size() - sizes.size() + v].costs) - tables[tables.size() - sizes.size() + v].costs.begin())});
+    sums.back().terms.push_back(
+        {SpecimenSum::matches, dice.between(2, 6), v,
+         static_cast<int>(std::ranges::min_element(tables[tables.size() - sizes.size() + v].costs) -
+                          tables[tables.size() - sizes.size() + v].costs.begin())});
   if (!xcsp && dice.chance(0.1)) {
     sums = {{SpecimenSum::squared_tally, dice.below(16), dice.between(-3, 3), {}}};
-    for (int left = dice.between(3, 5); left > 0; --left) sums[0].terms.push_back({SpecimenSum::scaled, dice.one_of({1, 1, 1, 2, 0, -1}), dice.below(count(sizes)), 0});
+    for (int left = dice.between(3, 5); left > 0; --left)
+      sums[0].terms.push_back({SpecimenSum::scaled, dice.one_of({1, 1, 1, 2, 0, -1}), dice.below(count(sizes)), 0});
   }
-  for (const char* name : {"table_share", "single_digit", "lowered_entries", "pricing_seconds"}) trial.thresholds.erase(name);
+  for (const char* name : {"table_share", "single_digit", "lowered_entries", "pricing_seconds"})
+    trial.thresholds.erase(name);
   if (dice.chance(0.7)) trial.thresholds["plain_formula"] = "0";
   if (dice.chance(0.7)) trial.thresholds["rule_entries"] = "0";
   trial.thresholds["schedule_engines"] = dice.one_of({"4", "4", "8", "8", "6", "15"});
@@ -287,7 +295,8 @@ void add_rules(std::uint64_t seed, Trial& trial) {
   if (dice.chance(0.1)) trial.options["local_solver"] = "rules";  // see run_trial.cpp
   if (dice.chance(0.15)) trial.options["latency"] = "1ms";
   trial.options["iterations"] = "3";
-  for (const auto& [name, chance] : {std::pair("split", 0.15), std::pair("private_output", 0.1), std::pair("warm_start", 0.1)}) {
+  for (const auto& [name, chance] :
+       {std::pair("split", 0.15), std::pair("private_output", 0.1), std::pair("warm_start", 0.1)}) {
     if (dice.chance(chance)) trial.conditions[name] = "1";
   }
   if (dice.chance(0.15)) trial.conditions["ranks"] = whole(dice.between(2, 4));
@@ -298,12 +307,15 @@ void add_rules(std::uint64_t seed, Trial& trial) {
 /// Each takes many solves, so they go only with small problems.
 void add_follow_ups(std::uint64_t seed, Trial& trial) {
   Dice dice(seed);
-  if (trial.specimen.sizes.size() > 8 || trial.conditions["format"] == "wcsp" || trial.conditions.contains("split") || !dice.chance(0.3)) return;
+  if (trial.specimen.sizes.size() > 8 || trial.conditions["format"] == "wcsp" || trial.conditions.contains("split") ||
+      !dice.chance(0.3))
+    return;
   trial.conditions["conflict"] = "yes";
   if (trial.conditions.contains("private_output")) return;
   if (dice.chance(0.5)) trial.options["soften"] = "on";
   if (!dice.chance(0.25)) return;
-  trial.options["solutions"] = tuple_count(trial.specimen.sizes) < 50 && dice.chance(0.5) ? "all" : whole(dice.between(1, 4));
+  trial.options["solutions"] =
+      tuple_count(trial.specimen.sizes) < 50 && dice.chance(0.5) ? "all" : whole(dice.between(1, 4));
   if (dice.chance(0.4)) trial.options["differ"] = whole(dice.between(2, 4));
 }
 

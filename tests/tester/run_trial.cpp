@@ -143,9 +143,9 @@ class Run {
                              (starved || (result.sums == SumForm::sums_only && thresholds.pricing_seconds == 0));
     // Rules that are not tables too have a proof only in a pool.
     const bool lacks_proof = result.rules == RuleForm::alone && !result.pooled;
-    return judge.fault_in(result, !exact_                              ? Judge::Claim::none
+    return judge.fault_in(result, !exact_                                             ? Judge::Claim::none
                                   : stopped || !proves_ || may_give_up || lacks_proof ? Judge::Claim::any
-                                                                       : Judge::Claim::proof);
+                                                                                      : Judge::Claim::proof);
   }
 
  private:

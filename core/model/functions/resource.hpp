@@ -36,7 +36,8 @@ struct Resource {
   }
   /// Whether no two of its tasks fit beside each other, though each fits alone.
   bool is_unary() const {
-    return std::ranges::all_of(tasks, [&](const Task& task) { return 2 * task.demand > capacity && task.demand <= capacity; });
+    return std::ranges::all_of(tasks,
+                               [&](const Task& task) { return 2 * task.demand > capacity && task.demand <= capacity; });
   }
   template <class Visit>
   void for_each_variable(Visit&& visit) {
@@ -50,7 +51,13 @@ Cost price(const Resource& resource, const Valuation& values);
 /// That one of two tasks is absent, or ends before the other starts. Nothing if that always holds.
 std::optional<std::vector<Comparison>> apart(const Task& a, const Task& b);
 
-/// A unary one is a clause for each pair, unless `out` is by time. Else a total for each time at which a task can start.
+/// The times at which these tasks can start, in increasing order.
+std::vector<Number> starts_of(std::span<const Task> tasks, std::span<const Numbers> numbers);
+/// Limits the total of the demands at this time.
+void expand_at(const Resource& resource, Number time, Expansion& out);
+
+/// A unary one is a clause for each pair, unless `out` is by time. Else a total for each time at which a task can
+/// start.
 void expand(const Resource& resource, Expansion& out);
 
 }  // namespace mva::core

@@ -90,9 +90,9 @@ struct Expansion {
   double room;  ///< the entries that one function may take, where it has a choice
   // For clauses and resources.
   std::span<const Numbers> numbers = {};
-  std::function<bool(int, int)> are_hidden = nullptr;  ///< from each other, so that only a table makes both public
+  std::function<bool(int, int)> are_hidden = nullptr;   ///< from each other, so that only a table makes both public
   std::function<void(double entries)> spend = nullptr;  ///< throws if a table of this size is one too many
-  bool by_time = false;  ///< resources become totals, which can be priced
+  bool by_time = false;                                 ///< resources become totals, which can be priced
 
   double entries_over(std::span<const int> variables) const;
   /// Of zeros. The variables must have numbers.

@@ -118,7 +118,8 @@ class Sharing {
     }
     hand_out_rules(view_.rules.clauses, share, &SumShare::clauses);
     hand_out_rules(view_.rules.resources, share, &SumShare::resources);
-    for (std::size_t agent = 0; agent < known_.size(); ++agent) list_nodes(decomposed_.parts[agent], share, known_[agent]);
+    for (std::size_t agent = 0; agent < known_.size(); ++agent)
+      list_nodes(decomposed_.parts[agent], share, known_[agent]);
   }
 
  private:

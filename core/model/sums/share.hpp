@@ -19,9 +19,9 @@ struct SumShare {
   struct Node {
     int id = 0;
     Classes classes;
-    int own = -1;    ///< its place among this agent's variables
-    int slot = -1;   ///< among the shared totals of its group
-    Cost start = 0;  ///< a total's amount while every variable has its first value
+    int own = -1;      ///< its place among this agent's variables
+    int slot = -1;     ///< among the shared totals of its group
+    Cost start = 0;    ///< a total's amount while every variable has its first value
     int numbers = -1;  ///< their place in the share, if a rule reads it
     MVA_FIELDS(id, classes, own, slot, start, numbers)
   };
