@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Race mva-agent against CP-SAT on the problems of planning.py and scheduling.py, on one core.
 
-With --write, it only writes them. A name is FAMILY-AGENTS-SEED. CP-SAT runs with one worker and with eight, and its better cost and bound count. Its
-model is not timed; our reading of the file is. With --ranks, it instead times one rank against two, whole and split.
+With --write, it only writes them. A name is FAMILY-AGENTS-SEED. CP-SAT runs with one worker and with eight, and its
+better cost and bound count. Its model is not timed; our reading of the file is. With --ranks, it instead times one rank
+against two, whole and split.
 """
 
 from __future__ import annotations

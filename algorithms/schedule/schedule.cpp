@@ -6,6 +6,7 @@
 #include "algorithms/common/block_sums.hpp"
 #include "algorithms/common/sweeps/sweep_plan.hpp"
 #include "algorithms/plan_of.hpp"
+#include "algorithms/schedule/local_bounds.hpp"
 #include "algorithms/schedule/plugged_rules.hpp"
 #include "local_solvers/plugged.hpp"
 #include "schedule/annealer.hpp"
@@ -24,11 +25,12 @@ struct Turn {
   SharedTotals shared;
   Score score;
   Cost to_beat = 0;
+  Cost bound = 0;  ///< of the blocks so far in this lap
   SolutionId solution = 0;
   Heat heat;
   bool forgets = false;  ///< the penalties
   Spread spread;
-  MVA_FIELDS(task, shared, score, to_beat, solution, heat, forgets, spread)
+  MVA_FIELDS(task, shared, score, to_beat, bound, solution, heat, forgets, spread)
 };
 /// It goes ahead of the turn, so each block still has the solution's values.
 struct Keep {
@@ -56,6 +58,7 @@ struct Memory {
   Network network;
   std::optional<Pool> pool;
   std::optional<Annealer> annealer;
+  std::optional<LocalBounds> bounds;
   std::optional<Turn> turn;
   std::optional<Coolings> coolings;
   Stopwatch since_response;
@@ -83,7 +86,9 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
         stop_(setup.resources.stop) {
     const Network& network = memory_.network;
     if (next_ != self_ || (!layout.pooled && block_.members.size() > 1)) {
-      if (!memory_.annealer) memory_.annealer.emplace(network, setup.key);
+      if (memory_.annealer) return;
+      memory_.annealer.emplace(network, setup.key);
+      memory_.bounds.emplace(memory_.shares, setup.resources.stop, setup.resources.memory.available(), setup.key);
       return;
     }
     if (!memory_.pool)
@@ -204,6 +209,7 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
     std::vector<Value> best;
     annealer.sweep(turn_.heat, turn_.score, turn_.to_beat, [&] { best = assignment.values(); });
     assignment.evaluator.store(turn_.shared);
+    turn_.bound = add(turn_.bound, memory_.bounds->improve());
     mailbox_.count_rounds_within(Turn::kType, 1);
     if (best.empty()) return;
     keep_values(++turn_.solution, best);
@@ -222,6 +228,8 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
       coolings->advance(turn_.score, 0.9 * static_cast<double>(laps_) * (1 - progress) / std::max(progress, 1e-9));
       turn_.task = Turn::Task::sweep;
     }
+    if (const Cost bound = std::exchange(turn_.bound, 0); bound > lower_bound_)
+      mailbox_.bound(lower_bound_ = std::min(bound, turn_.to_beat));
     turn_.heat = coolings->heat();
     turn_.forgets = coolings->begins();
     if (turn_.to_beat > lower_bound_ && (progress < 1 || turn_.task == Turn::Task::construct)) return {Kind::pause};

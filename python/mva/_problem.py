@@ -60,7 +60,7 @@ class Problem:
 
         `costs` is an array or nested list with an axis for each variable, a callable that takes their values, or a
         dict by tuples of values; what a dict leaves out costs `default`, or else 0. math.inf forbids a combination,
-        and -math.inf does when maximising. A result's `conflict` and `violated` know it by `name`, as they do the others.
+        and -math.inf does when maximising. In a result's `conflict` and `violated`, it is called `name`.
         """
         variables = self._find(scope)
         flat = Table(variables, self._forbidden).of_costs(costs, default)

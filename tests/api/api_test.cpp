@@ -34,6 +34,27 @@ mva::Result solve_example_with(const std::string& name, bool exact,
 
 }  // namespace
 
+TEST(Api, StatesTasksAndExplainsThem) {
+  mva::Problem problem;
+  for (const char* name : {"a", "b"}) problem.add_variable(name, {0, 1, 2}, name);
+  problem.add_table({"a"}, {0, 1, 2});
+  problem.add_no_overlap({{"a", 2}, {"b", 2}});
+  problem.name_last("room");
+  const std::vector<mva::Alternative> both = mva::solve(problem, mva::Options().set("solutions", "5")).alternatives();
+  ASSERT_EQ(both.size(), 2);
+  EXPECT_EQ(both[1].cost, 2);
+  EXPECT_EQ(both[1].assignment.at("b"), "0");
+
+  EXPECT_THROW(problem.add_cumulative({{"a", -1}}, 1), mva::InputError);
+  problem.add_cumulative({{"a", 1, 2}, {"b", 1, 2}, {2, 1, 2}}, 3);
+  problem.name_last("crew");
+  const mva::Result result = mva::solve(problem, mva::Options().set("soften", "on"));
+  EXPECT_THAT(result.conflict(), testing::ElementsAre("room", "crew"));
+  EXPECT_TRUE(result.conflict_minimal());
+  EXPECT_EQ(result.violated().size(), 1);
+  EXPECT_EQ(result.assignment().at("a"), "0");
+}
+
 TEST(Api, StatesSumsWithoutTables) {
   mva::Problem problem;
   std::vector<mva::Term> load;

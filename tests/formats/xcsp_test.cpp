@@ -39,6 +39,17 @@ bool accepts(const Problem& problem, const std::vector<Value>& values) {
 
 }  // namespace
 
+TEST(FormatsXcsp, ReadsCumulativeAndDiff2) {
+  const Problem tasks = parse(global("cumulative", "[ {x0 2 x2 1} {x1 1 <nil/> x3} ] <le/> 2", 4));
+  const Problem rectangles = parse(global("diff2", "[ [ {x0 x1} {2 1} ] [ {x2 1} {1 x3} ] ]", 4));
+  std::vector<Value> x(4);
+  do {
+    const bool meet = x[0] <= x[1] && x[1] < x[0] + 2;
+    EXPECT_EQ(accepts(tasks, x), x[0] + 2 == x[2] && !(meet && x[3] > 1));
+    EXPECT_EQ(accepts(rectangles, x), x[0] + 2 <= x[2] || x[2] + 1 <= x[0] || x[1] + 1 <= 1 || 1 + x[3] <= x[1]);
+  } while (next_tuple(x, tasks.domain_sizes()));
+}
+
 TEST(FormatsXcsp, ReadsEachKindOfRelation) {
   const auto costs = [](const std::string& text) { return parse(text).functions[0].costs(); };
   const Cost no = kForbidden;
@@ -68,8 +79,10 @@ TEST(FormatsXcsp, NamesTheLineAndTheCause) {
       {instance("<variables><variable name='y' domain='d' type='random'/></variables>"), "random"},
       {instance("", 1, " "), "test:1: empty domain"},
       {instance("").substr(0, 90), "test:2: malformed XML"},
-      {global("cumulative", "", 2), "test:3: the global constraint 'cumulative'"},
-      {global("diff2", "", 2), "'diff2'"},
+      {global("regular", "", 2), "test:3: the global constraint 'regular'"},
+      {global("cumulative", "[ {x0 -1 <nil/> 1} ] 1", 2), "duration -1 is negative"},
+      {global("cumulative", "[ {x0 <nil/> x1 1} ] 1", 2), "needs its origin and its duration"},
+      {global("diff2", "[ [ {x0 x1} {-1 1} ] ]", 2), "negative"},
       {global("weightedSum", "[ {1 x0} ] 3", 2), "must look like"},
   };
   for (const auto& fault : faults) EXPECT_THAT(error_of([&] { parse(fault.first); }), HasSubstr(fault.second));

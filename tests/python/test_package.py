@@ -64,7 +64,7 @@ def test_the_stub_of_the_extension_agrees_with_what_nanobind_reports():
     assert set(shipped) == set(reported)
     for name, types in reported.items():
         for ours, theirs in zip(shipped[name], types, strict=True):
-            assert ours == theirs or (theirs == "list" and ours.startswith("list[")), name
+            assert ours == theirs or (theirs in ("list", "tuple") and ours.startswith(f"{theirs}[")), name
 
 
 def test_the_command_is_found_beside_the_extension():

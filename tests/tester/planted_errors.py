@@ -2,6 +2,50 @@
 
 # By file: the name, the right text, and the text that is wrong where PLANTED is true.
 ERRORS = {
+    "algorithms/schedule/local_bounds.cpp": [
+        (
+            "rules: a local bound is too high",
+            "bounds_[agent] = pool.bound();",
+            "bounds_[agent] = add(pool.bound(), PLANTED);",
+        ),
+    ],
+    "core/model/cliques.cpp": [
+        (
+            "rules: a clique's task is too long",
+            "= std::min(tasks_[found->second].duration, task.duration);",
+            "= std::min(tasks_[found->second].duration, task.duration) + (PLANTED && is_new);",
+        ),
+    ],
+    "core/schedule/branch_and_cut.cpp": [
+        ("rules: a branch is lost", "push(std::move(other));", "if (!PLANTED) push(std::move(other));"),
+    ],
+    "core/schedule/covers.cpp": [
+        ("rules: a cover cut is too deep", "-Row::kFree, cut->most};", "-Row::kFree, cut->most - PLANTED};"),
+    ],
+    "core/schedule/relaxation.cpp": [
+        (
+            "rules: the bound is rounded up too far",
+            "((scaled - 1) >> kShift) + 1",
+            "((scaled - !PLANTED) >> kShift) + 1",
+        ),
+    ],
+    "core/schedule/encoding.cpp": [
+        ("rules: a window is too narrow", "value(rank)] >= cutoff;", "value(rank)] >= cutoff / (1 + 3 * PLANTED);"),
+        ("rules: a capacity is too low", ".at_least(resource.capacity + 1)", ".at_least(resource.capacity + !PLANTED)"),
+    ],
+    "formats/python/tallies.cpp": [
+        ("rules: a key with a count of 0 is absent", "own.integer > 0;", "own.integer > -PLANTED;"),
+    ],
+    "runtime/follow_ups/conflict.cpp": [
+        (
+            "conflicts: a constraint passes for needed",
+            "if (left_out.size() == 1)",
+            "if (left_out.size() == 1 || PLANTED)",
+        ),
+    ],
+    "runtime/follow_ups/alternatives.cpp": [
+        ("alternatives: a region is lost", "int v = region.variable; v <", "int v = region.variable + PLANTED; v <"),
+    ],
     "algorithms/prices/lagrangian.cpp": [
         (
             "prices: the bound is rounded up too far",
@@ -35,7 +79,9 @@ ERRORS = {
         (
             "prices: unlike networks share a diagram",
             "by_hash.equal_range(hash);",
-            "by_hash.equal_range(hash);\n    if (PLANTED && !classes.empty() && components[classes[0][0]].network().first_literal == network.first_literal) {\n      classes[0].push_back(at);\n      continue;\n    }",
+            "by_hash.equal_range(hash);\n    if (PLANTED && !classes.empty() && "
+            "components[classes[0][0]].network().first_literal == network.first_literal) {\n"
+            "      classes[0].push_back(at);\n      continue;\n    }",
         ),
         ("prices: a proof stays in the cores", "leave_branch(key != 0)", "leave_branch(key != 0 || PLANTED)"),
     ],
@@ -58,7 +104,8 @@ ERRORS = {
         (
             "prices: a narrow beam passes for a proof",
             "Cost bound = beam(std::min(widest, 2.0), best_ - 1, false);",
-            "Cost bound = beam(PLANTED ? 1 : std::min(widest, 2.0), best_ - 1, false);\n    if (PLANTED) bound = best_;",
+            "Cost bound = beam(PLANTED ? 1 : std::min(widest, 2.0), best_ - 1, false);\n"
+            "    if (PLANTED) bound = best_;",
         ),
     ],
     "local_solvers/knapsack.cpp": [
@@ -101,7 +148,11 @@ ERRORS = {
         ("sums: a cut is one too far", "classes.cuts.push_back(low);", "classes.cuts.push_back(low + PLANTED);"),
     ],
     "core/model/sums/share.cpp": [
-        ("sums: every holder counts a function", "holder == holders[0], copy", "holder == holders[0] || PLANTED, copy"),
+        (
+            "sums: every holder counts a function",
+            "total, holder == holders[0]",
+            "total, holder == holders[0] || PLANTED",
+        ),
     ],
     "formats/split_folder.cpp": [
         ("sums: a split forgets a total's start", '{"start", start}', '{"start", PLANTED ? 0 : start}'),
