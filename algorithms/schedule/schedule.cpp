@@ -162,7 +162,7 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
     const auto values = response_of(0, Assignment(memory_.network), [&] { return stop_.requested(); });
     const Cost cost = values ? incumbent.offer(*values) : kForbidden;
     if (stop_.requested() || !block_.members[0].rule_solver->exact()) return 0;
-    const bool beaten = !incumbent.values().empty() && incumbent.offer(std::vector(incumbent.values())) < cost;
+    const bool beaten = incumbent.has_solution() && incumbent.offer(std::vector(incumbent.values())) < cost;
     if (beaten || (values && cost >= kForbidden))
       refuse_as_inexact(block_.members[0].solver_name, cost < kForbidden || !values);
     return cost;
@@ -187,7 +187,7 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
     const bool asks =
         block_.members.size() == 1 && block_.members[0].rule_solver && !std::exchange(memory_.has_answer, true);
     const Cost bound = asks ? ask_for_all() : (pool.step(), pool.bound());
-    if (pool.incumbent.cost() < to_beat_ && !pool.incumbent.values().empty()) {
+    if (pool.incumbent.cost() < to_beat_ && pool.incumbent.has_solution()) {
       keep_values(++turn_.solution, pool.incumbent.values());
       mailbox_.announce(turn_.solution, to_beat_ = pool.incumbent.cost());
     }
@@ -206,13 +206,13 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
     assignment.load(turn_.shared);
     if (turn_.task == Turn::Task::construct) annealer.construct(turn_.heat);
     if (turn_.forgets) take_responses(assignment), annealer.forget_penalties();
-    std::vector<Value> best;
+    std::optional<std::vector<Value>> best;
     annealer.sweep(turn_.heat, turn_.score, turn_.to_beat, [&] { best = assignment.values(); });
     assignment.evaluator.store(turn_.shared);
     turn_.bound = add(turn_.bound, memory_.bounds->improve());
     mailbox_.count_rounds_within(Turn::kType, 1);
-    if (best.empty()) return;
-    keep_values(++turn_.solution, best);
+    if (!best) return;
+    keep_values(++turn_.solution, *best);
     mailbox_.announce(turn_.solution, turn_.to_beat);
     if (next_ != self_) send(next_, Keep{turn_.solution, self_});
   }

@@ -26,10 +26,10 @@ class AnnealingEngine final : public ScheduleEngine {
   Cost work() override {
     do {
       Cost to_beat = incumbent_.cost();
-      std::vector<Value> best;
+      std::optional<std::vector<Value>> best;
       if (coolings_.begins()) annealer_.forget_penalties();
       annealer_.sweep(coolings_.heat(), score_, to_beat, [&] { best = annealer_.assignment.values(); });
-      if (!best.empty()) incumbent_.offer(best);
+      if (best) incumbent_.offer(*best);
       coolings_.advance(score_);
     } while (has_time() && incumbent_.cost() > 0);
     return 0;
@@ -46,7 +46,7 @@ class AnnealingEngine final : public ScheduleEngine {
 Cost Incumbent::offer(std::span<const Value> values) {
   assignment_.set_all(values);
   const Cost cost = (score_ += assignment_.settle()).exact();
-  if (cost < cost_ || cost == cost_) std::tie(cost_, values_) = std::pair(cost, assignment_.values());
+  if (cost <= cost_) std::tie(cost_, values_, has_solution_) = std::tuple(cost, assignment_.values(), true);
   return cost;
 }
 

@@ -23,7 +23,7 @@ class Incumbent {
   Cost cost() const { return cost_; }
   /// Whether that rules out any solution.
   bool has_cutoff() const { return cost_ < ceiling_; }
-  /// Empty until there is a solution.
+  bool has_solution() const { return has_solution_; }
   const std::vector<Value>& values() const { return values_; }
 
   const Network& network;
@@ -33,6 +33,7 @@ class Incumbent {
   Score score_;
   Cost ceiling_;
   Cost cost_;
+  bool has_solution_ = false;
   std::vector<Value> values_;
 };
 
@@ -54,7 +55,7 @@ class ScheduleEngine : public Engine {
   /// Works while has_time(). Returns a lower bound on the solutions below the incumbent's cost.
   virtual Cost work() = 0;
   bool has_time() const { return watch_.seconds() < seconds_ && !stop_.requested(); }
-  bool has_solution() const { return !incumbent_.values().empty(); }
+  bool has_solution() const { return incumbent_.has_solution(); }
   /// Near 1 while it improves the incumbent, and falling towards `least` after that.
   double success(double least) const { return std::max(least, (last_gain_ + 0.05) / (spent_ + 0.05)); }
 

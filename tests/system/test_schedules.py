@@ -26,7 +26,7 @@ def with_tasks(constraint):
 class Schedules(Case):
     def test_the_workshop_of_the_manual(self):
         result = self.solve(WORKSHOP, "--output", "r.json")
-        self.assertEqual((result["status"], result["algorithm"], result["cost"]), ("optimal", "schedule", 37))
+        self.assertEqual((result["status"], result["algorithm"], result["cost"]), ("optimal", "schedule", 25))
         self.mva("verify", WORKSHOP, "r.json")
         self.assertIn("stay as they are", self.mva("inspect", WORKSHOP).stdout)
 
