@@ -137,6 +137,22 @@ Object Tracer::only_if(const Object& condition, const Object& value) {
   return result;
 }
 
+std::optional<Object> Tracer::step_between(const Object& condition, const Object& a, const Object& b) {
+  const auto is_plain = [&](const Object& value) {
+    return value.is_symbol() && symbol(value).integers && symbol(value).forms == kAsInt && symbol(value).reach < 1e15;
+  };
+  if (!is_plain(a) || !is_plain(b)) return std::nullopt;
+  const Table& x = table_of(a);
+  const Table& y = table_of(b);
+  const std::int64_t step = x.entries[0].integer - y.entries[0].integer;
+  const auto is_step = [step](const Object& from_x, const Object& from_y) {
+    return from_x.integer - from_y.integer == step;
+  };
+  const bool fits =
+      x.scope == y.scope && x.scope != table_of(condition).scope && std::ranges::equal(x.entries, y.entries, is_step);
+  return fits ? std::optional(Object::of(step)) : std::nullopt;
+}
+
 Object Tracer::select_sums(const Object& condition, const Object& a, const Object& b) {
   const std::array conditions{condition, negation(condition)};
   const Forms forms = summary(a).forms | summary(b).forms;

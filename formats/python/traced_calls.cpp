@@ -159,6 +159,7 @@ Object traced_subscript(Tracer& tracer, const Object& container, const Object& i
 }
 
 Object traced_extreme(Tracer& tracer, Operator better, const std::vector<Object>& items) {
+  if (const auto best = tracer.extreme_of_sums(better, items)) return *best;
   Object best = items.at(0);
   for (const Object& item : std::span(items).subspan(1)) {
     if (items.size() > 2 && item.is_symbol() && tracer.entries_of(best) > traced::kLongestStride)

@@ -284,6 +284,7 @@ Object Tracer::compare(Operator op, const Object& a, const Object& b) {
     constexpr std::array kMirrored{Operator::equal,         Operator::not_equal, Operator::greater,
                                    Operator::greater_equal, Operator::less,      Operator::less_equal};
     if (!a.is_symbol()) return compare(kMirrored[static_cast<int>(op) - static_cast<int>(Operator::equal)], b, a);
+    if (const auto result = compare_extreme(op, a, b)) return *result;
     // Two sums are compared by their difference, which is one total. That is exact for whole numbers.
     if (b.is_symbol() && !summary(a).real && !summary(b).real)
       return compare(op, arithmetic(Operator::subtract, a, b), Object::of(0));
@@ -301,6 +302,8 @@ Object Tracer::select(const Object& condition, const Object& a, const Object& b)
     return Object::tuple(std::move(items));
   }
   if ((is_sum(a) || is_sum(b)) && summary(a).numeric && summary(b).numeric) return select_sums(condition, a, b);
+  if (const auto step = step_between(condition, a, b))
+    return arithmetic(Operator::add, b, select(condition, *step, Object::of(0)));
   std::vector<Object> inside;
   for (const Object* value : {&a, &b}) gather_symbols(value->is_symbol() ? Object() : *value, inside);
   if (!inside.empty()) throw Opaque();

@@ -74,6 +74,8 @@ class Tracer {
   std::optional<Object> count_distinct(const std::vector<Object>& items);
   /// If this total is such a count, less 1, of items that read only variables: those.
   const AllDifferent* items_counted_by(int total) const;
+  /// max() with `greater`, or min() with `less`, if the items are integers and some are long sums.
+  std::optional<Object> extreme_of_sums(Operator better, const std::vector<Object>& items);
   bool is_approximate(const Object& value);
   /// All that it can be. Throws OrderMatters if it is approximate.
   std::vector<Object> values_of(const Object& value);
@@ -153,11 +155,17 @@ class Tracer {
   static double rounding_of(const Symbol& sum) { return (sum.leaves + 16) * 3e-16; }
   /// The same sum, which Python may hold in these forms.
   Object in_forms(const Object& sum, Forms forms);
+  /// a - b, if these are tables of integers that differ by just that, and the condition reads something else. So a
+  /// running total that has only one term so far goes on as a sum.
+  std::optional<Object> step_between(const Object& condition, const Object& a, const Object& b);
   Object select_sums(const Object& condition, const Object& a, const Object& b);
   static Object pick(std::span<const Object> condition_and_values);
   Object only_if(const Object& condition, const Object& value);
   /// Each table of a sum with its coefficient. Plain numbers count as tables without a scope.
   std::vector<std::pair<Object, Object>> flatten(const Object& sum);
+
+  // extremes.cpp
+  std::optional<Object> compare_extreme(Operator op, const Object& extreme, const Object& bound);
 
   // in_order.cpp
   std::optional<Table> in_order(const Object& sum, bool only_if_small, bool is_compared = false);
@@ -183,8 +191,9 @@ class Tracer {
   std::vector<Total> totals_;
   std::vector<int> owners_;  // by total
   std::vector<Table> avoided_;
-  std::map<int, AllDifferent> counted_items_;  // by total
-  std::map<std::string, int> total_numbers_;   // by content
+  std::map<int, AllDifferent> counted_items_;                                  // by total
+  std::map<std::string, int> total_numbers_;                                   // by content
+  std::map<std::int64_t, std::pair<Operator, std::vector<Object>>> extremes_;  // by symbol
   double entries_ = 0;
 };
 

@@ -20,29 +20,29 @@ class ConflictSearch {
         conflict_(constraints.size() + (problem.scale.limit <= problem.dearest_total() ? 1 : 0)),
         needed_(conflict_.size()),
         seconds_(solver.patience()),
-        seconds_each_(std::max(0.1, 2 * solver.seconds_before())) {
+        seconds_each_(std::max(0.25, 3 * solver.seconds_before())) {
     std::iota(conflict_.begin(), conflict_.end(), 0);
   }
 
   void run() {
     report();
-    if (count(conflict_) > count(constraints_)) try_without([&](int place) { return is_bound(place); });
-    std::vector<int> variables;
-    for (const int place : conflict_) std::ranges::copy(variables_of(place), std::back_inserter(variables));
-    sort_unique(variables);
-    in_runs(variables, [&](std::span<const int> some) {
-      return try_without([&](int place) {
-        return std::ranges::any_of(variables_of(place), [&](int v) { return std::ranges::binary_search(some, v); });
-      });
-    });
     for (; goes_on(); seconds_each_ *= 4) {
+      ran_out_ = false;
+      try_without([&](int place) { return is_bound(place); });
+      std::vector<int> variables;
+      for (const int place : conflict_) std::ranges::copy(variables_of(place), std::back_inserter(variables));
+      sort_unique(variables);
+      in_runs(variables, [&](std::span<const int> some) {
+        return try_without([&](int place) {
+          return std::ranges::any_of(variables_of(place), [&](int v) { return std::ranges::binary_search(some, v); });
+        });
+      });
       std::vector<int> open;
       std::ranges::copy_if(conflict_, std::back_inserter(open), [&](int place) { return !needed_[place]; });
-      const Stopwatch watch;
       in_runs(open, [&](std::span<const int> some) {
         return try_without([&](int place) { return std::ranges::binary_search(some, place); });
       });
-      if (watch.seconds() < seconds_each_ / 2) return;  // no solve ran out of time, so more would not help
+      if (!ran_out_) return;
     }
   }
 
@@ -87,7 +87,9 @@ class ConflictSearch {
     Problem rest = with_penalties(problem_, constraints_, penalties, bounded ? OtherCosts::kept : OtherCosts::dropped);
     if (bounded) rest.scale.limit = problem_.scale.limit;
     const double seconds = std::min(seconds_each_, (seconds_ - watch_.seconds()) / 3);
+    const Stopwatch watch;
     const SideSolver::Answer answer = solver_.solve(rest, seconds, kForbidden - 1);
+    ran_out_ = ran_out_ || (answer.status == Verdict::unknown && watch.seconds() > seconds / 2);
     if (answer.status == Verdict::infeasible) conflict_ = std::move(kept);
     if (answer.solved()) note_needed(answer.values, left_out);
     report();
@@ -110,6 +112,7 @@ class ConflictSearch {
   Stopwatch watch_;
   double seconds_;
   double seconds_each_;
+  bool ran_out_ = false;  // of time, in some solve of this round
 };
 
 }  // namespace

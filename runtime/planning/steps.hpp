@@ -21,7 +21,7 @@ struct ScheduleInput {
 };
 
 inline constexpr auto kAboutPrices = "the problem has sums, whose totals can be priced";
-inline constexpr auto kAboutRules = "the problem has clauses or resources, which stay as they are";
+inline constexpr auto kAboutRules = "the problem has clauses, resources or a makespan, which stay as they are";
 
 class Steps {
  public:

@@ -106,6 +106,18 @@ TableView with_rules(const Problem& problem, double room, const Stop& stop) {
   return {problem, {0, room, 2, true, TableView::RuleUse::keep}, stop};
 }
 
+/// Whether a total reads another that has many values, as the greatest of several loads does. The linear relaxation
+/// bounds those well, even within one agent.
+bool has_nested_loads(const Problem& problem) {
+  constexpr int kManyValues = 16;
+  const auto reads_a_load = [&](const CostTable& term) {
+    return term.arity() == 1 && term.scope[0] < 0 && term.sizes[0] > kManyValues;
+  };
+  return std::ranges::any_of(problem.totals, [&](const Total& total) {
+    return total.terms.size() > 3 && std::ranges::any_of(total.terms, reads_a_load);
+  });
+}
+
 bool has_rule_solver(const Options& options) {
   return std::ranges::any_of(options.settings, [&](const Setting& setting) {
     if (setting.key != "local_solver") return false;
@@ -118,7 +130,7 @@ bool has_rule_solver(const Options& options) {
 TableView rules_or_tables(const Problem& problem, double room, const Stop& stop, bool are_wanted,
                           const std::function<TableView()>& tables) {
   const double entries = entries_of_rules(problem);
-  const bool schedule = entries > 0 && (are_wanted || is_schedule(problem));
+  const bool schedule = (entries > 0 && (are_wanted || is_schedule(problem))) || has_nested_loads(problem);
   if (entries <= std::min(room / 2, thresholds.rule_entries * (schedule ? 1 : 10))) {
     try {
       TableView view = tables();

@@ -68,6 +68,17 @@ class Schedules(Case):
         result = self.solve("p.yaml", "--time-limit", 50, ranks=2)
         self.assertEqual((result["status"], len(result["conflict"])), ("infeasible", 45))
 
+    def test_the_greatest_of_several_loads(self):
+        owners = {f"j{at}": "shop" for at in range(40)}
+        lengths = [7 + at * at % 31 for at in range(40)]
+        loads = f"load = [0] * 5\nfor m, w in zip([{', '.join(owners)}], {lengths}):\n    load[m] += w\nreturn "
+        least = -(-sum(lengths) // 5)
+        result = self.solve(self.write("p.yaml", problem(owners, [loads + "max(load)"], "0 .. 4")))
+        self.assertEqual((result["status"], result["cost"]), ("optimal", least))
+        rule = f"0 if {least + 5} >= max(load) and min(load) > {least - 9} else math.inf"
+        self.solve(self.write("p.yaml", problem(owners, [loads + rule], "0 .. 4")), "--output", "r.json")
+        self.mva("verify", "p.yaml", "r.json")
+
     def test_bad_tasks_are_refused(self):
         for task, saying in [
             ({"start": "x", "duration": -2}, "duration -2 is negative"),

@@ -292,7 +292,10 @@ void add_rules(std::uint64_t seed, Trial& trial) {
   if (dice.chance(0.7)) trial.thresholds["rule_entries"] = "0";
   trial.thresholds["schedule_engines"] = dice.one_of({"4", "4", "8", "8", "6", "15"});
   if (dice.chance(0.25)) trial.options["algorithm"] = dice.one_of({"prices", "prices", "dpop", "anneal", "anneal"});
-  if (dice.chance(0.1)) trial.options["local_solver"] = "rules";  // see run_trial.cpp
+  // It could not try all values of auxiliary variables; see run_trial.cpp.
+  if (dice.chance(0.4) && sums[0].shape >= SpecimenSum::no_overlap && !trial.options.contains("algorithm") &&
+      sums.size() == 1)
+    trial.options["local_solver"] = "rules", trial.thresholds["rule_entries"] = "0";
   if (dice.chance(0.15)) trial.options["latency"] = "1ms";
   trial.options["iterations"] = "3";
   for (const auto& [name, chance] :
