@@ -87,6 +87,15 @@ std::string device(Text text) {
   return choose(text, {"auto", "cpu", "gpu"});
 }
 
+int solutions(Text text) {
+  if (lower(trim(text)) == "all") return Options::kAllOptimal;
+  try {
+    return whole(text, 1, Options::kMostSolutions);
+  } catch (const InputError& error) {
+    throw InputError(std::string(error.what()) + ", nor 'all'");
+  }
+}
+
 void set_local_solver(Options& options, Text text) {
   std::vector<std::string> names = local_solver_names();
   for (const auto& entry : options.own_solvers) names.push_back(entry.first);
@@ -173,7 +182,7 @@ const std::vector<OptionSpec>& option_specs() {
     {"soften", flag, false, "", "", "If there is no solution, give the assignment that breaks the fewest constraints",
      [](Options& o, Text t) { o.soften = truth(t); }},
     {"solutions", value, false, "N|all", "", "List this many of the best solutions, or all optimal ones; at most 1000",
-     [](Options& o, Text t) { o.solutions = lower(trim(t)) == "all" ? Options::kAllOptimal : whole(t, 1, Options::kMostSolutions); }},
+     [](Options& o, Text t) { o.solutions = solutions(t); }},
     {"differ", value, false, "N", "1", "Variables in which any two of those must differ",
      [](Options& o, Text t) { o.differ = whole(t, 1, INT32_MAX); }},
     {"memory_limit", value, false, "SIZE", "its share of the job's", "Memory per rank: 2GB, 512MiB",

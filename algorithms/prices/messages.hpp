@@ -75,6 +75,7 @@ struct ColumnId {
   int aggregate = 0;
   MVA_FIELDS(round, aggregate)
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): a false alarm of clang-tidy 14
   auto operator<=>(const ColumnId&) const = default;
 };
 

@@ -25,6 +25,7 @@ class ConflictGraph {
   struct Edge {
     int other;
     bool needed;  // else it only makes cliques larger
+    // NOLINTNEXTLINE(modernize-use-nullptr): a false alarm of clang-tidy 14
     auto operator<=>(const Edge&) const = default;
   };
 

@@ -120,7 +120,7 @@ TEST(AlgorithmsPrices, APriceIsWhatOneMoreUnitWouldAdd) {
 
 TEST(AlgorithmsPrices, ACountIsFoundInATable) {
   constexpr Cost kNo = kForbidden;
-  const auto costs_of = [](std::vector<int> sizes, std::vector<Cost> costs) {
+  const auto costs_of = [](const std::vector<int>& sizes, std::vector<Cost> costs) {
     const auto found = CountingTable::of({std::vector<int>(sizes.size()), sizes, std::move(costs)});
     return found ? found->costs : std::vector<Cost>();
   };

@@ -98,7 +98,7 @@ TEST(FormatsSplit, DetectsForeignEditedAndNewerFiles) {
     return error_of([&] { read_part(folder / "one", AgentId(1), split, kIgnore); });
   };
   EXPECT_THAT(edited("[5,", "[6,"), HasSubstr("checksum"));
-  EXPECT_THAT(edited("\"format\":1", "\"format\":4"), HasSubstr("reads up to format 3"));
+  EXPECT_THAT(edited("\"format\":1", "\"format\":5"), HasSubstr("reads up to format 4"));
 }
 
 }  // namespace mva::core::test

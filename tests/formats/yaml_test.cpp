@@ -54,7 +54,7 @@ TEST(FormatsYaml, BothLibrariesReadAlike) {
     ++read;
     EXPECT_EQ(read_yaml(text, 0), expected) << text;
   }
-  EXPECT_GT(read, 1000);
+  EXPECT_GT(read, cases(1000));
 }
 
 TEST(FormatsYaml, AnErrorInALongFileNamesItsLine) {

@@ -159,6 +159,10 @@ TEST(RuntimeStoredFiles, FormatThreeStillOpens) {
   EXPECT_EQ(cost_in(run_on(2, caller_for_folder(MVA_SOURCE "/tests/runtime/format-3/split", ""))), "1.25");
 }
 
+TEST(RuntimeStoredFiles, FormatFourStillOpens) {
+  EXPECT_EQ(cost_in(run_on(1, caller_for_folder(MVA_SOURCE "/tests/runtime/format-4/split", ""))), "2");
+}
+
 TEST(RuntimeSplit, AnOwnerPricesItsOwnFormulasAsWritten) {
   std::vector<std::string> own;
   for (int v = 1; v < 60; v += 3) own.push_back("0.5 * x" + std::to_string(v));

@@ -79,6 +79,17 @@ class Schedules(Case):
         self.solve(self.write("p.yaml", problem(owners, [loads + rule], "0 .. 4")), "--output", "r.json")
         self.mva("verify", "p.yaml", "r.json")
 
+    def test_the_first_sweep_of_annealing_builds_a_solution(self):
+        owners = {f"x{at}": f"a{at % 4}" for at in range(200)}
+        gain = " + ".join(f"{50 + at * 7 % 41} * {name}" for at, name in enumerate(owners))
+        load = " + ".join(f"{100 + at * 13 % 800} * {name}" for at, name in enumerate(owners))
+        for objective, rule in (
+            ("max", f"0 if {load} <= 9000 else -math.inf"),
+            ("min", f"0 if {load} >= 9000 else math.inf"),
+        ):
+            self.write("p.yaml", problem(owners, [gain, rule], "0 .. 1", objective))
+            self.assertGreater(self.solve("p.yaml", "--algorithm", "anneal", "--iterations", 1)["cost"], 0)
+
     def test_bad_tasks_are_refused(self):
         for task, saying in [
             ({"start": "x", "duration": -2}, "duration -2 is negative"),

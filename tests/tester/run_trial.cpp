@@ -80,7 +80,7 @@ class Run {
     const Judge judge(specimen_);
     Caller caller;
     const Job job = make_job();
-    caller.job = [&] { return job; };
+    caller.job = [&] { return Job(job); };
     caller.wants_conflict = has("conflict");
     if (has("shuffle")) caller.shuffle_seed = number("shuffle");
     std::deque<FakeDevice> devices(std::max(number("ranks"), 1));  // they outlive what the run leaves on them

@@ -9,6 +9,7 @@ namespace {
 
 constexpr double kOutOfTheQuestion = 1000;  // times the usual range of a function
 constexpr double kRaise = 0.1;              // of a violated penalty, in a sweep
+constexpr double kBuilding = 1e30;
 constexpr double kLeastWeight = 0.05;
 constexpr double kMostWeight = 1e6;
 
@@ -127,13 +128,13 @@ inline void Metropolis::change(int variable, Value value, Change& change) {
     const Score step = Score::of(after) - Score::of(before);
     change.cost += step;
     if (weights_[factor] > 0)
-      change.energy +=
-          static_cast<double>(step.violations) * weights_[factor] + static_cast<double>(step.cost) * coldness_;
+      change.energy += static_cast<double>(step.violations) * weights_[factor] * strictness_ +
+                       static_cast<double>(step.cost) * coldness_;
   };
   const auto on_amount = [&](int total, Cost before, Cost after) {
     const AllowedRange& allowed_range = allowed_ranges_[total];
     if (const Cost further = allowed_range.distance(after) - allowed_range.distance(before); further != 0)
-      change.energy += static_cast<double>(further) * allowed_range.weight / allowed_range.step;
+      change.energy += static_cast<double>(further) * allowed_range.weight * strictness_ / allowed_range.step;
   };
   evaluator.change(variable, value, on_cost, on_amount);
 }
@@ -142,6 +143,8 @@ Score Metropolis::sweep(double temperature, double tolerated, std::uint64_t key)
   random_ = Random(key);
   Score added;
   const double was = std::exchange(coldness_, 1 / temperature);
+  // Penalties have yet to find their size, so the first sweep builds a solution: no cost outweighs a limit.
+  strictness_ = was == 0 && tolerated == 0 ? kBuilding : 1;
   adapt(tolerated, was > 0 ? coldness_ / was : 1);
   for (int move = 0; move < 2 * count(movable_); ++move) {
     const int first = movable_[move / 2];

@@ -57,6 +57,7 @@ class Metropolis {
   std::vector<double> weights_;  // by factor: of a forbidden entry; negative where an allowed range stands in for it
   std::vector<int> hard_;
   double coldness_ = 0;
+  double strictness_ = 1;
 };
 
 }  // namespace mva::core

@@ -20,6 +20,7 @@ struct Comparison {
   MVA_FIELDS(x, gap, relation, y)
 
   static Comparison is(int variable, Number number) { return {variable, -number, Relation::equal, kNone}; }
+  // NOLINTNEXTLINE(modernize-use-nullptr): a false alarm of clang-tidy 14
   auto operator<=>(const Comparison&) const = default;
 
   bool is_binary() const { return x != kNone && y != kNone; }

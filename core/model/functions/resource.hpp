@@ -14,6 +14,7 @@ struct Task {
   std::vector<Comparison> conditions = {};  ///< none is binary; it is present if all hold
   MVA_FIELDS(start, offset, duration, demand, conditions)
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): a false alarm of clang-tidy 14
   auto operator<=>(const Task&) const = default;
   template <class Visit>
   void for_each_variable(Visit&& visit) {
