@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "base/random.hpp"
-#include "schedule/clusters.hpp"
+#include "schedule/pair_gaps.hpp"
 #include "schedule/pool.hpp"
 
 namespace mva::core::schedule {
@@ -24,6 +24,7 @@ class ListEngine final : public ScheduleEngine {
       : ScheduleEngine(setup),
         blocked_(network_, timed_clusters(network_)),
         tasks_(blocked_.clusters()),
+        pairs_(network_, tasks_),
         random_(setup.key),
         evaluator_(network_.evaluator),
         numbers_(network_.size()),
@@ -45,7 +46,7 @@ class ListEngine final : public ScheduleEngine {
     suits_ = tasks_.size() < 2 ? 0 : waiting == 0 ? 1 : has_many_precedences(network_) ? 0.3 : 0;
   }
 
-  double share(const PortfolioState& /*state*/) const override { return suits_ * success(0.3); }
+  double share(const PortfolioState& /*state*/) const override { return 2 * suits_ * success(0.5); }
 
  private:
   struct Placed {
@@ -53,6 +54,7 @@ class ListEngine final : public ScheduleEngine {
     int rank = 0;
     int room = 0;
     int after = -1;  // the task that keeps it from starting earlier
+    double energy = 0;
   };
   struct Schedule {
     std::vector<int> list;
@@ -117,21 +119,33 @@ class ListEngine final : public ScheduleEngine {
         [](int /*total*/, Cost /*before*/, Cost /*after*/) {});
   }
 
-  /// The tasks before `first` in the list keep their places.
-  void decode(Schedule& schedule, int first) {
+  /// What its own cost and any overflow add to the energy.
+  double own_energy(int task, const Placed& placed) const {
+    const std::vector<Cost>& costs = network_.unary[tasks_[task].main];
+    const Timeline& timeline = network_.timeline(tasks_[task].main);
+    const Cost cost = costs.empty() ? 0 : costs[timeline.value(placed.rank)];
+    return (cost < kForbidden ? static_cast<double>(cost) : 0) +
+           3 * slope_ * static_cast<double>(placed.start - timeline.number(placed.rank));
+  }
+
+  /// The tasks before `first` in the list keep their places. It gives up once the energy must pass `most`.
+  void decode(Schedule& schedule, int first, double most) {
+    double least = 0;
     for (int at = 0; at < count(tasks_); ++at) {
       const int task = schedule.list[at];
-      if (at < first) fix(task, schedule.places[task]);
+      if (at < first) fix(task, schedule.places[task]), least += schedule.places[task].energy;
       if (at >= first) numbers_[tasks_[task].main] = kUnplaced;
       if (at >= first && tasks_[task].companion >= 0) numbers_[tasks_[task].companion] = kUnplaced;
     }
     for (const int task : std::span(schedule.list).subspan(first)) {
-      const std::span<const Blocked> blocked = blocked_.of(task, numbers_);
+      const std::span<const Blocked> blocked =
+          pairs_.has(task) ? pairs_.of(task, numbers_) : blocked_.of(task, numbers_);
       Placed& placed = schedule.places[task] = earliest(tasks_[task], blocked, std::max(schedule.rooms[task], 0));
       for (int room = 1; schedule.rooms[task] < 0 && room < tasks_[task].companion_size; ++room)
         placed = std::min(placed, earliest(tasks_[task], blocked, room),
                           [](const Placed& a, const Placed& b) { return a.start < b.start; });
       fix(task, placed);
+      if ((least += placed.energy = own_energy(task, placed)) > most) return static_cast<void>(schedule.energy = least);
     }
     overflow_ = 0;
     for (int task = 0; task < count(tasks_); ++task) {
@@ -178,7 +192,7 @@ class ListEngine final : public ScheduleEngine {
         }
       }
     }
-    decode(now_, 0);
+    decode(now_, 0, INFINITY);
     if (now_.energy < best_.energy || best_.list.empty()) best_ = now_;
     now_ = best_;
     step_ = 0;
@@ -215,11 +229,39 @@ class ListEngine final : public ScheduleEngine {
     return chosen;
   }
 
+  /// Moves a task with all before it ahead, or with all after it back, each by as many places. Jobs so change their
+  /// order on all machines at once.
+  int move_job(Schedule& schedule) {
+    constexpr int kFurthest = 60;
+    std::vector<int>& list = schedule.list;
+    const bool ahead = random_.below(2) == 0;
+    const Lists<int>& onward = ahead ? later_ : earlier_;
+    int task = random_.below(count(tasks_));
+    for (int left = random_.below(8); left > 0 && !onward[task].empty(); --left) task = onward[task][0];
+    std::ranges::fill(marks_, 0);
+    marks_[task] = 1;
+    const int distance = 1 + random_.below(1 + random_.below(std::min(count(list), kFurthest)));
+    if (!ahead) std::ranges::reverse(list);
+    for (auto own = list.rbegin(); own != list.rend(); ++own) {
+      for (const int other : marks_[*own] != 0 ? (ahead ? earlier_ : later_)[*own] : std::span<const int>())
+        marks_[other] = 1;
+    }
+    for (int at = 0, first_free = 0; at < count(list); ++at) {
+      if (marks_[list[at]] == 0) continue;
+      const int to = std::max(at - distance, first_free);
+      std::rotate(list.begin() + to, list.begin() + at, list.begin() + at + 1);
+      first_free = to + 1;
+    }
+    if (!ahead) std::ranges::reverse(list);
+    return static_cast<int>(std::ranges::mismatch(list, now_.list).in1 - list.begin());
+  }
+
   /// Returns the first place in the list that has changed.
   int mutate(Schedule& schedule) {
     std::vector<int>& list = schedule.list;
     const auto place_of = [&](int task) { return static_cast<int>(std::ranges::find(list, task) - list.begin()); };
-    const int task = random_.unit() < 0.9 ? critical_task() : random_.below(count(tasks_));
+    if (!later_.items.empty() && random_.below(2) == 0) return move_job(schedule);
+    const int task = random_.unit() < 0.7 ? critical_task() : random_.below(count(tasks_));
     const int from = place_of(task);
     if (tasks_[task].companion_size > 1 && random_.below(3) == 0) {
       schedule.rooms[task] = random_.below(tasks_[task].companion_size + 1) - 1;
@@ -234,20 +276,31 @@ class ListEngine final : public ScheduleEngine {
     return std::min(from, to);
   }
 
+  /// By insertion, since it is nearly in order.
+  static void sort_by_starts(Schedule& schedule) {
+    std::vector<int>& list = schedule.list;
+    for (std::size_t end = 1; end < list.size(); ++end) {
+      for (std::size_t at = end; at > 0 && schedule.places[list[at]].start < schedule.places[list[at - 1]].start; --at)
+        std::swap(list[at], list[at - 1]);
+    }
+  }
+
   Cost work() override {
     do {
       if (now_.list.empty() || step_ >= steps_) {
         steps_ = std::min(now_.list.empty() ? 10.0 * count(tasks_) : 1.5 * steps_, 1000.0 * count(tasks_));
         restart();
       }
+      const double temperature = usual_rise_ * 0.15 * std::pow(0.25, ++step_ / steps_);
+      const double most = now_.energy - temperature * std::log(random_.unit() + 1e-12);
+      const bool measures = rises_ < 100 || random_.below(32) == 0;
       next_ = now_;
-      decode(next_, mutate(next_));
-      const double rise = next_.energy - now_.energy;
-      if (rise > 0) usual_rise_ += (rise - usual_rise_) / std::min(++rises_, 1000.0);
-      const double temperature = usual_rise_ * 0.3 * std::pow(0.1, ++step_ / steps_);
-      if (rise > 0 && rise > -temperature * std::log(random_.unit() + 1e-12)) continue;
+      decode(next_, mutate(next_), measures ? INFINITY : most);
+      if (measures && next_.energy > now_.energy)
+        usual_rise_ += (next_.energy - now_.energy - usual_rise_) / std::min(++rises_, 300.0);
+      if (next_.energy > most) continue;
       std::swap(now_, next_);
-      std::ranges::stable_sort(now_.list, {}, [&](int task) { return now_.places[task].start; });
+      sort_by_starts(now_);
       if (now_.energy < best_.energy) best_ = now_;
     } while ((static_cast<std::int64_t>(step_) % 8 != 0 || has_time()) && incumbent_.cost() > 0);
     return 0;
@@ -255,6 +308,7 @@ class ListEngine final : public ScheduleEngine {
 
   BlockedMoves blocked_;
   const std::vector<Cluster>& tasks_;
+  PairGaps pairs_;
   Random random_;
   Evaluator evaluator_;
   Score score_ = evaluator_.first_cost();
