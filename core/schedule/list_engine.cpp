@@ -44,9 +44,14 @@ class ListEngine final : public ScheduleEngine {
     double waiting = 0;
     for (const Cluster& task : tasks_) waiting += note_slope(task.main) ? 0 : 1;
     suits_ = tasks_.size() < 2 ? 0 : waiting == 0 ? 1 : has_many_precedences(network_) ? 0.3 : 0;
+    // Each choice of a machine makes it as much slower.
+    if (std::ranges::any_of(tasks_, [](const Cluster& task) { return task.companion_size > 1; })) suits_ /= 4;
   }
 
-  double share(const PortfolioState& /*state*/) const override { return 2 * suits_ * success(0.5); }
+  double share(const PortfolioState& /*state*/) const override {
+    // A small problem is soon solved, and then the proof needs the time.
+    return 2 * suits_ * success(std::min(std::pow(count(tasks_) / 120.0, 2), 0.5));
+  }
 
  private:
   struct Placed {

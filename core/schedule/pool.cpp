@@ -11,16 +11,11 @@ namespace {
 class AnnealingEngine final : public ScheduleEngine {
  public:
   explicit AnnealingEngine(const Setup& setup)
-      : ScheduleEngine(setup),
-        annealer_(network_, setup.key),
-        coolings_(annealer_.spread()),
-        suits_(!has_many_precedences(network_)) {
+      : ScheduleEngine(setup), annealer_(network_, setup.key), coolings_(annealer_.spread()) {
     annealer_.construct(coolings_.heat());
   }
 
-  double share(const PortfolioState& /*state*/) const override {
-    return (suits_ || !has_solution() ? 1 : 0.7) * success(0.3);
-  }
+  double share(const PortfolioState& /*state*/) const override { return success(0.3); }
 
  private:
   Cost work() override {
@@ -37,7 +32,6 @@ class AnnealingEngine final : public ScheduleEngine {
 
   Annealer annealer_;
   Coolings coolings_;
-  bool suits_;
   Score score_;
 };
 
