@@ -15,10 +15,11 @@ class SatEngine final : public ScheduleEngine {
 
   double share(const PortfolioState& state) const override {
     constexpr double kBytesPerClause = 200;
+    constexpr int kFewTasks = 50;
     constexpr double kFewClauses = 3e5;
     if (clauses() > std::min(thresholds.sat_clauses, bytes_ / kBytesPerClause)) return 0;
     if (!has_solution()) return 1;
-    if (suits_) return clauses() < kFewClauses ? 2 : 0.7;
+    if (suits_) return clauses() < kFewClauses || tasks_ <= kFewTasks ? 2 : 0.7;
     // Costs of many tasks make a poor sum, so it only sees to small problems, and to those that have no other bound.
     if (state.lower_bound <= bound_ && state.seconds > 100 * thresholds.schedule_turn) return 1;
     return clauses() < kFewClauses ? 0.1 : spent_ > 0 ? 0.02 : 0;
@@ -71,6 +72,7 @@ class SatEngine final : public ScheduleEngine {
   mutable double clauses_ = 0;
   double encoded_clauses_ = 0;
   bool suits_;
+  std::ptrdiff_t tasks_ = std::ranges::count(network_.timed, true);
   std::optional<Encoding> encoding_;
   Cost bound_ = 0;
   Cost stated_ = kForbidden;
