@@ -20,7 +20,11 @@ class LinearEngine final : public ScheduleEngine {
 
   double share(const PortfolioState& /*state*/) const override {
     if (built_ && !tree_) return 0;
-    return !suits_ || (model_ && !model_->complete) ? 0.05 : tree_ && tree_->branches() > 0 ? 6 : 2;
+    if (!suits_ || (model_ && !model_->complete)) return 0.05;
+    // Far from the incumbent, the relaxation neither leads to a proof nor guides the neighbourhoods.
+    const bool is_far = spent_ > 250 * thresholds.schedule_turn && has_solution() &&
+                        bound_ < incumbent_.cost() - incumbent_.cost() / 10;
+    return is_far ? success(0.2) : tree_ && tree_->branches() > 0 ? 6 : 2;
   }
 
  private:

@@ -15,7 +15,7 @@ class AnnealingEngine final : public ScheduleEngine {
     annealer_.construct(coolings_.heat());
   }
 
-  double share(const PortfolioState& /*state*/) const override { return success(0.3); }
+  double share(const PortfolioState& /*state*/) const override { return success(0.5); }
 
  private:
   Cost work() override {
