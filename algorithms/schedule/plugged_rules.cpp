@@ -28,7 +28,7 @@ LocalProblem problem_of(const Network& network, const Evaluator& now) {
       values.resize(timeline.size()), std::iota(values.begin(), values.end(), 0);
     problem.domain_sizes.push_back(count(values));
     rules.numbers.emplace_back();
-    for (const Value value : values) rules.numbers.back().push_back(timeline.number(timeline.rank(value)));
+    for (const Value value : values) rules.numbers.back().push_back(timeline.number_of(value));
     free.push_back({v, std::move(values)});
   }
   const auto function_of = [&](const Network::Table& table) {

@@ -10,7 +10,7 @@ Assignment::Assignment(const Network& network)
       stale_(network.counted.size()),
       unsettled_(evaluator.first_cost()) {
   for (int node = 0; node < network.size(); ++node) {
-    numbers_[node] = network.timeline(node).number(network.timeline(node).rank(0));
+    numbers_[node] = network.timeline(node).number_of(0);
     if (!network.is_own(node) && !network.rules_of[node].empty()) foreign_.push_back(node);
   }
   for (int rule = 0; rule < count(broken_); ++rule) {
@@ -43,7 +43,7 @@ bool Assignment::is_broken(int rule) {
 
 void Assignment::note_change(int variable) {
   const Timeline& timeline = network_->timeline(variable);
-  const Number number = timeline.number(timeline.rank(value(variable)));
+  const Number number = timeline.number_of(value(variable));
   if (std::exchange(numbers_[variable], number) == number) return;
   for (const int rule : network_->rules_of[variable]) {
     if (std::exchange(stale_[rule], 1) == 0) stale_rules_.push_back(rule);

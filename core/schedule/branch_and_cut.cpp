@@ -67,7 +67,9 @@ void BranchAndCut::pop() {
 
 void BranchAndCut::note_gain(const Node& node, double value) {
   const double gain = std::max(std::min(value, static_cast<double>(incumbent_.cost())) - node.value, 0.0) / node.moved;
-  for (Gains* gains : {&gains_[node.split], &all_gains_}) gains->sums[node.side] += gain, ++gains->times[node.side];
+  Gains& gains = gains_[node.split];
+  gains.sums[node.side] += gain;
+  ++gains.times[node.side];
 }
 
 bool BranchAndCut::adds_rows(Node& node) {

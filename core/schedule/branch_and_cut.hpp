@@ -76,7 +76,6 @@ class BranchAndCut {
   std::optional<Relaxation::Bound> root_;
   std::vector<int> first_keys_;
   std::unordered_map<int, Gains> gains_;
-  Gains all_gains_;
   int branches_ = 0;
   int stalls_ = 0;
 };

@@ -58,7 +58,7 @@ class Linearizer {
   bool leave_out() { return model_.complete = false; }
   bool has_room(double entries) { return ((room_ -= entries) >= 0 && !stop_.requested()) || leave_out(); }
   Number number(int column, int v) const {
-    return v == kNone ? 0 : network_.timeline(v).number(network_.timeline(v).rank(model_.value_in(column, v)));
+    return v == kNone ? 0 : network_.timeline(v).number_of(model_.value_in(column, v));
   }
 
   int add_group(std::vector<int> scope) {

@@ -176,7 +176,7 @@ class ListEngine final : public ScheduleEngine {
     for (int v = 0; v < network_.size(); ++v) {
       if (!network_.is_own(v)) continue;
       change(v, network_.timeline(v).rank(values[v]));
-      numbers_[v] = network_.timeline(v).number(network_.timeline(v).rank(values[v]));
+      numbers_[v] = network_.timeline(v).number_of(values[v]);
     }
     std::vector<int> wanted(tasks_.size());
     std::iota(wanted.begin(), wanted.end(), 0);

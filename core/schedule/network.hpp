@@ -21,6 +21,7 @@ class Timeline {
   Number number(int rank) const { return numbers_[rank]; }
   Value value(int rank) const { return values_[rank]; }
   int rank(Value value) const { return ranks_[value]; }
+  Number number_of(Value value) const { return number(rank(value)); }
   /// The first rank whose number is at least this, or size().
   int first_from(Number number) const {
     if (number <= numbers_.front()) return 0;

@@ -27,7 +27,6 @@ class Relaxation {
   // Of the last solve().
   double value() const { return program_.objective() / cost_scale_; }
   std::span<const double> shares() const { return program_.values().first(columns_.size()); }
-  int pivots() const { return program_.pivots(); }
 
   struct Bound {
     Wide scaled = 0;

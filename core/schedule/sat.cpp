@@ -18,8 +18,8 @@ Sat::Sat() : library_(std::make_unique<Library>()) {
   solver.set("phase", 0);  // early times and low sums first
   solver.set("lucky", 0);  // it would be tried again at every turn
   solver.set("elim", 0);   // later bounds would bring the variables back
-  solver.set("stabilize",
-             0);  // its long runs without restarts suit satisfiable problems, which the other engines solve
+  // Its long runs without restarts suit satisfiable problems, which the other engines solve.
+  solver.set("stabilize", 0);
   solver.add(add_variables());
   solver.add(0);
 }
@@ -36,7 +36,6 @@ void Sat::add(std::span<const int> clause) {
     if (literal != kFalse) library_->solver.add(literal);
   }
   library_->solver.add(0);
-  ++clauses_;
 }
 
 int Sat::both(int a, int b) {

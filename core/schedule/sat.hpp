@@ -30,13 +30,11 @@ class Sat {
   Answer solve(int assumed, const std::function<bool()>& goes_on);
   /// After `satisfiable`.
   bool is_true(int literal) const;
-  double clauses() const { return clauses_; }
 
  private:
   struct Library;
   std::unique_ptr<Library> library_;
   int variables_ = 0;
-  double clauses_ = 0;
 };
 
 }  // namespace mva::core::schedule
