@@ -238,12 +238,19 @@ bool Saver::is_time_to_follow_up() const {
 
 void Saver::announce() {
   const std::lock_guard lock(mutex_);
+  // The working thread may be done before the watching one has made its failure known.
+  if (failed_announcement_) std::rethrow_exception(failed_announcement_);
   if (!caller_.improved || stop_.failed()) return;
   const Stopwatch watch;
   const Result result = snapshot();
   next_announcement_ = result.standing.seconds + 20 * watch.seconds();
-  if (result.standing.cost && std::exchange(told_cost_, result.standing.cost) != result.standing.cost)
+  if (!result.standing.cost || std::exchange(told_cost_, result.standing.cost) == result.standing.cost) return;
+  try {
     caller_.improved(result);
+  } catch (...) {
+    failed_announcement_ = std::current_exception();
+    throw;
+  }
 }
 
 std::string Saver::save_own_values() {
@@ -269,7 +276,8 @@ void Saver::attend(bool now) {
     std::erase_if(history, [&, odd = false](const Standing& /*entry*/) mutable { return !(odd = !odd); });
   if (decoder_) report_progress(standing, standing.seconds);
   history_.flush();
-  if (standing.cost != told_cost_ && (standing.seconds >= next_announcement_ || stop_.stopped())) announce();
+  const bool is_due = standing.seconds >= next_announcement_ || stop_.stopped();
+  if (standing.cost != told_cost_ && is_due && !failed_announcement_) announce();
   // Until they hear of it, the ranks hold their values of every solution.
   if (decoder_ && !stop_.failed()) incumbents_.spread_decision();
   if (!now && standing.seconds < next_save_) return;

@@ -96,6 +96,7 @@ class Saver {
   LogFile history_;
 
   std::optional<Cost> told_cost_;
+  std::exception_ptr failed_announcement_;
   std::optional<Cost> saved_cost_;
   std::int64_t checked_version_ = 0;
   std::int64_t saved_version_ = 0;

@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <thread>
 
 #include "mva/local_solver.hpp"
 #include "mva/mva.hpp"
@@ -137,6 +138,16 @@ TEST(Api, MistakesAreExceptions) {
   EXPECT_THROW(
       mva::solve(problem, options.on_solution([](const mva::Result& /*better*/) { throw std::logic_error("mine"); })),
       mva::RunError);
+}
+
+TEST(Api, ACallbackThatThrowsAsTheRunEndsStillFailsIt) {
+  const mva::Problem problem = mva::Problem::load(MVA_SOURCE "/configs/two-agents.xml");
+  mva::Options options;
+  options.set("algorithm", "dgibbs").set("iterations", "3000").on_solution([](const mva::Result& /*better*/) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(200));  // for the search to end meanwhile
+    throw std::logic_error("mine");
+  });
+  for (int run = 0; run < 3; ++run) EXPECT_THROW(mva::solve(problem, options), mva::RunError);
 }
 
 TEST(Api, APluggedSolverIsRepricedAndNotTrusted) {
