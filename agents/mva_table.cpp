@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-#include "agents/components.hpp"
+#include "local_solvers/components.hpp"
 #include "base/lists.hpp"
 #include "base/thresholds.hpp"
 

@@ -12,7 +12,8 @@ file(REAL_PATH ${MVA_CLP_LIBRARY} clp_file)
 string(REGEX MATCH "libClp\\.so(\\.[0-9]+)?" clp_name ${clp_file})
 target_compile_definitions(mva_lp PRIVATE MVA_CLP_NAME="${clp_name}")
 mva_layer(core/model LEVEL 2 USES tables PRIVATE ${MVA_METIS_LIBRARY})
-mva_layer(core/schedule LEVEL 2 USES model lp portfolio PRIVATE ${MVA_CADICAL_LIBRARY})
+mva_layer(core/sat LEVEL 2 USES tables PRIVATE ${MVA_CADICAL_LIBRARY})
+mva_layer(core/schedule LEVEL 2 USES model lp sat portfolio)
 mva_layer(formats LEVEL 2 USES model PRIVATE yaml-cpp ${MVA_YAML_LIBRARY} pugixml::pugixml
   nlohmann_json::nlohmann_json Boost::iostreams)
 foreach(name head report experiment)
@@ -21,7 +22,8 @@ foreach(name head report experiment)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS formats/pages/${name}.html)
 endforeach()
 target_include_directories(mva_formats PRIVATE ${PROJECT_BINARY_DIR}/generated)
-mva_layer(local_solvers USES search portfolio model PRIVATE hwy::hwy)
+mva_layer(local_solvers USES search moves sat portfolio model PRIVATE hwy::hwy)
+set_target_properties(mva_local_solvers PROPERTIES UNITY_BUILD OFF) #DEV
 target_include_directories(mva_local_solvers PUBLIC local_solvers/include)
 # Highway has these include themselves.
 set_property(SOURCE core/tables/kernels.cpp core/search/extend_kernel.cpp local_solvers/doll_kernel.cpp

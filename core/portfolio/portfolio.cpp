@@ -32,7 +32,7 @@ int Portfolio::step() {
   engine.credit -= result.seconds;
   state_ = {std::max(state_.lower_bound, result.lower_bound), result.upper_bound, result.solved,
             state_.seconds + result.seconds};
-  for (const auto& each : engines_) state_.forecast = std::min(state_.forecast, each->forecast);
+  state_.forecast = time_to_proof();
   if (result.interrupted) throw Interrupted();
   return static_cast<int>(turn_);
 }

@@ -8,7 +8,7 @@
 #include <map>
 
 #include "schedule/network.hpp"
-#include "schedule/sat_sums.hpp"
+#include "sat/sat_sums.hpp"
 
 namespace mva::core::schedule {
 

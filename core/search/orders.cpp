@@ -135,6 +135,16 @@ int Orders::candidates_for(int variables) {
   return std::clamp(kMostVariablesInAll / std::max(variables, 1), 1, kCandidates);
 }
 
+std::vector<int> Orders::by_least_fill(int number, double most_bits, const Stop& stop) const {
+  Random random(number);
+  std::vector<double> noise(sizes_.size());
+  const double loudness = number == 0 ? 0 : std::exp2(number % 4);
+  for (double& own : noise) own = loudness * random.unit();
+  Graph filled = neighbours_;
+  const std::vector<int> last_first = peel(filled, sizes_, most_bits, noise, stop);
+  return last_first.size() == sizes_.size() ? std::vector(last_first.rbegin(), last_first.rend()) : std::vector<int>();
+}
+
 Order Orders::candidate(int number, const Stop& stop) const {
   const Recipe recipe = kRecipes[number % kRecipes.size()];
   Random random(number);

@@ -23,6 +23,8 @@ class Orders {
   /// How many are worth trying.
   static int candidates_for(int variables);
   Order candidate(int number, const Stop& stop) const;
+  /// By least fill throughout, with ties broken anew for each number. Empty if a bucket would pass `most_bits`.
+  std::vector<int> by_least_fill(int number, double most_bits, const Stop& stop) const;
 
  private:
   std::vector<int> sizes_;

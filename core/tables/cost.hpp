@@ -9,6 +9,7 @@ namespace mva::core {
 using Cost = std::int64_t;
 /// A position in a variable's domain.
 using Value = std::int32_t;
+inline constexpr Value kNoValue = -1;
 
 /// Small enough that the sum of two costs never wraps.
 inline constexpr Cost kForbidden = (Cost{1} << 62) - 1;

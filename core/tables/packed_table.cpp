@@ -134,4 +134,19 @@ void PackedTable::prepare_to_load(std::uint64_t entries) {
   remote_ = nullptr;
 }
 
+std::vector<PackedTable> pack(std::span<const CostTable> tables, bool merge, Resources& resources) {
+  std::vector<PackedTable> packed;
+  for (const CostTable& table : tables) {
+    resources.stop.check();
+    packed.emplace_back(table, shape_of(table, merge), resources.memory);
+  }
+  return packed;
+}
+
+std::vector<Shape> shapes_of(std::span<const PackedTable> tables) {
+  std::vector<Shape> shapes;
+  for (const PackedTable& table : tables) shapes.push_back(table.shape());
+  return shapes;
+}
+
 }  // namespace mva::core

@@ -121,4 +121,8 @@ class PackedTable {
   std::shared_ptr<RemoteEntries> remote_;
 };
 
+/// `merge` as for shape_of.
+std::vector<PackedTable> pack(std::span<const CostTable> tables, bool merge, Resources& resources);
+std::vector<Shape> shapes_of(std::span<const PackedTable> tables);
+
 }  // namespace mva::core

@@ -130,4 +130,33 @@ SplitBucket split_bucket(std::vector<PackedTable> bucket, int variable, int size
   return split;
 }
 
+Cost split_buckets(std::span<const PackedTable> tables, std::span<const int> order, std::span<const int> sizes,
+                   double entries, Resources& resources, const std::function<void(SplitBucket)>& take) {
+  std::vector<int> depth_of(order.size());
+  for (int depth = 0; depth < count(order); ++depth) depth_of[order[depth]] = depth;
+  std::vector<std::vector<PackedTable>> buckets(order.size());
+  Cost constant = 0;
+  Cost surplus = 0;
+  Cost ceiling = 0;
+  const auto file = [&](PackedTable table) {
+    int last = -1;
+    for (const Axis& axis : table.shape()) last = std::max(last, depth_of[axis.variable]);
+    if (last >= 0) return buckets[last].push_back(std::move(table));
+    constant = add(constant, table.entry(0));
+  };
+  for (const PackedTable& table : tables) {
+    ceiling = add(ceiling, table.ceiling());
+    file(table);
+  }
+  const Splitting splitting{entries, ceiling < kLargestTotal / 2,
+                            [&](int variable) { return count(order) - depth_of[variable]; }};
+  for (int depth = count(order); depth-- > 0;) {
+    SplitBucket split = split_bucket(std::move(buckets[depth]), order[depth], sizes[order[depth]], splitting, resources);
+    surplus += split.surplus;
+    for (PackedTable& table : split.minima) file(std::move(table));
+    take(std::move(split));
+  }
+  return without(constant, surplus);
+}
+
 }  // namespace mva::core

@@ -31,4 +31,9 @@ struct Splitting {
 SplitBucket split_bucket(std::vector<PackedTable> bucket, int variable, int size, const Splitting& splitting,
                          Resources& resources);
 
+/// Splits the buckets of all variables, from the last in `order` to the first, and gives each to `take`. Returns the
+/// bound that is left.
+Cost split_buckets(std::span<const PackedTable> tables, std::span<const int> order, std::span<const int> sizes,
+                   double entries, Resources& resources, const std::function<void(SplitBucket)>& take);
+
 }  // namespace mva::core

@@ -13,13 +13,13 @@ namespace {
 
 using search::Action;
 
-constexpr double kShareOfTables = 0.7;
-constexpr double kShareOfFrontier = 0.2;
+constexpr double kShareOfTables = 0.6;
+constexpr double kShareOfFrontier = 0.15;
 
 class BatchEngine final : public LocalEngine {
  public:
   explicit BatchEngine(Setup& setup)
-      : LocalEngine(setup), sizes_(setup.problem.sizes), stop_(setup.resources.stop), random_(setup.team.rank) {
+      : LocalEngine(setup, Scope::own_part), sizes_(setup.problem.sizes), stop_(setup.resources.stop), random_(setup.team.rank) {
     capacity_ = search::Capacity::for_variables(sizes_);
     search::Packing packing;
     for (const int size : sizes_) packing.add(size);
@@ -55,53 +55,21 @@ class BatchEngine final : public LocalEngine {
   }
 
  private:
-  void pack_functions() {
-    std::vector<PackedTable> tables;
-    std::vector<Shape> shapes;
-    Cost ceiling = 0;
-    for (const CostTable& function : setup_.problem.functions) {
-      stop_.check();
-      tables.emplace_back(function, shapes.emplace_back(shape_of(function, setup_.presolve)), setup_.resources.memory);
-      ceiling = add(ceiling, tables.back().ceiling());
-    }
-    may_shift_ = ceiling < kLargestTotal / 2;
-    functions_ = std::move(tables);
-    orders_.emplace(sizes_, shapes);
-  }
-
   void build() {
     built_.reset();
     levels_.clear();
-    if (!orders_) pack_functions();
+    if (!orders_) {
+      functions_ = pack(setup_.problem.functions, setup_.presolve, setup_.resources);
+      orders_.emplace(sizes_, shapes_of(functions_));
+    }
     const std::vector<int> order = orders_->candidate(action_.order, stop_).variables;
-    std::vector<int> depth_of(order.size());
     field_of_.resize(order.size());
     search::Packing packing;
-    for (int depth = 0; depth < count(order); ++depth) {
-      depth_of[order[depth]] = depth;
-      field_of_[order[depth]] = packing.add(sizes_[order[depth]]);
-    }
-    std::vector<std::vector<PackedTable>> buckets(order.size());
-    Cost constant = 0;
-    Cost surplus = 0;
-    const auto file = [&](PackedTable table) {
-      int last = -1;
-      for (const Axis& axis : table.shape()) last = std::max(last, depth_of[axis.variable]);
-      if (last >= 0) return buckets[last].push_back(std::move(table));
-      constant = add(constant, table.entry(0));
-    };
-    std::for_each(functions_.begin(), functions_.end(), file);
-    const Splitting splitting{action_.entries, may_shift_,
-                              [&](int variable) { return count(order) - depth_of[variable]; }};
-    for (int depth = count(order); depth-- > 0;) {
-      SplitBucket split =
-          split_bucket(std::move(buckets[depth]), order[depth], sizes_[order[depth]], splitting, setup_.resources);
-      surplus += split.surplus;
-      for (PackedTable& table : split.minima) file(std::move(table));
+    for (const int variable : order) field_of_[variable] = packing.add(sizes_[variable]);
+    root_ = split_buckets(functions_, order, sizes_, action_.entries, setup_.resources, [this](SplitBucket split) {
       levels_.emplace_back(std::move(split), [this](int variable) { return field_of_[variable]; });
-    }
+    });
     std::reverse(levels_.begin(), levels_.end());
-    root_ = without(constant, surplus);
     built_ = {action_.order, action_.entries};
   }
 
@@ -161,7 +129,6 @@ class BatchEngine final : public LocalEngine {
   bool heard_ = false;
   std::vector<PackedTable> functions_;
   std::optional<search::Orders> orders_;
-  bool may_shift_ = false;
 
   std::optional<std::pair<int, double>> built_;  // the order and the size
   std::vector<search::Field> field_of_;

@@ -18,12 +18,12 @@ bool is_hard(const CostTable& function) {
 
 class BreakoutEngine final : public LocalEngine {
  public:
-  explicit BreakoutEngine(Setup& setup) : LocalEngine(setup), random_(setup.team.rank) {
+  explicit BreakoutEngine(Setup& setup) : LocalEngine(setup, Scope::whole), random_(setup.team.rank) {
     credit = thresholds.soft_head_start / 2;
   }
 
   double share(const PortfolioState& state) const override {
-    return state.solved ? 0 : std::clamp(kSecondsToFind / (state.seconds + 1e-9), kLeastShare, kLargestShare);
+    return state.solved ? 0 : std::clamp(kSecondsToFind / (state.seconds + 1e-9), kLeastShare, 1.5);
   }
 
   void work(double seconds) override {

@@ -14,13 +14,13 @@ constexpr int kDollsPerTrend = 4;
 class DollEngine final : public LocalEngine {
  public:
   explicit DollEngine(Setup& setup)
-      : LocalEngine(setup), solver_(setup.problem, setup.resources), parts_(static_cast<int>(thresholds.doll_tasks)) {
+      : LocalEngine(setup, Scope::own_part), solver_(setup.problem, setup.resources), parts_(static_cast<int>(thresholds.doll_tasks)) {
     credit = thresholds.doll_head_start;
   }
 
   void work(double seconds) override {
     const Stopwatch turn;
-    for (bool first = true; done_ < parts_ && (first || turn.seconds() + least_step_ < seconds); first = false) {
+    for (bool first = true; parts_done_ < parts_ && (first || turn.seconds() + least_step_ < seconds); first = false) {
       const Stopwatch watch;
       if (solver_.solve_next_doll()) {
         note_doll(watch.seconds());
@@ -30,14 +30,14 @@ class DollEngine final : public LocalEngine {
       } else {
         solve_part();
         searched_ += watch.seconds();
-        least_step_ = searched_ / done_;
-        forecast_ = least_step_ * (parts_ - done_);
+        least_step_ = searched_ / parts_done_;
+        forecast_ = least_step_ * (parts_ - parts_done_);
       }
     }
   }
 
   void write(Report& report) override {
-    report.bound = done_ == parts_ ? kForbidden : 0;
+    report.bound = parts_done_ == parts_ ? kForbidden : 0;
     report.forecast = forecast_;
     report.least_step = least_step_;
   }
@@ -57,18 +57,18 @@ class DollEngine final : public LocalEngine {
     Row row{std::vector<Value>(setup_.problem.sizes.size()), Score::of(kForbidden), setup_.incumbent.target()};
     const auto keep = [&] { setup_.incumbent.offer(row.score.exact(), row.values); };
     try {
-      solver_.solve_part(row, done_ * team.ranks + team.rank, parts_ * team.ranks);
+      solver_.solve_part(row, parts_done_ * team.ranks + team.rank, parts_ * team.ranks);
     } catch (const Interrupted&) {
       keep();
       throw;
     }
     keep();
-    ++done_;
+    ++parts_done_;
   }
 
   RussianDollSolver solver_;
   int parts_;  // of this rank
-  int done_ = 0;
+  int parts_done_ = 0;
   std::vector<double> totals_;  // seconds up to each doll
   double factor_ = 2;
   double least_step_ = 0;

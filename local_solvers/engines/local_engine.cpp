@@ -1,8 +1,39 @@
 #include "local_solvers/engines/local_engine.hpp"
 
+#include <cmath>
+
 #include "base/wire.hpp"
 
 namespace mva::core::engines {
+namespace {
+
+constexpr double kFarOff = 30;  // a proof that is forecast at this many times the time so far
+constexpr double kSecondsOfDoubt = 0.01;  // until then, forecasts say little
+constexpr double kShareOfHopeless = 0.03;
+
+}  // namespace
+
+double LocalEngine::share(const PortfolioState& state) const {
+  if (done_) return 0;
+  const double own = time_to_proof(state);
+  if (own <= state.forecast) return 1;
+  const double distance = state.forecast / (kFarOff * state.seconds + 1e-9);
+  const double for_bound = bound_ >= state.lower_bound ? distance : std::min(distance, 1.0) / 2;
+  const double in_doubt = std::sqrt(kSecondsOfDoubt / (state.seconds + 1e-9)) / 2;
+  return std::clamp(std::max({std::sqrt(state.forecast / own) / 2, for_bound, in_doubt}), kShareOfHopeless, 1.0);
+}
+
+double LocalEngine::time_to_proof(const PortfolioState& state) const {
+  constexpr double kDread = 3;  // bounds mostly slow down
+  constexpr double kSpan = 4;
+  if (done_) return kNoForecast;
+  if (forecast < kNoForecast || bounds_.size() < 2 || state.upper_bound >= kForbidden) return forecast;
+  auto before = bounds_.rbegin();
+  while (before + 1 != bounds_.rend() && before->first > seconds_ / kSpan) ++before;
+  const double gained = std::max(static_cast<double>(bound_ - before->second), 0.3);
+  const double spans = static_cast<double>(state.upper_bound - bound_) / gained;
+  return kDread * seconds_ * std::pow(std::max(seconds_ / before->first, 2.0), std::min(spans, 30.0));
+}
 
 StepResult LocalEngine::step(double seconds) {
   const Stopwatch watch;
@@ -17,24 +48,28 @@ StepResult LocalEngine::step(double seconds) {
   write(own);
   own.seconds = watch.seconds();
   own.cost = setup_.incumbent.target();
-  own.solved = own.solved || setup_.offered || !setup_.incumbent.values().empty();
+  own.solved = own.solved || !setup_.offered.empty() || !setup_.incumbent.values().empty();
   if (setup_.team.ranks > 1) {
     own.values = setup_.incumbent.values();
     const std::vector<std::string> encoded = setup_.team.exchange(wire::encode(own));
     all.clear();
     for (const std::string& bytes : encoded) all.push_back(wire::decode<Report>(bytes));
   }
-  // Each rank has a part of this engine's search, so the bound is the least of theirs.
-  StepResult merged{0, kForbidden};
+  StepResult merged{0, all[0].bound};
   for (const Report& report : all) {
-    merged = {std::max(merged.seconds, report.seconds), std::min(merged.lower_bound, report.bound),
+    merged = {std::max(merged.seconds, report.seconds), scope_ == Scope::whole ? std::max(merged.lower_bound, report.bound) : std::min(merged.lower_bound, report.bound),
               std::min(merged.upper_bound, report.cost), merged.solved || report.solved,
               merged.interrupted || report.stopped};
     if (!report.values.empty()) setup_.incumbent.offer(report.cost, report.values);
   }
   forecast = all[0].forecast;
   least_step = all[0].least_step;
+  done_ = all[0].done;
+  seconds_ += merged.seconds;
+  bound_ = std::max(bound_, merged.lower_bound);
+  if (bound_ > 0 && (bounds_.empty() || seconds_ > 1.2 * bounds_.back().first)) bounds_.emplace_back(seconds_ + 1e-9, bound_);
   hear(all, merged);
+  if (getenv("TR") && (atoi(getenv("TR"))>1 || (!bounds_.empty() && bounds_.back().first>=seconds_ ) || merged.lower_bound>=merged.upper_bound)&& setup_.team.rank==0) fprintf(stderr,"%s t=%.4f step=%.4f lb=%ld ub=%ld ttp=%.3g\n", typeid(*this).name()+34, seconds_, merged.seconds, merged.lower_bound, merged.upper_bound, time_to_proof({0,merged.upper_bound})); //DEV
   return merged;
 }
 

@@ -2,7 +2,8 @@
 // Several ranks may share such a search. They then merge their results after each step.
 #pragma once
 
-#include "local_solvers/soft_search.hpp"
+#include "local_solvers/shifted_costs.hpp"
+#include "local_solvers/soft/soft_search.hpp"
 #include "portfolio/engine.hpp"
 #include "search/tuner.hpp"
 
@@ -21,6 +22,7 @@ struct Team {
 struct Report {
   bool stopped = false;
   bool solved = false;
+  bool done = false;  ///< the engine has no more to give, and gets no more time if rank 0 says so
   double seconds = 0;
   Cost cost = kForbidden;
   std::vector<Value> values;
@@ -28,9 +30,11 @@ struct Report {
   double forecast = kNoForecast;  ///< these two as in Engine; rank 0's hold for all
   double least_step = 0;
   std::vector<Branch> branches;
+  bool restarts = false;
+  bool gained = false;
   search::Action action;
   int share_depth = 0;
-  MVA_FIELDS(stopped, solved, seconds, cost, values, bound, forecast, least_step, branches, action, share_depth)
+  MVA_FIELDS(stopped, solved, done, seconds, cost, values, bound, forecast, least_step, branches, restarts, gained, action, share_depth)
 };
 
 struct Settings {
@@ -48,7 +52,9 @@ struct Setup : Settings {
   Component problem;  ///< it has no boundary
   Incumbent incumbent;
   Resources& resources;
-  bool offered = false;  ///< it was given values that break no hard constraint
+  /// The last values that it was given, if they break no hard constraint. They may be past the cutoff.
+  std::vector<Value> offered = {};
+  std::shared_ptr<const ShiftedProblem> shifted = nullptr;  ///< the best so far; each rank has its own
 };
 
 class LocalEngine : public Engine {
@@ -57,9 +63,16 @@ class LocalEngine : public Engine {
   static constexpr double kLongestStep = 0.05;
   static constexpr double kLargestShare = 3;
 
-  explicit LocalEngine(Setup& setup) : setup_(setup) {}
+  /// What a rank's bound is about.
+  enum class Scope { own_part, whole };
+
+  LocalEngine(Setup& setup, Scope scope) : setup_(setup), scope_(scope) {}
   /// All ranks of the team call it together, and all are interrupted if one is.
   StepResult step(double seconds) final;
+  /// By how its time to a proof compares with the best. Where no proof is near, the best bound gets time to rise.
+  double share(const PortfolioState& state) const override;
+  /// Without a forecast of its own: a bound grows about as the logarithm of the time.
+  double time_to_proof(const PortfolioState& state) const override;
 
  protected:
   /// For about this long. If it is interrupted, it can go on at its next step.
@@ -69,6 +82,14 @@ class LocalEngine : public Engine {
   virtual void hear(std::vector<Report>& /*all*/, const StepResult& /*merged*/) {}
 
   Setup& setup_;
+  // These are the same on all ranks.
+  double seconds_ = 0;
+  Cost bound_ = 0;
+  bool done_ = false;
+
+ private:
+  Scope scope_;
+  std::vector<std::pair<double, Cost>> bounds_;  // at times that grow by a fifth
 };
 
 }  // namespace mva::core::engines

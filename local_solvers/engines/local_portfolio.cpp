@@ -1,6 +1,8 @@
 #include "local_solvers/engines/local_portfolio.hpp"
 
+#include <cstring> //DEV
 #include "base/thresholds.hpp"
+#include "portfolio/portfolio.hpp"
 
 /// Each engine's file defines its function, which returns null for a problem that it does not suit.
 #define MVA_ENGINE(make)                        \
@@ -18,39 +20,135 @@ double shortest_step(const Team& team) {
   return std::max(thresholds.shortest_turn, 20 * team.message_seconds);
 }
 
+Reduction reduce(Component problem, const Settings& settings, const Stop& stop) {
+  const bool simplifies = settings.presolve && problem.bits() >= thresholds.bits_worth_reducing;
+  return {std::move(problem), simplifies, stop};
+}
+
 }  // namespace
 
-LocalPortfolio::LocalPortfolio(Component problem, Cost cutoff, const Settings& settings, Resources& resources)
-    : setup_{settings, std::move(problem), Incumbent(cutoff), resources},
-      portfolio_(
-          [this] {
-            return std::max(std::min(kRoundGrowth * seconds(), LocalEngine::kLongestStep), shortest_step(setup_.team));
-          },
-          shortest_step(settings.team)) {
-  // In the order of their turns.
-  static constexpr std::unique_ptr<Engine> (*kEngines[])(Setup&){
-      MVA_ENGINE(soft_engine),
-      MVA_ENGINE(breakout_engine),
-      MVA_ENGINE(batch_engine),
-      MVA_ENGINE(doll_engine),
-  };
-  portfolio_.add(kEngines[0](setup_)).credit += settings.head_start;
-  for (const auto make : std::span(kEngines).subspan(settings.first_only ? std::size(kEngines) : 1)) {
-    if (std::unique_ptr<Engine> engine = make(setup_)) portfolio_.add(std::move(engine));
+struct EngineKind {
+  std::unique_ptr<Engine> (*make)(Setup&);
+  bool proves;
+};
+
+// In the order of their turns.
+constexpr EngineKind kEngines[]{
+    {MVA_ENGINE(soft_engine), true},     {MVA_ENGINE(breakout_engine), false},
+    {MVA_ENGINE(packing_engine), true},  {MVA_ENGINE(shift_engine), false},
+    {MVA_ENGINE(batch_engine), true},    {MVA_ENGINE(doll_engine), true},
+    {MVA_ENGINE(and_or_engine), true},   {MVA_ENGINE(core_engine), true}, 
+    {MVA_ENGINE(neighbourhood_engine), false},
+};
+
+class LocalPortfolio::Part {
+ public:
+  Part(Component problem, Cost cutoff, const Settings& settings, Resources& resources)
+      : setup{settings, std::move(problem), Incumbent(cutoff), resources},
+        portfolio(
+            [this] {
+              const double seconds = kRoundGrowth * portfolio.state().seconds;
+              return std::max(std::min(seconds, LocalEngine::kLongestStep), shortest_step(setup.team));
+            },
+            shortest_step(settings.team)) {
+    std::vector<std::unique_ptr<Engine>> engines;
+    std::vector<int> provers;
+    for (const EngineKind& kind : std::span(kEngines).first(settings.first_only ? 1 : std::size(kEngines))) {
+      if (getenv("EN") && !strchr(getenv("EN"), '0'+(&kind-kEngines))) continue; //DEV
+      if (engines.emplace_back(kind.make(setup)) && kind.proves) provers.push_back(count(engines) - 1);
+    }
+    engines[0]->credit += settings.head_start;
+    for (int prover = 0; prover < count(provers) && thresholds.proving_engine > 0; ++prover) {
+      if (prover != static_cast<int>(thresholds.proving_engine) % count(provers)) engines[provers[prover]].reset();
+    }
+    for (std::unique_ptr<Engine>& engine : engines) {
+      if (engine) portfolio.add(std::move(engine));
+    }
   }
+
+  void offer(std::vector<Value> values) {
+    const Cost cost = price(setup.problem.functions, values).exact();
+    setup.incumbent.offer(cost, values);
+    if (cost < kForbidden) setup.offered = std::move(values);
+  }
+
+  bool over() const { return portfolio.state().lower_bound >= portfolio.state().upper_bound; }
+
+  Setup setup;
+  Portfolio portfolio;
+};
+
+LocalPortfolio::LocalPortfolio(Component problem, Cost cutoff, const Settings& settings, Resources& resources)
+    : cutoff_(cutoff), reduction_(reduce(std::move(problem), settings, resources.stop)), incumbent_(cutoff) {
+  over_ = reduction_.parts.empty() || reduction_.constant >= cutoff;
+  if (reduction_.constant >= cutoff) return;
+  double bits = 1e-9;
+  for (const Component& part : reduction_.parts) bits += part.bits();
+  for (Component& part : reduction_.parts) {
+    resources.stop.check();
+    Settings own = settings;
+    own.bytes *= part.bits() / bits;
+    parts_.push_back(std::make_unique<Part>(std::move(part), without(cutoff, reduction_.constant), own, resources));
+  }
+  join_solutions();
 }
+
+LocalPortfolio::~LocalPortfolio() = default;
 
 void LocalPortfolio::offer(std::span<const Value> values) {
-  const Cost cost = price(setup_.problem.functions, values).exact();
-  setup_.offered = setup_.offered || cost < kForbidden;
-  setup_.incumbent.offer(cost, values);
+  if (over_) return;
+  Reduction::ByPart by_part = reduction_.approximate(values);
+  for (std::size_t part = 0; part < parts_.size(); ++part) parts_[part]->offer(std::move(by_part[part]));
+  join_solutions();
 }
 
-int LocalPortfolio::step() {
-  const int place = portfolio_.step();
-  over_ = portfolio_.state().lower_bound >= portfolio_.state().upper_bound;
-  if (over_) portfolio_.clear();
-  return place;
+void LocalPortfolio::join_solutions() {
+  Cost cost = reduction_.constant;
+  for (const auto& part : parts_)
+    cost = part->setup.incumbent.values().empty() ? kForbidden : add(cost, part->setup.incumbent.target());
+  if (cost >= incumbent_.target()) return;
+  Reduction::ByPart values;
+  for (const auto& part : parts_) values.push_back(part->setup.incumbent.values());
+  incumbent_.offer(cost, reduction_.restore(values));
+}
+
+bool LocalPortfolio::step() {
+  bool by_first = true;
+  try {
+    for (const auto& part : parts_) {
+      if (part->over()) continue;
+      by_first = part->portfolio.step() == 0 && by_first;
+      if (part->over()) part->portfolio.clear();
+    }
+  } catch (const Interrupted&) {
+    join_solutions();
+    throw;
+  }
+  join_solutions();
+  Cost bound = reduction_.constant;
+  for (const auto& part : parts_)
+    bound = add(bound, std::min(part->portfolio.state().lower_bound, part->portfolio.state().upper_bound));
+  over_ = bound >= cutoff_ || std::ranges::all_of(parts_, &Part::over);
+  return by_first;
+}
+
+Cost LocalPortfolio::bound() const {
+  Cost bound = reduction_.constant;
+  for (const auto& part : parts_)
+    bound = add(bound, std::min(part->portfolio.state().lower_bound, part->setup.incumbent.target()));
+  return std::min(bound, incumbent_.target());
+}
+
+double LocalPortfolio::time_to_proof() const {
+  double seconds = 0;
+  for (const auto& part : parts_) seconds += over_ || part->over() ? 0 : part->portfolio.time_to_proof();
+  return seconds;
+}
+
+double LocalPortfolio::seconds() const {
+  double seconds = 0;
+  for (const auto& part : parts_) seconds += part->portfolio.state().seconds;
+  return seconds;
 }
 
 void PortfolioSolver::solve_row(Row& row, Settings settings) {
@@ -66,16 +164,16 @@ void PortfolioSolver::solve_row(Row& row, Settings settings) {
     if (!portfolio->incumbent().values().empty()) row.offer(component_, portfolio->incumbent().values());
     if (component_.boundary == 0) lower_bound_ = std::max(lower_bound_, portfolio->bound());
   };
-  int winner = 0;
+  bool first_won = true;
   try {
-    while (!portfolio->over()) winner = portfolio->step();
+    while (!portfolio->over()) first_won = portfolio->step();
   } catch (const Interrupted&) {
     keep();
     throw;
   }
   keep();
   row.solved = true;
-  head_start_ = winner == 0 ? std::max(head_start_.load(), portfolio->seconds()) : head_start_ / 2;
+  head_start_ = first_won ? std::max(head_start_.load(), portfolio->seconds()) : head_start_ / 2;
 }
 
 void PortfolioSolver::solve(std::span<Row> rows) {

@@ -1,9 +1,9 @@
-// The portfolio of local engines for one problem of tables. No forecast tells which will prove it first, so they take
-// turns, and share their best solution.
+// The local engines for one problem of tables. The problem is reduced, and each of its parts gets a portfolio. No
+// forecast tells which engine will prove a part first, so they take turns, and share their best solution.
 #pragma once
 
 #include "local_solvers/engines/local_engine.hpp"
-#include "portfolio/portfolio.hpp"
+#include "local_solvers/reduction/reduction.hpp"
 
 namespace mva::core::engines {
 
@@ -11,20 +11,28 @@ class LocalPortfolio {
  public:
   /// `problem` has no boundary.
   LocalPortfolio(Component problem, Cost cutoff, const Settings& settings, Resources& resources);
+  ~LocalPortfolio();
 
   void offer(std::span<const Value> values);
-  /// Returns the place of the engine that it stepped. All ranks of the team call it together.
-  int step();
+  /// One step in each open part. Returns whether the first engine took them all. All ranks of the team call it together.
+  bool step();
 
-  const Incumbent& incumbent() const { return setup_.incumbent; }
-  Cost bound() const { return std::min(portfolio_.state().lower_bound, incumbent().target()); }
+  const Incumbent& incumbent() const { return incumbent_; }
+  Cost bound() const;
+  // The ranks of a team agree on these.
   bool over() const { return over_; }
-  double time_to_proof() const { return portfolio_.time_to_proof(); }
-  double seconds() const { return portfolio_.state().seconds; }
+  double time_to_proof() const;
+  double seconds() const;
 
  private:
-  Setup setup_;
-  Portfolio portfolio_;
+  class Part;
+
+  void join_solutions();
+
+  Cost cutoff_;
+  Reduction reduction_;
+  std::vector<std::unique_ptr<Part>> parts_;
+  Incumbent incumbent_;
   bool over_ = false;
 };
 

@@ -1,5 +1,5 @@
 // Soft arc consistency in a portfolio. After each step the ranks pool their most promising branches and deal them out
-// again.
+// again. It goes on with shifted costs once those have a clearly better bound than its root.
 #include <cmath>
 
 #include "base/thresholds.hpp"
@@ -9,44 +9,50 @@ namespace mva::core::engines {
 namespace {
 
 constexpr std::size_t kDealtBranches = 128;
-constexpr double kFarOff = 30;  // a proof that is forecast at this many times the time so far
+constexpr double kShareOfProbes = 0.3;  // of its first seconds, and less later
+constexpr double kSecondsOfProbes = 5e-3;
+constexpr double kDread = 2;  // a few probes mostly find too little
 
 class SoftEngine final : public LocalEngine {
  public:
   explicit SoftEngine(Setup& setup)
-      : LocalEngine(setup), search_(setup.problem, setup.incumbent, setup.threads, setup.resources) {
+      : LocalEngine(setup, Scope::own_part), search_(setup.problem, setup.incumbent, setup.threads, setup.resources) {
     if (setup.team.rank == 0) search_.add({});
     credit = thresholds.soft_head_start;
   }
 
-  /// It has no forecast. It gets more the further off the others' proofs are, and while nothing has been found, since
-  /// it is the best at hard constraints.
-  double share(const PortfolioState& state) const override {
-    if (!state.solved || state.forecast >= kNoForecast) return 1;
-    return std::clamp(state.forecast / (kFarOff * state.seconds), kLeastShare, kLargestShare);
-  }
+  /// It is good at finding a first solution under hard constraints.
+  double share(const PortfolioState& state) const override { return state.solved ? LocalEngine::share(state) : 1; }
 
-  /// The bound of a best-first search grows about as the logarithm of its time.
-  double time_to_proof(const PortfolioState& state) const override {
-    constexpr double kSpan = 8;
-    if (bounds_.empty()) return kNoForecast;
-    const auto [now, bound] = bounds_.back();
-    auto before = bounds_.rbegin();
-    while (before + 1 != bounds_.rend() && before->first > now / kSpan) ++before;
-    const auto gained = static_cast<double>(std::max<Cost>(bound - before->second, 1));
-    return now * std::pow(kSpan, static_cast<double>(state.upper_bound - bound) / gained);
+  void work(double seconds) override {
+    if (is_better(setup_.shifted.get())) {
+      search_.use(setup_.shifted);
+      restarts_ = setup_.shifted->bound > bound_;
+      probes_ = 0;
+    }
+    const Stopwatch watch;
+    search_.run(seconds);
+    searched_seconds_ += watch.seconds();
+    if (!setup_.first_only && setup_.team.rank == 0 && search_.bound() < setup_.incumbent.target()) probe();
   }
-
-  void work(double seconds) override { search_.run(seconds); }
 
   void write(Report& report) override {
     report.bound = search_.bound();
+    if (probes_ > 0) {
+      const double done = search_.nodes() * setup_.team.ranks + 1;
+      report.forecast = searched_seconds_ * std::max(kDread * expected_nodes_ / done - 1, 1.0);
+    }
+    report.restarts = std::exchange(restarts_, false);
     if (setup_.team.ranks > 1) report.branches = search_.take(kDealtBranches);
   }
 
-  void hear(std::vector<Report>& all, const StepResult& merged) override {
-    seconds_ += merged.seconds;
-    if (bounds_.empty() || seconds_ > 1.2 * bounds_.back().first) bounds_.emplace_back(seconds_, merged.lower_bound);
+  void hear(std::vector<Report>& all, const StepResult& /*merged*/) override {
+    // The old branches were chosen in the dark, and have proven less than the new root does.
+    if (all[0].restarts) {
+      search_.take(SIZE_MAX);
+      if (setup_.team.rank == 0) search_.add({.bound = bound_});
+      return;
+    }
     for (int from = 0; from < count(all); ++from) {
       for (int at = 0; at < count(all[from].branches); ++at) {
         if ((from + at) % setup_.team.ranks == setup_.team.rank) search_.add(std::move(all[from].branches[at]));
@@ -55,9 +61,36 @@ class SoftEngine final : public LocalEngine {
   }
 
  private:
+  /// Older probes count less, since the incumbent and the order of variables improve.
+  void probe() {
+    const double share = std::clamp(kShareOfProbes * std::sqrt(kSecondsOfProbes / searched_seconds_), 0.02, kShareOfProbes);
+    while (probed_seconds_ < share * searched_seconds_ && setup_.incumbent.target() < kForbidden) {
+      const Stopwatch watch;
+      const Cost target = setup_.incumbent.target();
+      if (std::exchange(probed_target_, target) != target) probes_ = 0;
+      const double nodes = search_.probe(random_, std::max(expected_nodes_, 100.0));
+      probes_ = 0.98 * probes_ + 1;
+      expected_nodes_ += (nodes - expected_nodes_) / probes_;
+      probed_seconds_ += watch.seconds();
+    }
+  }
+
+  bool is_better(const ShiftedProblem* shifted) const {
+    if (shifted == nullptr || getenv("NOSH")) return false;
+    const Cost root = search_.first_root_bound();
+    const Cost target = setup_.incumbent.target();
+    const Cost gap = target < kForbidden ? target - root : root;
+    return static_cast<double>(shifted->bound - root) > thresholds.shifting_gain * static_cast<double>(std::max<Cost>(gap, 0));
+  }
+
   SoftSearch search_;
-  double seconds_ = 0;
-  std::vector<std::pair<double, Cost>> bounds_;  // at times that grow by a fifth
+  bool restarts_ = false;
+  Random random_{0};
+  double searched_seconds_ = 0;
+  double probed_seconds_ = 0;
+  Cost probed_target_ = kForbidden;
+  double probes_ = 0;
+  double expected_nodes_ = 1e4;
 };
 
 }  // namespace

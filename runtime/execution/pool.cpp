@@ -1,10 +1,8 @@
-// Joins the members' functions, cuts them into parts, and hands solutions back.
+// Joins the members' functions, and hands solutions back.
 #include "runtime/execution/pool.hpp"
 
 #include <algorithm>
-#include <numeric>
 
-#include "agents/components.hpp"
 #include "base/thresholds.hpp"
 
 namespace mva::core {
@@ -18,12 +16,10 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
     const auto is_small = [](const Shape& shape) { return unmerged_entries(shape) <= thresholds.pooled_table; };
     tabled_.push_back(with_tables && own.interface_count > 0 && std::all_of(shapes.begin(), shapes.end(), is_small));
     for (int v = 0; v < own.interface_count; ++v) number_of[own.public_ids[v]] = firsts_.back() + v;
-    whole_.sizes.insert(whole_.sizes.end(), own.sizes.begin(),
+    problem.sizes.insert(problem.sizes.end(), own.sizes.begin(),
                         own.sizes.begin() + (tabled_.back() ? own.interface_count : own.own_count));
-    firsts_.push_back(count(whole_.sizes));
+    firsts_.push_back(count(problem.sizes));
   }
-  whole_.own_count = count(whole_.sizes);
-  whole_.public_ids.resize(whole_.sizes.size());
 
   double entries = 0;
   for (std::size_t m = 0; m < members_.size(); ++m) {
@@ -43,26 +39,13 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
     for (CostTable& table : functions) {
       for (int& v : table.scope) v = v < own.own_count ? firsts_[m] + v : number_of.at(own.public_ids[v]);
       entries += static_cast<double>(table.costs.size());
-      whole_.local.push_back(std::move(table));
+      problem.functions.push_back(std::move(table));
     }
   }
   lease_ = hosting.resources.memory.take(2 * entries * sizeof(Cost), "pooling the agents' functions");
-  if (hosting.options.presolve && members_.size() > 1) {
-    std::vector<std::vector<Value>> all;
-    for (const int size : whole_.sizes) all.push_back(ClassMap::identity(size).list());
-    presolved_.emplace(whole_, all);
-  } else {
-    presolved_.emplace(whole_);
-  }
-  std::vector<const CostTable*> constants;
-  for (const auto& functions : group_functions(presolved_->subproblem(), constants))
-    parts.push_back(component_of(presolved_->subproblem(), functions, variables_.emplace_back()));
-  for (const CostTable* table : constants) constant_ = add(constant_, table->costs[0]);
-  whole_.local = {};
-  presolved_->changed.reset();
 }
 
-Pool::ByPart Pool::earlier() const {
+std::vector<Value> Pool::earlier() const {
   std::vector<Value> all;
   for (std::size_t m = 0; m < members_.size(); ++m) {
     const auto chosen = hosting_.rank.kept.chosen_for(members_[m]->id);
@@ -70,24 +53,13 @@ Pool::ByPart Pool::earlier() const {
     const std::vector<Value> own = members_[m]->presolved->approximate(*chosen);
     all.insert(all.end(), own.begin(), own.begin() + firsts_[m + 1] - firsts_[m]);
   }
-  all = presolved_->approximate(all);
-  ByPart values;
-  for (const std::vector<int>& variables : variables_) {
-    values.emplace_back();
-    for (const int variable : variables) values.back().push_back(all[variable]);
-  }
-  return values;
+  return all;
 }
 
-void Pool::share(const ByPart& values, SolutionKey key) const {
-  std::vector<Value> all(firsts_.back());
-  for (std::size_t part = 0; part < values.size(); ++part) {
-    for (std::size_t v = 0; v < values[part].size(); ++v) all[variables_[part][v]] = values[part][v];
-  }
-  all = presolved_->restore(all);
+void Pool::share(std::span<const Value> values, SolutionKey key) const {
   for (std::size_t m = 0; m < members_.size(); ++m) {
     const HostedAgent& agent = *members_[m];
-    std::vector<Value> own(all.begin() + firsts_[m], all.begin() + firsts_[m + 1]);
+    std::vector<Value> own(values.begin() + firsts_[m], values.begin() + firsts_[m + 1]);
     hosting_.share(agent, key,
                    agent.presolved->restore(tabled_[m] ? agent.proof_table->solution(own) : std::move(own)));
   }

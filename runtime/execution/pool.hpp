@@ -3,6 +3,7 @@
 // Nothing leaves the rank. An agent gives its MVA table, which is exact below the cutoff, or else its local functions.
 #pragma once
 
+#include "local_solvers/row_solver.hpp"
 #include "runtime/execution/hosting.hpp"
 
 namespace mva::core {
@@ -13,16 +14,13 @@ class Pool {
   Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutoff, bool with_tables);
 
   int group() const { return members_.front()->group; }
-  Cost constant() const { return constant_; }
 
-  using ByPart = std::vector<std::vector<Value>>;
-  /// The best solution so far, as near as the parts can tell it. Empty if there is none.
-  ByPart earlier() const;
+  /// The best solution so far, as near as presolve has left it. Empty if there is none.
+  std::vector<Value> earlier() const;
   /// Keeps each member's values in this solution.
-  void share(const ByPart& values, SolutionKey key) const;
+  void share(std::span<const Value> values, SolutionKey key) const;
 
-  /// For the caller to take. They share no function, so their costs add up, with constant().
-  std::vector<Component> parts;
+  Component problem;  ///< for the caller to take
 
  private:
   Hosting& hosting_;
@@ -30,10 +28,6 @@ class Pool {
   std::vector<int> firsts_;  // by member, and one more: the pool's number for its first variable
   std::vector<bool> tabled_;
   MemoryBudget::Lease lease_;
-  Subproblem whole_;  // its functions go to the parts
-  std::optional<Presolved> presolved_;
-  std::vector<std::vector<int>> variables_;  // by part
-  Cost constant_ = 0;
 };
 
 }  // namespace mva::core

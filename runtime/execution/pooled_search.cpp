@@ -9,12 +9,12 @@ namespace {
 constexpr double kShareOfMemory = 0.8;
 
 /// What rank 0 hands to the ranks that help.
-struct SharedParts {
+struct SharedProblem {
   bool ready = false;
-  std::vector<Component> parts;
+  Component problem;
   double horizon = 0;
   double message_seconds = 0;
-  MVA_FIELDS(ready, parts, horizon, message_seconds)
+  MVA_FIELDS(ready, problem, horizon, message_seconds)
 };
 
 }  // namespace
@@ -49,7 +49,7 @@ void PooledSearch::form_pools(const StageOrder& order) {
 void PooledSearch::start_portfolios(const StageOrder& order) {
   Collectives& all = hosting_.rank.collectives;
   const std::optional<double> limit = hosting_.options.time_limit;
-  SharedParts shared{true, {}, limit ? *limit - hosting_.rank.caller.started.seconds() : 1e290, message_seconds_};
+  SharedProblem shared{true, {}, limit ? *limit - hosting_.rank.caller.started.seconds() : 1e290, message_seconds_};
   engines::Settings settings{hosting_.resources.threads.count(), 0, hosting_.options.presolve, shared.horizon};
   try {
     form_pools(order);
@@ -57,7 +57,7 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
     shared.ready = false;
   }
   if (hosting_.ownerless) {
-    if (all.leads() && shared.ready) shared.parts = entries_.at(0).pool->parts;
+    if (all.leads() && shared.ready) shared.problem = entries_.at(0).pool->problem;
     shared = all.broadcast(std::move(shared));
     if (shared.ready && entries_.empty()) entries_.push_back({nullptr, order.cutoffs.at(0)});
     settings.team = {hosting_.rank.link.rank_info().rank, all.size(), shared.message_seconds,
@@ -65,24 +65,17 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
   }
   if (!shared.ready) throw Interrupted();
 
-  const auto parts_of = [&](const Entry& entry) -> const auto& {
-    return hosting_.ownerless ? shared.parts : entry.pool->parts;
+  const auto problem_of = [&](const Entry& entry) -> const Component& {
+    return hosting_.ownerless ? shared.problem : entry.pool->problem;
   };
   double bits = 1e-9;
-  for (const Entry& entry : entries_) {
-    for (const Component& part : parts_of(entry)) bits += part.bits();
-  }
+  for (const Entry& entry : entries_) bits += problem_of(entry).bits();
   const double bytes = kShareOfMemory * hosting_.resources.memory.available();
-  // The pools keep their parts until all have a portfolio, since a missing one would count as solved at no cost.
+  // The pools keep their problems until all have a portfolio, since an empty one would count as solved at no cost.
   try {
     for (Entry& entry : entries_) {
-      entry.portfolios.clear();
-      for (const Component& part : parts_of(entry)) {
-        hosting_.resources.stop.check();
-        settings.bytes = bytes * part.bits() / bits;
-        entry.portfolios.push_back(
-            std::make_unique<engines::LocalPortfolio>(part, entry.cutoff, settings, hosting_.pools.resources));
-      }
+      settings.bytes = bytes * problem_of(entry).bits() / bits;
+      entry.portfolio = std::make_unique<engines::LocalPortfolio>(problem_of(entry), entry.cutoff, settings, hosting_.pools.resources);
     }
   } catch (const Interrupted&) {
     shared.ready = false;
@@ -90,23 +83,20 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
   if (hosting_.ownerless) shared.ready = all.broadcast(all.sum({shared.ready ? 0 : 1}))[0] == 0;
   if (!shared.ready) throw Interrupted();
   for (Entry& entry : entries_) {
-    if (entry.pool) entry.pool->parts = {};
+    if (entry.pool) entry.pool->problem = {};
   }
   started_ = true;
 }
 
 bool PooledSearch::over() const {
-  return std::all_of(entries_.begin(), entries_.end(), [](const Entry& entry) {
-    return std::all_of(entry.portfolios.begin(), entry.portfolios.end(),
-                       [](const auto& portfolio) { return portfolio->over(); });
-  });
+  return std::ranges::all_of(entries_, [](const Entry& entry) { return entry.portfolio->over(); });
 }
 
 /// It goes by the portfolios' own clocks and forecasts, on which the ranks of a team agree.
 void PooledSearch::take_turns(const StageOrder& order) {
   for (Entry& entry : entries_) {
-    const Pool::ByPart earlier = entry.pool ? entry.pool->earlier() : Pool::ByPart();
-    for (std::size_t part = 0; part < earlier.size(); ++part) entry.portfolios[part]->offer(earlier[part]);
+    const std::vector<Value> earlier = entry.pool ? entry.pool->earlier() : std::vector<Value>();
+    if (!earlier.empty()) entry.portfolio->offer(earlier);
     entry.announced = order.cutoffs.at(entry.pool ? entry.pool->group() : 0);
     report(entry, order);
   }
@@ -115,19 +105,17 @@ void PooledSearch::take_turns(const StageOrder& order) {
     if (order.patience && spent > order.least_seconds && spent + forecast_ > 2 * *order.patience) return;
     forecast_ = 0;
     for (Entry& entry : entries_) {
+      engines::LocalPortfolio& portfolio = *entry.portfolio;
+      if (portfolio.over()) continue;
+      const double before = portfolio.seconds();
       bool stopped = false;
-      const auto is_open = [](const auto& portfolio) { return !portfolio->over(); };
-      if (std::none_of(entry.portfolios.begin(), entry.portfolios.end(), is_open)) continue;
-      for (auto portfolio = entry.portfolios.begin(); portfolio != entry.portfolios.end() && !stopped; ++portfolio) {
-        const double before = (*portfolio)->seconds();
-        try {
-          if (is_open(*portfolio)) (*portfolio)->step();
-        } catch (const Interrupted&) {
-          stopped = true;
-        }
-        spent += (*portfolio)->seconds() - before;
-        forecast_ += is_open(*portfolio) ? (*portfolio)->time_to_proof() : 0;
+      try {
+        portfolio.step();
+      } catch (const Interrupted&) {
+        stopped = true;
       }
+      spent += portfolio.seconds() - before;
+      forecast_ += portfolio.time_to_proof();
       report(entry, order);
       if (stopped) throw Interrupted();
     }
@@ -136,27 +124,21 @@ void PooledSearch::take_turns(const StageOrder& order) {
 
 void PooledSearch::report(Entry& entry, const StageOrder& order) {
   if (!entry.pool) return;
-  Cost bound = entry.pool->constant();
-  Cost cost = bound;
-  Pool::ByPart values;
-  for (const auto& portfolio : entry.portfolios) {
-    bound = add(bound, portfolio->bound());
-    cost = values.emplace_back(portfolio->incumbent().values()).empty() ? kForbidden
-                                                                        : add(cost, portfolio->incumbent().target());
-  }
+  const Incumbent& incumbent = entry.portfolio->incumbent();
+  const Cost cost = incumbent.target();
   const int group = entry.pool->group();
   Incumbents& incumbents = hosting_.rank.incumbents;
   try {
-    if (cost < entry.announced) {
+    if (cost < std::min(entry.cutoff, entry.announced)) {
       const SolutionKey key{order.number, ++solutions_};
-      entry.pool->share(values, key);
+      entry.pool->share(incumbent.values(), key);
       incumbents.write_update([&](Update& update) { update.prices.push_back({group, key, entry.announced = cost}); });
     }
   } catch (const Interrupted&) {
     // A row was evicted and there is no time to solve it again. The next stage starts by reporting.
   }
   incumbents.write_update([&](Update& update) {
-    update.bounds.push_back({group, kNoSolution, std::min(bound, entry.cutoff)});
+    update.bounds.push_back({group, kNoSolution, entry.portfolio->bound()});
   });
 }
 

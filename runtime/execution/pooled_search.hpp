@@ -1,4 +1,4 @@
-// A stage without messages: each rank runs a portfolio on each part of its pools. If nobody owns anything, all ranks
+// A stage without messages: each rank runs a portfolio on each of its pools. If nobody owns anything, all ranks
 // search rank 0's together.
 #pragma once
 
@@ -21,7 +21,7 @@ class PooledSearch {
   struct Entry {
     std::unique_ptr<Pool> pool;  // null on a rank that only helps
     Cost cutoff;
-    std::vector<std::unique_ptr<engines::LocalPortfolio>> portfolios = {};
+    std::unique_ptr<engines::LocalPortfolio> portfolio = nullptr;
     Cost announced = kForbidden;
   };
 

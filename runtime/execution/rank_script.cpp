@@ -84,6 +84,19 @@ std::vector<std::string> agents_by_rank(const Skeleton& skeleton, int ranks) {
   return result;
 }
 
+/// Collective. The number of variables, and whether any total adds up amounts.
+std::pair<double, bool> survey(Hosting& hosting) {
+  Cost variables = 0;
+  Cost totals = 0;
+  for (const HostedAgent& agent : hosting.agents) {
+    variables += count(agent.part.variables);
+    totals += agent.part.sums.adds_up_amounts() ? 1 : 0;
+  }
+  Collectives& all = hosting.rank.collectives;
+  const std::vector<Cost> sums = all.broadcast(all.sum({variables, totals}));
+  return {static_cast<double>(sums[0]), sums[1] > 0};
+}
+
 class Script {
  public:
   explicit Script(Rank& rank)
@@ -133,15 +146,13 @@ class Script {
     host_agents(hosting, *inputs, gpus, exact);
     if (!options_.warm_start.empty()) warm_start(hosting, inputs->decoder.get());
     rank_.saver.note_warm_start_read();
-    Cost own_variables = 0;
-    for (const HostedAgent& agent : hosting.agents) own_variables += count(agent.part.variables);
-    const auto variables = static_cast<double>(all_.broadcast(all_.sum({own_variables}))[0]);
+    const auto [variables, has_amounts] = survey(hosting);
     rank_.link.watch_neighbours_only();
     presolve_in_rounds(hosting, variables);
     StageDriver driver(hosting, exact);
     const Choice choice = run_stages(
         driver, {options_for_search(options_), resources_->threads.count(), caller_.plan_only,
-                 pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums, skeleton.rules});
+                 pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums, skeleton.rules, !has_amounts});
 
     const double seconds = watch.seconds();
     if (!caller_.plan_only) follow_up(hosting, inputs->decoder.get());

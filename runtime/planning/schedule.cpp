@@ -34,18 +34,23 @@ void by_elimination(Steps& steps, GlobalPortfolio& portfolio, const WorkEstimate
   steps.eliminate(std::nullopt);
 }
 
-void run_auto(Steps& steps, double variables, SumForm sums, RuleForm rules) {
+void run_auto(Steps& steps, const ScheduleInput& input) {
+  const double variables = input.variables;
+  const SumForm sums = input.sums;
+  const RuleForm rules = input.rules;
   if (rules != RuleForm::none) steps.schedule_first();
   if (rules == RuleForm::alone || (rules != RuleForm::none && (steps.plan_only() || steps.over()))) return;
   GlobalPortfolio portfolio(steps);
-  if (sums != SumForm::none) steps.price_first(variables);
+  // In a pool, the auxiliary variables of a long clause serve as well as the clause.
+  const bool has_sums = sums == SumForm::sums_only || (sums == SumForm::auxiliaries && !(input.sums_are_clauses && steps.has_pools()));
+  has_sums ? steps.price_first(variables) : steps.forgo_prices();
   if (steps.over()) return;
   if (sums == SumForm::sums_only) {
     if (!steps.plan_only() && !steps.prices_lead())
       steps.decide("anneal", "its sums are too large for auxiliary variables, and prices do not lead");
     return portfolio.improve_alone();
   }
-  if (sums == SumForm::auxiliaries) {
+  if (has_sums) {
     // A search finds solutions poorly along chains of auxiliary variables, and is far quicker once it has one.
     steps.decide("anneal", "the problem has sums, so annealing goes before a search");
     steps.cool(steps.slice(thresholds.first_seconds / 2, 0.2));
@@ -62,11 +67,13 @@ void run_auto(Steps& steps, double variables, SumForm sums, RuleForm rules) {
     steps.decide("dpop", estimate->about_dpop());
     steps.eliminate(steps.slice(thresholds.trial_seconds, 0.5));
   }
-  if (sums == SumForm::auxiliaries) steps.search_sums(steps.slice(thresholds.trial_seconds, 0.2));
+  if (has_sums) steps.search_sums(steps.slice(thresholds.trial_seconds, 0.2));
   if (steps.over()) return;
 
   const std::string searcher = steps.choose_search();
-  const double start = variables < thresholds.many_variables / 25 ? 0 : kSecondsToSearch * variables;
+  // A pool's engines begin with small steps.
+  const bool waits = variables >= thresholds.many_variables / (steps.has_pools() ? 1 : 25);
+  const double start = waits ? (steps.has_pools() ? kSecondsToPlan / 2 : kSecondsToSearch) * variables : 0;
   if (steps.has_lone_agents()) {
     steps.decide(searcher, "no agent has a neighbour; a portfolio of searches solves each");
     return portfolio.alternate(&Steps::search_on, start);
@@ -106,7 +113,7 @@ Choice follow_schedule(Stages& stages, const ScheduleInput& input) {
     if (steps.proven()) {
       steps.choice.reason = "arc consistency shows that there is no solution";
     } else {
-      automatic ? run_auto(steps, input.variables, input.sums, input.rules) : steps.run_named();
+      automatic ? run_auto(steps, input) : steps.run_named();
     }
   } catch (const Interrupted&) {
     // It was stopped while planning, which no other rank takes part in.

@@ -18,6 +18,7 @@ struct ScheduleInput {
   bool exact_rows = true;  ///< all local solvers are exact
   SumForm sums = SumForm::none;
   RuleForm rules = RuleForm::none;
+  bool sums_are_clauses = false;  ///< each total says only whether any of its terms is there
 };
 
 inline constexpr auto kAboutPrices = "the problem has sums, whose totals can be priced";
@@ -45,6 +46,7 @@ class Steps {
   /// Chooses how search() goes, and returns its name in a result. Empty if no search fits the memory.
   std::string choose_search();
   bool has_lone_agents() const { return pooling_ == Pooling::lone_agents; }
+  bool has_pools() const { return pooling_ != Pooling::none; }
   void decide(std::string algorithm, std::string reason);
 
   /// DPOP.
@@ -74,6 +76,7 @@ class Steps {
   void price(double seconds);
   /// Turns of `prices` alone, for as long as each narrows the gap.
   void price_first(double variables);
+  void forgo_prices() { can_price_ = false; }
   bool can_price() const { return can_price_; }
   bool has_priced() const { return !priced_.bounds.empty(); }
   /// Prices found the best solution, or their bound is close to it.

@@ -354,7 +354,7 @@ ERRORS = {
             "for_each(prefixes.size() - (PLANTED && prefixes.size() > 1), true",
         ),
     ],
-    "local_solvers/soft_network.cpp": [
+    "local_solvers/soft/soft_network.cpp": [
         (
             "soft_ac: a wide function pays twice",
             "if (least_[v] < kForbidden) set(",
@@ -366,7 +366,7 @@ ERRORS = {
             "own.costs[own.values[i]]) >= upper_bound_ - (PLANTED && own.costs[own.values[i]] > 0)",
         ),
     ],
-    "local_solvers/soft_search.cpp": [
+    "local_solvers/soft/soft_search.cpp": [
         (
             "soft_ac: a dive forgets where it stood",
             "left.push_back({here_.bound,",

@@ -171,6 +171,14 @@ class Sharing {
 
 }  // namespace
 
+bool SumShare::adds_up_amounts() const {
+  return std::ranges::any_of(factors, [&](const Factor& factor) {
+    if (factor.total < 0) return false;
+    const Classes& classes = std::ranges::lower_bound(nodes, factor.total, {}, &Node::id)->classes;
+    return classes.size > 2 || classes.first(1) != 1;
+  });
+}
+
 void share_sums(const TableView& view, Decomposed& decomposed) {
   Skeleton& skeleton = decomposed.skeleton;
   std::optional<Sharing> sums;

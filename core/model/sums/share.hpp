@@ -60,6 +60,9 @@ struct SumShare {
   std::vector<Rule<Resource>> resources = {};
   std::vector<Numbers> numbers = {};
   MVA_FIELDS(nodes, factors, shown, clauses, resources, numbers)
+
+  /// Whether it has a term in a total that says more than whether it is 0, which is all that a long clause needs.
+  bool adds_up_amounts() const;
 };
 
 struct TableView;

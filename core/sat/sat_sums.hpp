@@ -3,10 +3,10 @@
 
 #include <optional>
 
-#include "schedule/sat.hpp"
+#include "sat/sat.hpp"
 #include "tables/cost.hpp"
 
-namespace mva::core::schedule {
+namespace mva::core {
 
 /// An integer in the order encoding.
 struct Ordered {
@@ -35,4 +35,4 @@ class SatSum {
   std::vector<int> bits_;
 };
 
-}  // namespace mva::core::schedule
+}  // namespace mva::core

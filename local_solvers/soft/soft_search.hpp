@@ -5,8 +5,9 @@
 // incumbent lies in one of them, so the least of their bounds is a bound, and threads or ranks can take any.
 #pragma once
 
+#include "base/random.hpp"
 #include "local_solvers/incumbent.hpp"
-#include "local_solvers/row_solver.hpp"
+#include "local_solvers/shifted_costs.hpp"
 
 namespace mva::core {
 
@@ -41,6 +42,15 @@ class SoftSearch {
   void run(double seconds);
   /// kForbidden if nothing is open.
   Cost bound() const;
+  /// The nodes of the whole search under the present incumbent, by one random path (Knuth 1975). It is right on average.
+  /// `expected` is a guess at that, by which the path prefers the larger side.
+  double probe(Random& random, double expected);
+  /// That the dives have visited.
+  double nodes() const;
+  /// Goes on with these costs. The open branches and their bounds still hold, since the problem is the same.
+  void use(const std::shared_ptr<const ShiftedProblem>& shifted);
+  /// That the present costs gave before any choice or incumbent.
+  Cost first_root_bound() const { return first_root_bound_; }
 
  private:
   class Diver;
@@ -58,6 +68,7 @@ class SoftSearch {
   double most_bytes_;
   int diving_ = 0;
   std::atomic<int> idle_ = 0;
+  std::atomic<Cost> first_root_bound_ = 0;
 };
 
 }  // namespace mva::core

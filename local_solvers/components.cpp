@@ -1,4 +1,4 @@
-#include "agents/components.hpp"
+#include "local_solvers/components.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-namespace mva::core::schedule {
+namespace mva::core {
 
 class Sat {
  public:
@@ -27,7 +27,12 @@ class Sat {
 
   enum class Answer { unknown, satisfiable, unsatisfiable };
   /// It keeps what it has learnt.
-  Answer solve(int assumed, const std::function<bool()>& goes_on);
+  Answer solve(std::span<const int> assumed, const std::function<bool()>& goes_on);
+  Answer solve(int assumed, const std::function<bool()>& goes_on) { return solve({&assumed, 1}, goes_on); }
+  /// For the next solve() only.
+  void limit_conflicts(int most);
+  /// After `unsatisfiable`: whether the refutation used this assumption.
+  bool has_failed(int assumed) const;
   /// After `satisfiable`.
   bool is_true(int literal) const;
 
@@ -37,4 +42,4 @@ class Sat {
   int variables_ = 0;
 };
 
-}  // namespace mva::core::schedule
+}  // namespace mva::core

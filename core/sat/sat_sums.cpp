@@ -1,4 +1,4 @@
-#include "schedule/sat_sums.hpp"
+#include "sat/sat_sums.hpp"
 
 #include <bit>
 #include <deque>
@@ -6,7 +6,7 @@
 #include "base/lists.hpp"
 #include "base/thresholds.hpp"
 
-namespace mva::core::schedule {
+namespace mva::core {
 namespace {
 
 /// Rounded down to units, and no more than the cap.
@@ -130,4 +130,4 @@ int SatSum::at_least(Cost amount) {
   return totalizer_ ? sat_.either(result, totalizer_->at_least((amount + unit_ - 1) / unit_)) : result;
 }
 
-}  // namespace mva::core::schedule
+}  // namespace mva::core

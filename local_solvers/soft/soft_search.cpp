@@ -1,11 +1,12 @@
-#include "local_solvers/soft_search.hpp"
+#include "local_solvers/soft/soft_search.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <thread>
 
 #include "base/thresholds.hpp"
-#include "local_solvers/soft_network.hpp"
+#include "local_solvers/soft/soft_network.hpp"
 
 namespace mva::core {
 namespace {
@@ -13,6 +14,7 @@ namespace {
 using Choice = Branch::Choice;
 
 constexpr double kShareOfReplays = 0.05;
+constexpr double kMostNodes = 1e60;
 
 bool comes_later(const Branch& a, const Branch& b) {
   return a.bound != b.bound ? a.bound > b.bound : a.length < b.length;
@@ -29,20 +31,9 @@ double network_bytes(const Component& problem) {
   return 4 * entries * sizeof(Cost);
 }
 
-/// The variable of the last failure while it is open; else the one with the fewest values for its conflicts.
+/// The variable of the last failure goes first while it is open.
 int choose_variable(const SoftNetwork& network, int last_conflict) {
-  if (last_conflict >= 0 && network.values(last_conflict).size() > 1) return last_conflict;
-  int chosen = -1;
-  double least = 1e300;
-  for (int variable = 0; variable < network.variable_count(); ++variable) {
-    const int size = count(network.values(variable));
-    if (size == 1) continue;
-    if (const double ratio = size / (network.conflict_weight(variable) + 1); ratio < least) {
-      least = ratio;
-      chosen = variable;
-    }
-  }
-  return chosen;
+  return last_conflict >= 0 && network.values(last_conflict).size() > 1 ? last_conflict : network.most_constrained();
 }
 
 Choice decide(const SoftNetwork& network, int variable) {
@@ -66,8 +57,14 @@ void apply(SoftNetwork& network, const Choice& choice) {
 /// One thread's network, and its place in the search.
 class SoftSearch::Diver {
  public:
-  Diver(const Component& problem, Incumbent& incumbent, Resources& resources)
-      : problem_(problem), incumbent_(incumbent), resources_(resources), values_(problem.sizes.size()) {}
+  Diver(const Component& problem, SoftSearch& search)
+      : problem_(problem), search_(search), incumbent_(search.incumbent_), values_(problem.sizes.size()) {}
+
+  void use(std::shared_ptr<const ShiftedProblem> shifted) {
+    unit_ = shifted->unit;
+    shifted_ = std::move(shifted);
+    network_.reset();
+  }
 
   /// Searches depth first until the branch is done, or until it has backtracked enough, or `enough` says so.
   template <class Enough>
@@ -83,8 +80,8 @@ class SoftSearch::Diver {
     patience_ = std::min(patience_, thresholds.longest_dive);
     int last_conflict = -1;
     for (int decided = -1, backtracks = 0;; ++nodes_) {
-      if (network_->propagate(incumbent_.target())) {
-        here_.bound = std::max(here_.bound, network_->lower_bound());
+      if (propagate(false)) {
+        here_.bound = std::max(here_.bound, unit_.bound_from(network_->lower_bound()));
         if ((decided = choose_variable(*network_, last_conflict)) >= 0) {
           forks_.push_back({here_.choices.size(), network_->mark(), here_.bound});
           apply(*network_, here_.choices.emplace_back(decide(*network_, decided)));
@@ -104,6 +101,41 @@ class SoftSearch::Diver {
       if (++backtracks >= patience_ || enough(backtracks)) return;
     }
   }
+
+  double probe(Random& random, double expected) {
+    constexpr double kLeastChance = 0.05;
+    if (!return_to_root()) return 1;
+    const Cost target = unit_.limit_for(incumbent_.target());
+    const double steepness = std::log(expected) / static_cast<double>(target - network_->lower_bound());
+    double nodes = 1;
+    double paths = 1;  // that this one stands for
+    for (int variable = -1; (variable = network_->most_constrained()) >= 0;) {
+      Choice choice = decide(*network_, variable);
+      const std::size_t mark = network_->mark();
+      const Cost bound = network_->lower_bound();
+      std::array<double, 2> sizes{};  // of the sides, roughly
+      for (const bool inside : {false, true}) {
+        network_->undo_to(mark);
+        choice.inside = inside;
+        apply(*network_, choice);
+        const double values = count(network_->values(variable));
+        if (propagate(false))
+          sizes[inside ? 1 : 0] = values * std::exp(steepness * static_cast<double>(bound - network_->lower_bound()));
+      }
+      nodes += 2 * paths;
+      if (sizes[0] + sizes[1] == 0) break;
+      double chance = sizes[1] / (sizes[0] + sizes[1]);
+      if (sizes[0] > 0 && sizes[1] > 0) chance = std::clamp(chance, kLeastChance, 1 - kLeastChance);
+      choice.inside = random.unit() < chance;
+      paths = std::min(paths / (choice.inside ? chance : 1 - chance), kMostNodes);
+      if (choice.inside) continue;
+      network_->undo_to(mark);
+      apply(*network_, choice);
+      if (!propagate(false)) break;
+    }
+    return nodes;
+  }
+  double nodes() const { return nodes_; }
 
   /// What the dive has left untried, the deepest last.
   std::vector<Branch> leave() {
@@ -126,6 +158,8 @@ class SoftSearch::Diver {
   };
 
   void finish() { pending_ = false; }
+  bool propagate(bool keeps_all) { return network_->propagate(unit_.limit_for(incumbent_.target()), keeps_all); }
+ public: ~Diver() { if (getenv("TR") && nodes_>2000) fprintf(stderr, "nodes %.0f replayed %.0f\n", nodes_, replayed_); } private: //DEV
 
   /// To the other side of the last fork.
   void turn() {
@@ -136,23 +170,29 @@ class SoftSearch::Diver {
   }
 
   bool return_to_root() {
-    if (!network_) {
-      if (lease_.use_count() == 0) lease_ = resources_.memory.take(network_bytes(problem_), "the search of a row");
-      network_.emplace(problem_.sizes, problem_.functions, resources_.stop);
+    const bool is_new = !network_;
+    if (is_new) {
+      Resources& resources = search_.resources_;
+      if (lease_.use_count() == 0) lease_ = resources.memory.take(network_bytes(problem_), "the search of a row");
+      network_.emplace(problem_.sizes, (shifted_ ? shifted_->problem : problem_).functions, resources.stop);
       root_ = network_->mark();
     }
     network_->undo_to(root_);
-    if (!network_->propagate(incumbent_.target())) {
+    // The root serves every branch, and the value that dominates another may lie outside one.
+    if (!propagate(true)) {
       network_.reset();
       return false;
     }
+    if (is_new && !shifted_) search_.first_root_bound_ = network_->lower_bound();
     root_ = network_->mark();
     return true;
   }
 
   const Component& problem_;
+  SoftSearch& search_;
   Incumbent& incumbent_;
-  Resources& resources_;
+  std::shared_ptr<const ShiftedProblem> shifted_;
+  CostUnit unit_;
   MemoryBudget::Lease lease_;
   std::optional<SoftNetwork> network_;
   std::size_t root_ = 0;
@@ -175,10 +215,30 @@ SoftSearch::SoftSearch(const Component& problem, Incumbent& incumbent, int threa
       most_bytes_(std::min(resources.memory.available() / 50 / resources.threads.count(), thresholds.open_bytes)) {
   const double fitting = resources.memory.available() / 4 / (network_bytes(problem) + 1);
   while (divers_.empty() || count(divers_) < std::min<double>(threads, std::floor(fitting)))
-    divers_.push_back(std::make_unique<Diver>(problem, incumbent, resources));
+    divers_.push_back(std::make_unique<Diver>(problem, *this));
 }
 
 SoftSearch::~SoftSearch() = default;
+
+void SoftSearch::use(const std::shared_ptr<const ShiftedProblem>& shifted) {
+  for (const auto& diver : divers_) diver->use(shifted);
+  first_root_bound_ = shifted->bound;
+}
+
+double SoftSearch::probe(Random& random, double expected) {
+  try {
+    return divers_[0]->probe(random, expected);
+  } catch (...) {
+    divers_[0]->forget_network();
+    throw;
+  }
+}
+
+double SoftSearch::nodes() const {
+  double nodes = 0;
+  for (const auto& diver : divers_) nodes += diver->nodes();
+  return nodes;
+}
 
 void SoftSearch::add(Branch branch) {
   if (branch.bound >= incumbent_.target()) return;

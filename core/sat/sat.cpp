@@ -1,9 +1,9 @@
-#include "schedule/sat.hpp"
+#include "sat/sat.hpp"
 
 #include <algorithm>
 #include <cadical.hpp>
 
-namespace mva::core::schedule {
+namespace mva::core {
 
 struct Sat::Library final : CaDiCaL::Terminator {
   bool terminate() override { return !(*goes_on)(); }
@@ -57,20 +57,30 @@ int Sat::differ(int a, int b) {
   return result;
 }
 
-Sat::Answer Sat::solve(int assumed, const std::function<bool()>& goes_on) {
+Sat::Answer Sat::solve(std::span<const int> assumed, const std::function<bool()>& goes_on) {
   constexpr int kSatisfiable = 10;
   CaDiCaL::Solver& solver = library_->solver;
   solver.reserve(variables_);
   library_->goes_on = &goes_on;
   solver.connect_terminator(library_.get());
-  if (assumed != kTrue) solver.assume(assumed);
+  for (const int literal : assumed) {
+    if (literal != kTrue) solver.assume(literal);
+  }
   const int answer = solver.solve();
   solver.disconnect_terminator();
   return answer == 0 ? Answer::unknown : answer == kSatisfiable ? Answer::satisfiable : Answer::unsatisfiable;
+}
+
+void Sat::limit_conflicts(int most) {
+  library_->solver.limit("conflicts", most);
+}
+
+bool Sat::has_failed(int assumed) const {
+  return library_->solver.failed(assumed);
 }
 
 bool Sat::is_true(int literal) const {
   return (library_->solver.val(std::abs(literal)) > 0) == (literal > 0);
 }
 
-}  // namespace mva::core::schedule
+}  // namespace mva::core
