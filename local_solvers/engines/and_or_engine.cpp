@@ -21,7 +21,9 @@ constexpr double kWidestBucket = 100;  // in bits
 
 class AndOrEngine final : public LocalEngine {
  public:
-  explicit AndOrEngine(Setup& setup) : LocalEngine(setup, Scope::whole), entries_(thresholds.and_or_entries) {}
+  explicit AndOrEngine(Setup& setup) : LocalEngine(setup, Scope::whole), entries_(thresholds.and_or_entries) {
+    wait_for_credit(30e-6, 6e-6);
+  }
 
   void work(double seconds) override {
     const Stopwatch turn;

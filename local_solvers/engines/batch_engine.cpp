@@ -30,6 +30,7 @@ class BatchEngine final : public LocalEngine {
     capacity_.builders = search::Capacity::builders_among(setup.threads);
     tuner_.emplace(capacity_, search::Allowance{std::nullopt, setup.horizon * 1e9});
     action_ = tuner_->action();
+    wait_for_credit(10e-6, 2e-6);
   }
 
   void work(double seconds) override {

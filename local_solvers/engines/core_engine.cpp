@@ -6,11 +6,12 @@
 namespace mva::core::engines {
 namespace {
 
+constexpr double kSecondsPerClause = 3e-7;
 constexpr double kBytesPerClause = 400;  // with what the solver learns
 
 class CoreEngine final : public LocalEngine {
  public:
-  explicit CoreEngine(Setup& setup) : LocalEngine(setup, Scope::whole) {}
+  CoreEngine(Setup& setup, double clauses) : LocalEngine(setup, Scope::whole) { least_step = kSecondsPerClause * clauses; }
 
   /// Clause learning is the best at finding a first solution under hard constraints.
   double share(const PortfolioState& state) const override { return state.solved ? LocalEngine::share(state) : 2; }
@@ -41,7 +42,7 @@ std::unique_ptr<Engine> core_engine(Setup& setup) {
   for (const CostTable& table : setup.problem.functions)
     clauses += static_cast<double>(std::ranges::count_if(table.costs, [](Cost cost) { return cost > 0; }));
   const bool fits = clauses <= thresholds.core_clauses && clauses * kBytesPerClause < std::max(setup.bytes / 10, 1e5);
-  return fits ? std::make_unique<CoreEngine>(setup) : nullptr;
+  return fits ? std::make_unique<CoreEngine>(setup, clauses) : nullptr;
 }
 
 }  // namespace mva::core::engines

@@ -8,23 +8,29 @@ namespace mva::core::engines {
 namespace {
 
 constexpr double kFarOff = 30;  // a proof that is forecast at this many times the time so far
-constexpr double kSecondsOfDoubt = 0.01;  // until then, forecasts say little
-constexpr double kShareOfHopeless = 0.03;
+constexpr double kOutOfReach = 1e4;  // times that
+constexpr double kSecondsOfDoubt = 0.1;
+constexpr double kSecondsWorthSaving = 0.03;
 
 }  // namespace
 
+double LocalEngine::distance_to_proof(const PortfolioState& state) {
+  return std::max(state.forecast - kSecondsWorthSaving, 0.0) / (kFarOff * state.seconds + 1e-9);
+}
+
 double LocalEngine::share(const PortfolioState& state) const {
   if (done_) return 0;
+  const double distance = distance_to_proof(state);
+  if (seconds_ == 0) return std::clamp(distance, kShareOfHopeless, 1.0);
+  const bool has_best_bound = bound_ >= state.lower_bound;
+  if (distance > kOutOfReach && state.seconds > kSecondsOfDoubt && state.solved) return has_best_bound ? 0.5 : 0.15;
   const double own = time_to_proof(state);
   if (own <= state.forecast) return 1;
-  const double distance = state.forecast / (kFarOff * state.seconds + 1e-9);
-  const double for_bound = bound_ >= state.lower_bound ? distance : std::min(distance, 1.0) / 2;
-  const double in_doubt = std::sqrt(kSecondsOfDoubt / (state.seconds + 1e-9)) / 2;
-  return std::clamp(std::max({std::sqrt(state.forecast / own) / 2, for_bound, in_doubt}), kShareOfHopeless, 1.0);
+  return std::max({0.7 * state.forecast / own, std::min(distance, 1.0) * (has_best_bound ? 1 : 0.4), kShareOfHopeless});
 }
 
 double LocalEngine::time_to_proof(const PortfolioState& state) const {
-  constexpr double kDread = 3;  // bounds mostly slow down
+  constexpr double kDread = 6;  // bounds mostly slow down
   constexpr double kSpan = 4;
   if (done_) return kNoForecast;
   if (forecast < kNoForecast || bounds_.size() < 2 || state.upper_bound >= kForbidden) return forecast;

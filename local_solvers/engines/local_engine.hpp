@@ -61,7 +61,7 @@ class LocalEngine : public Engine {
  public:
   /// Whoever steps it gets to report, and to serve others, this often.
   static constexpr double kLongestStep = 0.05;
-  static constexpr double kLargestShare = 3;
+  static constexpr double kShareOfHopeless = 0.015;
 
   /// What a rank's bound is about.
   enum class Scope { own_part, whole };
@@ -75,6 +75,13 @@ class LocalEngine : public Engine {
   double time_to_proof(const PortfolioState& state) const override;
 
  protected:
+  /// 0 if some engine's proof is about to end, and from 1 if all are far off.
+  static double distance_to_proof(const PortfolioState& state);
+  /// For an engine whose first step takes about so many seconds for each variable and function, whatever it is given.
+  void wait_for_credit(double for_variable, double for_function) {
+    constexpr double kAdvance = 2e-3;
+    least_step = for_variable * count(setup_.problem.sizes) + for_function * count(setup_.problem.functions) - kAdvance;
+  }
   /// For about this long. If it is interrupted, it can go on at its next step.
   virtual void work(double seconds) = 0;
   virtual void write(Report& report) = 0;

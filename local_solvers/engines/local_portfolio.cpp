@@ -35,9 +35,8 @@ struct EngineKind {
 // In the order of their turns.
 constexpr EngineKind kEngines[]{
     {MVA_ENGINE(soft_engine), true},     {MVA_ENGINE(breakout_engine), false},
-    {MVA_ENGINE(packing_engine), true},  {MVA_ENGINE(shift_engine), false},
-    {MVA_ENGINE(batch_engine), true},    {MVA_ENGINE(doll_engine), true},
-    {MVA_ENGINE(and_or_engine), true},   {MVA_ENGINE(core_engine), true}, 
+    {MVA_ENGINE(packing_engine), true},  {MVA_ENGINE(batch_engine), true},    {MVA_ENGINE(doll_engine), true}, {MVA_ENGINE(shift_engine), false},
+    {MVA_ENGINE(core_engine), true}, {MVA_ENGINE(and_or_engine), true},   
     {MVA_ENGINE(neighbourhood_engine), false},
 };
 

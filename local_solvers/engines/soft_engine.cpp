@@ -33,7 +33,7 @@ class SoftEngine final : public LocalEngine {
     const Stopwatch watch;
     search_.run(seconds);
     searched_seconds_ += watch.seconds();
-    if (!setup_.first_only && setup_.team.rank == 0 && search_.bound() < setup_.incumbent.target()) probe();
+    if (seconds_ > 0 && !setup_.first_only && setup_.team.rank == 0 && search_.bound() < setup_.incumbent.target()) probe();
   }
 
   void write(Report& report) override {

@@ -17,6 +17,8 @@ constexpr double kMostCooling = 0.6;
 constexpr double kLeastCooling = 0.2;
 constexpr std::array kShareOfProof{0.15, 2.0, 8.0};  // by stale rounds
 constexpr double kShareOfLeader = 8;
+constexpr double kShareOfGainingPool = 0.4;
+constexpr double kShareOfFirstPool = 0.15;  // of the time left, at most
 constexpr double kShareOfOtherPrices = 0.15;
 constexpr double kShareOfHopeless = 0.03;
 constexpr double kNarrowGap = 0.02;
@@ -102,6 +104,7 @@ void GlobalPortfolio::note_gains() {
   const double by_both = by_cooling + 2 * (cost_cooled_ - cost());
   if (by_both > 0 && !steps_.has_sums())
     share_of_cooling_ = std::clamp(by_cooling / by_both, kLeastCooling, kMostCooling);
+  gain_rate_ = (cost_before_ - cost()) / (steps_.seconds() - round_began_ + 1e-9);
   stale_ = steps_.achieved().solution && cost() < (1 - kLeastGain) * cost_before_ ? 0 : stale_ + 1;
   // A first cooling takes as long as it must.
   if (!given_round_) round_ = std::max(round_, std::min(steps_.seconds() - round_began_, kLongestRound) / 2);
@@ -122,9 +125,11 @@ double GlobalPortfolio::share_of_proof() const {
   const Achieved achieved = steps_.achieved();
   // Without a solution, forecasts say little, and a search may find the first or show that there is none.
   if (!achieved.solution) return 1;
-  if (hopeless_) return kShareOfHopeless;
-  const bool narrow = achieved.gap() <= kNarrowGap;
-  return kShareOfProof[std::min(stale_ + (narrow ? 1 : 0), count(kShareOfProof) - 1)];
+  if (hopeless_ && !steps_.has_pools()) return kShareOfHopeless;
+  // A pool also searches neighbourhoods, and its bound goes on rising.
+  if (hopeless_) return stale_ > 0 ? 1 : pool_gains_ ? kShareOfGainingPool : kShareOfProof[0];
+  const bool favoured = achieved.gap() <= kNarrowGap || (steps_.has_pools() && stale_ > 0);
+  return kShareOfProof[std::min(stale_ + (favoured ? 1 : 0), count(kShareOfProof) - 1)];
 }
 
 /// With a time limit, the lengths are counted back from the end, so that the longest round is not cut off.
@@ -162,16 +167,31 @@ void GlobalPortfolio::earn(double seconds) {
   attempt_ = nullptr;
 }
 
-void GlobalPortfolio::alternate(Steps::Attempt (Steps::*proof)(double seconds), double start) {
+/// The next round of local search will gain more slowly than the last did.
+void GlobalPortfolio::go_on_while_leading(Proof proof, double gain_rate, double seconds) {
+  constexpr double kSlowdown = 4;
+  while (gain_rate > gain_rate_ / kSlowdown && goes_on()) {
+    const double before = cost();
+    const double start = steps_.seconds();
+    (steps_.*proof)(seconds);
+    gain_rate = (before - cost()) / (steps_.seconds() - start + 1e-9);
+  }
+}
+
+void GlobalPortfolio::alternate(Proof proof, double start) {
   const Choice choice = steps_.choice;
   bool tried = false;
   proof_->least_step = start;
+  if (steps_.has_pools() && start <= steps_.slice(start, kShareOfFirstPool)) proof_->credit = std::max(proof_->credit, start);
   attempt_ = [&](double credit) {
     tried = true;
     if (steps_.choice.algorithm != choice.algorithm) steps_.decide(choice.algorithm, choice.reason);
     const double before = steps_.seconds();
+    const double cost_before = cost();
     const Steps::Attempt attempt = (steps_.*proof)(credit);
     const double taken = steps_.seconds() - before;
+    pool_gains_ = attempt.resumes && cost() < cost_before;
+    if (pool_gains_ && rounds_ > 0) go_on_while_leading(proof, (cost_before - cost()) / taken, credit);
     hopeless_ = attempt.hopeless;
     // It steps once in a round. What it took beyond its credit, it took because its end seemed near.
     proof_->least_step = std::max(attempt.resumes ? 0 : taken, 1.01 * (credit - taken));

@@ -13,6 +13,8 @@ namespace mva::core {
 
 class GlobalPortfolio {
  public:
+  using Proof = Steps::Attempt (Steps::*)(double seconds);
+
   explicit GlobalPortfolio(Steps& steps);
 
   /// One round of this length, without a proof.
@@ -20,7 +22,7 @@ class GlobalPortfolio {
   /// Until the proof has this much credit, which is then spent.
   void earn(double seconds);
   /// Until the run is over. The proof's first step is expected to take `start` seconds at least.
-  void alternate(Steps::Attempt (Steps::*proof)(double seconds), double start);
+  void alternate(Proof proof, double start);
   /// Without a time limit, until it gains no more, unless prices can still give a proof.
   void improve_alone();
 
@@ -35,6 +37,7 @@ class GlobalPortfolio {
   double share_of_proof() const;
   double next_round();
   void note_gains();
+  void go_on_while_leading(Proof proof, double gain_rate, double seconds);
 
   Steps& steps_;
   Portfolio portfolio_;
@@ -49,6 +52,8 @@ class GlobalPortfolio {
   double cost_cooled_ = 0;
   double share_of_cooling_;
   int stale_ = 0;  // rounds in a row that gained nothing to speak of
+  double gain_rate_ = 0;  // of the last round's local search, in cost for each second
+  bool pool_gains_ = false;
   bool hopeless_ = false;
   bool bound_may_rise_ = true;
 };

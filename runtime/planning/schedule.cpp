@@ -18,6 +18,7 @@ constexpr std::array<std::string_view, 5> kScheduled{"dpop", "batchbb", "afb", "
 constexpr double kProbeShare = 0.3;  // of DPOP's expected time
 // For each variable: seconds that pass before a proof can even say how long it would take.
 constexpr double kSecondsToPlan = 1e-4;
+constexpr double kSecondsToPool = 6e-5;
 constexpr double kSecondsToSearch = 4e-4;
 
 void by_elimination(Steps& steps, GlobalPortfolio& portfolio, const WorkEstimate& estimate) {
@@ -58,7 +59,8 @@ void run_auto(Steps& steps, const ScheduleInput& input) {
   }
   if (variables >= thresholds.many_variables) {
     steps.decide("anneal", fmt::format("with {} variables, even planning a proof takes long", show_count(variables)));
-    portfolio.earn(kSecondsToPlan * variables);
+    // Lone agents need no order among them.
+    steps.has_lone_agents() ? portfolio.improve(steps.slice(kSecondsToPool * variables / 2, 0.1)) : portfolio.earn(kSecondsToPlan * variables);
   }
   const WorkEstimate* estimate = steps.over() ? nullptr : steps.look();
   if (estimate == nullptr) return;
@@ -73,7 +75,7 @@ void run_auto(Steps& steps, const ScheduleInput& input) {
   const std::string searcher = steps.choose_search();
   // A pool's engines begin with small steps.
   const bool waits = variables >= thresholds.many_variables / (steps.has_pools() ? 1 : 25);
-  const double start = waits ? (steps.has_pools() ? kSecondsToPlan / 2 : kSecondsToSearch) * variables : 0;
+  const double start = waits ? (steps.has_pools() ? kSecondsToPool : kSecondsToSearch) * variables : 0;
   if (steps.has_lone_agents()) {
     steps.decide(searcher, "no agent has a neighbour; a portfolio of searches solves each");
     return portfolio.alternate(&Steps::search_on, start);
