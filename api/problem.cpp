@@ -46,9 +46,10 @@ Problem Problem::load(const std::string& path) {
   Impl& impl = *problem.impl_;
   impl.path = path;
   const core::Warn warn = [&](const std::string& warning) { impl.warnings.push_back(warning); };
-  impl.sources.push_back(core::Source::read(path, warn));
+  impl.sources = core::read_sources({path}, warn);
   impl.loaded = core::read_problem(impl.sources, warn, core::Stop());
-  if (core::format_of(impl.sources[0]) == core::Format::wcsp) impl.sources.clear();
+  const core::Format format = core::format_of(impl.sources[0]);
+  if (format != core::Format::xcsp && format != core::Format::pydcop) impl.sources.clear();  // they have no owners
   return problem;
 }
 

@@ -126,7 +126,7 @@ int verify(const Arguments& arguments) {
   }
   const auto cost = static_cast<Cost>(std::clamp<Wide>(total, -kForbidden, kForbidden));
   if (faults.empty() && cost >= problem.scale.limit)
-    faults.push_back("violated: the total is not below the upper bound " + problem.scale.show(problem.scale.limit));
+    faults.push_back(fmt::format("violated: the total is not {} {} {}", problem.scale.maximise ? "above" : "below", problem.scale.name_of_limit(), problem.scale.show(problem.scale.limit)));
   if (faults.empty() && result.cost && !result.states(cost, problem.scale)) {
     faults.push_back(fmt::format("wrong cost: the result says {}, but its assignment costs {}", printable(*result.cost),
                                  problem.scale.show(cost)));

@@ -15,9 +15,9 @@ constexpr int kAny = 1 << 20;
 constexpr std::string_view kSummary =
     "Solves distributed constraint optimization problems whose agents own many variables.";
 constexpr std::string_view kFiles =
-    "FILE is a configuration (YAML with a 'problem' key), a problem (XCSP 2.1, pyDCOP YAML or WCSP,\n"
-    "also as .gz or .xz), or a folder that 'split' wrote. Every option is also a configuration key\n"
-    "(--time-limit is time_limit); a flag wins.\n";
+    "FILE is a configuration (YAML with a 'problem' key), a problem (XCSP 2.1, pyDCOP YAML, WCSP,\n"
+    "CFN, UAI, CNF or WCNF, also as .gz or .xz), or a folder that 'split' wrote. Every option is also\n"
+    "a configuration key (--time-limit is time_limit); a flag wins.\n";
 constexpr std::string_view kExitStatus =
     "0 when a run ends with any status; 1 when verify finds a fault; 2 for bad usage or input;\n3 for a failure at run "
     "time.\n";

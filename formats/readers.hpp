@@ -11,6 +11,12 @@ class YamlDocument;
 
 Problem read_xcsp(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options = {});
 Problem read_wcsp(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options = {});
+Problem read_cfn(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options = {});
+/// CNF and WCNF.
+Problem read_dimacs(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options = {});
+/// `evidence` may be null.
+Problem read_uai(const Source& source, const Source* evidence, const Warn& warn, const Stop& stop,
+                 const ReadOptions& options = {});
 /// Whether a later file goes on with the last section of the one before: pyDCOP joins their texts.
 bool continues_section(const Source& source);
 /// The documents are read as one.

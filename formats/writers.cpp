@@ -116,8 +116,11 @@ bool fit_tuples(const std::vector<Label>& labels) {
   });
 }
 
-bool limit_matters(const Problem& problem) {
-  return problem.scale.limit <= problem.dearest_total();
+bool has_upper_bound(const Problem& problem, const Warn& warn) {
+  const CostScale& scale = problem.scale;
+  if (scale.limit > problem.dearest_total()) return false;
+  if (scale.maximise) warn(fmt::format("the lower bound {} is left out; only WCSP can hold it", scale.show_exactly(scale.limit)));
+  return !scale.maximise;
 }
 
 /// Other tools cannot read a constant function, so it goes on the first variable.
@@ -228,7 +231,7 @@ std::string to_xcsp(const Problem& problem, const Warn& warn) {
                                escape_xml(unique.claim(function.name)), scope.size(), join(scope, " "), f);
   }
   const std::string bound =
-      limit_matters(problem) ? fmt::format("<?mva upper-bound {}?>\n", problem.scale.show_exactly(problem.scale.limit))
+      has_upper_bound(problem, warn) ? fmt::format("<?mva upper-bound {}?>\n", problem.scale.show_exactly(problem.scale.limit))
                              : "";
   if (problem.scale.decimals > 0)
     warn("FRODO truncates decimal costs by default; set utilClass to AddableReal in its agent's configuration");
@@ -252,7 +255,7 @@ std::string to_pydcop(const Problem& problem, const Warn& warn) {
     warn("pyDCOP cannot read values of several words in a table; only mva-agent does");
   std::string text =
       fmt::format("name: {}\nobjective: {}\n", json_string(problem.name), problem.scale.maximise ? "max" : "min");
-  if (limit_matters(problem)) {
+  if (has_upper_bound(problem, warn)) {
     text += fmt::format("upper_bound: {}\n", problem.scale.show_exactly(problem.scale.limit));
     warn("pyDCOP ignores upper_bound; only mva-agent reads it");
   }

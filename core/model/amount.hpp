@@ -40,6 +40,7 @@ struct CostScale {
   int unsure = 0;           ///< the last decimal places of a total, which rounding may have changed
   MVA_FIELDS(maximise, decimals, offset, limit, unsure)
 
+  std::string name_of_limit() const { return maximise ? "the lower bound" : "the upper bound"; }
   /// A total in the file's terms, to the digits that are sure.
   std::string show(Cost total) const;
   std::string show_exactly(Cost total) const { return show_part(total + offset); }

@@ -27,7 +27,7 @@ void ProblemBuilder::start_from(Problem problem) {
   // WCSP always has a bound. One that no total reaches only spells "forbidden", and must not limit what is added.
   if (problem.scale.limit > problem.dearest_total()) problem.upper_bound.reset();
   if (problem.upper_bound)
-    warn_("the upper bound " + problem.scale.show_exactly(problem.scale.limit) + " also holds for the added costs");
+    warn_(problem.scale.name_of_limit() + " " + problem.scale.show_exactly(problem.scale.limit) + " also holds for the added costs");
   numberer_.start_from(problem);
   problem_ = std::move(problem);
   for (const std::string& name : std::exchange(problem_.agents, {})) agent(name);
@@ -41,6 +41,14 @@ void ProblemBuilder::set_upper_bound(std::string_view text, Place place) {
   if (problem_.scale.maximise || bound->infinite)
     place.fail("an upper bound must be a number, in a problem that minimises");
   problem_.upper_bound = bound;
+}
+
+void ProblemBuilder::set_worst_total(std::string_view text, Place place) {
+  if (!problem_.scale.maximise) return set_upper_bound(text, place);
+  auto bound = Decimal::parse(text);
+  if (!bound || (bound->infinite && !bound->negative)) place.fail(fmt::format("{} is not a lower bound", quote(text)));
+  bound->negative = !bound->negative && !bound->digits.empty();
+  if (!bound->infinite) problem_.upper_bound = bound;
 }
 
 AgentId ProblemBuilder::add_agent(const std::string& name, Place place) {

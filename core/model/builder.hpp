@@ -53,6 +53,8 @@ class ProblemBuilder {
   void set_maximise(bool maximise) { problem_.scale.maximise = maximise; }
   /// A solution must cost strictly less.
   void set_upper_bound(std::string_view text, Place place);
+  /// The same, or strictly more in a problem that maximises.
+  void set_worst_total(std::string_view text, Place place);
 
   AgentId add_agent(const std::string& name, Place place);
   /// The agent of that name, which is added if it is new.

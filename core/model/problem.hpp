@@ -68,7 +68,7 @@ struct Problem {
   /// Its functions forbid some assignments that its formulas may allow. So it has solutions, but no bound or proof.
   bool restricted = false;
   bool keeps_private = false;               ///< see ReadOptions
-  std::optional<Decimal> upper_bound = {};  ///< as it was written; scale.limit follows from it
+  std::optional<Decimal> upper_bound = {};  ///< as written, negated if it maximises; scale.limit follows from it
   std::vector<Numbers> numbers = {};        ///< by variable, for those that clauses and resources read
   Origins origins = {};
 

@@ -37,12 +37,22 @@ struct Slice {
   }
 };
 
-bool interact(const CostTable& table, int first, int second) {
+/// `odd` is an entry unlike the first. Its slice goes first, since in a clause no other tells.
+bool interact(const CostTable& table, int first, int second, std::size_t odd) {
   Slice slice{nullptr, table.stride(first), table.stride(second), table.sizes[first], table.sizes[second]};
-  for (std::size_t at = 0; at < table.costs.size(); ++at) {
-    if (at / slice.row_stride % slice.rows != 0 || at / slice.column_stride % slice.columns != 0) continue;
+  const auto is_additive_at = [&](std::size_t at) {
     slice.costs = &table.costs[at];
-    if (!slice.is_additive()) return true;
+    return slice.is_additive();
+  };
+  const std::size_t row = odd / slice.row_stride % slice.rows;
+  const std::size_t column = odd / slice.column_stride % slice.columns;
+  if (!is_additive_at(odd - row * slice.row_stride - column * slice.column_stride)) return true;
+  for (std::size_t before = 0; before < table.costs.size(); before += slice.row_stride * slice.rows) {
+    for (std::size_t between = 0; between < slice.row_stride; between += slice.column_stride * slice.columns) {
+      for (std::size_t after = 0; after < slice.column_stride; ++after) {
+        if (!is_additive_at(before + between + after)) return true;
+      }
+    }
   }
   return false;
 }
@@ -56,12 +66,12 @@ CostTable least_without(const CostTable& table, int position) {
 }  // namespace
 
 void factorise(CostTable table, std::vector<CostTable>& parts) {
-  if (std::ranges::all_of(table.costs, [&](Cost cost) { return cost == table.costs[0]; }))
-    return parts.push_back({{}, {}, {table.costs[0]}});
+  const std::size_t odd = std::ranges::find_if(table.costs, [&](Cost cost) { return cost != table.costs[0]; }) - table.costs.begin();
+  if (odd == table.costs.size()) return parts.push_back({{}, {}, {table.costs[0]}});
   const int arity = count(table.costs) <= thresholds.factorised_entries ? table.arity() : 0;
   for (int second = 1; second < arity; ++second) {
     for (int first = 0; first < second; ++first) {
-      if (interact(table, first, second)) continue;
+      if (interact(table, first, second, odd)) continue;
       CostTable with_first = least_without(table, second);
       subtract_from(table, with_first);
       factorise(std::move(with_first), parts);

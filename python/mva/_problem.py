@@ -177,7 +177,7 @@ def _wrap(native: _native.Problem, origin: str) -> Problem:
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
-    """Reads pyDCOP's YAML, FRODO's XCSP or toulbar2's WCSP. More can be added to the result."""
+    """Reads pyDCOP's YAML, FRODO's XCSP, or WCSP, CFN, UAI, CNF or WCNF. More can be added to the result."""
     os.stat(path)  # for the FileNotFoundError
     return _wrap(_native.load(encoded_path(path)), f"from {os.fsdecode(path)!r}")
 

@@ -92,7 +92,7 @@ class FollowUps {
   }
 
   NamedConstraint constraint_at(int place) {
-    if (place == count(constraints())) return {"upper_bound", ""};
+    if (place == count(constraints())) return {problem_.scale.maximise ? "lower_bound" : "upper_bound", ""};
     const int function = constraints()[place].functions[0];
     return {problem_.functions[function].name, problem_.origins.of(function)};
   }

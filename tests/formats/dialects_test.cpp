@@ -135,8 +135,6 @@ TEST(FormatsDialects, WcspSharesTablesAsToulbar2Does) {
 }
 
 TEST(FormatsDialects, OtherFormatsAreRefusedByName) {
-  EXPECT_THAT(error_of([] { parse("{problem: {name: p, mustbe: '<5'}}"); }), HasSubstr("CFN"));
-  EXPECT_THAT(error_of([] { parse("MARKOV\n2\n2 2\n1\n"); }), HasSubstr("UAI"));
   EXPECT_THAT(error_of([] { parse("<instance format='XCSP3' type='COP'/>"); }), HasSubstr("XCSP3"));
 }
 

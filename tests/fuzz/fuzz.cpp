@@ -1,10 +1,10 @@
 // libFuzzer targets for the parsers that we wrote; MVA_FUZZ chooses one. Refusing an input is fine; nothing else is.
 #include <cstdlib>
 
+#include "formats/problem_file.hpp"
 #include "formats/python/builtins.hpp"
 #include "formats/python/program.hpp"
 #include "formats/python/tracer.hpp"
-#include "formats/readers.hpp"
 #include "formats/xcsp/formula.hpp"
 #include "formats/xcsp/tuples.hpp"
 #include "mva/error.hpp"
@@ -29,6 +29,16 @@ static void run_and_trace(const python::Program& program) {
   tracer.terms_of(program.run(traced, stop, &tracer));
 }
 
+/// What follows an @ is a UAI file's evidence.
+static void read_file(const std::string& extension, Source source) {
+  std::vector<Source> sources{std::move(source)};
+  if (const std::size_t at = sources[0].text.find('@'); extension == "uai" && at != std::string::npos) {
+    sources.push_back({"evidence", sources[0].text.substr(at + 1)});
+    sources[0].text.resize(at);
+  }
+  read_problem(sources, [](const std::string& /*warning*/) {}, Stop());
+}
+
 }  // namespace mva::core
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -50,8 +60,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       const xcsp::Tuples tuples = xcsp::parse_tuples(text, std::nullopt, {});
       if (tuples.values.size() != tuples.costs.size() * tuples.arity) std::abort();
     } else {
-      read_wcsp(
-          {"fuzz", std::string(text)}, [](const std::string& /*warning*/) {}, Stop());
+      read_file(target, {"fuzz." + target, std::string(text)});
     }
   } catch (const mva::InputError&) {
     return 0;

@@ -52,7 +52,7 @@ using Symbol = std::variant<std::string, std::int64_t, double, bool>;
 class MVA_API Problem {
  public:
   explicit Problem(Objective objective = Objective::minimise);
-  /// Reads XCSP 2.1, pyDCOP YAML or WCSP. More can be added to the result. Functions and sums know a
+  /// Reads XCSP 2.1, pyDCOP YAML, WCSP, CFN, UAI, CNF or WCNF. More can be added to the result. Functions and sums know a
   /// variable whose values are not all whole numbers by their positions, from 0.
   static Problem load(const std::string& path);
   /// What `mva-agent generate` makes, with underscores in the parameters' names.

@@ -5,53 +5,12 @@
 
 #include "base/text.hpp"
 #include "formats/readers.hpp"
+#include "formats/toulbar2/global_functions.hpp"
+#include "formats/toulbar2/words.hpp"
 
 namespace mva::core {
+namespace toulbar2 {
 namespace {
-
-class Words {
- public:
-  explicit Words(const Source& source) : rest_(source.text), place_(source.at(1)) {}
-
-  Place place() const { return place_; }
-  /// Empty at the end. Lines that start with # are comments.
-  std::string_view next() {
-    while (!rest_.empty() && (is_space(rest_[0]) || rest_[0] == '#')) {
-      if (rest_[0] == '\n' && rest_.size() > 1) ++place_.line;
-      rest_.remove_prefix(rest_[0] == '#' ? std::min(rest_.find('\n'), rest_.size()) : 1);
-    }
-    std::size_t length = 0;
-    while (length < rest_.size() && !is_space(rest_[length])) ++length;
-    const std::string_view word = rest_.substr(0, length);
-    rest_.remove_prefix(length);
-    return word;
-  }
-  std::string_view word(std::string_view what) {
-    const std::string_view found = next();
-    if (found.empty()) place_.fail(fmt::format("the file ends where {} should be; is it truncated?", what));
-    return found;
-  }
-  std::int64_t integer(std::string_view what, std::int64_t least, std::int64_t most) {
-    return to_integer(word(what), what, least, most);
-  }
-  std::int64_t to_integer(std::string_view text, std::string_view what, std::int64_t least, std::int64_t most) const {
-    const auto number = parse_integer(text);
-    if (!number || *number < least || *number > most)
-      place_.fail(fmt::format("{} must be an integer from {} to {}, not {}", what, least, most, quote(text)));
-    return *number;
-  }
-  Decimal to_cost(std::string_view text) const {
-    const auto cost = Decimal::parse(text);
-    if (!cost || text.starts_with('-'))
-      place_.fail(fmt::format("{} is not a cost; WCSP costs are not negative", quote(text)));
-    return *cost;
-  }
-  std::string_view rest_of_line() const { return rest_.substr(0, rest_.find('\n')); }
-
- private:
-  std::string_view rest_;
-  Place place_;
-};
 
 struct Table {
   Place place;
@@ -61,9 +20,9 @@ struct Table {
   std::vector<Amount> costs;
 };
 
-class Reader {
+class WcspReader {
  public:
-  Reader(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options)
+  WcspReader(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options)
       : words_(source), builder_(warn, stop, options) {}
 
   Problem read() {
@@ -76,40 +35,73 @@ class Reader {
     const auto functions = words_.integer("the number of functions", 0, INT64_MAX);
     builder_.expect_functions(static_cast<double>(functions), words_.place());
     const std::string_view bound = words_.word("the upper bound");
-    bound_ = words_.to_cost(bound);
+    bound_ = to_cost(bound);
     whole_bound_ = bound_.units(0, Decimal::Rounding::up);
     builder_.set_upper_bound(bound, words_.place());
 
-    std::unordered_map<std::int64_t, Domain> domains;
-    for (int v = 0; v < variables; ++v) {
-      const auto size = words_.integer("a domain size", INT64_MIN, INT64_MAX);
-      if (size <= 0)
-        words_.place().fail(size == 0 ? "empty domain"
-                                      : "interval variables (negative domain sizes) are not supported");
-      if (!domains.contains(size)) {
-        builder_.reserve_values(static_cast<double>(size), 0, words_.place());
-        domains[size] = counting_domain(static_cast<int>(size));
-      }
-      builder_.add_variable({fmt::format("x{}", v), domains[size], {}}, words_.place());
-    }
+    read_variables(words_, variables, builder_);
     for (int f = 0; f < functions; ++f) {
       builder_.stop().check();
       read_function(fmt::format("f{}", f));
     }
-    if (const std::string_view extra = words_.next(); !extra.empty()) {
-      words_.place().fail(
-          fmt::format("unexpected {} after the {} functions that the first line announces", quote(extra), functions));
-    }
+    words_.expect_end(fmt::format("the {} functions that the first line announces", functions));
     return builder_.finish();
   }
 
  private:
+  Decimal to_cost(std::string_view text) const {
+    const auto cost = Decimal::parse(text);
+    if (!cost || text.starts_with('-'))
+      words_.place().fail(fmt::format("{} is not a cost; WCSP costs are not negative", quote(text)));
+    return *cost;
+  }
+
   /// A tuple that reaches the upper bound by itself is forbidden, however large its cost.
   Amount cost(std::string_view word) const {
     if (const auto whole = parse_integer(word); whole && !word.starts_with('-'))
       return *whole < whole_bound_ ? Amount{*whole} : Amount::forbidden();
-    const Decimal number = words_.to_cost(word);
+    const Decimal number = to_cost(word);
     return number < bound_ ? Amount::of(number) : Amount::forbidden();
+  }
+
+  Cost weight() { return words_.integer("a weight", -kLargestWeight, kLargestWeight); }
+  Value value_of(int variable) { return static_cast<Value>(words_.integer("a value", 0, builder_.variable(variable).size() - 1)); }
+  std::int64_t length() { return words_.integer("the length of a list", 0, INT32_MAX); }
+
+  Knapsack read_knapsack(GlobalKind kind, std::span<const int> scope) {
+    const bool is_clique = kind == GlobalKind::clique;
+    Knapsack knapsack{is_clique ? -weight() : weight(), {}};
+    for (auto left = kind == GlobalKind::knapsack_of_triples ? length() : 0; left > 0; --left) {
+      const auto variable = static_cast<int>(words_.integer("a variable index", 0, builder_.variable_count() - 1));
+      knapsack.items.push_back({variable, value_of(variable), weight()});
+    }
+    for (const int variable : kind == GlobalKind::knapsack_of_triples ? scope.first(0) : scope) {
+      if (kind == GlobalKind::knapsack) {
+        knapsack.items.push_back(boolean_item(builder_.variable(variable), variable, weight(), words_.place()));
+        continue;
+      }
+      for (auto left = length(); left > 0; --left)
+        knapsack.items.push_back({variable, value_of(variable), is_clique ? -1 : weight()});
+    }
+    return knapsack;
+  }
+
+  void read_global(const std::string& name, std::string_view type, const std::vector<int>& scope) {
+    const Place place = words_.place();
+    const GlobalKind kind = global_named(type, place);
+    if (kind == GlobalKind::all_different) {
+      std::vector<Value> excepted;
+      for (auto left = length(); left > 0; --left)
+        excepted.push_back(static_cast<Value>(words_.integer("a value", 0, INT32_MAX)));
+      if (length() > 0) refuse_value_costs(place);
+      add_all_different(builder_, name, scope, excepted, place);
+    } else if (kind == GlobalKind::soft_all_different) {
+      const Metric metric = metric_named(words_.word("a metric"), place);
+      const Amount each = cost(words_.word("a cost"));
+      add_soft_all_different(builder_, name, {scope, metric, each}, bound_.units(kMostDecimals, Decimal::Rounding::up), place);
+    } else {
+      add_knapsack(builder_, name, read_knapsack(kind, scope), place);
+    }
   }
 
   void read_function(std::string name) {
@@ -123,10 +115,9 @@ class Reader {
     }
     const std::string_view otherwise = words_.word("a default cost");
     const std::string_view tuples = words_.word("a tuple count");
-    if (otherwise == "-1" && !parse_integer(tuples))
-      words_.place().fail(fmt::format("the global cost function {} is not supported", quote(tuples)));
+    if (otherwise == "-1" && !parse_integer(tuples)) return read_global(name, tuples, scope);
     table.otherwise = cost(otherwise);
-    const auto listed = words_.to_integer(tuples, "a tuple count", -count(stored_), INT64_MAX);
+    const auto listed = to_integer(tuples, "a tuple count", -count(stored_), INT64_MAX, words_.place());
     for (std::int64_t t = 0; t < listed; ++t) {
       builder_.stop().check();
       for (const int size : table.sizes)
@@ -161,9 +152,10 @@ class Reader {
 };
 
 }  // namespace
+}  // namespace toulbar2
 
 Problem read_wcsp(const Source& source, const Warn& warn, const Stop& stop, const ReadOptions& options) {
-  return Reader(source, warn, stop, options).read();
+  return toulbar2::WcspReader(source, warn, stop, options).read();
 }
 
 }  // namespace mva::core
