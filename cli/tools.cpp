@@ -68,13 +68,14 @@ int inspect(const Arguments& arguments, int ranks) {
     const bool keeps_private = !job.options.private_output.empty();
     std::vector<Setting> settings = without_outputs(job.options).settings;
     std::erase_if(settings, [](const Setting& setting) { return setting.key == "warm_start"; });
-    if (ranks > 1) settings.push_back({"pool_agents", "off"});  // here all agents are on one rank
+    // Here all agents are on one rank.
+    if (ranks > 1 && job.options.pool_agents != PoolAgents::all) settings.push_back({"pool_agents", "off"});
     job.options = Options(std::move(settings));
     if (job.problem && (ranks > 1 || keeps_private)) {
       job.problem = [=, read = job.problem, options = job.options](const Stop& stop, const ReadOptions& reading) {
         Problem problem = read(stop, read_options(options, reading.memory, keeps_private, print_warning));
         if (ranks > 1)
-          assign_owners(problem, options, problem.agents.empty() && shares_search(options) ? 1 : ranks, print_warning);
+          assign_owners(problem, options, is_shared(problem, options) ? 1 : ranks, print_warning);
         return problem;
       };
     }

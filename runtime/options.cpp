@@ -169,8 +169,12 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.device = device(t); }},
     {"shrink", value, false, "on|off", "on", "Remove and merge values and rows that cannot matter",
      [](Options& o, Text t) { o.presolve = truth(t); }},
-    {"pool_agents", value, false, "auto|off", "auto", "Let auto solve the agents of one rank as one",
-     [](Options& o, Text t) { o.pool_agents = parse_boolean(t).value_or(true) && choose(t, {"auto", "off"}) == "auto"; }},
+    {"pool_agents", value, false, "auto|off|all", "auto", "Let auto solve the agents of one rank as one, or of all ranks",
+     [](Options& o, Text t) {
+       o.pool_agents = parse_boolean(t).value_or(true) ? static_cast<PoolAgents>(parse_choice(t, {"auto", "off", "all"})) : PoolAgents::off;
+     }},
+    {"placement", value, false, "order|work", "order", "Agents go to ranks in the order of the file, or by expected work",
+     [](Options& o, Text t) { o.places_by_work = choose(t, {"order", "work"}) == "work"; }},
     {"latency", value, false, "TIME", "0", "Simulated time that each message between agents takes: 1ms",
      [](Options& o, Text t) { o.latency = seconds(t, true); }},
     {"threads", value, false, "N", "its share of the cores", "Threads per rank",

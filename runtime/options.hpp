@@ -30,6 +30,8 @@ struct Setting {
   MVA_FIELDS(key, value, agent, origin)
 };
 
+enum class PoolAgents { within_ranks, off, all };
+
 struct Options {
   Options() = default;
   /// Later settings win. Throws InputError on an unknown key or a bad value.
@@ -52,7 +54,8 @@ struct Options {
   Reformulation reformulation = Reformulation::mva;
   std::string device = "auto";
   bool presolve = true;
-  bool pool_agents = true;
+  PoolAgents pool_agents = PoolAgents::within_ranks;
+  bool places_by_work = false;
   double latency = 0;
   std::optional<int> threads;
   std::optional<double> time_limit;

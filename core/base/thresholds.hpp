@@ -123,7 +123,7 @@ struct Thresholds {
   double core_clauses = 3e5;
   double packed_items = 4096;
   double neighbourhood_seconds = 1e-3;  ///< for the search of one, at first
-  double stolen_rows = 1024;            ///< open assignments that a rank gives to an idle one
+  double share_work = 5e7;  ///< of a search in batches, that a rank takes at a time
 
   // GPUs
   double work_worth_cuda = 5e8;      ///< that a rank's CPU has done, or is about to, of the kinds that a GPU can do

@@ -70,14 +70,14 @@ int Tuner::width_for(double work) const {
 int Tuner::worth_trying(double forecast, double growth) const {
   const double builds = kShareOfOrders * std::min(forecast, allowance_.horizon / 3) / build_work(growth);
   int orders = growths_ < 2 && capacity_.time_for(2) < 2 * builds ? 2 : 1;
-  while (orders < kMostOrders + capacity_.ranks && capacity_.time_for(orders + 1) < builds) ++orders;
+  while (orders < kMostOrders * capacity_.copies + capacity_.ranks && capacity_.time_for(orders + 1) < builds) ++orders;
   return orders;
 }
 
 void Tuner::build(int order, double growth, int at_once) {
   action_ = {Action::Kind::build, order, action_.entries * growth, width_for(build_work(growth))};
   const double most =
-      std::min({capacity_.bytes / (2 * last_.bytes * growth + 1), 1.0 * at_once, 1.0 * capacity_.most_at_once()});
+      std::min({capacity_.copies * capacity_.bytes / (2 * last_.bytes * growth + 1), 1.0 * at_once, 1.0 * capacity_.most_at_once()});
   for (const OrderTrial& trial : trials_) {
     if (trial.search < 0 && trial.order != order && count(action_.rivals) + 2 <= most)
       action_.rivals.push_back(trial.order);

@@ -5,6 +5,8 @@
 // right.
 #pragma once
 
+#include <cmath>
+
 #include "search/beam_pass.hpp"
 
 namespace mva::core::search {
@@ -25,12 +27,13 @@ struct Capacity {
   double builders = 1;   ///< and the building of tables
   double pass_work = 0;  ///< that messages add to one pass over the levels
   int ranks = 1;         ///< that such a pass visits in turn, so that as many can go on at once
-  MVA_FIELDS(orders, levels, words, domain, bytes, searchers, builders, pass_work, ranks)
+  int copies = 1;        ///< or else: ranks that each hold the whole problem, and make a pass alone
+  MVA_FIELDS(orders, levels, words, domain, bytes, searchers, builders, pass_work, ranks, copies)
 
   /// Passes run into each other, so it takes more than one for each rank to keep all busy.
-  int most_at_once() const { return ranks == 1 ? 1 : 4 * ranks; }
+  int most_at_once() const { return ranks == 1 ? copies : 4 * ranks; }
   /// How many times as long as one pass these take together.
-  double time_for(int passes) const { return (passes + ranks - 1.0) / ranks; }
+  double time_for(int passes) const { return ranks == 1 ? std::ceil(1.0 * passes / copies) : (passes + ranks - 1.0) / ranks; }
 };
 
 struct Allowance {

@@ -7,7 +7,7 @@
 namespace mva::core::engines {
 namespace {
 
-constexpr double kFarOff = 30;  // a proof that is forecast at this many times the time so far
+constexpr double kFarOff = 80;  // a proof that is forecast at this many times the time so far
 constexpr double kOutOfReach = 1e4;  // times that
 constexpr double kSecondsOfDoubt = 0.1;
 constexpr double kSecondsWorthSaving = 0.03;
@@ -45,12 +45,18 @@ StepResult LocalEngine::step(double seconds) {
   const Stopwatch watch;
   std::vector<Report> all(1);
   Report& own = all[0];
-  try {
-    setup_.resources.stop.check();
-    work(setup_.first_only ? INFINITY : std::min(seconds, std::max(kLongestStep, 20 * setup_.team.message_seconds)));
-  } catch (const Interrupted&) {
-    own.stopped = true;
-  }
+  const auto unless_stopped = [&](const auto& action) {
+    try {
+      setup_.resources.stop.check();
+      return action();
+    } catch (const Interrupted&) {
+      own.stopped = true;
+      return false;
+    }
+  };
+  const double longest = std::max(kLongestStep, 20 * setup_.team.message_seconds);
+  unless_stopped([&] { return work(setup_.first_only ? INFINITY : std::min(seconds, longest)), true; });
+  if (setup_.team.ranks > 1) setup_.team.meet([&] { return !own.stopped && unless_stopped([&] { return work_meanwhile(); }); });
   write(own);
   own.seconds = watch.seconds();
   own.cost = setup_.incumbent.target();

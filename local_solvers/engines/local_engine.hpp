@@ -1,5 +1,6 @@
 // The base of the engines that search tables which their rank holds: a row, a pool, or a problem without owners.
-// Several ranks may share such a search. They then merge their results after each step.
+// Several ranks may share such a search. They then merge their results after each step, and one that is early goes on
+// searching until all have come.
 #pragma once
 
 #include "local_solvers/shifted_costs.hpp"
@@ -14,8 +15,30 @@ struct Team {
   int rank = 0;
   int ranks = 1;
   double message_seconds = 0;
-  /// Gives every rank's bytes, by rank. It is needed only with several.
+  // These two are needed only with several.
+  /// Returns once all have called it. Until then it calls `meanwhile`, which returns whether it had anything to do.
+  std::function<void(const std::function<bool()>& meanwhile)> meet = nullptr;
+  /// Gives every rank's bytes, by rank.
   std::function<std::vector<std::string>(std::string own)> exchange = nullptr;
+};
+
+/// Of the search in batches.
+struct BatchReport {
+  /// Rank 0's.
+  struct Decision {
+    search::Action action;
+    int share_depth = 0;
+    int shares = 1;
+    MVA_FIELDS(action, share_depth, shares)
+  };
+  std::optional<Decision> decision;
+  bool has_sent_beam = false;
+  std::optional<search::Findings> findings;
+  int share_depth = 0;
+  bool exhausted = false;   ///< a beam was the whole search
+  bool is_busy = false;     ///< with a share
+  std::vector<int> shares;  ///< that it has not begun, and hands in
+  MVA_FIELDS(decision, has_sent_beam, findings, share_depth, exhausted, is_busy, shares)
 };
 
 /// What a rank tells the others after a step.
@@ -32,9 +55,8 @@ struct Report {
   std::vector<Branch> branches;
   bool restarts = false;
   bool gained = false;
-  search::Action action;
-  int share_depth = 0;
-  MVA_FIELDS(stopped, solved, done, seconds, cost, values, bound, forecast, least_step, branches, restarts, gained, action, share_depth)
+  BatchReport batch;
+  MVA_FIELDS(stopped, solved, done, seconds, cost, values, bound, forecast, least_step, branches, restarts, gained, batch)
 };
 
 struct Settings {
@@ -84,6 +106,8 @@ class LocalEngine : public Engine {
   }
   /// For about this long. If it is interrupted, it can go on at its next step.
   virtual void work(double seconds) = 0;
+  /// A moment more, while another rank is still at its step. Returns false if there is nothing short to do.
+  virtual bool work_meanwhile() { return false; }
   virtual void write(Report& report) = 0;
   /// `all` is by rank, and the same on all.
   virtual void hear(std::vector<Report>& /*all*/, const StepResult& /*merged*/) {}

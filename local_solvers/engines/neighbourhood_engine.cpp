@@ -21,7 +21,7 @@ class NeighbourhoodEngine final : public LocalEngine {
   double share(const PortfolioState& state) const override {
     if (!state.solved) return 0;
     const double lately = seconds_ < 2 * gained_at_ + 2 * thresholds.neighbourhood_seconds ? 2 : gained_at_ / seconds_;
-    return std::max(std::min(lately, 2 * distance_to_proof(state)), kShareOfHopeless);
+    return std::max(std::min(lately, 4 * distance_to_proof(state)), kShareOfHopeless);
   }
 
   void work(double seconds) override {

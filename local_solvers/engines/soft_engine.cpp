@@ -36,6 +36,13 @@ class SoftEngine final : public LocalEngine {
     if (seconds_ > 0 && !setup_.first_only && setup_.team.rank == 0 && search_.bound() < setup_.incumbent.target()) probe();
   }
 
+  bool work_meanwhile() override {
+    const Stopwatch watch;
+    search_.run(thresholds.shortest_turn);
+    searched_seconds_ += watch.seconds();
+    return search_.bound() < kForbidden;
+  }
+
   void write(Report& report) override {
     report.bound = search_.bound();
     if (probes_ > 0) {

@@ -19,6 +19,21 @@ void Collectives::funnel(const std::function<void()>& pass_on) {
   if (!leads()) send_up("");
 }
 
+void Collectives::meet(const std::function<bool()>& meanwhile) {
+  const auto hear_from = [&](int from) {
+    channel_.poll();
+    for (Backoff backoff; !link_.take(Channel::collective, from); idle(backoff)) {
+      if (meanwhile()) backoff.reset();
+    }
+  };
+  for (const Subtree& child : link_.upward().children) hear_from(child.rank);
+  if (!leads()) {
+    send_up("");
+    hear_from(link_.downward().parent);
+  }
+  link_.send_down(Channel::collective, "");
+}
+
 double Collectives::time_a_message() {
   constexpr int kTries = 3;  // the first also waits for ranks that are late
   double least = 1e9;

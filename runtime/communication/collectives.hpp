@@ -67,6 +67,8 @@ class Collectives {
   std::vector<Cost> sum(std::vector<Cost> own);
   /// Each rank calls `pass_on` once those below it have, and what they sent meanwhile has been handled.
   void funnel(const std::function<void()>& pass_on);
+  /// Returns once all ranks have called it. Until then it calls `meanwhile`, which returns whether it had work to do.
+  void meet(const std::function<bool()>& meanwhile);
   /// On rank 0: the seconds that a small message takes to or from the furthest rank.
   double time_a_message();
   /// Waits a moment for something to arrive.

@@ -17,7 +17,7 @@ struct Hosting {
   const Skeleton& skeleton;
   const Groups& groups;
   const std::vector<int>& rank_of;  ///< by agent
-  bool ownerless;                   ///< see Inputs
+  bool is_shared;                   ///< see Inputs
   std::deque<HostedAgent> agents = {};
   MessageCounts messages = {};
   std::map<int, double> prices = {};  ///< by total: the last that an algorithm has reported

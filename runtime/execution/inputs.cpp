@@ -10,6 +10,7 @@
 #include "formats/readers.hpp"
 #include "formats/split_folder.hpp"
 #include "model/partition.hpp"
+#include "runtime/planning/placement.hpp"
 #include "runtime/planning/pooling.hpp"
 #include "runtime/planning/views.hpp"
 
@@ -20,15 +21,10 @@ struct ProblemHeader {
   bool stopped = false;
   std::string folder;  // of a split problem
   SplitSkeleton split;
-  bool ownerless = false;
-  MVA_FIELDS(stopped, folder, split, ownerless)
-};
-
-std::vector<int> place_agents(const Skeleton& skeleton, int ranks) {
+  bool is_shared = false;
   std::vector<int> rank_of;
-  for (const int party : skeleton.party_of) rank_of.push_back(rank_of_party(party, count(skeleton.parties), ranks));
-  return rank_of;
-}
+  MVA_FIELDS(stopped, folder, split, is_shared, rank_of)
+};
 
 void check_against_options(const Skeleton& skeleton, const Options& options, int ranks, const Warn& warn) {
   for (const Setting& setting : options.settings) {
@@ -56,8 +52,10 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
   if (!options.private_output.empty() && options.reformulation != Reformulation::mva)
     throw InputError("private_output needs reformulation mva: the baselines have no private variables");
   Problem problem = job.problem(reading, read_options(options, resources.memory.limit(), false, warn));
-  inputs.ownerless = problem.agents.empty() && shares_search(options);
-  assign_owners(problem, options, inputs.ownerless ? 1 : ranks, warn, reading);
+  inputs.is_shared = is_shared(problem, options);
+  if (options.pool_agents == PoolAgents::all && !inputs.is_shared)
+    warn("pool_agents all is ignored: these settings ask for the agents as they are");
+  assign_owners(problem, options, inputs.is_shared ? 1 : ranks, warn, reading);
   const TableView view = view_for(problem, options, resources.memory.limit(), reading);
   std::unique_ptr<Reformulated> reformulated;
   try {
@@ -100,10 +98,6 @@ bool read_own_files(Collectives& collectives, const RankInfo& rank_info, const P
 
 }  // namespace
 
-int rank_of_party(int party, int parties, int ranks) {
-  return parties <= ranks ? party : static_cast<int>(std::int64_t{party} * ranks / parties);
-}
-
 ReadOptions read_options(const Options& options, double memory, bool splits, const Warn& warn) {
   ReadOptions reading{memory, splits || !options.private_output.empty()};
   if (reading.keeps_private && !options.distribution.empty())
@@ -144,11 +138,14 @@ std::optional<Inputs> hand_out(Collectives& collectives, const RankInfo& rank_in
                                const Options& options, const Warn& warn, Resources& resources, const Stop& reading) {
   Inputs inputs;
   ProblemHeader header;
+  if (collectives.leads()) check_sharing(options, job.problem != nullptr);
   if (collectives.leads() && job.problem) {
     try {
       read_whole(job, rank_info.ranks, warn, resources, reading, inputs);
+      header.is_shared = inputs.is_shared;
+      const int ranks = inputs.is_shared ? 1 : rank_info.ranks;
+      header.rank_of = options.places_by_work ? place_by_work(inputs.skeleton, inputs.parts, ranks) : place_in_order(inputs.skeleton, ranks);
       header.split.skeleton = std::move(inputs.skeleton);
-      header.ownerless = inputs.ownerless;
     } catch (const Interrupted&) {
       header.stopped = true;
     }
@@ -156,18 +153,20 @@ std::optional<Inputs> hand_out(Collectives& collectives, const RankInfo& rank_in
     if (options.reformulation != Reformulation::mva || options.partition || !options.distribution.empty()) {
       throw InputError("reformulation, distribution and partition need the whole problem, not a split one");
     }
-    header = {false, job.inputs.back(), read_skeleton(job.inputs.back(), warn)};
+    header.folder = job.inputs.back();
+    header.split = read_skeleton(header.folder, warn);
+    header.rank_of = place_in_order(header.split.skeleton, rank_info.ranks);
     mend_constants(header.folder, header.split, warn);
   }
   if (collectives.leads() && !header.stopped)
-    check_against_options(header.split.skeleton, options, header.ownerless ? 1 : rank_info.ranks, warn);
+    check_against_options(header.split.skeleton, options, header.is_shared ? 1 : rank_info.ranks, warn);
   connect_groups(header.split.skeleton);
   header = collectives.broadcast(std::move(header));
   if (header.stopped) return std::nullopt;
 
   inputs.skeleton = header.folder.empty() ? std::move(header.split.skeleton) : header.split.skeleton;
-  inputs.ownerless = header.ownerless;
-  inputs.rank_of = place_agents(inputs.skeleton, rank_info.ranks);
+  inputs.is_shared = header.is_shared;
+  inputs.rank_of = std::move(header.rank_of);
   if (!header.folder.empty()) {
     if (!read_own_files(collectives, rank_info, header, options, warn, reading, inputs)) return std::nullopt;
     return inputs;

@@ -10,13 +10,10 @@ namespace mva::core {
 struct Inputs {
   Skeleton skeleton;
   std::vector<int> rank_of;                ///< by agent
-  bool ownerless = false;                  ///< it declares no agent and is one, on rank 0, whose search all ranks share
+  bool is_shared = false;  ///< all agents are on rank 0, and all ranks share the search of their pools
   std::vector<Part> parts;                 ///< of this rank's agents
   std::shared_ptr<const Decoder> decoder;  ///< on rank 0
 };
-
-/// Parties go to ranks in order, in blocks as even as can be; with enough ranks, party i is on rank i.
-int rank_of_party(int party, int parties, int ranks);
 
 /// For a run with these options, or for splitting the problem.
 ReadOptions read_options(const Options& options, double memory, bool splits, const Warn& warn);

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 
-#include "runtime/execution/inputs.hpp"
 
 namespace mva::core {
 namespace {
@@ -54,6 +53,7 @@ void add_records(Result& result, const std::vector<RankRecord>& ranks, const Ske
     for (const auto& [agent, record] : rank.agents) {
       AgentRecord& total = result.agents[skeleton.party_of.at(agent)];
       add_record(total, record, total.local_solver.empty());
+      total.rank = static_cast<int>(&rank - ranks.data());
     }
   }
   result.joined_by_sums = skeleton.joined_by_sums;
@@ -68,7 +68,6 @@ void add_records(Result& result, const std::vector<RankRecord>& ranks, const Ske
     AgentRecord& agent = result.agents[party];
     sort_unique(agent.neighbours);
     agent.name = skeleton.parties[party];
-    agent.rank = rank_of_party(party, count(result.agents), result.ranks);
     agent.host = hosts[agent.rank];
     if (agent.local_solver.empty()) agent.local_solver = "none";
   }

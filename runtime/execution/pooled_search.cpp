@@ -9,12 +9,12 @@ namespace {
 constexpr double kShareOfMemory = 0.8;
 
 /// What rank 0 hands to the ranks that help.
-struct SharedProblem {
+struct SharedPools {
   bool ready = false;
-  Component problem;
+  std::vector<Component> problems;  // by group
   double horizon = 0;
   double message_seconds = 0;
-  MVA_FIELDS(ready, problem, horizon, message_seconds)
+  MVA_FIELDS(ready, problems, horizon, message_seconds)
 };
 
 }  // namespace
@@ -49,24 +49,25 @@ void PooledSearch::form_pools(const StageOrder& order) {
 void PooledSearch::start_portfolios(const StageOrder& order) {
   Collectives& all = hosting_.rank.collectives;
   const std::optional<double> limit = hosting_.options.time_limit;
-  SharedProblem shared{true, {}, limit ? *limit - hosting_.rank.caller.started.seconds() : 1e290, message_seconds_};
+  SharedPools shared{true, {}, limit ? *limit - hosting_.rank.caller.started.seconds() : 1e290, message_seconds_};
   engines::Settings settings{hosting_.resources.threads.count(), 0, hosting_.options.presolve, shared.horizon};
   try {
     form_pools(order);
   } catch (const Interrupted&) {
     shared.ready = false;
   }
-  if (hosting_.ownerless) {
-    if (all.leads() && shared.ready) shared.problem = entries_.at(0).pool->problem;
+  if (hosting_.is_shared) {
+    for (auto entry = entries_.begin(); all.leads() && shared.ready && entry != entries_.end(); ++entry)
+      shared.problems.push_back(entry->pool->problem);
     shared = all.broadcast(std::move(shared));
-    if (shared.ready && entries_.empty()) entries_.push_back({nullptr, order.cutoffs.at(0)});
+    while (entries_.size() < shared.problems.size()) entries_.push_back({nullptr, order.cutoffs.at(entries_.size())});
     settings.team = {hosting_.rank.link.rank_info().rank, all.size(), shared.message_seconds,
-                     [&all](std::string own) { return all.broadcast(all.gather(std::move(own))); }};
+ [&all](const std::function<bool()>& meanwhile) { all.meet(meanwhile); },                     [&all](std::string own) { return all.broadcast(all.gather(std::move(own))); }};
   }
   if (!shared.ready) throw Interrupted();
 
   const auto problem_of = [&](const Entry& entry) -> const Component& {
-    return hosting_.ownerless ? shared.problem : entry.pool->problem;
+    return hosting_.is_shared ? shared.problems[&entry - entries_.data()] : entry.pool->problem;
   };
   double bits = 1e-9;
   for (const Entry& entry : entries_) bits += problem_of(entry).bits();
@@ -80,7 +81,7 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
   } catch (const Interrupted&) {
     shared.ready = false;
   }
-  if (hosting_.ownerless) shared.ready = all.broadcast(all.sum({shared.ready ? 0 : 1}))[0] == 0;
+  if (hosting_.is_shared) shared.ready = all.broadcast(all.sum({shared.ready ? 0 : 1}))[0] == 0;
   if (!shared.ready) throw Interrupted();
   for (Entry& entry : entries_) {
     if (entry.pool) entry.pool->problem = {};

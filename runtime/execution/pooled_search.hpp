@@ -1,4 +1,4 @@
-// A stage without messages: each rank runs a portfolio on each of its pools. If nobody owns anything, all ranks
+// A stage without messages: each rank runs a portfolio on each of its pools. If the problem is shared, all ranks
 // search rank 0's together.
 #pragma once
 

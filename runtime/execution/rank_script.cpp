@@ -74,13 +74,20 @@ void warn_of_idle_gpus(const Options& options, const Skeleton& skeleton, const W
   }
 }
 
-std::vector<std::string> agents_by_rank(const Skeleton& skeleton, int ranks) {
-  std::vector<std::vector<std::string>> names(ranks);
-  for (int party = 0; party < count(skeleton.parties); ++party)
-    names[rank_of_party(party, count(skeleton.parties), ranks)].push_back(quote(skeleton.parties[party]));
+std::vector<std::string> agents_by_rank(const Skeleton& skeleton, std::span<const int> rank_of, int ranks) {
+  std::vector<std::vector<int>> parties(ranks);
+  for (std::size_t agent = 0; agent < rank_of.size(); ++agent) parties[rank_of[agent]].push_back(skeleton.party_of[agent]);
   std::vector<std::string> result;
-  for (const auto& own : names)
-    result.push_back(own.size() <= 2 ? join(own, " and ") : own.front() + " to " + own.back());
+  for (std::vector<int>& own : parties) {
+    sort_unique(own);
+    const auto name = [&](int party) { return quote(skeleton.parties[party]); };
+    const bool is_block = !own.empty() && own.back() - own[0] < count(own);
+    result.push_back(own.empty()       ? ""
+                     : own.size() == 1 ? name(own[0])
+                     : own.size() == 2 ? name(own[0]) + " and " + name(own[1])
+                     : is_block        ? name(own[0]) + " to " + name(own.back())
+                                       : fmt::format("{} and {} more", name(own[0]), own.size() - 1));
+  }
   return result;
 }
 
@@ -130,7 +137,7 @@ class Script {
     if (!inputs) return conclude(rank_.saver.snapshot(), false);
     const Skeleton& skeleton = inputs->skeleton;
     if (all_.leads() && options_.time_limit) rank_.timekeeper.leave_time_for(inputs->decoder->seconds_to_name());
-    placed(agents_by_rank(skeleton, rank_info_.ranks));
+    placed(agents_by_rank(skeleton, inputs->rank_of, rank_info_.ranks));
     rank_.gauge.reserve(resources_->memory, 0);
     rank_.link.set_largest_message(std::max(resources_->memory.limit(), 1e8));
 
@@ -138,7 +145,7 @@ class Script {
     const Groups groups(skeleton);
     gpu::Binding gpus(rank_info_.node_rank, resources_->memory, caller_.warn, caller_.find_devices);
     gpu::Offloader pools(gpus, options_.device, *resources_);
-    Hosting hosting{rank_, *resources_, pools, options_, skeleton, groups, inputs->rank_of, inputs->ownerless};
+    Hosting hosting{rank_, *resources_, pools, options_, skeleton, groups, inputs->rank_of, inputs->is_shared};
     const bool exact = all_.leads() && all_exact(options_, skeleton);
     if (all_.leads() && options_.gap && !exact)
       caller_.warn(skeleton.restricted ? "gap is ignored: this problem has no bound"

@@ -14,7 +14,10 @@ enum class Pooling {
 /// Only groups that live on one rank each can be pooled, since no function may leave its rank.
 Pooling pooling_of(const Options& options, const Groups& groups, const std::vector<int>& rank_of);
 
-/// Whether a problem that declares no agent stays one agent, whose search all ranks share.
-bool shares_search(const Options& options);
+/// Whether all agents go to rank 0, whose search all ranks share. A problem that declares no agent then stays one.
+bool is_shared(const Problem& problem, const Options& options);
+
+/// Throws InputError if the options would move functions that a split problem or private_output keeps where they are.
+void check_sharing(const Options& options, bool is_whole);
 
 }  // namespace mva::core

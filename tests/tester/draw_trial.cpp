@@ -335,6 +335,14 @@ void add_device(std::uint64_t seed, Trial& trial) {
   if (!named && dice.chance(0.3)) trial.conditions["device_memory"] = whole(dice.magnitude(300, 3e4));
 }
 
+void add_placement(std::uint64_t seed, Trial& trial) {
+  const Choices& conditions = trial.conditions;
+  if (conditions.contains("split") || conditions.contains("private_output") || !conditions.contains("ranks")) return;
+  Dice dice(seed);
+  if (dice.chance(0.3)) trial.options["pool_agents"] = "all";
+  if (dice.chance(0.25)) trial.options["placement"] = "work";
+}
+
 Trial draw_for_cpu(std::uint64_t seed) {
   Dice dice(mix(seed, 2));
   if (dice.chance(0.04)) return draw_team(seed, dice);
@@ -373,6 +381,7 @@ Trial Trial::draw(std::uint64_t seed) {
   add_device(mix(seed, 5), trial);
   add_rules(mix(seed, 7), trial);
   add_follow_ups(mix(seed, 8), trial);
+  add_placement(mix(seed, 9), trial);
   // Few ranks have relays only in a narrow tree.
   if (Dice dice(mix(seed, 6)); dice.chance(0.5)) trial.thresholds["fan_out"] = dice.one_of({"1", "2"});
   return trial;

@@ -93,7 +93,7 @@ constexpr Knob kKnobs[]{
     KNOB(core_clauses, 100, 3e5),
     KNOB(packed_items, 4, 100),
     KNOB(neighbourhood_seconds, 1e-7, 1e-4, false),
-    KNOB(stolen_rows, 1, 4),
+    KNOB(share_work, 1, 1e4),
     KNOB(work_worth_cuda, 1, 1e4),
     KNOB(work_worth_a_launch, 1, 1e4),
     KNOB(gpu_entries, 0.5, 20),
