@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""How mva-agent scales: with a second thread or rank, unpooled; with a radar grid's size; with the number of agents."""
+"""How mva-agent scales: with a second thread or rank; with a radar grid's size; with the number of agents."""
 
 from __future__ import annotations
 
@@ -11,32 +11,41 @@ from pathlib import Path
 from runs import generate, print_header, print_row, solve
 
 HARD = [
-    "uniform --nodes 25 --degree 10 --domain 10",
-    "uniform --nodes 32 --degree 14",
-    "uniform --nodes 66 --degree 6",
-    "scalefree --nodes 85 --links 3 --domain 6",
-    "coloring --nodes 88 --agents 88 --density 0.09 --weight 100",
+    "uniform --nodes 26 --degree 10 --domain 10",
+    "uniform --nodes 33 --degree 14",
+    "uniform --nodes 68 --degree 6",
+    "scalefree --nodes 100 --links 3 --domain 6",
+    "coloring --nodes 87 --agents 87 --density 0.09 --weight 100",
 ]
 SEEDS = (0, 1)  # the luck of a problem's orders outweighs the noise of a run
 LIMIT = 120
 
 
-def parallel(paths: list[Path]) -> None:
-    print_header("instance", "1 thread s", "2 threads s", "speed-up", "2 ranks s", "speed-up")
+def compare(paths: list[Path], base: str, rivals: dict[str, tuple[str, int]]) -> None:
+    """One rank of one thread with the flags `base`, against each rival's further flags and number of ranks."""
+    print()
+    print_header("instance", "1 rank, s", *rivals)
     gains = []
     for path in paths:
-        one, threads, ranks = (
-            solve(path, f"--threads {count} --pool-agents off", LIMIT, launched).seconds
-            for count, launched in ((1, 0), (2, 0), (1, 2))
-        )
-        print_row(
-            path.stem, f"{one:.2f}", f"{threads:.2f}", f"{one / threads:.2f}", f"{ranks:.2f}", f"{one / ranks:.2f}"
-        )
-        if one > 3:
-            gains.append((one / threads, one / ranks))
-    if gains:
-        by_threads, by_ranks = (statistics.geometric_mean(column) for column in zip(*gains, strict=True))
-        print(f"\nOver 3 s ({len(gains)}): two threads {by_threads:.2f}, two ranks {by_ranks:.2f} (geometric means)")
+        one = solve(path, f"{base} --threads 1", LIMIT).seconds
+        others = [solve(path, f"{base} {flags}", LIMIT, ranks).seconds for flags, ranks in rivals.values()]
+        gains.append([one / seconds for seconds in others])
+        print_row(path.stem, f"{one:.2f}", *(f"{seconds:.2f}" for seconds in others))
+    means = (statistics.geometric_mean(column) for column in zip(*gains, strict=True))
+    print_row("speed-up, geometric mean of all", "", *(f"{mean:.2f}" for mean in means))
+
+
+def shared(paths: list[Path]) -> None:
+    compare(paths, "--pool-agents all", {"2 ranks, s": ("--threads 1", 2)})
+
+
+def unshared(paths: list[Path]) -> None:
+    rivals = {
+        "2 threads, s": ("--threads 2", 0),
+        "2 ranks, s": ("--threads 1", 2),
+        "placed by work, s": ("--threads 1 --placement work", 2),
+    }
+    compare(paths, "--pool-agents off", rivals)
 
 
 def growth(folder: Path) -> None:
@@ -70,12 +79,15 @@ def many_agents(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="more problems for the first table")
-    parser.add_argument("--only", choices=["parallel", "growth", "agents"])
+    parser.add_argument("files", nargs="*", type=Path, help="more problems for the first two tables")
+    parser.add_argument("--only", choices=["shared", "unshared", "growth", "agents"])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        if options.only in (None, "parallel"):
-            parallel(options.files + [generate(Path(name), recipe, seed) for recipe in HARD for seed in SEEDS])
+        paths = options.files + [generate(Path(name), recipe, seed) for recipe in HARD for seed in SEEDS]
+        if options.only in (None, "shared"):
+            shared(paths)
+        if options.only in (None, "unshared"):
+            unshared(paths)
         if options.only in (None, "growth"):
             growth(Path(name))
         if options.only in (None, "agents"):

@@ -61,7 +61,7 @@ double Tuner::possible_growth(double wanted) const {
 }
 
 int Tuner::width_for(double work) const {
-  const double affordable = kShareOfBeams * work / (capacity_.levels * (kBeamWork + capacity_.words));
+  const double affordable = trust_in_beams_ * kShareOfBeams * work / (capacity_.levels * (kBeamWork + capacity_.words));
   const double fitting = capacity_.bytes / 32 / Batch::bytes_for(capacity_.words);
   return static_cast<int>(std::max(std::min({std::max(affordable, thresholds.first_beam), fitting, kWidestBeam}), 1.0));
 }
@@ -77,7 +77,7 @@ int Tuner::worth_trying(double forecast, double growth) const {
 void Tuner::build(int order, double growth, int at_once) {
   action_ = {Action::Kind::build, order, action_.entries * growth, width_for(build_work(growth))};
   const double most =
-      std::min({capacity_.copies * capacity_.bytes / (2 * last_.bytes * growth + 1), 1.0 * at_once, 1.0 * capacity_.most_at_once()});
+      std::min({capacity_.copies * capacity_.bytes / (2 * last_.bytes * growth + 1), 1.0 * std::max(at_once, capacity_.copies), 1.0 * capacity_.most_at_once()});
   for (const OrderTrial& trial : trials_) {
     if (trial.search < 0 && trial.order != order && count(action_.rivals) + 2 <= most)
       action_.rivals.push_back(trial.order);
@@ -116,6 +116,8 @@ void Tuner::note(std::span<const Findings> probes) {
 }
 
 void Tuner::learn(std::span<const Findings> probes, bool solved) {
+  // Ranks that hold the tables of other orders would have to build again.
+  const bool may_beam = capacity_.copies == 1 || probes.size() == 1 || !solved;
   note(probes);
   const double own = search_work(last_);
   const auto untried =
@@ -138,7 +140,7 @@ void Tuner::learn(std::span<const Findings> probes, bool solved) {
     action_.kind = Action::Kind::give_up;
   } else if (untried != trials_.end() && !cheap_growth && tried < worth_trying(forecast_, 1)) {
     build(untried->order, 1, worth_trying(forecast_, 1) - tried);
-  } else if (!cheap_growth && own <= 4 * best.search && width_for(stake) >= 4 * action_.width) {
+  } else if (may_beam && !cheap_growth && own <= 4 * best.search && width_for(stake) >= 4 * action_.width) {
     action_.kind = Action::Kind::beam;
     action_.width = width_for(stake);
   } else if (!solved && growth > 1 && !cheap_growth && own <= 2 * best.search) {

@@ -67,6 +67,8 @@ class Tuner {
   void learn(std::span<const Findings> probes, bool solved);
   /// Goes on after a pause in which the tables were dropped: from the order and the size that it had reached.
   void resume(Allowance allowance);
+  /// A wider beam has found nothing better, so later ones get less.
+  void doubt_beams() { trust_in_beams_ /= 3; }
   /// After a search has passed its budget.
   void overrun();
   /// The work that is still to come, at best.
@@ -93,6 +95,7 @@ class Tuner {
   Findings last_;
   double spent_ = 0;
   double forecast_ = 0;
+  double trust_in_beams_ = 1;
   int growths_ = 0;
   double gain_ = 0.8;                // the search shrinks by the growth to this power
   std::optional<Findings> smaller_;  // of the order that was just grown

@@ -33,6 +33,7 @@ class AndOrEngine final : public LocalEngine {
       setup_.resources.stop.check();
       if (search_ && !is_time_to_grow()) {
         search_on();
+        if (is_time_to_grow()) return;  // it must earn the time first
       } else if (ordering_seconds_ < kShareOfOrders * next_build_seconds() && tree_->entries > entries_ * count(tree_->order)) {
         try_order();
       } else {
@@ -44,6 +45,7 @@ class AndOrEngine final : public LocalEngine {
 
   void write(Report& report) override {
     report.bound = proven_;
+    report.least_step = search_ && is_time_to_grow() ? next_build_seconds() : 0;
     report.done = orders_ && !tree_;
   }
 

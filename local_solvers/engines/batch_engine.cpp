@@ -82,7 +82,7 @@ class BatchEngine final : public LocalEngine {
     if (team_.ranks == 1 || !action_ || action_->kind == Action::Kind::search) return;
     may_probe_ = std::ranges::all_of(all, [](const Report& report) { return report.batch.has_sent_beam; });
     if (!std::ranges::all_of(all, [](const Report& report) { return report.batch.findings.has_value(); })) return;
-    if (tuner_) learn(all);
+    if (tuner_) compare_orders(all);
     action_.reset();
   }
 
@@ -96,13 +96,19 @@ class BatchEngine final : public LocalEngine {
     if (team_.ranks == 1) follow(*std::exchange(decision_, {}));
   }
 
-  void learn(std::span<const Report> all) {
+  void compare_orders(std::span<const Report> all) {
     std::vector<search::Findings> probes;
     for (int rank = 0; rank <= count(action_->rivals); ++rank) {
       probes.push_back(all[rank].batch.findings.value());
       share_depths_[rank == 0 ? action_->order : action_->rivals[rank - 1]] = all[rank].batch.share_depth;
     }
-    tuner_->learn(probes, setup_.incumbent.target() < kForbidden);
+    learn(probes);
+  }
+
+  void learn(std::span<const search::Findings> probes) {
+    const Cost cost = setup_.incumbent.target();
+    if (action_->kind == Action::Kind::beam && cost < kForbidden && cost == cost_before_beam_) tuner_->doubt_beams();
+    tuner_->learn(probes, cost < kForbidden);
     decide();
   }
 
@@ -180,16 +186,16 @@ class BatchEngine final : public LocalEngine {
   /// Probes wait for all beams, since only those under one incumbent can be compared.
   void send_beam_or_probe() {
     if (!has_sent_beam_) {
-      search::BeamPass beam = search::BeamPass::beam(action_->width, root_);
-      if (action_->rivals.empty()) std::tie(beam.part, beam.parts) = std::pair(team_.rank, team_.ranks);
+      const int parts = action_->rivals.empty() ? team_.ranks : 1;
+      search::BeamPass beam = search::BeamPass::beam(std::max(action_->width / parts, 1), root_);
+      std::tie(beam.part, beam.parts) = std::pair(team_.rank % parts, parts);
+      cost_before_beam_ = setup_.incumbent.target();
       send(std::move(beam));
       has_sent_beam_ = true;
     }
     if (findings_ || exhausted_ || (team_.ranks > 1 && !may_probe_)) return;
     findings_ = send(search::BeamPass::probe(action_->width, root_));
-    if (team_.ranks > 1) return;
-    tuner_->learn(std::array{*findings_}, setup_.incumbent.target() < kForbidden);
-    decide();
+    if (team_.ranks == 1) learn(std::array{*findings_});
   }
 
   /// One slab. Returns false if it has no share left.
@@ -233,6 +239,7 @@ class BatchEngine final : public LocalEngine {
   std::vector<search::Level> levels_;
   Cost root_ = 0;
 
+  Cost cost_before_beam_ = kForbidden;
   bool has_sent_beam_ = false;
   bool may_probe_ = false;
   std::optional<search::Findings> findings_;

@@ -11,7 +11,8 @@ namespace {
 constexpr std::size_t kDealtBranches = 128;
 constexpr double kShareOfProbes = 0.3;  // of its first seconds, and less later
 constexpr double kSecondsOfProbes = 5e-3;
-constexpr double kDread = 2;  // a few probes mostly find too little
+constexpr double kDread = 1.1;  // as a power: a few probes mostly find too little, and the more so of a large search
+constexpr double kLeastToCome = 2;  // times its work so far
 
 class SoftEngine final : public LocalEngine {
  public:
@@ -47,7 +48,7 @@ class SoftEngine final : public LocalEngine {
     report.bound = search_.bound();
     if (probes_ > 0) {
       const double done = search_.nodes() * setup_.team.ranks + 1;
-      report.forecast = searched_seconds_ * std::max(kDread * expected_nodes_ / done - 1, 1.0);
+      report.forecast = searched_seconds_ * std::max(std::pow(expected_nodes_, kDread) / done - 1, kLeastToCome);
     }
     report.restarts = std::exchange(restarts_, false);
     if (setup_.team.ranks > 1) report.branches = search_.take(kDealtBranches);
