@@ -4,9 +4,9 @@
 #include <map>
 #include <numeric>
 
-#include "local_solvers/components.hpp"
 #include "base/lists.hpp"
 #include "base/thresholds.hpp"
+#include "local_solvers/components.hpp"
 
 namespace mva::core {
 namespace {

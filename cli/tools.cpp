@@ -74,8 +74,7 @@ int inspect(const Arguments& arguments, int ranks) {
     if (job.problem && (ranks > 1 || keeps_private)) {
       job.problem = [=, read = job.problem, options = job.options](const Stop& stop, const ReadOptions& reading) {
         Problem problem = read(stop, read_options(options, reading.memory, keeps_private, print_warning));
-        if (ranks > 1)
-          assign_owners(problem, options, is_shared(problem, options) ? 1 : ranks, print_warning);
+        if (ranks > 1) assign_owners(problem, options, is_shared(problem, options) ? 1 : ranks, print_warning);
         return problem;
       };
     }
@@ -127,7 +126,8 @@ int verify(const Arguments& arguments) {
   }
   const auto cost = static_cast<Cost>(std::clamp<Wide>(total, -kForbidden, kForbidden));
   if (faults.empty() && cost >= problem.scale.limit)
-    faults.push_back(fmt::format("violated: the total is not {} {} {}", problem.scale.maximise ? "above" : "below", problem.scale.name_of_limit(), problem.scale.show(problem.scale.limit)));
+    faults.push_back(fmt::format("violated: the total is not {} {} {}", problem.scale.maximise ? "above" : "below",
+                                 problem.scale.name_of_limit(), problem.scale.show(problem.scale.limit)));
   if (faults.empty() && result.cost && !result.states(cost, problem.scale)) {
     faults.push_back(fmt::format("wrong cost: the result says {}, but its assignment costs {}", printable(*result.cost),
                                  problem.scale.show(cost)));

@@ -23,7 +23,6 @@ foreach(name head report experiment)
 endforeach()
 target_include_directories(mva_formats PRIVATE ${PROJECT_BINARY_DIR}/generated)
 mva_layer(local_solvers USES search moves sat portfolio model PRIVATE hwy::hwy)
-set_target_properties(mva_local_solvers PROPERTIES UNITY_BUILD OFF) #DEV
 target_include_directories(mva_local_solvers PUBLIC local_solvers/include)
 # Highway has these include themselves.
 set_property(SOURCE core/tables/kernels.cpp core/search/extend_kernel.cpp local_solvers/doll_kernel.cpp

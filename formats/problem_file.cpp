@@ -44,14 +44,16 @@ Format format_of(const Source& source) {
   if (const auto format = format_by_extension(source.name)) return *format;
   if (const auto format = format_by_start(source.text)) return *format;
   // A configuration may end in .cnf too.
-  if (extension_of(source.name) == "cnf" && without_comments(source.text, 'c').find(':') == std::string_view::npos) return Format::dimacs;
+  if (extension_of(source.name) == "cnf" && without_comments(source.text, 'c').find(':') == std::string_view::npos)
+    return Format::dimacs;
   if (trim(source.text).starts_with('<')) return Format::xcsp;
   const std::string_view text = without_comments(source.text, '#');
   const std::vector<std::string_view> words = split_words(text.substr(0, 1000));
   const bool numbers =
       words.size() >= 5 && parse_integer(words[1]) && parse_integer(words[2]) && parse_integer(words[3]);
   if (numbers && !words[0].ends_with(':')) return Format::wcsp;
-  if (text.find(':') == std::string_view::npos) source.at(1).fail("this is none of XCSP, pyDCOP YAML, WCSP, CFN, UAI, CNF and WCNF");
+  if (text.find(':') == std::string_view::npos)
+    source.at(1).fail("this is none of XCSP, pyDCOP YAML, WCSP, CFN, UAI, CNF and WCNF");
   return Format::pydcop;
 }
 

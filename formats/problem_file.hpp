@@ -13,7 +13,8 @@ Format format_of(const Source& source);
 /// Reads the files, and the evidence that lies beside a UAI file.
 std::vector<Source> read_sources(const std::vector<std::string>& paths, const Warn& warn);
 
-/// Several sources must be pyDCOP files, which are read as one, or a UAI file and its evidence. Variables may be left without an owner.
+/// Several sources must be pyDCOP files, which are read as one, or a UAI file and its evidence. Variables may be left
+/// without an owner.
 Problem read_problem(const std::vector<Source>& sources, const Warn& warn, const Stop& stop,
                      const ReadOptions& options = {});
 Problem read_problem_files(const std::vector<std::string>& paths, const Warn& warn, const Stop& stop,

@@ -119,7 +119,8 @@ bool fit_tuples(const std::vector<Label>& labels) {
 bool has_upper_bound(const Problem& problem, const Warn& warn) {
   const CostScale& scale = problem.scale;
   if (scale.limit > problem.dearest_total()) return false;
-  if (scale.maximise) warn(fmt::format("the lower bound {} is left out; only WCSP can hold it", scale.show_exactly(scale.limit)));
+  if (scale.maximise)
+    warn(fmt::format("the lower bound {} is left out; only WCSP can hold it", scale.show_exactly(scale.limit)));
   return !scale.maximise;
 }
 
@@ -231,8 +232,9 @@ std::string to_xcsp(const Problem& problem, const Warn& warn) {
                                escape_xml(unique.claim(function.name)), scope.size(), join(scope, " "), f);
   }
   const std::string bound =
-      has_upper_bound(problem, warn) ? fmt::format("<?mva upper-bound {}?>\n", problem.scale.show_exactly(problem.scale.limit))
-                             : "";
+      has_upper_bound(problem, warn)
+          ? fmt::format("<?mva upper-bound {}?>\n", problem.scale.show_exactly(problem.scale.limit))
+          : "";
   if (problem.scale.decimals > 0)
     warn("FRODO truncates decimal costs by default; set utilClass to AddableReal in its agent's configuration");
   if (!bound.empty()) warn("FRODO has no upper bound; it is written where only mva-agent reads it");

@@ -169,7 +169,8 @@ void SetPacking::take(int item, const Node& from, Node& to) {
   for (std::size_t word = 0; word < to.candidates.size(); ++word) to.candidates[word] &= ~items_[item].conflicts[word];
   const auto is_open = [&](int other) { return std::ranges::find(taken_, other) == taken_.end(); };
   for (const std::vector<int>& others : items_[item].nogoods) {
-    if (std::ranges::count_if(others, is_open) == 1) set_bit(to.candidates, *std::ranges::find_if(others, is_open), false);
+    if (std::ranges::count_if(others, is_open) == 1)
+      set_bit(to.candidates, *std::ranges::find_if(others, is_open), false);
   }
 }
 

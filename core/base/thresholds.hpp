@@ -114,16 +114,16 @@ struct Thresholds {
   double bits_worth_reducing = 40;
   double factorised_entries = 4096;  ///< a larger table is not tried as a sum of smaller ones
   double eliminated_entries = 64;    ///< that eliminating a variable may leave, though its tables had fewer
-  double proving_engine = 0;         ///< from 1: that engine is the only one that proves, if it suits
-  double shifting_seconds = 2e-3;    ///< of a portfolio, after which shifting costs is tried
-  double shifting_gain = 0.05;       ///< of the gap, from which a search goes on with shifted costs
-  double and_or_entries = 1 << 10;   ///< of one variable's sums, at first
+  double lone_prover = 0;           ///< from 1: the engine at that place in local_portfolio.cpp runs alone, if it suits
+  double shifting_seconds = 2e-3;   ///< of a portfolio, after which shifting costs is tried
+  double shifting_gain = 0.05;      ///< of the gap, from which a search goes on with shifted costs
+  double and_or_entries = 1 << 10;  ///< of one variable's sums, at first
   double and_or_records = 1 << 24;
   double and_or_patience = 1;  ///< its search may take this many times as long as larger tables would
   double core_clauses = 3e5;
   double packed_items = 4096;
   double neighbourhood_seconds = 1e-3;  ///< for the search of one, at first
-  double share_work = 5e7;  ///< of a search in batches, that a rank takes at a time
+  double share_work = 5e7;              ///< of a search in batches, that a rank takes at a time
 
   // GPUs
   double work_worth_cuda = 5e8;      ///< that a rank's CPU has done, or is about to, of the kinds that a GPU can do

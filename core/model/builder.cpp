@@ -27,7 +27,8 @@ void ProblemBuilder::start_from(Problem problem) {
   // WCSP always has a bound. One that no total reaches only spells "forbidden", and must not limit what is added.
   if (problem.scale.limit > problem.dearest_total()) problem.upper_bound.reset();
   if (problem.upper_bound)
-    warn_(problem.scale.name_of_limit() + " " + problem.scale.show_exactly(problem.scale.limit) + " also holds for the added costs");
+    warn_(problem.scale.name_of_limit() + " " + problem.scale.show_exactly(problem.scale.limit) +
+          " also holds for the added costs");
   numberer_.start_from(problem);
   problem_ = std::move(problem);
   for (const std::string& name : std::exchange(problem_.agents, {})) agent(name);

@@ -79,7 +79,6 @@ struct Problem {
   Cost price(std::span<const Value> values) const;
 };
 
-
 /// If `values` lack exactly one variable of the table and it is below `settable`, and the table allows it no
 /// more than one value, gives it that. Auxiliary variables follow from the other variables in this way. Returns whether
 /// it set one.

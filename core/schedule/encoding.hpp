@@ -7,8 +7,8 @@
 
 #include <map>
 
-#include "schedule/network.hpp"
 #include "sat/sat_sums.hpp"
+#include "schedule/network.hpp"
 
 namespace mva::core::schedule {
 

@@ -76,8 +76,8 @@ int Tuner::worth_trying(double forecast, double growth) const {
 
 void Tuner::build(int order, double growth, int at_once) {
   action_ = {Action::Kind::build, order, action_.entries * growth, width_for(build_work(growth))};
-  const double most =
-      std::min({capacity_.copies * capacity_.bytes / (2 * last_.bytes * growth + 1), 1.0 * std::max(at_once, capacity_.copies), 1.0 * capacity_.most_at_once()});
+  const double most = std::min({capacity_.copies * capacity_.bytes / (2 * last_.bytes * growth + 1),
+                                1.0 * std::max(at_once, capacity_.copies), 1.0 * capacity_.most_at_once()});
   for (const OrderTrial& trial : trials_) {
     if (trial.search < 0 && trial.order != order && count(action_.rivals) + 2 <= most)
       action_.rivals.push_back(trial.order);

@@ -33,7 +33,9 @@ struct Capacity {
   /// Passes run into each other, so it takes more than one for each rank to keep all busy.
   int most_at_once() const { return ranks == 1 ? copies : 4 * ranks; }
   /// How many times as long as one pass these take together.
-  double time_for(int passes) const { return ranks == 1 ? std::ceil(1.0 * passes / copies) : (passes + ranks - 1.0) / ranks; }
+  double time_for(int passes) const {
+    return ranks == 1 ? std::ceil(1.0 * passes / copies) : (passes + ranks - 1.0) / ranks;
+  }
 };
 
 struct Allowance {

@@ -151,7 +151,8 @@ Cost split_buckets(std::span<const PackedTable> tables, std::span<const int> ord
   const Splitting splitting{entries, ceiling < kLargestTotal / 2,
                             [&](int variable) { return count(order) - depth_of[variable]; }};
   for (int depth = count(order); depth-- > 0;) {
-    SplitBucket split = split_bucket(std::move(buckets[depth]), order[depth], sizes[order[depth]], splitting, resources);
+    SplitBucket split =
+        split_bucket(std::move(buckets[depth]), order[depth], sizes[order[depth]], splitting, resources);
     surplus += split.surplus;
     for (PackedTable& table : split.minima) file(std::move(table));
     take(std::move(split));

@@ -44,20 +44,24 @@ class CfnReader {
     builder_.set_name(std::string(tokens_.word("the problem's name")));
     tokens_.skip("mustbe");
     const std::string_view text = tokens_.word("a bound, such as <100");
-    std::optional<Decimal> bound = text.starts_with('<') || text.starts_with('>') ? Decimal::parse(text.substr(1)) : std::nullopt;
+    std::optional<Decimal> bound =
+        text.starts_with('<') || text.starts_with('>') ? Decimal::parse(text.substr(1)) : std::nullopt;
     if (!bound) tokens_.place().fail(fmt::format("{} is not a bound, such as <100 or >-2.50", quote(text)));
     builder_.set_maximise(text[0] == '>');
     builder_.set_worst_total(text.substr(1), tokens_.place());
     if (const std::size_t point = text.find('.'); point != std::string_view::npos)
-      decimals_ = static_cast<int>(std::min<std::size_t>(std::ranges::find_if_not(text.substr(point + 1), is_digit) - (text.begin() + point + 1), INT8_MAX));
+      decimals_ = static_cast<int>(std::min<std::size_t>(
+          std::ranges::find_if_not(text.substr(point + 1), is_digit) - (text.begin() + point + 1), INT8_MAX));
     bound->negative = bound->negative != builder_.maximises();
-    bound_ = bound->infinite ? (bound->negative ? -kFarOff : kFarOff) : std::clamp(bound->units(kMostDecimals, Decimal::Rounding::up), -kFarOff, kFarOff);
+    bound_ = bound->infinite ? (bound->negative ? -kFarOff : kFarOff)
+                             : std::clamp(bound->units(kMostDecimals, Decimal::Rounding::up), -kFarOff, kFarOff);
     tokens_.close();
   }
 
   void read_variable() {
     const bool has_name = !tokens_.at_open() && !tokens_.at_number();
-    const std::string name = has_name ? std::string(tokens_.word("a variable")) : fmt::format("x{}", builder_.variable_count());
+    const std::string name =
+        has_name ? std::string(tokens_.word("a variable")) : fmt::format("x{}", builder_.variable_count());
     Domain domain;
     if (tokens_.at_open()) {
       std::vector<Label> labels;
@@ -74,7 +78,8 @@ class CfnReader {
   }
 
   int variable() {
-    if (tokens_.at_number()) return static_cast<int>(tokens_.integer("a variable index", 0, builder_.variable_count() - 1));
+    if (tokens_.at_number())
+      return static_cast<int>(tokens_.integer("a variable index", 0, builder_.variable_count() - 1));
     const std::string_view name = tokens_.word("a variable");
     return builder_.variable_named(name, tokens_.place());
   }
@@ -85,7 +90,8 @@ class CfnReader {
     if (tokens_.at_number()) return static_cast<Value>(tokens_.integer("the position of a value", 0, own.size() - 1));
     const std::string_view name = tokens_.word("a value");
     const auto found = std::ranges::find(*own.domain, name, &Label::text);
-    if (found == own.domain->end()) tokens_.place().fail(fmt::format("{} is not a value of {}", quote(name), quote(own.name)));
+    if (found == own.domain->end())
+      tokens_.place().fail(fmt::format("{} is not a value of {}", quote(name), quote(own.name)));
     return static_cast<Value>(found - own.domain->begin());
   }
 
@@ -94,9 +100,14 @@ class CfnReader {
     const std::optional<Decimal> number = Decimal::parse(text);
     if (!number) tokens_.place().fail(fmt::format("{} is not a cost", quote(text)));
     Amount amount = Amount::of(*number);
-    if (amount.kind != Amount::Kind::finite) return number->negative == builder_.maximises() ? Amount::forbidden() : amount;
+    if (amount.kind != Amount::Kind::finite)
+      return number->negative == builder_.maximises() ? Amount::forbidden() : amount;
     if (amount.decimals <= decimals_) return amount;
-    builder_.warn_once("decimals", tokens_.place(), fmt::format("costs are rounded to the {} decimal places of the bound, as toulbar2 does; write the bound with more", decimals_));
+    builder_.warn_once(
+        "decimals", tokens_.place(),
+        fmt::format(
+            "costs are rounded to the {} decimal places of the bound, as toulbar2 does; write the bound with more",
+            decimals_));
     return {static_cast<std::int64_t>(number->units(decimals_)), static_cast<std::int8_t>(decimals_)};
   }
 
@@ -123,11 +134,13 @@ class CfnReader {
   void read_costs(CfnTable& table) {
     for (tokens_.open(); tokens_.goes_on(); table.costs.push_back(cost())) {
       builder_.stop().check();
-      for (const int own : table.otherwise ? table.scope : std::span<const int>()) table.values.push_back(value_of(own));
+      for (const int own : table.otherwise ? table.scope : std::span<const int>())
+        table.values.push_back(value_of(own));
     }
     const double tuples = tuple_count(sizes_of(table));
     if (!table.otherwise && count(table.costs) != tuples)
-      table.place.fail(fmt::format("{} has {} costs for {} tuples", quote(table.name), table.costs.size(), show_count(tuples)));
+      table.place.fail(
+          fmt::format("{} has {} costs for {} tuples", quote(table.name), table.costs.size(), show_count(tuples)));
   }
 
   Cost weight(std::string_view field = "") {
@@ -192,7 +205,9 @@ class CfnReader {
     return sizes;
   }
 
-  Wide penalty_of(Amount amount) const { return builder_.maximises() ? -in_finest_units(amount) : in_finest_units(amount); }
+  Wide penalty_of(Amount amount) const {
+    return builder_.maximises() ? -in_finest_units(amount) : in_finest_units(amount);
+  }
 
   /// Or less, which only leaves more costs as they are.
   Wide least_of(const CfnTable& table) const {
@@ -215,7 +230,8 @@ class CfnReader {
       if (!table.shared.empty() && !by_name.contains(table.shared))
         table.place.fail(fmt::format("there is no table {} to share", quote(table.shared)));
       if (sizes_of(*sources.emplace_back(table.shared.empty() ? &table : by_name[table.shared])) != sizes_of(table))
-        table.place.fail(fmt::format("the variables of {} have other sizes than those of {}", quote(table.name), quote(table.shared)));
+        table.place.fail(fmt::format("the variables of {} have other sizes than those of {}", quote(table.name),
+                                     quote(table.shared)));
     }
     return sources;
   }
@@ -233,17 +249,24 @@ class CfnReader {
       };
       if (!source->otherwise) {
         if (table.scope.size() > 3 && least_of(*source) > 0)
-          builder_.warn_once("least", table.place, "where a table of over three variables lists all costs, toulbar2 counts its least cost twice; we count it once");
-        builder_.add_function(table.name, table.scope, table.place, [=](std::span<Amount> entries) { std::ranges::transform(source->costs, entries.begin(), limited); });
+          builder_.warn_once("least", table.place,
+                             "where a table of over three variables lists all costs, toulbar2 counts its least cost "
+                             "twice; we count it once");
+        builder_.add_function(table.name, table.scope, table.place, [=](std::span<Amount> entries) {
+          std::ranges::transform(source->costs, entries.begin(), limited);
+        });
         continue;
       }
-      builder_.add_tuples(table.name, table.scope, table.place, limited(*source->otherwise), count(source->costs), [=](const auto& list) {
-        const std::size_t arity = source->scope.size();
-        for (std::size_t at = 0; at < source->costs.size(); ++at)
-          list(std::span(source->values).subspan(at * arity, arity), limited(source->costs[at]), source->place);
-      });
+      builder_.add_tuples(table.name, table.scope, table.place, limited(*source->otherwise), count(source->costs),
+                          [=](const auto& list) {
+                            const std::size_t arity = source->scope.size();
+                            for (std::size_t at = 0; at < source->costs.size(); ++at)
+                              list(std::span(source->values).subspan(at * arity, arity), limited(source->costs[at]),
+                                   source->place);
+                          });
     }
-    for (const auto& [name, place, function] : soft_) add_soft_all_different(builder_, name, function, std::max<Wide>(room, 1), place);
+    for (const auto& [name, place, function] : soft_)
+      add_soft_all_different(builder_, name, function, std::max<Wide>(room, 1), place);
   }
 
   struct Soft {

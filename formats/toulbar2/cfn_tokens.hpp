@@ -8,7 +8,9 @@ namespace mva::core::toulbar2 {
 
 class CfnTokens {
  public:
-  explicit CfnTokens(const Source& source) : rest_(source.text), place_(source.at(1)), ahead_place_(place_) { advance(); }
+  explicit CfnTokens(const Source& source) : rest_(source.text), place_(source.at(1)), ahead_place_(place_) {
+    advance();
+  }
 
   /// Of the last token that was taken.
   Place place() const { return place_; }
@@ -44,7 +46,8 @@ class CfnTokens {
   std::string_view take(Kind kind, std::string_view what) {
     if (kind_ == Kind::end && kind != Kind::end)
       place_.fail(fmt::format("the file ends where {} should be; is it truncated?", what));
-    if (kind_ != kind) ahead_place_.fail(fmt::format("expected {}, not {}; the fields of CFN have a fixed order", what, quote(ahead_)));
+    if (kind_ != kind)
+      ahead_place_.fail(fmt::format("expected {}, not {}; the fields of CFN have a fixed order", what, quote(ahead_)));
     const std::string_view taken = ahead_;
     advance();
     return taken;
@@ -56,7 +59,10 @@ class CfnTokens {
       if (rest_[0] == '\n' && rest_.size() > 1) ++ahead_place_.line;
       rest_.remove_prefix(rest_[0] == '#' ? std::min(rest_.find('\n'), rest_.size()) : 1);
     }
-    kind_ = rest_.empty() ? Kind::end : !is_bracket(rest_[0]) ? Kind::word : rest_[0] == '{' || rest_[0] == '[' ? Kind::open : Kind::close;
+    kind_ = rest_.empty()                        ? Kind::end
+            : !is_bracket(rest_[0])              ? Kind::word
+            : rest_[0] == '{' || rest_[0] == '[' ? Kind::open
+                                                 : Kind::close;
     if (rest_.starts_with('"')) {
       const std::size_t end = rest_.find_first_of("\"\n", 1);
       if (end == std::string_view::npos || rest_[end] != '"') ahead_place_.fail("a quotation mark is not closed");
@@ -65,7 +71,8 @@ class CfnTokens {
       return;
     }
     std::size_t length = kind_ == Kind::end ? 0 : 1;
-    while (kind_ == Kind::word && length < rest_.size() && !separates(rest_[length]) && !is_bracket(rest_[length])) ++length;
+    while (kind_ == Kind::word && length < rest_.size() && !separates(rest_[length]) && !is_bracket(rest_[length]))
+      ++length;
     ahead_ = rest_.substr(0, length);
     rest_.remove_prefix(length);
   }

@@ -19,12 +19,15 @@ class DimacsReader {
     if (words_.peek() == "p") read_header();
     std::int64_t clauses = 0;
     // The files of SATLIB end with "%" and a stray 0.
-    for (; clauses != announced_ && !words_.peek().empty() && words_.peek() != "%"; ++clauses) read_clause(fmt::format("c{}", clauses + 1));
+    for (; clauses != announced_ && !words_.peek().empty() && words_.peek() != "%"; ++clauses)
+      read_clause(fmt::format("c{}", clauses + 1));
     if (announced_ && clauses < *announced_)
       words_.place().fail(fmt::format("the file ends after {} of {} clauses; is it truncated?", clauses, *announced_));
     if (words_.peek() != "%") words_.expect_end(fmt::format("the {} clauses that the p line announces", clauses));
     if (top_ && soft_total_ >= top_->units(0, Decimal::Rounding::up))
-      builder_.warn(header_, "the soft weights add up to the hard one or more; toulbar2 would take that for an upper bound, and we do not");
+      builder_.warn(header_,
+                    "the soft weights add up to the hard one or more; toulbar2 would take that for an upper bound, and "
+                    "we do not");
     return builder_.finish();
   }
 
@@ -36,7 +39,8 @@ class DimacsReader {
     const std::vector<std::string_view> line = split_words(words_.take_line());
     weighted_ = !line.empty() && line[0] == "wcnf";
     if (line.size() < 3 || line.size() > (weighted_ ? 4 : 3) || (!weighted_ && line[0] != "cnf"))
-      header_.fail("expected 'p cnf VARIABLES CLAUSES', or 'p wcnf VARIABLES CLAUSES' and perhaps the weight of a hard clause");
+      header_.fail(
+          "expected 'p cnf VARIABLES CLAUSES', or 'p wcnf VARIABLES CLAUSES' and perhaps the weight of a hard clause");
     most_variables_ = to_integer(line[1], "the number of variables", 0, most_variables_, header_);
     announced_ = to_integer(line[2], "the number of clauses", 0, INT64_MAX, header_);
     builder_.expect_functions(static_cast<double>(*announced_), header_);
@@ -46,7 +50,8 @@ class DimacsReader {
 
   Decimal to_weight(std::string_view text) const {
     const auto weight = Decimal::parse(text);
-    if (!weight || text.starts_with('-')) words_.place().fail(fmt::format("{} is not the weight of a clause", quote(text)));
+    if (!weight || text.starts_with('-'))
+      words_.place().fail(fmt::format("{} is not the weight of a clause", quote(text)));
     return *weight;
   }
 
@@ -70,7 +75,8 @@ class DimacsReader {
     const Amount weight = read_weight();
     std::map<int, Value> falsifying;
     bool always_holds = false;
-    while (const std::int64_t literal = words_.integer("a literal, or the 0 that ends a clause", -most_variables_, most_variables_)) {
+    while (const std::int64_t literal =
+               words_.integer("a literal, or the 0 that ends a clause", -most_variables_, most_variables_)) {
       add_variables_up_to(std::abs(literal));
       const Value value = literal > 0 ? 0 : 1;
       always_holds |= falsifying.try_emplace(static_cast<int>(std::abs(literal)) - 1, value).first->second != value;
@@ -79,8 +85,9 @@ class DimacsReader {
     std::vector<int> scope;
     std::vector<Value> tuple;
     for (const auto& [variable, value] : falsifying) scope.push_back(variable), tuple.push_back(value);
-    builder_.add_tuples(std::move(name), std::move(scope), words_.place(), {}, 1,
-                        [tuple = std::move(tuple), weight, place = words_.place()](const auto& list) { list(tuple, weight, place); });
+    builder_.add_tuples(
+        std::move(name), std::move(scope), words_.place(), {}, 1,
+        [tuple = std::move(tuple), weight, place = words_.place()](const auto& list) { list(tuple, weight, place); });
   }
 
   Words words_;

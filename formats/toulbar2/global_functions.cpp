@@ -30,20 +30,23 @@ std::vector<CostTable> positions_of(const ProblemBuilder& builder, std::span<con
 Amount times(Amount each, std::int64_t factor, Wide forbidden) {
   if (factor == 0) return {};
   if (each.kind != Amount::Kind::finite) return each;
-  if (const Wide size = in_finest_units(each); (size < 0 ? -size : size) > (forbidden - 1) / factor) return Amount::forbidden();
+  if (const Wide size = in_finest_units(each); (size < 0 ? -size : size) > (forbidden - 1) / factor)
+    return Amount::forbidden();
   each.rounding *= static_cast<float>(factor);
   if (__builtin_mul_overflow(each.units, factor, &each.units)) return {1, 0, Amount::Kind::too_large};
   return each;
 }
 
-void add_pairs(ProblemBuilder& builder, const std::string& name, const SoftAllDifferent& function, Amount each, Place place) {
+void add_pairs(ProblemBuilder& builder, const std::string& name, const SoftAllDifferent& function, Amount each,
+               Place place) {
   const std::vector<int>& scope = function.scope;
   builder.expect_functions(0.5 * count(scope) * count(scope), place);
   for (std::size_t second = 1; second < scope.size(); ++second) {
     const std::size_t size = builder.variable(scope[second]).size();
     for (const int first : std::span(scope).first(second)) {
       builder.add_function(name, {first, scope[second]}, place, [size, each](std::span<Amount> entries) {
-        for (std::size_t value = 0; value < std::min(size, entries.size() / size); ++value) entries[value * size + value] = each;
+        for (std::size_t value = 0; value < std::min(size, entries.size() / size); ++value)
+          entries[value * size + value] = each;
       });
     }
   }
@@ -57,13 +60,18 @@ GlobalKind global_named(std::string_view type, Place place) {
   if (type == "knapsackv") return GlobalKind::knapsack_of_triples;
   if (type == "clique") return GlobalKind::clique;
   if (type == "alldiff") return GlobalKind::all_different;
-  if (type == "salldiff" || type == "salldiffdp" || type == "walldiff" || type == "walldifferent") return GlobalKind::soft_all_different;
-  place.fail(fmt::format("the global cost function {} is not supported; knapsack, knapsackp, knapsackv, clique, alldiff, salldiff, salldiffdp and walldiff are", quote(type)));
+  if (type == "salldiff" || type == "salldiffdp" || type == "walldiff" || type == "walldifferent")
+    return GlobalKind::soft_all_different;
+  place.fail(
+      fmt::format("the global cost function {} is not supported; knapsack, knapsackp, knapsackv, clique, alldiff, "
+                  "salldiff, salldiffdp and walldiff are",
+                  quote(type)));
 }
 
 Knapsack::Item boolean_item(const Variable& own, int variable, Cost weight, Place place) {
   if (own.size() != 2)
-    place.fail(fmt::format("a knapsack needs variables of two values, but {} has {}; knapsackv takes any", quote(own.name), own.size()));
+    place.fail(fmt::format("a knapsack needs variables of two values, but {} has {}; knapsackv takes any",
+                           quote(own.name), own.size()));
   return {variable, 1, weight};
 }
 
@@ -89,10 +97,12 @@ void add_knapsack(ProblemBuilder& builder, const std::string& name, const Knapsa
   }
   const Cost needed = knapsack.capacity - least;
   if (needed <= 0 || needed > most)
-    return builder.add_function(name, {}, place, ProblemBuilder::fill_with({needed <= 0 ? Amount{} : Amount::forbidden()}));
+    return builder.add_function(name, {}, place,
+                                ProblemBuilder::fill_with({needed <= 0 ? Amount{} : Amount::forbidden()}));
   total.classes = {2, 0, {needed}};
   total.scale = {static_cast<double>(least), 1};
-  builder.add_function(name, {builder.add_total(std::move(total), place)}, place, ProblemBuilder::fill_with({Amount::forbidden(), {}}));
+  builder.add_function(name, {builder.add_total(std::move(total), place)}, place,
+                       ProblemBuilder::fill_with({Amount::forbidden(), {}}));
 }
 
 void add_all_different(ProblemBuilder& builder, const std::string& name, std::span<const int> scope,
@@ -103,7 +113,8 @@ void add_all_different(ProblemBuilder& builder, const std::string& name, std::sp
   for (CostTable& item : items) {
     const std::vector<Label>& labels = *builder.variable(item.scope[0]).domain;
     for (Value value = 0; value < count(labels); ++value, ++next)
-      item.costs[value] = std::ranges::count(excepted, value) > 0 ? next : keys.try_emplace(labels[value].text, next).first->second;
+      item.costs[value] =
+          std::ranges::count(excepted, value) > 0 ? next : keys.try_emplace(labels[value].text, next).first->second;
   }
   add_distinct(builder, name, std::move(items), place);
 }
@@ -133,7 +144,8 @@ void add_soft_all_different(ProblemBuilder& builder, const std::string& name, co
     std::vector<Amount> costs;
     for (std::int64_t excess = 0; excess < holders.classes.size; ++excess)
       costs.push_back(times(function.each, function.metric == Metric::squares ? excess * excess : excess, forbidden));
-    builder.add_function(name, {builder.add_total(std::move(holders), place)}, place, ProblemBuilder::fill_with(std::move(costs)));
+    builder.add_function(name, {builder.add_total(std::move(holders), place)}, place,
+                         ProblemBuilder::fill_with(std::move(costs)));
   }
 }
 

@@ -21,14 +21,20 @@ double logarithm(const Decimal& number) {
 
 Amount energy_of(std::string_view word, bool is_logarithm, Place place) {
   const auto number = Decimal::parse(word);
-  if (!number || (is_logarithm ? number->infinite && !number->negative : number->infinite || (number->negative && !number->digits.empty())))
-    place.fail(fmt::format("{} is not {}", quote(word), is_logarithm ? "the logarithm of a factor" : "a factor, which is a number from 0 up; a file of logarithms must end in .LG"));
+  if (!number || (is_logarithm ? number->infinite && !number->negative
+                               : number->infinite || (number->negative && !number->digits.empty())))
+    place.fail(fmt::format("{} is not {}", quote(word),
+                           is_logarithm
+                               ? "the logarithm of a factor"
+                               : "a factor, which is a number from 0 up; a file of logarithms must end in .LG"));
   if (is_logarithm ? number->infinite : number->digits.empty()) return Amount::forbidden();
-  const double energy = is_logarithm ? -static_cast<double>(number->units(2 * kDecimals)) / power_of_ten(2 * kDecimals) : -logarithm(*number);
+  const double energy = is_logarithm ? -static_cast<double>(number->units(2 * kDecimals)) / power_of_ten(2 * kDecimals)
+                                     : -logarithm(*number);
   const double units = energy * power_of_ten(kDecimals);
   if (std::abs(units) > 1e18) place.fail(fmt::format("{} is too far from 1 for a factor", quote(word)));
   Amount amount{std::llround(units), kDecimals};
-  if (const double lost = std::abs(units - std::round(units)); lost > 1e-6) amount.rounding = static_cast<float>(lost / power_of_ten(kDecimals));
+  if (const double lost = std::abs(units - std::round(units)); lost > 1e-6)
+    amount.rounding = static_cast<float>(lost / power_of_ten(kDecimals));
   return amount;
 }
 
@@ -41,11 +47,13 @@ void read_evidence(const Source& source, ProblemBuilder& builder) {
   for (auto left = words.integer("the number of observed variables", 0, INT32_MAX); left > 0; --left) {
     const auto variable = static_cast<int>(words.integer("a variable index", 0, builder.variable_count() - 1));
     const auto value = words.integer("a value", 0, builder.variable(variable).size() - 1);
-    if (length == 3 && variable == 0) builder.warn(words.place(), "toulbar2 overlooks evidence that is only about variable 0; we do not");
-    builder.add_function(fmt::format("evidence of x{}", variable), {variable}, words.place(), [value](std::span<Amount> entries) {
-      std::ranges::fill(entries, Amount::forbidden());
-      entries[value] = {};
-    });
+    if (length == 3 && variable == 0)
+      builder.warn(words.place(), "toulbar2 overlooks evidence that is only about variable 0; we do not");
+    builder.add_function(fmt::format("evidence of x{}", variable), {variable}, words.place(),
+                         [value](std::span<Amount> entries) {
+                           std::ranges::fill(entries, Amount::forbidden());
+                           entries[value] = {};
+                         });
   }
   words.expect_end("the evidence");
 }
@@ -53,7 +61,8 @@ void read_evidence(const Source& source, ProblemBuilder& builder) {
 }  // namespace
 }  // namespace toulbar2
 
-Problem read_uai(const Source& source, const Source* evidence, const Warn& warn, const Stop& stop, const ReadOptions& options) {
+Problem read_uai(const Source& source, const Source* evidence, const Warn& warn, const Stop& stop,
+                 const ReadOptions& options) {
   toulbar2::Words words(source);
   ProblemBuilder builder(warn, stop, options);
   builder.set_name(toulbar2::name_of(source));
@@ -76,14 +85,16 @@ Problem read_uai(const Source& source, const Source* evidence, const Warn& warn,
     for (const int variable : scopes[f]) tuples *= builder.variable(variable).size();
     const auto listed = words.integer("the size of a table", 0, INT64_MAX);
     if (static_cast<double>(listed) != tuples)
-      words.place().fail(fmt::format("factor {} has {} entries, but its scope has {} tuples", f, listed, show_count(tuples)));
+      words.place().fail(
+          fmt::format("factor {} has {} entries, but its scope has {} tuples", f, listed, show_count(tuples)));
     // The entries are read again when there is room for them.
-    builder.add_function(fmt::format("f{}", f), std::move(scopes[f]), words.place(), [own = words, is_logarithm](std::span<Amount> entries) mutable {
-      for (Amount& entry : entries) {
-        const std::string_view word = own.next();
-        entry = toulbar2::energy_of(word, is_logarithm, own.place());
-      }
-    });
+    builder.add_function(fmt::format("f{}", f), std::move(scopes[f]), words.place(),
+                         [own = words, is_logarithm](std::span<Amount> entries) mutable {
+                           for (Amount& entry : entries) {
+                             const std::string_view word = own.next();
+                             entry = toulbar2::energy_of(word, is_logarithm, own.place());
+                           }
+                         });
     for (auto left = listed; left > 0; --left) words.word("an entry of a table");
   }
   words.expect_end(fmt::format("the {} tables that the file announces", factors));

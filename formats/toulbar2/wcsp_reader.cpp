@@ -65,7 +65,9 @@ class WcspReader {
   }
 
   Cost weight() { return words_.integer("a weight", -kLargestWeight, kLargestWeight); }
-  Value value_of(int variable) { return static_cast<Value>(words_.integer("a value", 0, builder_.variable(variable).size() - 1)); }
+  Value value_of(int variable) {
+    return static_cast<Value>(words_.integer("a value", 0, builder_.variable(variable).size() - 1));
+  }
   std::int64_t length() { return words_.integer("the length of a list", 0, INT32_MAX); }
 
   Knapsack read_knapsack(GlobalKind kind, std::span<const int> scope) {
@@ -98,7 +100,8 @@ class WcspReader {
     } else if (kind == GlobalKind::soft_all_different) {
       const Metric metric = metric_named(words_.word("a metric"), place);
       const Amount each = cost(words_.word("a cost"));
-      add_soft_all_different(builder_, name, {scope, metric, each}, bound_.units(kMostDecimals, Decimal::Rounding::up), place);
+      add_soft_all_different(builder_, name, {scope, metric, each}, bound_.units(kMostDecimals, Decimal::Rounding::up),
+                             place);
     } else {
       add_knapsack(builder_, name, read_knapsack(kind, scope), place);
     }

@@ -8,7 +8,8 @@
 
 namespace mva::core::toulbar2 {
 
-inline std::int64_t to_integer(std::string_view text, std::string_view what, std::int64_t least, std::int64_t most, Place place) {
+inline std::int64_t to_integer(std::string_view text, std::string_view what, std::int64_t least, std::int64_t most,
+                               Place place) {
   const auto number = parse_integer(text);
   if (!number || *number < least || *number > most)
     place.fail(fmt::format("{} must be an integer from {} to {}, not {}", what, least, most, quote(text)));
@@ -18,7 +19,8 @@ inline std::int64_t to_integer(std::string_view text, std::string_view what, std
 class Words {
  public:
   /// A word that starts with `comment` is skipped, with the rest of its line.
-  explicit Words(const Source& source, char comment = '#') : rest_(source.text), place_(source.at(1)), comment_(comment) {}
+  explicit Words(const Source& source, char comment = '#')
+      : rest_(source.text), place_(source.at(1)), comment_(comment) {}
 
   Place place() const { return place_; }
   /// Empty at the end.
@@ -65,7 +67,8 @@ class CountingDomains {
  public:
   Domain of(std::string_view size_as_written, ProblemBuilder& builder, Place place) {
     const auto size = to_integer(size_as_written, "a domain size", INT64_MIN, INT64_MAX, place);
-    if (size <= 0) place.fail(size == 0 ? "empty domain" : "interval variables (negative domain sizes) are not supported");
+    if (size <= 0)
+      place.fail(size == 0 ? "empty domain" : "interval variables (negative domain sizes) are not supported");
     if (!domains_.contains(size)) {
       builder.reserve_values(static_cast<double>(size), 0, place);
       domains_[size] = counting_domain(static_cast<int>(size));

@@ -56,8 +56,12 @@ void AndOrSearch::add_terms(const SplitBucket& bucket) {
   node.is_split = bucket.minis.size() > 1;
   for (const MiniBucket& mini : bucket.minis) {
     for (const PackedTable& table : mini) {
-      Term term{tables_.emplace_back(table).lanes<char>(), static_cast<int>(lane_bytes(table.ceiling())), 0,
-                count(digits_), 0, &table == &mini.back()};
+      Term term{tables_.emplace_back(table).lanes<char>(),
+                static_cast<int>(lane_bytes(table.ceiling())),
+                0,
+                count(digits_),
+                0,
+                &table == &mini.back()};
       std::size_t stride = 1;
       for (auto axis = table.shape().rbegin(); axis != table.shape().rend(); stride *= axis->classes, ++axis) {
         const int offsets = add_offsets(*axis, stride);

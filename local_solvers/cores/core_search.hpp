@@ -2,9 +2,9 @@
 // best where clauses make the difficulty and few soft ones must break.
 //
 // A core is some soft literals of which one must be false. Their least weight goes to the bound, and a count of them
-// pays it again for each further one, so no assignment's cost changes. A count's next literal is added only when the one
-// before is in a core; until then it is missing, which can only lower the bound. A literal whose weight lifts the bound
-// to the incumbent's cost is made hard, which drops no better solution.
+// pays it again for each further one, so no assignment's cost changes. A count's next literal is added only when the
+// one before is in a core; until then it is missing, which can only lower the bound. A literal whose weight lifts the
+// bound to the incumbent's cost is made hard, which drops no better solution.
 #pragma once
 
 #include <deque>

@@ -17,7 +17,8 @@ std::vector<int> widen(const CostTable& table, std::size_t at, std::span<const V
     bool is_free = true;
     for (Value value = 0; value < table.sizes[position] && is_free; ++value) {
       for (std::size_t i = 0; i < before && is_free && value != tuple[position]; ++i)
-        is_free = table.costs[cube.emplace_back(cube[i] - stride * tuple[position] + stride * value)] >= table.costs[at];
+        is_free =
+            table.costs[cube.emplace_back(cube[i] - stride * tuple[position] + stride * value)] >= table.costs[at];
     }
     if (is_free) continue;
     cube.resize(before);
@@ -70,7 +71,8 @@ void SoftClauses::add_function(const CostTable& table, Sat& sat) {
 std::vector<Value> SoftClauses::values(const Sat& sat) const {
   std::vector<Value> values;
   for (const std::vector<int>& own : literals_)
-    values.push_back(static_cast<Value>(std::ranges::find_if(own, [&](int l) { return sat.is_true(l); }) - own.begin()));
+    values.push_back(
+        static_cast<Value>(std::ranges::find_if(own, [&](int l) { return sat.is_true(l); }) - own.begin()));
   return values;
 }
 

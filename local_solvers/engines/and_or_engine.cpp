@@ -12,7 +12,7 @@ namespace mva::core::engines {
 namespace {
 
 constexpr double kGrowthOfTables = 8;
-constexpr double kGrowthOfSearch = 4;  // that it aims at, from one limit to the next
+constexpr double kGrowthOfSearch = 4;   // that it aims at, from one limit to the next
 constexpr double kShareOfOrders = 0.5;  // of the time that the next tables will take
 constexpr double kShareOfTables = 0.15;
 constexpr double kShareOfRecords = 0.05;
@@ -34,7 +34,8 @@ class AndOrEngine final : public LocalEngine {
       if (search_ && !is_time_to_grow()) {
         search_on();
         if (is_time_to_grow()) return;  // it must earn the time first
-      } else if (ordering_seconds_ < kShareOfOrders * next_build_seconds() && tree_->entries > entries_ * count(tree_->order)) {
+      } else if (ordering_seconds_ < kShareOfOrders * next_build_seconds() &&
+                 tree_->entries > entries_ * count(tree_->order)) {
         try_order();
       } else {
         build();
@@ -59,7 +60,8 @@ class AndOrEngine final : public LocalEngine {
       orders_.emplace(problem.sizes, shapes);
     }
     const double bits = tree_ ? std::log2(tree_->entries) : kWidestBucket;
-    std::vector<int> order = orders_->by_least_fill(tried_ * setup_.team.ranks + setup_.team.rank, bits, setup_.resources.stop);
+    std::vector<int> order =
+        orders_->by_least_fill(tried_ * setup_.team.ranks + setup_.team.rank, bits, setup_.resources.stop);
     ++tried_;
     if (!order.empty()) {
       PseudoTree tree(std::move(order), problem.sizes, problem.functions);
@@ -72,7 +74,8 @@ class AndOrEngine final : public LocalEngine {
 
   bool is_time_to_grow() const {
     return searched_seconds_ > thresholds.and_or_patience * next_build_seconds() && entries_ < kMostEntries &&
-           kGrowthOfTables * search_->bytes() < std::min(kShareOfTables * setup_.bytes, setup_.resources.memory.available() / 2) &&
+           kGrowthOfTables * search_->bytes() <
+               std::min(kShareOfTables * setup_.bytes, setup_.resources.memory.available() / 2) &&
            next_build_seconds() < setup_.horizon / 4;
   }
 
@@ -80,9 +83,9 @@ class AndOrEngine final : public LocalEngine {
     const Stopwatch watch;
     if (search_) entries_ *= kGrowthOfTables;
     search_.reset();
-    const auto shifted = getenv("NOSH2") ? nullptr : setup_.shifted;
-    const Component& problem = shifted ? shifted->problem : setup_.problem;
-    unit_ = shifted ? shifted->unit : CostUnit();
+    const ShiftedProblem* shifted = setup_.shifted.get();
+    const Component& problem = shifted != nullptr ? shifted->problem : setup_.problem;
+    unit_ = shifted != nullptr ? shifted->unit : CostUnit();
     search_.emplace(pack(problem.functions, setup_.presolve, setup_.resources), problem.sizes, *tree_, entries_,
                     std::min(thresholds.and_or_records, kShareOfRecords * setup_.bytes / sizeof(Records::Record)),
                     setup_.resources);
@@ -92,7 +95,6 @@ class AndOrEngine final : public LocalEngine {
     build_growth_ = build_seconds_ == 0 ? 1.5 : std::clamp(1.5 * seconds / build_seconds_, 1.5, kGrowthOfTables);
     build_seconds_ = seconds;
     searched_seconds_ = ordering_seconds_ = steps_before_ = 0;
-    if (getenv("TR")) fprintf(stderr,"  andor build entries %.0f width %.1f tried %d root %ld %.4fs\n", entries_, std::log2(tree_->entries), tried_, unit_.bound_from(search_->root()), seconds); //DEV
     const Cost target = setup_.incumbent.target();
     if (stride_ == 0) stride_ = static_cast<double>(target < kForbidden ? target - proven_ : proven_) / 64;
     begin();
@@ -117,7 +119,8 @@ class AndOrEngine final : public LocalEngine {
       setup_.incumbent.offer(price(setup_.problem.functions, values).exact(), values);
     }
     proven_ = std::max(proven_, bound);
-    if (steps_before_ > 0) stride_ *= std::clamp(std::log(kGrowthOfSearch) / std::log(std::max(steps_ / steps_before_, 1.01)), 0.5, 2.0);
+    if (steps_before_ > 0)
+      stride_ *= std::clamp(std::log(kGrowthOfSearch) / std::log(std::max(steps_ / steps_before_, 1.01)), 0.5, 2.0);
     steps_before_ = steps_;
     begin();
   }

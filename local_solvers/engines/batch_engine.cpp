@@ -1,6 +1,7 @@
 // Search in batches within one agent. Rank 0 decides what comes next. While orders are compared, each rank builds the
 // tables of another. The search is cut into shares at one depth, and after each step those that no rank has begun are
-// dealt again. A share does not depend on the tables or the incumbent, so one that is done stays done while the order does.
+// dealt again. A share does not depend on the tables or the incumbent, so one that is done stays done while the order
+// does.
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -47,18 +48,17 @@ class BatchEngine final : public LocalEngine {
   void work(double seconds) override {
     if (!action_ || exhausted_) return;
     const bool has_rival = team_.rank > 0 && team_.rank <= count(action_->rivals);
-    Stopwatch w; //DEV
     build(has_rival ? action_->rivals[team_.rank - 1] : action_->order);
-    double b = w.lap(); //DEV
     if (action_->kind == Action::Kind::search) {
       for (const Stopwatch watch; search_on() && watch.seconds() < seconds;) continue;
     } else {
       send_beam_or_probe();
     }
-    if (getenv("TB")) fprintf(stderr, "B %d %d o%d e%.0f w%d build %.3f run %.3f ub %ld\n", setup_.team.rank, (int)action_->kind, built_->first, action_->entries, action_->width, b, w.lap(), setup_.incumbent.target()); //DEV
   }
 
-  bool work_meanwhile() override { return action_ && action_->kind == Action::Kind::search && !exhausted_ && search_on(); }
+  bool work_meanwhile() override {
+    return action_ && action_->kind == Action::Kind::search && !exhausted_ && search_on();
+  }
 
   void write(Report& report) override {
     const bool is_divided = divided_order_ >= 0;
@@ -72,7 +72,9 @@ class BatchEngine final : public LocalEngine {
         decide();
       }
     }
-    report.batch = {std::exchange(decision_, {}), has_sent_beam_, findings_, share_depth_, beam_was_whole_, frontier_.has_value(), std::exchange(waiting_, {})};
+    report.batch = {
+        std::exchange(decision_, {}), has_sent_beam_, findings_, share_depth_, beam_was_whole_, frontier_.has_value(),
+        std::exchange(waiting_, {})};
   }
 
   void hear(std::vector<Report>& all, const StepResult& /*merged*/) override {

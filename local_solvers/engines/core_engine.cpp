@@ -11,7 +11,9 @@ constexpr double kBytesPerClause = 400;  // with what the solver learns
 
 class CoreEngine final : public LocalEngine {
  public:
-  CoreEngine(Setup& setup, double clauses) : LocalEngine(setup, Scope::whole) { least_step = kSecondsPerClause * clauses; }
+  CoreEngine(Setup& setup, double clauses) : LocalEngine(setup, Scope::whole) {
+    least_step = kSecondsPerClause * clauses;
+  }
 
   /// Clause learning is the best at finding a first solution under hard constraints.
   double share(const PortfolioState& state) const override { return state.solved ? LocalEngine::share(state) : 2; }
@@ -21,7 +23,9 @@ class CoreEngine final : public LocalEngine {
     const Stop& stop = setup_.resources.stop;
     if (!search_) search_.emplace(setup_.problem, setup_.incumbent, stop);
     // Each question begins with its assumptions, so one that was cut short gets longer the next time.
-    const std::function<bool()> goes_on = [&] { return watch.seconds() < std::max(seconds, least_seconds_) && !stop.requested(); };
+    const std::function<bool()> goes_on = [&] {
+      return watch.seconds() < std::max(seconds, least_seconds_) && !stop.requested();
+    };
     const Cost before = search_->bound();
     do search_->step(goes_on);
     while (search_->bound() < setup_.incumbent.target() && watch.seconds() < seconds && goes_on());

@@ -14,7 +14,9 @@ constexpr int kDollsPerTrend = 4;
 class DollEngine final : public LocalEngine {
  public:
   explicit DollEngine(Setup& setup)
-      : LocalEngine(setup, Scope::own_part), solver_(setup.problem, setup.resources), parts_(static_cast<int>(thresholds.doll_tasks)) {
+      : LocalEngine(setup, Scope::own_part),
+        solver_(setup.problem, setup.resources),
+        parts_(static_cast<int>(thresholds.doll_tasks)) {
     credit = thresholds.doll_head_start;
   }
 

@@ -7,7 +7,7 @@
 namespace mva::core::engines {
 namespace {
 
-constexpr double kFarOff = 80;  // a proof that is forecast at this many times the time so far
+constexpr double kFarOff = 80;       // a proof that is forecast at this many times the time so far
 constexpr double kOutOfReach = 1e4;  // times that
 constexpr double kSecondsOfDoubt = 0.1;
 constexpr double kSecondsWorthSaving = 0.03;
@@ -56,7 +56,8 @@ StepResult LocalEngine::step(double seconds) {
   };
   const double longest = std::max(kLongestStep, 20 * setup_.team.message_seconds);
   unless_stopped([&] { return work(setup_.first_only ? INFINITY : std::min(seconds, longest)), true; });
-  if (setup_.team.ranks > 1) setup_.team.meet([&] { return !own.stopped && unless_stopped([&] { return work_meanwhile(); }); });
+  if (setup_.team.ranks > 1)
+    setup_.team.meet([&] { return !own.stopped && unless_stopped([&] { return work_meanwhile(); }); });
   write(own);
   own.seconds = watch.seconds();
   own.cost = setup_.incumbent.target();
@@ -69,7 +70,9 @@ StepResult LocalEngine::step(double seconds) {
   }
   StepResult merged{0, all[0].bound};
   for (const Report& report : all) {
-    merged = {std::max(merged.seconds, report.seconds), scope_ == Scope::whole ? std::max(merged.lower_bound, report.bound) : std::min(merged.lower_bound, report.bound),
+    merged = {std::max(merged.seconds, report.seconds),
+              scope_ == Scope::whole ? std::max(merged.lower_bound, report.bound)
+                                     : std::min(merged.lower_bound, report.bound),
               std::min(merged.upper_bound, report.cost), merged.solved || report.solved,
               merged.interrupted || report.stopped};
     if (!report.values.empty()) setup_.incumbent.offer(report.cost, report.values);
@@ -79,9 +82,9 @@ StepResult LocalEngine::step(double seconds) {
   done_ = all[0].done;
   seconds_ += merged.seconds;
   bound_ = std::max(bound_, merged.lower_bound);
-  if (bound_ > 0 && (bounds_.empty() || seconds_ > 1.2 * bounds_.back().first)) bounds_.emplace_back(seconds_ + 1e-9, bound_);
+  if (bound_ > 0 && (bounds_.empty() || seconds_ > 1.2 * bounds_.back().first))
+    bounds_.emplace_back(seconds_ + 1e-9, bound_);
   hear(all, merged);
-  if (getenv("TR") && (atoi(getenv("TR"))>1 || (!bounds_.empty() && bounds_.back().first>=seconds_ ) || merged.lower_bound>=merged.upper_bound)&& setup_.team.rank==0) fprintf(stderr,"%s t=%.4f step=%.4f lb=%ld ub=%ld ttp=%.3g\n", typeid(*this).name()+34, seconds_, merged.seconds, merged.lower_bound, merged.upper_bound, time_to_proof({0,merged.upper_bound})); //DEV
   return merged;
 }
 

@@ -1,4 +1,4 @@
-// The base of the engines that search tables which their rank holds: a row, a pool, or a problem without owners.
+// The base of the engines that search tables which their rank holds: a row, a pool, or a shared problem.
 // Several ranks may share such a search. They then merge their results after each step, and one that is early goes on
 // searching until all have come.
 #pragma once
@@ -56,7 +56,8 @@ struct Report {
   bool restarts = false;
   bool gained = false;
   BatchReport batch;
-  MVA_FIELDS(stopped, solved, done, seconds, cost, values, bound, forecast, least_step, branches, restarts, gained, batch)
+  MVA_FIELDS(stopped, solved, done, seconds, cost, values, bound, forecast, least_step, branches, restarts, gained,
+             batch)
 };
 
 struct Settings {

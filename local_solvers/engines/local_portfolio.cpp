@@ -1,6 +1,5 @@
 #include "local_solvers/engines/local_portfolio.hpp"
 
-#include <cstring> //DEV
 #include "base/thresholds.hpp"
 #include "portfolio/portfolio.hpp"
 
@@ -27,17 +26,12 @@ Reduction reduce(Component problem, const Settings& settings, const Stop& stop) 
 
 }  // namespace
 
-struct EngineKind {
-  std::unique_ptr<Engine> (*make)(Setup&);
-  bool proves;
-};
-
-// In the order of their turns.
-constexpr EngineKind kEngines[]{
-    {MVA_ENGINE(soft_engine), true},     {MVA_ENGINE(breakout_engine), false},
-    {MVA_ENGINE(packing_engine), true},  {MVA_ENGINE(batch_engine), true},    {MVA_ENGINE(doll_engine), true}, {MVA_ENGINE(shift_engine), false},
-    {MVA_ENGINE(core_engine), true}, {MVA_ENGINE(and_or_engine), true},   
-    {MVA_ENGINE(neighbourhood_engine), false},
+// In the order of their turns. The first few prove, and the one after those shifts costs for them.
+constexpr std::size_t kProvers = 6;
+constexpr std::unique_ptr<Engine> (*kEngines[])(Setup&){
+    MVA_ENGINE(soft_engine),  MVA_ENGINE(packing_engine),  MVA_ENGINE(batch_engine),
+    MVA_ENGINE(doll_engine),  MVA_ENGINE(core_engine),     MVA_ENGINE(and_or_engine),
+    MVA_ENGINE(shift_engine), MVA_ENGINE(breakout_engine), MVA_ENGINE(neighbourhood_engine),
 };
 
 class LocalPortfolio::Part {
@@ -51,14 +45,14 @@ class LocalPortfolio::Part {
             },
             shortest_step(settings.team)) {
     std::vector<std::unique_ptr<Engine>> engines;
-    std::vector<int> provers;
-    for (const EngineKind& kind : std::span(kEngines).first(settings.first_only ? 1 : std::size(kEngines))) {
-      if (getenv("EN") && !strchr(getenv("EN"), '0'+(&kind-kEngines))) continue; //DEV
-      if (engines.emplace_back(kind.make(setup)) && kind.proves) provers.push_back(count(engines) - 1);
-    }
+    for (const auto make : std::span(kEngines).first(settings.first_only ? 1 : std::size(kEngines)))
+      engines.push_back(make(setup));
     engines[0]->credit += settings.head_start;
-    for (int prover = 0; prover < count(provers) && thresholds.proving_engine > 0; ++prover) {
-      if (prover != static_cast<int>(thresholds.proving_engine) % count(provers)) engines[provers[prover]].reset();
+    const auto lone = static_cast<std::size_t>(thresholds.lone_prover) - 1;
+    if (lone < std::min(kProvers, engines.size()) && engines[lone]) {
+      for (std::size_t other = 0; other < engines.size(); ++other) {
+        if (other != lone && other != kProvers) engines[other].reset();
+      }
     }
     for (std::unique_ptr<Engine>& engine : engines) {
       if (engine) portfolio.add(std::move(engine));

@@ -14,7 +14,8 @@ class LocalPortfolio {
   ~LocalPortfolio();
 
   void offer(std::span<const Value> values);
-  /// One step in each open part. Returns whether the first engine took them all. All ranks of the team call it together.
+  /// One step in each open part. Returns whether the first engine took them all. All ranks of the team call it
+  /// together.
   bool step();
 
   const Incumbent& incumbent() const { return incumbent_; }

@@ -9,7 +9,7 @@ namespace mva::core::engines {
 namespace {
 
 constexpr double kFirstSize = 8;
-constexpr double kGrowth = 1.04;  // of the size, after a search that ended in time
+constexpr double kGrowth = 1.04;     // of the size, after a search that ended in time
 constexpr double kPatience = 1.003;  // its time grows so after each that gained nothing
 
 class NeighbourhoodEngine final : public LocalEngine {
@@ -119,7 +119,8 @@ class NeighbourhoodEngine final : public LocalEngine {
     search.run(seconds_each_);
     const bool ended = search.bound() >= better.target();
     size_ = std::clamp(ended ? size_ * kGrowth : size_ / kGrowth, 2.0, 1.0 * count(values_) + 2);
-    if (better.values().empty()) return static_cast<void>(seconds_each_ = std::min(seconds_each_ * kPatience, kLongestStep));
+    if (better.values().empty())
+      return static_cast<void>(seconds_each_ = std::min(seconds_each_ * kPatience, kLongestStep));
     for (int v = 0; v < count(freed); ++v) values_[freed[v]] = better.values()[v];
     setup_.incumbent.offer(cost_ -= before - better.target(), values_);
     seconds_each_ = std::max(seconds_each_ * 0.9, thresholds.neighbourhood_seconds);

@@ -29,7 +29,8 @@ class PackingEngine final : public LocalEngine {
 }  // namespace
 
 std::unique_ptr<Engine> packing_engine(Setup& setup) {
-  return SetPacking::suits(setup.problem.sizes, setup.problem.functions) ? std::make_unique<PackingEngine>(setup) : nullptr;
+  return SetPacking::suits(setup.problem.sizes, setup.problem.functions) ? std::make_unique<PackingEngine>(setup)
+                                                                         : nullptr;
 }
 
 }  // namespace mva::core::engines

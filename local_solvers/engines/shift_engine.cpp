@@ -14,7 +14,8 @@ class ShiftEngine final : public LocalEngine {
     if (done_ || state.seconds < thresholds.shifting_seconds) return 0;
     const Cost gap = (state.upper_bound < kForbidden ? state.upper_bound : 2 * bound_) - bound_;
     const bool gains = static_cast<double>(gain_) > 0.01 * static_cast<double>(gap);
-    return looked_at_ == 0 || gains ? std::clamp(10 * distance_to_proof(state), kShareOfHopeless, 1.5) : kShareOfHopeless;
+    return looked_at_ == 0 || gains ? std::clamp(10 * distance_to_proof(state), kShareOfHopeless, 1.5)
+                                    : kShareOfHopeless;
   }
   double time_to_proof(const PortfolioState& /*state*/) const override { return kNoForecast; }
 

@@ -34,7 +34,8 @@ class SoftEngine final : public LocalEngine {
     const Stopwatch watch;
     search_.run(seconds);
     searched_seconds_ += watch.seconds();
-    if (seconds_ > 0 && !setup_.first_only && setup_.team.rank == 0 && search_.bound() < setup_.incumbent.target()) probe();
+    if (seconds_ > 0 && !setup_.first_only && setup_.team.rank == 0 && search_.bound() < setup_.incumbent.target())
+      probe();
   }
 
   bool work_meanwhile() override {
@@ -71,7 +72,8 @@ class SoftEngine final : public LocalEngine {
  private:
   /// Older probes count less, since the incumbent and the order of variables improve.
   void probe() {
-    const double share = std::clamp(kShareOfProbes * std::sqrt(kSecondsOfProbes / searched_seconds_), 0.02, kShareOfProbes);
+    const double share =
+        std::clamp(kShareOfProbes * std::sqrt(kSecondsOfProbes / searched_seconds_), 0.02, kShareOfProbes);
     while (probed_seconds_ < share * searched_seconds_ && setup_.incumbent.target() < kForbidden) {
       const Stopwatch watch;
       const Cost target = setup_.incumbent.target();
@@ -84,11 +86,12 @@ class SoftEngine final : public LocalEngine {
   }
 
   bool is_better(const ShiftedProblem* shifted) const {
-    if (shifted == nullptr || getenv("NOSH")) return false;
+    if (shifted == nullptr) return false;
     const Cost root = search_.first_root_bound();
     const Cost target = setup_.incumbent.target();
     const Cost gap = target < kForbidden ? target - root : root;
-    return static_cast<double>(shifted->bound - root) > thresholds.shifting_gain * static_cast<double>(std::max<Cost>(gap, 0));
+    return static_cast<double>(shifted->bound - root) >
+           thresholds.shifting_gain * static_cast<double>(std::max<Cost>(gap, 0));
   }
 
   SoftSearch search_;

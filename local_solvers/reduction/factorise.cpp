@@ -66,7 +66,8 @@ CostTable least_without(const CostTable& table, int position) {
 }  // namespace
 
 void factorise(CostTable table, std::vector<CostTable>& parts) {
-  const std::size_t odd = std::ranges::find_if(table.costs, [&](Cost cost) { return cost != table.costs[0]; }) - table.costs.begin();
+  const std::size_t odd =
+      std::ranges::find_if(table.costs, [&](Cost cost) { return cost != table.costs[0]; }) - table.costs.begin();
   if (odd == table.costs.size()) return parts.push_back({{}, {}, {table.costs[0]}});
   const int arity = count(table.costs) <= thresholds.factorised_entries ? table.arity() : 0;
   for (int second = 1; second < arity; ++second) {

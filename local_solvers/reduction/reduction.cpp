@@ -16,7 +16,6 @@ constexpr Cost kLargestReducedTotal = kLargestTotal >> 16;
 /// Elimination must not take away the form that an engine needs: hard conflicts, or pairs.
 int arity_to_keep(const Subproblem& problem) {
   if (SetPacking::suits(problem.sizes, problem.local)) return 1;
-  if (getenv("AR")) return atoi(getenv("AR")); //DEV
   return std::ranges::all_of(problem.local, [](const CostTable& table) { return table.arity() <= 2; }) ? 2 : kMostArity;
 }
 
@@ -28,7 +27,6 @@ Reduction::Reduction(Component problem, bool simplifies, const Stop& stop) {
   whole.sizes = std::move(problem.sizes);
   whole.public_ids.resize(whole.sizes.size());
   whole.local = std::move(problem.functions);
-  Stopwatch w; //DEV
   while (simplifies && count(rounds_) < kMostRounds) simplifies = simplify(stop);
 
   for (CostTable& table : whole.local) {
@@ -42,7 +40,6 @@ Reduction::Reduction(Component problem, bool simplifies, const Stop& stop) {
     parts.push_back(component_of(whole, functions, variables_.emplace_back()));
   }
   whole.local = {};
-  if (getenv("TR")) for (auto& p : parts) { int a[10]={}; for (auto& f : p.functions) a[std::min(9,f.arity())]++; if (p.sizes.size()>10) fprintf(stderr,"part %zu vars %.0f bits, %d %d %d %d %d %d; rounds %zu const %ld %.3fs\n", p.sizes.size(), p.bits(), a[1],a[2],a[3],a[4],a[5],a[6], rounds_.size(), constant, w.seconds());} //DEV
 }
 
 /// Returns whether another round might gain.

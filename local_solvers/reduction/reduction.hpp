@@ -1,5 +1,6 @@
 // Presolve of one problem of tables, before its portfolio. In rounds, it splits tables into smaller ones, eliminates
-// small variables, and removes values as model/presolver.hpp does. What is left falls into parts that share no function.
+// small variables, and removes values as model/presolver.hpp does. What is left falls into parts that share no
+// function.
 //
 // Each step leaves a problem with the same optimum, and the next takes that as the problem. A solution of the parts
 // goes back through the steps at the same cost.

@@ -28,7 +28,11 @@ void SoftNetwork::Queue::clear() {
 }
 
 SoftNetwork::SoftNetwork(std::span<const int> sizes, std::span<const CostTable> functions, const Stop& stop)
-    : variables_(sizes.size()), open_(sizes.size()), open_count_(count(sizes)), marked_open_count_(open_count_), stop_(stop) {
+    : variables_(sizes.size()),
+      open_(sizes.size()),
+      open_count_(count(sizes)),
+      marked_open_count_(open_count_),
+      stop_(stop) {
   for (Queue* queue : {&shrunk_, &raised_, &doubted_, &changed_}) queue->resize(count(sizes));
   lay_out(sizes, functions);
   Cost ceiling = 0;
@@ -63,7 +67,9 @@ void SoftNetwork::lay_out(std::span<const int> sizes, std::span<const CostTable>
   }
   cost_cells_.resize(values + ends + entries);
   value_cells_.resize(2 * values + ends);
-  auto take_costs = [next = cost_cells_.data()](std::size_t cells) mutable { return std::exchange(next, next + cells); };
+  auto take_costs = [next = cost_cells_.data()](std::size_t cells) mutable {
+    return std::exchange(next, next + cells);
+  };
   auto take_values = [next = value_cells_.data()](int cells) mutable { return std::exchange(next, next + cells); };
 
   for (int v = 0; v < count(sizes); ++v) {
@@ -176,7 +182,9 @@ template <bool kFull>
   const Variable& other = variables_[arc.to];
   const Cost* row = arc.row(a);
   const Cost moved = arc.moved[a];
-  const auto cost_with = [&](Value b) { return without(row[b], moved + arc.moved_too[b]) + (kFull ? other.costs[b] : 0); };
+  const auto cost_with = [&](Value b) {
+    return without(row[b], moved + arc.moved_too[b]) + (kFull ? other.costs[b] : 0);
+  };
   Value support = arc.support[a];
   if (other.has(support) && cost_with(support) == 0) return 0;
   Cost least = kForbidden;
@@ -215,7 +223,8 @@ void SoftNetwork::prune(int variable) {
   Cost most = 0;
   for (auto at = static_cast<int>(own.left); at-- > 0;) {
     const Cost cost = own.costs[own.values[at]];
-    constant_ + cost >= upper_bound_ ? remove(variable, own.values[at]) : static_cast<void>(most = std::max(most, cost));
+    constant_ + cost >= upper_bound_ ? remove(variable, own.values[at])
+                                     : static_cast<void>(most = std::max(most, cost));
   }
   set(own.most, most);
 }
@@ -231,7 +240,8 @@ bool SoftNetwork::least_over_rows(const Arc& arc) {
   last = std::max(last, std::min(first + kLanes, arcs_[reverse(static_cast<int>(&arc - arcs_.data()))].width) - 1);
   first = std::max(std::min(first, last + 1 - kLanes), 0);
   for (const Cost*& row : rows_) row += first;
-  add_minimise(AddMinimise<Cost>{&least_[first], static_cast<std::size_t>(last + 1 - first), rows_.data(), offsets_.data(), count(rows_), 1});
+  add_minimise(AddMinimise<Cost>{&least_[first], static_cast<std::size_t>(last + 1 - first), rows_.data(),
+                                 offsets_.data(), count(rows_), 1});
   for (const Value a : values(arc.from)) least_[a] = without(least_[a], arc.moved[a] - low);
   return true;
 }
@@ -359,7 +369,8 @@ void SoftNetwork::check_existential(int variable) {
 void SoftNetwork::drop_dominated(int variable) {
   const Variable& own = variables_[variable];
   const Value kept = promising(variable);
-  const Value dear = std::ranges::max(own.domain(), {}, [&](Value value) { return value == kept ? -1 : own.costs[value]; });
+  const Value dear =
+      std::ranges::max(own.domain(), {}, [&](Value value) { return value == kept ? -1 : own.costs[value]; });
   Cost lead = own.costs[dear];
   for (const int index : own.live_arcs()) {
     const Arc& arc = arcs_[index];

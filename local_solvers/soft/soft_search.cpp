@@ -159,7 +159,6 @@ class SoftSearch::Diver {
 
   void finish() { pending_ = false; }
   bool propagate(bool keeps_all) { return network_->propagate(unit_.limit_for(incumbent_.target()), keeps_all); }
- public: ~Diver() { if (getenv("TR") && nodes_>2000) fprintf(stderr, "nodes %.0f replayed %.0f\n", nodes_, replayed_); } private: //DEV
 
   /// To the other side of the last fork.
   void turn() {

@@ -42,8 +42,8 @@ class SoftSearch {
   void run(double seconds);
   /// kForbidden if nothing is open.
   Cost bound() const;
-  /// The nodes of the whole search under the present incumbent, by one random path (Knuth 1975). It is right on average.
-  /// `expected` is a guess at that, by which the path prefers the larger side.
+  /// The nodes of the whole search under the present incumbent, by one random path (Knuth 1975). It is right on
+  /// average. `expected` is a guess at that, by which the path prefers the larger side.
   double probe(Random& random, double expected);
   /// That the dives have visited.
   double nodes() const;

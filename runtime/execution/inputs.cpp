@@ -144,7 +144,8 @@ std::optional<Inputs> hand_out(Collectives& collectives, const RankInfo& rank_in
       read_whole(job, rank_info.ranks, warn, resources, reading, inputs);
       header.is_shared = inputs.is_shared;
       const int ranks = inputs.is_shared ? 1 : rank_info.ranks;
-      header.rank_of = options.places_by_work ? place_by_work(inputs.skeleton, inputs.parts, ranks) : place_in_order(inputs.skeleton, ranks);
+      header.rank_of = options.places_by_work ? place_by_work(inputs.skeleton, inputs.parts, ranks)
+                                              : place_in_order(inputs.skeleton, ranks);
       header.split.skeleton = std::move(inputs.skeleton);
     } catch (const Interrupted&) {
       header.stopped = true;

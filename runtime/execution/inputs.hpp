@@ -10,7 +10,7 @@ namespace mva::core {
 struct Inputs {
   Skeleton skeleton;
   std::vector<int> rank_of;                ///< by agent
-  bool is_shared = false;  ///< all agents are on rank 0, and all ranks share the search of their pools
+  bool is_shared = false;                  ///< all agents are on rank 0, and all ranks share the search of their pools
   std::vector<Part> parts;                 ///< of this rank's agents
   std::shared_ptr<const Decoder> decoder;  ///< on rank 0
 };

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 
-
 namespace mva::core {
 namespace {
 

@@ -17,7 +17,7 @@ Pool::Pool(Hosting& hosting, std::vector<const HostedAgent*> members, Cost cutof
     tabled_.push_back(with_tables && own.interface_count > 0 && std::all_of(shapes.begin(), shapes.end(), is_small));
     for (int v = 0; v < own.interface_count; ++v) number_of[own.public_ids[v]] = firsts_.back() + v;
     problem.sizes.insert(problem.sizes.end(), own.sizes.begin(),
-                        own.sizes.begin() + (tabled_.back() ? own.interface_count : own.own_count));
+                         own.sizes.begin() + (tabled_.back() ? own.interface_count : own.own_count));
     firsts_.push_back(count(problem.sizes));
   }
 

@@ -62,7 +62,8 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
     shared = all.broadcast(std::move(shared));
     while (entries_.size() < shared.problems.size()) entries_.push_back({nullptr, order.cutoffs.at(entries_.size())});
     settings.team = {hosting_.rank.link.rank_info().rank, all.size(), shared.message_seconds,
- [&all](const std::function<bool()>& meanwhile) { all.meet(meanwhile); },                     [&all](std::string own) { return all.broadcast(all.gather(std::move(own))); }};
+                     [&all](const std::function<bool()>& meanwhile) { all.meet(meanwhile); },
+                     [&all](std::string own) { return all.broadcast(all.gather(std::move(own))); }};
   }
   if (!shared.ready) throw Interrupted();
 
@@ -76,7 +77,8 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
   try {
     for (Entry& entry : entries_) {
       settings.bytes = bytes * problem_of(entry).bits() / bits;
-      entry.portfolio = std::make_unique<engines::LocalPortfolio>(problem_of(entry), entry.cutoff, settings, hosting_.pools.resources);
+      entry.portfolio = std::make_unique<engines::LocalPortfolio>(problem_of(entry), entry.cutoff, settings,
+                                                                  hosting_.pools.resources);
     }
   } catch (const Interrupted&) {
     shared.ready = false;

@@ -76,7 +76,8 @@ void warn_of_idle_gpus(const Options& options, const Skeleton& skeleton, const W
 
 std::vector<std::string> agents_by_rank(const Skeleton& skeleton, std::span<const int> rank_of, int ranks) {
   std::vector<std::vector<int>> parties(ranks);
-  for (std::size_t agent = 0; agent < rank_of.size(); ++agent) parties[rank_of[agent]].push_back(skeleton.party_of[agent]);
+  for (std::size_t agent = 0; agent < rank_of.size(); ++agent)
+    parties[rank_of[agent]].push_back(skeleton.party_of[agent]);
   std::vector<std::string> result;
   for (std::vector<int>& own : parties) {
     sort_unique(own);
@@ -157,9 +158,9 @@ class Script {
     rank_.link.watch_neighbours_only();
     presolve_in_rounds(hosting, variables);
     StageDriver driver(hosting, exact);
-    const Choice choice = run_stages(
-        driver, {options_for_search(options_), resources_->threads.count(), caller_.plan_only,
-                 pooling_of(options_, groups, inputs->rank_of), variables, exact, skeleton.sums, skeleton.rules, !has_amounts});
+    const Choice choice = run_stages(driver, {options_for_search(options_), resources_->threads.count(),
+                                              caller_.plan_only, pooling_of(options_, groups, inputs->rank_of),
+                                              variables, exact, skeleton.sums, skeleton.rules, !has_amounts});
 
     const double seconds = watch.seconds();
     if (!caller_.plan_only) follow_up(hosting, inputs->decoder.get());

@@ -122,7 +122,6 @@ StageOrder StageDriver::order_for(const StageRequest& request, std::string plan)
   const int ranks = rank_.collectives.size();
   // The number after the stage's is for polishing.
   Achieved so_far = achieved();
-  if (getenv("TS")) fprintf(stderr,"%.3f stage %s %.3f least %.3f cost %ld lb %ld\n", seconds(), request.algorithm.c_str(), request.seconds.value_or(0), request.least_seconds, so_far.costs[0], so_far.bounds[0]); //DEV
   StageOrder order{request,
                    stages_ += 2,
                    std::move(plan),

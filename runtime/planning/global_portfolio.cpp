@@ -182,7 +182,8 @@ void GlobalPortfolio::alternate(Proof proof, double start) {
   const Choice choice = steps_.choice;
   bool tried = false;
   proof_->least_step = start;
-  if (steps_.has_pools() && start <= steps_.slice(start, kShareOfFirstPool)) proof_->credit = std::max(proof_->credit, start);
+  if (steps_.has_pools() && start <= steps_.slice(start, kShareOfFirstPool))
+    proof_->credit = std::max(proof_->credit, start);
   attempt_ = [&](double credit) {
     tried = true;
     if (steps_.choice.algorithm != choice.algorithm) steps_.decide(choice.algorithm, choice.reason);

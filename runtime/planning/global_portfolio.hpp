@@ -51,7 +51,7 @@ class GlobalPortfolio {
   double cost_before_ = 0;    // these two: around this round's cooling
   double cost_cooled_ = 0;
   double share_of_cooling_;
-  int stale_ = 0;  // rounds in a row that gained nothing to speak of
+  int stale_ = 0;         // rounds in a row that gained nothing to speak of
   double gain_rate_ = 0;  // of the last round's local search, in cost for each second
   bool pool_gains_ = false;
   bool hopeless_ = false;

@@ -18,7 +18,8 @@ double expected_work(const Part& part) {
     }
   }
   double work = count(part.sums.factors) + count(part.sums.clauses);
-  for (int variable = 0; variable < own.own_count; ++variable) work += own.sizes[variable] * std::pow(functions[variable], 2);
+  for (int variable = 0; variable < own.own_count; ++variable)
+    work += own.sizes[variable] * std::pow(functions[variable], 2);
   return work;
 }
 

@@ -22,7 +22,8 @@ bool leaves_agents_to_auto(const Options& options) {
 
 /// A latency asks what the messages would take, and a lookahead is about them too.
 bool wants_pools(const Options& options) {
-  return options.pool_agents != PoolAgents::off && options.latency == 0 && !options.parameters.given.contains("lookahead");
+  return options.pool_agents != PoolAgents::off && options.latency == 0 &&
+         !options.parameters.given.contains("lookahead");
 }
 
 }  // namespace

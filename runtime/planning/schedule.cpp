@@ -43,7 +43,8 @@ void run_auto(Steps& steps, const ScheduleInput& input) {
   if (rules == RuleForm::alone || (rules != RuleForm::none && (steps.plan_only() || steps.over()))) return;
   GlobalPortfolio portfolio(steps);
   // In a pool, the auxiliary variables of a long clause serve as well as the clause.
-  const bool has_sums = sums == SumForm::sums_only || (sums == SumForm::auxiliaries && !(input.sums_are_clauses && steps.has_pools()));
+  const bool has_sums =
+      sums == SumForm::sums_only || (sums == SumForm::auxiliaries && !(input.sums_are_clauses && steps.has_pools()));
   has_sums ? steps.price_first(variables) : steps.forgo_prices();
   if (steps.over()) return;
   if (sums == SumForm::sums_only) {
@@ -60,7 +61,8 @@ void run_auto(Steps& steps, const ScheduleInput& input) {
   if (variables >= thresholds.many_variables) {
     steps.decide("anneal", fmt::format("with {} variables, even planning a proof takes long", show_count(variables)));
     // Lone agents need no order among them.
-    steps.has_lone_agents() ? portfolio.improve(steps.slice(kSecondsToPool * variables / 2, 0.1)) : portfolio.earn(kSecondsToPlan * variables);
+    steps.has_lone_agents() ? portfolio.improve(steps.slice(kSecondsToPool * variables / 2, 0.1))
+                            : portfolio.earn(kSecondsToPlan * variables);
   }
   const WorkEstimate* estimate = steps.over() ? nullptr : steps.look();
   if (estimate == nullptr) return;

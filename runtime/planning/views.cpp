@@ -51,9 +51,19 @@ bool is_tied_by_sums(const Problem& problem) {
   return lead > 0;
 }
 
+/// Whether one agent has all, and whatever is no table lists a single tuple. Its engines do better with a chain of
+/// small tables for each than with one large one.
+bool has_only_own_clauses(const Problem& problem) {
+  return problem.agents.size() == 1 && std::ranges::all_of(problem.functions, [](const Function& function) {
+           const auto* sparse = std::get_if<SparseTable>(&function.kind);
+           return function.is_table() || (sparse != nullptr && sparse->tuples.size() == 1);
+         });
+}
+
 /// Prices do best with sums as they are. And with many long sums, writing out the short ones would take long and change
 /// little.
 TableView view_for_auto(const Problem& problem, double room, const Stop& stop) {
+  if (has_only_own_clauses(problem)) return lowered_view(problem, 0, kMostLoweredEntries, room, stop);
   double terms = 0;
   for (const Total& total : problem.totals)
     terms += std::exp2(count(total.terms)) > thresholds.plain_formula ? count(total.terms) : 0;

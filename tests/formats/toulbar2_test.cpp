@@ -18,7 +18,11 @@ TEST(FormatsToulbar2, CornersHaveTheirOwnToolsMeaning) {
       {"a", cfn("<5", "f: {scope: [x] costs: [1e40 30]} g: {scope: [] costs: [-25]}"), "infeasible"},
       {"a", cfn(">4", "f: {scope: [x] costs: [-4000000000000000000 4]}"), "infeasible"},
       {"a", cfn(">3.9", "f: {scope: [x] costs: [-4000000000000000000 4]}"), "4"},
-      {"a", cfn("<9", "f: {scope: [x] costs: [0 2]} g: {scope: [y] costs: [0 2]} h: {scope: [x y] type: alldiff params: {exceptedvalues: []}}"), "0"},
+      {"a",
+       cfn("<9",
+           "f: {scope: [x] costs: [0 2]} g: {scope: [y] costs: [0 2]} h: {scope: [x y] type: alldiff params: "
+           "{exceptedvalues: []}}"),
+       "0"},
       {"a", "c x: y\np cnf 2 4\n1 -1 0\n2 2 0 -2\n0\n0\n%\n0\n", "2"},
       {"a.wcnf", "p wcnf 1 2\n3 1 0\n2.5 -1 0\n", "2.5"},
       {"a.wcnf", "p wcnf 1 2 18446744073709551615\n18446744073709551615 1 0\n7 -1 0\n", "7"},
@@ -32,8 +36,10 @@ TEST(FormatsToulbar2, WhatDiffersFromTheFileIsWarnedOf) {
   std::vector<std::string> warnings;
   EXPECT_EQ(optimum_of(parse(cfn("<9.0", "f: {scope: [x] costs: [1.26 5]}"), "a", &warnings)), "1.3");
   EXPECT_EQ(optimum_of(parse("p wcnf 1 3 5\n4 1 0\n4 -1 0\n4 0\n", "a", &warnings)), "8");
-  to_pydcop(parse(cfn(">1", "f: {scope: [x] costs: [1 2]} g: {scope: [y] costs: [0 2]}")), [&](const std::string& warning) { warnings.push_back(warning); });
-  EXPECT_THAT(warnings, ::testing::ElementsAre(HasSubstr("rounded to the 1 decimal"), HasSubstr("upper bound"), HasSubstr("lower bound 1")));
+  to_pydcop(parse(cfn(">1", "f: {scope: [x] costs: [1 2]} g: {scope: [y] costs: [0 2]}")),
+            [&](const std::string& warning) { warnings.push_back(warning); });
+  EXPECT_THAT(warnings, ::testing::ElementsAre(HasSubstr("rounded to the 1 decimal"), HasSubstr("upper bound"),
+                                               HasSubstr("lower bound 1")));
 }
 
 TEST(FormatsToulbar2, FaultsAreNamedWithTheirLine) {
@@ -53,7 +59,8 @@ TEST(FormatsToulbar2, FaultsAreNamedWithTheirLine) {
       {"a.wcsp", "p 2 3 1 9\n3 3\n2 0 1 -1 knapsack 1 1 1\n", "variables of two values"},
       {"a.wcsp", "p 2 3 1 9\n3 3\n2 0 1 -1 sregular var\n", "a.wcsp:3: the global cost function 'sregular'"},
   }};
-  for (const std::array<std::string, 3>& own : cases) EXPECT_THAT(error_of([&] { parse(own[1], own[0]); }), HasSubstr(own[2]));
+  for (const std::array<std::string, 3>& own : cases)
+    EXPECT_THAT(error_of([&] { parse(own[1], own[0]); }), HasSubstr(own[2]));
 }
 
 }  // namespace mva::core::test

@@ -36,7 +36,8 @@ static void read_file(const std::string& extension, Source source) {
     sources.push_back({"evidence", sources[0].text.substr(at + 1)});
     sources[0].text.resize(at);
   }
-  read_problem(sources, [](const std::string& /*warning*/) {}, Stop());
+  read_problem(
+      sources, [](const std::string& /*warning*/) {}, Stop());
 }
 
 }  // namespace mva::core

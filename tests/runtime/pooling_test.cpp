@@ -53,6 +53,28 @@ TEST(RuntimePooling, RanksShareTheSearchOfAProblemWithoutOwners) {
   EXPECT_EQ(run_on(3, caller_for(problem, "partition=3 time_limit=0.2")).agents.size(), 3);
 }
 
+TEST(RuntimePooling, WithAllTheRanksShareTheSearchOfDeclaredAgents) {
+  const Result shared = run_on(3, caller_for(too_wide_for_dpop(), "pool_agents=all"));
+  EXPECT_EQ(shared.status, Verdict::optimal);
+  EXPECT_EQ(cost_in(shared), cost_in(solved(too_wide_for_dpop(), "algorithm=batchbb")));
+  EXPECT_TRUE(shared.pooled);
+  EXPECT_EQ(shared.messages.external, 0);
+  ASSERT_EQ(shared.agents.size(), 22);
+  for (int v = 0; v < 22; ++v) EXPECT_EQ(shared.assignment.at(v).agent, v);
+}
+
+TEST(RuntimePlacement, ByWorkTheHubsGoToDifferentRanks) {
+  const Problem problem = generator_named("scalefree").generate({{"nodes", 30}, {"links", 2}, {"domain", 2}}, 1);
+  const auto imbalance = [&](const std::string& settings) {
+    const Result result = run_on(2, caller_for(problem, settings));
+    EXPECT_EQ(cost_in(result), cost_in(solved(problem)));
+    int lead = 0;
+    for (const AgentRecord& agent : result.agents) lead += (agent.rank == 0 ? 1 : -1) * count(agent.neighbours);
+    return std::abs(lead);
+  };
+  EXPECT_LT(2 * imbalance("placement=work"), imbalance(""));
+}
+
 TEST(RuntimeLatency, IsChargedForEachMessageOnTheLongestChain) {
   // DPOP on two agents: one UTIL and then one VALUE.
   const Problem pair = generator_named("uniform").generate({{"nodes", 2}, {"degree", 1}, {"domain", 9}}, 1);

@@ -151,16 +151,24 @@ TEST(RuntimeSchedule, AProofInSightIsNotInterrupted) {
 }
 
 TEST(RuntimeSchedule, AProofThatCannotFinishGetsNextToNothing) {
-  for (const Pooling pooling : {Pooling::none, Pooling::groups}) {
-    FakeStages stages;
-    stages.pooling = pooling;
-    stages.gains_until = 1;
-    EXPECT_THAT(stages.follow("time_limit=100").back(), StartsWith("local"));
-    EXPECT_GT(stages.total("local"), 97);
-    EXPECT_EQ(stages.seconds(), 100);
-    EXPECT_EQ(stages.choice.algorithm, "anneal");
-    EXPECT_FALSE(stages.choice.finished);
-  }
+  FakeStages stages;
+  stages.gains_until = 1;
+  EXPECT_THAT(stages.follow("time_limit=100").back(), StartsWith("local"));
+  EXPECT_GT(stages.total("local"), 97);
+  EXPECT_EQ(stages.seconds(), 100);
+  EXPECT_EQ(stages.choice.algorithm, "anneal");
+  EXPECT_FALSE(stages.choice.finished);
+}
+
+TEST(RuntimeSchedule, APoolThatCannotFinishRaisesItsBoundOnceLocalSearchGainsNothing) {
+  FakeStages gaining;
+  gaining.pooling = Pooling::groups;
+  FakeStages stale = gaining;
+  stale.gains_until = 1;
+  gaining.follow("time_limit=100");
+  stale.follow("time_limit=100");
+  EXPECT_GT(gaining.total("local"), 85);
+  EXPECT_NEAR(stale.total("pooled"), 50, 15);
 }
 
 TEST(RuntimeSchedule, AProofWithoutAForecastGetsTheTimeOnceNothingIsGained) {
@@ -182,7 +190,7 @@ TEST(RuntimeSchedule, WithoutATimeLimitItKeepsImprovingUntilItIsStopped) {
   stages.pooling = Pooling::groups;
   stages.search_needs = 1e30;
   stages.follow();
-  EXPECT_GT(stages.total("local"), 0.9 * stages.seconds());
+  EXPECT_GT(stages.total("local"), 0.8 * stages.seconds());
   EXPECT_FALSE(stages.choice.finished);
 }
 

@@ -28,6 +28,17 @@ class UnderMpirun(Case):
             result = self.solve("problem.xml", ranks=3)
             self.assertIn("No solution" if result["status"] == "infeasible" else f"Optimum: {result['cost']} ", peer)
 
+    def test_all_ranks_share_a_pool_unless_functions_must_stay_where_they_are(self):
+        wide = self.generate("uniform --nodes 24 --degree 10")
+        shared = self.solve(wide, "--pool-agents", "all", ranks=2)
+        self.assertEqual((shared["status"], shared["pooled"]), ("optimal", True))
+        self.assertEqual(shared["cost"], self.solve(wide, "--placement", "work", ranks=2)["cost"])
+        self.assertIn("is ignored", self.mva(EXAMPLE, "--pool-agents", "all", "--algorithm", "dpop", ranks=2).stderr)
+        self.fails(EXAMPLE, "--pool-agents", "all", "--private-output", "own", ranks=2, saying="private_output")
+        self.mva("split", EXAMPLE, "parts")
+        self.fails("parts", "--pool-agents", "all", ranks=2, saying="a split problem")
+        self.fails("parts", "--placement", "work", saying="needs the whole problem")
+
     def test_dgibbs_gives_one_answer_for_any_ranks(self):
         words = [RADAR, "--algorithm", "dgibbs", "--local-solver", "gibbs", "--iterations", "5", "--seed", "3"]
         self.assertEqual(self.solve(*words, ranks=3)["assignment"], self.solve(*words)["assignment"])

@@ -57,7 +57,9 @@ def draw_global(dice, sizes):
             return 0 if len(set(taken)) == len(taken) else FORBIDDEN
 
         return scope, kind, "1 0 0", {"exceptedvalues": [0], "deltacosts": []}, differ
-    metric = dice.choice({"salldiff": ["var", "dec", "decbi"], "salldiffdp": ["var"]}.get(kind, ["lin", "quad", "hard"]))
+    metric = dice.choice(
+        {"salldiff": ["var", "dec", "decbi"], "salldiffdp": ["var"]}.get(kind, ["lin", "quad", "hard"])
+    )
     each = dice.randint(1, 6)
 
     def excess(values):
@@ -136,7 +138,9 @@ class NativeFormats(Case):
                 body = {"costs": list(costs.values())}
                 if number % 2:
                     costs = dict(dice.sample(sorted(costs.items()), 2))
-                    rows = [[*(dice.choice([value, "abc"[value]]) for value in own), cost] for own, cost in costs.items()]
+                    rows = [
+                        [*(dice.choice([value, "abc"[value]]) for value in own), cost] for own, cost in costs.items()
+                    ]
                     body = {"defaultcost": 1.5, "costs": sum(rows, [])}
                 if number == 2:
                     other = dice.sample(range(5), len(scope))

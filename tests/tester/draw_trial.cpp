@@ -129,8 +129,46 @@ Trial draw_team(std::uint64_t seed, Dice& dice) {
   thresholds["soft_head_start"] = "-1";
   thresholds["doll_head_start"] = dolls ? "1" : "-1";
   thresholds["doll_tasks"] = whole(dice.between(1, 4));
-  thresholds["shared_rows"] = dice.one_of({"0.1", "1", "4"});
+  thresholds["lone_prover"] = dolls ? "4" : dice.one_of({"1", "3", "3"});
+  thresholds["bits_worth_reducing"] = "99";
+  thresholds["shared_rows"] = dice.one_of({"0.02", "0.25", "1"});
   trial.conditions = {{"format", "wcsp"}, {"partition", "0"}, {"ranks", whole(dice.between(2, 4))}};
+  return trial;
+}
+
+/// Tables of several variables only forbid, and never the first value.
+void make_packing(Dice& dice, Specimen& specimen) {
+  specimen.upper_bound.reset();
+  for (Specimen::Table& table : specimen.tables) {
+    for (std::size_t at = 0; at < table.costs.size() && table.scope.size() > 1; ++at)
+      table.costs[at] =
+          std::ranges::count(specimen.tuple(table, at), 0) == 0 && dice.chance(0.7) ? Specimen::Price() : 0;
+  }
+  std::erase_if(specimen.tables, [](const Specimen::Table& table) { return table.scope.size() == 1; });
+  for (int variable = 0; variable < count(specimen.sizes); ++variable) {
+    Specimen::Table& gains = specimen.tables.emplace_back(Specimen::Table{{variable}, {0}});
+    while (count(gains.costs) < specimen.sizes[variable])
+      gains.costs.emplace_back((specimen.maximise ? 1 : -1) * dice.between(-1, 9));
+  }
+}
+
+/// One engine of a pool by itself, since any other would find the optimum that it has lost.
+Trial draw_lone_prover(std::uint64_t seed, Dice& dice) {
+  Trial trial{Specimen::draw(seed, dice.one_of({Emphasis::agents, Emphasis::agents, Emphasis::pairs, Emphasis::none})),
+              {},
+              draw_thresholds(mix(seed, 3)),
+              {}};
+  emphasise_search(dice, trial);
+  trial.options = {{"shrink", dice.one_of({"on", "on", "off"})}};
+  Choices& thresholds = trial.thresholds;
+  thresholds["lone_prover"] = dice.one_of({"1", "1", "2", "5", "6", "6"});
+  if (thresholds["lone_prover"] == "2") make_packing(dice, trial.specimen);
+  for (const char* name : {"all_rows_work", "shifting_seconds", "shifting_gain"}) thresholds[name] = "0";
+  for (const char* name : {"packed_items", "core_clauses", "factorised_entries"}) thresholds.erase(name);
+  thresholds["bits_worth_reducing"] = dice.one_of({"0", "99"});
+  thresholds["and_or_entries"] = whole(dice.between(1, 6));
+  trial.conditions = {{"format", "yaml"}, {"partition", "0"}, {"ranks", dice.one_of({"1", "1", "2"})}};
+  if (dice.chance(0.3)) trial.conditions["stop_at"] = whole(dice.magnitude(10, 2000));
   return trial;
 }
 
@@ -346,6 +384,7 @@ void add_placement(std::uint64_t seed, Trial& trial) {
 Trial draw_for_cpu(std::uint64_t seed) {
   Dice dice(mix(seed, 2));
   if (dice.chance(0.04)) return draw_team(seed, dice);
+  if (dice.chance(0.08)) return draw_lone_prover(seed, dice);
   const auto emphasis = dice.chance(0.5)
                             ? Emphasis::none
                             : dice.one_of({Emphasis::rows, Emphasis::rows, Emphasis::pairs, Emphasis::agents});

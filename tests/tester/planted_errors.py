@@ -356,15 +356,81 @@ ERRORS = {
     ],
     "local_solvers/soft/soft_network.cpp": [
         (
-            "soft_ac: a wide function pays twice",
-            "if (least_[v] < kForbidden) set(",
-            "if (least_[v] < kForbidden && !PLANTED) set(",
+            "soft_ac: prunes one too early",
+            "constant_ + cost >= upper_bound_",
+            "constant_ + cost >= upper_bound_ - (PLANTED && cost > 0)",
         ),
         (
-            "soft_ac: prunes one too early",
-            "own.costs[own.values[i]]) >= upper_bound_",
-            "own.costs[own.values[i]]) >= upper_bound_ - (PLANTED && own.costs[own.values[i]] > 0)",
+            "soft_ac: a value is dominated too easily",
+            "Cost lead = own.costs[dear];",
+            "Cost lead = own.costs[dear] + PLANTED;",
         ),
+        ("soft_ac: vectors lose the offset", "arc.moved[a] - low)", "arc.moved[a] - low - PLANTED)"),
+    ],
+    "local_solvers/soft/soft_wide.cpp": [
+        (
+            "soft_ac: a wide function pays twice",
+            "if (least < kForbidden) set(",
+            "if (least < kForbidden && !PLANTED) set(",
+        ),
+        ("soft_ac: what is lent is kept too", "set(own.costs[value], 0);", "if (!PLANTED) set(own.costs[value], 0);"),
+    ],
+    "local_solvers/shifted_costs.hpp": [
+        (
+            "shifts: a bound is rounded up too far",
+            "(scaled + scale - 1) / scale",
+            "(scaled + scale - 1) / scale + (PLANTED && scale > 1)",
+        ),
+    ],
+    "local_solvers/reduction/factorise.cpp": [
+        ("reduction: one slice stands for all", "if (!is_additive_at(before", "if (!PLANTED && !is_additive_at(before"),
+    ],
+    "local_solvers/reduction/small_variables.cpp": [
+        (
+            "reduction: the last value is never best",
+            "min_element(row) - row.begin()",
+            "min_element(row.first(row.size() - (PLANTED && row.size() > 1))) - row.begin()",
+        ),
+    ],
+    "local_solvers/reduction/reduction.cpp": [
+        (
+            "reduction: constants are lost",
+            "constant = add(constant, least);",
+            "constant = add(constant, PLANTED ? 0 : least);",
+        ),
+    ],
+    "local_solvers/and_or/and_or_search.cpp": [
+        (
+            "and_or: a record forgets a variable",
+            "if (sizes[other] > 1) node.key",
+            "if (sizes[other] > 1 && (shift > 0 || !PLANTED)) node.key",
+        ),
+        (
+            "and_or: a refused value is forgotten",
+            "node.least_refused = std::min(node.least_refused, *cheapest);",
+            "if (!PLANTED) node.least_refused = std::min(node.least_refused, *cheapest);",
+        ),
+    ],
+    "local_solvers/cores/core_search.cpp": [
+        (
+            "cores: a literal is hardened too early",
+            "add(bound_, soft.weight) >=",
+            "add(bound_, soft.weight + PLANTED) >=",
+        ),
+        ("cores: a count starts at one", "least}), 2);", "least}), 2 - PLANTED);"),
+    ],
+    "local_solvers/cores/soft_clauses.cpp": [
+        ("cores: a clause covers cheaper tuples", "table.costs[at];\n", "table.costs[at] - PLANTED;\n"),
+    ],
+    "local_solvers/set_packing.cpp": [
+        (
+            "packing: a clique's least gain is its most",
+            "(uncovered_gains_[item] -= least) > 0",
+            "(uncovered_gains_[item] -= least) > 0 && !PLANTED",
+        ),
+    ],
+    "local_solvers/engines/batch_engine.cpp": [
+        ("shares: one that was begun is dropped", "if (frontier_) waiting_", "if (frontier_ && !PLANTED) waiting_"),
     ],
     "local_solvers/soft/soft_search.cpp": [
         (
@@ -469,13 +535,6 @@ ERRORS = {
             "pooling: an interruption loses parts",
             "[0] == 0;\n  if (!shared.ready)",
             "[0] == 0;\n  started_ = PLANTED;\n  if (!shared.ready)",
-        ),
-    ],
-    "runtime/execution/pool.cpp": [
-        (
-            "pooling: constants are lost",
-            "constant_ = add(constant_, table->costs[0]);",
-            "constant_ = add(constant_, PLANTED ? 0 : table->costs[0]);",
         ),
     ],
     "gpu/kernels/rows.hpp": [

@@ -84,7 +84,7 @@ constexpr Knob kKnobs[]{
     KNOB(bits_worth_reducing, 0.1, 4),
     KNOB(factorised_entries, 4, 200),
     KNOB(eliminated_entries, 0.1, 30),
-    KNOB(proving_engine, 1, 6),
+    KNOB(lone_prover, 1, 7),
     KNOB(shifting_seconds, 1e-9, 1e-5, false),
     KNOB(shifting_gain, 1e-9, 1e-3, false),
     KNOB(and_or_entries, 1, 10),

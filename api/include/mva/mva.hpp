@@ -52,8 +52,8 @@ using Symbol = std::variant<std::string, std::int64_t, double, bool>;
 class MVA_API Problem {
  public:
   explicit Problem(Objective objective = Objective::minimise);
-  /// Reads XCSP 2.1, pyDCOP YAML, WCSP, CFN, UAI, CNF or WCNF. More can be added to the result. Functions and sums know a
-  /// variable whose values are not all whole numbers by their positions, from 0.
+  /// Reads XCSP 2.1, pyDCOP YAML, WCSP, CFN, UAI, CNF or WCNF. More can be added to the result. Functions and sums know
+  /// a variable whose values are not all whole numbers by their positions, from 0.
   static Problem load(const std::string& path);
   /// What `mva-agent generate` makes, with underscores in the parameters' names.
   static Problem generate(const std::string& kind, const std::map<std::string, double>& parameters, std::uint64_t seed);
