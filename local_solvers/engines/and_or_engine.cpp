@@ -14,7 +14,7 @@ namespace {
 constexpr double kGrowthOfTables = 8;
 constexpr double kGrowthOfSearch = 4;   // that it aims at, from one limit to the next
 constexpr double kShareOfOrders = 0.5;  // of the time that the next tables will take
-constexpr double kShareOfTables = 0.15;
+constexpr double kShareOfBounds = 0.15;
 constexpr double kShareOfRecords = 0.05;
 constexpr double kMostEntries = 1 << 30;
 constexpr double kWidestBucket = 100;  // in bits
@@ -75,7 +75,7 @@ class AndOrEngine final : public LocalEngine {
   bool is_time_to_grow() const {
     return searched_seconds_ > thresholds.and_or_patience * next_build_seconds() && entries_ < kMostEntries &&
            kGrowthOfTables * search_->bytes() <
-               std::min(kShareOfTables * setup_.bytes, setup_.resources.memory.available() / 2) &&
+               std::min(kShareOfBounds * setup_.bytes, setup_.resources.memory.available() / 2) &&
            next_build_seconds() < setup_.horizon / 4;
   }
 

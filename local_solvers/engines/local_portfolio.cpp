@@ -19,7 +19,7 @@ double shortest_step(const Team& team) {
   return std::max(thresholds.shortest_turn, 20 * team.message_seconds);
 }
 
-Reduction reduce(Component problem, const Settings& settings, const Stop& stop) {
+ReducedProblem reduce(Component problem, const Settings& settings, const Stop& stop) {
   const bool simplifies = settings.presolve && problem.bits() >= thresholds.bits_worth_reducing;
   return {std::move(problem), simplifies, stop};
 }
@@ -90,7 +90,7 @@ LocalPortfolio::~LocalPortfolio() = default;
 
 void LocalPortfolio::offer(std::span<const Value> values) {
   if (over_) return;
-  Reduction::ByPart by_part = reduction_.approximate(values);
+  ReducedProblem::ByPart by_part = reduction_.approximate(values);
   for (std::size_t part = 0; part < parts_.size(); ++part) parts_[part]->offer(std::move(by_part[part]));
   join_solutions();
 }
@@ -100,7 +100,7 @@ void LocalPortfolio::join_solutions() {
   for (const auto& part : parts_)
     cost = part->setup.incumbent.values().empty() ? kForbidden : add(cost, part->setup.incumbent.target());
   if (cost >= incumbent_.target()) return;
-  Reduction::ByPart values;
+  ReducedProblem::ByPart values;
   for (const auto& part : parts_) values.push_back(part->setup.incumbent.values());
   incumbent_.offer(cost, reduction_.restore(values));
 }

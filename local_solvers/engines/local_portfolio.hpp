@@ -31,7 +31,7 @@ class LocalPortfolio {
   void join_solutions();
 
   Cost cutoff_;
-  Reduction reduction_;
+  ReducedProblem reduction_;
   std::vector<std::unique_ptr<Part>> parts_;
   Incumbent incumbent_;
   bool over_ = false;

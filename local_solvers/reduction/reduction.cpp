@@ -21,7 +21,7 @@ int arity_to_keep(const Subproblem& problem) {
 
 }  // namespace
 
-Reduction::Reduction(Component problem, bool simplifies, const Stop& stop) {
+ReducedProblem::ReducedProblem(Component problem, bool simplifies, const Stop& stop) {
   Subproblem& whole = *whole_;
   whole.own_count = count(problem.sizes);
   whole.sizes = std::move(problem.sizes);
@@ -43,7 +43,7 @@ Reduction::Reduction(Component problem, bool simplifies, const Stop& stop) {
 }
 
 /// Returns whether another round might gain.
-bool Reduction::simplify(const Stop& stop) {
+bool ReducedProblem::simplify(const Stop& stop) {
   Subproblem& whole = *whole_;
   Cost ceiling = 0;
   for (const CostTable& table : whole.local) ceiling = add(ceiling, table.ceiling());
@@ -66,7 +66,7 @@ bool Reduction::simplify(const Stop& stop) {
   return has_shrunk && !presolver.wiped_out();
 }
 
-Reduction::ByPart Reduction::approximate(std::span<const Value> values) const {
+ReducedProblem::ByPart ReducedProblem::approximate(std::span<const Value> values) const {
   std::vector<Value> all(values.begin(), values.end());
   for (const Round& round : rounds_) all = round.presolved->approximate(all);
   ByPart by_part;
@@ -77,7 +77,7 @@ Reduction::ByPart Reduction::approximate(std::span<const Value> values) const {
   return by_part;
 }
 
-std::vector<Value> Reduction::restore(const ByPart& values) const {
+std::vector<Value> ReducedProblem::restore(const ByPart& values) const {
   std::vector<Value> all(whole_->own_count);
   for (std::size_t part = 0; part < values.size(); ++part) {
     for (std::size_t v = 0; v < values[part].size(); ++v) all[variables_[part][v]] = values[part][v];

@@ -12,10 +12,10 @@
 
 namespace mva::core {
 
-class Reduction {
+class ReducedProblem {
  public:
   /// `problem` has no boundary. Unless it `simplifies`, it only finds the parts.
-  Reduction(Component problem, bool simplifies, const Stop& stop);
+  ReducedProblem(Component problem, bool simplifies, const Stop& stop);
 
   using ByPart = std::vector<std::vector<Value>>;
   /// As near as the parts can tell these values.

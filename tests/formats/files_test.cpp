@@ -26,8 +26,8 @@ TEST(FormatsWcsp, ReadsConstantsSharedTablesAndTheUpperBound) {
   EXPECT_THAT(error_of([&] { parse("p 3 2 2 9" + functions); }),
               HasSubstr("test:6: unexpected '2' after the 2 functions"));
   EXPECT_THAT(error_of([&] { parse("p 3 2 4 9" + functions); }), HasSubstr("truncated"));
-  EXPECT_THAT(error_of([] { parse("p 2 2 1 9\n2 2\n2 0 1 -1 salldiff var 1"); }),
-              HasSubstr("test:3: the global cost function 'salldiff'"));
+  EXPECT_THAT(error_of([] { parse("p 2 2 1 9\n2 2\n2 0 1 -1 ssame 1 1 1"); }),
+              HasSubstr("test:3: the global cost function 'ssame'"));
 }
 
 TEST(FormatsWriters, RoundTripsKeepTheOptimum) {

@@ -7,7 +7,6 @@
 #include "support/problems.hpp"
 
 namespace mva::core::test {
-namespace {
 
 class LocalSolversEngines : public ::testing::Test {
  protected:
@@ -37,8 +36,6 @@ class LocalSolversEngines : public ::testing::Test {
     EXPECT_EQ(price(problem.functions, portfolio.incumbent().values()).exact(), optimum) << "prover " << prover;
   }
 };
-
-}  // namespace
 
 TEST_F(LocalSolversEngines, EachProvesWhatEliminationDoes) {
   for (int seed = 0; seed < cases(80); ++seed) {

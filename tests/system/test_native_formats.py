@@ -1,4 +1,4 @@
-"""toulbar2's formats on drawn problems, against brute force, and against toulbar2 where Debian's knows all functions."""
+"""toulbar2's formats on drawn problems, against brute force, and against toulbar2 where Debian's can read them."""
 
 import collections
 import itertools

@@ -420,7 +420,7 @@ ERRORS = {
         ("cores: a count starts at one", "least}), 2);", "least}), 2 - PLANTED);"),
     ],
     "local_solvers/cores/soft_clauses.cpp": [
-        ("cores: a clause covers cheaper tuples", "table.costs[at];\n", "table.costs[at] - PLANTED;\n"),
+        ("cores: a clause covers cheaper tuples", ">= table.costs[at];", ">= table.costs[at] - PLANTED;"),
     ],
     "local_solvers/set_packing.cpp": [
         (
