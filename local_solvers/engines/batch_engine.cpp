@@ -116,7 +116,7 @@ class BatchEngine final : public LocalEngine {
 
   // Every rank's part.
 
-  void follow(const BatchReport::Decision& decision) {
+  void follow(const BatchDecision& decision) {
     action_ = decision.action;
     has_sent_beam_ = may_probe_ = false;
     findings_.reset();
@@ -134,7 +134,7 @@ class BatchEngine final : public LocalEngine {
   void deal(std::span<const Report> all) {
     std::vector<int> ranks(all.size());
     std::iota(ranks.begin(), ranks.end(), 0);
-    std::ranges::stable_partition(ranks, [&](int rank) { return !all[rank].batch.is_busy; });
+    std::stable_partition(ranks.begin(), ranks.end(), [&](int rank) { return !all[rank].batch.is_busy; });
     std::size_t dealt = 0;
     for (const Report& report : all) {
       for (const int share : report.batch.shares) {
@@ -231,7 +231,7 @@ class BatchEngine final : public LocalEngine {
   search::Capacity capacity_;
   std::optional<search::Tuner> tuner_;  // these three on rank 0 only
   std::map<int, int> share_depths_;     // by order
-  std::optional<BatchReport::Decision> decision_;
+  std::optional<BatchDecision> decision_;
   std::optional<Action> action_;  // none while rank 0 has not spoken
 
   std::vector<PackedTable> functions_;

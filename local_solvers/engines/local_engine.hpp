@@ -22,16 +22,16 @@ struct Team {
   std::function<std::vector<std::string>(std::string own)> exchange = nullptr;
 };
 
-/// Of the search in batches.
+/// What rank 0 has the search in batches do next.
+struct BatchDecision {
+  search::Action action;
+  int share_depth = 0;
+  int shares = 1;
+  MVA_FIELDS(action, share_depth, shares)
+};
+
 struct BatchReport {
-  /// Rank 0's.
-  struct Decision {
-    search::Action action;
-    int share_depth = 0;
-    int shares = 1;
-    MVA_FIELDS(action, share_depth, shares)
-  };
-  std::optional<Decision> decision;
+  std::optional<BatchDecision> decision;
   bool has_sent_beam = false;
   std::optional<search::Findings> findings;
   int share_depth = 0;
