@@ -27,8 +27,8 @@ class NeighbourhoodEngine final : public LocalEngine {
   void work(double seconds) override {
     const Stopwatch watch;
     if (by_.empty()) lay_out();
-    adopt(setup_.incumbent.values());
-    adopt(setup_.offered);
+    start_from(setup_.incumbent.values());
+    start_from(setup_.offered);
     const Cost before = cost_;
     while (!values_.empty() && cost_ > 0) {
       move();
@@ -53,7 +53,7 @@ class NeighbourhoodEngine final : public LocalEngine {
     by_.resize(problem_.sizes.size());
   }
 
-  void adopt(const std::vector<Value>& values) {
+  void start_from(const std::vector<Value>& values) {
     const Cost cost = values.empty() ? kForbidden : price(problem_.functions, values).exact();
     if (cost >= cost_) return;
     cost_ = cost;

@@ -72,7 +72,9 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
   };
   double bits = 1e-9;
   for (const Entry& entry : entries_) bits += problem_of(entry).bits();
-  const double bytes = kShareOfMemory * hosting_.resources.memory.available();
+  double bytes = kShareOfMemory * hosting_.resources.memory.available();
+  // The memory decides which engines there are, and a team's must be the same.
+  if (hosting_.is_shared) bytes = std::ranges::min(all.broadcast(all.gather(bytes)));
   // The pools keep their problems until all have a portfolio, since an empty one would count as solved at no cost.
   try {
     for (Entry& entry : entries_) {
