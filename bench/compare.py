@@ -52,7 +52,7 @@ from pytoulbar2 import CFN
 solver = CFN(verbose=0, vac=int("-A" in sys.argv))
 if "-B=1" in sys.argv:
     solver.Option.btdMode = 1
-    solver.Option.setVarOrder(-3)
+    solver.Option.setVarOrder("-3")
 start = time.perf_counter()
 solver.CFN.read(sys.argv[1])
 solver.Solve()
