@@ -28,6 +28,7 @@ class Agent {
   bool receive(const Message& message, double latency, Stopwatch& watch);
   bool resume(Stopwatch& watch);
   void wind_down(const Message& message, Stopwatch& watch);
+  void inspect(const Message& message, const Inspector& inspector) { algorithm_->inspect(message, inspector); }
   void conclude() { algorithm_->conclude(); }
 
   std::string awaited() const { return algorithm_->awaited(); }

@@ -32,11 +32,16 @@ struct Supply {
   bool better_bounds = false;  ///< enough rows were solved since the last bounds to make it worth asking again
 };
 
-/// A state machine. It knows no MPI, thread, clock or local solver. Protocol implements check() and wind_down().
+class Inspector;
+
+/// A state machine. It knows no MPI, thread, clock or local solver. Protocol implements inspect(), check() and
+/// wind_down().
 class Algorithm {
  public:
   virtual ~Algorithm() = default;
   virtual Demand start() = 0;
+  /// Throws RunError unless this message of another party can be taken in now.
+  virtual void inspect(const Message& message, const Inspector& inspector) = 0;
   /// Takes in a message, and says what acting on it needs.
   virtual Demand check(const Message& message) = 0;
   /// Acts on what was demanded, and says what it needs to go on.

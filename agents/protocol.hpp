@@ -2,6 +2,7 @@
 #pragma once
 
 #include "agents/algorithm.hpp"
+#include "agents/inspector.hpp"
 #include "agents/trace_writer.hpp"
 
 namespace mva::core {
@@ -11,6 +12,9 @@ namespace mva::core {
 ///     Demand on(const Body& body, AgentId from);
 ///
 /// and, if the message can tell of a solution that must outlive a stop, `void on_late(const Body& body)`.
+///
+/// Between parties, a body is input. The Inspector checks it first. If the handler relies on more, such as who sends
+/// it, when, or how long its lists are, `Self` says so in `bool admits(const Body& body, AgentId from)`.
 template <class Self, class... Bodies>
 class Protocol : public Algorithm {
  public:
@@ -24,6 +28,15 @@ class Protocol : public Algorithm {
     open(message.payload, [this](const auto& body) {
       [[maybe_unused]] auto& self = static_cast<Self&>(*this);
       if constexpr (requires { self.on_late(body); }) self.on_late(body);
+    });
+  }
+
+  void inspect(const Message& message, const Inspector& inspector) final {
+    inspector_ = &inspector;
+    open(message.payload, [&](const auto& body) {
+      inspector(body);
+      [[maybe_unused]] auto& self = static_cast<Self&>(*this);
+      if constexpr (requires { self.admits(body, message.from); }) wire::expect(self.admits(body, message.from));
     });
   }
 
@@ -59,6 +72,7 @@ class Protocol : public Algorithm {
   }();
 
   Mailbox& mailbox_;
+  const Inspector* inspector_ = nullptr;  ///< for admits()
 
  private:
   template <class Visit>

@@ -29,8 +29,8 @@ class TraceWriter {
     } else if constexpr (std::is_same_v<T, PackedTable>) {
       for (const Axis& axis : value.shape()) parts.push_back((*this)(InterfaceId(axis.variable)));
       return "{\"variables\": [" + join(parts, ", ") + "], \"entries\": " + std::to_string(value.size()) + "}";
-    } else if constexpr (wire::kIs<T, std::shared_ptr>) {
-      return (*this)(*value);
+    } else if constexpr (wire::kIs<T, std::shared_ptr> || wire::kIs<T, std::optional>) {
+      return value ? (*this)(*value) : "null";
     } else if constexpr (requires { value.items(); }) {
       return (*this)(value.items());
     } else if constexpr (wire::kIs<T, std::vector> || wire::kIs<T, std::map>) {

@@ -5,6 +5,7 @@
 #include "agents/agent_block.hpp"
 #include "agents/agent_memory.hpp"
 #include "agents/algorithm.hpp"
+#include "agents/masks.hpp"
 #include "agents/table_summary.hpp"
 #include "algorithms/parameters.hpp"
 
@@ -19,6 +20,7 @@ struct Workload {
   double planning_effort = 4e8;         ///< the most work for finding an order of elimination
   /// By group. They take long to find, so plans share them; see common/group_tables.hpp.
   mutable std::map<int, std::vector<int>> elimination_orders = {};
+  MVA_FIELDS(summaries, memory, threads, message_seconds)
 };
 
 struct PlanInput {
@@ -29,6 +31,7 @@ struct PlanInput {
   const Parameters& parameters;
   const Stop& stop;
   bool agents_apart = false;  ///< each is a block by itself
+  bool between_parties = false;
 };
 
 struct AgentSetup {
@@ -48,6 +51,9 @@ struct AgentSetup {
   /// For an algorithm in blocks. The subproblem is then the representative's, and `earlier` has all members' values.
   AgentBlock* block = nullptr;
   double row_work = 0;  ///< see MvaTable
+  /// Where parties have agreed that subtotals and costs travel only in masked sums. All agents are then one group.
+  Masks* masks = nullptr;
+  bool between_parties = false;
 
   /// For an algorithm that takes kIterations: how many to run, or 0 for until the time is up.
   std::int64_t iterations() const {
@@ -72,6 +78,7 @@ class Plan {
   virtual Payload decode_message(wire::Reader& reader, int type, bool for_many) const = 0;
 
   Forecast forecast;
+  double planning_effort = 0;  ///< that it was made with
 };
 
 /// An algorithm's declaration of itself.

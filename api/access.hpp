@@ -48,6 +48,11 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
   std::pair<std::vector<int>, std::size_t> resolve(const std::vector<std::string>& scope);
   core::Problem build(const core::Warn& warn, const core::Stop& stop, const core::ReadOptions& options = {}) const;
 
+  /// For a party.
+  std::shared_ptr<const core::Party> build_party(const core::Warn& warn) const;
+  /// The owner of a new variable.
+  std::string owner_for(const std::string& name, const std::string& owner) const;
+
   Objective objective = Objective::minimise;
   std::vector<Declared> variables;
   std::map<std::string, int> numbers;
@@ -56,11 +61,16 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
   std::vector<Tasks> resources;
   std::string* last_name = nullptr;  ///< of what was added last
 
-  std::string path;
+  std::vector<std::string> paths;
   std::optional<core::Problem> loaded;
   std::vector<core::Source>
       sources;  ///< of that, if it may have formulas: a run that keeps variables private reads it anew
   std::vector<std::string> warnings;
+
+  std::shared_ptr<const core::Agreement> agreement;  ///< of a party, whose `loaded` then has the public variables
+  int party = 0;
+  std::vector<Table> contributions;  ///< named as their totals
+  std::shared_ptr<const core::Party> loaded_party;
 };
 
 struct Options::Impl {
@@ -80,7 +90,8 @@ struct Result::Impl {
 };
 
 struct detail::Access {
-  static Result solve(const Problem& problem, const Options& options, core::Transport& transport);
+  /// Without a transport, it runs alone, or meets the other parties.
+  static Result solve(const Problem& problem, const Options& options, core::Transport* transport);
   static Problem::Impl& of(const Problem& problem) { return *problem.impl_; }
   static Result wrap(core::Result result, std::vector<std::string> warnings);
 };

@@ -8,7 +8,7 @@
 namespace mva {
 
 Result detail::solve_on(const Problem& problem, const Options& options, int handle) {
-  return Access::solve(problem, options, *core::mpi().transport(handle, core::allowed_cores()));
+  return Access::solve(problem, options, core::mpi().transport(handle, core::allowed_cores()).get());
 }
 
 void detail::load_mpi() {

@@ -42,11 +42,16 @@ Problem& Problem::operator=(Problem&&) noexcept = default;
 Problem::~Problem() = default;
 
 Problem Problem::load(const std::string& path) {
+  return load_all({path});
+}
+
+Problem Problem::load_all(const std::vector<std::string>& paths) {
+  if (paths.empty()) throw InputError("no file is given");
   Problem problem;
   Impl& impl = *problem.impl_;
-  impl.path = path;
+  impl.paths = paths;
   const core::Warn warn = [&](const std::string& warning) { impl.warnings.push_back(warning); };
-  impl.sources = core::read_sources({path}, warn);
+  impl.sources = core::read_sources(paths, warn);
   impl.loaded = core::read_problem(impl.sources, warn, core::Stop());
   const core::Format format = core::format_of(impl.sources[0]);
   if (format != core::Format::xcsp && format != core::Format::pydcop) impl.sources.clear();  // they have no owners
@@ -74,6 +79,7 @@ Problem Problem::generate(const std::string& kind, const std::map<std::string, d
 }
 
 std::vector<std::string> Problem::save(const std::string& path) const {
+  if (impl_->agreement) throw InputError("a party's part cannot be saved, since no format but its own file holds one");
   std::vector<std::string> warnings;
   const core::Warn warn = [&](const std::string& warning) { warnings.push_back(warning); };
   core::write_problem_file(impl_->build(warn, core::Stop()), path, warn);
@@ -81,6 +87,7 @@ std::vector<std::string> Problem::save(const std::string& path) const {
 }
 
 void Problem::Impl::declare_loaded() {
+  if (loaded_party) throw InputError("nothing can be added to a party that was read from its file");
   if (!loaded || !variables.empty()) return;
   for (const core::Variable& variable : loaded->variables) {
     std::vector<std::int64_t> values;
@@ -112,7 +119,8 @@ void Problem::add_variable(const std::string& name, const std::vector<std::int64
   const std::string what = impl_->admit(name, values.size());
   std::vector<core::Label> labels;
   for (const std::int64_t value : values) labels.push_back(core::Label::of(value));
-  impl_->declare({name, values, core::ProblemBuilder::make_domain(std::move(labels), {what}), owner});
+  impl_->declare(
+      {name, values, core::ProblemBuilder::make_domain(std::move(labels), {what}), impl_->owner_for(name, owner)});
 }
 
 void Problem::add_symbolic_variable(const std::string& name, const std::vector<Symbol>& values,
@@ -122,7 +130,8 @@ void Problem::add_symbolic_variable(const std::string& name, const std::vector<S
   for (const Symbol& value : values) labels.push_back(label_of(value, {what}));
   std::vector<std::int64_t> positions(values.size());
   std::iota(positions.begin(), positions.end(), 0);
-  impl_->declare({name, std::move(positions), core::ProblemBuilder::make_domain(std::move(labels), {what}), owner});
+  impl_->declare({name, std::move(positions), core::ProblemBuilder::make_domain(std::move(labels), {what}),
+                  impl_->owner_for(name, owner)});
 }
 
 std::pair<std::vector<int>, std::size_t> Problem::Impl::resolve(const std::vector<std::string>& scope) {

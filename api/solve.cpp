@@ -6,6 +6,7 @@
 #include "base/text.hpp"
 #include "local_solvers/choice.hpp"
 #include "local_solvers/plugged.hpp"
+#include "runtime/network/meeting.hpp"
 #include "runtime/solutions/report.hpp"
 
 namespace mva {
@@ -135,7 +136,7 @@ Result detail::Access::wrap(core::Result result, std::vector<std::string> warnin
   return wrapped;
 }
 
-Result detail::Access::solve(const Problem& problem, const Options& options, core::Transport& transport) {
+Result detail::Access::solve(const Problem& problem, const Options& options, core::Transport* transport) {
   std::mutex mutex;
   std::vector<std::string> warnings;
   core::Caller caller;
@@ -144,13 +145,15 @@ Result detail::Access::solve(const Problem& problem, const Options& options, cor
     warnings.push_back(warning);
   };
   caller.own_solvers = options.impl_->solvers;
+  caller.is_party = problem.impl_->agreement != nullptr;
   std::string report;
   caller.job = [&] {
     core::Job job{core::Options(options.impl_->settings, caller.own_solvers),
                   [&](const core::Stop& stop, const core::ReadOptions& reading) {
                     return problem.impl_->build(caller.warn, stop, reading);
                   },
-                  {problem.impl_->path}};
+                  problem.impl_->paths};
+    if (caller.is_party) job.party = problem.impl_->build_party(caller.warn);
     report = job.options.report;
     return job;
   };
@@ -159,7 +162,16 @@ Result detail::Access::solve(const Problem& problem, const Options& options, cor
   if (options.impl_->cancelled) caller.cancelled = options.impl_->cancelled;
   if (options.impl_->on_solution)
     caller.improved = [&](const core::Result& result) { options.impl_->on_solution(wrap(result, {})); };
-  core::Result result = core::run(transport, caller);
+  std::unique_ptr<core::Transport> own;
+  if (transport == nullptr && caller.is_party) {
+    if (options.impl_->on_progress) caller.waits = options.impl_->on_progress;
+    caller.job = [job = caller.job()] { return job; };
+    own = core::meet(caller.job(), caller);
+    caller.started = {};
+  } else if (transport == nullptr) {
+    own = core::lone_transport();
+  }
+  core::Result result = core::run(own ? *own : *transport, caller);
   try {
     if (!report.empty()) core::write_file(report, core::report_of(result));
   } catch (const RunError& error) {
@@ -169,7 +181,7 @@ Result detail::Access::solve(const Problem& problem, const Options& options, cor
 }
 
 Result solve(const Problem& problem, const Options& options) {
-  return detail::Access::solve(problem, options, *core::lone_transport());
+  return detail::Access::solve(problem, options, nullptr);
 }
 
 void register_local_solver(const std::string& name, std::shared_ptr<const LocalSolver> solver) {

@@ -19,7 +19,7 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from runs import PROGRAM, generate, print_header, print_row, timed
@@ -62,17 +62,18 @@ class Wire(threading.Thread):
 
 
 @contextlib.contextmanager
-def hosts(prefix: str) -> Iterator[Wire]:
+def hosts(prefix: str, addresses: Sequence[str] = HOSTS) -> Iterator[Wire]:
     def ip(*words: str) -> None:
         subprocess.run(["ip", *words], check=True)
 
     with contextlib.ExitStack() as stack:
         devices = []
-        for number, host in enumerate(HOSTS):
+        for number, host in enumerate(addresses):
             space, name = prefix + host, f"mva{os.getpid() % 100000}-{number}"
             ip("netns", "add", space)
             stack.callback(ip, "netns", "delete", space)
             devices.append(os.open("/dev/net/tun", os.O_RDWR))
+            stack.callback(os.close, devices[-1])
             fcntl.ioctl(devices[-1], TUNSETIFF, struct.pack("16sH", name.encode(), IFF_TUN | IFF_NO_PI))
             ip("link", "set", name, "netns", space)
             ip("-n", space, "address", "add", f"{host}/24", "dev", name)

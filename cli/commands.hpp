@@ -13,11 +13,16 @@ bool stop_signalled();
 /// Ends the process at once, with what `finish` returns or throws, as if a command had.
 using Leave = std::function<void(const std::function<int()>& finish)>;
 
-/// Collective. Rank 0 shows the result, even if the run is stuck after its stop.
+/// Collective. Rank 0 or a party shows the result, even if the run is stuck after its stop.
 int run_to_the_end(Transport& transport, Caller& caller, const Leave& leave,
                    const std::function<void(const Result&)>& show);
 
-// These four are collective.
+/// Collective. Rank 0 or a party shows its progress and its result. `make` is as Caller::job.
+int solve_job(const std::function<Job()>& make, const Options& flags, Transport& transport, Caller caller,
+              const Leave& leave);
+
+// These five are collective.
+int solve_as_party(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave);
 int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave);
 int solve_as_pydcop(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave);
 int experiment(const Arguments& arguments, const RankInfo& rank_info);
@@ -27,6 +32,7 @@ int inspect(const Arguments& arguments, int ranks);
 int convert(const Arguments& arguments);
 int split_problem(const Arguments& arguments, int ranks);
 int verify(const Arguments& arguments);
+int keygen(const Arguments& arguments);
 int generate(const Arguments& arguments);
 
 }  // namespace mva::core

@@ -79,7 +79,8 @@ struct Opened {
 }  // namespace
 
 bool is_output(std::string_view key) {
-  return option_named(std::string(key)).kind == OptionSpec::Kind::path && key != "distribution" && key != "warm_start";
+  return option_named(std::string(key)).kind == OptionSpec::Kind::path && key != "distribution" &&
+         key != "warm_start" && key != "key";
 }
 
 Options without_outputs(const Options& options) {

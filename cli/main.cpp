@@ -17,6 +17,7 @@ constexpr int kRunFailure = 3;
 int dispatch(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave) {
   const std::string& command = arguments.command;
   if (command == "solve") return solve(arguments, transport, started, leave);
+  if (command == "party") return solve_as_party(arguments, transport, started, leave);
   if (command == "pydcop") return solve_as_pydcop(arguments, transport, started, leave);
   if (command == "experiment") return experiment(arguments, transport.rank_info());
   for (const int number : {SIGINT, SIGTERM, SIGPIPE}) std::signal(number, SIG_DFL);  // there is no result to save
@@ -26,6 +27,7 @@ int dispatch(const Arguments& arguments, Transport& transport, const Stopwatch& 
   if (command == "convert") return convert(arguments);
   if (command == "split") return split_problem(arguments, transport.rank_info().ranks);
   if (command == "verify") return verify(arguments);
+  if (command == "keygen") return keygen(arguments);
   if (command == "generate") return generate(arguments);
   print(arguments.text);
   return 0;

@@ -31,7 +31,7 @@ extern "C" void on_stop_signal(int number) {
 constexpr std::size_t kSurelyForwarded = 4000;
 
 /// Writes every output that it can, files first, and returns the last error.
-std::string present(const Result& result, const Options& options) {
+std::string present(const Result& result, const Options& options, bool prints) {
   std::string error = result.unsaved;
   const auto attempt = [&](const auto& write) {
     try {
@@ -44,6 +44,7 @@ std::string present(const Result& result, const Options& options) {
   const bool in_full = options.json || (!error.empty() && !options.output.empty());
   const std::string text = in_full ? to_json(result) : summary_of(result, options);
   if (!options.report.empty()) attempt([&] { write_file(options.report, report_of(result)); });
+  if (!prints && error.empty()) return error;
   if (terminated && Launch::joined() && in_full && text.size() > kSurelyForwarded) {
     attempt([&] {
       const bool saved = !options.output.empty() && result.unsaved.empty();
@@ -76,7 +77,7 @@ int run_to_the_end(Transport& transport, Caller& caller, const Leave& leave,
                    const std::function<void(const Result&)>& show) {
   const auto finish = [&](const Result& result) {
     try {
-      if (transport.rank_info().rank == 0) show(result);
+      if (transport.rank_info().rank == 0 || caller.is_party) show(result);
     } catch (const RunError&) {
       if (!result.transport_lost) throw;
     }
@@ -88,23 +89,32 @@ int run_to_the_end(Transport& transport, Caller& caller, const Leave& leave,
 }
 
 int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave) {
-  // The flags hold while the configuration is being read, however long that takes.
-  const Options flags(arguments.settings);
+  Caller caller;
+  caller.started = started;
+  const auto make = [&] {
+    Job job = make_job(arguments.files, arguments.settings, print_warning);
+    if (!job.options.independent) refuse_unjoined_copies(transport.rank_info().ranks);
+    return job;
+  };
+  return solve_job(make, Options(arguments.settings), transport, std::move(caller), leave);
+}
+
+int solve_job(const std::function<Job()>& make, const Options& flags, Transport& transport, Caller caller,
+              const Leave& leave) {
+  // A launcher joins the output of all ranks.
+  const bool prints = transport.rank_info().rank == 0 || !Launch::joined();
   Options options;
   options.json = flags.json;
   std::atomic<bool> quiet = false;
   std::mutex mutex;
   std::string untold;  // a short run says why in its summary only
-  const int ranks = transport.rank_info().ranks;
-  Caller caller;
-  caller.started = started;
+  // The flags hold while the configuration is being read, however long that takes.
   caller.time_limit = flags.time_limit;
   caller.job = [&] {
-    Job job = make_job(arguments.files, arguments.settings, print_warning);
-    if (!job.options.independent) refuse_unjoined_copies(ranks);
+    Job job = make();
     const std::lock_guard lock(mutex);
     options = job.options;
-    quiet = options.quiet;
+    quiet = options.quiet || !prints;
     return job;
   };
   caller.cancelled = stop_signalled;
@@ -122,7 +132,7 @@ int solve(const Arguments& arguments, Transport& transport, const Stopwatch& sta
 
   return run_to_the_end(transport, caller, leave, [&](const Result& result) {
     const std::lock_guard lock(mutex);
-    if (const std::string error = present(result, options); !error.empty()) throw RunError(error);
+    if (const std::string error = present(result, options, prints); !error.empty()) throw RunError(error);
   });
 }
 

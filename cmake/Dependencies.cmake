@@ -21,7 +21,9 @@ find_library(MVA_CADICAL_LIBRARY cadical)
 find_path(MVA_RANDOM123_INCLUDE Random123/philox.h)
 find_library(MVA_CLP_LIBRARY Clp)  # it is loaded on demand, and never linked
 find_path(MVA_CLP_INCLUDE Clp_C_Interface.h PATH_SUFFIXES coin coin-or clp/coin)
-foreach(part DEFLATE_LIBRARY YAML_LIBRARY METIS_LIBRARY CADICAL_LIBRARY RANDOM123_INCLUDE CLP_LIBRARY CLP_INCLUDE)
+find_path(MVA_OPENSSL_INCLUDE openssl/core.h)  # of version 3 or later; loaded on demand too
+foreach(part DEFLATE_LIBRARY YAML_LIBRARY METIS_LIBRARY CADICAL_LIBRARY RANDOM123_INCLUDE CLP_LIBRARY CLP_INCLUDE
+    OPENSSL_INCLUDE)
   if(NOT MVA_${part})
     string(REGEX REPLACE "_.*" "" name ${part})
     list(APPEND missing ${name})

@@ -11,6 +11,8 @@ target_include_directories(mva_lp SYSTEM PRIVATE ${MVA_CLP_INCLUDE})
 file(REAL_PATH ${MVA_CLP_LIBRARY} clp_file)
 string(REGEX MATCH "libClp\\.so(\\.[0-9]+)?" clp_name ${clp_file})
 target_compile_definitions(mva_lp PRIVATE MVA_CLP_NAME="${clp_name}")
+mva_layer(core/tls LEVEL 1 USES base PRIVATE ${CMAKE_DL_LIBS})
+target_include_directories(mva_tls SYSTEM PRIVATE ${MVA_OPENSSL_INCLUDE})
 mva_layer(core/model LEVEL 2 USES tables PRIVATE ${MVA_METIS_LIBRARY})
 mva_layer(core/sat LEVEL 2 USES tables PRIVATE ${MVA_CADICAL_LIBRARY})
 mva_layer(core/schedule LEVEL 2 USES model lp sat portfolio)
@@ -41,7 +43,7 @@ else()
   mva_layer(gpu LEVEL 1 USES local_solvers)
   set_property(SOURCE gpu/no_cuda.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)  # a test links its own in its place
 endif()
-mva_layer(runtime LEVEL 2 USES formats algorithms gpu PRIVATE ${MVA_DEFLATE_LIBRARY} Threads::Threads
+mva_layer(runtime LEVEL 2 USES formats algorithms gpu tls PRIVATE ${MVA_DEFLATE_LIBRARY} Threads::Threads
   EXCEPT runtime/communication/mpi_transport.cpp)
 target_compile_definitions(mva_runtime PUBLIC MVA_VERSION="${PROJECT_VERSION}")
 # Apart, so that the Python package can do without.

@@ -24,13 +24,16 @@ Object literal_value(const std::string& text) {
   return program.run(slots);
 }
 
-Object object_of(const Formula::Input& input, std::span<const Variable> variables, std::span<const Value> values) {
-  const Value value = input.variable < 0 ? 0 : values[input.variable];
-  if (!input.literals.empty()) return literal_value(input.literals.at(value));
-  const Label& label = variables[input.variable].domain->at(value);
+Object object_of(const Label& label) {
   return label.kind == Label::Kind::number    ? literal_value(label.text)
          : label.kind == Label::Kind::boolean ? Object::of(label.text == "true")
                                               : Object::of(label.text);
+}
+
+Object object_of(const Formula::Input& input, std::span<const Variable> variables, std::span<const Value> values) {
+  const Value value = input.variable < 0 ? 0 : values[input.variable];
+  if (!input.literals.empty()) return literal_value(input.literals.at(value));
+  return object_of(variables[input.variable].domain->at(value));
 }
 
 /// What some functions add up to, with their offsets.
@@ -52,12 +55,20 @@ class FormulaRunner {
   FormulaRunner(std::span<const Variable> variables, std::span<const Value> values)
       : variables_(variables), values_(values) {}
 
+  void read_totals(std::span<const Total> totals, const Valuation& valuation) {
+    for (int at = 0; at < count(totals); ++at) {
+      if (totals[at].declared) totals_[at] = &totals[at].declared->values->at(valuation[~at]);
+    }
+  }
+
   /// Nothing where an XCSP formula forbids.
   std::optional<Object> run(const Formula& formula) {
     const Place place{formula.file, formula.line};
     std::vector<Object> inputs;
     try {
-      for (const Formula::Input& input : formula.inputs) inputs.push_back(object_of(input, variables_, values_));
+      for (const Formula::Input& input : formula.inputs)
+        inputs.push_back(input.total() >= 0 ? object_of(*totals_.at(input.total()))
+                                            : object_of(input, variables_, values_));
       return formula.language == Formula::Language::xcsp ? run_xcsp(formula, inputs, place)
                                                          : run_python(formula, inputs);
     } catch (const python::Error& error) {
@@ -123,6 +134,7 @@ class FormulaRunner {
 
   std::span<const Variable> variables_;
   std::span<const Value> values_;
+  std::map<int, const Label*> totals_;  // the declared ones
   std::map<std::string_view, std::pair<python::Program, Object>> modules_;
 };
 
@@ -152,14 +164,17 @@ std::vector<ConstraintCost> price_constraints(const Problem& problem, std::span<
                                          : ConstraintCost{function.name, function.scope(), std::nullopt});
     }
   }
+  if (problem.contributions) check_formulas(*problem.contributions, values);
   FormulaRunner runner(problem.variables, values);
+  runner.read_totals(problem.totals, valuation);
   for (std::size_t at = 0; at < solved.size(); ++at)
     costs.push_back(runner.price(problem.formulas[at], solved[at], problem.scale));
   return costs;
 }
 
 void check_formulas(const Problem& problem, std::span<const Value> values) {
-  if (!problem.formulas.empty()) std::ranges::for_each(price_constraints(problem, values), expect_as_solved);
+  if (!problem.formulas.empty() || problem.contributions)
+    std::ranges::for_each(price_constraints(problem, values), expect_as_solved);
 }
 
 double seconds_to_check(const Problem& problem) {

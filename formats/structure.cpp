@@ -163,7 +163,8 @@ bool add_structure(ProblemBuilder& builder, const Traceable& formula, std::optio
   // One table would make all its variables public.
   const bool hides =
       std::ranges::any_of(formula.scope, [&](int v) { return owner_of(v) != owner_of(formula.scope[0]); });
-  const bool small = !hides && suits_one_table(formula.scope.size(), entries);
+  const bool small =
+      !hides && !(formula.wants_terms && formula.scope.size() > 1) && suits_one_table(formula.scope.size(), entries);
   if (small && !may_have_a_sum(formula)) return false;
   for (Floats floats = Floats::checked;; floats = floats == Floats::checked ? Floats::in_order : Floats::avoiding) {
     const bool settles_for_a_table = fits && (floats != Floats::in_order || !hides);

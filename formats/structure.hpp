@@ -17,6 +17,7 @@ struct Traceable {
   std::function<Amount(const python::Object&)> amount_of;
   /// Without its name and place.
   std::function<Formula()> as_written;
+  bool wants_terms = false;  ///< however small it is
 };
 
 /// A formula that has been taken apart. It numbers its totals from 0.

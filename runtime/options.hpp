@@ -75,6 +75,7 @@ struct Options {
   std::string trace;
   std::string history;
   std::string report;
+  std::string key;
   double peer_timeout = 60;
   bool independent = false;
   bool json = false;

@@ -3,6 +3,7 @@
 
 #include "gpu/device.hpp"
 #include "model/builder.hpp"
+#include "model/parties/party.hpp"
 #include "mva/error.hpp"
 #include "runtime/communication/transport.hpp"
 #include "runtime/options.hpp"
@@ -17,6 +18,8 @@ struct Job {
   std::function<Problem(const Stop&, const ReadOptions&)> problem;
   /// Every file that the job was read from; no output may overwrite one.
   std::vector<std::string> inputs;
+  /// In place of the problem, under Caller::is_party.
+  std::shared_ptr<const Party> party = nullptr;
 };
 
 struct Progress {
@@ -32,11 +35,16 @@ enum class Interruption { none, end_of_slice, stop };
 
 /// What a run asks of its caller. The functions are called from any of its threads.
 struct Caller {
-  std::function<Job()> job;  ///< on rank 0 only
+  std::function<Job()> job;  ///< on rank 0 only, unless
+  /// each rank is a party. It then has a job, options and a result of its own, and takes what others send as input.
+  bool is_party = false;
   OwnSolvers own_solvers;
   std::function<bool()> cancelled = [] { return false; };
   Warn warn = [](const std::string& /*warning*/) {};
-  /// These four on rank 0 only. Solutions that come in quick succession are reported as one.
+  /// For a party: whom it waits for before the run, and its own error, which the others do not hear.
+  Warn waits = [](const std::string& /*line*/) {};
+  Warn failed = [](const std::string& /*error*/) {};
+  /// These four on rank 0 and on parties only. Solutions that come in quick succession are reported as one.
   Warn tell = [](const std::string& /*what it is doing*/) {};
   std::function<void(const Progress&)> progress = nullptr;
   std::function<void(const Result&)> improved = nullptr;

@@ -4,10 +4,10 @@
 
 build_packages=(g++ cmake ninja-build libopenmpi-dev openmpi-bin libboost-serialization-dev libboost-iostreams-dev
   libdeflate-dev libtbb-dev libhwy-dev librandom123-dev libfmt-dev libcli11-dev libyaml-cpp-dev libyaml-dev
-  libcadical-dev
+  libcadical-dev libssl-dev
   libpugixml-dev nlohmann-json3-dev libmetis-dev coinor-libclp-dev)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev libboost-context-dev python3-dev python3-venv
-  toulbar2 chromium iproute2 openssh-server openssh-client docker-compose time)
+  toulbar2 chromium iproute2 openssh-server openssh-client docker-compose time openssl)
 lint_packages=(clang-format clang-tidy shellcheck git)
 
 install_missing() {

@@ -106,6 +106,14 @@ class AdoptAgent : public Protocol<AdoptAgent, Values, Costs, Solution, Terminat
     return {};
   }
 
+  bool admits(const Costs& message, AgentId from) const {
+    return std::ranges::count(children_, from, &Below::agent) > 0 &&
+           (message.upper >= kForbidden || count(*message.witness) == layout_.subtree_variables[from]);
+  }
+  bool admits(const Solution& solution, AgentId from) const {
+    return from == parent_ && count(solution.subtree) == layout_.subtree_variables[own_.agent];
+  }
+
   void on_late(const Solution& solution) {
     auto part = solution.subtree.begin() + own_.interface_count;
     for (const Below& child : children_) {

@@ -113,6 +113,23 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
     return {Kind::nothing};
   }
 
+  bool admits(const Cpa& cpa, AgentId from) const {
+    return layout_.chains.position[from] == position_ - 1 && admits(FbCpa{cpa.timestamp, cpa.assignment}, from);
+  }
+  bool admits(const FbCpa& request, AgentId from) const {
+    const int asker = layout_.chains.position[from];
+    return payments_ && asker < position_ && count(request.timestamp) == asker + 1 &&
+           partial::is_in_line(request.assignment, layout_);
+  }
+  bool admits(const FbEstimate& /*answer*/, AgentId from) const { return layout_.chains.position[from] > position_; }
+  bool admits(const NewSolution& solution, AgentId /*from*/) const {
+    return partial::is_in_line(solution.assignment, layout_);
+  }
+  bool admits(const Bounds& bounds, AgentId /*from*/) const { return lookahead_ && lookahead_->admits(bounds.tables); }
+  bool admits(const Turn& turn, AgentId /*from*/) const {
+    return lookahead_ && lookahead_->admits(Tally{turn.bounds_sent});
+  }
+
   void on_late(const NewSolution& solution) {
     best_ = std::min(best_, solution.cost);
     mailbox_.keep(solution.number, values_in(solution.assignment));

@@ -4,6 +4,7 @@
 // An assignment is dropped only at the cost of a solution that the leader has announced, or at the stage's cutoff. A
 // BOUND cannot overtake a batch, and each agent lowers it to the least that it holds, so it misses no open assignment.
 // A round's bound holds for the whole problem, so it does not matter if a newer round has begun.
+#include "algorithms/batchbb/admission.hpp"
 #include "algorithms/batchbb/leader.hpp"
 #include "algorithms/batchbb/segment.hpp"
 #include "algorithms/plan_of.hpp"
@@ -109,6 +110,47 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, BeamMessage,
     return {Kind::nothing};
   }
 
+  bool admits(const Bounds& bounds, AgentId /*from*/) {
+    const Segment* segment = join_checked(bounds.round);
+    return segment == nullptr || (segment->lookahead && segment->lookahead->admits(bounds.tables));
+  }
+  bool admits(const Slice& slice, AgentId from) {
+    const Segment* segment = join_checked(slice.round);
+    return segment == nullptr ||
+           (segment->lookahead && inspector_->fits(slice.shape) && segment->lookahead->admits(slice.shape) &&
+            segment->chunks.admits(slice, from, setup_.resources.memory.limit()));
+  }
+  bool admits(const Turn& turn, AgentId /*from*/) {
+    if (turn.tally.bounds_sent.empty()) return lead_ != nullptr;
+    const Segment* segment = join_checked(turn.round);
+    return segment == nullptr || (segment->lookahead && segment->lookahead->admits(turn.tally));
+  }
+  bool admits(const BeamMessage& message, AgentId /*from*/) {
+    const search::BeamPass& pass = message.beam_pass;
+    if (message.returned) return lead_ && (!pass.is_probe || !message.work_by_rank.empty());
+    const Segment* segment = join_checked(message.round);
+    return segment == nullptr ||
+           (pass.width > 0 && pass.part >= 0 && pass.part < pass.parts && admits(*pass.batch, *segment) &&
+            (!pass.is_probe || pass.weights.size() == pass.batch->size()) &&
+            std::ranges::all_of(pass.weights, [](double weight) { return weight >= 0 && weight < 1e200; }));
+  }
+  bool admits(const BatchMessage& message, AgentId /*from*/) {
+    const Segment* segment = join_checked(message.round);
+    return segment == nullptr || (!segment->lookahead && std::ranges::all_of(message.batches, [&](const auto& batch) {
+             return batch->size() > 0 && admits(*batch, *segment);
+           }));
+  }
+  bool admits(const Credit& credit, AgentId /*from*/) { return join_checked(credit.round), true; }
+  bool admits(const Front& front, AgentId /*from*/) {
+    return front.returned ? lead_ != nullptr : (join_checked(front.round), true);
+  }
+  bool admits(const Overrun& /*overrun*/, AgentId /*from*/) const { return lead_ != nullptr; }
+  bool admits(const NewSolution& solution, AgentId /*from*/) const {
+    return (solution.number > 0 || lead_) && solution.candidate >= 0 &&
+           solution.candidate < count(layout_.candidates) && solution.assignment->size() == 1 &&
+           assigns_just(*solution.assignment, group_, layout_.candidates[solution.candidate], *inspector_);
+  }
+
   void on_late(const NewSolution& solution) {
     if (solution.number == 0) return;
     const Layout::Candidate& candidate = layout_.candidates.at(solution.candidate);
@@ -167,6 +209,21 @@ class BatchAgent : public Protocol<BatchAgent, Bounds, Slice, Turn, BeamMessage,
     const auto [place, is_new] = segments_.try_emplace(round.number, layout_, setup_, round);
     if (is_new) place->second.lookahead->take_table(table_.value());
     return &place->second;
+  }
+
+  const Segment* join_checked(const Round& round) {
+    constexpr double kMostEntries = 1e15;
+    wire::expect(table_ && round.candidate >= 0 && round.candidate < count(layout_.candidates) && round.eldest >= 0 &&
+                 round.number >= round.eldest && round.number - round.eldest <= count(layout_.candidates) &&
+                 round.entries >= 0 && round.entries <= kMostEntries);
+    const Segment* segment = join(round);
+    wire::expect(segment == nullptr || segment->round.candidate == round.candidate);
+    return segment;
+  }
+
+  bool admits(const search::Batch& batch, const Segment& segment) const {
+    return !segment.lookahead &&
+           assigns_just(batch, segment.earlier(), layout_.candidates[segment.round.candidate], *inspector_);
   }
 
   void look_ahead(Segment& segment) {

@@ -14,6 +14,7 @@ class Segment {
   bool first() const { return position_ == 0; }
   bool last() const { return position_ + 1 == count(line_); }
   AgentId at(int position) const { return line_[position]; }
+  std::span<const AgentId> earlier() const { return std::span(line_).first(position_); }
   AgentId before() const { return line_[position_ - 1]; }
   AgentId after() const { return line_[position_ + 1]; }
   bool is_near(int position) const { return rank_at(position) == rank_at(position_); }

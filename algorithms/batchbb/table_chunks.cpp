@@ -33,13 +33,18 @@ std::pair<AgentId, std::variant<Slice, Bounds>> TableChunks::next() {
   return {to, std::move(slice)};
 }
 
+bool TableChunks::admits(const Slice& slice, AgentId from, double most_bytes) const {
+  return slice.offset == (arriving_.contains(from) ? arrived_.at(from) : 0) && is_cost(slice.ceiling) &&
+         entry_count(slice.shape) * static_cast<double>(lane_bytes(slice.ceiling)) <= most_bytes;
+}
+
 std::optional<PackedTable> TableChunks::take(const Slice& slice, AgentId from) {
   MemoryBudget uncounted(INFINITY);  // like any table in a message
   const PackedTable& table = arriving_.try_emplace(from, slice.shape, slice.ceiling, uncounted).first->second;
   if (slice.offset > bytes_of(table) || slice.bytes.size() > bytes_of(table) - slice.offset)
     wire::damaged("a slice does not fit its table");
   std::memcpy(table.lanes<char>() + slice.offset, slice.bytes.data(), slice.bytes.size());
-  if (slice.offset + slice.bytes.size() < bytes_of(table)) return std::nullopt;
+  if ((arrived_[from] = slice.offset + slice.bytes.size()) < bytes_of(table)) return std::nullopt;
   return std::move(arriving_.extract(from).mapped());
 }
 

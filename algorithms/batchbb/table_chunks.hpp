@@ -18,6 +18,8 @@ class TableChunks {
   /// The next message. An agent's Bounds come after its slices, and hold the tables that are small.
   std::pair<AgentId, std::variant<Slice, Bounds>> next();
 
+  /// Whether it goes on where the last from there ended, in a table that fits so many bytes.
+  bool admits(const Slice& slice, AgentId from, double most_bytes) const;
   /// Returns the table once it is whole.
   std::optional<PackedTable> take(const Slice& slice, AgentId from);
 
@@ -25,6 +27,7 @@ class TableChunks {
   std::deque<std::pair<AgentId, Bounds>> waiting_;
   std::size_t sent_ = 0;  // bytes of the first large table
   std::map<AgentId, PackedTable> arriving_;
+  std::map<AgentId, std::size_t> arrived_;  // bytes of that
 };
 
 }  // namespace mva::core::batchbb

@@ -41,6 +41,16 @@ void Lookahead::take_bounds(const std::vector<PackedTable>& tables) {
   ++received_;
 }
 
+bool Lookahead::admits(const Shape& shape) const {
+  return std::ranges::all_of(shape, [&](const Axis& axis) {
+    return position_of(axis.variable) <= position_ && lines_.canonical_forms[axis.variable].variable == axis.variable;
+  });
+}
+
+bool Lookahead::admits(const std::vector<PackedTable>& tables) const {
+  return std::ranges::all_of(tables, [&](const PackedTable& table) { return admits(table.shape()); });
+}
+
 int Lookahead::last_position(const PackedTable& table) const {
   int last = -1;
   for (const Axis& axis : table.shape()) {

@@ -46,6 +46,11 @@ class Lookahead {
   void take_tally(Tally tally) { tally_ = std::move(tally); }
   bool ready() const { return has_table_ && tally_ && received_ == tally_->bounds_sent.at(position_); }
 
+  /// For what another party sends.
+  bool admits(const Shape& shape) const;
+  bool admits(const std::vector<PackedTable>& tables) const;
+  bool admits(const Tally& tally) const { return count(tally.bounds_sent) == position_ + 1; }
+
   /// Those that this agent chooses. Once it is ready, each must be eliminated, the last to get a value first.
   std::vector<int> variables() const;
   const std::vector<PackedTable>& tables() const { return tables_; }

@@ -20,6 +20,14 @@ struct Terminate {
   static constexpr auto kType = "TERMINATE";
 };
 
+/// Whether each variable stands in its place.
+inline bool is_in_line(const Assignment& assignment, const Lines& lines) {
+  for (int at = 0; at < count(assignment); ++at) {
+    if (lines.slot[assignment[at].variable] != at) return false;
+  }
+  return true;
+}
+
 /// The values of these variables; 0 where an id is not valid or the assignment does not reach.
 inline std::vector<Value> values_in(const Assignment& assignment, std::span<const InterfaceId> ids,
                                     const Lines& lines) {

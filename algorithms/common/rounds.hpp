@@ -44,6 +44,10 @@ class Rounds : public Protocol<Rounds<Self, Bodies...>, Bodies...> {
     return {--missing_ == 0 ? Demand::Kind::nothing : Demand::Kind::wait};
   }
 
+  bool admits(const auto& /*body*/, AgentId from) const {
+    return std::ranges::binary_search(neighbours_.agents(), from);
+  }
+
   Demand act(Supply& supply) final {
     if (step_ == kPreparing) return get_ready(&supply);
     if (step_ == kBetweenRounds) {

@@ -115,6 +115,15 @@ class DGibbsAgent : public Protocol<DGibbsAgent, Values, Backtrack, Best, Rigour
     return {};
   }
 
+  bool admits(const Values& message, AgentId /*from*/) const {
+    return message.temperature >= 0 && message.spread >= 0 && std::isfinite(message.temperature + message.spread);
+  }
+  bool admits(const Backtrack& report, AgentId from) const {
+    return std::ranges::count(children_, from) > 0 && report.spread_count >= (report.spread_sum > 0 ? 1 : 0) &&
+           report.spread_count <= count(inspector_->skeleton().variables) && std::isfinite(report.spread_sum);
+  }
+  bool admits(const auto& /*order*/, AgentId from) const { return from == parent_; }
+
   void on_late(const Best& best) { keep_best(best.parent_moved); }
 
   Demand act(Supply& supply) override {

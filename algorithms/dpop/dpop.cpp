@@ -107,6 +107,19 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
     return {};
   }
 
+  bool admits(const Util& message, AgentId from) const {
+    const Layout::Role& child = layout_.roles[from];
+    const auto is_above = [&](const Axis& axis) { return std::ranges::count(child.separator, axis.variable) > 0; };
+    return child.parent == own_.agent && std::ranges::all_of(message.tables, [&](const PackedTable& table) {
+             return std::ranges::all_of(table.shape(), is_above);
+           });
+  }
+  bool admits(const Values& /*message*/, AgentId from) const { return from == role_.parent && buckets_; }
+  bool admits(const Context& message, AgentId from) const {
+    return from == role_.parent &&
+           std::ranges::equal(message.cutset, cutset_, {}, &Binding::variable, &Binding::variable);
+  }
+
   void on_late(const Values& message) { on(message, role_.parent); }
 
   Demand act(Supply& supply) override {

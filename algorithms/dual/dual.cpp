@@ -104,6 +104,15 @@ class DualAgent : public TreeReduction<DualAgent, Shifts, PartialBound, Again> {
     return {Demand::Kind::nothing};
   }
 
+  bool admits(const Shifts& message, AgentId /*from*/) const {
+    return std::ranges::all_of(message.shifts, [](float shift) { return std::abs(shift) < 1e30F; });
+  }
+  bool admits(const PartialBound& /*part*/, AgentId from) const { return is_child(from); }
+  bool admits(const Again& again, AgentId from) const {
+    return is_parent(from) && epoch_.rounds == 0 && again.rounds >= 0 && again.rounds <= kLongestEpoch &&
+           again.stride >= 1 && again.stride <= kFirstStride;
+  }
+
   Demand act(Supply& /*supply*/) override {
     if (epoch_.rounds == 0) return {};
     const bool moved = cursor_.advance(

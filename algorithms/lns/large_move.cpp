@@ -6,6 +6,38 @@ namespace mva::core::lns {
 
 using moves::SmallBuckets;
 
+namespace {
+
+/// That of the best chain, and that of the other.
+constexpr int kCandidates = 2;
+
+bool are_distinct(std::span<const InterfaceId> ids) {
+  std::vector<InterfaceId> own(ids.begin(), ids.end());
+  sort_unique(own);
+  return own.size() == ids.size();
+}
+
+}  // namespace
+
+bool Restricted::is_whole() const {
+  for (int scope = 0; scope < count(scopes); ++scope) {
+    if (!are_distinct(scopes[scope])) return false;
+  }
+  return sizes == std::vector(variables.size(), kCandidates) && are_distinct(variables);
+}
+
+bool LargeMove::admits(const Order& order) const {
+  const auto has_a_choice = [&](InterfaceId id) {
+    const int variable = model_.variable_for(id);
+    return variable < 0 ? sweep_plan_.representative_of[skeleton_.owner(id)] != self_
+                        : count(candidates[variable]) == kCandidates && model_.ids[variable] == id;
+  };
+  return order.sizes == std::vector(order.variables.size(), kCandidates) &&
+         order.tables.size() == order.variables.size() && are_distinct(order.variables) &&
+         std::ranges::all_of(order.variables, has_a_choice) &&
+         std::ranges::all_of(order.tables, [](int tables) { return tables >= 0; });
+}
+
 void Restricted::merge(const Restricted& other) {
   variables.insert(variables.end(), other.variables.begin(), other.variables.end());
   sizes.insert(sizes.end(), other.sizes.begin(), other.sizes.end());
@@ -180,7 +212,12 @@ void LargeMove::hear(const Util& util) {
   std::span<const double> costs = util.costs;
   for (int at = 0; at < count(util.scopes); ++at) {
     scope_.clear();
-    for (const int axis : util.scopes[at]) scope_.push_back(privates_ + axis);
+    int before = -1;
+    for (const int axis : util.scopes[at]) {
+      wire::expect(axis > std::exchange(before, axis) && axis < count(holders_));
+      scope_.push_back(privates_ + axis);
+    }
+    wire::expect(!scope_.empty() && holder_of(scope_[0]) == self_ && util.sources.at(at) < scope_[0] - privates_);
     const int table =
         buckets_.add(scope_, util.sources.at(at) < 0 ? SmallBuckets::kNone : privates_ + util.sources[at]);
     const std::span<double> own = buckets_.costs(table);
@@ -193,9 +230,14 @@ void LargeMove::hear(const Util& util) {
 }
 
 void LargeMove::hear(const Choices& heard) {
-  for (std::size_t at = 0; at < heard.places.size(); ++at)
-    chosen_.at(privates_ + heard.places[at]) = heard.choices.at(at);
-  for (const int place : heard.released) released_.push_back(privates_ + place);
+  const auto bucket_at = [&](int place) {
+    return wire::expect(place >= 0 && place < count(holders_)), privates_ + place;
+  };
+  for (std::size_t at = 0; at < heard.places.size(); ++at) {
+    wire::expect(heard.choices.at(at) >= 0 && heard.choices[at] < kCandidates);
+    chosen_[bucket_at(heard.places[at])] = heard.choices[at];
+  }
+  for (const int place : heard.released) released_.push_back(bucket_at(place));
   settle();
 }
 

@@ -25,6 +25,8 @@ class LargeMove {
   /// On the leader.
   Order order(const Restricted& all, double most_entries);
   void eliminate(const Order& order);
+  /// For one from another party.
+  bool admits(const Order& order) const;
   // Only after that.
   void hear(const Util& util);
   void hear(const Choices& choices);

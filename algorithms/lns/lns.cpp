@@ -23,6 +23,7 @@ class LnsAgent : public Sampling<LnsAgent, Restricted, Order, Util, Choices> {
         population_(static_cast<Population&>(chains_)),
         move_(population_.model, sweep_plan, setup) {}
 
+  using Sampling::admits;
   using Sampling::decide;
   using Sampling::on;
 
@@ -60,6 +61,12 @@ class LnsAgent : public Sampling<LnsAgent, Restricted, Order, Util, Choices> {
     move_.hear(choices);
     return {Kind::nothing};
   }
+
+  bool admits(const Restricted& restricted, AgentId from) const { return is_child(from) && restricted.is_whole(); }
+  bool admits(const Order& order, AgentId from) const {
+    return is_parent(from) && phase_ == Phase::planning && move_.admits(order);
+  }
+  bool admits(const Choices& /*choices*/, AgentId /*from*/) const { return phase_ == Phase::eliminating; }
 
   /// Each move starts from the result of the one before, which takes the place of the chain that it was made with.
   Demand after_epoch() {

@@ -15,6 +15,7 @@ struct Restricted {
   MVA_FIELDS(variables, sizes, scopes)
 
   void merge(const Restricted& other);
+  bool is_whole() const;
 };
 
 /// The variables that stay free, by place. All others keep their values.

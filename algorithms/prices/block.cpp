@@ -33,7 +33,11 @@ std::vector<std::vector<int>> group_alike(const std::vector<PricedComponent>& co
 }  // namespace
 
 Block::Block(const SweepPlan& layout, const AgentSetup& setup)
-    : self_(setup.subproblem.agent), block_(*setup.block), resources_(setup.resources), shares_(shares_of(block_)) {
+    : self_(setup.subproblem.agent),
+      block_(*setup.block),
+      resources_(setup.resources),
+      masks_(setup.masks),
+      shares_(shares_of(block_)) {
   if (setup.skeleton.sums != SumForm::none) return;
   for (const AgentBlock::Member& member : block_.members) {
     const Subproblem& own = member.part->subproblem;
@@ -50,14 +54,35 @@ SurveyReply Block::answer(const Survey& /*command*/) {
 
 SeparateReply Block::answer(const Separate& command) {
   if (!separation_) separation_.emplace(shares_, command.movers, resources_.stop);
-  return {separation_->couplings, {{self_, count(separation_->components)}}};
+  return {separation_->couplings, {{self_, masks_ != nullptr ? 1 : count(separation_->components)}}};
+}
+
+bool Block::admits(const Compile& command) const {
+  if (!separation_ || !are_whole(command.outline, true) || !command.first_components.contains(self_)) return false;
+  const int first = command.first_components.at(self_);
+  const bool is_as_before = !extent_ || (extent_->equations == command.outline.equations() &&
+                                         extent_->couplings == count(command.outline.all));
+  const auto is_in_outline = [&](const Coupling& own) {
+    const auto found = std::ranges::lower_bound(command.outline.all, own.key, {}, &Coupling::key);
+    return found != command.outline.all.end() && found->key == own.key && found->sizes == own.sizes;
+  };
+  return first >= 0 && first < command.components && command.aggregates > 0 &&
+         command.aggregates <= command.components && (masks_ == nullptr || command.aggregates == 1) && is_as_before &&
+         std::ranges::all_of(separation_->couplings.all, is_in_outline);
+}
+
+Masking Block::masking(bool with_columns) const {
+  std::vector<ColumnId> ids;
+  for (auto column = columns_.begin(); with_columns && column != columns_.end(); ++column) ids.push_back(column->first);
+  return {*masks_, extent().equations, std::move(ids)};
 }
 
 CompileReply Block::answer(const Compile& command) {
   separation_->renumber(command.outline);
+  extent_ = {command.outline.equations(), count(command.outline.all), command.aggregates};
   for (PrivateComponent& part : std::exchange(separation_->components, {})) {
     const int at = count(components_);
-    const std::int64_t place = command.first_components.at(self_) + at;
+    const std::int64_t place = masks_ != nullptr ? 0 : std::int64_t{command.first_components.at(self_)} + at;
     aggregates_.try_emplace(static_cast<int>(place * command.aggregates / command.components), at, at)
         .first->second.second++;
     MvaTable& table = *block_.members[part.member].table;
@@ -65,6 +90,7 @@ CompileReply Block::answer(const Compile& command) {
   }
   compiled_.resize(components_.size());
   best_.resize(components_.size());
+  offer_.resize(components_.size());
   compile_diagrams();
 
   CompileReply reply{0, 0, 0, std::vector<Cost>(separation_->couplings.equations()), true};
@@ -126,7 +152,7 @@ PricesReply Block::answer(const Prices& command) {
   for (const ColumnId& id : command.dropped) columns_.erase(id);
   std::vector<Cost> weights(components_.size());
   std::vector<Cost> doubts(components_.size());
-  offer_.resize(components_.size());
+  if (masks_ != nullptr) columns_[{command.round, 0}];  // all blocks must hold the same, also one without a solution
   for_each_component([&](int at) {
     const auto& [solution, weight, bound] = components_[at].best_at(command.prices, command.shift, command.widest);
     doubts[at] = weight - bound;
@@ -263,7 +289,7 @@ MixReply Block::answer(const Mix& command) {
       double most = 0;
       offer_[at] = nullptr;
       for (const auto& [share, solutions] : mixes[aggregate]) {
-        const Solution& solution = (*solutions)[at - members.first];
+        const Solution& solution = solutions->at(at - members.first);
         for (const int literal : solution->literals) shares[literal] += share;
         if (share > most) most = share, offer_[at] = solution;
       }
@@ -284,7 +310,11 @@ CloseReply Block::answer(const Close& command) {
 Sweep Block::answer(Sweep token) {
   if (!responses_) responses_.emplace(separation_->couplings, components_);
   for (PricedComponent& component : components_) component.leave_branch(true);
-  offer_ = responses_->sweep(token, mix(token.key, block_.members[0].key), resources_.stop);
+  // Under masks, nobody else must know who has moved.
+  const std::uint64_t key = masks_ != nullptr ? masks_->secret() : mix(token.key, block_.members[0].key);
+  const bool responds = token.restarts || token.chance == 0 || Random(mix(key, 1)).unit() < token.chance;
+  if (token.chance > 0) responses_->begin_turn(token.undoes);
+  offer_ = responds ? responses_->sweep(token, key, resources_.stop) : responses_->solutions();
   add_offer(token.offer);
   token.work += 2 * take_work();
   return token;

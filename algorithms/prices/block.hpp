@@ -2,7 +2,8 @@
 #pragma once
 
 #include "algorithms/common/sweeps/sweep_plan.hpp"
-#include "algorithms/prices/messages.hpp"
+#include "algorithms/prices/admission.hpp"
+#include "algorithms/prices/masking.hpp"
 #include "algorithms/prices/responses.hpp"
 
 namespace mva::core::prices {
@@ -23,6 +24,16 @@ class Block {
   MixReply answer(const Mix& command);
   CloseReply answer(const Close& command);
   Sweep answer(Sweep token);
+
+  /// Whether it is ready for this command of another party.
+  bool admits(const Separate& /*command*/) const { return true; }
+  bool admits(const Survey& /*command*/) const { return true; }
+  bool admits(const Compile& command) const;
+  bool admits(const auto& command) const { return extent_ && fits(command, *extent_); }
+  bool has_offer() const { return extent_ && std::ranges::count(offer_, nullptr) == 0; }
+  Extent extent() const { return extent_.value_or(Extent()); }
+  /// For one reply, where there are masks. Only that to RESTRICT needs the columns.
+  Masking masking(bool with_columns) const;
 
   /// Its last offer becomes the best solution. Returns the values, as Mailbox::keep takes them.
   std::vector<Value> keep();
@@ -48,6 +59,8 @@ class Block {
   AgentId self_;
   const AgentBlock& block_;
   Resources& resources_;
+  Masks* masks_;
+  std::optional<Extent> extent_;  // once it is compiled
   std::vector<SumShare> made_shares_;
   std::vector<const SumShare*> shares_;
   std::optional<Separation> separation_;

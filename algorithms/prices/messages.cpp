@@ -62,6 +62,12 @@ void RestrictReply::merge(const RestrictReply& other) {
   work += other.work;
 }
 
+void MaskedReply::merge(const MaskedReply& other) {
+  wire::expect(words.size() == other.words.size());
+  std::ranges::transform(words, other.words, words.begin(), std::plus<>());
+  if (other.lot > lot) std::tie(lot, branch) = std::tie(other.lot, other.branch);
+}
+
 void MixReply::merge(const MixReply& other) {
   offer.merge(other.offer);
   if (std::pair(-other.score, other.branch.block) < std::pair(-score, branch.block))

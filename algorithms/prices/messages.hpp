@@ -89,6 +89,7 @@ struct Column {
 inline constexpr Cost kMostDoubt = 2 * kMostWeight;
 struct PricesReply {
   static constexpr auto kType = "ROWS";
+  static constexpr bool kSigned = true;
   std::vector<Column> columns;  ///< in the order of the aggregates
   Cost weight = 0;              ///< of all together; kExcluded if a component has no solution
   Cost doubt = 0;               ///< by how much the best rows may weigh less
@@ -100,6 +101,7 @@ struct PricesReply {
 /// It demands each component's best row. Those rows are the blocks' offer.
 struct Prices {
   static constexpr auto kType = "PRICES";
+  static constexpr bool kSigned = true;
   using Reply = PricesReply;
   int round = 0;
   int shift = 0;             ///< prices are in units of 2^-shift
@@ -136,6 +138,7 @@ struct RestrictReply {
 /// Enters a branch; or, with `room`, narrows the present one.
 struct Restrict {
   static constexpr auto kType = "RESTRICT";
+  static constexpr bool kSigned = true;
   using Reply = RestrictReply;
   std::vector<Decision> decisions;
   Neighbourhood neighbourhood;
@@ -147,9 +150,9 @@ struct Restrict {
 
 struct MixReply {
   static constexpr auto kType = "BRANCH";
-  Offer offer;        ///< the column that counts most in each aggregate
-  double score = -1;  ///< of the best branch; negative if every node has one value
-  Decision branch;    ///< its side that counts more
+  Offer offer;           ///< the column that counts most in each aggregate
+  double score = -1;     ///< of the best branch; negative if every node has one value
+  Decision branch = {};  ///< its side that counts more
   MVA_FIELDS(offer, score, branch)
 
   void merge(const MixReply& other);
@@ -174,6 +177,7 @@ struct CloseReply {
 /// At these prices, no better solution has a component that weighs more than `slack` above its least.
 struct Close {
   static constexpr auto kType = "CLOSE";
+  static constexpr bool kSigned = true;
   using Reply = CloseReply;
   int shift = 0;
   std::vector<Cost> prices;
@@ -190,9 +194,11 @@ struct Penalty {
   double above = 0;
   MVA_FIELDS(target, least, below, above)
 };
-/// It goes round the blocks, and each component in turn gives its best response. It is its own reply.
+/// It goes round the blocks, and each component in turn gives its best response. It is its own reply. With a `chance`,
+/// it goes down the tree instead, and each block decides by itself whether it responds.
 struct Sweep {
   static constexpr auto kType = "SWEEP";
+  static constexpr bool kSigned = true;
   using Reply = Sweep;
   bool restarts = true;  ///< each component answers the prices alone
   std::uint64_t key = 0;
@@ -203,7 +209,29 @@ struct Sweep {
   std::vector<Cost> states;
   Offer offer = {};
   double work = 0;
-  MVA_FIELDS(restarts, key, shift, prices, noise, penalties, states, offer, work)
+  double chance = 0;
+  bool undoes = false;  ///< the responses to the last one, which together did harm
+  SolutionId keep = 0;  ///< the last KEEP of this stage, which it may overtake on its way round
+  MVA_FIELDS(restarts, key, shift, prices, noise, penalties, states, offer, work, chance, undoes, keep)
+};
+struct SweepReply {
+  static constexpr auto kType = "OFFER";
+  Offer offer;
+  double work = 0;
+  MVA_FIELDS(offer, work)
+
+  void merge(const SweepReply& other) { offer.merge(other.offer), work += other.work; }
+};
+
+/// Any reply that holds a subtotal or a cost, where parties mask those; see masking.hpp.
+struct MaskedReply {
+  static constexpr auto kType = "MASKED";
+  std::vector<std::uint64_t> words;
+  double lot = -1;  ///< these two for a branch: the highest lot wins
+  std::optional<Decision> branch = {};
+  MVA_FIELDS(words, lot, branch)
+
+  void merge(const MaskedReply& other);
 };
 
 /// The last offers make a solution.

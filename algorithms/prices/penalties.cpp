@@ -14,10 +14,11 @@ constexpr double kWidestCore = 0.5;  // beyond it, there is none
 
 }  // namespace
 
-Penalties::Penalties(Coordinator& coordinator, const Lagrangian& lagrangian, std::uint64_t key)
+Penalties::Penalties(Coordinator& coordinator, const Lagrangian& lagrangian, std::uint64_t key, int blocks)
     : coordinator_(coordinator),
       lagrangian_(lagrangian),
       key_(key),
+      blocks_(blocks),
       careful_{0.015, 0.1, thresholds.first_sweeps},
       hurried_{0.3, 0.3, 3 * thresholds.first_sweeps} {}
 
@@ -98,6 +99,48 @@ Penalties::Effort Penalties::effort_after_annealing(Effort last, const Run& run,
           std::min(last.sweeps + 2 * thresholds.first_sweeps, 100 * thresholds.first_sweeps)};
 }
 
+double Penalties::harm(const Sweep& token, const Outcome& before, const Outcome& after) const {
+  auto harm = static_cast<double>(after.offer.cost - before.offer.cost);
+  for (int equation = 0; equation < lagrangian_.equations(); ++equation) {
+    const auto change = static_cast<double>(after.offer.supply[equation] - before.offer.supply[equation]);
+    harm += token.prices[equation] * change - 0.5 * token.noise[equation] * std::abs(change);
+  }
+  for (int at = 0; at < count(after.states); ++at) {
+    const Coupling& coupling = lagrangian_.couplings().all[at];
+    harm += capped_regret(coupling, after.states[at], token.prices, token.penalties[at]) -
+            capped_regret(coupling, before.states[at], token.prices, token.penalties[at]);
+  }
+  return harm;
+}
+
+/// Blocks that respond at once may all rush into the same room. Such a turn is undone, and fewer take part in the next.
+void Penalties::judge_turn(Sweep& token, Outcome outcome) {
+  token.undoes = !token.restarts && harm(token, accepted_, outcome) > 0;
+  const bool is_idle = !token.restarts && outcome.states == accepted_.states;
+  chance_ = std::clamp(chance_ * (token.undoes ? 0.7 : is_idle ? 1.4 : 1.15), std::min(2.0 / blocks_, 0.5), 0.7);
+  if (!token.undoes) accepted_ = std::move(outcome);
+  token.states = accepted_.states;
+}
+
+Task<std::optional<Cost>> Penalties::sweep(Sweep& token) {
+  constexpr int kTurns = 3;
+  Cost least = kForbidden;
+  for (int turn = 0; turn < (token.restarts || blocks_ == 0 ? 1 : kTurns); ++turn) {
+    if (turn > 0) token.key = mix(token.key, turn);
+    token.chance = blocks_ > 0 ? chance_ : 0;
+    token = co_await coordinator_.ask(std::move(token));
+    coordinator_.work += std::exchange(token.work, 0) + 50.0 * count(token.states);
+    Offer offer = std::exchange(token.offer, {});
+    if (offer.cost >= kForbidden) co_return std::nullopt;
+    offer.supply.resize(lagrangian_.equations());
+    const Cost cost = add(offer.cost, lagrangian_.couplings().evaluate(offer.supply, token.states));
+    coordinator_.offer(cost);
+    least = std::min(least, cost);
+    if (blocks_ > 0) judge_turn(token, {std::move(offer), token.states});
+  }
+  co_return least;
+}
+
 Task<> Penalties::run(std::vector<double> prices, Cost bound, bool hurried) {
   Random random(key_ = mix(key_, 0));
   Effort& effort = hurried ? hurried_ : careful_;
@@ -112,12 +155,9 @@ Task<> Penalties::run(std::vector<double> prices, Cost bound, bool hurried) {
   Run run{step, step * std::exp2(-1 - 2 * random.unit()), effort.sweeps, effort.sweeps};
   Sweep token = first_sweep(std::move(prices), fixed, run);
   for (; run.sweep < run.end && coordinator_.cutoff() > bound; ++run.sweep) {
-    token = co_await coordinator_.ask(std::move(token));
-    coordinator_.work += std::exchange(token.work, 0) + 50.0 * count(token.states);
-    Offer offer = std::exchange(token.offer, {});
-    if (offer.cost >= kForbidden) break;
-    const Cost cost = add(offer.cost, lagrangian_.couplings().evaluate(std::move(offer.supply), token.states));
-    coordinator_.offer(cost);
+    const std::optional<Cost> swept = co_await sweep(token);
+    if (!swept) break;
+    const Cost cost = *swept;
     hard_ = hard_ || cost >= kForbidden;
     if (cost < run.least) std::tie(run.least, run.best_sweep) = std::pair(cost, run.sweep);
     if (hurried && hard_ && coordinator_.has_solution()) break;

@@ -14,8 +14,9 @@ namespace mva::core::prices {
 
 class Penalties {
  public:
-  /// The Lagrangian must stay that of the whole problem.
-  Penalties(Coordinator& coordinator, const Lagrangian& lagrangian, std::uint64_t key);
+  /// The Lagrangian must stay that of the whole problem. With a number of `blocks`, a sweep does not go round them,
+  /// but is a few turns, in each of which some respond at once.
+  Penalties(Coordinator& coordinator, const Lagrangian& lagrangian, std::uint64_t key, int blocks);
 
   /// One run, which ends early if a solution meets `bound`. It leaves the components with cores around these prices.
   /// If it is `hurried`, any solution will do.
@@ -37,6 +38,16 @@ class Penalties {
     Cost least = kForbidden;
   };
 
+  struct Outcome {
+    Offer offer;
+    std::vector<Cost> states;
+  };
+
+  /// How much more it costs under the token's prices and penalties, beyond what the noise explains.
+  double harm(const Sweep& token, const Outcome& before, const Outcome& after) const;
+  void judge_turn(Sweep& token, Outcome outcome);
+  /// Returns the least cost that it came upon, or nothing if a component has no solution.
+  Task<std::optional<Cost>> sweep(Sweep& token);
   Sweep first_sweep(std::vector<double> prices, const FixedPrices& fixed, const Run& run) const;
   /// A penalty grows where it was paid, and fades elsewhere. Returns whether any grew.
   bool adapt(Sweep& token, double step, double growth, double fade) const;
@@ -49,6 +60,9 @@ class Penalties {
   Coordinator& coordinator_;
   const Lagrangian& lagrangian_;
   std::uint64_t key_;
+  int blocks_;
+  double chance_ = 0.2;  // that a block responds in a turn
+  Outcome accepted_;     // of the last turn that was not undone
   Effort careful_;
   Effort hurried_;
   bool hard_ = false;  // an offer has been forbidden

@@ -30,10 +30,16 @@ double cap(const Coupling& coupling, Cost state, const Penalty& penalty) {
   return distance > 0 ? distance * penalty.above : -distance * penalty.below;
 }
 
+double capped_regret(const Coupling& coupling, Cost state, std::span<const double> prices, const Penalty& penalty) {
+  const double most = cap(coupling, state, penalty);
+  return most == 0 ? 0 : std::min(most, regret(coupling, state, prices, penalty.least));
+}
+
 Responses::Responses(const Couplings& couplings, std::vector<PricedComponent>& components)
     : couplings_(couplings),
       components_(components),
       solutions_(components.size()),
+      at_turn_(components.size()),
       prices_(couplings.equations()),
       before_(couplings.all.size(), kUnmoved) {
   for (int at = 0; at < count(couplings.all); ++at) {
@@ -49,10 +55,7 @@ Responses::Responses(const Couplings& couplings, std::vector<PricedComponent>& c
 }
 
 double Responses::charge(int coupling, Cost state) const {
-  const Coupling& own = couplings_.all[coupling];
-  const Penalty& penalty = token_->penalties[coupling];
-  const double most = cap(own, state, penalty);
-  return most == 0 ? 0 : std::min(most, regret(own, state, token_->prices, penalty.least));
+  return capped_regret(couplings_.all[coupling], state, token_->prices, token_->penalties[coupling]);
 }
 
 void Responses::shift_states(std::span<const Subtotal> subtotals, Cost times) {

@@ -14,6 +14,8 @@ namespace mva::core::prices {
 double regret(const Coupling& coupling, Cost state, std::span<const double> prices, double least);
 /// The cap on that.
 double cap(const Coupling& coupling, Cost state, const Penalty& penalty);
+/// The less of the two.
+double capped_regret(const Coupling& coupling, Cost state, std::span<const double> prices, const Penalty& penalty);
 
 class Responses {
  public:
@@ -24,6 +26,11 @@ class Responses {
 
   /// Moves the token's states along. Returns each component's solution.
   const std::vector<Solution>& sweep(Sweep& token, std::uint64_t key, const Stop& stop);
+
+  /// Where blocks respond at once. With `undoes`, it goes back to where the last turn began.
+  void begin_turn(bool undoes) { undoes ? solutions_ = at_turn_ : at_turn_ = solutions_; }
+
+  const std::vector<Solution>& solutions() const { return solutions_; }
 
  private:
   /// What a unit of supply to an equation does to its coupling's state.
@@ -47,6 +54,7 @@ class Responses {
   std::vector<Effect> effects_;  // by equation
   bool nested_ = false;          // a coupling supplies another
   std::vector<Solution> solutions_;
+  std::vector<Solution> at_turn_;
   Sweep* token_ = nullptr;
   std::vector<double> prices_;   // with this component's noise
   std::vector<double> weights_;  // by its literals

@@ -29,13 +29,22 @@ Task<> Search::set_up() {
   for (const auto& [block, components] : parts.components)
     compile.first_components[block] = std::exchange(compile.components, compile.components + components);
   aggregates_ = compile.aggregates =
-      std::min(compile.components, std::max(static_cast<int>(thresholds.aggregates), parts.couplings.equations()));
+      masks_ ? 1
+             : std::min(compile.components,
+                        std::max(static_cast<int>(thresholds.aggregates), parts.couplings.equations()));
   const CompileReply scales = co_await coordinator_.ask(std::move(compile));
   coordinator_.exact = scales.exact;
   lagrangian_.emplace(std::move(parts.couplings), scales);
   relaxation_.emplace(coordinator_, *lagrangian_, aggregates_);
   root_.prices.resize(lagrangian_->equations());
   co_return {};
+}
+
+/// A token that goes round shows each block what those before it add. And it takes as many messages in a row as there
+/// are blocks, which is slow between parties.
+bool Search::responds_at_once() const {
+  constexpr int kLongestRing = 12;
+  return masks_ || parties_ > kLongestRing;
 }
 
 /// Whether solutions should not wait for the final prices.
@@ -53,7 +62,7 @@ Task<> Search::solve_root() {
   if (is_proven()) co_return {};
   whole_ = lagrangian_;
   const bool first = !penalties_;
-  if (first) penalties_.emplace(coordinator_, *whole_, key_);
+  if (first) penalties_.emplace(coordinator_, *whole_, key_, responds_at_once() ? parties_ : 0);
   bool ascends = first && lagrangian_->equations() > aggregates_;
   bool hurried = false;
   double responding = 0;
@@ -114,8 +123,11 @@ Task<> Search::run() {
   Tree tree(coordinator_, *lagrangian_, *relaxation_, proposals_, root_);
   std::array<double, 4> spent{};
   int vain_dives = 0;  // in a row
+  // One aggregate leaves a dive nothing to choose, and a neighbourhood would single out a few parties.
+  if (masks_) spent[neighbourhoods] = spent[dives] = INFINITY;
   while (!is_proven() && !tree.is_exhausted()) {
-    if (!coordinator_.has_solution()) spent[neighbourhoods] = std::max(spent[responses], spent[branching]) + 1;
+    if (!coordinator_.has_solution() && !masks_)
+      spent[neighbourhoods] = std::max(spent[responses], spent[branching]) + 1;
     const auto method = std::ranges::min_element(spent) - spent.begin();
     const double before = relaxation_->work();
     const Cost cutoff = coordinator_.cutoff();

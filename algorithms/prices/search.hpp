@@ -10,7 +10,10 @@ namespace mva::core::prices {
 /// It lives from stage to stage.
 class Search {
  public:
-  explicit Search(std::uint64_t key) : key_(key), task_(run()) { task_.start(); }
+  /// `parties` are those that it leads, or 1 if it is not between parties.
+  Search(std::uint64_t key, bool masks, int parties) : key_(key), masks_(masks), parties_(parties), task_(run()) {
+    task_.start();
+  }
 
   Coordinator& coordinator() { return coordinator_; }
   /// Passes a reply on, and throws what the search then throws.
@@ -24,6 +27,7 @@ class Search {
   Task<> run();
   Task<> set_up();
   Task<> solve_root();
+  bool responds_at_once() const;
   bool is_slow(int rounds, double work) const;
   /// Closes the literals that no better solution has, and raises the root's bound on what is left.
   Task<> tighten();
@@ -33,6 +37,8 @@ class Search {
 
   Coordinator coordinator_;
   std::uint64_t key_;
+  bool masks_;
+  int parties_;
   int aggregates_ = 0;
   std::optional<Lagrangian> lagrangian_;  // of the present branch
   std::optional<Lagrangian> whole_;

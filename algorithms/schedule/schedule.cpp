@@ -20,6 +20,7 @@ using Kind = Demand::Kind;
 
 struct Turn {
   static constexpr auto kType = "TURN";
+  static constexpr bool kSigned = true;
   enum class Task : std::uint8_t { open, construct, sweep };
   Task task = Task::open;
   SharedTotals shared;
@@ -123,6 +124,10 @@ class ScheduleAgent : public Protocol<ScheduleAgent, Turn, Keep, End> {
     if (!last_) send(next_, end);
     mailbox_.finish();
     return {};
+  }
+  bool admits(const Turn& turn, AgentId /*from*/) const {
+    return turn.task <= Turn::Task::sweep && (!leads_ || turn.task == Turn::Task::open || memory_.coolings) &&
+           is_cost(turn.to_beat) && is_cost(turn.bound) && turn.solution >= 0;
   }
   void on_late(const Keep& keep) {
     keep_values(keep.solution, memory_.annealer->assignment.values());

@@ -125,6 +125,16 @@ void RangeSearch::undo(const Level& level) {
     leasts_[old_leasts_.back().first] = old_leasts_.back().second;
 }
 
+bool RangeSearch::admits(const Position& position) const {
+  return position.open >= 0 && position.open < INT32_MAX / 2 &&
+         std::ranges::all_of(nodes_, [&](const Relaxation::Node& node) {
+           const int slot = node.shared->slot;
+           if (slot < 0 || slot >= count(position.ranges)) return slot < 0;
+           const Range& range = position.ranges[slot];
+           return range.first >= 0 && range.first <= range.last && range.last < node.size();
+         });
+}
+
 void RangeSearch::enter(const Position& position) {
   undo({{}, 0, 0, 0});
   position_ = position;

@@ -40,6 +40,8 @@ class RangeSearch {
   /// The relaxation must not change after this. It adds its part to `root`.
   RangeSearch(const Relaxation& relaxation, Position& root);
 
+  /// For one from another party.
+  bool admits(const Position& position) const;
   void enter(const Position& position);
   enum class Outcome { busy, complete, exhausted };
   /// Takes some steps towards its next assignment that could lead below `upper_bound`.

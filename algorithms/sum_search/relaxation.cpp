@@ -1,6 +1,7 @@
 #include "algorithms/sum_search/relaxation.hpp"
 
 #include <cmath>
+#include "base/wire.hpp"
 
 namespace mva::core::sum_search {
 namespace {
@@ -101,8 +102,10 @@ void Relaxation::open_multipliers(DualState& duals) {
 void Relaxation::load(const DualState& duals) {
   for (Factor& factor : factors_) {
     for (int i = 0; factor.posted && i < count(factor.scope); ++i) {
-      if (const auto found = duals.shifts.find({factor.shared->id, i}); found != duals.shifts.end())
-        factor.shifts[i] = found->second;
+      const auto found = duals.shifts.find({factor.shared->id, i});
+      if (found == duals.shifts.end()) continue;
+      wire::expect(found->second.costs.size() == factor.shifts[i].costs.size());
+      factor.shifts[i] = found->second;
     }
   }
   for (Node& node : nodes_) {

@@ -144,10 +144,23 @@ class SumSearchAgent : public Protocol<SumSearchAgent, Tuning, Ahead, Back, Keep
   }
   Demand on(const End& end, AgentId /*from*/) {
     search_.has_turn = end.first == self_;
+    ended_ = true;
     if (next_ != end.first) send(next_, end);
     mailbox_.finish();
     return {};
   }
+
+  bool admits(const Tuning& tuning, AgentId from) const {
+    return from == previous_ && !search_.tree && tuning.task <= Tuning::Task::add_up && tuning.round >= 0 &&
+           tuning.round <= 2 * kMostRounds;
+  }
+  bool admits(const Ahead& ahead, AgentId from) const {
+    return from == next_ && search_.tree && !ahead.positions.empty() &&
+           std::ranges::all_of(ahead.positions,
+                               [&](const Position& position) { return search_.tree->admits(position); });
+  }
+  bool admits(const Back& /*back*/, AgentId from) const { return from == previous_ && search_.tree; }
+  bool admits(const End& /*end*/, AgentId from) const { return from == previous_ && !ended_; }
 
   Demand act(Supply& /*supply*/) override { return search_.tree ? search() : tune(); }
 
@@ -247,6 +260,7 @@ class SumSearchAgent : public Protocol<SumSearchAgent, Tuning, Ahead, Back, Keep
   Cost cutoff_;
   double overtime_;  // the most time, over the usual
   bool begun_ = false;
+  bool ended_ = false;
   SolutionId solutions_ = 0;
 };
 

@@ -69,6 +69,16 @@ class SyncBbAgent : public Protocol<SyncBbAgent, Cpa, Backtrack, NewSolution, Te
     return {};
   }
 
+  bool admits(const Cpa& cpa, AgentId from) const {
+    return lines_.chains.position[from] == position_ - 1 && partial::is_in_line(cpa.assignment, lines_);
+  }
+  bool admits(const Backtrack& /*backtrack*/, AgentId from) const {
+    return lines_.chains.position[from] == position_ + 1 && search_;
+  }
+  bool admits(const NewSolution& solution, AgentId /*from*/) const {
+    return partial::is_in_line(solution.assignment, lines_);
+  }
+
   void on_late(const NewSolution& solution) {
     mailbox_.keep(solution.number, partial::values_in(solution.assignment, own_.public_ids, lines_));
   }

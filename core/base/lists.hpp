@@ -38,6 +38,12 @@ struct Lists {
   int start(int list) const { return list == 0 ? 0 : ends[list - 1]; }
   std::span<const T> operator[](int list) const { return {items.data() + start(list), items.data() + ends[list]}; }
 
+  /// For lists that came from elsewhere.
+  bool is_whole() const {
+    return std::is_sorted(ends.begin(), ends.end()) && start(count(ends)) == count(items) &&
+           (ends.empty() || ends[0] >= 0);
+  }
+
   /// Makes a list of the items that were added since the last.
   void close() { ends.push_back(count(items)); }
   void add(std::span<const T> list) {

@@ -13,6 +13,7 @@
 #include <type_traits>
 #include <vector>
 
+#include <algorithm>
 #include "base/index.hpp"
 
 namespace mva::core::wire {
@@ -55,11 +56,17 @@ struct Counter {
 };
 
 [[noreturn]] void damaged(std::string_view cause);
+/// For what another rank has sent.
+inline void expect(bool holds) {
+  if (!holds) damaged("it does not fit the problem, or what came before it");
+}
 
 template <class T, template <class...> class Template>
 inline constexpr bool kIs = false;
 template <template <class...> class Template, class... Arguments>
 inline constexpr bool kIs<Template<Arguments...>, Template> = true;
+
+inline constexpr std::uint64_t kReservedItems = 1024;
 
 template <class T>
 concept Plain = std::is_arithmetic_v<T> || std::is_enum_v<T> || kIs<T, Index>;
@@ -76,9 +83,14 @@ void transfer(Archive& archive, T& value) {
     using Item = typename T::value_type;
     std::uint64_t items = value.size();
     archive.length(items, Plain<Item> ? sizeof(Item) : 1);
-    if constexpr (Archive::kLoads) value.resize(items);
     if constexpr (Plain<Item>) {
+      if constexpr (Archive::kLoads) value.resize(items);
       archive.raw(value.data(), items * sizeof(Item));
+    } else if constexpr (Archive::kLoads) {
+      // An item may take far more memory than the byte that vouches for it.
+      value.clear();
+      value.reserve(std::min<std::uint64_t>(items, kReservedItems));
+      while (value.size() < items) transfer(archive, value.emplace_back());
     } else {
       for (Item& item : value) transfer(archive, item);
     }

@@ -124,6 +124,7 @@ int ProblemBuilder::size_of(int variable_or_total) const {
 }
 
 int ProblemBuilder::private_to(int variable) {
+  if (is_total(variable)) return -2 - variable;
   if (!options_.keeps_private) return 0;
   const Variable& own = problem_.variables[variable];
   const auto given = options_.owners.find(own.name);

@@ -72,7 +72,11 @@ class ProblemBuilder {
   int variable_named(std::string_view name, Place place) const;
   Variable& variable(int index) { return problem_.variables[index]; }
   const std::vector<Variable>& variables() const { return problem_.variables; }
-  /// Equal for the variables of one agent, and for all if the run keeps nothing private.
+  /// The variables that are added from here on stand for declared totals; see parties/contributions.hpp.
+  void begin_totals() { first_total_ = variable_count(); }
+  bool is_total(int variable) const { return variable >= first_total_; }
+  /// Equal for the variables of one agent, and for all if the run keeps nothing private. A total has a number of its
+  /// own, below -1, so that sums with it stay sums.
   int private_to(int variable);
   int variable_count() const { return count(problem_.variables); }
 
@@ -178,6 +182,7 @@ class ProblemBuilder {
   double bytes_ = 0;
   double largest_table_ = 0;
   bool allows_huge_ = false;
+  int first_total_ = std::numeric_limits<int>::max();
 };
 
 }  // namespace mva::core

@@ -15,10 +15,14 @@ struct Formula {
   /// A name that the text reads.
   struct Input {
     std::string name;
-    int variable = -1;  ///< or else it is a constant
+    int variable = -1;  ///< -1 for a constant, and less for a declared total
     /// What the text sees for each value, as Python would write it. Empty where the domain's labels say that.
     std::vector<std::string> literals = {};
     MVA_FIELDS(name, variable, literals)
+
+    void read_total(int number) { variable = -2 - number; }
+    /// Negative if it is none.
+    int total() const { return -2 - variable; }
   };
 
   std::string name;

@@ -158,11 +158,23 @@ void Normaliser::finish(const Warn& warn) {
     warn(fmt::format("{}costs are rounded to {} decimal places; a total may be off by up to {:.2g}",
                      rounded->place.prefix(), scale.decimals, rounding));
   }
-  if (problem_.upper_bound) {
-    // Totals are whole units, so one is below the bound exactly if it is below the bound rounded up.
-    const Wide units = problem_.upper_bound->units(scale.decimals, Decimal::Rounding::up);
-    scale.limit = static_cast<Cost>(std::clamp<Wide>(units - scale.offset, 0, kForbidden));
-  }
+  apply_upper_bound(problem_);
+}
+
+void apply_upper_bound(Problem& problem) {
+  if (!problem.upper_bound) return;
+  // Totals are whole units, so one is below the bound exactly if it is below the bound rounded up.
+  const Wide units = problem.upper_bound->units(problem.scale.decimals, Decimal::Rounding::up);
+  problem.scale.limit = static_cast<Cost>(std::clamp<Wide>(units - problem.scale.offset, 0, kForbidden));
+}
+
+void raise_decimals(Problem& problem, int decimals) {
+  if (problem.scale.decimals >= decimals) return;
+  Normaliser normaliser(problem);
+  const Amount zero{0, static_cast<std::int8_t>(decimals)};
+  normaliser.add({"", CostTable{{}, {}, {0}}}, {&zero, 1}, {});
+  normaliser.finish([](const std::string& /*nothing is rounded*/) {});
+  problem.functions.pop_back();
 }
 
 }  // namespace mva::core

@@ -31,4 +31,9 @@ class Normaliser {
   std::vector<Note> notes_;
 };
 
+/// Sets the scale's limit, which follows its offset.
+void apply_upper_bound(Problem& problem);
+/// Throws CostOverflow.
+void raise_decimals(Problem& problem, int decimals);
+
 }  // namespace mva::core

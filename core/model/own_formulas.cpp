@@ -9,6 +9,7 @@ namespace {
 AgentId sole_owner(const Formula& formula, const Problem& problem) {
   AgentId owner;
   for (const Formula::Input& input : formula.inputs) {
+    if (input.total() >= 0) return {};
     if (input.variable < 0) continue;
     const AgentId own = problem.variables[input.variable].owner;
     if (owner.valid() && own != owner) return {};

@@ -71,6 +71,8 @@ struct Problem {
   std::optional<Decimal> upper_bound = {};  ///< as written, negated if it maximises; scale.limit follows from it
   std::vector<Numbers> numbers = {};        ///< by variable, for those that clauses and resources read
   Origins origins = {};
+  /// The formulas that the terms of declared totals come from, as the costs of a problem with the same variables.
+  std::shared_ptr<const Problem> contributions = nullptr;
 
   std::vector<int> domain_sizes() const;
   /// No assignment that its functions allow costs more.

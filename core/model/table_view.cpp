@@ -28,10 +28,16 @@ class Tabulator {
 
   Tabulator(const Problem& problem, std::span<const Total> totals, const TableView::Budget& budget, const Stop& stop)
       : problem_(problem), totals_(totals), budget_(budget), stop_(stop) {
-    for (const Total& total : totals) variables_.push_back(variables_of(total.terms));
+    for (const Total& total : totals) {
+      variables_.push_back(variables_of(total.terms));
+      declared_.push_back(total.declared || std::ranges::any_of(total.terms, [&](const CostTable& term) {
+                            return reads_declared(term);
+                          }));
+    }
   }
 
   Size size_of(const CostTable& table) const {
+    if (reads_declared(table)) return {};
     const std::vector<int> variables = variables_of({&table, 1});
     Size size{variables.size(), 1};
     std::vector<AgentId> owners;
@@ -56,6 +62,10 @@ class Tabulator {
 
  private:
   static constexpr std::size_t kMostVariables = 32;
+
+  bool reads_declared(const CostTable& table) const {
+    return std::ranges::any_of(table.scope, [&](int v) { return v < 0 && declared_[~v]; });
+  }
 
   /// It stops listing at more than kMostVariables.
   std::vector<int> variables_of(std::span<const CostTable> tables) const {
@@ -93,6 +103,7 @@ class Tabulator {
   TableView::Budget budget_;
   const Stop& stop_;
   std::vector<std::vector<int>> variables_;  // by total
+  std::vector<bool> declared_;               // likewise: it is such a total, or reads one
   std::map<int, CostTable> values_;          // by variable or total, for the table at hand
 };
 

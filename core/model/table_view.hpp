@@ -80,6 +80,7 @@ struct TableView {
   Rules rules;
   /// The same problem with its rules as they are, where a run has engines for both forms.
   std::shared_ptr<const TableView> unexpanded;
+  bool beside_sums = false;  ///< it is a piece of a problem with sums, so its agents need shares even if it has none
 };
 
 /// Whether a function of so many variables and tuples is best kept as one table.

@@ -12,6 +12,7 @@ namespace mva::core::moves {
 /// A number with a fraction, wide enough for any sum of costs.
 struct Fixed {
   static constexpr int kFractionBits = 16;
+  static constexpr bool kSigned = true;
   std::int64_t high = 0;
   std::uint64_t low = 0;
   bool infinite = false;

@@ -1,8 +1,11 @@
 #include "moves/small_buckets.hpp"
 
 #include <algorithm>
+#include "base/wire.hpp"
 
 namespace mva::core::moves {
+
+constexpr std::size_t kLargestTable = 1 << 24;
 
 void SmallBuckets::reset(std::vector<int> sizes) {
   sizes_ = std::move(sizes);
@@ -14,7 +17,8 @@ void SmallBuckets::reset(std::vector<int> sizes) {
 
 int SmallBuckets::add(std::span<const int> scope, int source) {
   std::size_t size = 1;
-  for (const int variable : scope) size *= sizes_.at(variable);
+  // Only an order from another party could make it so large.
+  for (const int variable : scope) wire::expect((size *= sizes_.at(variable)) <= kLargestTable);
   scopes_.add(scope);
   tables_.push_back({costs_.size(), size, source, std::exchange(heads_[scope[0]], count(tables_))});
   costs_.resize(costs_.size() + size);

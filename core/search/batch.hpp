@@ -35,6 +35,8 @@ class Batch {
   /// A kernel may read this many words past the last assignment of a column.
   static constexpr std::size_t kOverread = 64;
 
+  static constexpr std::size_t kMostWords = 1 << 20;
+
   Batch() = default;
   Batch(int words, std::size_t capacity);
   /// The assignment of no variable.
@@ -62,7 +64,7 @@ class Batch {
     std::uint64_t words = words_;
     std::uint64_t size = size_;
     wire::transfer(archive, words);
-    if (words > INT32_MAX) wire::damaged("a batch is too wide");
+    if (words > kMostWords) wire::damaged("a batch is too wide");
     archive.length(size, sizeof(Cost) + sizeof(Word) * words);
     if constexpr (Archive::kLoads) {
       *this = Batch(static_cast<int>(words), size);

@@ -167,7 +167,7 @@ void BeamPass::pass(Level& level, Cost cutoff, Random& random, Resources& resour
     for (std::size_t at = part; at < offers.size; at += parts) offers.space[kept++] = offers.space[at];
     offers.size = kept;
     complete = false;
-    parts = 1;
+    part = 0, parts = 1;
   }
   Batch children(level.words(), offers.size);
   append(children, level, *batch, offers.all());

@@ -16,6 +16,9 @@ inline constexpr Cost kForbidden = (Cost{1} << 62) - 1;
 /// Readers refuse a problem whose allowed costs could add up to more, so only forbidden tuples saturate.
 inline constexpr Cost kLargestTotal = kForbidden - 1;
 
+constexpr bool is_cost(Cost cost) {
+  return cost >= 0 && cost <= kForbidden;
+}
 constexpr Cost add(Cost a, Cost b) {
   return a + b < kForbidden ? a + b : kForbidden;
 }

@@ -221,7 +221,10 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
     scope.push_back(input.symbol.variable);
     function->sizes.push_back(count(*input.symbol.values->domain()));
   }
-  if (add_clauses(
+  const bool may_be_rule =
+      !context.gives_amounts && std::ranges::none_of(scope, [&](int v) { return context.builder.is_total(v); });
+  if (may_be_rule &&
+      add_clauses(
           context.builder, name, source.place, scope, source.text.find_first_of("<>") != std::string::npos,
           [&] { return function->two_costs(context.builder); }, [&] { return function->as_written(module); }))
     return;
@@ -234,7 +237,7 @@ void add_intention(const Context& context, const std::string& name, const YamlNo
             context.builder,
             {name, source.place, scope, source.text, [&](python::Tracer& tracer) { return function->trace(tracer); },
              [&](const python::Object& result) { return function->amount_of(result); },
-             [&] { return function->as_written(module); }},
+             [&] { return function->as_written(module); }, context.gives_amounts},
             pattern ? &parts : nullptr)) {
       if (parts) context.patterns.remember(std::move(*pattern), std::move(*parts));
       return;

@@ -19,6 +19,7 @@ struct Context {
   ProblemBuilder& builder;
   const std::unordered_map<std::string, Symbol>& symbols;
   Patterns& patterns;
+  bool gives_amounts = false;  ///< its functions are contributions to totals, and no costs
 };
 
 /// `module` is what the function knows as `source`.

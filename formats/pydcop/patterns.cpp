@@ -75,7 +75,9 @@ std::optional<Pattern> Pattern::of(std::string_view text, const Context& context
       const bool together = context.builder.private_to(other) == context.builder.private_to(variable);
       pattern.key += static_cast<char>((other < variable ? 1 : 0) + (together ? 2 : 0));
     }
+    pattern.key += context.builder.is_total(variable) ? 't' : 'v';
     pattern.variables.push_back(variable);
+    pattern.names.push_back(word);
     if ((tuples *= context.builder.variable(variable).size()) > kMostTuples) return std::nullopt;
   }
   return pattern;
@@ -111,7 +113,9 @@ bool Patterns::add_again(const Pattern& pattern, ProblemBuilder& builder, const 
   std::tie(formula.name, formula.file, formula.line, formula.text) =
       std::tie(name, source.place.file, source.place.line, source.text);
   for (Formula::Input& input : formula.inputs) {
-    if (input.variable >= 0) input.name = builder.variable(input.variable = renamed(input.variable)).name;
+    if (input.variable < 0) continue;
+    input.name = pattern.names.at(std::ranges::find(before, input.variable) - before.begin());
+    input.variable = renamed(input.variable);
   }
   add_parts(builder, std::move(parts), source.place);
   return true;

@@ -13,7 +13,8 @@ struct Pattern {
   /// The text with numbers for names, and all else that reading it depends on: the variables' domains, their order, and
   /// which of them must stay hidden from each other.
   std::string key;
-  std::vector<int> variables;  ///< as they first appear
+  std::vector<int> variables;  ///< these two as they first appear
+  std::vector<std::string> names;
 
   /// Nothing for a long or a large formula, which is not worth keeping.
   static std::optional<Pattern> of(std::string_view text, const Context& context);

@@ -70,6 +70,19 @@ Values::Values(const YamlNode& node, ProblemBuilder& builder) {
   }
 }
 
+Values::Values(const TotalRange& range, ProblemBuilder& builder, Place place) : first_(range.least) {
+  builder.reserve_values(static_cast<double>(range.steps) + 1, 0, place);
+  const auto unit = static_cast<double>(power_of_ten(range.decimals));
+  std::vector<Label> labels;
+  for (Cost amount = 0; amount <= range.steps; ++amount) {
+    const std::int64_t units = range.least + range.step * amount;
+    if (range.decimals > 0 || range.step > 1)
+      objects_.push_back(range.decimals > 0 ? Object::of(static_cast<double>(units) / unit) : Object::of(units));
+    labels.push_back(range.decimals > 0 ? Label{Label::Kind::number, objects_.back().str()} : Label::of(units));
+  }
+  domain_ = std::make_shared<const std::vector<Label>>(std::move(labels));
+}
+
 python::Object Values::object(Value value) const {
   return objects_.empty() ? Object::of(first_ + value) : objects_[value];
 }

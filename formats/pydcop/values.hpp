@@ -2,6 +2,7 @@
 
 #include "formats/python/object.hpp"
 #include "formats/yaml.hpp"
+#include "model/parties/contributions.hpp"
 
 namespace mva::core::pydcop {
 
@@ -10,6 +11,8 @@ class Values {
  public:
   /// `node` is a list of values, or a range such as [1 .. 10].
   Values(const YamlNode& node, ProblemBuilder& builder);
+  /// Whole numbers, unless the total has decimals.
+  Values(const TotalRange& range, ProblemBuilder& builder, Place place);
 
   const Domain& domain() const { return domain_; }
   /// The values that are real numbers, as they were written.

@@ -69,6 +69,8 @@ bool Tracer::is_difference(const Object& sum) {
   for (const auto& [coefficient, term] : flatten(sum)) {
     if (!term.is_symbol()) continue;
     if (table_of(term).scope.size() > 1) return false;
+    // A declared total is a sum itself; see ProblemBuilder::private_to.
+    if (const int owner = owner_of(table_of(term).scope); owner < -1 && owner != kSeveralOwners) return false;
     signs.push_back(coefficient.as_real());
   }
   return signs.size() == 2 && signs[0] * signs[1] < 0;

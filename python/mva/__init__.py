@@ -10,13 +10,26 @@
 
 from ._local_solver import LocalSolver, RuleSolver
 from ._native import VERSION as _VERSION
-from ._problem import Problem, generate, load
+from ._problem import Problem, generate, load, load_party, party
 from ._result import Result, Status
 from ._rules import Rules
 from ._solve import solve
 from ._tasks import Task
 
-__all__ = ["LocalSolver", "Problem", "Result", "RuleSolver", "Rules", "Status", "Task", "generate", "load", "solve"]
+__all__ = [
+    "LocalSolver",
+    "Problem",
+    "Result",
+    "RuleSolver",
+    "Rules",
+    "Status",
+    "Task",
+    "generate",
+    "load",
+    "load_party",
+    "party",
+    "solve",
+]
 __version__: str = _VERSION
 
 # Pickles then name nothing private.

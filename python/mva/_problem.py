@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any, Literal, Protocol, SupportsFloat
 
 from . import _native
-from ._sums import Sum
+from ._sums import Sum, amounts_by_value
 from ._tables import Table, as_cost, check_cost
 from ._tasks import Stated, Task, stated, whole
 from ._values import Variable, name_of, number, unknown
@@ -18,6 +18,9 @@ from ._values import Variable, name_of, number, unknown
 
 class _Array(Protocol):
     def __array__(self) -> Any: ...
+
+
+_Terms = Iterable[str] | Mapping[str, SupportsFloat | Mapping[Any, SupportsFloat]]
 
 
 class Problem:
@@ -82,7 +85,7 @@ class Problem:
 
     def add_sum(
         self,
-        terms: Iterable[str] | Mapping[str, SupportsFloat | Mapping[Any, SupportsFloat]],
+        terms: _Terms,
         *,
         at_least: float | None = None,
         at_most: float | None = None,
@@ -96,10 +99,7 @@ class Problem:
         """
         if at_least is None and at_most is None and cost is None:
             raise ValueError("a sum needs at_least, at_most or cost")
-        if hasattr(terms, "items"):  # also a Series
-            total = Sum((self._find([key])[0], weight) for key, weight in terms.items())
-        else:
-            total = Sum((variable, 1) for variable in self._find(list(terms) if isinstance(terms, set) else terms))
+        total = Sum(self._weights(terms))
         least, most = total.limits(at_least, at_most)
         if cost is None:
             with self._naming(name):
@@ -115,6 +115,13 @@ class Problem:
 
         with self._naming(name):
             self._native.add_priced_sum(total.terms, price)
+
+    def add_contribution(self, total: str, terms: _Terms = (), constant: float = 0) -> None:
+        """For a party: adds a sum, whose `terms` are as in add_sum, to one of the agreement's totals."""
+        name = name_of(total, "a total's name")
+        tables = [([variable.name], amounts_by_value(variable, weight)) for variable, weight in self._weights(terms)]
+        for scope, amounts in [([], [float(number(constant, "the constant"))]), *tables]:
+            self._native.add_contribution(name, scope, amounts)
 
     def add_no_overlap(self, tasks: Iterable[Task], *, name: str | None = None) -> None:
         """No two tasks may be under way at once. No table is made, so their starts may have many values."""
@@ -141,6 +148,11 @@ class Problem:
         yield
         if checked is not None:
             self._native.name_last(checked)
+
+    def _weights(self, terms: _Terms) -> list[tuple[Variable, Any]]:
+        if hasattr(terms, "items"):  # also a Series
+            return [(self._find([key])[0], weight) for key, weight in terms.items()]
+        return [(variable, 1) for variable in self._find(list(terms) if isinstance(terms, set) else terms)]
 
     def _stated(self, tasks: Iterable[Task]) -> list[Stated]:
         return [stated(task, lambda variable: self._find([variable])[0].name) for task in tasks]
@@ -170,16 +182,36 @@ def encoded_path(path: str | os.PathLike[str]) -> bytes:
     return encoded
 
 
+def _existing(path: str | os.PathLike[str]) -> bytes:
+    os.stat(path)  # for the FileNotFoundError
+    return encoded_path(path)
+
+
 def _wrap(native: _native.Problem, origin: str) -> Problem:
     problem = Problem("max" if native.maximises() else "min")
     problem._native, problem._origin = native, origin
     return problem
 
 
-def load(path: str | os.PathLike[str]) -> Problem:
-    """Reads pyDCOP's YAML, FRODO's XCSP, or WCSP, CFN, UAI, CNF or WCNF. More can be added to the result."""
-    os.stat(path)  # for the FileNotFoundError
-    return _wrap(_native.load(encoded_path(path)), f"from {os.fsdecode(path)!r}")
+def load(path: str | os.PathLike[str], *more: str | os.PathLike[str]) -> Problem:
+    """Reads pyDCOP's YAML, FRODO's XCSP, or WCSP, CFN, UAI, CNF or WCNF. More can be added to the result.
+
+    Several YAML files are one problem, such as an agreement and the files of all its parties.
+    """
+    return _wrap(_native.load([_existing(file) for file in (path, *more)]), f"from {os.fsdecode(path)!r}")
+
+
+def party(agreement: str | os.PathLike[str], name: str) -> Problem:
+    """Begins one party's part. It can read the agreement's public variables, and all that is added is its own.
+
+    solve(part, key=...) meets the other parties. With comm=..., each rank gives its own part, and needs no key.
+    """
+    return _wrap(_native.party(_existing(agreement), name_of(name, "a party's name")), f"of party {name!r}")
+
+
+def load_party(agreement: str | os.PathLike[str], path: str | os.PathLike[str]) -> Problem:
+    """Like party(), from the party's file. Nothing can be added to it."""
+    return _wrap(_native.load_party(_existing(agreement), _existing(path)), f"of the party in {os.fsdecode(path)!r}")
 
 
 def generate(kind: str, *, seed: int = 0, **parameters: float) -> Problem:

@@ -48,7 +48,7 @@ def solve(
 
     on_solution is called on this thread with better and better solutions, and stops the run by returning True.
     agents gives single agents options of their own: {"a1": {"local_solver": "gibbs"}}.
-    comm is a communicator of mpi4py, all of whose ranks must call. Only rank 0 needs the problem.
+    comm is a communicator of mpi4py, all of whose ranks must call. Only rank 0 needs the problem, or each its party.
     quiet=None shows progress on stderr if that is a terminal; False always does, and True never.
 
     Ctrl-C ends the run, which then returns its best solution so far.

@@ -35,6 +35,15 @@ def _amounts(variable: Variable, weight: Any) -> Iterable[tuple[Fraction, int | 
     return [(factor * _exact(value, what), position) for value, position in variable.positions.items()]
 
 
+def amounts_by_value(variable: Variable, weight: Any) -> list[float]:
+    known_as = list(variable.positions) if variable.whole else range(len(variable.values))
+    amounts = dict.fromkeys(known_as, Fraction(0))
+    for amount, when in _amounts(variable, weight):
+        for value in amounts if when is None else [when]:
+            amounts[value] += amount * (int(value) if when is None else 1)
+    return [float(amount) for amount in amounts.values()]
+
+
 class Sum:
     def __init__(self, weights: Iterable[tuple[Variable, Any]]) -> None:
         terms = [(variable.name, *pair) for variable, weight in weights for pair in _amounts(variable, weight)]

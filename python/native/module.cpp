@@ -156,6 +156,10 @@ void bind_problem(nb::module_& module) {
       .def("add_no_overlap", [](Model& self, const Tasks& tasks) { self.change().add_no_overlap(tasks_of(tasks)); })
       .def("add_cumulative", [](Model& self, const Tasks& tasks,
                                 std::int64_t capacity) { self.change().add_cumulative(tasks_of(tasks), capacity); })
+      .def("add_contribution",
+           [](Model& self, const std::string& total, const Names& scope, const std::vector<double>& amounts) {
+             self.change().add_contribution(total, scope, amounts);
+           })
       .def("name_last", [](Model& self, const std::string& name) { self.change().name_last(name); })
       .def("maximises", [](const Model& self) { return detail::maximises(*self.problem); })
       .def("loaded_variables", [](const Model& self) { return texts_of(detail::loaded_variables(*self.problem)); })
@@ -167,10 +171,19 @@ void bind_problem(nb::module_& module) {
           return held->save(file);
         }());
       });
-  module.def("load", [](const nb::bytes& path) {
-    const std::string file = string_of(path);
+  module.def("load", [](const std::vector<nb::bytes>& paths) {
+    Names files;
+    std::ranges::transform(paths, std::back_inserter(files), string_of);
     const Unlocked unlocked;
-    return Model(Problem::load(file));
+    return Model(Problem::load_all(files));
+  });
+  module.def("party", [](const nb::bytes& agreement, const std::string& name) {
+    return Model(Problem::party(string_of(agreement), name));
+  });
+  module.def("load_party", [](const nb::bytes& agreement, const nb::bytes& path) {
+    const Names files{string_of(agreement), string_of(path)};
+    const Unlocked unlocked;
+    return Model(Problem::load_party(files[0], files[1]));
   });
   module.def("generate",
              [](const std::string& kind, const std::map<std::string, double>& parameters, std::uint64_t seed) {

@@ -6,11 +6,31 @@ namespace mva::core {
 std::vector<Cost> Collectives::sum(std::vector<Cost> own) {
   for (const Subtree& child : link_.upward().children) {
     const auto part = wire::decode<std::vector<Cost>>(await(child.rank));
-    for (std::size_t i = 0; i < own.size(); ++i) own[i] = add(own[i], part.at(i));
+    wire::expect(part.size() == own.size() && std::ranges::all_of(part, is_cost));
+    for (std::size_t i = 0; i < own.size(); ++i) own[i] = add(own[i], part[i]);
   }
   if (leads()) return own;
   send_up(wire::encode(own));
   return std::vector<Cost>(own.size());
+}
+
+std::vector<Cost> Collectives::sum_for_all(std::vector<Cost> own) {
+  const std::size_t size = own.size();
+  own = broadcast(sum(std::move(own)));
+  wire::expect(own.size() == size && std::ranges::all_of(own, is_cost));
+  return own;
+}
+
+std::vector<std::string> Collectives::swap(const std::vector<std::string>& each) {
+  const int here = link_.rank_info().rank;
+  std::vector<std::string> heard(size());
+  for (int rank = 0; rank < size(); ++rank) {
+    if (rank != here) link_.send(rank, Channel::collective, each[rank]);
+  }
+  for (int rank = 0; rank < size(); ++rank) {
+    if (rank != here) heard[rank] = await(rank);
+  }
+  return heard;
 }
 
 void Collectives::funnel(const std::function<void()>& pass_on) {

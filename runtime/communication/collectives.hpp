@@ -65,6 +65,10 @@ class Collectives {
 
   /// Rank 0 gets the sums.
   std::vector<Cost> sum(std::vector<Cost> own);
+  /// All ranks do.
+  std::vector<Cost> sum_for_all(std::vector<Cost> own);
+  /// Each rank gets what each other has for it, by rank. No third sees it.
+  std::vector<std::string> swap(const std::vector<std::string>& each);
   /// Each rank calls `pass_on` once those below it have, and what they sent meanwhile has been handled.
   void funnel(const std::function<void()>& pass_on);
   /// Returns once all ranks have called it. Until then it calls `meanwhile`, which returns whether it had work to do.

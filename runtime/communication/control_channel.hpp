@@ -19,6 +19,7 @@ class ControlChannel {
   const RankInfo& rank_info() const { return link_.rank_info(); }
   bool leads() const { return rank_info().rank == 0; }
 
+  bool is_between_parties() const { return link_.is_between_parties(); }
   const Tree& upward() const { return link_.upward(); }
 
   /// Before the first poll(). The handler runs on whichever thread polls. What is on its way down is passed on first.
@@ -57,6 +58,7 @@ class ControlChannel {
     return bytes;
   }
 
+  bool may_say(Topic topic, int from) const;
   /// Returns whether this rank should handle it too.
   bool pass_on(Topic topic, const Frame& frame);
 

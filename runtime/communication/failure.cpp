@@ -22,6 +22,23 @@ Failure Failure::of(const std::exception_ptr& error) {
   }
 }
 
+Failure Failure::of_party(const std::exception_ptr& error) {
+  try {
+    std::rethrow_exception(error);
+  } catch (const CommonError& common) {
+    return {true, common.what(), true};
+  } catch (const CommonFailure& common) {
+    return {false, common.what(), true};
+  } catch (const std::runtime_error&) {
+    return of(error);
+  } catch (const std::bad_alloc&) {
+    return of(error);
+  } catch (...) {
+    return {false, fmt::format("a message from another party does not fit the run, or else this is a bug ({})",
+                               of(error).message)};
+  }
+}
+
 std::exception_ptr Failure::as_error() const {
   return input ? std::make_exception_ptr(InputError(message)) : std::make_exception_ptr(RunError(message));
 }

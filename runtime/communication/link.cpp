@@ -38,10 +38,12 @@ constexpr int kFramesPerPump = 256;
 
 }  // namespace
 
-Link::Link(Transport& transport, std::size_t piece)
+Link::Link(Transport& transport, std::size_t piece, bool between_parties)
     : transport_(transport),
       rank_info_(transport.rank_info()),
-      tree_(rank_info_.rank, rank_info_.ranks, static_cast<int>(thresholds.fan_out)),
+      between_parties_(between_parties),
+      tree_(rank_info_.rank, rank_info_.ranks,
+            between_parties ? rank_info_.ranks : static_cast<int>(thresholds.fan_out)),
       star_(Tree::star(rank_info_.rank, rank_info_.ranks)),
       piece_(piece),
       peers_(rank_info_.ranks) {
@@ -173,6 +175,11 @@ std::vector<Link::Silence> Link::check_peers(double timeout) {
     if (now - peer.heard > timeout) silent.push_back({rank, now - peer.heard});
   }
   return silent;
+}
+
+std::optional<Breakage> Link::breakage() const {
+  const std::lock_guard lock(mutex_);
+  return may_call_transport() ? transport_.breakage() : std::nullopt;
 }
 
 void Link::sever() {

@@ -22,9 +22,11 @@ class Link {
   static constexpr std::size_t kPiece = std::size_t{4} << 20;
   static constexpr std::size_t kLargestFrame = kPiece + 64;
 
-  explicit Link(Transport& transport, std::size_t piece = kPiece);
+  /// Between parties, no rank passes anything on for another.
+  explicit Link(Transport& transport, std::size_t piece = kPiece, bool between_parties = false);
 
   const RankInfo& rank_info() const { return rank_info_; }
+  bool is_between_parties() const { return between_parties_; }
   /// What rank 0 says to all goes down this tree.
   const Tree& downward() const { return tree_; }
   /// What all say to rank 0 goes up this one. It is a star unless relays are allowed.
@@ -50,6 +52,7 @@ class Link {
   };
   /// Tells the ranks that this one deals with that it is alive, and returns those that have been silent too long.
   std::vector<Silence> check_peers(double timeout);
+  std::optional<Breakage> breakage() const;
   /// Lets go of the transport: nothing is sent or received any more.
   void sever();
   /// Messages other than an algorithm's and heartbeats.
@@ -75,6 +78,7 @@ class Link {
 
   Transport& transport_;
   RankInfo rank_info_;
+  bool between_parties_;
   Tree tree_;
   Tree star_;
   std::vector<int> children_;
@@ -85,7 +89,7 @@ class Link {
   mutable std::mutex mutex_;
   Stopwatch clock_;
   double last_check_ = 0;
-  double largest_message_ = 1e18;
+  double largest_message_ = between_parties_ ? 1e8 : 1e18;
   std::vector<Peer> peers_;
   std::deque<std::pair<int, std::string>> outgoing_;
   std::array<std::deque<Frame>, 3> arrived_;

@@ -111,8 +111,8 @@ void StageEnding::look_for_deadlock(Idleness all) {
   auto& [balance, waiting, examples] = all;
   if (balance != 0 || waiting == 0 || stop_.ending()) return;
   if (waiting > count(examples)) examples.push_back(fmt::format("and {} more wait", waiting - count(examples)));
-  stop_.fail(std::make_exception_ptr(
-                 RunError("the algorithm is deadlocked: no message is under way, but " + join(examples, "; "))),
+  stop_.fail(std::make_exception_ptr(RunError("the algorithm is deadlocked: no message is under way, but " +
+                                              printable(join(examples, "; ")))),
              "all ranks");
 }
 

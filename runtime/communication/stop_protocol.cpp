@@ -1,14 +1,25 @@
 // A rank asks rank 0 for a stop or tells it of a failure; rank 0 tells everyone.
 #include "runtime/communication/stop_protocol.hpp"
 
+#include <fmt/core.h>
+
+#include "base/text.hpp"
+
 namespace mva::core {
+namespace {
+
+constexpr std::size_t kLongestFromAParty = 1000;
+
+}  // namespace
 
 StopProtocol::StopProtocol(ControlChannel& channel) : channel_(channel) {
   channel.listen<StopReason>(Topic::stop, [this](StopReason reason) {
+    wire::expect(is_known(reason));
     const std::lock_guard lock(mutex_);
     accept(reason);
   });
-  channel.listen<Failure>(Topic::failure, [this](const Failure& failure) {
+  channel.listen<Failure>(Topic::failure, [this](Failure failure) {
+    if (channel_.is_between_parties()) failure.message = printable(failure.message.substr(0, kLongestFromAParty));
     const std::lock_guard lock(mutex_);
     accept(failure, failure);
   });
@@ -41,6 +52,7 @@ void StopProtocol::accept(StopReason reason) {
 void StopProtocol::fail(const std::exception_ptr& error, const std::string& where) {
   const std::lock_guard lock(mutex_);
   if (failed_ || std::exchange(failing_, true)) return;
+  if (channel_.is_between_parties()) return fail_as_party(error, where);
   refresh();
   const RankInfo& rank_info = channel_.rank_info();
   const bool is_private = !private_folder_.empty();
@@ -51,6 +63,17 @@ void StopProtocol::fail(const std::exception_ptr& error, const std::string& wher
   accept(failure, is_private
                       ? Failure{failure.input, where + ": the run failed; the details may be private, and stay there"}
                       : failure);
+}
+
+/// It does not wait to hear back, which a leader could deny it.
+void StopProtocol::fail_as_party(const std::exception_ptr& error, const std::string& where) {
+  const Failure own = Failure::of_party(error);
+  const Failure told =
+      own.may_travel ? own
+                     : Failure{own.input, fmt::format("{} {}; the details may be private, and stay with it", where,
+                                                      own.input ? "has a mistake in its input" : "has failed")};
+  if (!channel_.leads()) channel_.tell_leader(Topic::failure, told);
+  accept(own, told);
 }
 
 void StopProtocol::accept(const Failure& failure, const Failure& for_others) {

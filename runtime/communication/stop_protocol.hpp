@@ -40,6 +40,7 @@ class StopProtocol {
  private:
   // These need the lock.
   void accept(StopReason reason);
+  void fail_as_party(const std::exception_ptr& error, const std::string& where);
   void accept(const Failure& failure, const Failure& for_others);
   void refresh();
 

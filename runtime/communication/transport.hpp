@@ -1,4 +1,4 @@
-// Moves frames between ranks. MPI is one way; tests have another.
+// Moves frames between ranks. MPI is one way, TLS between parties another; tests have a third.
 #pragma once
 
 #include <memory>
@@ -22,6 +22,12 @@ struct Frame {
   std::string bytes;
 };
 
+/// A rank that can no longer be heard.
+struct Breakage {
+  int rank = 0;
+  std::string cause;  ///< what it has done
+};
+
 /// Moves frames between ranks, in order for each pair. No call blocks. One thread calls at a time.
 class Transport {
  public:
@@ -37,6 +43,8 @@ class Transport {
     send(ranks.back(), std::move(frame));
   }
   virtual std::optional<Frame> poll() = 0;
+  /// Where a transport can tell, once all that came before it has been polled.
+  virtual std::optional<Breakage> breakage() const { return std::nullopt; }
   /// All ranks call it until it is true: then nothing is under way any more. What arrives meanwhile is dropped.
   virtual bool try_close() = 0;
 };

@@ -6,8 +6,9 @@
 namespace mva::core {
 
 void Hosting::share(const HostedAgent& agent, SolutionKey key, std::vector<Value> values) const {
-  const auto shown =
-      options.private_output.empty() ? values.end() : values.begin() + agent.part.subproblem.interface_count;
+  const auto shown = party != nullptr                 ? values.begin() + count(party->shown[agent.id].variables)
+                     : options.private_output.empty() ? values.end()
+                                                      : values.begin() + agent.part.subproblem.interface_count;
   Update::Share told{agent.id, key, {values.begin(), shown}};
   rank.kept.keep(agent.id, agent.group, key, std::move(values));
   rank.incumbents.write_update([&](Update& update) {
@@ -18,6 +19,10 @@ void Hosting::share(const HostedAgent& agent, SolutionKey key, std::vector<Value
 
 void Hosting::share_row(const HostedAgent& agent, const StageOrder& order, SolutionId solution,
                         std::span<const Value> interface) const {
+  // Other parties hand an agent its values back.
+  const Subproblem& own = agent.subproblem();
+  wire::expect(count(interface) >= own.interface_count);
+  for (int v = 0; v < own.interface_count; ++v) wire::expect(interface[v] >= 0 && interface[v] < own.sizes[v]);
   share(agent, {order.number, solution}, agent.presolved->restore(agent.table(order.table).solution(interface)));
 }
 

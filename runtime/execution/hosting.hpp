@@ -18,7 +18,10 @@ struct Hosting {
   const Groups& groups;
   const std::vector<int>& rank_of;  ///< by agent
   bool is_shared;                   ///< see Inputs
+  const PartyInputs* party = nullptr;
   std::deque<HostedAgent> agents = {};
+  /// Between parties: by interface variable, after presolve. It is known with the first workload.
+  std::vector<int> sizes = {};
   MessageCounts messages = {};
   std::map<int, double> prices = {};  ///< by total: the last that an algorithm has reported
 

@@ -115,7 +115,7 @@ void assign_owners(Problem& problem, const Options& options, int ranks, const Wa
 void check_outputs(const Job& job) {
   const Options& options = job.options;
   std::vector<std::string> taken = job.inputs;
-  taken.push_back(options.distribution);
+  taken.insert(taken.end(), {options.distribution, options.key});
   for (const std::string* output :
        {&options.output, &options.trace, &options.history, &options.report, &options.private_output}) {
     // A result may replace its own warm start: it is never worse.

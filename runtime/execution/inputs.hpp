@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/communication/collectives.hpp"
+#include "runtime/parties/party_inputs.hpp"
 #include "runtime/run.hpp"
 #include "runtime/solutions/decoder.hpp"
 
@@ -12,7 +13,8 @@ struct Inputs {
   std::vector<int> rank_of;                ///< by agent
   bool is_shared = false;                  ///< all agents are on rank 0, and all ranks share the search of their pools
   std::vector<Part> parts;                 ///< of this rank's agents
-  std::shared_ptr<const Decoder> decoder;  ///< on rank 0
+  std::shared_ptr<const Decoder> decoder;  ///< on rank 0, and on every party
+  std::shared_ptr<const PartyInputs> party;
 };
 
 /// For a run with these options, or for splitting the problem.

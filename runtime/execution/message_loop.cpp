@@ -50,12 +50,13 @@ class MessageLoop::Participant final : public Mailbox {
       // A sampler must see what bad rows cost, to find its way out of them.
       table.aim(earlier_, order_.table.sampling ? kForbidden : cutoff);
     }
-    agent.emplace(loop_.plan_.make_agent({hosted.subproblem(), hosting.skeleton, order_.parameters,
-                                          mix(order_.seed, stable_hash(hosted.name)), hosting.options.presolve,
-                                          order_.seconds, order_.patience, cutoff, earlier_, hosted.offloader.resources,
-                                          *this, hosted.memory, order_.lower_bounds.at(hosted.group),
-                                          block != nullptr ? &block->block : nullptr, table.row_work()}),
-                  table, *this, hosted.clock, hosted.seconds);
+    agent.emplace(
+        loop_.plan_.make_agent({hosted.subproblem(), hosting.skeleton, order_.parameters,
+                                mix(order_.seed, stable_hash(hosted.name)), hosting.options.presolve, order_.seconds,
+                                order_.patience, cutoff, earlier_, hosted.offloader.resources, *this, hosted.memory,
+                                order_.lower_bounds.at(hosted.group), block != nullptr ? &block->block : nullptr,
+                                table.row_work(), masks(), hosting.party != nullptr}),
+        table, *this, hosted.clock, hosted.seconds);
     outbox_ = &first_outbox_;
     Stopwatch watch;
     return agent->start(watch);
@@ -113,6 +114,11 @@ class MessageLoop::Participant final : public Mailbox {
   bool finished = false;
 
  private:
+  Masks* masks() const {
+    const PartyInputs* party = loop_.hosting_.party;
+    return party != nullptr && party->masks_totals ? &party->exchange->masks_for_an_algorithm() : nullptr;
+  }
+
   bool is_presolved() const {
     const AlgorithmKind& kind = algorithm_named(order_.algorithm);
     return !kind.unpresolved && (loop_.hosting_.skeleton.sums == SumForm::none || !kind.on_sums);
@@ -149,6 +155,8 @@ MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& 
       pricer_(hosting, order, [this](int rank, const std::string& note) { router_.send_note(rank, note); }),
       agents_(hosting.skeleton.agents.size()) {
   backoff_ = Backoff(awake_seconds(rank_.link.rank_info()));
+  if (hosting.party != nullptr)
+    inspector_.emplace(hosting.skeleton, hosting.sizes, hosting.groups.of_agent, hosting.agents[0].group);
   unfinished_ = blocks != nullptr ? count(*blocks) : count(hosting.agents);
   for (int at = 0; at < unfinished_; ++at) {
     HostedBlock* block = blocks != nullptr ? &(*blocks)[at] : nullptr;
@@ -222,6 +230,26 @@ inline double MessageLoop::latency_of(const Message& message) const {
   return latency_ > 0 && party_of[message.from] != party_of[message.to] ? latency_ : 0;
 }
 
+void MessageLoop::inspect(const Message& message) const {
+  if (message.from == message.to) return;
+  try {
+    wire::expect(inspector_->knows(message.from));
+    agents_[message.to]->agent->inspect(message, *inspector_);
+  } catch (const RunError&) {
+    throw RunError(fmt::format("party {} has sent a {} that does not fit the problem, or what came before it",
+                               quote(hosting_.skeleton.agents[message.from]), message.payload.type().name));
+  }
+}
+
+/// Agents no longer act, so even a right message may not fit their state. Without it, the solution before stands.
+bool MessageLoop::is_worth_winding_down(const Message& message) const {
+  try {
+    return inspect(message), true;
+  } catch (const RunError&) {
+    return false;
+  }
+}
+
 inline void MessageLoop::deliver(const Message& message) {
   Participant& participant = *agents_[message.to];
   const bool resumes = message.payload.empty();
@@ -234,6 +262,7 @@ inline void MessageLoop::deliver(const Message& message) {
     hops_ = std::max(hops_, message.hops);
   }
   try {
+    if (inspector_ && !resumes) inspect(message);
     const bool pauses =
         resumes ? participant.agent->resume(watch_) : participant.agent->receive(message, latency_of(message), watch_);
     if (pauses && !std::exchange(participant.paused, true)) resume_later(message.to);
@@ -291,7 +320,8 @@ void MessageLoop::wind_down() {
     while (const Message* message = router_.queue().next()) {
       Participant& participant = *agents_[message->to];
       try {
-        if (!message->payload.empty() && participant.agent) participant.agent->wind_down(*message, watch_);
+        if (message->payload.empty() || !participant.agent) continue;
+        if (!inspector_ || is_worth_winding_down(*message)) participant.agent->wind_down(*message, watch_);
       } catch (const Interrupted&) {
         // Its row was evicted and there is no time to solve it again; the solution before stands.
       }

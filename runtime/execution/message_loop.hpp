@@ -1,6 +1,7 @@
 // Runs this rank's agents through one stage: starts them, and hands each its messages until the stage is over.
 #pragma once
 
+#include "agents/inspector.hpp"
 #include "runtime/execution/hosted_block.hpp"
 #include "runtime/execution/router.hpp"
 #include "runtime/solutions/pricer.hpp"
@@ -22,6 +23,8 @@ class MessageLoop {
   void start_agents();
   void hand_out_messages();
   double latency_of(const Message& message) const;
+  void inspect(const Message& message) const;
+  bool is_worth_winding_down(const Message& message) const;
   void deliver(const Message& message);
   void resume_later(AgentId agent);
   void look_around();
@@ -38,6 +41,7 @@ class MessageLoop {
   bool has_history_;
   Router router_;
   Pricer pricer_;
+  std::optional<Inspector> inspector_;  // between parties
   const Stopwatch since_start_;
   Stopwatch watch_;  // lapped at the end of every turn
   std::vector<std::unique_ptr<Participant>> participants_;

@@ -42,6 +42,20 @@ RankRecord record_of(const Hosting& hosting, double seconds) {
   return record;
 }
 
+std::vector<RankRecord> records_for_party(RankRecord own, const Hosting& hosting) {
+  std::vector<RankRecord> records;
+  for (const Decoder::Entry& entry : hosting.party->shown) {
+    AgentRecord record;
+    record.local_solver = record.device = "unknown";
+    record.variables = record.interface_variables =
+        static_cast<int>(std::ranges::count(entry.variables, false, &Variable::is_auxiliary));
+    const AgentId agent(records.size());
+    records.emplace_back().agents.emplace_back(agent, std::move(record));
+  }
+  records[hosting.agents[0].id] = std::move(own);
+  return records;
+}
+
 void add_records(Result& result, const std::vector<RankRecord>& ranks, const Skeleton& skeleton,
                  const std::vector<std::string>& hosts) {
   result.agents.resize(skeleton.parties.size());

@@ -18,4 +18,7 @@ RankRecord record_of(const Hosting& hosting, double seconds);
 void add_records(Result& result, const std::vector<RankRecord>& ranks, const Skeleton& skeleton,
                  const std::vector<std::string>& hosts);
 
+/// In place of the others' records, which a party does not get: what is public of each.
+std::vector<RankRecord> records_for_party(RankRecord own, const Hosting& hosting);
+
 }  // namespace mva::core

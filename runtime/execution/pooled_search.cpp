@@ -85,7 +85,7 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
   } catch (const Interrupted&) {
     shared.ready = false;
   }
-  if (hosting_.is_shared) shared.ready = all.broadcast(all.sum({shared.ready ? 0 : 1}))[0] == 0;
+  if (hosting_.is_shared) shared.ready = all.sum_for_all({shared.ready ? 0 : 1})[0] == 0;
   if (!shared.ready) throw Interrupted();
   for (Entry& entry : entries_) {
     if (entry.pool) entry.pool->problem = {};

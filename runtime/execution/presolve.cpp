@@ -21,7 +21,7 @@ std::vector<std::vector<std::pair<int, int>>> break_symmetry(Hosting& hosting) {
     if (objections[agent.group] == 0 && !is_symmetric(agent.part.subproblem, hosting.resources.stop))
       objections[agent.group] = 1;
   }
-  objections = hosting.rank.collectives.broadcast(hosting.rank.collectives.sum(std::move(objections)));
+  objections = hosting.rank.collectives.sum_for_all(std::move(objections));
   std::map<int, std::vector<std::vector<int>>> scopes;  // by group
   for (const std::vector<InterfaceId>& scope : hosting.skeleton.scopes) {
     const int group = hosting.groups.of_agent[hosting.skeleton.owner(scope[0])];
@@ -54,8 +54,7 @@ bool is_worth_presolving(Hosting& hosting, double variables) {
     return std::ranges::any_of(agent.part.subproblem.local, &CostTable::forbids_any) ||
            std::ranges::any_of(agent.part.subproblem.shared, &CostTable::forbids_any);
   });
-  Collectives& all = hosting.rank.collectives;
-  return all.broadcast(all.sum({hard ? 1 : 0}))[0] > 0;
+  return hosting.rank.collectives.sum_for_all({hard ? 1 : 0})[0] > 0;
 }
 
 }  // namespace
@@ -88,6 +87,8 @@ void presolve_in_rounds(Hosting& hosting, double variables) {
                      [](const Removal& a, const Removal& b) { return a.variable < b.variable; });
     removed = collectives.broadcast(std::move(removed));
     if (removed.empty()) break;
+    for (const auto& [variable, value] : removed)
+      wire::expect(variable.valid() && value >= 0 && value < hosting.skeleton.variables.at(variable).size());
     for (std::optional<Presolver>& presolver : presolvers) {
       if (!hosting.resources.stop.requested()) presolver->hear(removed);
     }

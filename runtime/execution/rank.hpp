@@ -11,7 +11,7 @@ namespace mva::core {
 
 struct Rank {
   Rank(Transport& transport, const Caller& own_caller)
-      : caller(own_caller), link(transport, static_cast<std::size_t>(thresholds.frame_bytes)) {}
+      : caller(own_caller), link(transport, static_cast<std::size_t>(thresholds.frame_bytes), own_caller.is_party) {}
 
   const Caller& caller;
   Link link;

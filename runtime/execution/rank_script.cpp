@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "base/text.hpp"
@@ -14,6 +15,8 @@
 #include "runtime/execution/presolve.hpp"
 #include "runtime/execution/stage_driver.hpp"
 #include "runtime/follow_ups/follow_ups.hpp"
+#include "runtime/parties/common_options.hpp"
+#include "runtime/parties/joining.hpp"
 #include "runtime/planning/schedule.hpp"
 #include "runtime/solutions/totals.hpp"
 #include "runtime/solutions/warm_start.hpp"
@@ -25,18 +28,21 @@ struct Conclusion {
   Verdict status = Verdict::unknown;
   StopReason stop_reason = StopReason::finished;
   Standing standing;
-  MVA_FIELDS(status, stop_reason, standing)
+  std::string algorithm;
+  std::string reason;
+  MVA_FIELDS(status, stop_reason, standing, algorithm, reason)
 };
 
 /// The first words between ranks. Every release must keep them a pair of strings.
-std::vector<std::string> greet(Collectives& collectives) {
-  const auto greetings = collectives.gather(std::pair<std::string, std::string>(MVA_VERSION, host_name()));
+std::vector<std::string> greet(Collectives& collectives, bool is_party) {
+  const std::string own = is_party ? MVA_VERSION " as a party" : MVA_VERSION;
+  const auto greetings = collectives.gather(std::pair(own, is_party ? "its host" : host_name()));
   std::vector<std::string> hosts;
   for (const auto& [version, host] : greetings) {
-    if (version != MVA_VERSION) {
-      throw InputError(
+    if (version != own) {
+      throw CommonError(
           fmt::format("rank {} on {} runs version {}, but rank 0 runs {}; install the same version everywhere",
-                      hosts.size(), printable(host), printable(version), MVA_VERSION));
+                      hosts.size(), printable(host), printable(version), own));
     }
     hosts.push_back(host);
   }
@@ -56,9 +62,10 @@ int thread_count(const Options& options, const RankInfo& rank_info, const Warn& 
 }
 
 /// Whether the run has a bound. Local search gets one only for the sake of a gap.
-bool all_exact(const Options& options, const Skeleton& skeleton) {
+bool all_exact(const Options& options, const Skeleton& skeleton, const PartyInputs* party) {
   if (skeleton.restricted) return false;
   if (options.algorithm != "auto" && !algorithm_named(options.algorithm).proves && !options.gap) return false;
+  if (party != nullptr) return party->exact;
   return std::all_of(skeleton.parties.begin(), skeleton.parties.end(), [&](const std::string& name) {
     const Options own = options.for_agent(name);
     return is_exact(own.local_solver, own.own_solver());
@@ -100,8 +107,9 @@ std::pair<double, bool> survey(Hosting& hosting) {
     variables += count(agent.part.variables);
     totals += agent.part.sums.adds_up_amounts() ? 1 : 0;
   }
-  Collectives& all = hosting.rank.collectives;
-  const std::vector<Cost> sums = all.broadcast(all.sum({variables, totals}));
+  // A party tells only roughly how large it is.
+  if (hosting.party != nullptr) variables = static_cast<Cost>(std::bit_floor(static_cast<std::uint64_t>(variables)));
+  const std::vector<Cost> sums = hosting.rank.collectives.sum_for_all({variables, totals});
   return {static_cast<double>(sums[0]), sums[1] > 0};
 }
 
@@ -111,18 +119,8 @@ class Script {
       : rank_(rank), rank_info_(rank.link.rank_info()), all_(rank.collectives), caller_(rank.caller) {}
 
   const Options& configure() {
-    hosts = greet(all_);
-    if (all_.leads()) {
-      job_ = caller_.job();
-      check_outputs(job_);
-      check_follow_ups(job_);
-      warn_of_ignored_parameters(job_.options, caller_.warn);
-    }
-    const auto [settings, is_whole] = all_.broadcast(std::pair(job_.options.settings, job_.problem != nullptr));
-    options_ = Options(settings, caller_.own_solvers);
-    // Whoever splits a problem, or keeps its values private, has been promised that only rank 0 hears of an agent.
-    if (is_whole && options_.private_output.empty()) rank_.link.allow_relays();
-    rank_.stop.keep_failures_private(options_.private_output);
+    hosts = greet(all_, caller_.is_party);
+    caller_.is_party ? take_own_options() : take_leaders_options();
     rank_.saver.configure(options_);
     const int sharers = std::max(rank_info_.node_ranks, options_.independent ? copies_on_this_node() : 1);
     const double memory = options_.memory_limit.value_or(0.9 * available_memory() / sharers);
@@ -132,9 +130,7 @@ class Script {
   }
 
   Result solve(const std::function<void(std::vector<std::string>)>& placed) {
-    // A warm start is an answer already, and worth a moment more of reading.
-    const Stop& reading = options_.warm_start.empty() ? resources_->stop : rank_.timekeeper.late_stop();
-    std::optional<Inputs> inputs = hand_out(all_, rank_info_, job_, options_, caller_.warn, *resources_, reading);
+    std::optional<Inputs> inputs = get_inputs();
     if (!inputs) return conclude(rank_.saver.snapshot(), false);
     const Skeleton& skeleton = inputs->skeleton;
     if (all_.leads() && options_.time_limit) rank_.timekeeper.leave_time_for(inputs->decoder->seconds_to_name());
@@ -146,9 +142,10 @@ class Script {
     const Groups groups(skeleton);
     gpu::Binding gpus(rank_info_.node_rank, resources_->memory, caller_.warn, caller_.find_devices);
     gpu::Offloader pools(gpus, options_.device, *resources_);
-    Hosting hosting{rank_, *resources_, pools, options_, skeleton, groups, inputs->rank_of, inputs->is_shared};
-    const bool exact = all_.leads() && all_exact(options_, skeleton);
-    if (all_.leads() && options_.gap && !exact)
+    Hosting hosting{
+        rank_, *resources_, pools, options_, skeleton, groups, inputs->rank_of, inputs->is_shared, inputs->party.get()};
+    const bool exact = has_result() && all_exact(options_, skeleton, hosting.party);
+    if (has_result() && options_.gap && !exact)
       caller_.warn(skeleton.restricted ? "gap is ignored: this problem has no bound"
                                        : "gap is ignored: with an inexact local solver there is no bound");
     host_agents(hosting, *inputs, gpus, exact);
@@ -163,26 +160,69 @@ class Script {
                                               variables, exact, skeleton.sums, skeleton.rules, !has_amounts});
 
     const double seconds = watch.seconds();
-    if (!caller_.plan_only) follow_up(hosting, inputs->decoder.get());
+    if (!caller_.plan_only && !caller_.is_party) follow_up(hosting, inputs->decoder.get());
     std::vector<SharedTotal> totals = collect_totals(hosting);
     RankRecord record = record_of(hosting, seconds);
     record.unsaved = rank_.saver.save_own_values();
-    const std::vector<RankRecord> records = all_.gather(std::move(record));
+    const std::vector<RankRecord> records =
+        caller_.is_party ? records_for_party(std::move(record), hosting) : all_.gather(std::move(record));
     rank_.saver.add_metrics([&](Result& result) {
       result.forecast = choice.forecast;
       result.sums = skeleton.sums;
       result.rules = skeleton.rules;
       result.totals = std::move(totals);
       result.solve_seconds = seconds;
-      if (all_.leads()) add_records(result, records, skeleton, hosts);
+      if (has_result())
+        add_records(result, records, skeleton, caller_.is_party ? std::vector<std::string>(hosts.size()) : hosts);
     });
     rank_.saver.announce();
     return conclude(rank_.saver.snapshot(), choice.finished);
   }
 
-  std::vector<std::string> hosts;
+  std::vector<std::string> hosts;  ///< or the parties' names
 
  private:
+  bool has_result() const { return all_.leads() || caller_.is_party; }
+
+  void take_leaders_options() {
+    if (all_.leads()) {
+      job_ = caller_.job();
+      check_outputs(job_);
+      check_follow_ups(job_);
+      warn_of_ignored_parameters(job_.options, caller_.warn);
+      if (!job_.options.key.empty()) caller_.warn("key is ignored: only a party that runs by itself has one");
+    }
+    const auto [settings, is_whole] = all_.broadcast(std::pair(job_.options.settings, job_.problem != nullptr));
+    options_ = Options(settings, caller_.own_solvers);
+    // Whoever splits a problem, or keeps its values private, has been promised that only rank 0 hears of an agent.
+    if (is_whole && options_.private_output.empty()) rank_.link.allow_relays();
+    rank_.stop.keep_failures_private(options_.private_output);
+  }
+
+  void take_own_options() {
+    job_ = caller_.job();
+    const Agreement& agreement = *job_.party->agreement;
+    options_ = job_.options;
+    check_party_options(options_, agreement);
+    check_outputs(job_);
+    warn_of_ignored_parameters(options_, caller_.warn);
+    if (agreement.masks_totals) options_.algorithm = kMaskingAlgorithm;
+    options_.time_limit = compare_parties(all_, rank_info_.rank, *job_.party, options_);
+    hosts.clear();
+    for (const Agreement::Member& member : agreement.parties) hosts.push_back(member.name);
+  }
+
+  std::optional<Inputs> get_inputs() {
+    const Stop& late = rank_.timekeeper.late_stop();
+    if (caller_.is_party) {
+      exchange_.emplace(all_, rank_info_.rank);
+      return join_parties(*job_.party, *exchange_, options_, resources_->memory.limit(), caller_.warn, late);
+    }
+    // A warm start is an answer already, and worth a moment more of reading.
+    return hand_out(all_, rank_info_, job_, options_, caller_.warn, *resources_,
+                    options_.warm_start.empty() ? resources_->stop : late);
+  }
+
   void host_agents(Hosting& hosting, Inputs& inputs, gpu::Binding& gpus, bool exact) {
     const Skeleton& skeleton = hosting.skeleton;
     std::vector<Saver::OwnAgent> own;
@@ -194,7 +234,9 @@ class Script {
                         skeleton.agents[id], hosting.groups.of_agent[id], gpus, *resources_)
           .check_means();
     }
-    rank_.saver.open(skeleton, exact, inputs.decoder, std::move(own));
+    rank_.saver.open(skeleton, exact, inputs.decoder, std::move(own), inputs.party);
+    if (inputs.party) rank_.incumbents.open_for_party(inputs.party, count(hosting.groups.members), exact);
+    if (inputs.party) all_.funnel([] {});  // and no decision a party before it can check one
     if (all_.leads()) {
       warn_of_idle_gpus(options_, skeleton, caller_.warn);
       rank_.incumbents.open_best_known(BestKnown(hosting.groups, skeleton.scale.limit),
@@ -219,10 +261,18 @@ class Script {
   Result conclude(Result result, bool finished) {
     const bool gave_way = rank_.ending.ends_all() && !rank_.stop.stopped();
     const StopReason reason = finished ? StopReason::finished : gave_way ? StopReason::time_limit : rank_.stop.reason();
-    const Conclusion conclusion = all_.broadcast(Conclusion{result.status, reason, result.standing});
+    const Conclusion conclusion =
+        all_.broadcast(Conclusion{result.status, reason, result.standing, result.algorithm, result.reason});
+    if (caller_.is_party) {
+      // Its status and standing follow from the last decision, which it has checked.
+      const auto is_letter = [](char c) { return c == '_' || is_digit(c) || (c >= 'a' && c <= 'z'); };
+      wire::expect(is_known(conclusion.stop_reason) && std::ranges::all_of(conclusion.algorithm, is_letter) &&
+                   conclusion.status == result.status && conclusion.standing.cost == result.standing.cost);
+      std::tie(result.algorithm, result.reason) = std::pair(conclusion.algorithm, printable(conclusion.reason));
+    }
     result.status = conclusion.status;
     result.stop_reason = conclusion.stop_reason;
-    result.standing = conclusion.standing;
+    if (!caller_.is_party) result.standing = conclusion.standing;
     result.history.push_back(result.standing);
     rank_.saver.close(result);
     return result;
@@ -235,6 +285,7 @@ class Script {
   Job job_;
   Options options_;
   std::optional<Resources> resources_;
+  std::optional<PartyExchange> exchange_;
 };
 
 }  // namespace

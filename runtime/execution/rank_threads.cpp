@@ -4,6 +4,7 @@
 
 #include <condition_variable>
 
+#include "base/text.hpp"
 #include "runtime/execution/machine.hpp"
 #include "runtime/execution/rank_script.hpp"
 
@@ -17,7 +18,11 @@ class RankThreads {
  public:
   RankThreads(Transport& transport, const Caller& caller)
       : transport_(transport), caller_(caller), rank_(transport, caller) {
-    rank_.channel.listen<Loss>(Topic::loss, [this](Loss loss) { give_up(loss); });
+    rank_.channel.listen<Loss>(Topic::loss, [this](Loss loss) {
+      wire::expect(std::min(loss.silent, loss.witness) >= 0 &&
+                   std::max(loss.silent, loss.witness) < rank_.collectives.size());
+      give_up(loss);
+    });
     if (!caller.interrupt) return;
     rank_.stop.flag().set_probe([this] {
       const Interruption interruption = caller_.interrupt();
@@ -60,6 +65,9 @@ class RankThreads {
 
   std::string describe(int rank) {
     const std::lock_guard lock(mutex_);
+    if (caller_.is_party)
+      return rank < count(hosts_) ? "party " + quote(hosts_[rank])
+                                  : fmt::format("party number {} of the agreement", rank + 1);
     const std::string host = rank == rank_.link.rank_info().rank ? host_name()
                              : rank < count(hosts_)              ? hosts_[rank]
                                                                  : "an unknown host";
@@ -69,7 +77,9 @@ class RankThreads {
   std::string describe_with_agents(int rank) {
     const std::string where = describe(rank);
     const std::lock_guard lock(mutex_);
-    return rank < count(agents_) && !agents_[rank].empty() ? fmt::format("{} (agent {})", where, agents_[rank]) : where;
+    return rank < count(agents_) && !agents_[rank].empty() && !caller_.is_party
+               ? fmt::format("{} (agent {})", where, agents_[rank])
+               : where;
   }
 
   template <class Work>
@@ -79,6 +89,8 @@ class RankThreads {
     } catch (const Aborted&) {
       // The failure is already known.
     } catch (...) {
+      const Failure own = Failure::of_party(std::current_exception());
+      if (caller_.is_party && !rank_.stop.failed() && !own.may_travel) caller_.failed(own.message);
       rank_.stop.fail(std::current_exception(), describe(rank_.link.rank_info().rank));
     }
   }
@@ -86,6 +98,7 @@ class RankThreads {
   void work() {
     const auto configured = [&](const Options& options, std::vector<std::string> hosts) {
       rank_.timekeeper.set_limit(options.time_limit);
+      rank_.timekeeper.set_patience(options.peer_timeout);
       const std::lock_guard lock(mutex_);
       peer_timeout_ = options.peer_timeout;
       hosts_ = std::move(hosts);
@@ -144,6 +157,13 @@ class RankThreads {
   void look_for_silence() {
     constexpr double kPatienceOfOthers = 1.5;
     const int here = rank_.link.rank_info().rank;
+    if (const std::optional<Breakage> breakage = rank_.link.breakage(); breakage && !rank_.stop.failed()) {
+      rank_.channel.poll();  // it may have said why
+      if (rank_.stop.failed()) return;
+      // The others have their own connections to it, which may still be whole.
+      const std::string message = describe(breakage->rank) + " " + breakage->cause;
+      return rank_.stop.fail(std::make_exception_ptr(CommonFailure(message)), "");
+    }
     for (const auto [rank, seconds] : rank_.link.check_peers(peer_timeout_)) {
       if (here == 0 || seconds > kPatienceOfOthers * peer_timeout_) return give_up({rank, here});
       if (rank_.link.upward().is_child(rank) && !std::exchange(told_of_loss_, true))

@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include <numeric>
 
 #include "base/text.hpp"
@@ -87,6 +88,7 @@ void Router::trace(const Message& message) {
       fmt::format(R"({{"time": {:.6f}, "from": {}, "to": {}, "type": "{}", "bytes": {}, "content": {}}})",
                   message.clock, json_string(skeleton.agents[message.from]), json_string(skeleton.agents[message.to]),
                   payload.type().name, payload.bytes(), payload.type().json(payload.body(), skeleton));
+  if (hosting_.party != nullptr) return hosting_.rank.saver.trace(line + "\n");
   hosting_.rank.incumbents.write_update([&](Update& update) { update.trace.append(line).append("\n"); });
 }
 
@@ -139,9 +141,11 @@ void Router::receive(const Frame& frame) {
   for (wire::Reader reader(frame.bytes); !reader.at_end(); ++received_[frame.from]) {
     const auto record = wire::get<Record>(reader);
     if (record == Record::message) {
-      receive_message(reader);
+      receive_message(reader, frame.from);
     } else if (record == Record::confirmation) {
-      backlog_.confirmed(frame.from, wire::get<std::int64_t>(reader));
+      const auto bytes = wire::get<std::int64_t>(reader);
+      wire::expect(bytes >= 0 && bytes <= INT64_MAX >> 16);
+      backlog_.confirmed(frame.from, bytes);
     } else if (record == Record::note) {
       const auto note = wire::get<std::string>(reader);
       confirm(frame.from, kBytesPerMessage + count(note));
@@ -152,7 +156,7 @@ void Router::receive(const Frame& frame) {
   }
 }
 
-void Router::receive_message(wire::Reader& reader) {
+void Router::receive_message(wire::Reader& reader, int rank) {
   Envelope envelope{};
   reader.raw(&envelope, sizeof(envelope));
   const int agents = count(hosting_.rank_of);
@@ -161,7 +165,9 @@ void Router::receive_message(wire::Reader& reader) {
     if (!known(to) || hosting_.rank_of[to] != here_) wire::damaged("it is not for an agent of this rank");
     return to;
   };
-  if (!known(envelope.from) || envelope.more_receivers < 0) wire::damaged("its envelope is malformed");
+  if (!known(envelope.from) || hosting_.rank_of[envelope.from] != rank || envelope.more_receivers < 0 ||
+      envelope.more_receivers >= agents || !std::isfinite(envelope.clock) || !is_cost(envelope.hops))
+    wire::damaged("its envelope is malformed");
   std::vector<AgentId> more;
   while (count(more) < envelope.more_receivers) more.push_back(checked(wire::get<AgentId>(reader)));
   Payload payload = plan_.decode_message(reader, envelope.type, !more.empty());
@@ -177,7 +183,7 @@ bool Router::fetch_the_rest() {
   winding_down_ = true;
   Rank& rank = hosting_.rank;
   rank.send_buffers.flush();
-  const std::vector<Cost> sent = rank.collectives.broadcast(rank.collectives.sum(sent_));
+  const std::vector<Cost> sent = rank.collectives.sum_for_all(sent_);
   const Cost total = std::accumulate(sent.begin(), sent.end(), Cost{0});
   if (std::exchange(total_sent_, total) == total) return false;
   Backoff backoff;

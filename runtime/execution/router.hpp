@@ -47,7 +47,7 @@ class Router {
   void trace(const Message& message);
   void send_away(const Message& message);
   void receive(const Frame& frame);
-  void receive_message(wire::Reader& reader);
+  void receive_message(wire::Reader& reader, int rank);
 
   Hosting& hosting_;
   const Plan& plan_;

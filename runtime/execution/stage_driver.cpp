@@ -30,8 +30,13 @@ void StageDriver::follow_orders() {
     if (order.kind == Order::Kind::dismiss) return;
     if (order.kind == Order::Kind::workload) {
       gather_workload(order.stage.table);
-    } else if (order.kind == Order::Kind::run_pooled) {
+      continue;
+    }
+    if (hosting_.party != nullptr) own_plans_.check(order.stage, order.kind == Order::Kind::run_pooled);
+    if (order.kind == Order::Kind::run_pooled) {
       take_part_pooled(order.stage);
+    } else if (hosting_.party != nullptr) {
+      take_part(order.stage, own_plans_.plan_for(order.stage));
     } else {
       take_part(order.stage, *algorithm_named(order.stage.algorithm).decode_plan(order.stage.plan));
     }
@@ -100,22 +105,38 @@ std::optional<Workload> StageDriver::gather_workload(TableKind kind) {
   own.memory = thresholds.table_share * memory.available();
   for (const auto& entry : own.summaries) own.memory -= entry.second.bytes;
 
+  const bool is_party = hosting_.party != nullptr;
+  if (is_party && hosting_.party->masks_totals) {
+    TableSummary& summary = own.summaries[0].second;
+    summary.sizes = std::exchange(summary, {}).sizes;
+  }
+  const TableSummary told = is_party ? own.summaries[0].second : TableSummary();
   Workload workload{std::vector<TableSummary>(hosting_.skeleton.agents.size()), {}};
-  for (RankWorkload& rank : rank_.collectives.gather(std::move(own))) {
-    if (!rank.complete) return std::nullopt;
+  bool complete = true;
+  for (RankWorkload& rank : rank_.collectives.gather(own.complete ? std::move(own) : RankWorkload())) {
+    complete = complete && rank.complete;
     for (auto& [agent, summary] : rank.summaries) workload.summaries.at(agent) = std::move(summary);
     workload.threads = std::max(workload.threads, rank.threads);
     workload.memory.push_back(std::max(rank.memory, 0.0));
   }
+  if (!(is_party ? rank_.collectives.broadcast(complete) : complete)) return std::nullopt;
   workload.message_seconds = message_seconds_;
+  if (is_party) {
+    wire::expect(hosting_.agents[0].presolved &&
+                 (kind.sampling ? hosting_.agents[0].sampling_table : hosting_.agents[0].proof_table));
+    own_plans_.take(kind, rank_.collectives.broadcast(workload), told);
+  }
   if (!workload.memory.empty()) least_memory_ = *std::min_element(workload.memory.begin(), workload.memory.end());
   return workload;
 }
 
 std::unique_ptr<Plan> StageDriver::plan(std::string_view algorithm, const Workload& workload,
                                         const Parameters& parameters) {
-  return algorithm_named(algorithm).plan({hosting_.skeleton, hosting_.groups, hosting_.rank_of, workload, parameters,
-                                          hosting_.resources.stop, keeps_agents_apart(hosting_.options)});
+  std::unique_ptr<Plan> plan = algorithm_named(algorithm).plan(
+      {hosting_.skeleton, hosting_.groups, hosting_.rank_of, workload, parameters, hosting_.resources.stop,
+       keeps_agents_apart(hosting_.options), hosting_.party != nullptr});
+  plan->planning_effort = workload.planning_effort;
+  return plan;
 }
 
 StageOrder StageDriver::order_for(const StageRequest& request, std::string plan) {
@@ -146,7 +167,9 @@ bool StageDriver::take_part_pooled(const StageOrder& order) {
 }
 
 bool StageDriver::run(const StageRequest& request, const Plan& plan) {
-  StageOrder order = order_for(request, rank_.collectives.size() > 1 ? plan.encode() : "");
+  StageOrder order = order_for(request, hosting_.party != nullptr      ? OwnPlans::describe(plan)
+                                        : rank_.collectives.size() > 1 ? plan.encode()
+                                                                       : "");
   take_part(rank_.collectives.broadcast(Order{Order::Kind::run, std::move(order)}).stage, plan);
   return rank_.ending.finished(stages_);
 }

@@ -4,6 +4,7 @@
 
 #include "runtime/execution/hosted_block.hpp"
 #include "runtime/execution/pooled_search.hpp"
+#include "runtime/parties/own_plans.hpp"
 
 namespace mva::core {
 
@@ -42,6 +43,7 @@ class StageDriver final : public Stages {
   Hosting& hosting_;
   Rank& rank_;
   bool exact_;
+  OwnPlans own_plans_{hosting_};  // between parties
   std::optional<PooledSearch> pooled_;
   std::deque<HostedBlock> blocks_;
   int stages_ = 0;

@@ -1,6 +1,8 @@
 // The time limit, and the grace after a stop.
 #include "runtime/execution/timekeeper.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
 
 namespace mva::core {
@@ -32,9 +34,24 @@ void Timekeeper::tick() {
     asked_to_stop_ = true;
     stop_.request(StopReason::signal);
   }
+  if (caller_.is_party) return tick_as_party();
   if (leads_) check_limit();
   if (!since_stop_ && stop_.stopped()) since_stop_.emplace();
   late_stop_.set(stop_.failed() || (since_stop_ && since_stop_->seconds() >= kGraceSeconds));
+}
+
+void Timekeeper::tick_as_party() {
+  if (!since_wish_ && (asked_to_stop_ || stop_.stopped() || caller_.started.seconds() >= limit_)) {
+    since_wish_.emplace();
+    if (!asked_to_stop_) check_limit();
+  }
+  if (since_wish_ && since_wish_->seconds() > patience_ && !stop_.failed()) {
+    stop_.give_up(std::make_exception_ptr(LostPeer(
+        fmt::format("the parties have not ended the run {:g} s after it was stopped; peer_timeout sets how long",
+                    patience_.load()))));
+  }
+  if (!since_stop_ && stop_.failed()) since_stop_.emplace();
+  late_stop_.set(stop_.failed());
 }
 
 bool Timekeeper::overdue() const {

@@ -8,10 +8,12 @@ namespace mva::core {
 
 class Timekeeper {
  public:
-  /// Rank 0 `leads`: its clock is the one that counts.
+  /// Rank 0 `leads`: its clock is the one that counts, and so is that of any party.
   Timekeeper(StopProtocol& stop, bool leads, const Caller& caller);
 
   void set_limit(std::optional<double> seconds);
+  /// Parties must end with the same solution, so after a stop they wait for each other, but only so long.
+  void set_patience(double seconds) { patience_ = seconds; }
   /// Stops earlier, if what must follow a stop would take up its grace.
   void leave_time_for(double seconds);
   /// The watching thread calls this at every tick.
@@ -23,12 +25,15 @@ class Timekeeper {
 
  private:
   void check_limit();
+  void tick_as_party();
 
   StopProtocol& stop_;
   bool leads_;
   const Caller& caller_;
   std::atomic<double> limit_;
+  std::atomic<double> patience_ = Options().peer_timeout;
   bool asked_to_stop_ = false;
+  std::optional<Stopwatch> since_wish_;  // of a party, to stop
   std::optional<Stopwatch> since_stop_;
   Stop late_stop_;
 };

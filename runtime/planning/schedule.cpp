@@ -9,6 +9,7 @@
 #include "base/text.hpp"
 #include "base/thresholds.hpp"
 #include "runtime/planning/global_portfolio.hpp"
+#include "runtime/planning/views.hpp"
 
 namespace mva::core {
 namespace {
@@ -128,6 +129,15 @@ Choice follow_schedule(Stages& stages, const ScheduleInput& input) {
     std::tie(steps.choice.algorithm, steps.choice.reason) = std::pair("schedule", kAboutRules);
   steps.choice.finished = !stages.stopped() || steps.choice.finished || steps.proven();
   return steps.choice;
+}
+
+bool may_run(const Options& options, std::string_view algorithm) {
+  constexpr std::array<std::string_view, 4> kHelpers{"dual", "prices", "sum_search", "schedule"};
+  if (options.algorithm == "auto")
+    return std::ranges::count(kScheduled, algorithm) + std::ranges::count(kHelpers, algorithm) > 0;
+  return algorithm == options.algorithm ||
+         (options.gap && algorithm == "dual" && !algorithm_named(options.algorithm).proves) ||
+         (anneals_sums(options.algorithm) && (algorithm == "anneal" || algorithm == "schedule"));
 }
 
 void warn_of_ignored_parameters(const Options& options, const Warn& warn) {

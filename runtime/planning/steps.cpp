@@ -104,16 +104,19 @@ Steps::Attempt Steps::search_on(double seconds) {
   return search(seconds, 0.45 * *time_left(), std::max(seconds, 0.9 * *time_left()));
 }
 
-bool Steps::locally(const std::string& algorithm, Seconds seconds, Seconds most, bool cut_short) {
+bool Steps::has_sampling_workload() {
   if (over() || plan_only_) return false;
-  const TableKind table{true, options_.algorithm == "auto"};
-  if (!sampling_workload_) sampling_workload_ = stages_.workload(table);
-  if (!sampling_workload_ || stages_.stopped()) return false;
+  if (!sampling_workload_) sampling_workload_ = stages_.workload(sampling_table());
+  return sampling_workload_ && !stages_.stopped();
+}
+
+bool Steps::locally(const std::string& algorithm, Seconds seconds, Seconds most, bool cut_short) {
+  if (!has_sampling_workload()) return false;
   std::unique_ptr<Plan>& plan = local_plans_[algorithm];
   if (!plan) plan = stages_.plan(algorithm, *sampling_workload_, options_.parameters);
   const bool counts = algorithm_named(algorithm).takes(kIterations.key) && options_.parameters.has(kIterations);
-  return stages_.run({algorithm, table, options_.parameters, mix(options_.seed, ++local_stages_), most ? most : seconds,
-                      counts || cut_short, seconds},
+  return stages_.run({algorithm, sampling_table(), options_.parameters, mix(options_.seed, ++local_stages_),
+                      most ? most : seconds, counts || cut_short, seconds},
                      *plan);
 }
 
@@ -126,7 +129,9 @@ void Steps::search_sums(double seconds) {
 }
 
 void Steps::price(double seconds) {
-  if (over() || !can_price_) return;
+  constexpr double kLeastHops = 1000;  // a turn of fewer rounds would end before it had anything to show
+  if (!can_price_ || !has_sampling_workload()) return;
+  seconds = std::max(seconds, slice(kLeastHops * sampling_workload_->message_seconds, 0.5));
   const Achieved before = achieved();
   const double start = stages_.seconds();
   // A local solver may take any time over one row.
@@ -228,6 +233,7 @@ void Steps::run_named() {
   decide(options_.algorithm,
          forecast.passes > 1 ? choice.reason + "; " + WorkEstimate::describe(forecast) : choice.reason);
   if (has_sums() && name == "anneal") decide("anneal", "the problem has sums, whose totals it keeps");
+  if (table.sampling) sampling_workload_ = workload;
   // A gap needs a bound, and local search has none of its own.
   if (options_.gap && !kind.proves) raise_bound(time_left() ? Seconds(*time_left() / 5) : std::nullopt);
   if (!over()) choice.finished = stage(name, *plan, table, std::nullopt);

@@ -110,6 +110,9 @@ class Steps {
  private:
   /// Returns whether the stage ended by itself.
   bool stage(std::string algorithm, const Plan& plan, TableKind table, Seconds slice);
+  TableKind sampling_table() const { return {true, options_.algorithm == "auto"}; }
+  /// Gathers it if need be. False once the run is over.
+  bool has_sampling_workload();
   /// A stage of an algorithm that runs in blocks, which keeps to its time by itself.
   /// It is cut short at `most` only with `cut_short`. Returns whether it ended by itself.
   bool locally(const std::string& algorithm, Seconds seconds, Seconds most = std::nullopt, bool cut_short = false);

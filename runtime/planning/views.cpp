@@ -76,42 +76,6 @@ TableView view_for_auto(const Problem& problem, double room, const Stop& stop) {
   return lowered_or_sums(problem, room, stop);
 }
 
-/// Whether its rules are worth engines of their own: a shared one chooses between orders, or many private ones do.
-bool is_schedule(const Problem& problem) {
-  bool any = false;
-  for (const Function& function : problem.functions) {
-    const auto* clause = std::get_if<Clause>(&function.kind);
-    if (!function.is_rule() || function.scope().size() < 2) continue;
-    if (clause != nullptr && std::ranges::count_if(clause->comparisons, &Comparison::is_order) < 2) continue;
-    const auto is_elsewhere = [&](int v) {
-      return problem.variables[v].owner != problem.variables[function.scope()[0]].owner;
-    };
-    if (std::ranges::any_of(function.scope(), is_elsewhere)) return true;
-    any = true;
-  }
-  return any && !is_tied_by_sums(problem);
-}
-
-/// Roughly, as tables.
-double entries_of_rules(const Problem& problem) {
-  const auto entries_over = [&](std::span<const int> scope) {
-    double entries = 1;
-    for (const int v : scope) entries *= problem.variables[v].size();
-    return entries;
-  };
-  double entries = 0;
-  for (const Function& function : problem.functions) {
-    const auto* resource = std::get_if<Resource>(&function.kind);
-    if (function.is_rule() && resource == nullptr) entries += entries_over(function.scope());
-    double earlier = 0;
-    for (const Task& task : resource == nullptr ? std::span<const Task>() : resource->tasks) {
-      const double own = entries_over(variables_of(task));
-      entries += own * (earlier += own);
-    }
-  }
-  return entries;
-}
-
 TableView with_rules(const Problem& problem, double room, const Stop& stop) {
   return {problem, {0, room, 2, true, TableView::RuleUse::keep}, stop};
 }
@@ -173,6 +137,40 @@ TableView view_for_tables(const Problem& problem, const Options& options, double
 }
 
 }  // namespace
+
+bool is_schedule(const Problem& problem) {
+  bool any = false;
+  for (const Function& function : problem.functions) {
+    const auto* clause = std::get_if<Clause>(&function.kind);
+    if (!function.is_rule() || function.scope().size() < 2) continue;
+    if (clause != nullptr && std::ranges::count_if(clause->comparisons, &Comparison::is_order) < 2) continue;
+    const auto is_elsewhere = [&](int v) {
+      return problem.variables[v].owner != problem.variables[function.scope()[0]].owner;
+    };
+    if (std::ranges::any_of(function.scope(), is_elsewhere)) return true;
+    any = true;
+  }
+  return any && !is_tied_by_sums(problem);
+}
+
+double entries_of_rules(const Problem& problem) {
+  const auto entries_over = [&](std::span<const int> scope) {
+    double entries = 1;
+    for (const int v : scope) entries *= problem.variables[v].size();
+    return entries;
+  };
+  double entries = 0;
+  for (const Function& function : problem.functions) {
+    const auto* resource = std::get_if<Resource>(&function.kind);
+    if (function.is_rule() && resource == nullptr) entries += entries_over(function.scope());
+    double earlier = 0;
+    for (const Task& task : resource == nullptr ? std::span<const Task>() : resource->tasks) {
+      const double own = entries_over(variables_of(task));
+      entries += own * (earlier += own);
+    }
+  }
+  return entries;
+}
 
 bool anneals_sums(std::string_view algorithm) {
   return algorithm == "anneal" || algorithm == "lns";

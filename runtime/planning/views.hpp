@@ -5,6 +5,10 @@
 
 namespace mva::core {
 
+/// Whether its rules are worth engines of their own: a shared one chooses between orders, or many private ones do.
+bool is_schedule(const Problem& problem);
+/// Roughly, as tables.
+double entries_of_rules(const Problem& problem);
 /// Whether this algorithm keeps totals itself.
 bool anneals_sums(std::string_view algorithm);
 /// It has auxiliary variables if the algorithm needs that, or under `auto` if it takes little. Throws RunError if they

@@ -17,8 +17,11 @@ void BestKnown::record(Update& update) {
     shares.insert_or_assign(shares.end(), share.agent, std::move(share.values));
     accept_if_complete(group, share.key);
   }
-  for (const Update::Price& bound : update.bounds)
-    states_.at(bound.group).bound = std::max(states_.at(bound.group).bound, bound.cost);
+  for (const Update::Price& bound : update.bounds) {
+    if (bound.cost <= states_.at(bound.group).bound) continue;
+    states_[bound.group].bound = bound.cost;
+    ++version_of_bounds_;
+  }
 }
 
 void BestKnown::accept_if_complete(int group, SolutionKey key) {

@@ -21,6 +21,8 @@ class BestKnown {
   void record(Update& update);
   /// Grows with every better solution of any group.
   std::int64_t version() const { return version_; }
+  /// The same with every higher bound.
+  std::int64_t version_of_bounds() const { return version_of_bounds_; }
   std::vector<SolutionKey> best_keys() const;
   std::vector<Cost> best_costs() const;
   std::vector<Cost> bounds() const;
@@ -54,6 +56,7 @@ class BestKnown {
   std::vector<GroupState> states_;
   std::vector<std::vector<Value>> values_;
   std::int64_t version_ = 0;
+  std::int64_t version_of_bounds_ = 0;
 };
 
 }  // namespace mva::core

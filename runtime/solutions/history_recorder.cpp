@@ -35,6 +35,11 @@ void HistoryRecorder::note(const Update& update, const std::function<Standing()>
   if (!update.prices.empty() || !update.shares.empty() || !update.bounds.empty()) write_if_new(standing());
 }
 
+void HistoryRecorder::note(const Standing& standing) {
+  const std::lock_guard lock(mutex_);
+  if (write_) write_if_new(standing);
+}
+
 void HistoryRecorder::write_if_new(const Standing& standing) {
   if (standing.cost == now_.best && standing.bound == now_.bound) return;
   now_ = {earlier_cycles_ + cycles_.second,
@@ -62,6 +67,7 @@ void HistoryRecorder::note_round(int group, std::int64_t round, const RoundSum& 
   cycles_.second = std::max(cycles_.second, round);
   Group& own = groups_[group];
   if (!write_ || (own.alone && round > 0)) return;
+  wire::expect(round >= written_);
   steps_.resize(std::max<std::size_t>(steps_.size(), round - written_ + 1));
   Step& step = steps_[round - written_];
   step.change.add({sum.total - own.last.total, sum.traffic - own.last.traffic, sum.clock, sum.moved});

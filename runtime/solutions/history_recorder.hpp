@@ -33,6 +33,8 @@ class HistoryRecorder {
   void open(Write write, Cost limit);
   /// `standing` is only called if there are lines to write.
   void note(const Update& update, const std::function<Standing()>& standing);
+  /// For a party that hears only the leader's decisions.
+  void note(const Standing& standing);
   /// `best` is the cost of each group's best solution before the first round.
   void begin_rounds(int stage, const Groups& groups, std::span<const Cost> best);
   /// Each group's rounds come in order, but groups may be far apart.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/communication/collectives.hpp"
+#include "runtime/parties/party_inputs.hpp"
 #include "runtime/solutions/best_known.hpp"
 #include "runtime/solutions/kept_values.hpp"
 
@@ -25,6 +26,9 @@ class Incumbents {
   /// Collective. Brings all updates to rank 0, and its decision to all ranks.
   void agree(Collectives& collectives);
 
+  /// Before any update, on every party. What others send is then checked, and decisions say all that a result needs.
+  void open_for_party(std::shared_ptr<const PartyInputs> party, int groups, bool may_prove);
+
   // The rest is for rank 0.
   /// `recorded` is called under the lock of BestKnown.
   using Recorded = std::function<void(const Update& update, const BestKnown& best_known)>;
@@ -43,6 +47,9 @@ class Incumbents {
  private:
   void record(Update update);
   Decision decide() const;
+  std::int64_t version_of(const BestKnown& best_known) const;
+  void inspect(Update& update) const;
+  void follow(const Decision& decision);
 
   ControlChannel& channel_;
   KeptValues& kept_;
@@ -52,6 +59,9 @@ class Incumbents {
   mutable std::mutex best_known_mutex_;
   std::optional<BestKnown> best_known_;
   Recorded recorded_;
+  std::shared_ptr<const PartyInputs> party_;  // these three under the lock of BestKnown
+  int groups_ = 0;
+  bool may_prove_ = false;
   std::atomic<std::int64_t> rows_ = 0;
   std::atomic<std::int64_t> messages_ = 0;
 };

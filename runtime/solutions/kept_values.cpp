@@ -44,6 +44,11 @@ const std::vector<Value>* KeptValues::chosen_in(const Kept& kept) const {
   return found == kept.values.rend() ? nullptr : &found->second;
 }
 
+std::pair<std::optional<Cost>, std::optional<Cost>> KeptValues::cost_and_bound() const {
+  const std::lock_guard lock(mutex_);
+  return {decision_.cost, decision_.bound};
+}
+
 std::int64_t KeptValues::version() const {
   const std::lock_guard lock(mutex_);
   return decision_.version;

@@ -13,7 +13,11 @@ struct Decision {
   std::int64_t version = 0;
   std::vector<SolutionKey> keys;
   std::optional<Cost> cost;
-  MVA_FIELDS(version, keys, cost)
+  // For parties, each of which has a result of its own.
+  std::optional<Cost> bound = {};
+  bool infeasible = false;
+  std::vector<std::vector<Value>> shown = {};  ///< by agent, if there is a cost
+  MVA_FIELDS(version, keys, cost, bound, infeasible, shown)
 };
 
 /// Any thread may call.
@@ -27,6 +31,7 @@ class KeptValues {
   /// Those of one agent.
   std::optional<std::vector<Value>> chosen_for(AgentId agent) const;
   std::int64_t version() const;
+  std::pair<std::optional<Cost>, std::optional<Cost>> cost_and_bound() const;
 
  private:
   struct Kept {

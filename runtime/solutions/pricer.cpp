@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <set>
 
+#include "agents/inspector.hpp"
 #include "base/thresholds.hpp"
 
 namespace mva::core {
@@ -150,7 +151,21 @@ void Pricer::price(PartialPrice& part, const Round& round) {
 
 void Pricer::take(std::string_view note) {
   prepare();
-  take(wire::decode<Note>(note));
+  const auto heard = wire::decode<Note>(note);
+  if (hosting_.party != nullptr) inspect(heard);
+  take(heard);
+}
+
+/// Each rank tells of its rounds in order, so none is further ahead than the next.
+void Pricer::inspect(const Note& note) const {
+  const Inspector inspector(hosting_.skeleton, hosting_.sizes, hosting_.groups.of_agent);
+  inspector(note.values), inspector(note.sum), inspector(note.round);
+  wire::expect(note.kind <= Note::Kind::verdict && note.group >= 0 && note.group < count(tallies_));
+  const Tally& tally = tallies_[note.group];
+  const PartialPrice* part = parts_[note.group].get();
+  if (note.kind == Note::Kind::sum)
+    wire::expect(note.round >= tally.summed && note.round <= tally.summed + count(tally.sums));
+  if (note.kind == Note::Kind::values) wire::expect(part != nullptr && note.round <= part->first + count(part->log));
 }
 
 void Pricer::take(const Note& note) {

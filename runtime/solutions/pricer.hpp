@@ -78,6 +78,7 @@ class Pricer {
   void prepare();
   void prepare_part(PartialPrice& part);
   void post(int rank, const Note& note) { send_(rank, wire::encode(note)); }
+  void inspect(const Note& note) const;
   void take(const Note& note);
   void advance(int group);
   void price(PartialPrice& part, const Round& round);

@@ -63,7 +63,7 @@ void Saver::configure(const Options& options) {
 }
 
 void Saver::open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const Decoder> decoder,
-                 std::vector<OwnAgent> agents) {
+                 std::vector<OwnAgent> agents, std::shared_ptr<const PartyInputs> party) {
   const std::lock_guard lock(mutex_);
   if (final_) return;
   summary_.problem = skeleton.name;
@@ -71,6 +71,7 @@ void Saver::open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const
   may_prove_ = may_prove;
   decoder_ = std::move(decoder);
   agents_ = std::move(agents);
+  party_ = std::move(party);
   if (!options_.private_output.empty() && !agents_.empty()) {
     make_folder(options_.private_output);
     for (const OwnAgent& agent : agents_) check_writable(private_result_path(options_.private_output, agent.id));
@@ -89,6 +90,11 @@ void Saver::open_logs(const CostScale& scale) {
     if (caller_.recorder) caller_.recorder(moment, scale);
   };
   recorder.open(write, scale.limit);
+}
+
+void Saver::trace(std::string_view lines) {
+  const std::lock_guard lock(mutex_);
+  trace_.write(lines);
 }
 
 void Saver::set_choice(const Choice& choice) {
@@ -116,14 +122,44 @@ void Saver::note_own_conflicts(std::vector<std::pair<AgentId, Conflict>> conflic
 
 // Called under the lock of BestKnown, which is enough; taking ours too would invert their order.
 void Saver::note(const Update& update, const BestKnown& best_known) {
-  trace_.write(update.trace);
+  if (!update.trace.empty()) trace_.write(update.trace);
   recorder.note(update, [&] { return standing_of(best_known, may_prove_, 0); });
+}
+
+Standing Saver::standing_now() const {
+  Standing standing{caller_.started.seconds(), {}, {}};
+  incumbents_.read_best_known(
+      [&](const BestKnown& best_known) { standing = standing_of(best_known, may_prove_, standing.seconds); });
+  if (party_) std::tie(standing.cost, standing.bound) = kept_.cost_and_bound();
+  return standing;
+}
+
+void Saver::add_decision(Result& result) const {
+  const auto [decision, chosen] = kept_.chosen();
+  std::tie(result.standing.cost, result.standing.bound) = std::pair(decision.cost, decision.bound);
+  result.cycles = recorder.cycles();
+  result.status = !decision.cost                    ? (decision.infeasible ? Verdict::infeasible : Verdict::unknown)
+                  : decision.bound >= decision.cost ? Verdict::optimal
+                                                    : Verdict::feasible;
+  if (!decision.cost) return;
+  const OwnAgent& own = agents_[0];
+  wire::expect(chosen.contains(own.id));
+  const std::vector<Value>& values = chosen.at(own.id);
+  const std::vector<Value>& shown = decision.shown[own.id];
+  wire::expect(std::equal(shown.begin(), shown.end(), values.begin()));
+  if (std::exchange(checked_cost_, decision.cost) != decision.cost) party_->check_formulas(values);
+  result.assignment = decoder_->name(decision.shown, std::nullopt);
+  for (std::size_t v = shown.size(); v < values.size() && options_.private_output.empty(); ++v) {
+    if (!own.variables[v].is_auxiliary())
+      result.assignment.push_back({own.variables[v].name, own.variables[v].domain->at(values[v]), own.id});
+  }
 }
 
 Result Saver::snapshot() const {
   const std::lock_guard lock(mutex_);
   Result result = summary_;
   result.standing.seconds = caller_.started.seconds();
+  if (party_) return add_decision(result), result;
   std::vector<std::vector<Value>> values;
   bool has_values = false;
   incumbents_.read_best_known([&](const BestKnown& best_known) {
@@ -266,9 +302,10 @@ std::string Saver::save_own_values() {
 void Saver::attend(bool now) {
   const std::lock_guard lock(mutex_);
   if (!open_) return;
-  Standing standing{caller_.started.seconds(), {}, {}};
-  incumbents_.read_best_known(
-      [&](const BestKnown& best_known) { standing = standing_of(best_known, may_prove_, standing.seconds); });
+  // Until they hear of it, the ranks hold their values of every solution.
+  if (rank_info_.rank == 0 && !stop_.failed()) incumbents_.spread_decision();
+  const Standing standing = standing_now();
+  if (party_ && rank_info_.rank > 0) recorder.note(standing);
   std::vector<Standing>& history = summary_.history;
   if (history.empty() || history.back().cost != standing.cost || history.back().bound != standing.bound)
     history.push_back(standing);
@@ -278,8 +315,6 @@ void Saver::attend(bool now) {
   history_.flush();
   const bool is_due = standing.seconds >= next_announcement_ || stop_.stopped();
   if (standing.cost != told_cost_ && is_due && !failed_announcement_) announce();
-  // Until they hear of it, the ranks hold their values of every solution.
-  if (decoder_ && !stop_.failed()) incumbents_.spread_decision();
   if (!now && standing.seconds < next_save_) return;
 
   const Stopwatch watch;
@@ -304,7 +339,7 @@ void Saver::close(Result& result) {
                              options_.warm_start));
   }
   try {
-    if (rank_info_.rank == 0) save(result);
+    if (rank_info_.rank == 0 || caller_.is_party) save(result);
   } catch (const RunError& error) {
     result.unsaved = error.what();
   }

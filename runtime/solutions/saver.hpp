@@ -25,9 +25,11 @@ class Saver {
     std::vector<OwnFormula> formulas;
   };
   void configure(const Options& options);
-  /// `decoder` is null except on rank 0.
+  /// `decoder` is null except on rank 0 and on a party, whose results follow the leader's decisions.
   void open(const Skeleton& skeleton, bool may_prove, std::shared_ptr<const Decoder> decoder,
-            std::vector<OwnAgent> agents);
+            std::vector<OwnAgent> agents, std::shared_ptr<const PartyInputs> party = nullptr);
+  /// A party's trace stays with it.
+  void trace(std::string_view lines);
   void note_warm_start_read() { warm_start_read_ = true; }
   void set_choice(const Choice& choice);
   /// Once the stages are over. Checking a large solution can outlast the grace after a stop, so these come first.
@@ -65,6 +67,8 @@ class Saver {
 
  private:
   void open_logs(const CostScale& scale);
+  Standing standing_now() const;
+  void add_decision(Result& result) const;
   void save(const Result& result);
   void check_own_formulas();
   void save_private_values();
@@ -91,6 +95,8 @@ class Saver {
   bool may_prove_ = false;
   std::shared_ptr<const Decoder> decoder_;
   std::vector<OwnAgent> agents_;
+  std::shared_ptr<const PartyInputs> party_;
+  mutable std::optional<Cost> checked_cost_;  // of a party's last solution
   std::vector<std::pair<AgentId, Conflict>> own_conflicts_;
   LogFile trace_;
   LogFile history_;

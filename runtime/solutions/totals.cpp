@@ -60,18 +60,37 @@ Amounts add_up(const Hosting& hosting) {
   }
 }
 
+/// The terms of a declared total read only their party's own values.
+Amounts add_up_masked(const Hosting& hosting) {
+  const HostedAgent& agent = hosting.agents[0];
+  RankAmounts own;
+  if (const auto values = hosting.rank.kept.chosen_for(agent.id)) add_amounts(agent.part.sums, *values, {}, false, own);
+  std::vector<std::uint64_t> words;
+  for (const SumShare::Shown& total : hosting.party->totals) words.push_back(own.amounts[total.id]);
+  words = hosting.party->exchange->sum(std::move(words));
+  Amounts amounts;
+  for (std::size_t at = 0; at < words.size(); ++at)
+    amounts[hosting.party->totals[at].id] = static_cast<Cost>(words[at]);
+  return amounts;
+}
+
 }  // namespace
 
 std::vector<SharedTotal> collect_totals(const Hosting& hosting) {
   if (hosting.skeleton.sums == SumForm::none) return {};
   Collectives& all = hosting.rank.collectives;
   std::vector<SumShare::Shown> shown;
-  for (const HostedAgent& agent : hosting.agents) std::ranges::copy(agent.part.sums.shown, std::back_inserter(shown));
-  shown = all.concatenate(std::move(shown));
-  if (all.broadcast(shown.empty())) return {};
-  Amounts amounts = add_up(hosting);
-  const auto listed =
-      all.concatenate(std::vector<std::pair<int, double>>(hosting.prices.begin(), hosting.prices.end()));
+  if (hosting.party != nullptr) {
+    shown = hosting.party->totals;
+  } else {
+    for (const HostedAgent& agent : hosting.agents) std::ranges::copy(agent.part.sums.shown, std::back_inserter(shown));
+    shown = all.concatenate(std::move(shown));
+  }
+  if (hosting.party != nullptr ? shown.empty() : all.broadcast(shown.empty())) return {};
+  Amounts amounts = hosting.party != nullptr ? add_up_masked(hosting) : add_up(hosting);
+  auto listed = all.concatenate(std::vector<std::pair<int, double>>(hosting.prices.begin(), hosting.prices.end()));
+  if (hosting.party != nullptr) listed = all.broadcast(std::move(listed));
+  std::erase_if(listed, [](const auto& entry) { return !(std::abs(entry.second) < 1e100); });
   const std::map prices(listed.begin(), listed.end());
 
   const CostScale& costs = hosting.skeleton.scale;

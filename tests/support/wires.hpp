@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <functional>
+#include <map>
 #include <mutex>
 
 #include "runtime/run.hpp"
@@ -21,28 +22,32 @@ class Wires {
   std::function<bool(int from, int to, std::string& frame)> tamper = [](int /*from*/, int /*to*/,
                                                                         std::string& /*frame*/) { return true; };
 
+  /// The seconds that each frame from one rank to another takes.
+  std::function<double(int from, int to)> delay = [](int /*from*/, int /*to*/) { return 0; };
+
  private:
   struct End : Transport {
     End(Wires& all, RankInfo own) : wires(all), place(own) {}
     const RankInfo& rank_info() const override { return place; }
     void send(int to, std::string frame) override {
       const std::lock_guard lock(wires.mutex_);
-      if (wires.tamper(place.rank, to, frame)) wires.ends_[to].inbox.push_back({place.rank, std::move(frame)});
+      if (!wires.tamper(place.rank, to, frame)) return;
+      wires.ends_[to].inbox.emplace(wires.clock_.seconds() + wires.delay(place.rank, to),
+                                    Frame{place.rank, std::move(frame)});
     }
     std::optional<Frame> poll() override {
       const std::lock_guard lock(wires.mutex_);
-      if (inbox.empty()) return std::nullopt;
-      Frame frame = std::move(inbox.front());
-      inbox.pop_front();
-      return frame;
+      if (inbox.empty() || inbox.begin()->first > wires.clock_.seconds()) return std::nullopt;
+      return std::move(inbox.extract(inbox.begin()).mapped());
     }
     bool try_close() override { return true; }
 
     Wires& wires;
     RankInfo place;
-    std::deque<Frame> inbox;
+    std::multimap<double, Frame> inbox;  // by when it is due
   };
 
+  Stopwatch clock_;
   std::mutex mutex_;
   std::deque<End> ends_;
 };

@@ -28,7 +28,10 @@ Choices draw_thresholds(std::uint64_t seed);
 
 /// Returns what is wrong, or nothing. It changes this process for good, and may crash or hang it.
 std::string run_trial(const Trial& trial, const std::string& folder);
-/// The same in a child process, so that a crash or a hang is a fault like any other.
+/// The same for parties; see party_trial.cpp.
+std::string run_party_trial(std::uint64_t seed, bool tampers, const std::string& folder);
+/// Either in a child process, so that a crash or a hang is a fault like any other.
+std::string run_isolated(const std::function<std::string(const std::string& folder)>& work);
 std::string run_isolated(const Trial& trial);
 
 /// A smaller trial that still fails.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <cmath>
 #include "base/random.hpp"
 #include "base/thresholds.hpp"
 
@@ -11,6 +12,15 @@ void ChainTotals::merge(const ChainTotals& other) {
   for (std::size_t chain = 0; chain < scores.size(); ++chain) scores[chain] += other.scores.at(chain);
   changed += other.changed;
   ranges.merge(other.ranges);
+}
+
+bool AnnealCommand::fits(int chains, bool has_best) const {
+  constexpr int kMostSweeps = 1 << 16;
+  const auto is_chain = [&](int chain) { return chain >= kBest && chain < chains; };
+  const auto is_temperature = [](float own) { return own > 0 && std::isfinite(own) && std::isfinite(1 / own); };
+  return is_chain(best) && (has_best || best >= 0 || (!improves && !fuses)) && count(parents) <= chains &&
+         std::ranges::all_of(parents, is_chain) && epoch.sweeps >= 0 && epoch.sweeps <= kMostSweeps &&
+         is_temperature(epoch.from) && is_temperature(epoch.to);
 }
 
 int packs_for(const SweepPlan& sweep_plan, const AgentSetup& setup) {

@@ -32,6 +32,9 @@ struct AnnealCommand {
   bool fuses = false;  ///< large moves follow the epoch
   MVA_FIELDS_TRACED_AS("number, best, is_record, publish, over, parents, leniency, spell, fuses", number, best,
                        improves, publish, over, parents, penalty_rule, epoch, fuses)
+
+  /// Whether a block with so many chains can follow it.
+  bool fits(int chains, bool has_best) const;
 };
 
 /// Of four chains each, or on totals of one. With a number of iterations it never depends on the ranks or threads.

@@ -29,6 +29,7 @@ struct ChainCosts {
 /// Whoever holds a chain's token sweeps that chain.
 struct Token {
   static constexpr auto kType = "TOKEN";
+  static constexpr bool kSigned = true;
   int chain = 0;
   SharedTotals shared_totals = {};
   std::vector<double> penalties = {};  ///< of those that have bounds

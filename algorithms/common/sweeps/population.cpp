@@ -215,6 +215,9 @@ void Population::unwrap(int pack, const SweepPhase& phase, const Route& route, c
       in += kLanes;
     }
   }
+  for (const int variable : route.items) {
+    for (const Value value : values[variable]) wire::expect(value >= 0 && value < network_.sizes[variable]);
+  }
 }
 
 std::vector<Score> Population::price() const {

@@ -33,6 +33,18 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, Token, Chai
     return {Demand::Kind::nothing};
   }
 
+  bool admits(const ChainValues& /*values*/, AgentId /*from*/) const { return !on_totals_; }
+  bool admits(const ChainCosts& costs, AgentId /*from*/) const {
+    return !on_totals_ && std::ranges::all_of(costs.costs, [](float cost) { return cost > -INFINITY; });
+  }
+  bool admits(const Token& /*token*/, AgentId /*from*/) const { return on_totals_; }
+  bool admits(const ChainTotals& totals, AgentId from) const {
+    return this->is_child(from) && count(totals.scores) == chains();
+  }
+  bool admits(const AnnealCommand& command, AgentId from) const {
+    return this->is_parent(from) && reported_ && command.fits(chains(), !best_.empty());
+  }
+
   /// The chains have not moved since they were priced.
   void on_late(const AnnealCommand& command) {
     this->pass_down(command);
@@ -77,6 +89,8 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, Token, Chai
   std::vector<Value> best_;  ///< as Chains::values gives them
 
  private:
+  int chains() const { return packs_ * (on_totals_ ? 1 : moves::kLanes); }
+
   template <class Body>
   Demand receive(const Body& body, AgentId from) {
     const bool early = chains_.are_done();

@@ -31,13 +31,15 @@ std::vector<int> colour_greedily(int items, const Lists<int>& cliques) {
 
 void plant_trees(SweepPlan& sweep_plan, const PlanInput& input) {
   const int agents = count(sweep_plan.representative_of);
+  // Parties make a star: each hop is slow, and nobody but the leader should see their replies.
+  const int fan_out = input.between_parties ? agents : static_cast<int>(thresholds.block_fan_out);
   sweep_plan.parent.resize(agents);
   sweep_plan.step_of.resize(agents);
   std::vector<std::vector<AgentId>> representatives(input.groups.members.size());
   for (const AgentId agent : agents_in_turn(input.skeleton)) {
     std::vector<AgentId>& own = representatives[input.groups.of_agent[agent]];
     if (sweep_plan.representative_of[agent] == agent) {
-      if (!own.empty()) sweep_plan.parent[agent] = own[(count(own) - 1) / static_cast<int>(thresholds.block_fan_out)];
+      if (!own.empty()) sweep_plan.parent[agent] = own[(count(own) - 1) / fan_out];
       own.push_back(agent);
     }
     sweep_plan.step_of[agent] = count(own) - 1;

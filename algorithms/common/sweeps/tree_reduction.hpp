@@ -24,6 +24,9 @@ class TreeReduction : public Protocol<Self, Bodies...> {
         children_(sweep_plan.children[setup.subproblem.agent]) {}
 
   bool leads() const { return !parent_.valid(); }
+  int children() const { return count(children_); }
+  bool is_parent(AgentId agent) const { return agent == parent_; }
+  bool is_child(AgentId agent) const { return std::ranges::count(children_, agent) > 0; }
 
   /// For the block's own report, and for each child's.
   template <class Report>

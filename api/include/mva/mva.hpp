@@ -55,6 +55,13 @@ class MVA_API Problem {
   /// Reads XCSP 2.1, pyDCOP YAML, WCSP, CFN, UAI, CNF or WCNF. More can be added to the result. Functions and sums know
   /// a variable whose values are not all whole numbers by their positions, from 0.
   static Problem load(const std::string& path);
+  /// Several pyDCOP files as one problem, such as an agreement and the files of all its parties.
+  static Problem load_all(const std::vector<std::string>& paths);
+  /// One party's part, to be built here. It starts with the agreement's public variables, and all that is added is its
+  /// own. solve() then meets the other parties, with the option `key`; on a communicator, each rank gives its own.
+  static Problem party(const std::string& agreement, const std::string& name);
+  /// The same from the party's file. Nothing can be added to it.
+  static Problem load_party(const std::string& agreement, const std::string& path);
   /// What `mva-agent generate` makes, with underscores in the parameters' names.
   static Problem generate(const std::string& kind, const std::map<std::string, double>& parameters, std::uint64_t seed);
 
@@ -80,6 +87,9 @@ class MVA_API Problem {
   void add_no_overlap(const std::vector<Task>& tasks);
   /// The demands of the tasks that are under way must never pass the capacity.
   void add_cumulative(const std::vector<Task>& tasks, std::int64_t capacity);
+  /// For a party: adds to one of the agreement's totals an amount for each tuple, in the order of add_table. With an
+  /// empty scope, that is a constant.
+  void add_contribution(const std::string& total, const std::vector<std::string>& scope, std::vector<double> amounts);
   /// Names the table, function, sum or tasks that were added last, for Result::conflict() and Result::violated().
   void name_last(const std::string& name);
 
@@ -163,7 +173,7 @@ class MVA_API Options {
   std::unique_ptr<Impl> impl_;
 };
 
-/// Runs every agent in this process. MPI need not be initialised. For a communicator, see mva/mpi.hpp.
+/// Runs every agent in this process, or one party. MPI need not be initialised. For a communicator, see mva/mpi.hpp.
 MVA_API Result solve(const Problem& problem, const Options& options = Options());
 
 }  // namespace mva

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 
+#include <string>
 #include "base/lists.hpp"
 #include "tables/cost_table.hpp"
 
@@ -40,11 +41,21 @@ struct AmountScale {
   double show(Cost amount) const { return origin + step * static_cast<double>(amount); }
 };
 
+struct Label;
+/// Of a total that parties add to.
+struct Declaration {
+  std::string name;
+  int number = 0;                                    ///< in their agreement
+  std::shared_ptr<const std::vector<Label>> values;  ///< by amount
+};
+
 /// It is read like a variable, whose value is the class of the sum of its terms.
 struct Total {
   std::vector<CostTable> terms;  ///< of amounts, which are never forbidden; they may read earlier totals
   Classes classes;
   AmountScale scale = {};
+  /// A view leaves the terms of such a total as they are, since some may only stand in for another party's.
+  std::shared_ptr<const Declaration> declared = nullptr;
   MVA_FIELDS(terms, classes, scale)
 
   Cost amount(std::span<const Value> values) const {

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <numeric>
+#include "base/wire.hpp"
 
 namespace mva::core {
 
@@ -17,7 +18,10 @@ std::vector<int> Couplings::merge(Couplings other) {
   };
   std::map<Coupling::Key, Places> places;
   for (const Couplings* side : {this, &other}) {
-    for (const Coupling& coupling : side->all) places[coupling.key].equations = coupling.equations();
+    for (const Coupling& coupling : side->all) {
+      const int before = std::exchange(places[coupling.key].equations, coupling.equations());
+      wire::expect(before == 0 || before == coupling.equations());
+    }
   }
   Places next;
   for (auto& [key, place] : places) {

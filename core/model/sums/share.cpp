@@ -46,6 +46,9 @@ void note_limits(const Total& total, const CostTable& function, SumShare::Shown&
 
 void show_totals(const Sums& sums, const std::vector<std::vector<AgentId>>& movers, std::vector<Part>& parts) {
   std::vector<SumShare::Shown> all(sums.totals.size());
+  for (std::size_t at = 0; at < all.size(); ++at) {
+    if (sums.totals[at].declared) all[at].name = sums.totals[at].declared->name;
+  }
   const auto name_read = [&](const CostTable& table, const std::string& name) {
     for (const int v : table.scope) {
       if (v >= sums.first && all[v - sums.first].name.empty()) all[v - sums.first].name = name;
@@ -57,7 +60,8 @@ void show_totals(const Sums& sums, const std::vector<std::vector<AgentId>>& move
       note_limits(sums.totals[at], function.table, all[at]);
   }
   for (std::size_t at = all.size(); at-- > 0;) {
-    for (const CostTable& term : sums.totals[at].terms) name_read(term, all[at].name);
+    const std::string name = (sums.totals[at].declared ? "within " : "") + all[at].name;
+    for (const CostTable& term : sums.totals[at].terms) name_read(term, name);
   }
   for (int at = 0; at < count(all); ++at) {
     std::tie(all[at].id, all[at].scale) = std::pair(sums.first + at, sums.totals[at].scale);
@@ -183,7 +187,7 @@ void share_sums(const TableView& view, Decomposed& decomposed) {
   Skeleton& skeleton = decomposed.skeleton;
   std::optional<Sharing> sums;
   std::optional<Sharing> rules;
-  if (!view.sums.functions.empty() || !view.rules.empty()) {
+  if (!view.sums.functions.empty() || !view.rules.empty() || view.beside_sums) {
     skeleton.sums = view.sums.lowered_from ? SumForm::auxiliaries : SumForm::sums_only;
     sums.emplace(view, decomposed).join_agents();
     sums->show();

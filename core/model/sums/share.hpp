@@ -45,7 +45,7 @@ struct SumShare {
   /// A total of several agents, as a result shows it. The first of them has this.
   struct Shown {
     int id = 0;
-    std::string name;  ///< of the first constraint that reads it
+    std::string name;  ///< its own, or that of the first constraint that reads it
     AmountScale scale;
     std::optional<Cost> least;  ///< these two: the amounts that its constraint allows, where that rules any out
     std::optional<Cost> most;

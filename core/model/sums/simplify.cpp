@@ -52,6 +52,7 @@ void merge_values(Classes& classes, int variable, const std::vector<CostTable*>&
 
 /// Whether the function allows only the greatest total, or else only 0; nothing if it allows more.
 std::optional<bool> pinned_at_most(const Total& total, const CostTable& function) {
+  if (total.declared) return {};
   if (function.arity() != 1 || total.classes.size != 2 || !function.forbids_any() || function.least() != 0) return {};
   if (function.costs[0] == 0) return total.classes.first(1) == 1 ? std::optional(false) : std::nullopt;
   Cost most = 0;
