@@ -167,7 +167,6 @@ Result detail::Access::solve(const Problem& problem, const Options& options, cor
     if (options.impl_->on_progress) caller.waits = options.impl_->on_progress;
     caller.job = [job = caller.job()] { return job; };
     own = core::meet(caller.job(), caller);
-    caller.started = {};
   } else if (transport == nullptr) {
     own = core::lone_transport();
   }

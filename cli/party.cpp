@@ -80,7 +80,6 @@ int solve_as_party(const Arguments& arguments, Transport& transport, const Stopw
   caller.warn = print_warning;
   if (!flags.quiet) caller.waits = [](const std::string& line) { print_note(line); };
   const std::unique_ptr<Transport> connections = meet(job, caller);
-  caller.started = {};
   return solve_job([&] { return job; }, flags, *connections, std::move(caller), leave);
 }
 

@@ -38,6 +38,10 @@ struct Caller {
   std::function<Job()> job;  ///< on rank 0 only, unless
   /// each rank is a party. It then has a job, options and a result of its own, and takes what others send as input.
   bool is_party = false;
+  /// What a party that has met the others knows before their first message: their names, and how long they may be
+  /// silent.
+  std::vector<std::string> parties;
+  std::optional<double> peer_timeout;
   OwnSolvers own_solvers;
   std::function<bool()> cancelled = [] { return false; };
   Warn warn = [](const std::string& /*warning*/) {};

@@ -203,11 +203,11 @@ class RankThreads {
   bool told_of_loss_ = false;
   bool out_of_memory_ = false;
   std::atomic<bool> done_ = false;
-  std::atomic<double> peer_timeout_ = Options().peer_timeout;
+  std::atomic<double> peer_timeout_ = caller_.peer_timeout.value_or(Options().peer_timeout);
 
   std::mutex mutex_;
   std::condition_variable wake_;
-  std::vector<std::string> hosts_;
+  std::vector<std::string> hosts_ = caller_.parties;
   std::vector<std::string> agents_;
 };
 

@@ -241,14 +241,19 @@ class Meeting {
 
 }  // namespace
 
-std::unique_ptr<Transport> meet(const Job& job, const Caller& caller) {
+std::unique_ptr<Transport> meet(const Job& job, Caller& caller) {
   const Party& party = *job.party;
   const Options& options = job.options;
   // Nobody should wait for a party that cannot run.
   check_party_options(options, *party.agreement);
   check_outputs(job);
   const bool is_given = std::ranges::count(options.settings, "peer_timeout", &Setting::key) > 0;
-  return Meeting(party, options, caller).run(is_given ? options.peer_timeout : kUsualWait);
+  std::unique_ptr<Transport> transport =
+      Meeting(party, options, caller).run(is_given ? options.peer_timeout : kUsualWait);
+  for (const Agreement::Member& member : party.agreement->parties) caller.parties.push_back(member.name);
+  caller.peer_timeout = options.peer_timeout;
+  caller.started = {};
+  return transport;
 }
 
 }  // namespace mva::core

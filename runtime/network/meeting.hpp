@@ -10,6 +10,7 @@ namespace mva::core {
 
 /// Returns when this party is connected to all others; it listens no longer. It hears `cancelled`, and calls `warn` and
 /// `waits`. Throws InputError if the keys, agreements or versions do not fit, and RunError if it has waited in vain.
-std::unique_ptr<Transport> meet(const Job& job, const Caller& caller);
+/// It leaves `caller` ready for the run, whose time counts from here.
+std::unique_ptr<Transport> meet(const Job& job, Caller& caller);
 
 }  // namespace mva::core

@@ -25,7 +25,7 @@ class Docs(Case):
             self.assertIn(self.solve(path)["status"], ("optimal", "feasible"))
 
     def test_code_in_the_docs_is_taken_from_files_that_are_run(self):
-        files = [*SOURCE.glob("configs/*.yaml"), *SOURCE.glob("examples/*.*"), SOURCE / "algorithms/mgm/mgm.cpp"]
+        files = [*SOURCE.glob("configs/**/*.yaml"), *SOURCE.glob("examples/*.*"), SOURCE / "algorithms/mgm/mgm.cpp"]
         files += [SOURCE / "algorithms/common/local_search.hpp", SOURCE / "core/model/functions/all_different.hpp"]
         files.append(SOURCE / "local_solvers/engines/local_portfolio.cpp")
         tested = [" ".join(path.read_text().split()) for path in files]

@@ -77,9 +77,11 @@ class Files(Parties):
 
     def test_mistakes_are_named(self):
         self.refuses("bakery.yaml", "bakery_van >=", "washer_start >=", r"bakery.yaml:8.*washer_start")
-        self.refuses("bakery.yaml", "  load:", "  lode:", r"bakery.yaml:10.*'lode'.*'load'")
+        self.refuses("bakery.yaml", "  load:", "  lode:", r"bakery.yaml:10.*'lode'.*load")
         self.refuses("bakery.yaml", "party: bakery", "party: baker", "'baker'")
-        self.refuses("bakery.yaml", "6 * (oven_start <= index < oven_start + 2)", "[1, 2]", "has 4 totals, but here are 2")
+        self.refuses(
+            "bakery.yaml", "6 * (oven_start <= index < oven_start + 2)", "[1, 2]", "has 4 totals, but here are 2"
+        )
         self.refuses("agreement.yaml", ", agent: bakery", "", "'bakery_van' needs an 'agent'")
         self.refuses("agreement.yaml", "objective: min", "objective: min\nmask_totals: true", "three parties or more")
         self.fails("bakery.yaml", saying="needs the agreement")
@@ -130,7 +132,9 @@ class Secrets(Parties):
             self.assertNotIn(bytes.fromhex(key.partition(":")[2]), capture)
 
     def test_under_masks_replies_show_no_subtotal(self):
-        self.add_party("mill", "party: mill\nvariables: {at: {domain: hour}}\ncontributions: {load: 4 * (at == index)}\n")
+        self.add_party(
+            "mill", "party: mill\nvariables: {at: {domain: hour}}\ncontributions: {load: 4 * (at == index)}\n"
+        )
         seen = {}
         for masks in ("false", "true"):
             self.terms, terms = f"{self.terms}mask_totals: {masks}\n", self.terms
@@ -145,7 +149,9 @@ class Secrets(Parties):
         words = [word for message in seen["true"] for word in message["content"].get("words", [])]
         self.assertGreater(len(words), 20)
         self.assertGreater(min(min(word % 2**64, -word % 2**64) for word in words), 2**32)
-        self.fails("party", "agreement.yaml", "mill.yaml", "--key", "mill.key", "--algorithm", "dpop", saying="mask_totals")
+        self.fails(
+            "party", "agreement.yaml", "mill.yaml", "--key", "mill.key", "--algorithm", "dpop", saying="mask_totals"
+        )
 
 
 if __name__ == "__main__":

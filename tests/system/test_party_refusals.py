@@ -147,7 +147,10 @@ class OwnOptions(Parties):
         before = set(os.listdir(self.folder))
         own = "--trace {party}.jsonl --output {party}.json --history {party}.csv --report {party}.html --threads 2"
         for first, second in (("bakery", "laundry"), ("laundry", "bakery")):
-            for process in [self.party(first, *own.split(), "--memory-limit", "1GB"), self.party(second, "--threads", "1")]:
+            for process in [
+                self.party(first, *own.split(), "--memory-limit", "1GB"),
+                self.party(second, "--threads", "1"),
+            ]:
                 self.finish(process)
             written = set(os.listdir(self.folder)) - before
             self.assertEqual(written, {f"{first}.{suffix}" for suffix in ("jsonl", "json", "csv", "html")})
@@ -169,7 +172,7 @@ class OwnOptions(Parties):
         self.write("laundry.yaml", laundry.replace("washer_start < dryer_start", "1 / (load[0] * 0) < dryer_start"))
         bakery, laundry = (self.finish(process, None) for process in [self.party("bakery"), self.party("laundry")])
         self.assertRegex(laundry.stderr, "wash_first")
-        self.assertRegex(bakery.stderr, "party 'laundry' has failed")
+        self.assertRegex(bakery.stderr, "party 'laundry' has a mistake in its input")
         self.assertNotRegex(bakery.stderr, "wash|dryer")
 
 

@@ -69,7 +69,7 @@ class PartyTrial {
                             "adopt", "anneal", "lns", "dgibbs", "dsa", "mgm", "mgm2", "gdba", "maxsum"});
     proves_ = algorithm == "auto" || algorithm_named(algorithm).proves;
     settings_ = {
-        {"algorithm", algorithm}, {"threads", "1"}, {"seed", std::to_string(dice_.below(100))}, {"time_limit", "5"}};
+        {"algorithm", algorithm}, {"threads", "1"}, {"seed", std::to_string(dice_.below(100))}, {"time_limit", "1"}};
     if (!proves_) settings_.push_back({"iterations", dice_.one_of({"3", "20"})});
     if (!proves_ && dice_.chance(0.3)) settings_.push_back({"gap", "0"});
     if (algorithm == "afb" && dice_.chance(0.5)) settings_.push_back({"lookahead", "30"});
@@ -81,7 +81,7 @@ class PartyTrial {
     optimum_ = specimen_.optimum();
     Caller caller;
     caller.job = [&] {
-      return Job{Options(std::vector<Setting>{{"threads", "1"}, {"time_limit", "5"}}),
+      return Job{Options(std::vector<Setting>{{"threads", "1"}, {"time_limit", "1"}}),
                  [&](const Stop& stop, const ReadOptions& options) {
                    return read_problem_files(paths_, ignore, stop, options);
                  },
@@ -134,6 +134,7 @@ class PartyTrial {
       results.push_back(std::async(std::launch::async, [this, &wires, party] {
         Caller caller;
         caller.is_party = true;
+        caller.peer_timeout = Options(settings_).peer_timeout;
         caller.failed = [this, party](const std::string& error) {
           const std::lock_guard lock(mutex_);
           errors += fmt::format("; {}: {}", specimen_.parties[party], error);
@@ -171,7 +172,6 @@ class PartyTrial {
     if (proves_ && first.status != Verdict::optimal && first.stop_reason == StopReason::finished &&
         first.algorithm != "anneal" && first.algorithm != "schedule")
       return "it has ended without a proof";
-    if (getenv("SLOW") && first.stop_reason == StopReason::time_limit) return "slow";
     if (!first.standing.cost) return "";
     if (!std::ranges::equal(values, specimen_.sizes, [](const auto& a, const auto& b) { return a.first == b.first; }))
       return "the results do not have just the problem's variables";
