@@ -17,7 +17,7 @@ void add_row(std::span<Cost> sums, const void* entries, std::size_t first, const
 
 }  // namespace
 
-AndOrSearch::AndOrSearch(std::span<const PackedTable> functions, std::span<const int> sizes, const PseudoTree& tree,
+AndOrSearch::AndOrSearch(std::span<const PackedTable> functions, std::span<const int> sizes, const AndOrTree& tree,
                          double entries, double records, Resources& resources)
     : stop_(resources.stop),
       order_(tree.order),
@@ -30,8 +30,8 @@ AndOrSearch::AndOrSearch(std::span<const PackedTable> functions, std::span<const
     const int variable = order_[depth];
     Node& node = nodes_[variable];
     const int parent = tree.parents[variable];
-    node.parent = parent == PseudoTree::kRoot ? count(sizes) : parent;
-    node.recurs = parent != PseudoTree::kRoot && tree.contexts[variable].size() <= tree.contexts[parent].size();
+    node.parent = parent == AndOrTree::kRoot ? count(sizes) : parent;
+    node.recurs = parent != AndOrTree::kRoot && tree.contexts[variable].size() <= tree.contexts[parent].size();
     int shift = 0;
     for (const int other : tree.contexts[variable]) {
       if (sizes[other] > 1) node.key_fields.push_back({other, shift});

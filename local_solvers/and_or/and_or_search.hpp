@@ -15,8 +15,8 @@ namespace mva::core {
 class AndOrSearch {
  public:
   /// Builds tables of about so many `entries` for each variable. The tree's contexts must fit the records' keys.
-  AndOrSearch(std::span<const PackedTable> functions, std::span<const int> sizes, const PseudoTree& tree,
-              double entries, double records, Resources& resources);
+  AndOrSearch(std::span<const PackedTable> functions, std::span<const int> sizes, const AndOrTree& tree, double entries,
+              double records, Resources& resources);
 
   Cost root() const { return root_; }
   double bytes() const { return bytes_; }

@@ -6,7 +6,7 @@
 
 namespace mva::core {
 
-PseudoTree::PseudoTree(std::vector<int> variables, std::span<const int> sizes, std::span<const CostTable> functions)
+AndOrTree::AndOrTree(std::vector<int> variables, std::span<const int> sizes, std::span<const CostTable> functions)
     : order(std::move(variables)), parents(sizes.size(), kRoot), contexts(sizes.size()) {
   std::vector<int> depth_of(order.size());
   for (int depth = 0; depth < count(order); ++depth) depth_of[order[depth]] = depth;

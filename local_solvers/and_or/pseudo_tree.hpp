@@ -6,11 +6,11 @@
 
 namespace mva::core {
 
-struct PseudoTree {
+struct AndOrTree {
   static constexpr int kRoot = -1;
 
   /// Each of `variables` comes after its ancestors.
-  PseudoTree(std::vector<int> variables, std::span<const int> sizes, std::span<const CostTable> functions);
+  AndOrTree(std::vector<int> variables, std::span<const int> sizes, std::span<const CostTable> functions);
 
   std::vector<int> order;
   std::vector<int> parents;                ///< these two by variable

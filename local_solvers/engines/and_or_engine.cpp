@@ -64,7 +64,7 @@ class AndOrEngine final : public LocalEngine {
         orders_->by_least_fill(tried_ * setup_.team.ranks + setup_.team.rank, bits, setup_.resources.stop);
     ++tried_;
     if (!order.empty()) {
-      PseudoTree tree(std::move(order), problem.sizes, problem.functions);
+      AndOrTree tree(std::move(order), problem.sizes, problem.functions);
       if (tree.key_bits <= Records::kKeyBits && (!tree_ || tree.entries < tree_->entries)) tree_ = std::move(tree);
     }
     ordering_seconds_ += watch.seconds();
@@ -126,7 +126,7 @@ class AndOrEngine final : public LocalEngine {
   }
 
   std::optional<search::Orders> orders_;
-  std::optional<PseudoTree> tree_;
+  std::optional<AndOrTree> tree_;
   int tried_ = 0;
   std::optional<AndOrSearch> search_;
   double entries_;

@@ -17,12 +17,10 @@ def laundry(agreement=AGREEMENT):
     part = mva.party(agreement, "laundry")
     for name, cost, kw in (("washer_start", 5, 3), ("dryer_start", 7, 5)):
         part.add_variable(name, range(4), "laundry")
-        part.add_constraint([name], lambda start, cost=cost: cost * (3 - start))
+        part.add_cost([name], lambda start, cost=cost: cost * (3 - start))
         for hour in range(4):
             part.add_contribution(f"load_{hour}", {name: {hour: kw}})
-    part.add_constraint(
-        ["washer_start", "dryer_start", "laundry_van"], lambda a, b, c: 0 if a < b <= c else float("inf")
-    )
+    part.add_constraint(["washer_start", "dryer_start", "laundry_van"], lambda a, b, c: a < b <= c)
     return part
 
 

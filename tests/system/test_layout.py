@@ -31,6 +31,21 @@ class Layout(unittest.TestCase):
             used = set(re.findall(r'#include "algorithms/(\w+)/', path.read_text()))
             self.assertLessEqual(used, {"common", path.parent.name}, path)
 
+    def test_no_type_is_defined_twice(self):
+        """Folders that do not see each other could do so, and the linker would silently take one's code for both."""
+        seen = {}
+        layers = "core formats generators local_solvers gpu agents algorithms runtime api cli".split()
+        for path in sources(*layers):
+            spaces = []
+            for line in path.read_text().splitlines():
+                if opened := re.fullmatch(r"namespace ?([\w:]*) \{", line):
+                    spaces.append(opened[1] or str(path))
+                elif line.startswith("}  // namespace"):
+                    spaces.pop()
+                elif defined := re.match(r"(?:struct|class|enum class) ([\w:]+)( final)? [:{]", line):
+                    self.assertEqual(seen.setdefault("::".join([*spaces, defined[1]]), path), path, defined[1])
+        self.assertIn("mva::core::PseudoTree", seen)
+
     def test_each_file_of_the_runtime_opens_with_its_purpose(self):
         for path in sources("runtime"):
             self.assertRegex(path.read_text(), r"\A// \w", path)

@@ -466,8 +466,8 @@ ERRORS = {
         ("beams: a thinned probe is a proof", "complete &= !keep_sample(", "complete &= PLANTED | !keep_sample("),
         (
             "beams: a part of a beam is a proof",
-            "complete = false;\n    parts = 1;",
-            "complete &= PLANTED; parts = 1;",
+            "complete = false;\n    part = 0, parts = 1;",
+            "complete &= PLANTED; part = 0, parts = 1;",
         ),
     ],
     "core/search/frontier.cpp": [
@@ -633,7 +633,11 @@ ERRORS = {
         ),
     ],
     "core/model/normalise.cpp": [
-        ("upper bound: reaching it is allowed", "units - scale.offset,", "units + PLANTED - scale.offset,"),
+        (
+            "upper bound: reaching it is allowed",
+            "units - problem.scale.offset,",
+            "units + PLANTED - problem.scale.offset,",
+        ),
     ],
     "runtime/execution/inputs.cpp": [
         (
