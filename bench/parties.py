@@ -75,7 +75,8 @@ class Division(ast.NodeTransformer):
 
 def write(division: Division, folder: Path) -> list[str]:
     """Returns the parties' hosts."""
-    hosts, parties = [], {}
+    hosts: list[str] = []
+    parties = {}
     for name, file in division.files.items():
         (folder / f"{name}.yaml").write_text(yaml.safe_dump(file, sort_keys=False))
         key = subprocess.check_output([PROGRAM, "keygen", folder / f"{name}.key"], text=True).strip()

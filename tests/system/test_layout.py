@@ -34,7 +34,18 @@ class Layout(unittest.TestCase):
     def test_no_type_is_defined_twice(self):
         """Folders that do not see each other could do so, and the linker would silently take one's code for both."""
         seen = {}
-        layers = "core formats generators local_solvers gpu agents algorithms runtime api cli".split()
+        layers = [
+            "core",
+            "formats",
+            "generators",
+            "local_solvers",
+            "gpu",
+            "agents",
+            "algorithms",
+            "runtime",
+            "api",
+            "cli",
+        ]
         for path in sources(*layers):
             spaces = []
             for line in path.read_text().splitlines():
