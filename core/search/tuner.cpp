@@ -102,6 +102,7 @@ void Tuner::note(std::span<const Findings> probes) {
   if (const auto before = std::exchange(smaller_, std::nullopt); before && probes[0].built > 1.5 * before->built) {
     const double seen =
         std::log((before->search + 1) / (probes[0].search + 1)) / std::log(probes[0].built / before->built);
+    seen_gain_ = seen;
     gain_ = (gain_ + 2 * std::clamp(seen, 0.1, 1.2)) / 3;
   }
   std::vector<int> orders = std::exchange(action_.rivals, {});
@@ -113,6 +114,15 @@ void Tuner::note(std::span<const Findings> probes) {
     last_ = probes[at];
     action_.order = orders[at];
   }
+}
+
+/// On a long, narrow graph, each growth gains many times more than forecasts dare to assume.
+bool Tuner::may_fall_within_reach(double search, double next_growth) const {
+  constexpr double kBeyondAnyTables = 1e30;
+  if (growths_ == 0) return search < kBeyondAnyTables && build_work(next_growth) < allowance_.patience / 16;
+  const double growth =
+      std::min(allowance_.patience / (last_.built / capacity_.builders + 1), capacity_.bytes / (2 * last_.bytes + 1));
+  return growth > next_growth && search / std::pow(growth, seen_gain_) < allowance_.patience;
 }
 
 void Tuner::learn(std::span<const Findings> probes, bool solved) {
@@ -132,11 +142,14 @@ void Tuner::learn(std::span<const Findings> probes, bool solved) {
   const auto total_with = [&](double factor) { return build_work(factor) + best.search / std::pow(factor, gain_); };
   const double grown = total_with(growth);
   forecast_ = growth == 1 ? best.search : std::min({best.search, grown, total_with(balance)});
-  const bool cheap_growth = growth > 1 && build_work(growth) < 2.5 * build_work(1);
+  // Another order would not bring so far a proof within reach, but larger tables may.
+  const bool grows_first =
+      growth > 1 && forecast_ > 10 * allowance_.patience && may_fall_within_reach(best.search, growth);
+  const bool cheap_growth = grows_first || (growth > 1 && build_work(growth) < 2.5 * build_work(1));
   // What may go on beams, which only perhaps pay. It grows with what has been spent, so that answers keep coming.
   const double stake = std::min({forecast_, allowance_.horizon / 3, 40 * build_work(1)});
 
-  if (forecast_ > 10 * allowance_.patience && spent_ > allowance_.patience / 50) {
+  if (forecast_ > 10 * allowance_.patience && spent_ > allowance_.patience / 50 && !grows_first) {
     action_.kind = Action::Kind::give_up;
   } else if (untried != trials_.end() && !cheap_growth && tried < worth_trying(forecast_, 1)) {
     build(untried->order, 1, worth_trying(forecast_, 1) - tried);

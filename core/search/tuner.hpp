@@ -85,6 +85,7 @@ class Tuner {
   double build_work(double growth) const;
   double search_work(const Findings& findings) const;
   double possible_growth(double wanted) const;
+  bool may_fall_within_reach(double search, double next_growth) const;
   int width_for(double work) const;
   int worth_trying(double forecast, double growth) const;
   void build(int order, double growth, int at_once = 1);
@@ -100,6 +101,7 @@ class Tuner {
   double trust_in_beams_ = 1;
   int growths_ = 0;
   double gain_ = 0.8;                // the search shrinks by the growth to this power
+  double seen_gain_ = 0;             // in the last growth alone
   std::optional<Findings> smaller_;  // of the order that was just grown
 };
 
