@@ -3,6 +3,7 @@
 #include "base/thresholds.hpp"
 #include "search/beam_pass.hpp"
 #include "search/orders.hpp"
+#include "search/tuner.hpp"
 #include "support/ladder.hpp"
 #include "support/problems.hpp"
 #include "tables/dispatch.hpp"
@@ -101,6 +102,24 @@ TEST(SearchOrders, KeepEachBlockTogether) {
     ASSERT_EQ(std::set(order.variables.begin(), order.variables.end()).size(), 12);
     for (int at = 0; at < 12; ++at) EXPECT_EQ(order.variables[at] / 3, order.blocks[at / 3]);
   }
+}
+
+/// What the tuner ends with, if the first tables leave a search of `first`, which shrinks by their growth to a power.
+static Action::Kind outcome_of_tuning(double first, double power) {
+  Tuner tuner({.orders = 8, .levels = 256, .domain = 5, .bytes = 4e9}, {std::nullopt, 9e9, 4.5e9});
+  const double entries = tuner.action().entries;
+  while (tuner.action().kind == Action::Kind::build || tuner.action().kind == Action::Kind::beam) {
+    const double growth = tuner.action().entries / entries;
+    const Findings probe{first / std::pow(growth, power), 4e6 * growth, 3e7, 1e6 * growth};
+    tuner.learn(std::vector(1 + tuner.action().rivals.size(), probe), true);
+  }
+  return tuner.action().kind;
+}
+
+TEST(Search, TheTunerTriesLargerTablesBeforeItGivesUp) {
+  EXPECT_EQ(outcome_of_tuning(1e15, 5), Action::Kind::search);
+  EXPECT_EQ(outcome_of_tuning(1e15, 0.5), Action::Kind::give_up);
+  EXPECT_EQ(outcome_of_tuning(1e90, 5), Action::Kind::give_up);
 }
 
 }  // namespace mva::core::test
