@@ -2,10 +2,11 @@
 
 import itertools
 import json
+import signal
 import struct
 import unittest
 
-from harness import PROGRAM, mpirun
+from harness import PROGRAM, mpirun, wait_until
 from hosts import can_make_namespaces
 from party_harness import Parties
 
@@ -65,6 +66,31 @@ class Ways(Parties):
 
     def test_a_rank_for_each_party(self):
         self.fails("party", "agreement.yaml", "{party}.yaml", ranks=3, saying="each party needs one rank")
+
+
+class Endings(Parties):
+    def endless(self):
+        """Returns once each party has saved a plan."""
+        flags = ["--algorithm", "dgibbs", "--iterations", "1000000000000", "--output", "{party}.json"]
+        running = {name: self.party(name, *flags) for name in OWN}
+        for name in OWN:
+            wait_until(lambda name=name: (self.folder / f"{name}.json").exists() and self.read(f"{name}.json")["cost"])
+        return running
+
+    def test_any_party_may_stop_the_run(self):
+        running = self.endless()
+        running["laundry"].send_signal(signal.SIGINT)
+        for process in running.values():
+            self.finish(process)
+        first, second = (self.read(f"{name}.json") for name in OWN)
+        self.assertEqual((first["stop_reason"], first["cost"]), ("signal", second["cost"]))
+
+    def test_the_plan_outlives_a_killed_leader(self):
+        running = self.endless()
+        running["bakery"].kill()
+        self.finish(running["bakery"], None)
+        self.assertRegex(self.finish(running["laundry"], 3).stderr, "party 'bakery' has closed the connection")
+        self.assertEqual(set(self.read("laundry.json")["assignment"]), PUBLIC | OWN["laundry"])
 
 
 class Files(Parties):
