@@ -11,6 +11,8 @@ constexpr double kFarOff = 80;       // a proof that is forecast at this many ti
 constexpr double kOutOfReach = 1e4;  // times that
 constexpr double kSecondsOfDoubt = 0.1;
 constexpr double kSecondsWorthSaving = 0.03;
+constexpr double kTrustInBound = 12;
+constexpr double kShareOfLeadingBound = 0.8;
 
 }  // namespace
 
@@ -25,20 +27,28 @@ double LocalEngine::share(const PortfolioState& state) const {
   const bool has_best_bound = bound_ >= state.lower_bound;
   if (distance > kOutOfReach && state.seconds > kSecondsOfDoubt && state.solved) return has_best_bound ? 0.5 : 0.15;
   const double own = time_to_proof(state);
-  if (own <= state.forecast) return 1;
-  return std::max({0.7 * state.forecast / own, std::min(distance, 1.0) * (has_best_bound ? 1 : 0.4), kShareOfHopeless});
+  if (own <= state.forecast) return has_best_bound || state.seconds + own < setup_.horizon ? 1 : 0.5;
+  // Forecasts can be a hundred times off, so a bound that leads and still rises is trusted until a proof is at hand.
+  const bool leads = has_best_bound && bound_ > 0 && bound_ > earlier_bound().second;
+  return std::max({0.7 * state.forecast / own, std::min(distance, 1.0) * (has_best_bound ? 1 : 0.25),
+                   leads ? std::min(kTrustInBound * distance, kShareOfLeadingBound) : 0, kShareOfHopeless});
+}
+
+std::pair<double, Cost> LocalEngine::earlier_bound() const {
+  constexpr double kSpan = 4;
+  auto before = bounds_.rbegin();
+  while (before + 1 != bounds_.rend() && before->first > seconds_ / kSpan) ++before;
+  return *before;
 }
 
 double LocalEngine::time_to_proof(const PortfolioState& state) const {
   constexpr double kDread = 6;  // bounds mostly slow down
-  constexpr double kSpan = 4;
   if (done_) return kNoForecast;
   if (forecast < kNoForecast || bounds_.size() < 2 || state.upper_bound >= kForbidden) return forecast;
-  auto before = bounds_.rbegin();
-  while (before + 1 != bounds_.rend() && before->first > seconds_ / kSpan) ++before;
-  const double gained = std::max(static_cast<double>(bound_ - before->second), 0.3);
+  const auto [then, before] = earlier_bound();
+  const double gained = std::max(static_cast<double>(bound_ - before), 0.3);
   const double spans = static_cast<double>(state.upper_bound - bound_) / gained;
-  return kDread * seconds_ * std::pow(std::max(seconds_ / before->first, 2.0), std::min(spans, 30.0));
+  return kDread * seconds_ * std::pow(std::max(seconds_ / then, 2.0), std::min(spans, 30.0));
 }
 
 StepResult LocalEngine::step(double seconds) {

@@ -120,6 +120,9 @@ class LocalEngine : public Engine {
   bool done_ = false;
 
  private:
+  /// At about a quarter of its time so far, with that time. It must have had a bound above 0.
+  std::pair<double, Cost> earlier_bound() const;
+
   Scope scope_;
   std::vector<std::pair<double, Cost>> bounds_;  // at times that grow by a fifth
 };

@@ -12,7 +12,8 @@ constexpr std::size_t kDealtBranches = 128;
 constexpr double kShareOfProbes = 0.3;  // of its first seconds, and less later
 constexpr double kSecondsOfProbes = 5e-3;
 constexpr double kDread = 1.1;  // as a power: a few probes mostly find too little, and the more so of a large search
-constexpr double kLeastToCome = 2;  // times its work so far
+constexpr double kWildestProbe = 30;  // times the mean so far, which a single one would otherwise rule for long
+constexpr double kLeastToCome = 2;    // times its work so far
 
 class SoftEngine final : public LocalEngine {
  public:
@@ -22,8 +23,14 @@ class SoftEngine final : public LocalEngine {
     credit = thresholds.soft_head_start;
   }
 
-  /// It is good at finding a first solution under hard constraints.
-  double share(const PortfolioState& state) const override { return state.solved ? LocalEngine::share(state) : 1; }
+  /// It is good at finding a first solution under hard constraints. Its forecasts are the least sure, so it keeps a
+  /// share that falls only slowly with time, unless another proof is at hand.
+  double share(const PortfolioState& state) const override {
+    constexpr double kLongWait = 0.5;  // seconds
+    if (!state.solved) return 1;
+    const double least = std::min(0.3, 0.12 / std::sqrt(state.seconds + 1e-9));
+    return std::max(LocalEngine::share(state), least * std::min(state.forecast / kLongWait, 1.0));
+  }
 
   void work(double seconds) override {
     if (is_better(setup_.shifted.get())) {
@@ -78,7 +85,8 @@ class SoftEngine final : public LocalEngine {
       const Stopwatch watch;
       const Cost target = setup_.incumbent.target();
       if (std::exchange(probed_target_, target) != target) probes_ = 0;
-      const double nodes = search_.probe(random_, std::max(expected_nodes_, 100.0));
+      const double expected = std::max(expected_nodes_, 100.0);
+      const double nodes = std::min(search_.probe(random_, expected), probes_ > 0 ? kWildestProbe * expected : 1e300);
       probes_ = 0.98 * probes_ + 1;
       expected_nodes_ += (nodes - expected_nodes_) / probes_;
       probed_seconds_ += watch.seconds();

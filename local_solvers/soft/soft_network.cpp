@@ -110,17 +110,6 @@ Value SoftNetwork::promising(int variable) const {
   return std::ranges::min(own.domain(), {}, [&](Value value) { return own.costs[value]; });
 }
 
-int SoftNetwork::most_constrained() const {
-  const Variable* best = nullptr;
-  for (const int variable : std::span(open_).first(open_count_)) {
-    const Variable& own = variables_[variable];
-    if (best == nullptr) best = &own;
-    const double lead = own.weight * static_cast<double>(best->left) - best->weight * static_cast<double>(own.left);
-    if (lead > 0 || (lead == 0 && own.most > best->most)) best = &own;
-  }
-  return best == nullptr ? -1 : static_cast<int>(best - variables_.data());
-}
-
 void SoftNetwork::retire(int variable) {
   Variable& own = variables_[variable];
   for (const int arc : own.live_arcs()) {
@@ -406,7 +395,7 @@ bool SoftNetwork::propagate(Cost upper_bound, bool keeps_all) {
     } else if (!doubted_.empty()) {
       if_open(doubted_.pop(), &SoftNetwork::check_existential);
     } else if (std::exchange(pruned_at, constant_) != constant_) {
-      for (const int variable : std::span(open_).first(open_count_)) {
+      for (const int variable : open_variables()) {
         if (constant_ + variables_[variable].most >= upper_bound_) prune(variable);
       }
     } else if (!changed_.empty() && !keeps_all) {

@@ -27,8 +27,10 @@ class SoftNetwork {
   std::span<const Value> values(int variable) const { return variables_[variable].domain(); }
   /// The value that looks cheapest.
   Value promising(int variable) const;
-  /// The variable with the fewest values for how often its open functions have caused a failure. -1 if all have one.
-  int most_constrained() const;
+  /// After `propagate`, those with several values.
+  std::span<const int> open_variables() const { return std::span(open_).first(open_count_); }
+  /// How often its open functions have caused a failure, and once for each.
+  double failures(int variable) const { return variables_[variable].weight; }
 
   void remove(int variable, Value value);
   /// Returns false if no assignment costs less than `upper_bound`. With `keeps_all`, no value goes for being dominated.

@@ -6,7 +6,7 @@
 #include <thread>
 
 #include "base/thresholds.hpp"
-#include "local_solvers/soft/soft_network.hpp"
+#include "local_solvers/soft/pseudo_costs.hpp"
 
 namespace mva::core {
 namespace {
@@ -31,11 +31,6 @@ double network_bytes(const Component& problem) {
   return 4 * entries * sizeof(Cost);
 }
 
-/// The variable of the last failure goes first while it is open.
-int choose_variable(const SoftNetwork& network, int last_conflict) {
-  return last_conflict >= 0 && network.values(last_conflict).size() > 1 ? last_conflict : network.most_constrained();
-}
-
 Choice decide(const SoftNetwork& network, int variable) {
   const Value value = network.promising(variable);
   const auto values = network.values(variable);
@@ -58,7 +53,11 @@ void apply(SoftNetwork& network, const Choice& choice) {
 class SoftSearch::Diver {
  public:
   Diver(const Component& problem, SoftSearch& search)
-      : problem_(problem), search_(search), incumbent_(search.incumbent_), values_(problem.sizes.size()) {}
+      : problem_(problem),
+        search_(search),
+        incumbent_(search.incumbent_),
+        pseudo_costs_(problem.sizes.size()),
+        values_(problem.sizes.size()) {}
 
   void use(std::shared_ptr<const ShiftedProblem> shifted) {
     unit_ = shifted->unit;
@@ -80,11 +79,11 @@ class SoftSearch::Diver {
     patience_ = std::min(patience_, thresholds.longest_dive);
     int last_conflict = -1;
     for (int decided = -1, backtracks = 0;; ++nodes_) {
-      if (propagate(false)) {
+      if (decided < 0 ? propagate(false) : branch_on(here_.choices.back())) {
         here_.bound = std::max(here_.bound, unit_.bound_from(network_->lower_bound()));
-        if ((decided = choose_variable(*network_, last_conflict)) >= 0) {
+        if ((decided = choose_variable(last_conflict)) >= 0) {
           forks_.push_back({here_.choices.size(), network_->mark(), here_.bound});
-          apply(*network_, here_.choices.emplace_back(decide(*network_, decided)));
+          here_.choices.push_back(decide(*network_, decided));
           if (enough(backtracks)) return;
           continue;
         }
@@ -97,7 +96,6 @@ class SoftSearch::Diver {
       network_->undo_to(forks_.back().mark);
       turn();
       decided = here_.choices.back().variable;
-      apply(*network_, here_.choices.back());
       if (++backtracks >= patience_ || enough(backtracks)) return;
     }
   }
@@ -109,7 +107,7 @@ class SoftSearch::Diver {
     const double steepness = std::log(expected) / static_cast<double>(target - network_->lower_bound());
     double nodes = 1;
     double paths = 1;  // that this one stands for
-    for (int variable = -1; (variable = network_->most_constrained()) >= 0;) {
+    for (int variable = -1; (variable = pseudo_costs_.choose(*network_)) >= 0;) {
       Choice choice = decide(*network_, variable);
       const std::size_t mark = network_->mark();
       const Cost bound = network_->lower_bound();
@@ -160,6 +158,25 @@ class SoftSearch::Diver {
   void finish() { pending_ = false; }
   bool propagate(bool keeps_all) { return network_->propagate(unit_.limit_for(incumbent_.target()), keeps_all); }
 
+  /// The variable of the last failure goes first while it is open.
+  int choose_variable(int last_conflict) const {
+    const bool is_open = last_conflict >= 0 && network_->values(last_conflict).size() > 1;
+    return is_open ? last_conflict : pseudo_costs_.choose(*network_);
+  }
+
+  /// Makes the choice, propagates, and learns from what that gained.
+  bool branch_on(const Choice& choice) {
+    const PseudoCosts::Side side{choice.variable, network_->values(choice.variable).size(), choice.inside};
+    const Cost before = network_->lower_bound();
+    apply(*network_, choice);
+    const bool is_open = propagate(false);
+    const Cost target = unit_.limit_for(incumbent_.target());
+    const Cost gain = std::min(is_open ? network_->lower_bound() : target, target) - before;
+    if (gain >= 0 && target > root_bound_)
+      pseudo_costs_.learn(side, static_cast<double>(gain) / static_cast<double>(target - root_bound_));
+    return is_open;
+  }
+
   /// To the other side of the last fork.
   void turn() {
     here_.choices.resize(forks_.back().depth + 1);
@@ -184,6 +201,7 @@ class SoftSearch::Diver {
     }
     if (is_new && !shifted_) search_.first_root_bound_ = network_->lower_bound();
     root_ = network_->mark();
+    root_bound_ = network_->lower_bound();
     return true;
   }
 
@@ -195,6 +213,8 @@ class SoftSearch::Diver {
   MemoryBudget::Lease lease_;
   std::optional<SoftNetwork> network_;
   std::size_t root_ = 0;
+  Cost root_bound_ = 0;
+  PseudoCosts pseudo_costs_;
   struct {
     Cost bound = 0;
     std::vector<Choice> choices;

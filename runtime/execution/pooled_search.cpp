@@ -60,6 +60,7 @@ void PooledSearch::start_portfolios(const StageOrder& order) {
     for (auto entry = entries_.begin(); all.leads() && shared.ready && entry != entries_.end(); ++entry)
       shared.problems.push_back(entry->pool->problem);
     shared = all.broadcast(std::move(shared));
+    settings.horizon = shared.horizon;
     while (entries_.size() < shared.problems.size()) entries_.push_back({nullptr, order.cutoffs.at(entries_.size())});
     settings.team = {hosting_.rank.link.rank_info().rank, all.size(), shared.message_seconds,
                      [&all](const std::function<bool()>& meanwhile) { all.meet(meanwhile); },

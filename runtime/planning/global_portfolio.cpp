@@ -22,6 +22,7 @@ constexpr double kShareOfFirstPool = 0.15;  // of the time left, at most
 constexpr double kShareOfOtherPrices = 0.15;
 constexpr double kShareOfHopeless = 0.03;
 constexpr double kNarrowGap = 0.02;
+constexpr double kClosableGap = 0.05;  // whatever the forecast: one better solution may change that
 
 double total_of(const std::vector<Cost>& costs) {
   double total = 0;
@@ -127,7 +128,9 @@ double GlobalPortfolio::share_of_proof() const {
   if (!achieved.solution) return 1;
   if (hopeless_ && !steps_.has_pools()) return kShareOfHopeless;
   // A pool also searches neighbourhoods, and its bound goes on rising.
-  if (hopeless_) return stale_ > 0 ? 1 : pool_gains_ ? kShareOfGainingPool : kShareOfProof[0];
+  if (hopeless_ && stale_ > 1) return kShareOfProof[1];
+  if (hopeless_ && (stale_ > 0 || achieved.gap() <= kClosableGap)) return 1;
+  if (hopeless_) return pool_gains_ ? kShareOfGainingPool : kShareOfProof[0];
   const bool favoured = achieved.gap() <= kNarrowGap || (steps_.has_pools() && stale_ > 0);
   return kShareOfProof[std::min(stale_ + (favoured ? 1 : 0), count(kShareOfProof) - 1)];
 }

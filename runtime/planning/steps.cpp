@@ -180,16 +180,15 @@ void Steps::schedule_first() {
   if (plan_only_) return;
   const bool may_prove = exact_rows_ && pooling_ != Pooling::none;
   if (rules_ == RuleForm::beside_tables) {
-    // Agents that keep their functions have only the tables for a proof, so those should not wait long.
-    double turn = slice(thresholds.trial_seconds / (may_prove ? 4 : 40), 0.1);
-    const double patience = seconds() + slice(2 * thresholds.trial_seconds, 0.7);
-    const auto is_worth_more = [&](const Achieved& before, const Achieved& now) {
-      return now.costs != before.costs || now.bounds != before.bounds || (!now.solution && seconds() < patience);
-    };
-    for (Achieved before; !over() && is_worth_more(before, achieved()); turn *= 2) {
+    // Agents that keep their functions have only the tables for a proof, so those should not wait long. Nor where
+    // construction finds no solution: the rules are then tight, and arc consistency on tables may do far better.
+    schedule(slice(thresholds.trial_seconds / (may_prove ? 100 : 40), 0.1));
+    if (!may_prove || !achieved().solution) return;
+    double turn = slice(thresholds.trial_seconds / 4, 0.1);
+    for (Achieved before; !over() && (achieved().costs != before.costs || achieved().bounds != before.bounds);
+         turn *= 2) {
       before = achieved();
       schedule(slice(turn, 1));
-      if (!may_prove) return;
     }
     return;
   }
