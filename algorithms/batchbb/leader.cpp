@@ -45,6 +45,7 @@ void Leader::hear(const Turn& turn, Cost best) {
 
 void Leader::send_beams(Trial& trial, Cost best) {
   const int width = tuner_.action().width;
+  best_before_beams_ = best;
   const double most = trials_.size() == 1 ? capacity_.most_at_once() : 1;
   trial.beams = static_cast<int>(std::clamp(width / thresholds.shared_rows, 1.0, std::min<double>(most, width)));
   for (int part = 0; part < trial.beams; ++part) {
@@ -61,7 +62,7 @@ void Leader::hear(const BeamMessage& beam_message, Cost best) {
   if (!beam_message.beam_pass.is_probe) {
     if (--trial.beams > 0) return;
     return outgoing.push_back(
-        {line_of(trial).front(), BeamMessage{trial.round, BeamPass::probe(tuner_.action().width, trial.root), best}});
+        {line_of(trial).front(), BeamMessage{trial.round, BeamPass::probe(tuner_.action().samples, trial.root), best}});
   }
   // The ranks work at the same time, so the busiest decides, and the others get in its way a little.
   trial.findings = beam_message.beam_pass.findings;
@@ -73,6 +74,7 @@ void Leader::hear(const BeamMessage& beam_message, Cost best) {
 void Leader::conclude_trials(Cost best) {
   std::vector<search::Findings> findings;
   for (const Trial& trial : trials_) findings.push_back(trial.findings);
+  if (tuner_.action().kind == Action::Kind::beam && best < limit_ && best == best_before_beams_) tuner_.doubt_beams();
   tuner_.learn(findings, best < limit_);
   std::erase_if(trials_, [&](const Trial& trial) { return trial.round.candidate != tuner_.action().order; });
   take_action(best);

@@ -53,6 +53,7 @@ class Leader {
   int rounds_ = 0;
   int probed_ = 0;
   Cost bound_ = 0;
+  Cost best_before_beams_ = kForbidden;
 };
 
 }  // namespace mva::core::batchbb

@@ -14,7 +14,6 @@ using Offer = Offers::Offer;
 
 constexpr double kLargestWeight = 1e100;
 constexpr int kStrata = 24;
-constexpr int kWidestProbe = 2000;
 constexpr int kProbedOffers = 1 << 18;
 constexpr std::size_t kOffersAtOnce = 1 << 16;
 constexpr std::size_t kSamples = 24;  // below the limit, which decides how near its width a beam stays
@@ -136,10 +135,7 @@ BeamPass BeamPass::beam(int width, Cost bound) {
 }
 
 BeamPass BeamPass::probe(int width, Cost bound) {
-  return {true,
-          std::max(std::min(width / 4, kWidestProbe), static_cast<int>(thresholds.probe_rows)),
-          Batch::root(bound),
-          {1}};
+  return {true, width, Batch::root(bound), {1}};
 }
 
 double BeamPass::assignments() const {

@@ -13,6 +13,11 @@ constexpr double kLargestEntries = 1 << 30;
 constexpr double kShareOfOrders = 0.3;
 constexpr int kMostOrders = 10;  // at one size, and one more for each rank
 constexpr double kShareOfBeams = 0.1;
+constexpr double kShareOfLateGain = 0.6;
+constexpr double kLuckOfTheBest = 1.6;
+constexpr double kProbeNoise = 1.15;  // as a factor
+constexpr double kShareOfProbes = 0.2;
+constexpr double kWidestProbe = 8000;
 constexpr double kBeamWork = 80;  // for each assignment and level
 constexpr double kWidestBeam = 1 << 20;
 
@@ -42,6 +47,7 @@ Tuner::Tuner(Capacity capacity, Allowance allowance) : capacity_(capacity), allo
   const double first = thresholds.first_entries * std::clamp(capacity.domain * capacity.domain / 9, 1.0, 12.0);
   action_.entries = allowance.entries.value_or(std::clamp(fitting, 1.0, first));
   action_.width = width_for(0);
+  action_.samples = samples_for(0);
 }
 
 double Tuner::build_work(double growth) const {
@@ -66,6 +72,13 @@ int Tuner::width_for(double work) const {
   return static_cast<int>(std::max(std::min({std::max(affordable, thresholds.first_beam), fitting, kWidestBeam}), 1.0));
 }
 
+/// A narrow probe can be twofold off, and so pass over the best order.
+int Tuner::samples_for(double work) const {
+  const double affordable = kShareOfProbes * work / (capacity_.levels * (kBeamWork + capacity_.words));
+  const double fitting = capacity_.bytes / 32 / capacity_.domain / Batch::bytes_for(capacity_.words);
+  return static_cast<int>(std::max(std::min({affordable, fitting, kWidestProbe}), thresholds.probe_rows));
+}
+
 /// How many orders may be tried in all, at one size.
 int Tuner::worth_trying(double forecast, double growth) const {
   const double builds = kShareOfOrders * std::min(forecast, allowance_.horizon / 3) / build_work(growth);
@@ -74,12 +87,35 @@ int Tuner::worth_trying(double forecast, double growth) const {
   return orders;
 }
 
+/// From one size to the next, an order's search changes by a random factor of about 3. So one that was level saves a
+/// quarter of the work on average, and one that lagged far less. If it loses, the best is mostly built again.
+bool Tuner::is_worth_a_build(const OrderTrial& trial, double growth) const {
+  return trial.search < 0 && (growths_ == 0 || kShareOfOrders * forecast_ / std::pow(trial.lag, 1.6) >
+                                                   (capacity_.ranks > 1 ? 1 : 1.5) * build_work(growth));
+}
+
+/// The better half of the orders that were tried stay in, ahead of the others.
+void Tuner::grow(const OrderTrial& best, double growth, bool alone) {
+  if (const double work = best.search + build_work(1); work < best_smaller_.work)
+    best_smaller_ = {best.order, action_.entries, work};
+  const auto untried = std::ranges::find_if(trials_, [](const OrderTrial& trial) { return trial.search < 0; });
+  trials_.erase(trials_.begin() + (untried - trials_.begin() + 1) / 2, untried);
+  if (++growths_ > 1) trials_.resize(std::min<std::size_t>(trials_.size(), 3));
+  for (OrderTrial& trial : trials_) {
+    if (trial.search >= 0) trial = {trial.order, -1, (trial.search + 1) / (best.search + 1)};
+  }
+  smaller_ = {best.search * capacity_.searchers / thresholds.search_dread, last_.built + 1};
+  widest_beam_ = 0;
+  build(best.order, growth, alone ? 1 : worth_trying(forecast_ - build_work(growth), growth));
+}
+
 void Tuner::build(int order, double growth, int at_once) {
-  action_ = {Action::Kind::build, order, action_.entries * growth, width_for(build_work(growth))};
+  action_ = {Action::Kind::build, order, action_.entries * growth, width_for(build_work(growth)),
+             samples_for(build_work(growth) + std::min(forecast_ / 100, 3 * build_work(growth)))};
   const double most = std::min({capacity_.copies * capacity_.bytes / (2 * last_.bytes * growth + 1),
                                 1.0 * std::max(at_once, capacity_.copies), 1.0 * capacity_.most_at_once()});
   for (const OrderTrial& trial : trials_) {
-    if (trial.search < 0 && trial.order != order && count(action_.rivals) + 2 <= most)
+    if (is_worth_a_build(trial, growth) && trial.order != order && count(action_.rivals) + 2 <= most)
       action_.rivals.push_back(trial.order);
   }
   spent_ += build_work(growth) * capacity_.time_for(1 + count(action_.rivals));
@@ -88,11 +124,13 @@ void Tuner::build(int order, double growth, int at_once) {
 void Tuner::resume(Allowance allowance) {
   allowance_ = allowance;
   spent_ = 0;
+  best_smaller_ = {};
   build(action_.order, 1);
 }
 
 void Tuner::overrun() {
   spent_ += action_.budget;
+  best_smaller_ = {};
   for (OrderTrial& trial : trials_) trial.search = -1;
   build(action_.order, possible_growth(0));
 }
@@ -129,6 +167,7 @@ void Tuner::learn(std::span<const Findings> probes, bool solved) {
   // Ranks that hold the tables of other orders would have to build again.
   const bool may_beam = capacity_.copies == 1 || probes.size() == 1 || !solved;
   note(probes);
+  widest_beam_ = std::max(widest_beam_, action_.width);
   const double own = search_work(last_);
   const auto untried =
       std::stable_partition(trials_.begin(), trials_.end(), [](const OrderTrial& trial) { return trial.search >= 0; });
@@ -136,10 +175,13 @@ void Tuner::learn(std::span<const Findings> probes, bool solved) {
   const OrderTrial best = trials_.front();
   const auto tried = static_cast<int>(untried - trials_.begin());
 
+  // Late growths gain less than the early ones did. And the best of several orders owed a part of its lead to luck.
+  const double gain = growths_ < 2 ? gain_ : kShareOfLateGain * gain_;
+  const double unlucky = best.search * (growths_ > 0 && capacity_.orders > 1 ? kLuckOfTheBest : 1);
   const double balance =
-      std::max(std::pow(gain_ * best.search / (last_.built / capacity_.builders + 1), 1 / (1 + gain_)), 1.0);
+      std::max(std::pow(gain * best.search / (last_.built / capacity_.builders + 1), 1 / (1 + gain)), 1.0);
   const double growth = possible_growth(balance);
-  const auto total_with = [&](double factor) { return build_work(factor) + best.search / std::pow(factor, gain_); };
+  const auto total_with = [&](double factor) { return build_work(factor) + unlucky / std::pow(factor, gain); };
   const double grown = total_with(growth);
   forecast_ = growth == 1 ? best.search : std::min({best.search, grown, total_with(balance)});
   // Another order would not bring so far a proof within reach, but larger tables may.
@@ -149,31 +191,38 @@ void Tuner::learn(std::span<const Findings> probes, bool solved) {
   // What may go on beams, which only perhaps pay. It grows with what has been spent, so that answers keep coming.
   const double stake = std::min({forecast_, allowance_.horizon / 3, 40 * build_work(1)});
 
+  const auto rival =
+      std::find_if(untried, trials_.end(), [&](const auto& trial) { return is_worth_a_build(trial, 1); });
+  const bool settles = growth == 1 || grown >= own;
+  const bool rebuilds = best.search + build_work(1) < own / kProbeNoise;
   if (forecast_ > 10 * allowance_.patience && spent_ > allowance_.patience / 50 && !grows_first) {
     action_.kind = Action::Kind::give_up;
-  } else if (untried != trials_.end() && !cheap_growth && tried < worth_trying(forecast_, 1)) {
-    build(untried->order, 1, worth_trying(forecast_, 1) - tried);
-  } else if (may_beam && !cheap_growth && own <= 4 * best.search && width_for(stake) >= 4 * action_.width) {
+  } else if (rival != trials_.end() && !cheap_growth && tried < worth_trying(forecast_, 1)) {
+    build(rival->order, 1, worth_trying(forecast_, 1) - tried);
+  } else if (may_beam && !cheap_growth && own <= 4 * best.search && !(settles && rebuilds) &&
+             width_for(stake) >= 4 * widest_beam_) {
     action_.kind = Action::Kind::beam;
     action_.width = width_for(stake);
   } else if (!solved && growth > 1 && !cheap_growth && own <= 2 * best.search) {
     // The forecast is of the whole search, but a first solution may come long before its end.
     action_.kind = Action::Kind::search;
     action_.budget = std::max(build_work(possible_growth(0)), spent_) / thresholds.search_dread;
-  } else if (growth > 1 && grown < own) {
-    // The better half of those that were tried stay in, ahead of the others.
-    trials_.erase(trials_.begin() + (tried + 1) / 2, untried);
-    if (++growths_ > 1) trials_.resize(std::min<std::size_t>(trials_.size(), 3));
-    for (OrderTrial& trial : trials_) trial.search = -1;
-    smaller_ = {best.search * capacity_.searchers / thresholds.search_dread, last_.built + 1};
-    build(best.order, growth, cheap_growth ? 1 : worth_trying(forecast_ - build_work(growth), growth));
-  } else if (best.search + build_work(1) < own / 2) {
+  } else if (!settles) {
+    grow(best, growth, cheap_growth);
+  } else if (best_smaller_.work < std::min(own, best.search + build_work(1)) / kProbeNoise) {
+    // Larger tables are split otherwise, and can give the worse bounds.
+    const Tables smaller = std::exchange(best_smaller_, {});
+    trials_ = {{smaller.order}};
+    allowance_.entries = smaller.entries;
+    build(smaller.order, smaller.entries / action_.entries);
+  } else if (rebuilds) {
     trials_ = {best};
     build(best.order, 1);
   } else if (forecast_ > 2 * allowance_.patience) {
     action_.kind = Action::Kind::give_up;
   } else {
     action_.kind = Action::Kind::search;
+    forecast_ = own;
     action_.budget = growth > 1 ? 4 * std::max(last_.search, build_work(growth)) / thresholds.search_dread : 1e300;
   }
 }

@@ -55,9 +55,10 @@ struct Action {
   int order = 0;
   double entries = 0;
   int width = 0;
+  int samples = 0;  ///< the width of the probe
   double budget = 0;             ///< a search that takes more than this work was misjudged
   std::vector<int> rivals = {};  ///< orders to build at the same time
-  MVA_FIELDS(kind, order, entries, width, budget, rivals)
+  MVA_FIELDS(kind, order, entries, width, samples, budget, rivals)
 };
 
 class Tuner {
@@ -80,6 +81,12 @@ class Tuner {
   struct OrderTrial {
     int order;
     double search = -1;  // at the present size, if it has been tried
+    double lag = 2.5;    // its search over the best one's, at the size before; a guess if it was not tried
+  };
+  struct Tables {
+    int order = 0;
+    double entries = 0;
+    double work = INFINITY;  // to build them again, and to search
   };
 
   double build_work(double growth) const;
@@ -87,7 +94,10 @@ class Tuner {
   double possible_growth(double wanted) const;
   bool may_fall_within_reach(double search, double next_growth) const;
   int width_for(double work) const;
+  int samples_for(double work) const;
   int worth_trying(double forecast, double growth) const;
+  bool is_worth_a_build(const OrderTrial& trial, double growth) const;
+  void grow(const OrderTrial& best, double growth, bool alone);
   void build(int order, double growth, int at_once = 1);
   void note(std::span<const Findings> probes);
 
@@ -96,6 +106,8 @@ class Tuner {
   Action action_;
   std::vector<OrderTrial> trials_;
   Findings last_;
+  Tables best_smaller_;
+  int widest_beam_ = 0;  // at the present size
   double spent_ = 0;
   double forecast_ = 0;
   double trust_in_beams_ = 1;

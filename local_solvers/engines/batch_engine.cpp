@@ -20,6 +20,7 @@ using search::Action;
 constexpr double kShareOfTables = 0.6;
 constexpr double kShareOfFrontier = 0.15;
 constexpr double kMostSharesEach = 24;
+constexpr double kSecondsToTime = 0.05;  // of a search, from which its own pace counts more than the usual one
 
 class BatchEngine final : public LocalEngine {
  public:
@@ -66,7 +67,10 @@ class BatchEngine final : public LocalEngine {
     if (frontier_ && !exhausted_) report.bound = std::min(report.bound, frontier_->least());
     if (tuner_) {
       const double done = work_done() / setup_.threads;
-      report.forecast = tuner_->forecast() > 0 ? 1e-9 * std::max(tuner_->forecast() - done, done / 4) : kNoForecast;
+      // Machines differ threefold in what counted work takes.
+      const double pace = (timed_seconds_ + kSecondsToTime) / (timed_work_ / setup_.threads + 1e9 * kSecondsToTime);
+      const double all = tuner_->forecast();
+      report.forecast = all > 0 ? pace * std::max(all - done, done / 4) : kNoForecast;
       if (action_ && action_->kind == Action::Kind::search && work_done() * team_.ranks > action_->budget) {
         tuner_->overrun();
         decide();
@@ -196,7 +200,7 @@ class BatchEngine final : public LocalEngine {
       has_sent_beam_ = true;
     }
     if (findings_ || exhausted_ || (team_.ranks > 1 && !may_probe_)) return;
-    findings_ = send(search::BeamPass::probe(action_->width, root_));
+    findings_ = send(search::BeamPass::probe(action_->samples, root_));
     if (team_.ranks == 1) learn(std::array{*findings_});
   }
 
@@ -212,7 +216,11 @@ class BatchEngine final : public LocalEngine {
       frontier_->add(std::array{search::Batch::root(root_)}, true);
       frontier_->close();
     }
+    const Stopwatch watch;
+    const double before = frontier_->work();
     frontier_->step(setup_.incumbent.target());
+    timed_work_ += frontier_->work() - before;
+    timed_seconds_ += watch.seconds();
     if (frontier_->output_due()) {
       for (const search::SharedBatch& batch : frontier_->take_output().batches) offer(*batch);
     }
@@ -254,6 +262,8 @@ class BatchEngine final : public LocalEngine {
   std::vector<int> waiting_;
   std::optional<search::Frontier> frontier_;
   double finished_work_ = 0;
+  double timed_work_ = 0;  // these two of all its searches
+  double timed_seconds_ = 0;
 };
 
 }  // namespace

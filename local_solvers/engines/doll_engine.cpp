@@ -16,7 +16,7 @@ class DollEngine final : public LocalEngine {
   explicit DollEngine(Setup& setup)
       : LocalEngine(setup, Scope::own_part),
         solver_(setup.problem, setup.resources),
-        parts_(static_cast<int>(thresholds.doll_tasks)) {
+        parts_(static_cast<int>(thresholds.doll_tasks) * (setup.team.ranks > 1 ? 2 : 1)) {
     credit = thresholds.doll_head_start;
   }
 

@@ -11,8 +11,6 @@ constexpr double kFarOff = 80;       // a proof that is forecast at this many ti
 constexpr double kOutOfReach = 1e4;  // times that
 constexpr double kSecondsOfDoubt = 0.1;
 constexpr double kSecondsWorthSaving = 0.03;
-constexpr double kTrustInBound = 12;
-constexpr double kShareOfLeadingBound = 0.8;
 
 }  // namespace
 
@@ -28,10 +26,11 @@ double LocalEngine::share(const PortfolioState& state) const {
   if (distance > kOutOfReach && state.seconds > kSecondsOfDoubt && state.solved) return has_best_bound ? 0.5 : 0.15;
   const double own = time_to_proof(state);
   if (own <= state.forecast) return has_best_bound || state.seconds + own < setup_.horizon ? 1 : 0.5;
-  // Forecasts can be a hundred times off, so a bound that leads and still rises is trusted until a proof is at hand.
-  const bool leads = has_best_bound && bound_ > 0 && bound_ > earlier_bound().second;
-  return std::max({0.7 * state.forecast / own, std::min(distance, 1.0) * (has_best_bound ? 1 : 0.25),
-                   leads ? std::min(kTrustInBound * distance, kShareOfLeadingBound) : 0, kShareOfHopeless});
+  return std::max({0.7 * state.forecast / own, std::min(distance, 1.0) * (has_best_bound ? 1 : 0.25), kShareOfHopeless});
+}
+
+bool LocalEngine::has_best_rising_bound(const PortfolioState& state) const {
+  return bound_ >= state.lower_bound && bound_ > 0 && bound_ > earlier_bound().second;
 }
 
 std::pair<double, Cost> LocalEngine::earlier_bound() const {
@@ -64,7 +63,7 @@ StepResult LocalEngine::step(double seconds) {
       return false;
     }
   };
-  const double longest = std::max(kLongestStep, 20 * setup_.team.message_seconds);
+  const double longest = longest_step(setup_.team);
   unless_stopped([&] { return work(setup_.first_only ? INFINITY : std::min(seconds, longest)), true; });
   if (setup_.team.ranks > 1)
     setup_.team.meet([&] { return !own.stopped && unless_stopped([&] { return work_meanwhile(); }); });

@@ -82,8 +82,11 @@ struct Setup : Settings {
 
 class LocalEngine : public Engine {
  public:
-  /// Whoever steps it gets to report, and to serve others, this often.
   static constexpr double kLongestStep = 0.05;
+  /// Whoever steps it gets to report, and to serve others, this often. Ranks lose some time at each meeting.
+  static double longest_step(const Team& team) {
+    return std::max(team.ranks > 1 ? 4 * kLongestStep : kLongestStep, 20 * team.message_seconds);
+  }
   static constexpr double kShareOfHopeless = 0.015;
 
   /// What a rank's bound is about.
@@ -100,6 +103,7 @@ class LocalEngine : public Engine {
  protected:
   /// 0 if some engine's proof is about to end, and from 1 if all are far off.
   static double distance_to_proof(const PortfolioState& state);
+  bool has_best_rising_bound(const PortfolioState& state) const;
   /// For an engine whose first step takes about so many seconds for each variable and function, whatever it is given.
   void wait_for_credit(double for_variable, double for_function) {
     constexpr double kAdvance = 2e-3;

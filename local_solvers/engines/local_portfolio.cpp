@@ -41,7 +41,7 @@ class LocalPortfolio::Part {
         portfolio(
             [this] {
               const double seconds = kRoundGrowth * portfolio.state().seconds;
-              return std::max(std::min(seconds, LocalEngine::kLongestStep), shortest_step(setup.team));
+              return std::max(std::min(seconds, LocalEngine::longest_step(setup.team)), shortest_step(setup.team));
             },
             shortest_step(settings.team)) {
     std::vector<std::unique_ptr<Engine>> engines;

@@ -23,13 +23,14 @@ class SoftEngine final : public LocalEngine {
     credit = thresholds.soft_head_start;
   }
 
-  /// It is good at finding a first solution under hard constraints. Its forecasts are the least sure, so it keeps a
-  /// share that falls only slowly with time, unless another proof is at hand.
+  /// It is good at finding a first solution under hard constraints. Its forecast can be a hundred times too long, so
+  /// unless another proof is at hand, it keeps a share that falls slowly with time, and more while its bound leads.
   double share(const PortfolioState& state) const override {
     constexpr double kLongWait = 0.5;  // seconds
     if (!state.solved) return 1;
     const double least = std::min(0.3, 0.12 / std::sqrt(state.seconds + 1e-9));
-    return std::max(LocalEngine::share(state), least * std::min(state.forecast / kLongWait, 1.0));
+    const double for_bound = has_best_rising_bound(state) ? std::min(12 * distance_to_proof(state), 0.8) : 0;
+    return std::max({LocalEngine::share(state), least * std::min(state.forecast / kLongWait, 1.0), for_bound});
   }
 
   void work(double seconds) override {

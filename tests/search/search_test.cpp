@@ -80,7 +80,7 @@ TEST(SearchProbe, ForecastsTheWorkOfTheSearch) {
   BeamPass beam = BeamPass::beam(200, ladder.root);
   for (Level& level : ladder.levels) beam.pass(level, kForbidden, random, resources);
   const Cost cutoff = beam.batch->bounds()[beam.batch->best()];
-  BeamPass probe = BeamPass::probe(2000, ladder.root);
+  BeamPass probe = BeamPass::probe(500, ladder.root);
   for (Level& level : ladder.levels) probe.pass(level, cutoff, random, resources);
   ASSERT_FALSE(probe.complete);
 
