@@ -20,7 +20,7 @@ class FakeStages final : public Stages {
   std::vector<std::string> follow(const std::string& settings = "") {
     const Options options = caller_for({}, settings).job().options;
     limit_ = options.time_limit.value_or(1e6);
-    choice = follow_schedule(*this, {options, 1, false, pooling, variables});
+    choice = follow_schedule(*this, {options, 1, false, pooling, variables, true, SumForm::none, rules});
     std::vector<std::string> lines;
     for (const auto& [name, seconds] : turns_) lines.push_back(fmt::format("{} {:.1f}", name, seconds));
     return lines;
@@ -71,11 +71,12 @@ class FakeStages final : public Stages {
                                                       : 0.5;
     const double taken = std::min({needed, request.cut_short ? *request.seconds : INFINITY, limit_ - now_});
     now_ = taken == limit_ - now_ ? limit_ : now_ + taken;
-    const std::string name = local ? "local" : request.algorithm;
+    const bool schedules = request.algorithm.ends_with("schedule");
+    const std::string name = local && !schedules ? "local" : request.algorithm;
     if (turns_.empty() || turns_.back().first != name) turns_.emplace_back(name, 0);
     turns_.back().second += taken;
     if (local) last_local[request.algorithm] = taken;
-    if (local && (cost_ == kForbidden || (request.algorithm == gainer && now_ < gains_until)))
+    if (local && !schedules && (cost_ == kForbidden || (request.algorithm == gainer && now_ < gains_until)))
       cost_ = std::min<Cost>(cost_, 1000) - 1;
     searched_ += resumes ? taken : 0;
     proven_ = !local && taken == (eliminates ? dpop_needs : left);
@@ -91,7 +92,8 @@ class FakeStages final : public Stages {
   bool search_fits = true;
   Pooling pooling = Pooling::none;
   double variables = 50;
-  double gains_until = 1e9;  ///< up to this time, local search finds something better
+  RuleForm rules = RuleForm::none;  ///< their engines find nothing
+  double gains_until = 1e9;         ///< up to this time, local search finds something better
   std::string gainer = "anneal";
   bool search_knows = true;  ///< how long it needs
   Cost bound = 0;
@@ -258,6 +260,17 @@ TEST(RuntimeSchedule, WhereNoProofFitsItImprovesUpToAnyTimeLimit) {
     EXPECT_THAT(stages.follow(fmt::format("time_limit={}", limit)), ElementsAre(fmt::format("local {}.0", limit)));
     EXPECT_FALSE(stages.choice.finished);
   }
+}
+
+TEST(Schedule, TablesDoNotWaitForRulesThatFindNoSolution) {
+  FakeStages stages;
+  stages.rules = RuleForm::beside_tables;
+  stages.pooling = Pooling::groups;
+  stages.search_needs = 0.05;
+  stages.follow();
+  EXPECT_TRUE(stages.choice.finished);
+  EXPECT_GT(stages.total("schedule"), 0);
+  EXPECT_LT(stages.seconds(), 0.1);
 }
 
 }  // namespace mva::core::test

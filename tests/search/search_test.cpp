@@ -122,4 +122,31 @@ TEST(Search, TheTunerTriesLargerTablesBeforeItGivesUp) {
   EXPECT_EQ(outcome_of_tuning(1e90, 5), Action::Kind::give_up);
 }
 
+/// All that the tuner builds until it searches. `search_of` is given the order and the growth since the first tables.
+static std::vector<Action> builds_of_tuning(const std::function<double(int, double)>& search_of) {
+  Tuner tuner({.orders = 4, .levels = 60, .domain = 5, .bytes = 4e10}, {});
+  const double entries = tuner.action().entries;
+  std::vector<Action> builds;
+  while (tuner.action().kind != Action::Kind::search) {
+    if (tuner.action().kind == Action::Kind::build) builds.push_back(tuner.action());
+    const double growth = tuner.action().entries / entries;
+    tuner.learn(std::array{Findings{search_of(tuner.action().order, growth), 1e6 * growth, 1e6, 1e5 * growth}}, true);
+  }
+  return builds;
+}
+
+TEST(Search, TheTunerGoesBackToSmallerTablesThatWereBetter) {
+  const auto builds =
+      builds_of_tuning([](int /*order*/, double growth) { return growth > 2000 ? 1e12 : 1e14 / growth; });
+  const double first = builds.front().entries;
+  EXPECT_GT(std::ranges::max(builds, {}, &Action::entries).entries, 2000 * first);
+  EXPECT_NEAR(builds.back().entries / first, 1024, 1);
+}
+
+TEST(Search, TheTunerBuildsNoLargeTablesForAnOrderThatLagsFar) {
+  const auto builds = builds_of_tuning([](int order, double growth) { return (order == 2 ? 1e13 : 2e14) / growth; });
+  for (const Action& build : builds) EXPECT_TRUE(build.order == 2 || build.entries < 100 * builds.front().entries);
+  EXPECT_GT(builds.back().entries, 100 * builds.front().entries);
+}
+
 }  // namespace mva::core::test
