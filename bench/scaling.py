@@ -11,11 +11,11 @@ from pathlib import Path
 from runs import generate, print_header, print_row, solve
 
 HARD = [
-    "uniform --nodes 26 --degree 10 --domain 10",
-    "uniform --nodes 33 --degree 14",
+    "uniform --nodes 27 --degree 10 --domain 10",
+    "uniform --nodes 34 --degree 14",
     "uniform --nodes 68 --degree 6",
     "scalefree --nodes 100 --links 3 --domain 6",
-    "coloring --nodes 87 --agents 87 --density 0.09 --weight 100",
+    "coloring --nodes 89 --agents 89 --density 0.09 --weight 100",
 ]
 SEEDS = (0, 1)  # the luck of a problem's orders outweighs the noise of a run
 LIMIT = 120

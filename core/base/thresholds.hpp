@@ -178,8 +178,11 @@ struct Thresholds {
   double first_beam = 48;
   double first_entries = 1 << 14;  ///< of one variable's sums
   double search_dread = 1;         ///< multiplies the forecast of a search
-  double slice_bytes = 1 << 17;    ///< of a table on its way to another rank
-  double window_rows = 1 << 20;    ///< assignments that may be under way from one rank to the next agent
+  double conditioning_dread = 1;   ///< multiplies the work of tables for each prefix, and of their search
+  double growths_before_conditioning = 1;
+  double most_prefixes = 4096;
+  double slice_bytes = 1 << 17;  ///< of a table on its way to another rank
+  double window_rows = 1 << 20;  ///< assignments that may be under way from one rank to the next agent
 
   // Local search
   double joint_rows = 1024;  ///< an agent tries this many combinations of its interface values at once

@@ -18,6 +18,10 @@ constexpr double kLuckOfTheBest = 1.6;
 constexpr double kProbeNoise = 1.15;  // as a factor
 constexpr double kShareOfProbes = 0.2;
 constexpr double kWidestProbe = 8000;
+constexpr double kOptimism = 3;
+constexpr double kWorthATry = 10;     // a growth is, if the work that it may save is this many times its own
+constexpr double kLeastPrefixes = 4;  // times those before
+constexpr double kShareOfPrefixes = 0.3;
 constexpr double kBeamWork = 80;  // for each assignment and level
 constexpr double kWidestBeam = 1 << 20;
 
@@ -106,6 +110,7 @@ void Tuner::grow(const OrderTrial& best, double growth, bool alone) {
   }
   smaller_ = {best.search * capacity_.searchers / thresholds.search_dread, last_.built + 1};
   widest_beam_ = 0;
+  prefixes_ = trust_in_prefixes_ = 1;
   build(best.order, growth, alone ? 1 : worth_trying(forecast_ - build_work(growth), growth));
 }
 
@@ -163,11 +168,39 @@ bool Tuner::may_fall_within_reach(double search, double next_growth) const {
   return growth > next_growth && search / std::pow(growth, seen_gain_) < allowance_.patience;
 }
 
+/// 0 if more would take too long, beside the work that they might save.
+double Tuner::next_prefixes(double forecast) const {
+  const double more = prefixes_ * std::max(capacity_.domain, kLeastPrefixes);
+  // Small tables are not spread over threads.
+  const double work = thresholds.conditioning_dread * more * (last_.overhead + last_.built) / capacity_.copies;
+  const bool pays = work < trust_in_prefixes_ * kShareOfPrefixes * std::min(forecast, allowance_.horizon - spent_);
+  return capacity_.conditions && growths_ >= thresholds.growths_before_conditioning &&
+                 more <= thresholds.most_prefixes && pays
+             ? more
+             : 0;
+}
+
+bool Tuner::learn_of_prefixes(const Findings& open) {
+  spent_ += prefixes_ * (last_.overhead + last_.built) / capacity_.copies;
+  const double work =
+      thresholds.conditioning_dread * ((open.overhead + open.built) / capacity_.copies + search_work(open));
+  const bool is_best = work < conditioned_work_;
+  trust_in_prefixes_ = work < conditioned_work_ / 1.5 ? 1 : 0.3;
+  if (is_best) std::tie(best_conditioning_, conditioned_work_) = std::pair(action_.conditioning.value(), work);
+  action_.conditioning.reset();
+  decide(true, false);
+  return is_best;
+}
+
 void Tuner::learn(std::span<const Findings> probes, bool solved) {
   // Ranks that hold the tables of other orders would have to build again.
   const bool may_beam = capacity_.copies == 1 || probes.size() == 1 || !solved;
   note(probes);
   widest_beam_ = std::max(widest_beam_, action_.width);
+  decide(solved, may_beam);
+}
+
+void Tuner::decide(bool solved, bool may_beam) {
   const double own = search_work(last_);
   const auto untried =
       std::stable_partition(trials_.begin(), trials_.end(), [](const OrderTrial& trial) { return trial.search >= 0; });
@@ -193,7 +226,14 @@ void Tuner::learn(std::span<const Findings> probes, bool solved) {
 
   const auto rival =
       std::find_if(untried, trials_.end(), [&](const auto& trial) { return is_worth_a_build(trial, 1); });
-  const bool settles = growth == 1 || grown >= own;
+  const bool may_grow = growth > 1 && grown < own;
+  // The forecast of a growth is a guess, and mostly too good. That of a conditioning has been probed.
+  const bool settles =
+      !may_grow || (conditioned_work_ < kOptimism * grown && conditioned_work_ < kWorthATry * build_work(growth));
+  const double plain = std::min({own, best.search + build_work(1), best_smaller_.work});
+  const double prefixes =
+      next_prefixes(std::min({plain, conditioned_work_, may_grow ? kWorthATry * build_work(growth) : plain}));
+  forecast_ = std::min(forecast_, conditioned_work_);
   const bool rebuilds = best.search + build_work(1) < own / kProbeNoise;
   if (forecast_ > 10 * allowance_.patience && spent_ > allowance_.patience / 50 && !grows_first) {
     action_.kind = Action::Kind::give_up;
@@ -207,13 +247,23 @@ void Tuner::learn(std::span<const Findings> probes, bool solved) {
     // The forecast is of the whole search, but a first solution may come long before its end.
     action_.kind = Action::Kind::search;
     action_.budget = std::max(build_work(possible_growth(0)), spent_) / thresholds.search_dread;
+  } else if (solved && !(cheap_growth && may_grow) && prefixes > 0) {
+    action_.kind = Action::Kind::condition;
+    // A little more, as domains differ from the typical size.
+    action_.conditioning = {best.order, action_.entries, 1.5 * (prefixes_ = prefixes)};
   } else if (!settles) {
     grow(best, growth, cheap_growth);
+  } else if (conditioned_work_ < plain) {
+    action_.kind = Action::Kind::search;
+    action_.conditioning = best_conditioning_;
+    action_.budget = INFINITY;
+    forecast_ = conditioned_work_;
   } else if (best_smaller_.work < std::min(own, best.search + build_work(1)) / kProbeNoise) {
     // Larger tables are split otherwise, and can give the worse bounds.
     const Tables smaller = std::exchange(best_smaller_, {});
     trials_ = {{smaller.order}};
     allowance_.entries = smaller.entries;
+    prefixes_ = thresholds.most_prefixes;
     build(smaller.order, smaller.entries / action_.entries);
   } else if (rebuilds) {
     trials_ = {best};

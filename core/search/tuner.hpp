@@ -1,4 +1,5 @@
-// What a search in batches does next: try another order, build larger tables, widen its beam, or search.
+// What a search in batches does next: try another order, build larger tables or tables for each prefix, widen its
+// beam, or search.
 //
 // Tables g times as large take g times as long to build and shrink the search about as much, so it grows them until
 // the two are in balance. It goes by counted work and never by a clock, and no choice affects whether the answer is
@@ -21,14 +22,15 @@ struct Capacity {
   int orders = 1;
   int levels = 1;
   int words = 1;
-  double domain = 2;     ///< a typical size
-  double bytes = 0;      ///< for tables and beam passes
-  double searchers = 1;  ///< how many times as fast as one thread the search goes
-  double builders = 1;   ///< and the building of tables
-  double pass_work = 0;  ///< that messages add to one pass over the levels
-  int ranks = 1;         ///< that such a pass visits in turn, so that as many can go on at once
-  int copies = 1;        ///< or else: ranks that each hold the whole problem, and make a pass alone
-  MVA_FIELDS(orders, levels, words, domain, bytes, searchers, builders, pass_work, ranks, copies)
+  double domain = 2;        ///< a typical size
+  double bytes = 0;         ///< for tables and beam passes
+  double searchers = 1;     ///< how many times as fast as one thread the search goes
+  double builders = 1;      ///< and the building of tables
+  double pass_work = 0;     ///< that messages add to one pass over the levels
+  int ranks = 1;            ///< that such a pass visits in turn, so that as many can go on at once
+  int copies = 1;           ///< or else: ranks that each hold the whole problem, and make a pass alone
+  bool conditions = false;  ///< it can build tables for each prefix
+  MVA_FIELDS(orders, levels, words, domain, bytes, searchers, builders, pass_work, ranks, copies, conditions)
 
   /// Passes run into each other, so it takes more than one for each rank to keep all busy.
   int most_at_once() const { return ranks == 1 ? copies : 4 * ranks; }
@@ -44,10 +46,19 @@ struct Allowance {
   double patience = 1e300;        ///< it gives up on a proof that would take much more
 };
 
+/// Tables for each prefix of an order; see prefixes.hpp.
+struct Conditioning {
+  int order = 0;
+  double entries = 0;
+  double prefixes = 1;  ///< at most
+  MVA_FIELDS(order, entries, prefixes)
+};
+
 struct Action {
   enum class Kind : std::uint8_t {
-    build,  ///< new tables, and then as for a beam
-    beam,   ///< of `width`, and then a probe
+    build,      ///< new tables, and then as for a beam
+    beam,       ///< of `width`, and then a probe
+    condition,  ///< tables and a probe for each prefix
     search,
     give_up,
   };
@@ -55,10 +66,11 @@ struct Action {
   int order = 0;
   double entries = 0;
   int width = 0;
-  int samples = 0;  ///< the width of the probe
-  double budget = 0;             ///< a search that takes more than this work was misjudged
-  std::vector<int> rivals = {};  ///< orders to build at the same time
-  MVA_FIELDS(kind, order, entries, width, samples, budget, rivals)
+  int samples = 0;                                ///< the width of the probe
+  double budget = 0;                              ///< a search that takes more than this work was misjudged
+  std::vector<int> rivals = {};                   ///< orders to build at the same time
+  std::optional<Conditioning> conditioning = {};  ///< in place of `order` and `entries`
+  MVA_FIELDS(kind, order, entries, width, samples, budget, rivals, conditioning)
 };
 
 class Tuner {
@@ -68,6 +80,9 @@ class Tuner {
   const Action& action() const { return action_; }
   /// After the probes of the move's order and of its rivals. `solved`: there is a cost to beat.
   void learn(std::span<const Findings> probes, bool solved);
+  /// After `condition`, with the sum of the findings of the prefixes that are still open. Returns whether that is the
+  /// best conditioning so far, which a later search with one is about.
+  bool learn_of_prefixes(const Findings& open);
   /// Goes on after a pause in which the tables were dropped: from the order and the size that it had reached.
   void resume(Allowance allowance);
   /// A wider beam has found nothing better, so later ones get less.
@@ -99,6 +114,8 @@ class Tuner {
   bool is_worth_a_build(const OrderTrial& trial, double growth) const;
   void grow(const OrderTrial& best, double growth, bool alone);
   void build(int order, double growth, int at_once = 1);
+  double next_prefixes(double forecast) const;
+  void decide(bool solved, bool may_beam);
   void note(std::span<const Findings> probes);
 
   Capacity capacity_;
@@ -107,7 +124,12 @@ class Tuner {
   std::vector<OrderTrial> trials_;
   Findings last_;
   Tables best_smaller_;
-  int widest_beam_ = 0;  // at the present size
+  Conditioning best_conditioning_;
+  double conditioned_work_ = INFINITY;  // of that, to build and to search
+  // These three at the present size.
+  int widest_beam_ = 0;
+  double prefixes_ = 1;
+  double trust_in_prefixes_ = 1;
   double spent_ = 0;
   double forecast_ = 0;
   double trust_in_beams_ = 1;

@@ -22,23 +22,34 @@ struct Team {
   std::function<std::vector<std::string>(std::string own)> exchange = nullptr;
 };
 
+/// One of the parts into which the search after a prefix is cut.
+struct BatchShare {
+  int prefix = 0;
+  int part = 0;
+  int parts = 1;
+  MVA_FIELDS(prefix, part, parts)
+};
+
 /// What rank 0 has the search in batches do next.
 struct BatchDecision {
   search::Action action;
   int share_depth = 0;
-  int shares = 1;
+  std::vector<BatchShare> shares = {};  ///< of a search; the largest last
   MVA_FIELDS(action, share_depth, shares)
 };
+
+using ProbedPrefixes = std::vector<std::pair<int, search::Findings>>;
 
 struct BatchReport {
   std::optional<BatchDecision> decision;
   bool has_sent_beam = false;
   std::optional<search::Findings> findings;
   int share_depth = 0;
-  bool exhausted = false;   ///< a beam was the whole search
-  bool is_busy = false;     ///< with a share
-  std::vector<int> shares;  ///< that it has not begun, and hands in
-  MVA_FIELDS(decision, has_sent_beam, findings, share_depth, exhausted, is_busy, shares)
+  bool exhausted = false;                       ///< a beam was the whole search
+  bool is_busy = false;                         ///< with a share
+  std::vector<int> shares;                      ///< that it has not begun, and hands in
+  std::optional<ProbedPrefixes> open_prefixes;  ///< once it has probed all of its own
+  MVA_FIELDS(decision, has_sent_beam, findings, share_depth, exhausted, is_busy, shares, open_prefixes)
 };
 
 /// What a rank tells the others after a step.

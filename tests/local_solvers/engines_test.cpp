@@ -52,6 +52,13 @@ TEST_F(LocalSolversEngines, EachProvesWhatEliminationDoes) {
     thresholds.and_or_patience = 100;
     thresholds.and_or_records = seed % 5 == 0 ? 8 : 1e6;
     for (const int prover : {0, 1, 3, 6}) expect_proof(problem, prover, optimum);
+    const Thresholds before = thresholds;
+    thresholds.first_beam = thresholds.probe_rows = 1;
+    thresholds.conditioning_dread = 1e-9;
+    thresholds.growths_before_conditioning = 0;
+    thresholds.most_prefixes = seed % 2 == 0 ? 4 : 16;
+    expect_proof(problem, 3, optimum);  // prefix by prefix
+    thresholds = before;
     if (largest < 10) expect_proof(problem, 5, optimum);  // cores suit few distinct costs
   }
 }

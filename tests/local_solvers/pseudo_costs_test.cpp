@@ -4,7 +4,7 @@
 
 namespace mva::core::test {
 
-TEST(PseudoCosts, FewValuesGoFirstUntilManyHaveGainedMoreOnBothSides) {
+TEST(LocalSolversPseudoCosts, FewValuesGoFirstUntilManyHaveGainedMoreOnBothSides) {
   const std::vector<int> sizes{40, 3};
   const Stop stop;
   const SoftNetwork network(sizes, {}, stop);

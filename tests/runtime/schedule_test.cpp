@@ -170,7 +170,7 @@ TEST(RuntimeSchedule, APoolThatCannotFinishRaisesItsBoundOnceLocalSearchGainsNot
   gaining.follow("time_limit=100");
   stale.follow("time_limit=100");
   EXPECT_GT(gaining.total("local"), 85);
-  EXPECT_NEAR(stale.total("pooled"), 50, 15);
+  EXPECT_NEAR(stale.total("pooled"), 65, 15);
 }
 
 TEST(RuntimeSchedule, AProofWithoutAForecastGetsTheTimeOnceNothingIsGained) {
@@ -262,14 +262,14 @@ TEST(RuntimeSchedule, WhereNoProofFitsItImprovesUpToAnyTimeLimit) {
   }
 }
 
-TEST(Schedule, TablesDoNotWaitForRulesThatFindNoSolution) {
+TEST(RuntimeSchedule, TablesDoNotWaitForRulesThatFindNoSolution) {
   FakeStages stages;
   stages.rules = RuleForm::beside_tables;
   stages.pooling = Pooling::groups;
   stages.search_needs = 0.05;
   stages.follow();
   EXPECT_TRUE(stages.choice.finished);
-  EXPECT_GT(stages.total("schedule"), 0);
+  EXPECT_GT(stages.total("pooled_schedule"), 0);
   EXPECT_LT(stages.seconds(), 0.1);
 }
 

@@ -132,6 +132,11 @@ Trial draw_team(std::uint64_t seed, Dice& dice) {
   thresholds["lone_prover"] = dolls ? "4" : dice.one_of({"1", "3", "3"});
   thresholds["bits_worth_reducing"] = "99";
   thresholds["shared_rows"] = dice.one_of({"0.02", "0.25", "1"});
+  if (dice.chance(0.5)) {
+    thresholds["conditioning_dread"] = "1e-9";
+    thresholds["growths_before_conditioning"] = "0";
+    thresholds["most_prefixes"] = dice.one_of({"4", "16"});
+  }
   trial.conditions = {{"format", "wcsp"}, {"partition", "0"}, {"ranks", whole(dice.between(2, 4))}};
   return trial;
 }

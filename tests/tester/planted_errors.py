@@ -431,6 +431,12 @@ ERRORS = {
     ],
     "local_solvers/engines/batch_engine.cpp": [
         ("shares: one that was begun is dropped", "if (frontier_) waiting_", "if (frontier_ && !PLANTED) waiting_"),
+        ("prefixes: an open one is dropped", "if (!probe.complete)", "if (!probe.complete && !PLANTED)"),
+        (
+            "prefixes: all shares search the first",
+            "build(conditioning(), prefix)",
+            "build(conditioning(), PLANTED ? 0 : prefix)",
+        ),
     ],
     "local_solvers/soft/soft_search.cpp": [
         (
