@@ -76,6 +76,7 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
 struct Options::Impl {
   std::vector<core::Setting> settings;
   core::OwnSolvers solvers;
+  std::shared_ptr<const core::SavedResult> plan;
   std::function<void(const Result&)> on_solution;
   std::function<void(const std::string&)> on_progress;
   std::function<bool()> cancelled;

@@ -57,6 +57,14 @@ Options& Options::use_local_solver(const std::string& name, std::shared_ptr<cons
   return set("local_solver", name, agent);
 }
 
+Options& Options::warm_start(const std::map<std::string, std::string>& plan) {
+  core::SavedResult saved{"the warm start", {}, true, {}};
+  for (const auto& [variable, value] : plan) saved.assignment[variable] = {core::Label::Kind::text, value};
+  impl_->plan = std::make_shared<core::SavedResult>(std::move(saved));
+  std::erase_if(impl_->settings, [](const core::Setting& setting) { return setting.key == "warm_start"; });
+  return *this;
+}
+
 Options& Options::on_progress(std::function<void(const std::string&)> callback) {
   impl_->on_progress = std::move(callback);
   return *this;
@@ -78,7 +86,10 @@ Status Result::status() const {
   return static_cast<Status>(impl_->result.status);
 }
 std::optional<double> Result::cost() const {
-  return in_file_terms(impl_->result, impl_->result.standing.cost);
+  return in_file_terms(impl_->result, impl_->result.cost());
+}
+int Result::changed() const {
+  return impl_->result.changes.variables;
 }
 std::optional<double> Result::bound() const {
   return in_file_terms(impl_->result, impl_->result.standing.bound);
@@ -154,6 +165,7 @@ Result detail::Access::solve(const Problem& problem, const Options& options, cor
                   },
                   problem.impl_->paths};
     if (caller.is_party) job.party = problem.impl_->build_party(caller.warn);
+    if (job.options.warm_start.empty()) job.plan = options.impl_->plan;
     report = job.options.report;
     return job;
   };

@@ -108,8 +108,12 @@ void print_error(std::string_view text) {
 
 std::string summary_of(const Result& result, const Options& options) {
   std::string text = (result.agents.empty() ? "" : problem_line(result)) + line("status", headline_of(result));
-  if (result.standing.cost)
-    text += line(result.scale.maximise ? "utility" : "cost", result.scale.show(*result.standing.cost));
+  if (result.standing.cost) text += line(result.scale.maximise ? "utility" : "cost", result.scale.show(*result.cost()));
+  if (result.standing.cost && result.charges_changes) {
+    text += line("changed",
+                 fmt::format("{}; with that {}, which the status and the bound are about",
+                             plural(result.changes.variables, "variable"), result.scale.show(*result.standing.cost)));
+  }
   if (result.standing.bound && result.status != Verdict::optimal)
     text += line("bound", result.scale.show(*result.standing.bound));
   if (const auto gap = result.standing.gap(result.scale); gap > 0) text += line("gap", show_gap(*gap) + "%");

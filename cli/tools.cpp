@@ -67,7 +67,8 @@ int inspect(const Arguments& arguments, int ranks) {
     json = job.options.json;
     const bool keeps_private = !job.options.private_output.empty();
     std::vector<Setting> settings = without_outputs(job.options).settings;
-    std::erase_if(settings, [](const Setting& setting) { return setting.key == "warm_start"; });
+    std::erase_if(settings,
+                  [](const Setting& setting) { return setting.key == "warm_start" || setting.key == "change_cost"; });
     // Here all agents are on one rank.
     if (ranks > 1 && job.options.pool_agents != PoolAgents::all) settings.push_back({"pool_agents", "off"});
     job.options = Options(std::move(settings));

@@ -35,10 +35,9 @@ bool SavedResult::states(Cost total, const CostScale& scale) const {
          stated.units(places) == Decimal::parse(scale.show_exactly(total))->units(places);
 }
 
-Value SavedResult::value_of(const Variable& variable) const {
-  if (variable.is_auxiliary()) return kNoValue;
+Value SavedResult::find_value(const Variable& variable) const {
   const auto given = assignment.find(variable.name);
-  if (given == assignment.end()) Place{file}.fail(fmt::format("it has no value for {}", quote(variable.name)));
+  if (variable.is_auxiliary() || given == assignment.end()) return kNoValue;
   const std::vector<Label>& labels = *variable.domain;
   auto found =
       std::find_if(labels.begin(), labels.end(), [&](const Label& label) { return label.text == given->second.text; });
@@ -47,9 +46,15 @@ Value SavedResult::value_of(const Variable& variable) const {
       return label.kind == Label::Kind::number && parse_real(label.text) == number;
     });
   }
-  if (found == labels.end())
-    Place{file}.fail(fmt::format("{} is not in the domain of {}", quote(given->second.text), quote(variable.name)));
-  return static_cast<Value>(found - labels.begin());
+  return found == labels.end() ? kNoValue : static_cast<Value>(found - labels.begin());
+}
+
+Value SavedResult::value_of(const Variable& variable) const {
+  const Value value = find_value(variable);
+  if (value != kNoValue || variable.is_auxiliary()) return value;
+  const auto given = assignment.find(variable.name);
+  if (given == assignment.end()) Place{file}.fail(fmt::format("it has no value for {}", quote(variable.name)));
+  Place{file}.fail(fmt::format("{} is not in the domain of {}", quote(given->second.text), quote(variable.name)));
 }
 
 std::vector<Value> SavedResult::values_in(const Problem& problem) const {

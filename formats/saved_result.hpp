@@ -20,6 +20,8 @@ struct SavedResult {
 
   /// Whether `cost` is this total.
   bool states(Cost total, const CostScale& scale) const;
+  /// kNoValue if it has none that is in the domain, or the variable is auxiliary.
+  Value find_value(const Variable& variable) const;
   /// Throws InputError if the variable is missing or its value is not in the domain. kNoValue for an auxiliary
   /// variable.
   Value value_of(const Variable& variable) const;

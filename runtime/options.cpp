@@ -66,6 +66,13 @@ std::optional<double> gap(Text text) {
   return quantity(text, {{"", 1}, {"%", 1}}, "5 or 0.1%", true);
 }
 
+Amount cost_of_change(Text text) {
+  const auto amount = Amount::parse(trim(text));
+  if (!amount || amount->kind != Amount::Kind::finite || amount->units < 0)
+    throw InputError(fmt::format("{} is not a finite cost of 0 or more", quote(text)));
+  return *amount;
+}
+
 double bytes(Text text) {
   Units units{{"", 1}, {"b", 1}};
   for (int power = 1; power <= 4; ++power) {
@@ -201,8 +208,10 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.distribution = t; }},
     {"partition", value, false, "N", "one per rank; one under auto", "Agents for a problem that declares none",
      [](Options& o, Text t) { o.partition = whole(t, 1, 1'000'000); }},
-    {"warm_start", path, false, "FILE", "", "Continue from an earlier result",
+    {"warm_start", path, false, "FILE", "", "Continue from an earlier result, or from what of it still fits",
      [](Options& o, Text t) { o.warm_start = t; }},
+    {"change_cost", value, false, "C", "", "Add this for each variable that differs from the warm start",
+     [](Options& o, Text t) { o.change_cost = cost_of_change(t); }},
     {"output", path, false, "FILE", "", "Save the result as JSON, also while it improves",
      [](Options& o, Text t) { o.output = t; }},
     {"private_output", path, false, "DIR", "", "Keep private values out of the result; each agent saves its own here",

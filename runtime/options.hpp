@@ -70,6 +70,7 @@ struct Options {
   std::string distribution;
   std::optional<int> partition;
   std::string warm_start;
+  std::optional<Amount> change_cost;
   std::string output;
   std::string private_output;
   std::string trace;

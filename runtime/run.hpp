@@ -1,6 +1,7 @@
 // The one way into the solver, for the program and the library alike.
 #pragma once
 
+#include "formats/saved_result.hpp"
 #include "gpu/device.hpp"
 #include "model/builder.hpp"
 #include "model/parties/party.hpp"
@@ -20,6 +21,8 @@ struct Job {
   std::vector<std::string> inputs;
   /// In place of the problem, under Caller::is_party.
   std::shared_ptr<const Party> party = nullptr;
+  /// A warm start, in place of the file that the options may name.
+  std::shared_ptr<const SavedResult> plan = nullptr;
 };
 
 struct Progress {
@@ -54,6 +57,9 @@ struct Caller {
   std::function<void(const Result&)> improved = nullptr;
   /// Hears the lines of the history. It must be given on all ranks or none, and must not wait for the run.
   std::function<void(const Moment&, const CostScale&)> recorder = nullptr;
+
+  /// On rank 0, as the run ends: whether the same ranks make another. Every rank's result says so.
+  std::function<bool(StopReason)> is_followed = nullptr;
 
   Stopwatch started;                 ///< the time limit counts from here
   std::optional<double> time_limit;  ///< where it is known before the job has been read

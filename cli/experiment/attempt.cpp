@@ -78,7 +78,7 @@ class Runner {
     entry.status = name_of(result.status);
     entry.stop_reason = name_of(result.stop_reason);
     entry.objective = result.scale.maximise ? "max" : "min";
-    entry.cost = show(result.standing.cost);
+    entry.cost = show(result.cost());
     entry.bound = show(result.standing.bound);
     entry.cycles = std::to_string(result.cycles);
     entry.wall = fmt::format("{:.6f}", std::max(result.standing.seconds, caller.started.seconds()));

@@ -109,6 +109,13 @@ Problem functions_alone(const Problem& problem) {
   return result;
 }
 
+CostTable unless_at(const Problem& problem, int variable, Value value, Cost otherwise) {
+  const int size = problem.variables[variable].size();
+  CostTable table{{variable}, {size}, std::vector<Cost>(size, otherwise)};
+  table.costs[value] = 0;
+  return table;
+}
+
 Problem with_penalties(const Problem& problem, std::span<const HardConstraint> constraints,
                        std::span<const Cost> penalties, OtherCosts others) {
   Problem result = without_functions(problem);

@@ -19,6 +19,9 @@ std::vector<int> broken_by(std::span<const Value> values, const Problem& problem
 /// The same functions without the formulas and the offsets, so that costs stay as they are.
 Problem functions_alone(const Problem& problem);
 
+/// `otherwise`, but 0 at this value.
+CostTable unless_at(const Problem& problem, int variable, Value value, Cost otherwise);
+
 enum class OtherCosts { dropped, kept };
 /// Breaking a constraint costs its penalty, once; kForbidden keeps it hard. There is no upper bound. Variables may be
 /// added after the problem's own.

@@ -10,7 +10,7 @@ from ._local_solver import LocalSolver, RuleSolver
 from ._problem import encoded_path
 from ._values import name_of, plain, unknown
 
-Option: TypeAlias = str | float | datetime.timedelta | os.PathLike[str] | LocalSolver | None
+Option: TypeAlias = str | float | datetime.timedelta | os.PathLike[str] | LocalSolver | Mapping[str, Any] | None
 
 
 def configure(
@@ -26,6 +26,8 @@ def configure(
                 raise unknown("option", key, [*_native.OPTIONS, "agents", "comm", "on_solution"])
             if key == "local_solver" and isinstance(value, LocalSolver):
                 run.use_local_solver(_enrol(value, solvers), bool(value.exact), isinstance(value, RuleSolver), agent)
+            elif key == "warm_start" and isinstance(value, Mapping) and not agent:
+                run.warm_start({name_of(name, "a variable's name"): _label(name, own) for name, own in value.items()})
             elif value is not None:
                 run.set(key, _spell(key, value), agent)
     return solvers
@@ -40,6 +42,13 @@ def _enrol(solver: LocalSolver, solvers: dict[str, LocalSolver]) -> str:
         name += f":{len(solvers) + 1}"
     solvers[name] = solver
     return name
+
+
+def _label(name: str, value: object) -> str:
+    word = plain(value)
+    if word is None or (isinstance(word, str) and word.encode(errors="replace").decode() != word):
+        raise ValueError(f"warm_start gives {name!r} the value {value!r}, which is neither a number nor a string")
+    return str(word).lower() if isinstance(word, bool) else str(word)
 
 
 def _spell(key: str, value: Any) -> bytes:

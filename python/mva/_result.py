@@ -42,6 +42,10 @@ class Result:
     """With soften=True: the constraints that the assignment breaks."""
     alternatives: list[dict[str, Any]] | None = None
     """With solutions=K: each one's "cost" and "assignment". The best comes first, and is the result's own."""
+    changed: int | None = None
+    """With change_cost: how many variables differ from the warm start."""
+    cost_with_changes: float | None = None
+    """With change_cost: what the status, the bound and the gap are about."""
     metrics: dict[str, Any]
     """The rest of what `mva-agent --json` prints: algorithm, seconds, messages, agents and more."""
     history: list[dict[str, float | None]]
@@ -82,7 +86,7 @@ def result_of(native: _native.Result, variables: Mapping[str, Variable]) -> Resu
     result.stop_reason = fields.pop("stop_reason")
     result.cost, result.bound, result.gap = fields.pop("cost"), fields.pop("bound"), fields.pop("gap")
     result.assignment = _in_own_terms(fields.pop("assignment") or {}, variables)
-    for field in ("conflict", "conflict_minimal", "violated", "alternatives"):
+    for field in ("conflict", "conflict_minimal", "violated", "alternatives", "changed", "cost_with_changes"):
         if field in fields:
             setattr(result, field, fields.pop(field))
     for alternative in result.alternatives or []:

@@ -222,6 +222,7 @@ void bind_run(nb::module_& module) {
       .def(nb::init<>())
       .def("set", [](Run& self, const std::string& key, const nb::bytes& value,
                      const std::string& agent) { self.set(key, string_of(value), agent); })
+      .def("warm_start", &Run::warm_start)
       .def("use_local_solver", &Run::use_local_solver)
       .def("start", [](Run& self, const Model& model, std::optional<int> handle) { self.start(model.problem, handle); })
       .def("cancel", &Run::cancel)

@@ -42,6 +42,7 @@ class Run {
   ~Run();
 
   void set(const std::string& key, const std::string& value, const std::string& agent);
+  void warm_start(const std::map<std::string, std::string>& plan) { options_.warm_start(plan); }
   /// Its rows come as questions.
   void use_local_solver(const std::string& name, bool exact, bool takes_rules, const std::string& agent);
   /// `communicator` is a Fortran handle.

@@ -51,7 +51,12 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
   const Options& options = job.options;
   if (!options.private_output.empty() && options.reformulation != Reformulation::mva)
     throw InputError("private_output needs reformulation mva: the baselines have no private variables");
-  Problem problem = job.problem(reading, read_options(options, resources.memory.limit(), false, warn));
+  const ReadOptions how = read_options(options, resources.memory.limit(), false, warn);
+  Problem problem = job.problem(reading, how);
+  std::optional<OldPlan> old_plan;
+  if (job.plan && job.plan->solved && options.private_output.empty())
+    old_plan = OldPlan::fit(*job.plan, problem.variables, true, warn);
+  if (old_plan && options.change_cost) old_plan->charge_changes(problem, *options.change_cost, warn, reading, how);
   inputs.is_shared = is_shared(problem, options);
   if (options.pool_agents == PoolAgents::all && !inputs.is_shared)
     warn("pool_agents all is ignored: these settings ask for the agents as they are");
@@ -61,15 +66,16 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
   try {
     reformulated = std::make_unique<Reformulated>(view, options.reformulation, resources, reading);
   } catch (const Interrupted&) {
-    if (options.warm_start.empty()) throw;
+    if (!job.plan) throw;
     // Nothing will be solved any more, and the warm start costs the same in any form.
     reformulated = std::make_unique<Reformulated>(view, Reformulation::mva, resources, reading);
   }
   inputs.skeleton = std::move(reformulated->decomposed().skeleton);
   inputs.parts = std::move(reformulated->decomposed().parts);
   if (!options.private_output.empty()) hand_out_formulas(view, inputs.parts);
-  inputs.decoder = std::make_shared<Decoder>(entries_of(inputs.parts, options), std::move(problem),
-                                             std::move(reformulated), !options.private_output.empty());
+  inputs.decoder =
+      std::make_shared<Decoder>(entries_of(inputs.parts, options), std::move(problem), std::move(reformulated),
+                                !options.private_output.empty(), std::move(old_plan));
 }
 
 /// Returns false if any rank was stopped.
@@ -118,7 +124,7 @@ void check_outputs(const Job& job) {
   taken.insert(taken.end(), {options.distribution, options.key});
   for (const std::string* output :
        {&options.output, &options.trace, &options.history, &options.report, &options.private_output}) {
-    // A result may replace its own warm start: it is never worse.
+    // A result may replace its own warm start, which it continues.
     if (output == &options.trace) taken.push_back(options.warm_start);
     if (output->empty()) continue;
     const std::string name = output->substr(output->rfind('/') + 1);

@@ -30,7 +30,9 @@ struct Conclusion {
   Standing standing;
   std::string algorithm;
   std::string reason;
-  MVA_FIELDS(status, stop_reason, standing, algorithm, reason)
+  Changes changes;
+  bool is_followed = false;
+  MVA_FIELDS(status, stop_reason, standing, algorithm, reason, changes, is_followed)
 };
 
 /// The first words between ranks. Every release must keep them a pair of strings.
@@ -149,7 +151,7 @@ class Script {
       caller_.warn(skeleton.restricted ? "gap is ignored: this problem has no bound"
                                        : "gap is ignored: with an inexact local solver there is no bound");
     host_agents(hosting, *inputs, gpus, exact);
-    if (!options_.warm_start.empty()) warm_start(hosting, inputs->decoder.get());
+    if (starts_warm_) warm_start(hosting, inputs->decoder.get(), job_.plan.get());
     rank_.saver.note_warm_start_read();
     const auto [variables, has_amounts] = survey(hosting);
     rank_.link.watch_neighbours_only();
@@ -193,6 +195,7 @@ class Script {
       if (!job_.options.key.empty()) caller_.warn("key is ignored: only a party that runs by itself has one");
     }
     const auto [settings, is_whole] = all_.broadcast(std::pair(job_.options.settings, job_.problem != nullptr));
+    starts_warm_ = all_.broadcast(job_.plan || !job_.options.warm_start.empty());
     options_ = Options(settings, caller_.own_solvers);
     // Whoever splits a problem, or keeps its values private, has been promised that only rank 0 hears of an agent.
     if (is_whole && options_.private_output.empty()) rank_.link.allow_relays();
@@ -203,6 +206,7 @@ class Script {
     job_ = caller_.job();
     const Agreement& agreement = *job_.party->agreement;
     options_ = job_.options;
+    if (job_.plan) options_.warm_start = job_.plan->file;  // and so is refused
     check_party_options(options_, agreement);
     check_outputs(job_);
     warn_of_ignored_parameters(options_, caller_.warn);
@@ -218,9 +222,11 @@ class Script {
       exchange_.emplace(all_, rank_info_.rank);
       return join_parties(*job_.party, *exchange_, options_, resources_->memory.limit(), caller_.warn, late);
     }
+    if (all_.leads() && starts_warm_ && !job_.plan)
+      job_.plan = std::make_shared<SavedResult>(SavedResult::read(options_.warm_start, caller_.warn));
     // A warm start is an answer already, and worth a moment more of reading.
     return hand_out(all_, rank_info_, job_, options_, caller_.warn, *resources_,
-                    options_.warm_start.empty() ? resources_->stop : late);
+                    starts_warm_ ? late : resources_->stop);
   }
 
   void host_agents(Hosting& hosting, Inputs& inputs, gpu::Binding& gpus, bool exact) {
@@ -262,7 +268,8 @@ class Script {
     const bool gave_way = rank_.ending.ends_all() && !rank_.stop.stopped();
     const StopReason reason = finished ? StopReason::finished : gave_way ? StopReason::time_limit : rank_.stop.reason();
     const Conclusion conclusion =
-        all_.broadcast(Conclusion{result.status, reason, result.standing, result.algorithm, result.reason});
+        all_.broadcast(Conclusion{result.status, reason, result.standing, result.algorithm, result.reason,
+                                  result.changes, all_.leads() && caller_.is_followed && caller_.is_followed(reason)});
     if (caller_.is_party) {
       // Its status and standing follow from the last decision, which it has checked.
       const auto is_letter = [](char c) { return c == '_' || is_digit(c) || (c >= 'a' && c <= 'z'); };
@@ -272,7 +279,11 @@ class Script {
     }
     result.status = conclusion.status;
     result.stop_reason = conclusion.stop_reason;
-    if (!caller_.is_party) result.standing = conclusion.standing;
+    if (!caller_.is_party) {
+      result.standing = conclusion.standing;
+      result.changes = conclusion.changes;
+      result.is_followed = conclusion.is_followed;
+    }
     result.history.push_back(result.standing);
     rank_.saver.close(result);
     return result;
@@ -284,6 +295,7 @@ class Script {
   const Caller& caller_;
   Job job_;
   Options options_;
+  bool starts_warm_ = false;
   std::optional<Resources> resources_;
   std::optional<PartyExchange> exchange_;
 };

@@ -13,14 +13,6 @@ namespace {
 
 using Found = std::function<void(const Solution&)>;
 
-/// `otherwise`, but 0 at this value.
-CostTable unless_at(const Problem& problem, int variable, Value value, Cost otherwise) {
-  const int size = problem.variables[variable].size();
-  CostTable table{{variable}, {size}, std::vector<Cost>(size, otherwise)};
-  table.costs[value] = 0;
-  return table;
-}
-
 bool find_distant(Problem rest, Solution last, const WantedSolutions& wanted, const SideSolver& solver,
                   const Found& found) {
   bool proven = true;

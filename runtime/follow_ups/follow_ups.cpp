@@ -15,10 +15,11 @@ namespace {
 /// On rank 0.
 class FollowUps {
  public:
-  FollowUps(Hosting& hosting, const Problem& problem)
+  FollowUps(Hosting& hosting, const Decoder& decoder)
       : rank_(hosting.rank),
         options_(hosting.options),
-        problem_(problem),
+        decoder_(decoder),
+        problem_(*decoder.problem()),
         solver_(options_, hosting.resources, rank_.caller.started) {}
 
   /// These two return a solution that is better than the run's, if they come upon one.
@@ -118,13 +119,17 @@ class FollowUps {
                          [&](const Solution& other) { return other.first >= own.first; });
     wanted().select(shown);
     Alternatives alternatives{{}, proven};
-    for (const auto& [cost, values] : shown) alternatives.solutions.push_back({cost, named(values, problem_)});
+    for (const auto& [cost, values] : shown) {
+      std::vector<Assigned> assignment = named(values, problem_);
+      alternatives.solutions.emplace_back(cost - decoder_.changes_in(assignment).cost, std::move(assignment));
+    }
     rank_.saver.change_advice([&](Advice& advice) { advice.alternatives = std::move(alternatives); });
     since_shown_.lap();
   }
 
   Rank& rank_;
   const Options& options_;
+  const Decoder& decoder_;
   const Problem& problem_;
   SideSolver solver_;
   std::optional<std::vector<HardConstraint>> constraints_;
@@ -139,11 +144,13 @@ class FollowUps {
 void check_follow_ups(const Job& job) {
   const Options& options = job.options;
   if (options.differ && !options.solutions) throw InputError("differ needs solutions, which says how many to list");
-  if (!options.soften && !options.solutions) return;
-  const char* const name = options.soften ? "soften" : "solutions";
+  if (options.change_cost && options.warm_start.empty() && !job.plan)
+    throw InputError("change_cost needs warm_start, which has the plan that changes are counted from");
+  if (!options.soften && !options.solutions && !options.change_cost) return;
+  const char* const name = options.soften ? "soften" : options.solutions ? "solutions" : "change_cost";
   if (!job.problem) throw InputError(fmt::format("{} needs the whole problem, not a split one", name));
   if (!options.private_output.empty())
-    throw InputError(fmt::format("{} has rank 0 choose private values, so it cannot go with private_output", name));
+    throw InputError(fmt::format("{} has rank 0 work with private values, so it cannot go with private_output", name));
 }
 
 Options options_for_search(const Options& options) {
@@ -156,7 +163,7 @@ void follow_up(Hosting& hosting, const Decoder* decoder) {
   Rank& rank = hosting.rank;
   const Options& options = hosting.options;
   std::optional<FollowUps> own;
-  if (decoder != nullptr && decoder->problem() != nullptr) own.emplace(hosting, *decoder->problem());
+  if (decoder != nullptr && decoder->problem() != nullptr) own.emplace(hosting, *decoder);
   if (options.soften) adopt_solution(hosting, decoder, own ? own->soften_if_unsolved() : std::vector<Value>(), 0);
   if (options.solutions) adopt_solution(hosting, decoder, own ? own->list_alternatives() : std::vector<Value>(), 1);
   if (options.solutions && own) own->close_alternatives();

@@ -50,6 +50,7 @@ void check_party_options(const Options& options, const Agreement& agreement) {
                                                     {"placement", options.places_by_work},
                                                     {"pool_agents all", options.pool_agents == PoolAgents::all},
                                                     {"warm_start", !options.warm_start.empty()},
+                                                    {"change_cost", options.change_cost.has_value()},
                                                     {"soften", options.soften},
                                                     {"solutions", options.solutions || options.differ}};
   for (const auto& [name, is_given] : of_the_whole) {

@@ -1,11 +1,8 @@
 // Names a solution and re-prices it, and reads a saved one.
 #include "runtime/solutions/decoder.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
-#include "base/text.hpp"
 #include "formats/as_written.hpp"
 
 namespace mva::core {
@@ -17,10 +14,11 @@ Decoder::Entry Decoder::Entry::of(const Part& part, bool interface_only) {
 }
 
 Decoder::Decoder(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated,
-                 bool interface_only)
+                 bool interface_only, std::optional<OldPlan> old_plan)
     : entries_(std::move(entries)),
       problem_(std::move(problem)),
-      reformulated_(interface_only ? nullptr : std::move(reformulated)) {}
+      reformulated_(interface_only ? nullptr : std::move(reformulated)),
+      old_plan_(std::move(old_plan)) {}
 
 std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& values, std::optional<Cost> cost) const {
   std::vector<std::tuple<int, const Variable*, Value>> listed;
@@ -52,24 +50,22 @@ double Decoder::seconds_to_name() const {
   return reformulated_ ? seconds_to_check(*problem_) : 0;
 }
 
-std::vector<std::vector<Value>> Decoder::values_of(const SavedResult& result, const Warn& warn) const {
+Changes Decoder::changes_in(const std::vector<Assigned>& assignment) const {
+  if (!old_plan_ || !old_plan_->change_cost) return {};
+  const int changed = old_plan_->changed_in(core::values_of(assignment, *problem_));
+  return {changed, changed * *old_plan_->change_cost};
+}
+
+std::vector<std::vector<Value>> Decoder::values_of(const SavedResult& saved, bool shows_all, const Warn& warn) const {
+  std::vector<Variable> variables;
+  for (const Entry& entry : entries_) variables.insert(variables.end(), entry.variables.begin(), entry.variables.end());
+  const std::vector<Value> all = OldPlan::fit(saved, variables, shows_all, warn).filled(variables);
   std::vector<std::vector<Value>> values;
-  if (!reformulated_) {
-    for (const Entry& entry : entries_) {
-      values.emplace_back();
-      for (const Variable& variable : entry.variables) values.back().push_back(result.value_of(variable));
-    }
-    return values;
+  auto next = all.begin();
+  for (const Entry& entry : entries_) {
+    values.emplace_back(next, next + count(entry.variables));
+    next += count(entry.variables);
   }
-  std::vector<Value> all = result.values_in(*problem_);
-  bool avoided = false;
-  for (const ConstraintCost& constraint : price_constraints(*problem_, all)) {
-    if (!constraint.cost)
-      Place{result.file}.fail(fmt::format("it is no solution of this problem: it breaks {}", quote(constraint.name)));
-    avoided = avoided || !constraint.as_solved;
-  }
-  if (!avoided || !problem_->restricted) return by_agent(std::move(all));
-  warn(result.file + " is among the assignments that are avoided; starting without it");
   return values;
 }
 

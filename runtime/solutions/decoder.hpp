@@ -1,8 +1,8 @@
 // Rank 0's means of turning the agents' values into named ones, and back.
 #pragma once
 
-#include "formats/saved_result.hpp"
 #include "model/reformulation.hpp"
+#include "runtime/solutions/old_plan.hpp"
 #include "runtime/solutions/result.hpp"
 
 namespace mva::core {
@@ -20,25 +20,30 @@ class Decoder {
 
   /// For a split problem, of which rank 0 knows only what the agents told it.
   explicit Decoder(std::vector<Entry> entries) : entries_(std::move(entries)) {}
-  Decoder(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated, bool interface_only);
+  Decoder(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated, bool interface_only,
+          std::optional<OldPlan> old_plan);
 
   /// `values` is by agent. Where the whole problem is known, this checks that they cost `cost`, also by its
   /// formulas as written.
   std::vector<Assigned> name(const std::vector<std::vector<Value>>& values, std::optional<Cost> cost) const;
   /// Roughly how long that takes, if it is long.
   double seconds_to_name() const;
-  /// By agent; auxiliary variables may be left at kNoValue. Empty if a restricted problem avoids it. Throws InputError
-  /// if the result does not fit the problem.
-  std::vector<std::vector<Value>> values_of(const SavedResult& result, const Warn& warn) const;
-  /// The same from the values of the whole problem's variables.
+  /// By agent, of the variables that it knows, where it does not know all. Auxiliary ones are left at kNoValue.
+  std::vector<std::vector<Value>> values_of(const SavedResult& saved, bool shows_all, const Warn& warn) const;
+  /// By agent, from the values of the whole problem's variables.
   std::vector<std::vector<Value>> by_agent(std::vector<Value> all) const;
   /// Null for a split problem.
   const Problem* problem() const { return problem_ ? &*problem_ : nullptr; }
+  /// Null unless there is a warm start, and it knows all values.
+  const OldPlan* old_plan() const { return old_plan_ ? &*old_plan_ : nullptr; }
+  /// Of a solution. There are none unless they are charged for.
+  Changes changes_in(const std::vector<Assigned>& assignment) const;
 
  private:
   std::vector<Entry> entries_;
   std::optional<Problem> problem_;
   std::unique_ptr<Reformulated> reformulated_;  // null unless it knows all values
+  std::optional<OldPlan> old_plan_;
 };
 
 }  // namespace mva::core

@@ -72,7 +72,7 @@ std::string headline_of(const Result& result) {
                                                                                     : "the method is not exact";
   switch (result.status) {
     case Verdict::optimal:
-      return "optimal";
+      return result.charges_changes ? "optimal, with the cost of changes" : "optimal";
     case Verdict::infeasible:
       return "infeasible (proven: there is no solution)";
     case Verdict::feasible:
@@ -123,9 +123,9 @@ std::string report_of(const Result& result) {
   without_values.advice = {};
   const std::string data = fmt::format(
       R"({{"problem": {}, "headline": {}, "cost": {}, "bound": {}, "history": [{}], "links": [{}], "traffic": [{}], "sums": [{}], "sent": [{}], "values": [{}], "conflict": {}, "violated": {}, "alternatives": {}, "result": {}}})",
-      json_string(result.problem), json_string(headline_of(result)), show(result.standing.cost),
-      show(result.standing.bound), join(history, ", "), join(links, ", "), join(traffic, ", "),
-      join(hubs_of(result), ", "), join(sent, ", "), join(values, ", "), listed(result.advice.conflict),
+      json_string(result.problem), json_string(headline_of(result)), show(result.cost()), show(result.standing.bound),
+      join(history, ", "), join(links, ", "), join(traffic, ", "), join(hubs_of(result), ", "), join(sent, ", "),
+      join(values, ", "), listed(result.advice.conflict),
       result.standing.cost ? "null" : listed(result.advice.violation), listed_alternatives(result),
       to_json(without_values));
   return page_of(Page::report, data);

@@ -36,6 +36,11 @@ std::string to_json(const SharedTotal& total, bool has_value) {
 std::string advice_of(const Result& result) {
   const auto& [conflict, violation, alternatives] = result.advice;
   std::string text;
+  if (const std::optional<Cost> cost = result.standing.cost; result.charges_changes) {
+    text +=
+        fmt::format("  \"changed\": {}, \"cost_with_changes\": {}, \"status_and_bound_of\": \"cost_with_changes\",\n",
+                    cost ? std::to_string(result.changes.variables) : "null", cost ? result.scale.show(*cost) : "null");
+  }
   if (result.status == Verdict::infeasible) {
     text += fmt::format("  \"conflict\": {}, \"conflict_minimal\": {},\n",
                         conflict ? to_json(conflict->constraints) : "null", conflict && conflict->minimal);
@@ -115,7 +120,7 @@ std::string to_json(const Result& result) {
 }}
 )",
                      kResultFormat, name_of(result.status), name_of(result.stop_reason),
-                     result.scale.maximise ? "max" : "min", show(result.standing.cost), show(result.standing.bound),
+                     result.scale.maximise ? "max" : "min", show(result.cost()), show(result.standing.bound),
                      gap ? show_gap(*gap) : "null",
                      result.standing.cost || result.advice.violation ? to_json(result.shown_assignment()) : "null",
                      advice_of(result), join(totals, ","), result.algorithm, result.reformulation, result.seed,

@@ -61,6 +61,13 @@ struct Standing {
   std::optional<double> gap(const CostScale& scale) const;
 };
 
+/// How a solution departs from the warm start, under `change_cost`.
+struct Changes {
+  int variables = 0;
+  Cost cost = 0;  ///< the standing includes it
+  MVA_FIELDS(variables, cost)
+};
+
 enum class Verdict { unknown, feasible, optimal, infeasible };
 
 struct Result {
@@ -72,6 +79,8 @@ struct Result {
   std::vector<Assigned> assignment;
   std::vector<Assigned> nearest;  ///< see Caller::keeps_nearest
   Advice advice;
+  bool charges_changes = false;
+  Changes changes;
   std::string algorithm;
   std::string reason;   ///< why that algorithm ran
   bool pooled = false;  ///< agents of one rank were taken as one
@@ -89,9 +98,14 @@ struct Result {
   std::optional<std::pair<std::string, std::string>> forecast;  ///< for `inspect`: of what, and what it says
   SumForm sums = SumForm::none;
   RuleForm rules = RuleForm::none;
+  bool is_followed = false;     ///< see Caller
   bool transport_lost = false;  ///< a rank fell silent after the result was complete; see LostPeer
   std::string unsaved;          ///< the error, if an output could not be written at the end
 
+  /// The problem's own.
+  std::optional<Cost> cost() const {
+    return standing.cost ? std::optional(*standing.cost - changes.cost) : std::nullopt;
+  }
   /// The solution, or else what `soften` has found.
   const std::vector<Assigned>& shown_assignment() const {
     return standing.cost || !advice.violation ? assignment : advice.violation->assignment;

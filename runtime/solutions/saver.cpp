@@ -59,6 +59,7 @@ void Saver::configure(const Options& options) {
   summary_.algorithm = options.algorithm;
   summary_.reformulation = name_of(options.reformulation);
   summary_.seed = options.seed;
+  summary_.charges_changes = options.change_cost.has_value();
   summary_.ranks = rank_info_.ranks;
 }
 
@@ -173,13 +174,14 @@ Result Saver::snapshot() const {
   if (result.standing.cost) {
     if (result.standing.cost != named_cost_ || values != named_values_) {
       named_ = decoder_->name(values, result.standing.cost);
+      named_changes_ = decoder_->changes_in(named_);
       named_cost_ = result.standing.cost;
       named_values_ = std::move(values);
     }
     result.assignment = named_;
+    result.changes = named_changes_;
     if (options_.soften) result.advice.violation = Violation{{}, {}, true};
-    if (options_.solutions && !result.advice.alternatives)
-      result.advice.alternatives = {{{*result.standing.cost, named_}}};
+    if (options_.solutions && !result.advice.alternatives) result.advice.alternatives = {{{*result.cost(), named_}}};
   } else if (has_values && caller_.keeps_nearest) {
     result.nearest = decoder_->name(values, std::nullopt);
   }

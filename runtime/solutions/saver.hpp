@@ -88,6 +88,7 @@ class Saver {
   mutable std::vector<std::vector<Value>> named_values_;
   mutable std::optional<Cost> named_cost_;
   mutable std::vector<Assigned> named_;
+  mutable Changes named_changes_;
   std::atomic<bool> warm_start_read_ = false;
   std::atomic<bool> proven_infeasible_ = false;
   Options options_;

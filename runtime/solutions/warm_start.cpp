@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/files.hpp"
+#include "runtime/follow_ups/repair.hpp"
 #include "runtime/solutions/saver.hpp"
 #include "schedule/assignment.hpp"
 
@@ -24,8 +25,7 @@ Values own_values(Hosting& hosting, Values all) {
     const HostedAgent& agent = hosting.agents[index];
     if (!options.private_output.empty()) {
       const SavedResult saved = SavedResult::read(private_result_path(options.private_output, agent.id), warn);
-      values[index].clear();
-      for (const Variable& variable : agent.part.variables) values[index].push_back(saved.value_of(variable));
+      values[index] = OldPlan::fit(saved, agent.part.variables, false, warn).filled(agent.part.variables);
     }
     values[index].resize(agent.part.subproblem.sizes.size(), kNoValue);
   }
@@ -123,10 +123,11 @@ void make_incumbent(Hosting& hosting, Values all, SolutionKey key) {
   costs = hosting.rank.collectives.sum(std::move(costs));
   if (hosting.rank.collectives.leads()) {
     if (std::accumulate(costs.begin(), costs.end(), Cost{0}, add) >= hosting.skeleton.scale.limit) {
-      if (hosting.options.private_output.empty())
-        Place{hosting.options.warm_start}.fail("it is no solution of this problem");
       hosting.rank.caller.warn(
-          "the agents' saved values are from different moments and do not fit together; starting without them");
+          hosting.options.private_output.empty()
+              ? "the warm start is no solution, and only a run with the whole problem can repair it; starting without "
+                "it"
+              : "the agents' saved values are from different moments and do not fit together; starting without them");
     }
     hosting.rank.incumbents.write_update([&](Update& update) {
       for (int group = 0; group < count(costs); ++group) update.prices.push_back({group, key, costs[group]});
@@ -137,13 +138,17 @@ void make_incumbent(Hosting& hosting, Values all, SolutionKey key) {
 
 }  // namespace
 
-void warm_start(Hosting& hosting, const Decoder* decoder) {
+void warm_start(Hosting& hosting, const Decoder* decoder, const SavedResult* saved) {
+  const Caller& caller = hosting.rank.caller;
   Values all;
-  if (decoder != nullptr) {
-    const Warn& warn = hosting.rank.caller.warn;
-    const SavedResult saved = SavedResult::read(hosting.options.warm_start, warn);
-    if (!saved.solved) warn(hosting.options.warm_start + " holds no solution; starting without one");
-    if (saved.solved) all = decoder->values_of(saved, warn);
+  if (decoder != nullptr && !saved->solved) {
+    caller.warn(saved->file + " holds no solution; starting without one");
+  } else if (decoder != nullptr && decoder->old_plan() != nullptr) {
+    const SideSolver solver(hosting.options, hosting.resources, caller.started);
+    std::vector<Value> values = repair(*decoder->problem(), *decoder->old_plan(), solver, caller.warn);
+    if (!values.empty()) all = decoder->by_agent(std::move(values));
+  } else if (decoder != nullptr) {
+    all = decoder->values_of(*saved, hosting.options.private_output.empty(), caller.warn);
   }
   make_incumbent(hosting, std::move(all), {0, 0});
 }

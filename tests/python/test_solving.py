@@ -121,3 +121,20 @@ def test_rounding_is_told_in_the_result_alone(problem, capfd):
     problem.add_cost("x", numpy.array([1 / 3, 2 / 3]))
     assert "rounded" in mva.solve(problem).warnings[0]
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_warm_start_from_a_dict_keeps_what_is_not_worth_changing():
+    problem = mva.Problem()
+    problem.add_variable("lamp", [False, True])
+    problem.add_variable("mode", ["eco", "boost"])
+    problem.add_variable("level", [0.5, 2.0])
+    problem.add_cost("lamp", [0, 1])
+    problem.add_cost("mode", [0, 10])
+    problem.add_cost("level", [1, 0])
+    result = mva.solve(problem, warm_start={"lamp": True, "mode": "boost", "level": 0.5, "oven": 1}, change_cost=3)
+    assert result.assignment == {"lamp": True, "mode": "eco", "level": 0.5}
+    assert (result.cost, result.changed, result.cost_with_changes, result.bound) == (2, 1, 5, 5)
+    assert result.warnings == ["the warm start: dropped, as the problem has no such variable: 'oven'"]
+    assert mva.solve(problem, warm_start=result.assignment).changed is None
+    with pytest.raises(ValueError, match="neither a number nor a string"):
+        mva.solve(problem, warm_start={"lamp": [1]})

@@ -147,5 +147,5 @@ class Tools(Case):
         result["assignment"]["ben_review"] = 12
         self.write("r.json", json.dumps(result))
         self.assertIn("violated: same_hour", self.mva("verify", problem, "r.json", status=1).stdout)
-        self.fails(problem, "--warm-start", "r.json", saying="breaks 'same_hour'")
-        self.fails(EXAMPLE, "--warm-start", "r.json", saying="no value for 'x0'")
+        self.assertIn("r.json breaks 'same_hour'", self.mva(problem, "--warm-start", "r.json").stderr)
+        self.fails(EXAMPLE, "--warm-start", "r.json", saying="it is no plan of this problem")

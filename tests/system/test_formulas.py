@@ -57,10 +57,10 @@ class Formulas(Case):
             run = self.mva("verify", "p.yaml", "r.json", status=status)
             self.assertIn(saying, run.stdout)
             self.assertIn("nothing is proven", run.stderr)
-        self.fails("p.yaml", "--warm-start", "r.json", saying="it breaks 'c0'")
+        self.assertIn("r.json breaks 'c0'", self.mva("p.yaml", "--warm-start", "r.json").stderr)
         self.write("r.json", json.dumps({"assignment": {name: int(name == "x2") for name in weights}}))
         run = self.mva("p.yaml", "--warm-start", "r.json", "--json")
-        self.assertIn("starting without it", run.stderr)
+        self.assertIn("is among the assignments that are avoided", run.stderr)
         self.assertEqual([json.loads(run.stdout)[key] for key in ("status", "cost", "bound")], ["feasible", 2, None])
 
     def test_pydcops_infinity_is_compared_with_a_whole_constraint_and_its_sign(self):

@@ -648,8 +648,8 @@ ERRORS = {
     "runtime/execution/inputs.cpp": [
         (
             "warm start: lost while compiling",
-            "if (options.warm_start.empty()) throw;",
-            "if (PLANTED || options.warm_start.empty()) throw;",
+            "if (!job.plan) throw;",
+            "if (PLANTED || !job.plan) throw;",
         ),
     ],
 }

@@ -121,6 +121,9 @@ class MVA_API Result {
   /// `optimal` and `infeasible` are proven.
   Status status() const;
   std::optional<double> cost() const;
+  /// Under the option `change_cost`: how many variables differ from the warm start. The status and the bound are then
+  /// about the cost with those changes.
+  int changed() const;
   /// A proven bound on the optimum.
   std::optional<double> bound() const;
   /// Each variable's value, as the problem spells it. Empty without a solution, unless the option `soften` is on.
@@ -160,6 +163,8 @@ class MVA_API Options {
   /// every rank must give it.
   Options& use_local_solver(const std::string& name, std::shared_ptr<const LocalSolver> solver,
                             const std::string& agent = "");
+  /// Like the option `warm_start`, from values as Result::assignment spells them. Some may be missing.
+  Options& warm_start(const std::map<std::string, std::string>& plan);
   /// Is called with better and better solutions, one call at a time, perhaps on another thread.
   Options& on_solution(std::function<void(const Result&)> callback);
   /// Is given a line for people to read, on another thread: after a second, and then less and less often.
