@@ -13,7 +13,8 @@ bool stop_signalled();
 /// Ends the process at once, with what `finish` returns or throws, as if a command had.
 using Leave = std::function<void(const std::function<int()>& finish)>;
 
-/// Collective. Rank 0 or a party shows the result, even if the run is stuck after its stop.
+/// Collective. Rank 0 or a party shows the result, even if the run is stuck after its stop. With
+/// Caller::is_followed, it waits for each run to end, and shows each result.
 int run_to_the_end(Transport& transport, Caller& caller, const Leave& leave,
                    const std::function<void(const Result&)>& show);
 

@@ -84,8 +84,14 @@ int run_to_the_end(Transport& transport, Caller& caller, const Leave& leave,
     if (result.transport_lost) throw LostPeer("a rank fell silent after the result was complete");
     return 0;
   };
-  caller.end_process = [&](const std::function<Result()>& outcome) { leave([&] { return finish(outcome()); }); };
-  return finish(run(transport, caller));
+  if (!caller.is_followed)
+    caller.end_process = [&](const std::function<Result()>& outcome) { leave([&] { return finish(outcome()); }); };
+  Result result = run(transport, caller);
+  while (result.is_followed) {
+    finish(result);
+    result = run(*(Launch::joined() ? Launch::another_transport() : lone_transport()), caller);
+  }
+  return finish(result);
 }
 
 int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave) {

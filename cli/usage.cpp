@@ -25,6 +25,7 @@ constexpr std::string_view kPydcop = R"(
   mva-agent pydcop [-t SECONDS] [--output FILE] solve -a ALGORITHM [-p NAME:VALUE]... [-d DISTRIBUTION]
       [-c value_change|cycle_change|period] [--period SECONDS] [--run_metrics CSV] [--end_metrics CSV]
       [-i INFINITY] [--seed N] FILE...
+  mva-agent pydcop [-t SECONDS] [--output FILE] run -s SCENARIO [-k REPLICAS] [-r METHOD] [the same] FILE...
 
 As in pyDCOP, each run draws its own seed, unless --seed is given. -v, --log, --mode, --delay and --uiport are
 accepted, and change nothing.
@@ -67,7 +68,7 @@ const std::vector<Command>& commands() {
       {"verify", "PROBLEM... RESULT", "Re-price a result and list the constraints that it violates", 2, kAny, {}},
       {"generate", "KIND", "Write a seeded benchmark problem", 0, 0, {"seed", "output"}},
       {"experiment", "FILE...", "Run problems x algorithms x seeds into a CSV and a page", 1, kAny, {"*"}},
-      {"pydcop", "... solve ...", "Take the arguments of pyDCOP's solve, and give its outputs", 0, kAny, {}},
+      {"pydcop", "... solve ...", "Take the arguments of pyDCOP's solve or run, and give its outputs", 0, kAny, {}},
       {"devices", "", "List the GPUs that each rank sees and would use", 0, 0, {}},
   };
   return all;

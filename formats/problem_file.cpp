@@ -83,9 +83,7 @@ Problem read_problem(const std::vector<Source>& sources, const Warn& warn, const
     if (format == Format::wcsp) return read_wcsp(source, warn, stop, options);
     if (format == Format::cfn) return read_cfn(source, warn, stop, options);
     if (format == Format::dimacs) return read_dimacs(source, warn, stop, options);
-    const bool goes_on = !documents.empty() && !documents.back().root().entries.empty() && continues_section(source);
-    pointers.push_back(
-        &documents.emplace_back(source, stop, goes_on ? documents.back().root().entries.back().key->text : ""));
+    pointers.push_back(&add_document(documents, source, stop));
   }
   return read_pydcop(pointers, warn, stop, options);
 }

@@ -1,6 +1,7 @@
 // One reader per format. Each throws InputError, naming the file, the line and the cause.
 #pragma once
 
+#include <deque>
 #include <span>
 
 #include "formats/source.hpp"
@@ -17,8 +18,8 @@ Problem read_dimacs(const Source& source, const Warn& warn, const Stop& stop, co
 /// `evidence` may be null.
 Problem read_uai(const Source& source, const Source* evidence, const Warn& warn, const Stop& stop,
                  const ReadOptions& options = {});
-/// Whether a later file goes on with the last section of the one before: pyDCOP joins their texts.
-bool continues_section(const Source& source);
+/// A later file may go on with the last section of the one before: pyDCOP joins their texts.
+const YamlDocument& add_document(std::deque<YamlDocument>& documents, const Source& source, const Stop& stop);
 /// The documents are read as one.
 Problem read_pydcop(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop,
                     const ReadOptions& options = {});

@@ -24,18 +24,18 @@ const Flags kBeforeCommand{{"--timeout", 't'}, {"--strict_timeout", 0}, {"--outp
 const Flags kOfSolve{{"--algo", 'a'},       {"--algo_params", 'p'}, {"--distribution", 'd'}, {"--mode", 'm'},
                      {"--collect_on", 'c'}, {"--period", 0},        {"--run_metrics", 0},    {"--end_metrics", 0},
                      {"--infinity", 'i'},   {"--delay", 0},         {"--uiport", 0},         {"--seed", 0}};
+const Flags kOfRun = [] {
+  Flags flags = kOfSolve;
+  flags.insert({{"--scenario", 's'}, {"--ktarget", 'k'}, {"--replication_method", 'r'}});
+  return flags;
+}();
 const std::vector<std::string> kMethods{"oneagent",       "adhoc",        "ilp_fgdp",       "ilp_compref",
                                         "ilp_compref_fg", "oilp_cgdp",    "gh_cgdp",        "heur_comhost",
                                         "gh_secp_cgdp",   "gh_secp_fgdp", "oilp_secp_cgdp", "oilp_secp_fgdp"};
-const std::map<std::string, std::string> kNearestCommands{{"run", "mva-agent pydcop solve"},
-                                                          {"batch", "mva-agent experiment"},
-                                                          {"consolidate", "mva-agent experiment"},
-                                                          {"generate", "mva-agent generate"},
-                                                          {"graph", "mva-agent inspect"},
-                                                          {"distribute", "mva-agent split"},
-                                                          {"replica_dist", "mva-agent split"},
-                                                          {"agent", "mpirun -np N mva-agent"},
-                                                          {"orchestrator", "mpirun -np N mva-agent"}};
+const std::map<std::string, std::string> kNearestCommands{
+    {"batch", "mva-agent experiment"},   {"consolidate", "mva-agent experiment"},   {"generate", "mva-agent generate"},
+    {"graph", "mva-agent inspect"},      {"distribute", "mva-agent split"},         {"replica_dist", "mva-agent split"},
+    {"agent", "mpirun -np N mva-agent"}, {"orchestrator", "mpirun -np N mva-agent"}};
 
 bool is_flag(const std::string& word) {
   return word.size() > 1 && word[0] == '-' && !parse_real(word);
@@ -51,8 +51,8 @@ std::string flag_named(const std::string& name, const Flags& flags) {
   }
   if (begun.size() == 1) return begun[0];
   if (begun.size() > 1) throw InputError(fmt::format("{} could be {}", quote(name), list_of(begun, "or")));
-  if (&flags == &kOfSolve && (kBeforeCommand.contains(name) || name == "-t" || name == "-v"))
-    throw InputError(fmt::format("{} goes before 'solve'", name));
+  if (&flags != &kBeforeCommand && (kBeforeCommand.contains(name) || name == "-t" || name == "-v"))
+    throw InputError(fmt::format("{} goes before '{}'", name, &flags == &kOfRun ? "run" : "solve"));
   throw InputError(unknown("option", name, all));
 }
 
@@ -71,14 +71,14 @@ void take_option(Words& words, const Flags& flags, Given& given) {
     given[flag].push_back(take());
 }
 
-void take_command(Words& words) {
+std::string take_command(Words& words) {
   if (words.empty())
     throw InputError("usage: mva-agent pydcop [-t SECONDS] solve -a ALGORITHM FILE...; see 'mva-agent pydcop --help'");
   if (const auto found = kNearestCommands.find(words[0]); found != kNearestCommands.end())
     throw InputError(
         fmt::format("pyDCOP's command {} is not here; the nearest is '{}'", quote(words[0]), found->second));
-  if (words[0] != "solve") throw InputError(unknown("command", words[0], {"solve"}));
-  words = words.subspan(1);
+  if (words[0] != "solve" && words[0] != "run") throw InputError(unknown("command", words[0], {"solve", "run"}));
+  return std::exchange(words, words.subspan(1))[0];
 }
 
 /// The names of pyDCOP's variants contain those of ours, or end like them.
@@ -111,7 +111,6 @@ int choice_for(const std::string& flag, const std::string& text, const std::vect
 }
 
 void read_algorithm(Given& given, Request& request) {
-  if (!given.contains("--algo")) throw InputError("solve needs an algorithm: -a or --algo");
   const std::string& name = given["--algo"].back();
   const AlgorithmKind* kind = algorithm_for(name);
   request.settings.push_back({"algorithm", name});
@@ -136,6 +135,13 @@ void read_option(const std::string& flag, const std::string& value, Request& req
   if (flag == "--run_metrics") request.run_metrics = value;
   if (flag == "--end_metrics") request.end_metrics = value;
   if (flag == "--seed") request.settings.push_back({"seed", value});
+  if (flag == "--scenario") request.scenario = value;
+  if (flag == "--replication_method") choice_for(flag, value, {"dist_ucs_hostingcosts", "dist_ucs"});
+  if (flag == "--ktarget") {
+    const std::int64_t replicas = parse_integer(value).value_or(0);
+    if (replicas < 1) throw InputError(fmt::format("{}: {} is not a whole number from 1", flag, quote(value)));
+    request.replicas = static_cast<int>(std::min<std::int64_t>(replicas, INT32_MAX));
+  }
   if (flag == "--mode") choice_for(flag, value, {"thread", "process"});
   if (flag == "--period") request.period = number_for(flag, value, false);
   if (flag == "--collect_on")
@@ -159,10 +165,10 @@ Request read_request(const std::vector<std::string>& words) {
   Given given;
   Words left = words;
   while (!left.empty() && is_flag(left[0])) take_option(left, kBeforeCommand, given);
-  take_command(left);
+  const std::string command = take_command(left);
   for (bool only_files = false; !left.empty();) {
     if (!only_files && is_flag(left[0]) && left[0] != "--") {
-      take_option(left, kOfSolve, given);
+      take_option(left, command == "run" ? kOfRun : kOfSolve, given);
       continue;
     }
     if (left[0] != "--" || std::exchange(only_files, true)) request.files.push_back(left[0]);
@@ -170,8 +176,11 @@ Request read_request(const std::vector<std::string>& words) {
   }
   // Scripts repeat a command to get different runs.
   request.settings.push_back({"seed", std::to_string(std::random_device()())});
+  if (!given.contains("--algo")) throw InputError(command + " needs an algorithm: -a or --algo");
   read_algorithm(given, request);
-  if (request.files.empty()) throw InputError("solve needs a problem file");
+  if (request.files.empty()) throw InputError(command + " needs a problem file");
+  if (command == "run" && (!given.contains("--scenario") || given["--scenario"].back().empty()))
+    throw InputError("run needs a scenario: -s or --scenario");
   // pyDCOP looks at --timeout only without the other.
   if (const auto strict = given.find("--strict_timeout");
       strict != given.end() && number_for(strict->first, strict->second.back(), true) > 0)

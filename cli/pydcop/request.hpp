@@ -1,4 +1,4 @@
-// pyDCOP's command line, as far as it asks for `solve`.
+// pyDCOP's command line, as far as it asks for `solve` or `run`.
 #pragma once
 
 #include "model/decimal.hpp"
@@ -17,6 +17,8 @@ struct Request {
   Collect collect = Collect::value_change;
   double period = 1;
   std::optional<Decimal> infinity;  ///< if it is finite
+  std::string scenario;             ///< only `run` has one
+  int replicas = 3;
 };
 
 /// Throws InputError.

@@ -16,6 +16,16 @@ namespace {
 
 const std::vector<std::string> kVariableKeys{"domain", "agent", "cost_function", "initial_value", "noise_level"};
 
+bool continues_section(const Source& source) {
+  for (const std::string_view line : split(source.text, '\n')) {
+    const std::string_view content = trim(line);
+    if (content.empty() || content.starts_with('#')) continue;
+    const bool section = std::ranges::count(problem_sections(), content.substr(0, content.find(':'))) > 0;
+    return line.starts_with("- ") || (line.starts_with(' ') && !section && !content.starts_with('{'));
+  }
+  return false;
+}
+
 }  // namespace
 
 const std::vector<std::string>& problem_sections() {
@@ -285,14 +295,10 @@ void Reader::read_hosting_costs() {
 
 }  // namespace pydcop
 
-bool continues_section(const Source& source) {
-  for (const std::string_view line : split(source.text, '\n')) {
-    const std::string_view content = trim(line);
-    if (content.empty() || content.starts_with('#')) continue;
-    const bool section = std::ranges::count(pydcop::problem_sections(), content.substr(0, content.find(':'))) > 0;
-    return line.starts_with("- ") || (line.starts_with(' ') && !section && !content.starts_with('{'));
-  }
-  return false;
+const YamlDocument& add_document(std::deque<YamlDocument>& documents, const Source& source, const Stop& stop) {
+  const bool goes_on =
+      !documents.empty() && !documents.back().root().entries.empty() && pydcop::continues_section(source);
+  return documents.emplace_back(source, stop, goes_on ? documents.back().root().entries.back().key->text : "");
 }
 
 Problem read_pydcop(std::span<const YamlDocument* const> documents, const Warn& warn, const Stop& stop,
