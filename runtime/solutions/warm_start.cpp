@@ -25,7 +25,12 @@ Values own_values(Hosting& hosting, Values all) {
     const HostedAgent& agent = hosting.agents[index];
     if (!options.private_output.empty()) {
       const SavedResult saved = SavedResult::read(private_result_path(options.private_output, agent.id), warn);
-      values[index] = OldPlan::fit(saved, agent.part.variables, false, warn).filled(agent.part.variables);
+      // A launcher joins the output of all ranks, so no private name may be in it.
+      bool fits = true;
+      values[index] = OldPlan::fit(saved, agent.part.variables, false, [&](const std::string& /*names*/) {
+                        fits = false;
+                      }).filled(agent.part.variables);
+      if (!fits) warn(saved.file + ": some values are missing, or not in their domains; it does without those");
     }
     values[index].resize(agent.part.subproblem.sizes.size(), kNoValue);
   }

@@ -72,8 +72,8 @@ TEST(RuntimeFailure, NoRankHearsThePrivateDetailsOfAnother) {
   const std::string files = "private_output=" + folder / "own" + " output=" + folder / "r.json";
   for (const int culprit : {0, 1}) {
     run_on(2, caller_for_folder(folder / "split", files));
-    write_file(folder / ("own/result-" + std::to_string(culprit) + ".json"), R"({"assignment": {"x0": 0, "x3": 0}})");
-    const std::string secret = culprit == 0 ? "'x1'" : "'x4'";
+    write_file(folder / ("own/result-" + std::to_string(culprit) + ".json"), R"({"assignment": {"x0": ["asleep"]}})");
+    const std::string secret = "asleep";
     Wires wires(2);
     wires.tamper = [&](int /*from*/, int /*to*/, std::string& frame) {
       EXPECT_THAT(frame, ::testing::Not(HasSubstr(secret)));

@@ -60,14 +60,18 @@ class UnderMpirun(Case):
         self.assertEqual(self.solve("parts", "--private-output", "own", ranks=2)["assignment"], {"x0": 1, "x3": 1})
         self.assertEqual(self.read("own/result-1.json")["assignment"], {"x3": 1, "x4": 0})
 
-    def test_an_error_keeps_private_names_on_their_host(self):
+    def test_an_error_or_a_warning_keeps_private_names_on_their_host(self):
         self.mva("split", EXAMPLE, "parts")
         words = ["parts", "--private-output", "own"]
         self.mva(*words, "--output", "r.json", ranks=2)
         self.write("own/result-1.json", json.dumps({"assignment": {"x3": 1, "x4": "absent"}}))
+        run = self.mva(*words, "--warm-start", "r.json", ranks=2)
+        self.assertIn("own/result-1.json: some values are missing, or not in their domains", run.stderr)
+        self.assertNotRegex(run.stdout + run.stderr, "x4|absent")
+        self.write("own/result-1.json", json.dumps({"assignment": {"x3": 1, "x4": ["absent"]}}))
         run = self.fails(*words, "--warm-start", "r.json", ranks=2, saying=r"rank 1 on \S+: .*own/error-rank-1.txt")
         self.assertNotRegex(run.stdout + run.stderr, "x4|absent")
-        self.assertIn("'absent' is not in the domain of 'x4'", (self.folder / "own/error-rank-1.txt").read_text())
+        self.assertIn("absent", (self.folder / "own/error-rank-1.txt").read_text())
 
     def test_copies_that_no_mpi_world_joins_are_refused(self):
         for variable, instead in (("SLURM_STEP_NUM_TASKS", "srun --mpi=pmix"), ("PMI_SIZE", "mpirun.openmpi")):
