@@ -26,7 +26,8 @@ double LocalEngine::share(const PortfolioState& state) const {
   if (distance > kOutOfReach && state.seconds > kSecondsOfDoubt && state.solved) return has_best_bound ? 0.5 : 0.15;
   const double own = time_to_proof(state);
   if (own <= state.forecast) return has_best_bound || state.seconds + own < setup_.horizon ? 1 : 0.5;
-  return std::max({0.7 * state.forecast / own, std::min(distance, 1.0) * (has_best_bound ? 1 : 0.25), kShareOfHopeless});
+  return std::max(
+      {0.7 * state.forecast / own, std::min(distance, 1.0) * (has_best_bound ? 1 : 0.25), kShareOfHopeless});
 }
 
 bool LocalEngine::has_best_rising_bound(const PortfolioState& state) const {
