@@ -52,6 +52,24 @@ ComponentTable::ComponentTable(Component component, std::vector<int> variables, 
   }
 }
 
+bool ComponentTable::is_of(const Component& component, std::span<const int> variables) const {
+  const auto are_equal = [](const CostTable& a, const CostTable& b) {
+    return a.scope == b.scope && a.costs == b.costs;
+  };
+  return std::ranges::equal(variables, variables_) && component.boundary == component_.boundary &&
+         component.sizes == component_.sizes &&
+         std::ranges::equal(component.functions, component_.functions, are_equal);
+}
+
+void ComponentTable::renew() {
+  unfinished_.reset();
+  std::tie(cutoff_, rows_before_, hits_) = std::tuple(kForbidden, rows_solved_, 0);
+}
+
+void ComponentTable::take_rows_of(const ComponentTable& earlier) {
+  if (exact_ && earlier.exact_) cache_.insert_allowed(earlier.cache_);
+}
+
 std::vector<Shape> ComponentTable::shapes() const {
   std::vector<Shape> result = choice_.tables;
   for (Shape& shape : result) {

@@ -23,6 +23,10 @@ struct TableSettings {
 /// Eviction: a row that is solved again costs the same, or is now pruned. Either is true of the optimal solutions, so
 /// an algorithm may mix old and new answers. complete() gives values of the first cost in any case. Only an inexact
 /// solver of the user's may answer differently each time, so its rows are never evicted.
+///
+/// Changes: a row depends on the component's functions alone, but whether it is pruned depends on the cutoff and on the
+/// agent's other functions. So after a change, an equal component keeps its rows that are not forbidden. Elimination of
+/// all rows at once prunes none, and keeps everything.
 class ComponentTable {
  public:
   /// `variables` gives the agent's number for each variable of the component.
@@ -33,8 +37,15 @@ class ComponentTable {
 
   const SolverChoice& choice() const { return choice_; }
   std::vector<Shape> shapes() const;
-  double rows_solved() const { return rows_solved_; }
+  /// These two count from the last renew().
+  double rows_solved() const { return rows_solved_ - rows_before_; }
   std::int64_t hits() const { return hits_; }
+
+  int last_variable() const { return variables_.back(); }
+  bool is_of(const Component& component, std::span<const int> variables) const;
+  /// For another answer. It must never have pruned a row.
+  void renew();
+  void take_rows_of(const ComponentTable& earlier);
 
   /// `rows` holds `scores.size()` interface assignments, one after another.
   void add_scores(std::span<const Value> rows, std::span<Score> scores);
@@ -85,6 +96,7 @@ class ComponentTable {
   Cost ceiling_ = 0;
   Cost floor_ = 0;
   double rows_solved_ = 0;
+  double rows_before_ = 0;
   std::int64_t hits_ = 0;
 };
 

@@ -34,8 +34,13 @@ SwitchCosts switch_costs(const Subproblem& subproblem, const std::vector<const C
 
 }  // namespace
 
-MvaTable::MvaTable(const Subproblem& subproblem, TableSettings settings, Resources& resources)
+MvaTable::MvaTable(const Subproblem& subproblem, TableSettings settings, Resources& resources,
+                   std::unique_ptr<MvaTable> earlier)
     : subproblem_(subproblem), settings_(std::move(settings)) {
+  std::unordered_map<int, std::unique_ptr<ComponentTable>> before;  // by their last variable
+  if (earlier) {
+    for (auto& component : earlier->components_) before[component->last_variable()] = std::move(component);
+  }
   groups_ = group_functions(subproblem, direct_);
   TableSettings each = settings_;
   each.cache_bytes /= std::max(count(groups_), 1);
@@ -44,15 +49,30 @@ MvaTable::MvaTable(const Subproblem& subproblem, TableSettings settings, Resourc
     std::vector<int> variables;
     Component component = component_of(subproblem, group, variables);
     const auto boundary = std::span<const int>(variables).first(component.boundary);
-    components_.push_back(std::make_unique<ComponentTable>(
-        std::move(component), variables, each,
-        [&] { return switch_costs(subproblem, group, boundary, resources.stop); }, resources));
+    std::unique_ptr<ComponentTable> same = earlier ? std::move(before[variables.back()]) : nullptr;
+    if (same && !same->is_of(component, variables)) same.reset();
+    if (same && same->choice().all_at_once) {
+      components_.emplace_back(std::move(same))->renew();
+    } else {
+      components_.push_back(std::make_unique<ComponentTable>(
+          std::move(component), variables, each,
+          [&] { return switch_costs(subproblem, group, boundary, resources.stop); }, resources));
+      if (same) components_.back()->take_rows_of(*same);
+    }
     each.solver.memory = std::max(each.solver.memory - components_.back()->choice().bytes, 0.0);
   }
   for (const CostTable* table : direct_) {
     resources.stop.check();
     packed_direct_.emplace_back(*table, shape_of(*table, settings_.solver.presolve), resources.memory);
   }
+}
+
+bool MvaTable::renew() {
+  const auto has_all_rows = [](const auto& component) { return component->choice().all_at_once; };
+  if (!settings_.solver.sampling && !std::ranges::all_of(components_, has_all_rows)) return false;
+  for (const auto& component : components_) component->renew();
+  priced_rows_ = 0;
+  return true;
 }
 
 std::vector<Shape> MvaTable::shapes() const {

@@ -12,7 +12,11 @@ namespace mva::core {
 /// Variables are numbered as in the subproblem, which must outlive the table.
 class MvaTable {
  public:
-  MvaTable(const Subproblem& subproblem, TableSettings settings, Resources& resources);
+  /// It takes what still holds from an `earlier` table of the same agent, whose subproblem may be gone.
+  MvaTable(const Subproblem& subproblem, TableSettings settings, Resources& resources,
+           std::unique_ptr<MvaTable> earlier = nullptr);
+  /// For another answer with the same subproblem. Returns false if it may have pruned rows, and must be made again.
+  bool renew();
 
   const std::vector<std::unique_ptr<ComponentTable>>& components() const { return components_; }
   /// Of the tables that whole() gives.

@@ -16,6 +16,7 @@ PricedComponent::PricedComponent(PrivateComponent part, MvaTable& table, Resourc
   for (int node = 0; node < count(network().nodes); ++node) node_of_.resize(network().first_literal[node + 1], node);
   for (const Cost cost : network().costs) allowed_.push_back(cost < kForbidden ? 1 : 0);
   close_forbidden();
+  support_ = allowed_;
   if (wants_diagram()) knapsack_ = Knapsack::of(network());
 }
 
@@ -45,6 +46,16 @@ void PricedComponent::use(const Compiled& compiled) {
   static_cast<Compiled&>(whole_) = compiled;
   if (compiled.lease)
     set_open(whole_, compiled.diagram ? compiled.diagram->support() : compiled.resources->support(network()));
+  std::tie(compiled_, support_) = std::tie(compiled, whole_.open);
+  leave_branch(false);
+}
+
+void PricedComponent::reopen(MvaTable& table) {
+  table_ = &table;
+  core_ = {};
+  if (answered_in_core_ || whole_.diagram != compiled_.diagram) answered_literals_.clear();
+  static_cast<Compiled&>(whole_) = compiled_;
+  if (whole_.open != support_) set_open(whole_, support_);
   leave_branch(false);
 }
 

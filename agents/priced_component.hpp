@@ -46,6 +46,10 @@ class PricedComponent {
   };
   Compiled compile() const;
   void use(const Compiled& compiled);
+  const Compiled& compiled() const { return compiled_; }
+  /// For another answer, in which its network is the same. Literals were closed by a cutoff and by what the other
+  /// components could supply, and both may have changed, so all are opened again.
+  void reopen(MvaTable& table);
 
   // A literal is open while it may be in a better solution, and allowed while it is open in the present branch.
   bool is_open(int literal) const { return space().open[literal] != 0; }
@@ -111,6 +115,8 @@ class PricedComponent {
   bool exact_;
   std::optional<Knapsack> knapsack_;
   ResourceDiagram::Memory resource_memory_;
+  Compiled compiled_;
+  std::vector<char> support_;  // what was open at first
   Space whole_;
   Space core_;
   bool in_core_ = false;

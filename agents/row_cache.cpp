@@ -39,4 +39,11 @@ void RowCache::insert(std::span<const Value> values, Score score) {
   slots_[hash(values)] = slot;
 }
 
+void RowCache::insert_allowed(const RowCache& other) {
+  for (std::size_t slot = 0; slot < other.scores_.size(); ++slot) {
+    if (other.scores_[slot].exact() < kForbidden)
+      insert(std::span(other.values_).subspan(slot * width_, width_), other.scores_[slot]);
+  }
+}
+
 }  // namespace mva::core

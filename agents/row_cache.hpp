@@ -20,6 +20,8 @@ class RowCache {
   };
   std::optional<Entry> find(std::span<const Value> boundary) const;
   void insert(std::span<const Value> values, Score score);
+  /// Takes in the rows of an equal component that are not forbidden.
+  void insert_allowed(const RowCache& other);
   std::size_t capacity() const { return capacity_; }
 
  private:

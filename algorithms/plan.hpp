@@ -54,6 +54,8 @@ struct AgentSetup {
   /// Where parties have agreed that subtotals and costs travel only in masked sums. All agents are then one group.
   Masks* masks = nullptr;
   bool between_parties = false;
+  /// By total: those of an earlier answer. Any prices give a true bound, so they are only where to start.
+  const std::map<int, double>* earlier_prices = nullptr;
 
   /// For an algorithm that takes kIterations: how many to run, or 0 for until the time is up.
   std::int64_t iterations() const {

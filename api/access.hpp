@@ -48,6 +48,8 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
   std::pair<std::vector<int>, std::size_t> resolve(const std::vector<std::string>& scope);
   core::Problem build(const core::Warn& warn, const core::Stop& stop, const core::ReadOptions& options = {}) const;
 
+  bool has_additions() const;
+
   /// For a party.
   std::shared_ptr<const core::Party> build_party(const core::Warn& warn) const;
   /// The owner of a new variable.
@@ -91,10 +93,36 @@ struct Result::Impl {
 };
 
 struct detail::Access {
+  using ProblemImpl = Problem::Impl;
+  using OptionsImpl = Options::Impl;
+
   /// Without a transport, it runs alone, or meets the other parties.
   static Result solve(const Problem& problem, const Options& options, core::Transport* transport);
+  static Result solve(Solver& solver, core::Transport* transport);
+  static const Options::Impl& of(const Options& options) { return *options.impl_; }
   static Problem::Impl& of(const Problem& problem) { return *problem.impl_; }
   static Result wrap(core::Result result, std::vector<std::string> warnings);
 };
 
+namespace detail {
+
+/// The options' callbacks as a run calls them, and the warnings that it gives.
+class Callbacks {
+ public:
+  explicit Callbacks(Access::OptionsImpl options);
+  Callbacks(const Callbacks&) = delete;
+  Callbacks& operator=(const Callbacks&) = delete;
+
+  core::Job job_without_problem(std::vector<std::string> inputs) const;
+  std::vector<std::string> take_warnings();
+
+  core::Caller caller;
+
+ private:
+  Access::OptionsImpl options_;
+  std::mutex mutex_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace detail
 }  // namespace mva

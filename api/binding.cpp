@@ -11,6 +11,10 @@ Result detail::solve_on(const Problem& problem, const Options& options, int hand
   return Access::solve(problem, options, core::mpi().transport(handle, core::allowed_cores()).get());
 }
 
+Result detail::solve_on(Solver& solver, int handle) {
+  return Access::solve(solver, core::mpi().transport(handle, core::allowed_cores()).get());
+}
+
 void detail::load_mpi() {
   core::mpi();
 }

@@ -7,6 +7,7 @@ namespace mva::detail {
 
 /// The solve of mva/mpi.hpp, on the communicator whose MPI_Comm_c2f is `handle`.
 Result solve_on(const Problem& problem, const Options& options, int handle);
+Result solve_on(Solver& solver, int handle);
 /// Throws RunError if there is no MPI.
 void load_mpi();
 

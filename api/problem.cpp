@@ -180,6 +180,11 @@ void Problem::add_function(const std::vector<std::string>& scope,
   add_table(scope, std::move(costs));
 }
 
+bool Problem::Impl::has_additions() const {
+  return variables.size() > (loaded ? loaded->variables.size() : 0) || !tables.empty() || !sums.empty() ||
+         !resources.empty() || !contributions.empty();
+}
+
 core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& stop,
                                    const core::ReadOptions& options) const {
   core::ProblemBuilder builder(warn, stop, {.keeps_private = options.keeps_private});
@@ -188,8 +193,7 @@ core::Problem Problem::Impl::build(const core::Warn& warn, const core::Stop& sto
     const bool reads_anew = options.keeps_private && !sources.empty();
     if (!reads_anew) std::ranges::for_each(warnings, warn);
     core::Problem problem = reads_anew ? core::read_problem(sources, warn, stop, options) : *loaded;
-    if (variables.size() <= problem.variables.size() && tables.empty() && sums.empty() && resources.empty())
-      return problem;
+    if (!has_additions()) return problem;
     builder.start_from(std::move(problem));
   }
   for (const Declared& variable : std::span(variables).subspan(builder.variable_count()))

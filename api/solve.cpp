@@ -91,6 +91,9 @@ std::optional<double> Result::cost() const {
 int Result::changed() const {
   return impl_->result.changes.variables;
 }
+std::vector<std::string> Result::lost() const {
+  return impl_->result.attendance ? impl_->result.attendance->second : std::vector<std::string>();
+}
 std::optional<double> Result::bound() const {
   return in_file_terms(impl_->result, impl_->result.standing.bound);
 }
@@ -147,36 +150,48 @@ Result detail::Access::wrap(core::Result result, std::vector<std::string> warnin
   return wrapped;
 }
 
-Result detail::Access::solve(const Problem& problem, const Options& options, core::Transport* transport) {
-  std::mutex mutex;
-  std::vector<std::string> warnings;
-  core::Caller caller;
-  caller.warn = [&](const std::string& warning) {
-    const std::lock_guard lock(mutex);
-    warnings.push_back(warning);
+detail::Callbacks::Callbacks(Access::OptionsImpl options) : options_(std::move(options)) {
+  caller.warn = [this](const std::string& warning) {
+    const std::lock_guard lock(mutex_);
+    warnings_.push_back(warning);
   };
-  caller.own_solvers = options.impl_->solvers;
+  caller.own_solvers = options_.solvers;
+  if (options_.on_progress) {
+    caller.progress = [this](const core::Progress& progress) { options_.on_progress(core::describe(progress)); };
+    caller.waits = options_.on_progress;
+  }
+  if (options_.cancelled) caller.cancelled = options_.cancelled;
+  if (options_.on_solution)
+    caller.improved = [this](const core::Result& result) { options_.on_solution(Access::wrap(result, {})); };
+}
+
+core::Job detail::Callbacks::job_without_problem(std::vector<std::string> inputs) const {
+  core::Job job{core::Options(options_.settings, caller.own_solvers), nullptr, std::move(inputs)};
+  if (job.options.warm_start.empty()) job.plan = options_.plan;
+  return job;
+}
+
+std::vector<std::string> detail::Callbacks::take_warnings() {
+  const std::lock_guard lock(mutex_);
+  return std::exchange(warnings_, {});
+}
+
+Result detail::Access::solve(const Problem& problem, const Options& options, core::Transport* transport) {
+  Callbacks callbacks(*options.impl_);
+  core::Caller& caller = callbacks.caller;
   caller.is_party = problem.impl_->agreement != nullptr;
   std::string report;
   caller.job = [&] {
-    core::Job job{core::Options(options.impl_->settings, caller.own_solvers),
-                  [&](const core::Stop& stop, const core::ReadOptions& reading) {
-                    return problem.impl_->build(caller.warn, stop, reading);
-                  },
-                  problem.impl_->paths};
+    core::Job job = callbacks.job_without_problem(problem.impl_->paths);
+    job.problem = [&](const core::Stop& stop, const core::ReadOptions& reading) {
+      return problem.impl_->build(caller.warn, stop, reading);
+    };
     if (caller.is_party) job.party = problem.impl_->build_party(caller.warn);
-    if (job.options.warm_start.empty()) job.plan = options.impl_->plan;
     report = job.options.report;
     return job;
   };
-  if (options.impl_->on_progress)
-    caller.progress = [&](const core::Progress& progress) { options.impl_->on_progress(core::describe(progress)); };
-  if (options.impl_->cancelled) caller.cancelled = options.impl_->cancelled;
-  if (options.impl_->on_solution)
-    caller.improved = [&](const core::Result& result) { options.impl_->on_solution(wrap(result, {})); };
   std::unique_ptr<core::Transport> own;
   if (transport == nullptr && caller.is_party) {
-    if (options.impl_->on_progress) caller.waits = options.impl_->on_progress;
     caller.job = [job = caller.job()] { return job; };
     own = core::meet(caller.job(), caller);
   } else if (transport == nullptr) {
@@ -186,9 +201,9 @@ Result detail::Access::solve(const Problem& problem, const Options& options, cor
   try {
     if (!report.empty()) core::write_file(report, core::report_of(result));
   } catch (const RunError& error) {
-    warnings.emplace_back(error.what());
+    caller.warn(error.what());
   }
-  return wrap(std::move(result), std::move(warnings));
+  return wrap(std::move(result), callbacks.take_warnings());
 }
 
 Result solve(const Problem& problem, const Options& options) {

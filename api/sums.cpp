@@ -33,6 +33,7 @@ Problem::Impl::Sum Problem::Impl::sum_of(const std::vector<Term>& terms) {
   for (core::CostTable& table : sum.total.terms) {
     const auto [low, high] = std::ranges::minmax(table.costs);
     for (core::Cost& amount : table.costs) step = std::gcd(step, amount -= low);
+    sum.total.idle.push_back(high >= 0 ? -low : -1);
     sum.least += low;
     sum.most += high - low;
   }
@@ -42,6 +43,7 @@ Problem::Impl::Sum Problem::Impl::sum_of(const std::vector<Term>& terms) {
   for (core::CostTable& table : sum.total.terms) {
     for (core::Cost& amount : table.costs) amount /= sum.step;
   }
+  for (core::Cost& idle : sum.total.idle) idle = idle >= 0 && idle % sum.step == 0 ? idle / sum.step : -1;
   return sum;
 }
 

@@ -36,6 +36,10 @@ class Parser {
     }
   }
 
+  void add_changes() {
+    add_value("--changes", [this](const std::string& path) { arguments_.changes = path; });
+  }
+
   void add_design() {
     add_value("--algorithms", [this](const std::string& text) { arguments_.algorithms = text; });
     add_value("--seeds", [this](const std::string& text) {
@@ -110,6 +114,7 @@ Arguments parse_arguments(int count, const char* const* given) {
   if (has("--help") || has("-h")) return print(help_text(command));
   if (command.name == "pydcop") return {command.name, "", words, {}, "", {}};
   Parser parser(command);
+  if (command.name == "follow" || command.name == "party") parser.add_changes();
   if (command.name == "experiment") parser.add_design();
   if (command.name == "generate") {
     if (words.empty()) throw InputError(fmt::format("usage: {}; see 'mva-agent generate --help'", command.usage()));

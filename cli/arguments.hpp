@@ -15,6 +15,7 @@ struct Arguments {
   Generator::Arguments parameters;
   std::optional<std::string> algorithms = {};  ///< these two for an experiment
   std::int64_t seeds = 10;
+  std::string changes = {};  ///< the file that is followed
 };
 
 /// Throws InputError.

@@ -22,7 +22,8 @@ int run_to_the_end(Transport& transport, Caller& caller, const Leave& leave,
 int solve_job(const std::function<Job()>& make, const Options& flags, Transport& transport, Caller caller,
               const Leave& leave);
 
-// These five are collective.
+// These six are collective.
+int follow(const Arguments& arguments, Transport& transport, const Stopwatch& started);
 int solve_as_party(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave);
 int solve(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave);
 int solve_as_pydcop(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave);

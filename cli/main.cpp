@@ -17,6 +17,7 @@ constexpr int kRunFailure = 3;
 int dispatch(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave) {
   const std::string& command = arguments.command;
   if (command == "solve") return solve(arguments, transport, started, leave);
+  if (command == "follow" || !arguments.changes.empty()) return follow(arguments, transport, started);
   if (command == "party") return solve_as_party(arguments, transport, started, leave);
   if (command == "pydcop") return solve_as_pydcop(arguments, transport, started, leave);
   if (command == "experiment") return experiment(arguments, transport.rank_info());

@@ -1,4 +1,6 @@
 // The commands of a party: making its key, and running its file, by itself or as a rank.
+#include "cli/party.hpp"
+
 #include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/configuration.hpp"
@@ -17,12 +19,6 @@ namespace mva::core {
 namespace {
 
 constexpr std::string_view kPlaceholder = "{party}";
-
-std::string for_party(std::string path, const std::string& name) {
-  for (std::size_t at = 0; (at = path.find(kPlaceholder, at)) != std::string::npos; at += name.size())
-    path.replace(at, kPlaceholder.size(), name);
-  return path;
-}
 
 /// Under a launcher, an output that is named for no party is the first one's.
 Options options_for(const std::string& name, std::vector<Setting> settings, bool keeps_unnamed) {
@@ -43,6 +39,14 @@ Job job_of(const pydcop::OpenAgreement& agreement, const std::string& file, cons
   return {options_for(party->name(), arguments.settings, keeps_unnamed), nullptr, {arguments.files[0], file}, party};
 }
 
+}  // namespace
+
+std::string for_party(std::string path, const std::string& name) {
+  for (std::size_t at = 0; (at = path.find(kPlaceholder, at)) != std::string::npos; at += name.size())
+    path.replace(at, kPlaceholder.size(), name);
+  return path;
+}
+
 Job job_of_rank(const Arguments& arguments, const RankInfo& rank_info) {
   const auto warn = [&](const std::string& text) { rank_info.rank == 0 ? print_warning(text) : void(); };
   std::optional<pydcop::OpenAgreement> agreement;
@@ -60,22 +64,29 @@ Job job_of_rank(const Arguments& arguments, const RankInfo& rank_info) {
   return job;
 }
 
-}  // namespace
+Job job_of_party(const Arguments& arguments) {
+  return job_of(pydcop::OpenAgreement(arguments.files[0], print_warning), arguments.files[1], arguments, true);
+}
+
+bool is_rank(const Arguments& arguments, const RankInfo& rank_info) {
+  if (Launch::joined() && Options(arguments.settings).key.empty()) return true;
+  if (rank_info.ranks > 1) throw InputError("under mpirun, parties talk through MPI; leave out --key");
+  if (arguments.files[1].find(kPlaceholder) != std::string::npos)
+    throw InputError("{party} in the name of the file needs mpirun, with a rank for each party");
+  return false;
+}
 
 int solve_as_party(const Arguments& arguments, Transport& transport, const Stopwatch& started, const Leave& leave) {
   const Options flags(arguments.settings);
   Caller caller;
   caller.is_party = true;
   caller.started = started;
-  if (Launch::joined() && flags.key.empty()) {
+  if (is_rank(arguments, transport.rank_info())) {
     const RankInfo& rank_info = transport.rank_info();
     if (rank_info.rank > 0) caller.failed = [](const std::string& error) { print_error(error); };
     return solve_job([&] { return job_of_rank(arguments, rank_info); }, flags, transport, std::move(caller), leave);
   }
-  if (transport.rank_info().ranks > 1) throw InputError("under mpirun, parties talk through MPI; leave out --key");
-  if (arguments.files[1].find(kPlaceholder) != std::string::npos)
-    throw InputError("{party} in the name of the file needs mpirun, with a rank for each party");
-  Job job = job_of(pydcop::OpenAgreement(arguments.files[0], print_warning), arguments.files[1], arguments, true);
+  Job job = job_of_party(arguments);
   caller.cancelled = stop_signalled;
   caller.warn = print_warning;
   if (!flags.quiet) caller.waits = [](const std::string& line) { print_note(line); };

@@ -50,6 +50,12 @@ std::string replaced(std::string_view text, char old, std::string_view with) {
 const std::vector<Command>& commands() {
   static const std::vector<Command> all{
       {"solve", "FILE...", "Solve; the word 'solve' may be left out", 1, kAny, {"*"}},
+      {"follow",
+       "FILE... --changes FILE",
+       "Solve, and again after each change; answers are lines of JSON",
+       1,
+       kAny,
+       {"*"}},
       {"inspect", "FILE...", "Show the agents and what solving would do", 1, kAny, {"*"}},
       {"convert", "IN... OUT", "Write a problem as .xml, .yaml or .wcsp", 2, kAny, {"distribution", "partition"}},
       {"split",
@@ -113,6 +119,8 @@ std::string help_text(const Command& command) {
            "\nThe other options of 'mva-agent --help' apply to every run, but for those that name an output.\n";
   }
   text += command.options.empty() ? "" : "\nOptions:\n";
+  if (command.name == "follow" || command.name == "party")
+    text += entry("--changes FILE", "One change in JSON on each line; - is standard input");
   for (const OptionSpec& spec : option_specs()) {
     if (command.takes(spec.key)) text += entry(spec.flag() + " " + spec.values, help_of(spec));
   }
@@ -139,7 +147,7 @@ std::string manual_page() {
 
 std::string bash_completion() {
   std::vector<std::string> names;
-  std::vector<std::string> flags{"--help", "--version"};
+  std::vector<std::string> flags{"--help", "--version", "--changes"};
   std::string cases;
   for (const Command& command : commands()) names.push_back(command.name);
   for (const OptionSpec& spec : option_specs()) {

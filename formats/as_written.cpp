@@ -145,6 +145,23 @@ void expect_as_solved(const ConstraintCost& constraint) {
                   quote(constraint.name)));
 }
 
+std::vector<ConstraintCost> price_formulas(const Problem& problem, std::span<const Value> values,
+                                           const Valuation& valuation, const FormulaFilter& is_wanted) {
+  std::vector<SolvedCost> solved(problem.formulas.size());
+  for (const Function& function : problem.functions) {
+    if (function.formula >= 0) solved[function.formula].add(function.at(valuation), function.offset);
+  }
+  if (problem.contributions) check_formulas(*problem.contributions, values);
+  FormulaRunner runner(problem.variables, values);
+  runner.read_totals(problem.totals, valuation);
+  std::vector<ConstraintCost> costs;
+  for (std::size_t at = 0; at < solved.size(); ++at) {
+    if (!is_wanted || is_wanted(problem.formulas[at]))
+      costs.push_back(runner.price(problem.formulas[at], solved[at], problem.scale));
+  }
+  return costs;
+}
+
 }  // namespace
 
 void run_formula(const Formula& formula, std::span<const Variable> variables, std::span<const Value> values) {
@@ -153,28 +170,21 @@ void run_formula(const Formula& formula, std::span<const Variable> variables, st
 
 std::vector<ConstraintCost> price_constraints(const Problem& problem, std::span<const Value> values) {
   std::vector<ConstraintCost> costs;
-  std::vector<SolvedCost> solved(problem.formulas.size());
   const Valuation valuation(values, problem.totals, problem.numbers);
   for (const Function& function : problem.functions) {
+    if (function.formula >= 0) continue;
     const Cost entry = function.at(valuation);
-    if (function.formula >= 0) {
-      solved[function.formula].add(entry, function.offset);
-    } else {
-      costs.push_back(entry < kForbidden ? ConstraintCost{function.name, {}, entry + function.offset}
-                                         : ConstraintCost{function.name, function.scope(), std::nullopt});
-    }
+    costs.push_back(entry < kForbidden ? ConstraintCost{function.name, {}, entry + function.offset}
+                                       : ConstraintCost{function.name, function.scope(), std::nullopt});
   }
-  if (problem.contributions) check_formulas(*problem.contributions, values);
-  FormulaRunner runner(problem.variables, values);
-  runner.read_totals(problem.totals, valuation);
-  for (std::size_t at = 0; at < solved.size(); ++at)
-    costs.push_back(runner.price(problem.formulas[at], solved[at], problem.scale));
+  std::ranges::move(price_formulas(problem, values, valuation, nullptr), std::back_inserter(costs));
   return costs;
 }
 
-void check_formulas(const Problem& problem, std::span<const Value> values) {
-  if (!problem.formulas.empty() || problem.contributions)
-    std::ranges::for_each(price_constraints(problem, values), expect_as_solved);
+void check_formulas(const Problem& problem, std::span<const Value> values, const FormulaFilter& is_wanted) {
+  if (problem.formulas.empty() && !problem.contributions) return;
+  std::ranges::for_each(price_formulas(problem, values, {values, problem.totals, problem.numbers}, is_wanted),
+                        expect_as_solved);
 }
 
 double seconds_to_check(const Problem& problem) {

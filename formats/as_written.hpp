@@ -6,6 +6,8 @@
 
 namespace mva::core {
 
+using FormulaFilter = std::function<bool(const Formula&)>;
+
 /// Throws InputError, which lists the values, if the formula raises an error.
 void run_formula(const Formula& formula, std::span<const Variable> variables, std::span<const Value> values);
 
@@ -18,7 +20,7 @@ struct ConstraintCost {
 std::vector<ConstraintCost> price_constraints(const Problem& problem, std::span<const Value> values);
 
 /// These throw an internal error unless every formula costs what its functions do.
-void check_formulas(const Problem& problem, std::span<const Value> values);
+void check_formulas(const Problem& problem, std::span<const Value> values, const FormulaFilter& is_wanted = nullptr);
 void check_formulas(std::span<const OwnFormula> formulas, std::span<const Variable> variables,
                     std::span<const Value> values, const CostScale& scale);
 

@@ -21,6 +21,12 @@ SavedResult SavedResult::read(const std::string& path, const Warn& warn) {
     result.cost = cost.is_number_float() ? reals.at("cost") : label_of(cost, place).text;
     if (!Decimal::parse(*result.cost)) place.fail(fmt::format("{} is not a cost", quote(cost.dump())));
   }
+  if (const Json changes = document.value("changes", Json()); changes.is_object()) {
+    const Json read = changes.value("read", Json());
+    const Json digest = changes.value("digest", Json());
+    if (!read.is_number_unsigned() || !digest.is_string()) place.fail("its \"changes\" need \"read\" and \"digest\"");
+    result.changes = {read.get<std::uint64_t>(), digest.get<std::string>()};
+  }
   for (const auto& entry : document["assignment"].items())
     result.assignment[entry.key()] = label_of(entry.value(), place);
   return result;
@@ -35,18 +41,20 @@ bool SavedResult::states(Cost total, const CostScale& scale) const {
          stated.units(places) == Decimal::parse(scale.show_exactly(total))->units(places);
 }
 
-Value SavedResult::find_value(const Variable& variable) const {
-  const auto given = assignment.find(variable.name);
-  if (variable.is_auxiliary() || given == assignment.end()) return kNoValue;
-  const std::vector<Label>& labels = *variable.domain;
-  auto found =
-      std::find_if(labels.begin(), labels.end(), [&](const Label& label) { return label.text == given->second.text; });
-  if (const auto number = parse_real(given->second.text); found == labels.end() && number) {  // 1.0 for 1
-    found = std::find_if(labels.begin(), labels.end(), [&](const Label& label) {
+Value find_label(std::span<const Label> labels, const std::string& text) {
+  auto found = std::ranges::find(labels, text, &Label::text);
+  if (const auto number = found == labels.end() ? parse_real(text) : std::nullopt) {  // 1.0 for 1
+    found = std::ranges::find_if(labels, [&](const Label& label) {
       return label.kind == Label::Kind::number && parse_real(label.text) == number;
     });
   }
   return found == labels.end() ? kNoValue : static_cast<Value>(found - labels.begin());
+}
+
+Value SavedResult::find_value(const Variable& variable) const {
+  const auto given = assignment.find(variable.name);
+  return variable.is_auxiliary() || given == assignment.end() ? kNoValue
+                                                              : find_label(*variable.domain, given->second.text);
 }
 
 Value SavedResult::value_of(const Variable& variable) const {

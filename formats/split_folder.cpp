@@ -59,7 +59,7 @@ Json to_json(const SumShare& share) {
   for (const auto& [id, classes, own, slot, start, numbers] : share.nodes)
     nodes.emplace_back(to_json(classes)).update({{"id", id}, {"own", own}, {"slot", slot}, {"start", start}});
   Json factors = Json::array();
-  for (const auto& [id, total, counted, table] : share.factors) {
+  for (const auto& [id, total, counted, table, key] : share.factors) {
     factors.push_back(to_json(std::vector{*table})[0]);
     factors.back().update({{"id", id}, {"total", total}, {"counted", counted}});
   }

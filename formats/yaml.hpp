@@ -36,6 +36,8 @@ class YamlDocument {
  public:
   /// With a `heading`, the text is read as if a line with that key came before it.
   explicit YamlDocument(const Source& source, const Stop& stop = Stop(), const std::string& heading = "");
+  /// Of nodes that were made elsewhere, and outlive it.
+  explicit YamlDocument(const YamlNode& root) : root_(&root) {}
   YamlDocument(const YamlDocument&) = delete;
   YamlDocument& operator=(const YamlDocument&) = delete;
 

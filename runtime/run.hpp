@@ -5,13 +5,25 @@
 #include "gpu/device.hpp"
 #include "model/builder.hpp"
 #include "model/parties/party.hpp"
+#include "model/splice.hpp"
 #include "mva/error.hpp"
 #include "runtime/communication/transport.hpp"
 #include "runtime/options.hpp"
 #include "runtime/solutions/moment.hpp"
+#include "runtime/solutions/old_plan.hpp"
 #include "runtime/solutions/result.hpp"
 
 namespace mva::core {
+
+struct LiveAgents;
+
+/// A problem that is answered again and again, as it is now.
+struct Revision {
+  std::shared_ptr<const Problem> problem;  ///< null for a party
+  Edits edits = {};                        ///< since the last answer
+  std::optional<OldPlan> old_plan = {};    ///< in place of a warm start; the problem has its charges already
+  std::vector<SharedTotal> totals = {};    ///< of the last answer, for their prices
+};
 
 struct Job {
   Options options;
@@ -23,6 +35,8 @@ struct Job {
   std::shared_ptr<const Party> party = nullptr;
   /// A warm start, in place of the file that the options may name.
   std::shared_ptr<const SavedResult> plan = nullptr;
+  /// Under Caller::live. `problem` must then give a copy of its problem.
+  std::shared_ptr<const Revision> revision = nullptr;
 };
 
 struct Progress {
@@ -60,6 +74,11 @@ struct Caller {
 
   /// On rank 0, as the run ends: whether the same ranks make another. Every rank's result says so.
   std::function<bool(StopReason)> is_followed = nullptr;
+
+  /// On all ranks or none: what the last answer has left, and this one leaves.
+  LiveAgents* live = nullptr;
+  /// On all parties or none: once they have the same result, they may agree on more, and each may add to its own.
+  std::function<void(Exchange&, Result&)> settle = nullptr;
 
   Stopwatch started;                 ///< the time limit counts from here
   std::optional<double> time_limit;  ///< where it is known before the job has been read

@@ -7,6 +7,7 @@
 #include <map>
 #include <unordered_map>
 
+#include "algorithms/dpop/kept_buckets.hpp"
 #include "algorithms/dpop/layout.hpp"
 #include "algorithms/plan_of.hpp"
 #include "tables/buckets.hpp"
@@ -54,6 +55,7 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
         resources_(setup.resources),
         best_(setup.cutoff) {
     for (const InterfaceId variable : layout.cutsets[layout.group_of[own_.agent]]) cutset_.push_back({variable, 0});
+    if (setup.memory.expects_changes && cutset_.empty()) kept_ = &setup.memory.get<KeptBuckets>(setup.memory);
     for (const CostTable& function : own_.shared) {
       resources_.stop.check();
       Shape shape = shape_of(function, setup.presolve);
@@ -184,7 +186,9 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
       tables.insert(tables.end(), utils_[child].begin(), utils_[child].end());
       if (layout_.roles[child].varies) utils_.erase(child);
     }
-    buckets_.emplace(std::move(tables), role_.eliminates, schedule(), resources_);
+    if (kept_ != nullptr)
+      return (buckets_ = kept_->eliminate(std::move(tables), role_.eliminates, schedule(), resources_))->remainder();
+    buckets_ = std::make_shared<Buckets>(std::move(tables), role_.eliminates, schedule(), resources_);
     return std::move(buckets_->remainder());
   }
 
@@ -220,7 +224,8 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
   bool awaiting_table_ = false;
   std::optional<std::vector<PackedTable>> table_;
   std::map<AgentId, std::vector<PackedTable>> utils_;
-  std::optional<Buckets> buckets_;
+  std::shared_ptr<Buckets> buckets_;
+  KeptBuckets* kept_ = nullptr;
   Cost best_;
   SolutionId passes_ = 0;
 };

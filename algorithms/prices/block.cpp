@@ -38,12 +38,33 @@ Block::Block(const SweepPlan& layout, const AgentSetup& setup)
       resources_(setup.resources),
       masks_(setup.masks),
       shares_(shares_of(block_)) {
+  for (const AgentBlock::Member& member : block_.members) {
+    separated_.push_back(count(revisions_));
+    revisions_.push_back(member.part->revision);
+  }
+  revisions_.push_back(block_.members[0].part->shared_revision);
+  if (const auto earlier = setup.memory.take_earlier<Block>()) take_components_of(*earlier);
   if (setup.skeleton.sums != SumForm::none) return;
   for (const AgentBlock::Member& member : block_.members) {
     const Subproblem& own = member.part->subproblem;
     made_shares_.push_back(share_of_tables(own, setup.skeleton, layout.scopes_of[own.agent]));
   }
   for (std::size_t member = 0; member < shares_.size(); ++member) shares_[member] = &made_shares_[member];
+}
+
+/// Unless a function between agents has changed, the couplings are the same, and so are the numbers of the equations.
+void Block::take_components_of(Block& earlier) {
+  if (!earlier.extent_ || std::ranges::count(earlier.compiled_, 0) > 0) return;
+  const auto is_unchanged = [&](int member) {
+    return revisions_[member] == earlier.revisions_[member] && revisions_.back() == earlier.revisions_.back();
+  };
+  std::erase_if(separated_, is_unchanged);
+  for (PricedComponent& component : earlier.components_) {
+    const int member = component.part().member;
+    if (is_unchanged(member)) component.reopen(*block_.members[member].table), reported_work_ += component.work();
+    (is_unchanged(member) ? kept_ : retired_).push_back(std::move(component));
+  }
+  if (!kept_.empty()) kept_couplings_ = std::move(earlier.separation_->couplings);
 }
 
 SurveyReply Block::answer(const Survey& /*command*/) {
@@ -53,8 +74,14 @@ SurveyReply Block::answer(const Survey& /*command*/) {
 }
 
 SeparateReply Block::answer(const Separate& command) {
-  if (!separation_) separation_.emplace(shares_, command.movers, resources_.stop);
-  return {separation_->couplings, {{self_, masks_ != nullptr ? 1 : count(separation_->components)}}};
+  if (!separation_) {
+    std::vector<const SumShare*> shares;
+    for (const int member : separated_) shares.push_back(shares_[member]);
+    separation_.emplace(shares, command.movers, resources_.stop);
+    for (PrivateComponent& component : separation_->components) component.member = separated_[component.member];
+    if (kept_couplings_) separation_->renumber(*std::exchange(kept_couplings_, {}));
+  }
+  return {separation_->couplings, {{self_, masks_ != nullptr ? 1 : count(separation_->components) + count(kept_)}}};
 }
 
 bool Block::admits(const Compile& command) const {
@@ -80,15 +107,23 @@ Masking Block::masking(bool with_columns) const {
 CompileReply Block::answer(const Compile& command) {
   separation_->renumber(command.outline);
   extent_ = {command.outline.equations(), count(command.outline.all), command.aggregates};
-  for (PrivateComponent& part : std::exchange(separation_->components, {})) {
+  const auto enlist = [&](PricedComponent component, bool is_compiled) {
     const int at = count(components_);
     const std::int64_t place = masks_ != nullptr ? 0 : std::int64_t{command.first_components.at(self_)} + at;
     aggregates_.try_emplace(static_cast<int>(place * command.aggregates / command.components), at, at)
         .first->second.second++;
+    components_.push_back(std::move(component));
+    compiled_.push_back(is_compiled ? 1 : 0);
+  };
+  components_.reserve(separation_->components.size() + kept_.size());
+  auto kept = kept_.begin();
+  for (PrivateComponent& part : std::exchange(separation_->components, {})) {
+    for (; kept != kept_.end() && kept->part().member < part.member; ++kept) enlist(std::move(*kept), true);
     MvaTable& table = *block_.members[part.member].table;
-    components_.emplace_back(std::move(part), table, resources_);
+    enlist({std::move(part), table, resources_}, false);
   }
-  compiled_.resize(components_.size());
+  for (; kept != kept_.end(); ++kept) enlist(std::move(*kept), true);
+  kept_.clear();
   best_.resize(components_.size());
   offer_.resize(components_.size());
   compile_diagrams();
@@ -120,13 +155,20 @@ CompileReply Block::answer(const Compile& command) {
 
 void Block::compile_diagrams() {
   const std::vector<std::vector<int>> classes = group_alike(components_, compiled_);
+  std::unordered_map<std::uint64_t, const PricedComponent*> retired;
+  for (const PricedComponent& component : retired_) retired.emplace(component.network().hash_of_likeness(), &component);
   resources_.threads.for_each(classes.size(), true, [&](std::size_t at) {
-    const PricedComponent::Compiled compiled = components_[classes[at][0]].compile();
+    const PricedComponent& first = components_[classes[at][0]];
+    const auto like = retired.empty() ? retired.end() : retired.find(first.network().hash_of_likeness());
+    const bool is_known = like != retired.end() && like->second->network().is_like(first.network());
+    const PricedComponent::Compiled compiled = is_known ? like->second->compiled() : first.compile();
     for (const int component : classes[at]) {
       components_[component].use(compiled);
       compiled_[component] = 1;
     }
   });
+  std::ranges::fill(compiled_, 1);
+  retired_.clear();
 }
 
 void Block::for_each_component(const std::function<void(int)>& work) {

@@ -8,9 +8,11 @@
 
 namespace mva::core::prices {
 
-/// It lives from stage to stage.
+/// It lives from stage to stage. After a change, the members that it has not touched keep their components.
 class Block {
  public:
+  static constexpr bool kOutlivesAnswer = true;
+
   Block(const SweepPlan& layout, const AgentSetup& setup);
 
   /// The members' values in the best solution so far, or none.
@@ -46,6 +48,7 @@ class Block {
     int first_upper = 0;  // a literal
   };
 
+  void take_components_of(Block& earlier);
   void compile_diagrams();
   void take_over_best();
   void for_each_component(const std::function<void(int)>& work);
@@ -63,6 +66,12 @@ class Block {
   std::optional<Extent> extent_;  // once it is compiled
   std::vector<SumShare> made_shares_;
   std::vector<const SumShare*> shares_;
+  std::vector<int> revisions_;  // by member, and last the shared one
+  // Of an earlier answer, until it is compiled.
+  std::vector<PricedComponent> kept_;
+  std::vector<PricedComponent> retired_;  // of members that have changed; their diagrams may still serve
+  std::optional<Couplings> kept_couplings_;
+  std::vector<int> separated_;  // the members without kept components
   std::optional<Separation> separation_;
   std::vector<PricedComponent> components_;
   std::vector<char> compiled_;                     // by component

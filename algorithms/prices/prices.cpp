@@ -36,7 +36,8 @@ class PricesAgent : public TreeReduction<PricesAgent, Survey, Separate, Compile,
         masks_(setup.masks != nullptr),
         block_(setup.memory.get<Block>(layout, setup)),
         search_(leads()
-                    ? &setup.memory.get<Search>(setup.key, masks_, setup.between_parties ? blocks_in(layout, self_) : 1)
+                    ? &setup.memory.get<Search>(setup.key, masks_, setup.between_parties ? blocks_in(layout, self_) : 1,
+                                                setup.earlier_prices)
                     : nullptr),
         turn_(setup.patience ? *setup.patience / *setup.seconds : INFINITY) {
     block_.begin_stage(setup.earlier);

@@ -37,6 +37,11 @@ Task<> Search::set_up() {
   lagrangian_.emplace(std::move(parts.couplings), scales);
   relaxation_.emplace(coordinator_, *lagrangian_, aggregates_);
   root_.prices.resize(lagrangian_->equations());
+  for (const Coupling& coupling : lagrangian_->couplings().all) {
+    if (earlier_prices_ == nullptr || coupling.key.second != Coupling::kNone) continue;
+    if (const auto earlier = earlier_prices_->find(coupling.key.first); earlier != earlier_prices_->end())
+      root_.prices[coupling.first_equation] = earlier->second;
+  }
   co_return {};
 }
 

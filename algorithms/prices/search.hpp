@@ -10,8 +10,9 @@ namespace mva::core::prices {
 /// It lives from stage to stage.
 class Search {
  public:
-  /// `parties` are those that it leads, or 1 if it is not between parties.
-  Search(std::uint64_t key, bool masks, int parties) : key_(key), masks_(masks), parties_(parties), task_(run()) {
+  /// `parties` are those that it leads, or 1 if it is not between parties. It starts at the `earlier` prices of totals.
+  Search(std::uint64_t key, bool masks, int parties, const std::map<int, double>* earlier)
+      : key_(key), masks_(masks), parties_(parties), earlier_prices_(earlier), task_(run()) {
     task_.start();
   }
 
@@ -39,6 +40,7 @@ class Search {
   std::uint64_t key_;
   bool masks_;
   int parties_;
+  const std::map<int, double>* earlier_prices_;
   int aggregates_ = 0;
   std::optional<Lagrangian> lagrangian_;  // of the present branch
   std::optional<Lagrangian> whole_;

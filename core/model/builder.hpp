@@ -47,6 +47,9 @@ class ProblemBuilder {
   /// Goes on from a finished problem, whose variables, functions and agents keep their numbers.
   void start_from(Problem problem);
 
+  /// For functions that will be spliced into `problem`: rules take equal values for the same numbers.
+  void number_as(const Problem& problem) { numberer_.start_from(problem); }
+
   /// Whatever loops over tuples or values checks it.
   const Stop& stop() const { return stop_; }
   void set_name(std::string name) { problem_.name = std::move(name); }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "model/splice.hpp"
 
 namespace mva::core {
 
@@ -18,9 +19,18 @@ Domain counting_domain(int size) {
 }
 
 void Origins::note(std::size_t function, std::string_view file, int line) {
-  if (files_.back() != file) files_.emplace_back(file);
+  auto known = std::find(files_.rbegin(), files_.rend(), file);
+  if (known == files_.rend()) files_.emplace_back(file), known = files_.rbegin();
   places_.resize(function);
-  places_.emplace_back(count(files_) - 1, line);
+  places_.emplace_back(files_.rend() - known - 1, line);
+}
+
+void Origins::drop(const std::vector<bool>& dropped) {
+  erase_at(places_, dropped);
+}
+
+void Origins::append(std::size_t functions, const Origins& other) {
+  for (const auto& [file, line] : other.places_) note(functions++, other.files_[file], line);
 }
 
 std::string Origins::of(std::size_t function) const {

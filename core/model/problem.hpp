@@ -47,6 +47,10 @@ class Origins {
  public:
   /// Forgets those from this function on.
   void note(std::size_t function, std::string_view file, int line);
+  /// Those of the functions that stay move up.
+  void drop(const std::vector<bool>& dropped);
+  /// The functions of `other` come after so many of its own.
+  void append(std::size_t functions, const Origins& other);
   /// As "file:line". Empty if it came from no file.
   std::string of(std::size_t function) const;
 
@@ -55,8 +59,8 @@ class Origins {
   std::vector<std::pair<int, int>> places_;
 };
 
-/// The one model of a problem: a cost function network. Variables, functions, totals and agents are only ever added,
-/// so an index identifies one for good. Engines work on views, and leave the problem as it is.
+/// The one model of a problem: a cost function network. Up to a splice, variables, functions, totals and agents are
+/// only added, so an index identifies one. Engines work on views, and leave the problem as it is.
 struct Problem {
   std::string name;
   std::vector<std::string> agents;

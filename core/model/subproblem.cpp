@@ -7,8 +7,9 @@ namespace mva::core {
 namespace {
 
 /// Gives a part its variables and its functions. `local_of` is scratch space, all -1 before and after.
-void fill_part(Part& part, const Problem& problem, std::span<const int> functions, std::span<const int> sizes,
+void fill_part(Part& part, const TableView& view, std::span<const int> functions, std::span<const int> sizes,
                const std::vector<InterfaceId>& public_ids, std::vector<int>& local_of, const Stop& stop) {
+  const Problem& problem = view.tables();
   Subproblem& own = part.subproblem;
   const auto privates =
       std::stable_partition(part.positions.begin(), part.positions.end(), [&](int v) { return public_ids[v].valid(); });
@@ -42,6 +43,9 @@ void fill_part(Part& part, const Problem& problem, std::span<const int> function
     if (!own.offsets.empty()) own.offsets[local ? shared : own.shared.size()] += problem.functions[index].offset;
     CostTable& table = (local ? own.local : own.shared).emplace_back(problem.functions[index].table());
     for (int& variable : table.scope) variable = local_of[variable];
+    if (!view.keeps_sources) continue;
+    const bool is_plain = index < count(view.plain_tables());
+    (local ? part.local_keys : part.shared_keys).push_back(is_plain ? key_of(problem.functions[index].name) : 0);
   }
   own.sizes.reserve(known.size());
   own.public_ids.reserve(known.size());
@@ -197,7 +201,7 @@ Decomposed decompose(const TableView& view, const Stop& stop) {
   for (int agent = 0; agent < count(problem.agents); ++agent) {
     result.parts[agent].subproblem.agent = AgentId(agent);
     prefetch_ahead(problem, functions_of, agent);
-    fill_part(result.parts[agent], problem, functions_of[agent], sizes, public_ids, local_of, stop);
+    fill_part(result.parts[agent], view, functions_of[agent], sizes, public_ids, local_of, stop);
   }
   share_sums(view, result);
   return result;

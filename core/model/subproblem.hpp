@@ -85,7 +85,12 @@ struct Part {
   SumShare sums = {};
   std::vector<OwnFormula> formulas = {};
   SumShare unexpanded = {};  ///< under RuleForm::beside_tables
-  MVA_FIELDS(subproblem, variables, positions, head_start, sums, formulas, unexpanded)
+  // These are for patches.
+  std::vector<SourceKey> local_keys = {};
+  std::vector<SourceKey> shared_keys = {};
+  int revision = 0;         ///< counts its own
+  int shared_revision = 0;  ///< counts those that have changed a function between any agents
+  MVA_FIELDS(subproblem, variables, positions, head_start, sums, formulas, unexpanded, local_keys, shared_keys)
 
   const SumShare& with_rules(const Skeleton& skeleton) const {
     return skeleton.rules == RuleForm::alone ? sums : unexpanded;

@@ -80,7 +80,8 @@ struct TableView {
   Rules rules;
   /// The same problem with its rules as they are, where a run has engines for both forms.
   std::shared_ptr<const TableView> unexpanded;
-  bool beside_sums = false;  ///< it is a piece of a problem with sums, so its agents need shares even if it has none
+  bool beside_sums = false;    ///< it is a piece of a problem with sums, so its agents need shares even if it has none
+  bool keeps_sources = false;  ///< its parts will be patched
 };
 
 /// Whether a function of so many variables and tuples is best kept as one table.

@@ -67,6 +67,12 @@ CostTable PackedTable::unpacked() const {
   return plain;
 }
 
+bool PackedTable::operator==(const PackedTable& other) const {
+  if (ceiling_ != other.ceiling_ || shape_ != other.shape_) return false;
+  return entries_ == other.entries_ ||
+         std::equal(lanes<char>(), lanes<char>() + size() * lane_bytes(ceiling_), other.lanes<char>());
+}
+
 bool PackedTable::mentions(int variable) const {
   return std::any_of(shape_.begin(), shape_.end(), [&](const Axis& axis) { return axis.variable == variable; });
 }

@@ -52,6 +52,8 @@ class PackedTable {
   Cost ceiling() const { return ceiling_; }
   std::size_t size() const { return static_cast<std::size_t>(entry_count(shape_)); }
   bool mentions(int variable) const;
+  /// The same axes and entries, in the same lanes.
+  bool operator==(const PackedTable& other) const;
 
   /// Whether only an accelerator has the entries, so that reading them all would mean a copy.
   bool is_remote() const { return remote_ && !remote_->fetched(); }

@@ -19,6 +19,7 @@ struct Axis {
   ClassMap class_of;
   MVA_FIELDS(variable, classes, class_of)
 
+  bool operator==(const Axis&) const = default;
   /// Every value in a class of its own.
   static Axis plain(int variable, int size) { return {variable, size, ClassMap::identity(size)}; }
   /// The first value of each class.

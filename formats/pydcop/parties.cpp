@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <set>
-
 #include "base/text.hpp"
 #include "formats/pydcop/agreement.hpp"
 
@@ -101,12 +99,14 @@ class Reading {
   std::deque<Values> values_;
 };
 
-/// The same files are read several times.
-Warn only_once(Warn warn, std::set<std::string> said = {}) {
-  return [warn = std::move(warn),
-          known = std::make_shared<std::set<std::string>>(std::move(said))](const std::string& text) {
-    if (known->insert(text).second) warn(text);
+std::shared_ptr<const YamlDocument> open_file(const std::string& path, const Warn& warn) {
+  struct File {
+    explicit File(Source own) : source(std::move(own)), document(source) {}
+    Source source;
+    YamlDocument document;
   };
+  const auto file = std::make_shared<const File>(Source::read(path, warn));
+  return {file, &file->document};
 }
 
 /// It errs on the side of yes.
@@ -127,6 +127,16 @@ const YamlNode* party_of(const YamlDocument& document) {
 }
 
 }  // namespace
+
+Warn only_once(Warn warn, std::set<std::string> said) {
+  constexpr std::size_t kMostKnown = 1000;
+  return [warn = std::move(warn),
+          known = std::make_shared<std::set<std::string>>(std::move(said))](const std::string& text) {
+    if (known->contains(text)) return;
+    if (known->size() < kMostKnown) known->insert(text);
+    warn(text);
+  };
+}
 
 bool is_of_parties(const YamlDocument* document) {
   constexpr std::array kKeys{"party", "parties", "totals", "contributions", "mask_totals"};
@@ -168,38 +178,40 @@ Problem read_all_parties(std::span<const YamlDocument* const> documents, const W
   return problem;
 }
 
-struct OpenFile {
-  OpenFile(const std::string& path, const Warn& warn) : source(Source::read(path, warn)), document(source) {}
-  Source source;
-  YamlDocument document;
-};
-
-struct OpenAgreement::Files : OpenFile {
-  Files(const std::string& path, const Warn& warn) : OpenFile(path, warn) {
-    if (const YamlNode* name = party_of(document))
+struct OpenAgreement::Files {
+  Files(std::shared_ptr<const YamlDocument> own, const Warn& warn) : document(std::move(own)) {
+    if (const YamlNode* name = party_of(*document))
       name->place.fail("this is a party's own file, where the agreement is expected");
     const auto note = [&](const std::string& warning) { said.insert(warning), warn(warning); };
-    files.emplace(std::vector<const YamlDocument*>{&document}, std::span<const YamlNode* const>(), note, Stop());
+    files.emplace(std::vector{document.get()}, std::span<const YamlNode* const>(), note, Stop());
     files->agreement.read = [this](auto ranges, const Warn& later, const Stop& stop, const ReadOptions& options) {
       return Reading(*files, {}, false, only_once(later, said), stop, options).costs(ranges, true);
     };
   }
 
+  std::shared_ptr<const YamlDocument> document;
   std::optional<AgreementFiles> files;
   std::set<std::string> said;
 };
 
-OpenAgreement::OpenAgreement(const std::string& path, const Warn& warn) : files_(std::make_shared<Files>(path, warn)) {}
+OpenAgreement::OpenAgreement(const std::string& path, const Warn& warn) : OpenAgreement(open_file(path, warn), warn) {}
+
+OpenAgreement::OpenAgreement(std::shared_ptr<const YamlDocument> document, const Warn& warn)
+    : files_(std::make_shared<Files>(std::move(document), warn)) {}
 
 std::shared_ptr<const Agreement> OpenAgreement::agreement() const {
   return {files_, &files_->files->agreement};
 }
 
 Party OpenAgreement::read_party(const std::string& path, const Warn& warn, double memory) const {
-  const auto file = std::make_shared<const OpenFile>(path, warn);
-  const YamlNode* name = party_of(file->document);
-  if (name == nullptr) file->source.at(1).fail("a party's file must say whose it is, as in 'party: ann'");
-  const PartyFiles own{agreement()->number_of(name->text, name->place), {&file->document}};
+  return read_party(open_file(path, warn), warn, memory);
+}
+
+Party OpenAgreement::read_party(std::shared_ptr<const YamlDocument> file, const Warn& warn, double memory) const {
+  const YamlNode* name = party_of(*file);
+  if (name == nullptr)
+    Place{file->root().place.file, 1}.fail("a party's file must say whose it is, as in 'party: ann'");
+  const PartyFiles own{agreement()->number_of(name->text, name->place), {file.get()}};
   const auto reading = [files = files_, file, own, memory](const Warn& once, const Stop& stop) {
     return Reading(*files->files, {&own, 1}, false, once, stop, {memory});
   };
@@ -207,7 +219,7 @@ Party OpenAgreement::read_party(const std::string& path, const Warn& warn, doubl
   const Warn once = [&](const std::string& text) { said.insert(text).second ? warn(text) : void(); };
   const Stop never;
   Party party{agreement(), own.number, reading(once, never).amounts(), nullptr};
-  if (may_read_totals(file->document.root(), *files_->files)) {
+  if (may_read_totals(file->root(), *files_->files)) {
     party.read_costs = [reading, said](auto ranges, const Warn& later, const Stop& stop) {
       return reading(only_once(later, said), stop).costs(ranges, false);
     };

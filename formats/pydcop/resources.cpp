@@ -39,7 +39,12 @@ StatedTask task_of(const Context& context, const YamlNode& node, bool cumulative
   const auto operand = [&](const char* key) { return operand_of(context, node.at(key, "a task"), key); };
   const auto variable = [&](const char* key) {
     const YamlNode* name = node.find(key);
-    return name == nullptr ? -1 : context.builder.variable_named(name->as_text(quote(key)), name->place);
+    if (name == nullptr) return -1;
+    // In one place, a party's variables have longer names than its file gives them.
+    const auto symbol = context.symbols.find(name->as_text(quote(key)));
+    return symbol != context.symbols.end() && symbol->second.variable >= 0
+               ? symbol->second.variable
+               : context.builder.variable_named(name->text, name->place);
   };
   StatedTask task{operand("start"), operand("duration")};
   task.place = node.place;

@@ -14,6 +14,7 @@ from ._problem import Problem, generate, load, load_party, party
 from ._result import Result, Status
 from ._rules import Rules
 from ._solve import solve
+from ._solver import Solver
 from ._tasks import Task
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Result",
     "RuleSolver",
     "Rules",
+    "Solver",
     "Status",
     "Task",
     "generate",

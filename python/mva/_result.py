@@ -43,7 +43,9 @@ class Result:
     alternatives: list[dict[str, Any]] | None = None
     """With solutions=K: each one's "cost" and "assignment". The best comes first, and is the result's own."""
     changed: int | None = None
-    """With change_cost: how many variables differ from the warm start."""
+    """How many variables differ from a Solver's last answer, or with change_cost, from the warm start."""
+    lost: list[str] | None = None
+    """Of a party's Solver: the parties that had no part in this answer."""
     cost_with_changes: float | None = None
     """With change_cost: what the status, the bound and the gap are about."""
     metrics: dict[str, Any]
@@ -86,7 +88,7 @@ def result_of(native: _native.Result, variables: Mapping[str, Variable]) -> Resu
     result.stop_reason = fields.pop("stop_reason")
     result.cost, result.bound, result.gap = fields.pop("cost"), fields.pop("bound"), fields.pop("gap")
     result.assignment = _in_own_terms(fields.pop("assignment") or {}, variables)
-    for field in ("conflict", "conflict_minimal", "violated", "alternatives", "changed", "cost_with_changes"):
+    for field in ("conflict", "conflict_minimal", "violated", "alternatives", "changed", "cost_with_changes", "lost"):
         if field in fields:
             setattr(result, field, fields.pop(field))
     for alternative in result.alternatives or []:

@@ -53,21 +53,46 @@ def solve(
 
     Ctrl-C ends the run, which then returns its best solution so far.
     """
-    attendant = _Attendant(on_solution, _is_terminal() if quiet is None else not quiet)
+    setup = Setup(problem, on_solution, agents, comm, quiet, options)
+    return setup.attend(lambda handle: setup.run.start(setup.problem._native, handle))
 
-    def prepare() -> None:
-        if not isinstance(problem, Problem) and (comm is None or comm.rank == 0 or problem is not None):
-            raise TypeError(f"solve takes an mva.Problem, such as mva.load(path) gives, not {problem!r}")
-        if on_solution is not None and not callable(on_solution):
-            raise TypeError(f"on_solution must be callable, not {on_solution!r}")
-        attendant.solvers = configure(attendant.run, options, {} if agents is None else agents)
 
-    handle = None
-    if comm is None:
-        prepare()
-    else:
-        handle = _ranks.join(comm, prepare)
-    return attendant.see_through(Problem() if problem is None else problem, handle)
+class Setup:
+    """The checked arguments of solve(), as a run that has not started. With `comm`, it is collective."""
+
+    def __init__(
+        self,
+        problem: Problem | None,
+        on_solution: Callable[[Result], object] | None,
+        agents: Mapping[str, Mapping[str, Option]] | None,
+        comm: Any,
+        quiet: bool | None,
+        options: Mapping[str, Option],
+        then: Callable[[_native.Run, _native.Problem], None] | None = None,
+    ) -> None:
+        self.run = _native.Run()
+        self.problem = Problem() if problem is None else problem
+        self.solvers: dict[str, LocalSolver] = {}
+        self.on_solution = on_solution
+        self.shows_progress = _is_terminal() if quiet is None else not quiet
+
+        def prepare() -> None:
+            if not isinstance(problem, Problem) and (comm is None or comm.rank == 0 or problem is not None):
+                raise TypeError(f"solve takes an mva.Problem, such as mva.load(path) gives, not {problem!r}")
+            if on_solution is not None and not callable(on_solution):
+                raise TypeError(f"on_solution must be callable, not {on_solution!r}")
+            self.solvers = configure(self.run, options, {} if agents is None else agents)
+            if then is not None:
+                then(self.run, self.problem._native)
+
+        self.handle = None
+        if comm is None:
+            prepare()
+        else:
+            self.handle = _ranks.join(comm, prepare)
+
+    def attend(self, start: Callable[[int | None], None]) -> Result:
+        return _Attendant(self).see_through(lambda: start(self.handle))
 
 
 def _is_terminal() -> bool:
@@ -78,28 +103,28 @@ def _is_terminal() -> bool:
 
 
 class _Attendant:
-    def __init__(self, on_solution: Callable[[Result], object] | None, shows_progress: bool) -> None:
-        self.run = _native.Run()
-        self.solvers: dict[str, LocalSolver] = {}
-        self._on_solution = on_solution
-        self._shows_progress = shows_progress
-        self._variables: Mapping[str, Variable] = {}
+    def __init__(self, setup: Setup) -> None:
+        self.run = setup.run
+        self.solvers = setup.solvers
+        self._on_solution = setup.on_solution
+        self._shows_progress = setup.shows_progress
+        self._variables: Mapping[str, Variable] = setup.problem._variables
         self._heard = 0
         self._errors: list[BaseException] = []
         self._deadline: float | None = None
 
-    def see_through(self, problem: Problem, handle: int | None) -> Result:
-        self._variables = problem._variables
+    def see_through(self, start: Callable[[], None]) -> Result:
         _unfinished.add(self.run)
         started = False
         try:
             if _exiting.is_set() and threading.current_thread().daemon:
                 raise SystemExit
-            self.run.start(problem._native, handle)
+            start()
             started = True
             over = self._attend()
         except BaseException:
-            self._stop()
+            if started:
+                self._stop()
             while started and not self.run.wait(_TICK) and not self._is_overdue():
                 pass
             raise

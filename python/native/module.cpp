@@ -225,6 +225,19 @@ void bind_run(nb::module_& module) {
       .def("warm_start", &Run::warm_start)
       .def("use_local_solver", &Run::use_local_solver)
       .def("start", [](Run& self, const Model& model, std::optional<int> handle) { self.start(model.problem, handle); })
+      .def("open",
+           [](Run& self, const Model& model) {
+             const std::shared_ptr<Problem> held = model.problem;
+             const Unlocked unlocked;
+             self.open(*held);
+           })
+      .def("change",
+           [](Run& self, const nb::bytes& json) {
+             const std::string text = string_of(json);
+             const Unlocked unlocked;
+             self.change(text);
+           })
+      .def("start_answer", [](Run& self, std::optional<int> handle) { self.start_answer(handle); })
       .def("cancel", &Run::cancel)
       .def("wait", &Run::wait, nb::call_guard<Unlocked>())
       .def("is_over", &Run::is_over)

@@ -87,16 +87,41 @@ void Run::use_local_solver(const std::string& name, bool exact, bool takes_rules
 }
 
 void Run::start(std::shared_ptr<const Problem> problem, std::optional<int> communicator) {
+  launch([this, problem = std::move(problem), communicator] {
+    return communicator ? detail::solve_on(*problem, options_, *communicator) : solve(*problem, options_);
+  });
+}
+
+std::unique_lock<std::mutex> Run::claim_solver() {
+  std::unique_lock lock(solver_mutex_, std::try_to_lock);
+  if (!lock || (thread_.joinable() && !is_over())) throw RunError("the solver is busy with a change or an answer");
+  if (thread_.joinable()) ::getpid() == process_ ? thread_.join() : thread_.detach();
+  return lock;
+}
+
+void Run::change(const std::string& json) {
+  const auto claim = claim_solver();
+  solver_.value().change(json);
+}
+
+void Run::start_answer(std::optional<int> communicator) {
+  const auto claim = claim_solver();
+  cancelled_ = false;
+  post([&] { std::tie(over_, solutions_, best_, error_) = std::tuple(false, 0, std::nullopt, nullptr); });
+  launch([this, communicator] { return communicator ? detail::solve_on(*solver_, *communicator) : solver_->solve(); });
+}
+
+void Run::launch(std::function<Result()> work) {
   process_ = ::getpid();
-  thread_ = std::thread([this, problem = std::move(problem), communicator]() mutable {
+  thread_ = std::thread([this, work = std::move(work)]() mutable {
     std::optional<Result> result;
     std::exception_ptr error;
     try {
-      result = communicator ? detail::solve_on(*problem, options_, *communicator) : solve(*problem, options_);
+      result = work();
     } catch (...) {
       error = std::current_exception();
     }
-    problem.reset();  // it may be changed again as soon as the run is seen to be over
+    work = nullptr;  // its problem may be changed again as soon as the run is seen to be over
     post([&] {
       if (result) best_ = std::move(result);
       error_ = error;

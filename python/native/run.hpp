@@ -47,6 +47,10 @@ class Run {
   void use_local_solver(const std::string& name, bool exact, bool takes_rules, const std::string& agent);
   /// `communicator` is a Fortran handle.
   void start(std::shared_ptr<const Problem> problem, std::optional<int> communicator);
+  /// In place of that, for a problem that changes: these three are as for a Solver.
+  void open(const Problem& problem) { solver_.emplace(problem, options_); }
+  void change(const std::string& json);
+  void start_answer(std::optional<int> communicator);
   void cancel() { cancelled_ = true; }
 
   /// Until there is news, for at most this long. Returns whether the run is over.
@@ -62,11 +66,16 @@ class Run {
  private:
   template <class Base>
   class Relay;
+  void launch(std::function<Result()> work);
+  /// Throws RunError if the solver is busy.
+  std::unique_lock<std::mutex> claim_solver();
   void post(const std::function<void()>& change);
 
   Options options_;
   std::map<std::string, std::shared_ptr<const LocalSolver>> relays_;
   std::atomic<bool> cancelled_ = false;
+  std::optional<Solver> solver_;
+  std::mutex solver_mutex_;
   std::thread thread_;
   int process_ = 0;
 

@@ -19,6 +19,9 @@ struct CommonFailure : RunError {
   using RunError::RunError;
 };
 
+/// Ends what a party hears of another's own error.
+inline constexpr std::string_view kDetailsStayPrivate = "the details may be private, and stay with it";
+
 struct Failure {
   bool input = false;
   std::string message;

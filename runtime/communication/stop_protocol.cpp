@@ -12,7 +12,10 @@ constexpr std::size_t kLongestFromAParty = 1000;
 
 }  // namespace
 
-StopProtocol::StopProtocol(ControlChannel& channel) : channel_(channel) {
+StopProtocol::StopProtocol(ControlChannel& channel, Stop* flag)
+    : channel_(channel), flag_(flag != nullptr ? *flag : own_flag_) {
+  flag_.set(false);
+  flag_.set_probe(nullptr);
   channel.listen<StopReason>(Topic::stop, [this](StopReason reason) {
     wire::expect(is_known(reason));
     const std::lock_guard lock(mutex_);
@@ -69,9 +72,10 @@ void StopProtocol::fail(const std::exception_ptr& error, const std::string& wher
 void StopProtocol::fail_as_party(const std::exception_ptr& error, const std::string& where) {
   const Failure own = Failure::of_party(error);
   const Failure told =
-      own.may_travel ? own
-                     : Failure{own.input, fmt::format("{} {}; the details may be private, and stay with it", where,
-                                                      own.input ? "has a mistake in its input" : "has failed")};
+      own.may_travel
+          ? own
+          : Failure{own.input, fmt::format("{} {}; {}", where, own.input ? "has a mistake in its input" : "has failed",
+                                           kDetailsStayPrivate)};
   if (!channel_.leads()) channel_.tell_leader(Topic::failure, told);
   accept(own, told);
 }

@@ -16,7 +16,8 @@ struct Aborted : std::exception {};
 /// Any thread may call.
 class StopProtocol {
  public:
-  explicit StopProtocol(ControlChannel& channel);
+  /// `flag` is for computations that outlive the run.
+  explicit StopProtocol(ControlChannel& channel, Stop* flag = nullptr);
 
   /// What computations look at. It is set when the run is ending, and while a stage is being cut short.
   Stop& flag() { return flag_; }
@@ -45,7 +46,8 @@ class StopProtocol {
   void refresh();
 
   ControlChannel& channel_;
-  Stop flag_;
+  Stop own_flag_;
+  Stop& flag_;
   mutable std::mutex mutex_;
   std::atomic<StopReason> reason_ = StopReason::running;
   std::atomic<bool> failed_ = false;

@@ -58,6 +58,7 @@ void HostedAgent::check_means() {
 
 void HostedAgent::build_table(TableKind kind, const Allowance& allowance) {
   std::unique_ptr<MvaTable>& table = kind.sampling ? sampling_table : proof_table;
+  count_rows_ = allowance.count_rows;
   if (table) return;
 
   TableSettings settings{{options.local_solver, kind.sampling, options.presolve, options.gibbs,
@@ -72,9 +73,32 @@ void HostedAgent::build_table(TableKind kind, const Allowance& allowance) {
     settings.eager = false;
     settings.solver.memory /= 4;
   }
-  settings.count_rows = allowance.count_rows;
+  settings.count_rows = [this](std::int64_t rows) { count_rows_(rows); };
   settings.make_solver = [this](const SolverRequest& request) { return offloader.make_solver(request); };
-  table = std::make_unique<MvaTable>(subproblem(), std::move(settings), offloader.resources);
+  summaries_[kind.sampling ? 1 : 0].reset();
+  table = std::make_unique<MvaTable>(subproblem(), std::move(settings), offloader.resources,
+                                     std::move(retired_[kind.sampling ? 1 : 0]));
+}
+
+const TableSummary& HostedAgent::summary(TableKind kind, const Skeleton& skeleton, bool with_shapes) {
+  std::optional<TableSummary>& own = summaries_[kind.sampling ? 1 : 0];
+  if (!own) own = summary_of(subproblem(), table(kind), skeleton, options.presolve, with_shapes);
+  return *own;
+}
+
+void HostedAgent::retire_tables() {
+  if (proof_table) retired_[0] = std::move(proof_table);
+  if (sampling_table) retired_[1] = std::move(sampling_table);
+}
+
+void HostedAgent::begin_answer(bool is_touched, bool forgets) {
+  std::tie(clock, seconds, sent, was_pooled) = std::tuple(0, PhaseSeconds(), Traffic(), false);
+  sent_to_.clear();
+  if (is_touched || forgets) retire_tables();
+  if (is_touched) presolved.reset(), presolve_notes.reset();
+  if (forgets) retired_ = {}, memory.forget_earlier();
+  if (proof_table && !proof_table->renew()) retired_[0] = std::move(proof_table);
+  if (sampling_table) sampling_table->renew();
 }
 
 void HostedAgent::count_sent(int party, const Skeleton& skeleton, std::int64_t messages) {

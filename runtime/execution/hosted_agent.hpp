@@ -4,6 +4,7 @@
 #include "agents/agent_memory.hpp"
 #include "gpu/offloader.hpp"
 #include "model/presolved.hpp"
+#include "model/presolver.hpp"
 #include "runtime/options.hpp"
 #include "runtime/planning/stages.hpp"
 #include "runtime/solutions/result.hpp"
@@ -28,6 +29,12 @@ struct HostedAgent {
   };
   /// Each of the two is built once, and keeps its rows.
   void build_table(TableKind kind, const Allowance& allowance);
+  /// Of a table that is built. It is made once for each.
+  const TableSummary& summary(TableKind kind, const Skeleton& skeleton, bool with_shapes);
+  /// Before its part is patched, or left as it is. With `forgets`, it keeps nothing else.
+  void begin_answer(bool is_touched, bool forgets);
+  /// Before `presolved` is replaced. Their successors take what still holds.
+  void retire_tables();
   /// For the report's graph. Among many agents, only messages to neighbours count: all pairs would fill the memory.
   void count_sent(int party, const Skeleton& skeleton, std::int64_t messages = 1);
   /// `pool` is the GPU of the rank's pools, if they used one.
@@ -40,6 +47,15 @@ struct HostedAgent {
   int group;
   gpu::Offloader offloader;  ///< and with it, the resources that this agent works with
   std::optional<Presolved> presolved;
+  /// How `presolved` came about, where further answers may follow.
+  struct PresolveNotes {
+    std::vector<std::pair<int, int>> restricted;
+    std::vector<Removal> said;  ///< in the first round
+    bool has_heard = false;     ///< of a removal that was not its own
+    std::vector<std::vector<Value>> values;
+    bool wiped_out = false;
+  };
+  std::optional<PresolveNotes> presolve_notes;
   std::unique_ptr<MvaTable> proof_table;
   std::unique_ptr<MvaTable> sampling_table;
   AgentMemory memory;
@@ -49,6 +65,9 @@ struct HostedAgent {
   bool was_pooled = false;  ///< in a pool
 
  private:
+  std::function<void(std::int64_t rows)> count_rows_;
+  std::array<std::unique_ptr<MvaTable>, 2> retired_;  // these two by whether it samples
+  std::array<std::optional<TableSummary>, 2> summaries_;
   std::map<int, std::int64_t> sent_to_;
 };
 

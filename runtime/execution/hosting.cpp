@@ -37,7 +37,7 @@ double Hosting::local_entries() const {
 
 bool Hosting::worth_threads() const {
   constexpr double kEntriesWorthThreads = 2e4;
-  return local_entries() > kEntriesWorthThreads;
+  return busy_share * local_entries() > kEntriesWorthThreads;
 }
 
 void Hosting::for_each_agent(bool in_parallel, const std::function<void(HostedAgent&, std::size_t)>& work) {

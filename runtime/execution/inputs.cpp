@@ -45,6 +45,13 @@ std::vector<Decoder::Entry> entries_of(const std::vector<Part>& parts, const Opt
   return entries;
 }
 
+/// Whether the agents can be made from it as it is, and then patched.
+bool can_stay_alive(const Job& job) {
+  if (!job.revision || job.options.reformulation != Reformulation::mva || !job.options.private_output.empty())
+    return false;
+  return std::ranges::all_of(job.revision->problem->variables, &AgentId::valid, &Variable::owner);
+}
+
 /// Fills in `inputs` with the parts of all agents.
 void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resources, const Stop& reading,
                 Inputs& inputs) {
@@ -52,30 +59,34 @@ void read_whole(const Job& job, int ranks, const Warn& warn, Resources& resource
   if (!options.private_output.empty() && options.reformulation != Reformulation::mva)
     throw InputError("private_output needs reformulation mva: the baselines have no private variables");
   const ReadOptions how = read_options(options, resources.memory.limit(), false, warn);
-  Problem problem = job.problem(reading, how);
-  std::optional<OldPlan> old_plan;
-  if (job.plan && job.plan->solved && options.private_output.empty())
-    old_plan = OldPlan::fit(*job.plan, problem.variables, true, warn);
-  if (old_plan && options.change_cost) old_plan->charge_changes(problem, *options.change_cost, warn, reading, how);
-  inputs.is_shared = is_shared(problem, options);
+  const std::shared_ptr<Problem> own =
+      can_stay_alive(job) ? nullptr : std::make_shared<Problem>(job.problem(reading, how));
+  const std::shared_ptr<const Problem> problem = own ? own : job.revision->problem;
+  std::optional<OldPlan> old_plan = job.revision ? job.revision->old_plan : std::nullopt;
+  if (!job.revision && job.plan && job.plan->solved && options.private_output.empty()) {
+    old_plan = OldPlan::fit(*job.plan, own->variables, true, warn);
+    if (options.change_cost) old_plan->charge_changes(*own, *options.change_cost, warn, reading, how);
+  }
+  inputs.is_shared = is_shared(*problem, options);
   if (options.pool_agents == PoolAgents::all && !inputs.is_shared)
     warn("pool_agents all is ignored: these settings ask for the agents as they are");
-  assign_owners(problem, options, inputs.is_shared ? 1 : ranks, warn, reading);
-  const TableView view = view_for(problem, options, resources.memory.limit(), reading);
+  if (own) assign_owners(*own, options, inputs.is_shared ? 1 : ranks, warn, reading);
+  TableView view = view_for(*problem, options, resources.memory.limit(), reading);
+  view.keeps_sources = !own;
   std::unique_ptr<Reformulated> reformulated;
   try {
     reformulated = std::make_unique<Reformulated>(view, options.reformulation, resources, reading);
   } catch (const Interrupted&) {
-    if (!job.plan) throw;
+    if (!job.plan && !old_plan) throw;
     // Nothing will be solved any more, and the warm start costs the same in any form.
     reformulated = std::make_unique<Reformulated>(view, Reformulation::mva, resources, reading);
   }
+  if (!own) inputs.patcher = std::make_unique<Patcher>(view, reformulated->decomposed());
   inputs.skeleton = std::move(reformulated->decomposed().skeleton);
   inputs.parts = std::move(reformulated->decomposed().parts);
   if (!options.private_output.empty()) hand_out_formulas(view, inputs.parts);
-  inputs.decoder =
-      std::make_shared<Decoder>(entries_of(inputs.parts, options), std::move(problem), std::move(reformulated),
-                                !options.private_output.empty(), std::move(old_plan));
+  inputs.decoder = std::make_shared<Decoder>(entries_of(inputs.parts, options), problem, std::move(reformulated),
+                                             !options.private_output.empty(), std::move(old_plan));
 }
 
 /// Returns false if any rank was stopped.

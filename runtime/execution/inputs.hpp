@@ -1,6 +1,7 @@
 // From a job on rank 0 to every rank holding the skeleton and its own agents' parts, and nothing else.
 #pragma once
 
+#include "model/patch.hpp"
 #include "runtime/communication/collectives.hpp"
 #include "runtime/parties/party_inputs.hpp"
 #include "runtime/run.hpp"
@@ -10,10 +11,11 @@ namespace mva::core {
 
 struct Inputs {
   Skeleton skeleton;
-  std::vector<int> rank_of;                ///< by agent
-  bool is_shared = false;                  ///< all agents are on rank 0, and all ranks share the search of their pools
-  std::vector<Part> parts;                 ///< of this rank's agents
-  std::shared_ptr<const Decoder> decoder;  ///< on rank 0, and on every party
+  std::vector<int> rank_of;          ///< by agent
+  bool is_shared = false;            ///< all agents are on rank 0, and all ranks share the search of their pools
+  std::vector<Part> parts;           ///< of this rank's agents
+  std::shared_ptr<Decoder> decoder;  ///< on rank 0, and on every party
+  std::unique_ptr<Patcher> patcher;  ///< on rank 0, if the agents can follow changes
   std::shared_ptr<const PartyInputs> party;
 };
 

@@ -55,7 +55,7 @@ class MessageLoop::Participant final : public Mailbox {
                                 mix(order_.seed, stable_hash(hosted.name)), hosting.options.presolve, order_.seconds,
                                 order_.patience, cutoff, earlier_, hosted.offloader.resources, *this, hosted.memory,
                                 order_.lower_bounds.at(hosted.group), block != nullptr ? &block->block : nullptr,
-                                table.row_work(), masks(), hosting.party != nullptr}),
+                                table.row_work(), masks(), hosting.party != nullptr, &hosting.earlier_prices}),
         table, *this, hosted.clock, hosted.seconds);
     outbox_ = &first_outbox_;
     Stopwatch watch;

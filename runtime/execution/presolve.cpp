@@ -57,6 +57,64 @@ bool is_worth_presolving(Hosting& hosting, double variables) {
   return hosting.rank.collectives.sum_for_all({hard ? 1 : 0})[0] > 0;
 }
 
+/// One agent's rounds. What it finds alone depends on its own subproblem only, so after a change elsewhere it says the
+/// same again, and works only if it hears something. Where it ends with the same values, it keeps its view and tables.
+class Presolving {
+ public:
+  Presolving(HostedAgent& agent, std::vector<std::pair<int, int>> restricted, const Stop& stop)
+      : agent_(agent), stop_(stop), notes_{std::move(restricted), {}, false, {}} {}
+
+  std::vector<Removal> work(bool is_first) {
+    const auto& earlier = agent_.presolve_notes;
+    if (is_first) repeats_ = earlier && !earlier->has_heard && earlier->restricted == notes_.restricted;
+    if (is_first) return notes_.said = repeats_ ? earlier->said : start();
+    return presolver_ ? presolver_->work(stop_) : std::vector<Removal>();
+  }
+
+  /// In order of variable.
+  void hear(std::span<const Removal> removed) {
+    const auto is_news = [&](const Removal& removal) {
+      return std::ranges::none_of(notes_.said, [&](const Removal& own) {
+        return own.variable == removal.variable && own.value == removal.value;
+      });
+    };
+    for (const InterfaceId id : agent_.part.subproblem.public_ids) {
+      if (notes_.has_heard || !agent_.memory.expects_changes) break;
+      const auto [first, end] = std::equal_range(removed.begin(), removed.end(), Removal{id}, by_variable);
+      notes_.has_heard = std::any_of(first, end, is_news);
+    }
+    if (!presolver_ && notes_.has_heard) start();
+    if (presolver_) presolver_->hear(removed);
+  }
+
+  void finish() {
+    if (!presolver_) return;
+    std::tie(notes_.values, notes_.wiped_out) = std::pair(presolver_->values(), presolver_->wiped_out());
+    if (!agent_.presolve_notes || agent_.presolve_notes->values != notes_.values) {
+      agent_.retire_tables();
+      agent_.presolved.emplace(agent_.part.subproblem, notes_.values);
+    }
+    if (agent_.memory.expects_changes) agent_.presolve_notes = std::move(notes_);
+  }
+
+  bool wiped_out() const { return presolver_ ? presolver_->wiped_out() : repeats_ && agent_.presolve_notes->wiped_out; }
+
+  static bool by_variable(const Removal& a, const Removal& b) { return a.variable < b.variable; }
+
+ private:
+  std::vector<Removal> start() {
+    presolver_.emplace(agent_.part.subproblem);
+    for (const auto& [variable, values] : notes_.restricted) presolver_->restrict(variable, values);
+    return presolver_->work(stop_);
+  }
+
+  HostedAgent& agent_;
+  const Stop& stop_;
+  HostedAgent::PresolveNotes notes_;
+  std::optional<Presolver> presolver_;
+  bool repeats_ = false;
+};
+
 }  // namespace
 
 void presolve_in_rounds(Hosting& hosting, double variables) {
@@ -64,44 +122,43 @@ void presolve_in_rounds(Hosting& hosting, double variables) {
   // What the subproblems say of a value is not all, if they lack the sums.
   if (!hosting.options.presolve || hosting.skeleton.sums == SumForm::sums_only ||
       !is_worth_presolving(hosting, variables)) {
-    for (HostedAgent& agent : hosting.agents) agent.presolved.emplace(agent.part.subproblem);
+    for (HostedAgent& agent : hosting.agents) {
+      if (agent.presolved && !agent.presolve_notes) continue;
+      agent.retire_tables();
+      agent.presolve_notes.reset();
+      agent.presolved.emplace(agent.part.subproblem);
+    }
     return;
   }
-  const auto kept = break_symmetry(hosting);
+  auto kept = break_symmetry(hosting);
+  const Stop& stop = hosting.resources.stop;
   const bool parallel = hosting.worth_threads();
-  std::vector<std::optional<Presolver>> presolvers(hosting.agents.size());
+  std::deque<Presolving> all;
+  for (HostedAgent& agent : hosting.agents) all.emplace_back(agent, std::move(kept[all.size()]), stop);
   for (int round = 0; round < thresholds.presolve_rounds; ++round) {
-    std::vector<std::vector<Removal>> update(presolvers.size());
-    hosting.for_each_agent(parallel && round == 0, [&](HostedAgent& agent, std::size_t index) {
-      if (hosting.resources.stop.requested()) return;
-      if (round == 0) {
-        presolvers[index].emplace(agent.part.subproblem);
-        for (const auto& [variable, values] : kept[index]) presolvers[index]->restrict(variable, values);
-      }
-      update[index] = presolvers[index]->work(hosting.resources.stop);
+    std::vector<std::vector<Removal>> update(all.size());
+    hosting.for_each_agent(parallel && round == 0, [&](HostedAgent& /*agent*/, std::size_t index) {
+      if (!stop.requested()) update[index] = all[index].work(round == 0);
     });
     std::vector<Removal> removed;
     for (const std::vector<Removal>& own : update) removed.insert(removed.end(), own.begin(), own.end());
     removed = collectives.concatenate(std::move(removed));
-    std::stable_sort(removed.begin(), removed.end(),
-                     [](const Removal& a, const Removal& b) { return a.variable < b.variable; });
+    std::stable_sort(removed.begin(), removed.end(), Presolving::by_variable);
     removed = collectives.broadcast(std::move(removed));
     if (removed.empty()) break;
     for (const auto& [variable, value] : removed)
       wire::expect(variable.valid() && value >= 0 && value < hosting.skeleton.variables.at(variable).size());
-    for (std::optional<Presolver>& presolver : presolvers) {
-      if (!hosting.resources.stop.requested()) presolver->hear(removed);
+    for (Presolving& own : all) {
+      if (!stop.requested()) own.hear(removed);
     }
   }
   // An agent that found a domain empty has kept one value of it, which its functions forbid: any algorithm sees that.
-  hosting.for_each_agent(parallel, [&](HostedAgent& agent, std::size_t index) {
-    if (hosting.resources.stop.requested()) return;  // no table will be built
-    agent.presolved.emplace(agent.part.subproblem, presolvers[index]->values());
+  hosting.for_each_agent(parallel, [&](HostedAgent& /*agent*/, std::size_t index) {
+    if (!stop.requested()) all[index].finish();  // else no table will be built
   });
   hosting.rank.incumbents.write_update([&](Update& update) {
-    for (std::size_t index = 0; index < presolvers.size(); ++index) {
-      if (presolvers[index] && presolvers[index]->wiped_out())
-        update.bounds.push_back({hosting.agents[index].group, kNoSolution, kForbidden});
+    for (std::size_t index = 0; index < all.size(); ++index) {
+      if (all[index].wiped_out()) update.bounds.push_back({hosting.agents[index].group, kNoSolution, kForbidden});
     }
   });
   hosting.agree();

@@ -10,14 +10,16 @@
 namespace mva::core {
 
 struct Rank {
-  Rank(Transport& transport, const Caller& own_caller)
-      : caller(own_caller), link(transport, static_cast<std::size_t>(thresholds.frame_bytes), own_caller.is_party) {}
+  Rank(Transport& transport, const Caller& own_caller, Stop* flag = nullptr)
+      : caller(own_caller),
+        link(transport, static_cast<std::size_t>(thresholds.frame_bytes), own_caller.is_party),
+        stop(channel, flag) {}
 
   const Caller& caller;
   Link link;
   SendBuffers send_buffers{link};
   ControlChannel channel{link};
-  StopProtocol stop{channel};
+  StopProtocol stop;
   StageEnding ending{channel, stop};
   Collectives collectives{link, channel, stop};  ///< for the working thread only
   KeptValues kept;

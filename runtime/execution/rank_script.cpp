@@ -10,6 +10,7 @@
 #include "base/text.hpp"
 #include "runtime/communication/launcher.hpp"
 #include "runtime/execution/inputs.hpp"
+#include "runtime/execution/live_agents.hpp"
 #include "runtime/execution/machine.hpp"
 #include "runtime/execution/metrics.hpp"
 #include "runtime/execution/presolve.hpp"
@@ -124,15 +125,19 @@ class Script {
     hosts = greet(all_, caller_.is_party);
     caller_.is_party ? take_own_options() : take_leaders_options();
     rank_.saver.configure(options_);
+    if (resources_) return options_;
     const int sharers = std::max(rank_info_.node_ranks, options_.independent ? copies_on_this_node() : 1);
     const double memory = options_.memory_limit.value_or(0.9 * available_memory() / sharers);
     resources_.emplace(thread_count(options_, rank_info_, caller_.warn), memory, rank_.stop.flag());
+    live_.gpus.emplace(rank_info_.node_rank, resources_->memory, caller_.warn, caller_.find_devices);
     rank_.gauge.watch_reading(memory);
     return options_;
   }
 
   Result solve(const std::function<void(std::vector<std::string>)>& placed) {
-    std::optional<Inputs> inputs = get_inputs();
+    std::optional<Inputs>& inputs = live_.inputs;
+    if (caller_.live == nullptr || caller_.is_party || !live_.revise(all_, job_))
+      live_.dismiss(), inputs = get_inputs();
     if (!inputs) return conclude(rank_.saver.snapshot(), false);
     const Skeleton& skeleton = inputs->skeleton;
     if (all_.leads() && options_.time_limit) rank_.timekeeper.leave_time_for(inputs->decoder->seconds_to_name());
@@ -142,15 +147,17 @@ class Script {
 
     const Stopwatch watch;
     const Groups groups(skeleton);
-    gpu::Binding gpus(rank_info_.node_rank, resources_->memory, caller_.warn, caller_.find_devices);
-    gpu::Offloader pools(gpus, options_.device, *resources_);
+    gpu::Offloader pools(*live_.gpus, options_.device, *resources_);
     Hosting hosting{
         rank_, *resources_, pools, options_, skeleton, groups, inputs->rank_of, inputs->is_shared, inputs->party.get()};
     const bool exact = has_result() && all_exact(options_, skeleton, hosting.party);
     if (has_result() && options_.gap && !exact)
       caller_.warn(skeleton.restricted ? "gap is ignored: this problem has no bound"
                                        : "gap is ignored: with an inexact local solver there is no bound");
-    host_agents(hosting, *inputs, gpus, exact);
+    host_agents(hosting, *inputs, exact);
+    if (caller_.live != nullptr)
+      hosting.earlier_prices =
+          prices_by_id(hosting, job_.revision ? job_.revision->totals : std::vector<SharedTotal>());
     if (starts_warm_) warm_start(hosting, inputs->decoder.get(), job_.plan.get());
     rank_.saver.note_warm_start_read();
     const auto [variables, has_amounts] = survey(hosting);
@@ -178,6 +185,8 @@ class Script {
         add_records(result, records, skeleton, caller_.is_party ? std::vector<std::string>(hosts.size()) : hosts);
     });
     rank_.saver.announce();
+    if (caller_.live != nullptr) live_.agents = std::move(hosting.agents);
+    for (HostedAgent& agent : live_.agents) agent.memory.end_answer();
     return conclude(rank_.saver.snapshot(), choice.finished);
   }
 
@@ -195,7 +204,8 @@ class Script {
       if (!job_.options.key.empty()) caller_.warn("key is ignored: only a party that runs by itself has one");
     }
     const auto [settings, is_whole] = all_.broadcast(std::pair(job_.options.settings, job_.problem != nullptr));
-    starts_warm_ = all_.broadcast(job_.plan || !job_.options.warm_start.empty());
+    starts_warm_ =
+        all_.broadcast(job_.plan || !job_.options.warm_start.empty() || (job_.revision && job_.revision->old_plan));
     options_ = Options(settings, caller_.own_solvers);
     // Whoever splits a problem, or keeps its values private, has been promised that only rank 0 hears of an agent.
     if (is_whole && options_.private_output.empty()) rank_.link.allow_relays();
@@ -222,24 +232,31 @@ class Script {
       exchange_.emplace(all_, rank_info_.rank);
       return join_parties(*job_.party, *exchange_, options_, resources_->memory.limit(), caller_.warn, late);
     }
-    if (all_.leads() && starts_warm_ && !job_.plan)
+    if (all_.leads() && !options_.warm_start.empty() && !job_.plan)
       job_.plan = std::make_shared<SavedResult>(SavedResult::read(options_.warm_start, caller_.warn));
     // A warm start is an answer already, and worth a moment more of reading.
     return hand_out(all_, rank_info_, job_, options_, caller_.warn, *resources_,
                     starts_warm_ ? late : resources_->stop);
   }
 
-  void host_agents(Hosting& hosting, Inputs& inputs, gpu::Binding& gpus, bool exact) {
+  void host_agents(Hosting& hosting, Inputs& inputs, bool exact) {
     const Skeleton& skeleton = hosting.skeleton;
-    std::vector<Saver::OwnAgent> own;
-    for (Part& part : inputs.parts) {
+    hosting.agents = std::exchange(live_.agents, {});
+    for (Part& part : std::exchange(inputs.parts, {})) {
       const AgentId id = part.subproblem.agent;
-      own.push_back({id, skeleton.agents[id], part.variables, std::exchange(part.formulas, {})});
-      hosting.agents
-          .emplace_back(std::move(part), options_.for_agent(skeleton.parties[skeleton.party_of[id]]),
-                        skeleton.agents[id], hosting.groups.of_agent[id], gpus, *resources_)
-          .check_means();
+      HostedAgent& agent =
+          hosting.agents.emplace_back(std::move(part), options_.for_agent(skeleton.parties[skeleton.party_of[id]]),
+                                      skeleton.agents[id], hosting.groups.of_agent[id], *live_.gpus, *resources_);
+      agent.check_means();
+      agent.memory.expects_changes = caller_.live != nullptr;
     }
+    std::vector<Saver::OwnAgent> own;
+    double busy = 0;
+    for (HostedAgent& agent : hosting.agents) {
+      own.push_back({agent.id, agent.name, agent.part.variables, std::exchange(agent.part.formulas, {})});
+      busy += agent.presolved ? 0 : 1;
+    }
+    hosting.busy_share = busy / std::max(count(own), 1);
     rank_.saver.open(skeleton, exact, inputs.decoder, std::move(own), inputs.party);
     if (inputs.party) rank_.incumbents.open_for_party(inputs.party, count(hosting.groups.members), exact);
     if (inputs.party) all_.funnel([] {});  // and no decision a party before it can check one
@@ -284,6 +301,7 @@ class Script {
       result.changes = conclusion.changes;
       result.is_followed = conclusion.is_followed;
     }
+    if (caller_.settle) caller_.settle(*exchange_, result);
     result.history.push_back(result.standing);
     rank_.saver.close(result);
     return result;
@@ -296,7 +314,9 @@ class Script {
   Job job_;
   Options options_;
   bool starts_warm_ = false;
-  std::optional<Resources> resources_;
+  LiveAgents own_;  // for a run that is not followed
+  LiveAgents& live_ = caller_.live != nullptr ? *caller_.live : own_;
+  std::optional<Resources>& resources_ = live_.resources;
   std::optional<PartyExchange> exchange_;
 };
 

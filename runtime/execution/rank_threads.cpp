@@ -5,6 +5,7 @@
 #include <condition_variable>
 
 #include "base/text.hpp"
+#include "runtime/execution/live_agents.hpp"
 #include "runtime/execution/machine.hpp"
 #include "runtime/execution/rank_script.hpp"
 
@@ -17,7 +18,9 @@ constexpr double kSecondsToFree = 0.05;  // freeing a large problem takes far lo
 class RankThreads {
  public:
   RankThreads(Transport& transport, const Caller& caller)
-      : transport_(transport), caller_(caller), rank_(transport, caller) {
+      : transport_(transport),
+        caller_(caller),
+        rank_(transport, caller, caller.live != nullptr ? &caller.live->stop : nullptr) {
     rank_.channel.listen<Loss>(Topic::loss, [this](Loss loss) {
       wire::expect(std::min(loss.silent, loss.witness) >= 0 &&
                    std::max(loss.silent, loss.witness) < rank_.collectives.size());

@@ -90,9 +90,8 @@ std::optional<Workload> StageDriver::gather_workload(TableKind kind) {
     hosting_.for_each_agent(hosting_.worth_threads(), [&](HostedAgent& agent, std::size_t index) {
       hosting_.resources.stop.check();
       agent.build_table(kind, allowance);
-      own.summaries[index] = {
-          agent.id, summary_of(agent.subproblem(), agent.table(kind), hosting_.skeleton, hosting_.options.presolve,
-                               !kind.sampling || rank_.caller.plan_only)};
+      own.summaries[index] = {agent.id,
+                              agent.summary(kind, hosting_.skeleton, !kind.sampling || rank_.caller.plan_only)};
     });
   } catch (const Interrupted&) {
     own.complete = false;

@@ -144,7 +144,7 @@ class FollowUps {
 void check_follow_ups(const Job& job) {
   const Options& options = job.options;
   if (options.differ && !options.solutions) throw InputError("differ needs solutions, which says how many to list");
-  if (options.change_cost && options.warm_start.empty() && !job.plan)
+  if (options.change_cost && options.warm_start.empty() && !job.plan && !job.revision)
     throw InputError("change_cost needs warm_start, which has the plan that changes are counted from");
   if (!options.soften && !options.solutions && !options.change_cost) return;
   const char* const name = options.soften ? "soften" : options.solutions ? "solutions" : "change_cost";

@@ -6,7 +6,12 @@
 
 namespace mva::core {
 
-/// The plan itself if it is a solution. Empty if none is found near it. Says what it has done.
-std::vector<Value> repair(const Problem& problem, const OldPlan& plan, const SideSolver& solver, const Warn& warn);
+struct Repaired {
+  std::vector<Value> values;
+  Cost cost = kForbidden;  ///< stays so if no solution is found near the plan
+};
+
+/// The plan itself if it is a solution. Says what it has done.
+Repaired repair(const Problem& problem, const OldPlan& plan, const SideSolver& solver, const Warn& warn);
 
 }  // namespace mva::core

@@ -25,6 +25,7 @@ class Connection {
 
   bool has_written_all() const { return out_.empty(); }
   bool has_heard() const { return heard_; }
+  bool has_closed() const { return closed_; }
   /// Nothing more will arrive.
   bool is_over() const { return closed_ || oversized_ > 0 || session.failure() != tls::Session::Failure::none; }
   /// Why that is, as what the peer has done.

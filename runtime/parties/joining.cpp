@@ -167,7 +167,7 @@ Inputs join_parties(const Party& party, PartyExchange& exchange, const Options& 
   };
   inputs.skeleton = std::move(skeleton);
   inputs.parts.push_back(std::move(part));
-  inputs.decoder = std::make_shared<const Decoder>(known.shown);
+  inputs.decoder = std::make_shared<Decoder>(known.shown);
   inputs.party = std::make_shared<const PartyInputs>(std::move(known));
   return inputs;
 }

@@ -13,12 +13,31 @@ Decoder::Entry Decoder::Entry::of(const Part& part, bool interface_only) {
           {part.positions.begin(), part.positions.begin() + shown}};
 }
 
-Decoder::Decoder(std::vector<Entry> entries, Problem problem, std::unique_ptr<Reformulated> reformulated,
-                 bool interface_only, std::optional<OldPlan> old_plan)
+Decoder::Decoder(std::vector<Entry> entries, std::shared_ptr<const Problem> problem,
+                 std::unique_ptr<Reformulated> reformulated, bool interface_only, std::optional<OldPlan> old_plan)
     : entries_(std::move(entries)),
       problem_(std::move(problem)),
       reformulated_(interface_only ? nullptr : std::move(reformulated)),
       old_plan_(std::move(old_plan)) {}
+
+void Decoder::revise(std::optional<OldPlan> old_plan, const Edits& edits) {
+  constexpr std::size_t kMostNames = 100'000;  // answers without a solution must not fill the memory
+  old_plan_ = std::move(old_plan);
+  unchecked_.insert(edits.functions.begin(), edits.functions.end());
+  if (unchecked_.size() > kMostNames || checked_.empty()) checked_.clear(), unchecked_.clear();
+}
+
+/// A formula that has passed at the same values would pass again.
+void Decoder::check(const std::vector<Value>& values) const {
+  check_formulas(*problem_, values, [&](const Formula& formula) {
+    const auto has_moved = [&](const Formula::Input& input) {
+      return input.total() >= 0 || (input.variable >= 0 && values[input.variable] != checked_[input.variable]);
+    };
+    return checked_.empty() || unchecked_.contains(formula.name) || std::ranges::any_of(formula.inputs, has_moved);
+  });
+  checked_ = values;
+  unchecked_.clear();
+}
 
 std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& values, std::optional<Cost> cost) const {
   std::vector<std::tuple<int, const Variable*, Value>> listed;
@@ -35,7 +54,7 @@ std::vector<Assigned> Decoder::name(const std::vector<std::vector<Value>>& value
     all.resize(problem_->variables.size());  // without the auxiliary ones
     if (cost && problem_->price(all) != *cost)
       throw std::logic_error("internal error: a solution does not cost what its algorithm says; please report this");
-    if (cost) check_formulas(*problem_, all);
+    if (cost) check(all);
     listed.clear();
     for (int v = 0; v < count(all); ++v) listed.emplace_back(v, &problem_->variables[v], all[v]);
   }

@@ -47,6 +47,23 @@ OldPlan OldPlan::fit(const SavedResult& saved, std::span<const Variable> variabl
   return plan;
 }
 
+OldPlan OldPlan::of(std::span<const Assigned> last, std::span<const Variable> variables) {
+  OldPlan plan;
+  std::unordered_map<std::string_view, const Assigned*> by_name;
+  for (const Variable& variable : variables) {
+    // Mostly the two lists are the same.
+    const std::size_t at = plan.values.size();
+    const bool is_in_step = at < last.size() && last[at].variable == variable.name;
+    for (auto entry = last.begin(); !is_in_step && by_name.size() < last.size() && entry != last.end(); ++entry)
+      by_name.emplace(entry->variable, &*entry);
+    const auto found = is_in_step ? by_name.end() : by_name.find(variable.name);
+    const Assigned* entry = is_in_step ? &last[at] : found != by_name.end() ? found->second : nullptr;
+    plan.values.push_back(entry != nullptr ? find_label(*variable.domain, entry->value.text) : kNoValue);
+    if (entry != nullptr && plan.values.back() == kNoValue) plan.lost.push_back(static_cast<int>(at));
+  }
+  return plan;
+}
+
 void OldPlan::charge_changes(Problem& problem, Amount cost, const Warn& warn, const Stop& stop,
                              const ReadOptions& reading) {
   const std::size_t first = problem.functions.size();

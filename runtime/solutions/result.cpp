@@ -36,10 +36,19 @@ std::string to_json(const SharedTotal& total, bool has_value) {
 std::string advice_of(const Result& result) {
   const auto& [conflict, violation, alternatives] = result.advice;
   std::string text;
-  if (const std::optional<Cost> cost = result.standing.cost; result.charges_changes) {
-    text +=
-        fmt::format("  \"changed\": {}, \"cost_with_changes\": {}, \"status_and_bound_of\": \"cost_with_changes\",\n",
-                    cost ? std::to_string(result.changes.variables) : "null", cost ? result.scale.show(*cost) : "null");
+  const std::optional<Cost> cost = result.standing.cost;
+  if (result.charges_changes || result.changes_read)
+    text += fmt::format("  \"changed\": {},\n", cost ? std::to_string(result.changes.variables) : "null");
+  if (result.charges_changes) {
+    text += fmt::format("  \"cost_with_changes\": {}, \"status_and_bound_of\": \"cost_with_changes\",\n",
+                        cost ? result.scale.show(*cost) : "null");
+  }
+  if (const std::optional<ChangesRead>& read = result.changes_read)
+    text += fmt::format("  \"changes\": {{\"read\": {}, \"digest\": \"{}\"}},\n", read->count, read->digest);
+  if (result.attendance) {
+    std::vector<std::string> names;
+    std::ranges::transform(result.attendance->second, std::back_inserter(names), json_string);
+    text += fmt::format("  \"answer\": {}, \"lost\": [{}],\n", result.attendance->first, join(names, ", "));
   }
   if (result.status == Verdict::infeasible) {
     text += fmt::format("  \"conflict\": {}, \"conflict_minimal\": {},\n",
@@ -51,9 +60,9 @@ std::string advice_of(const Result& result) {
                         violation->minimal);
   if (!alternatives) return text;
   std::vector<std::string> lines;
-  for (const auto& [cost, assignment] : alternatives->solutions)
+  for (const auto& [own, assignment] : alternatives->solutions)
     lines.push_back(
-        fmt::format("\n    {{\"cost\": {}, \"assignment\": {}}}", result.scale.show(cost), to_json(assignment)));
+        fmt::format("\n    {{\"cost\": {}, \"assignment\": {}}}", result.scale.show(own), to_json(assignment)));
   return text + fmt::format("  \"alternatives\": [{}],\n  \"alternatives_proven\": {},\n", join(lines, ","),
                             alternatives->proven);
 }

@@ -6,6 +6,7 @@
 
 #include "agents/agent.hpp"
 #include "algorithms/plan.hpp"
+#include "formats/saved_result.hpp"
 #include "runtime/communication/stop_reason.hpp"
 #include "runtime/solutions/advice.hpp"
 #include "runtime/solutions/traffic.hpp"
@@ -61,7 +62,7 @@ struct Standing {
   std::optional<double> gap(const CostScale& scale) const;
 };
 
-/// How a solution departs from the warm start, under `change_cost`.
+/// How a solution departs from the warm start under `change_cost`, or from the last answer.
 struct Changes {
   int variables = 0;
   Cost cost = 0;  ///< the standing includes it
@@ -81,6 +82,9 @@ struct Result {
   Advice advice;
   bool charges_changes = false;
   Changes changes;
+  std::optional<ChangesRead> changes_read;  ///< of an answer to a problem that changes
+  /// Between parties that run by themselves: the number of the answer, and those who have no part in it.
+  std::optional<std::pair<std::int64_t, std::vector<std::string>>> attendance;
   std::string algorithm;
   std::string reason;   ///< why that algorithm ran
   bool pooled = false;  ///< agents of one rank were taken as one

@@ -74,18 +74,45 @@ Amounts add_up_masked(const Hosting& hosting) {
   return amounts;
 }
 
-}  // namespace
-
-std::vector<SharedTotal> collect_totals(const Hosting& hosting) {
-  if (hosting.skeleton.sums == SumForm::none) return {};
-  Collectives& all = hosting.rank.collectives;
+/// Collective. On rank 0 and on parties, in the order of their ids, and each with a name of its own.
+std::vector<SumShare::Shown> shown_totals(const Hosting& hosting) {
   std::vector<SumShare::Shown> shown;
   if (hosting.party != nullptr) {
     shown = hosting.party->totals;
   } else {
     for (const HostedAgent& agent : hosting.agents) std::ranges::copy(agent.part.sums.shown, std::back_inserter(shown));
-    shown = all.concatenate(std::move(shown));
+    shown = hosting.rank.collectives.concatenate(std::move(shown));
   }
+  std::ranges::sort(shown, {}, &SumShare::Shown::id);
+  std::map<std::string, int> uses;
+  for (SumShare::Shown& total : shown) {
+    if (const int use = ++uses[total.name]; use > 1) total.name += fmt::format(" ({})", use);
+  }
+  return shown;
+}
+
+double cost_unit_of(const CostScale& costs) {
+  return (costs.maximise ? -1 : 1) * std::pow(10.0, -costs.decimals);
+}
+
+}  // namespace
+
+std::map<int, double> prices_by_id(const Hosting& hosting, std::span<const SharedTotal> earlier) {
+  if (hosting.skeleton.sums == SumForm::none) return {};
+  std::unordered_map<std::string_view, double> by_name;
+  for (const SharedTotal& total : earlier) by_name[total.name] = total.price.value_or(0);
+  std::map<int, double> prices;
+  for (const SumShare::Shown& total : shown_totals(hosting)) {
+    if (const auto price = by_name.find(total.name); price != by_name.end())
+      prices[total.id] = price->second * total.scale.step / cost_unit_of(hosting.skeleton.scale);
+  }
+  return hosting.party != nullptr ? prices : hosting.rank.collectives.broadcast(std::move(prices));
+}
+
+std::vector<SharedTotal> collect_totals(const Hosting& hosting) {
+  if (hosting.skeleton.sums == SumForm::none) return {};
+  Collectives& all = hosting.rank.collectives;
+  const std::vector<SumShare::Shown> shown = shown_totals(hosting);
   if (hosting.party != nullptr ? shown.empty() : all.broadcast(shown.empty())) return {};
   Amounts amounts = hosting.party != nullptr ? add_up_masked(hosting) : add_up(hosting);
   auto listed = all.concatenate(std::vector<std::pair<int, double>>(hosting.prices.begin(), hosting.prices.end()));
@@ -93,15 +120,10 @@ std::vector<SharedTotal> collect_totals(const Hosting& hosting) {
   std::erase_if(listed, [](const auto& entry) { return !(std::abs(entry.second) < 1e100); });
   const std::map prices(listed.begin(), listed.end());
 
-  const CostScale& costs = hosting.skeleton.scale;
-  const double cost_unit = (costs.maximise ? -1 : 1) * std::pow(10.0, -costs.decimals);
-  std::ranges::sort(shown, {}, &SumShare::Shown::id);
+  const double cost_unit = cost_unit_of(hosting.skeleton.scale);
   std::vector<SharedTotal> totals;
-  std::map<std::string, int> uses;
   for (const auto& [id, name, scale, least, most] : shown) {
-    const int use = ++uses[name];
-    SharedTotal& total =
-        totals.emplace_back(SharedTotal{use == 1 ? name : fmt::format("{} ({})", name, use), scale.show(amounts[id])});
+    SharedTotal& total = totals.emplace_back(SharedTotal{name, scale.show(amounts[id])});
     if (least) total.least = scale.show(*least);
     if (most) total.most = scale.show(*most);
     if (scale.step < 0) std::swap(total.least, total.most);

@@ -113,14 +113,17 @@ std::vector<Cost> price_sums(const Hosting& hosting, const Values& values) {
   return costs;
 }
 
-/// `all` is rank 0's.
-void make_incumbent(Hosting& hosting, Values all, SolutionKey key) {
+/// `all` is rank 0's, and so is their `cost`, where it has the whole problem.
+void make_incumbent(Hosting& hosting, Values all, SolutionKey key, std::optional<Cost> cost = std::nullopt) {
   Values values = own_values(hosting, std::move(all));
-  if (!hosting.rank.collectives.broadcast(!values.empty())) return;
-  exchange_values(hosting, values);
-
-  std::vector<Cost> costs =
-      hosting.skeleton.sums == SumForm::sums_only ? price_sums(hosting, values) : price_tables(hosting, values);
+  const auto [has_values, has_cost] = hosting.rank.collectives.broadcast(std::pair(!values.empty(), cost.has_value()));
+  if (!has_values) return;
+  std::vector<Cost> costs{cost.value_or(0)};
+  if (!has_cost || hosting.groups.members.size() > 1 || hosting.skeleton.sums == SumForm::auxiliaries ||
+      hosting.options.reformulation != Reformulation::mva) {
+    exchange_values(hosting, values);
+    costs = hosting.skeleton.sums == SumForm::sums_only ? price_sums(hosting, values) : price_tables(hosting, values);
+  }
   for (std::size_t index = 0; index < values.size(); ++index) {
     values[index].resize(hosting.agents[index].part.subproblem.own_count);
     hosting.share(hosting.agents[index], key, std::move(values[index]));
@@ -146,16 +149,17 @@ void make_incumbent(Hosting& hosting, Values all, SolutionKey key) {
 void warm_start(Hosting& hosting, const Decoder* decoder, const SavedResult* saved) {
   const Caller& caller = hosting.rank.caller;
   Values all;
-  if (decoder != nullptr && !saved->solved) {
+  std::optional<Cost> cost;
+  if (saved != nullptr && !saved->solved) {
     caller.warn(saved->file + " holds no solution; starting without one");
   } else if (decoder != nullptr && decoder->old_plan() != nullptr) {
     const SideSolver solver(hosting.options, hosting.resources, caller.started);
-    std::vector<Value> values = repair(*decoder->problem(), *decoder->old_plan(), solver, caller.warn);
-    if (!values.empty()) all = decoder->by_agent(std::move(values));
+    Repaired repaired = repair(*decoder->problem(), *decoder->old_plan(), solver, caller.warn);
+    if (repaired.cost < kForbidden) all = decoder->by_agent(std::move(repaired.values)), cost = repaired.cost;
   } else if (decoder != nullptr) {
     all = decoder->values_of(*saved, hosting.options.private_output.empty(), caller.warn);
   }
-  make_incumbent(hosting, std::move(all), {0, 0});
+  make_incumbent(hosting, std::move(all), {0, 0}, cost);
 }
 
 void adopt_solution(Hosting& hosting, const Decoder* decoder, std::vector<Value> solution, int number) {

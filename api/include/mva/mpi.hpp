@@ -12,5 +12,8 @@ namespace mva {
 /// If each rank gives its part as a party, each has its own settings and result.
 /// A callback may call MPI only under MPI_THREAD_MULTIPLE.
 MVA_API Result solve(const Problem& problem, const Options& options, MPI_Comm communicator);
+/// The same for a Solver's next answer. Every rank has a Solver, and all calls must be on the same ranks. Only the
+/// changes of rank 0 count, or those of each party.
+MVA_API Result solve(Solver& solver, MPI_Comm communicator);
 
 }  // namespace mva

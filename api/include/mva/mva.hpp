@@ -121,9 +121,11 @@ class MVA_API Result {
   /// `optimal` and `infeasible` are proven.
   Status status() const;
   std::optional<double> cost() const;
-  /// Under the option `change_cost`: how many variables differ from the warm start. The status and the bound are then
-  /// about the cost with those changes.
+  /// How many variables differ from a Solver's last answer, or under the option `change_cost`, from the warm start.
+  /// With that option, the status and the bound are about the cost with those changes.
   int changed() const;
+  /// Of a party's Solver: the parties that had no part in this answer, and whose last shares stay reserved.
+  std::vector<std::string> lost() const;
   /// A proven bound on the optimum.
   std::optional<double> bound() const;
   /// Each variable's value, as the problem spells it. Empty without a solution, unless the option `soften` is on.
@@ -180,5 +182,25 @@ class MVA_API Options {
 
 /// Runs every agent in this process, or one party. MPI need not be initialised. For a communicator, see mva/mpi.hpp.
 MVA_API Result solve(const Problem& problem, const Options& options = Options());
+
+/// Answers a problem again after each change, and keeps what still holds. One thread may use it at a time.
+class MVA_API Solver {
+ public:
+  /// It copies both. Limits hold for each answer.
+  explicit Solver(const Problem& problem, const Options& options = Options());
+  Solver(Solver&&) noexcept;
+  Solver& operator=(Solver&&) noexcept;
+  ~Solver();
+
+  /// A JSON object, as `mva-agent follow` takes it. If it throws, the problem is as it was.
+  void change(const std::string& json);
+  /// All parties call it for each answer. For a communicator, see mva/mpi.hpp.
+  Result solve();
+
+ private:
+  friend struct detail::Access;
+  struct Impl;
+  std::unique_ptr<Impl> impl_;
+};
 
 }  // namespace mva

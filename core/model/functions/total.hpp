@@ -56,6 +56,8 @@ struct Total {
   AmountScale scale = {};
   /// A view leaves the terms of such a total as they are, since some may only stand in for another party's.
   std::shared_ptr<const Declaration> declared = nullptr;
+  /// By term, where no formula says it: its amount when it adds nothing in the author's terms. Negative if it has none.
+  std::vector<Cost> idle = {};
   MVA_FIELDS(terms, classes, scale)
 
   Cost amount(std::span<const Value> values) const {

@@ -1,5 +1,6 @@
 #include "model/sums/share.hpp"
 
+#include "base/text.hpp"
 #include "model/subproblem.hpp"
 
 namespace mva::core {
@@ -9,6 +10,7 @@ struct Held {
   const CostTable* table;
   int total;
   std::vector<AgentId> holders;
+  const std::string* name = nullptr;  // of a function
 };
 
 /// `movers` gets the agents that can change each variable and total.
@@ -28,8 +30,8 @@ std::vector<Held> list_tables(const TableView& view, std::vector<std::vector<Age
     for (const CostTable& term : total.terms) std::ranges::copy(hold(term, count(movers)), std::back_inserter(own));
     sort_unique(movers.emplace_back(std::move(own)));
   }
-  for (const Sums::Reader& function : sums.functions) hold(function.table, -1);
-  for (const Function& function : view.plain_tables()) hold(function.table(), -1);
+  for (const Sums::Reader& function : sums.functions) hold(function.table, -1), all.back().name = &function.name;
+  for (const Function& function : view.plain_tables()) hold(function.table(), -1), all.back().name = &function.name;
   return all;
 }
 
@@ -80,8 +82,12 @@ std::vector<AgentId> owners_of(const Problem& problem, std::span<const int> vari
 /// Hands out one view.
 class Sharing {
  public:
-  Sharing(const TableView& view, Decomposed& decomposed)
-      : view_(view), decomposed_(decomposed), tables_(list_tables(view, movers_)), known_(decomposed.parts.size()) {}
+  Sharing(const TableView& view, Decomposed& decomposed, bool keeps_sources)
+      : keeps_sources_(keeps_sources),
+        view_(view),
+        decomposed_(decomposed),
+        tables_(list_tables(view, movers_)),
+        known_(decomposed.parts.size()) {}
 
   void join_agents() const {
     std::vector<std::vector<AgentId>>& joined = decomposed_.skeleton.joined_by_sums;
@@ -112,11 +118,12 @@ class Sharing {
     groups_.emplace(decomposed_.skeleton);
     slots_.resize(groups_->members.size());
     for (int id = 0; id < count(tables_); ++id) {
-      const auto& [table, total, holders] = tables_[id];
+      const auto& [table, total, holders, name] = tables_[id];
+      const SourceKey key = keeps_sources_ && name != nullptr ? key_of(*name) : 0;
       const auto copy = std::make_shared<const CostTable>(*table);
       make_known(table->scope, holders);
       for (const AgentId holder : holders) {
-        (decomposed_.parts[holder].*share).factors.push_back({id, total, holder == holders[0], copy});
+        (decomposed_.parts[holder].*share).factors.push_back({id, total, holder == holders[0], copy, key});
         if (total >= 0) known_[holder].push_back(total);
       }
     }
@@ -163,6 +170,7 @@ class Sharing {
     }
   }
 
+  bool keeps_sources_;
   const TableView& view_;
   Decomposed& decomposed_;
   std::vector<std::vector<AgentId>> movers_;
@@ -174,6 +182,10 @@ class Sharing {
 };
 
 }  // namespace
+
+SourceKey key_of(std::string_view name) {
+  return stable_hash(name) | 1;
+}
 
 bool SumShare::adds_up_amounts() const {
   return std::ranges::any_of(factors, [&](const Factor& factor) {
@@ -189,11 +201,11 @@ void share_sums(const TableView& view, Decomposed& decomposed) {
   std::optional<Sharing> rules;
   if (!view.sums.functions.empty() || !view.rules.empty() || view.beside_sums) {
     skeleton.sums = view.sums.lowered_from ? SumForm::auxiliaries : SumForm::sums_only;
-    sums.emplace(view, decomposed).join_agents();
+    sums.emplace(view, decomposed, view.keeps_sources).join_agents();
     sums->show();
   }
   skeleton.rules = view.unexpanded ? RuleForm::beside_tables : view.rules.empty() ? RuleForm::none : RuleForm::alone;
-  if (view.unexpanded) rules.emplace(*view.unexpanded, decomposed).join_agents();
+  if (view.unexpanded) rules.emplace(*view.unexpanded, decomposed, view.keeps_sources).join_agents();
   if (sums) sums->hand_out(&Part::sums);
   if (rules) rules->hand_out(&Part::unexpanded);
 }

@@ -14,6 +14,10 @@
 
 namespace mva::core {
 
+/// Stands for the name of the function that a table comes from; see patch.hpp. It is 0 where that is not kept.
+using SourceKey = std::uint64_t;
+SourceKey key_of(std::string_view name);
+
 struct SumShare {
   /// A variable or a total. Its id is its number in the whole problem.
   struct Node {
@@ -31,7 +35,8 @@ struct SumShare {
     int total = -1;
     bool counted = false;                    ///< one agent counts each function
     std::shared_ptr<const CostTable> table;  ///< over ids
-    MVA_FIELDS(id, total, counted, table)
+    SourceKey key = 0;
+    MVA_FIELDS(id, total, counted, table, key)
   };
 
   template <class Kind>

@@ -1,0 +1,31 @@
+// An agent's last elimination, which it keeps while its problem changes. Its result depends on nothing but the tables
+// and the order, and those are compared entry by entry. So after a change, only the agents from there to the root work.
+#pragma once
+
+#include "agents/agent_memory.hpp"
+#include "tables/buckets.hpp"
+
+namespace mva::core::dpop {
+
+struct KeptBuckets {
+  static constexpr bool kOutlivesAnswer = true;
+
+  explicit KeptBuckets(AgentMemory& memory) {
+    if (const auto earlier = memory.take_earlier<KeptBuckets>()) *this = std::move(*earlier);
+  }
+
+  std::shared_ptr<Buckets> eliminate(std::vector<PackedTable> tables, const std::vector<int>& order,
+                                     const Schedule& later, Resources& resources) {
+    if (buckets_ && order == order_ && tables == tables_) return buckets_;
+    buckets_.reset();
+    std::tie(tables_, order_) = std::tie(tables, order);
+    return buckets_ = std::make_shared<Buckets>(std::move(tables), order, later, resources);
+  }
+
+ private:
+  std::vector<PackedTable> tables_;
+  std::vector<int> order_;
+  std::shared_ptr<Buckets> buckets_;
+};
+
+}  // namespace mva::core::dpop
