@@ -30,6 +30,7 @@ file(GLOB found CONFIGURE_DEPENDS tester/found/*.yaml)
 add_test(NAME TesterFindings COMMAND mva-tester ${found})
 add_test(NAME Tester COMMAND mva-tester --cases 10000 --jobs 2)
 add_test(NAME TesterOnParties COMMAND mva-tester --parties 1 --cases 400 --jobs 2)
+add_test(NAME TesterOnChanges COMMAND mva-tester --changes 1 --cases 600 --jobs 2)
 add_test(NAME PlantedErrorsFit COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/tester/plant.py --check)
 
 # gpu/cuda_device.cu on a stand-in for the CUDA runtime, for the tests and as a program of its own.

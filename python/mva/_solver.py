@@ -39,6 +39,7 @@ class Solver:
         **options: Option,
     ) -> None:
         self._setup = Setup(problem, on_solution, agents, comm, quiet, options, then=_native.Run.open)
+        self._has_problem = problem is not None
 
     def __reduce__(self) -> str:
         raise TypeError("an mva.Solver cannot be copied or pickled")
@@ -52,7 +53,8 @@ class Solver:
         if not isinstance(change, Mapping | None) and (keys or not isinstance(change, str)):
             raise TypeError(f"a change is a dict, keywords or JSON, not {change!r}")
         text = change if isinstance(change, str) else json.dumps(_as_json({**(change or {}), **keys}))
-        self._setup.run.change(text.encode(errors="replace"))
+        if self._has_problem:
+            self._setup.run.change(text.encode(errors="replace"))
 
     def solve(self) -> Result:
         """Answers the problem as it is now. Limits hold for each call."""

@@ -125,6 +125,15 @@ Result PartyFollower::present(Result result, const Members& members) {
   result.changes_read = changes_.read();
   if (result.standing.cost) plan_ = result.assignment;
   if (!members.holds) totals_ = result.totals;
+  // A run lists only the totals that several of its parties can move.
+  if (const AgreedPlan* plan = reservation_.sure_plan();
+      plan != nullptr && result.standing.cost && result.totals.empty()) {
+    for (int at = 0; at < count(plan->totals); ++at) {
+      const auto [whole, billionths] = plan->totals[at];
+      result.totals.push_back(
+          {party_.agreement->totals[at].name, static_cast<double>(whole) + 1e-9 * static_cast<double>(billionths)});
+    }
+  }
   std::tie(wants_answer_, has_answered_, own_failures_, failures_) = std::tuple(false, true, 0, 0);
   answered_files_.reset();
   save_answer(result, job_.options);

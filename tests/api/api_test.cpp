@@ -175,6 +175,25 @@ TEST(Api, ASolverThatIsGivenToOptionsIsKnownToNoOthers) {
   EXPECT_THROW(mva::Options().set("local_solver", "mine"), mva::InputError);
 }
 
+TEST(Api, ASolverFollowsChangesToAProblemInMemory) {
+  mva::Problem problem;
+  for (const char* name : {"a", "b"}) problem.add_variable(name, {0, 1, 2}, name);
+  problem.add_table({"a"}, {0, 1, 2});
+  problem.add_no_overlap({{"a", 2}, {"b", 2}});
+  problem.name_last("room");
+  mva::Solver solver(problem);
+  problem.add_table({"a"}, {9, 9, 9});
+  EXPECT_EQ(solver.solve().cost(), 0);
+  solver.change(R"({"fix": {"b": 0}})");
+  EXPECT_THROW(solver.change(R"({"fix": {"b": 2}, "remove": {"variables": ["a"]}})"), mva::InputError);
+  mva::Solver moved = std::move(solver);
+  const mva::Result result = moved.solve();
+  EXPECT_EQ(result.cost(), 2);
+  EXPECT_EQ(result.changed(), 2);
+  moved.change(R"({"remove": {"constraints": ["room"]}})");
+  EXPECT_EQ(moved.solve().cost(), 0);
+}
+
 TEST(Api, SavesSymbolsAndGenerates) {
   using namespace std::string_literals;
   mva::Problem problem;

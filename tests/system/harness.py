@@ -70,10 +70,9 @@ class Case(unittest.TestCase):
             list(map(str, command)),
             cwd=self.folder,
             text=True,
-            stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            **more,
+            **{"stdin": subprocess.DEVNULL} | more,
         )
         self.addCleanup(lambda: process.poll() is None and (process.terminate(), process.communicate(timeout=10)))
         return process

@@ -15,7 +15,8 @@ namespace mva::core::test {
 namespace {
 
 constexpr const char* kUsage =
-    "usage: mva-tester [--cases N] [--first SEED] [--jobs N] [--shrink 0|1] [--parties 0|1] [--tamper 0|1], or "
+    "usage: mva-tester [--cases N] [--first SEED] [--jobs N] [--shrink 0|1] [--parties 0|1] [--tamper 0|1] "
+    "[--changes 0|1], or "
     "mva-tester FILE...";
 
 /// Shared by the processes of a hunt.
@@ -53,11 +54,11 @@ void hunt(Tally& tally, std::int64_t end, bool shrinks) {
 }
 
 /// Its trials are not shrunk, and it goes on after a failure, since few runs repeat exactly.
-void hunt_among_parties(Tally& tally, std::int64_t end, bool tampers) {
+void hunt_unshrunk(Tally& tally, std::int64_t end,
+                   const std::function<std::string(std::int64_t seed, const std::string& folder)>& trial) {
   constexpr int kMostFailures = 12;
   for (std::int64_t seed = 0; tally.failed < kMostFailures && (seed = tally.next++) < end;) {
-    const std::string fault =
-        run_isolated([&](const std::string& folder) { return run_party_trial(seed, tampers, folder); });
+    const std::string fault = run_isolated([&](const std::string& folder) { return trial(seed, folder); });
     ++(fault.empty() ? tally.passed : tally.failed);
     if (!fault.empty()) fmt::print("seed {}: {}\n", seed, fault);
     std::fflush(stdout);
@@ -65,8 +66,8 @@ void hunt_among_parties(Tally& tally, std::int64_t end, bool tampers) {
 }
 
 int run_tester(const std::vector<std::string>& words) {
-  std::map<std::string, std::int64_t> flags{{"--cases", 1000}, {"--first", 0},   {"--jobs", 1},
-                                            {"--shrink", 1},   {"--parties", 0}, {"--tamper", 0}};
+  std::map<std::string, std::int64_t> flags{{"--cases", 1000}, {"--first", 0},  {"--jobs", 1},   {"--shrink", 1},
+                                            {"--parties", 0},  {"--tamper", 0}, {"--changes", 0}};
   std::vector<std::string> files;
   for (auto word = words.begin(); word != words.end(); ++word) {
     if (!word->starts_with('-')) {
@@ -88,8 +89,11 @@ int run_tester(const std::vector<std::string>& words) {
   for (int job = 0; files.empty() && job < flags["--jobs"]; ++job) {
     if (::fork() != 0) continue;
     const std::int64_t end = flags["--first"] + flags["--cases"];
-    flags["--parties"] + flags["--tamper"] > 0 ? hunt_among_parties(tally, end, flags["--tamper"] != 0)
-                                               : hunt(tally, end, flags["--shrink"] != 0);
+    const auto other_trial = [&](std::int64_t seed, const std::string& folder) {
+      return flags["--changes"] != 0 ? run_change_trial(seed) : run_party_trial(seed, flags["--tamper"] != 0, folder);
+    };
+    flags["--parties"] + flags["--tamper"] + flags["--changes"] > 0 ? hunt_unshrunk(tally, end, other_trial)
+                                                                    : hunt(tally, end, flags["--shrink"] != 0);
     ::_exit(0);
   }
   for (int status = 0; ::wait(&status) > 0;) tally.failed += status != 0 ? 1 : 0;

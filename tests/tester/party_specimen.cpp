@@ -8,54 +8,11 @@
 namespace mva::core::test {
 namespace {
 
-using Expression = PartySpecimen::Formula;
-using Named = PartySpecimen::Values;
-
-Expression number(double value) {
-  return {fmt::format("({})", value), [=](const Named& /*values*/) { return value; }};
-}
-
-Expression named(const std::string& text, const std::string& key) {
-  return {text, [=](const Named& values) { return values.at(key); }};
-}
-
-/// `form` has {0} and {1}.
-Expression both(const char* form, const Expression& a, const Expression& b, double (*rule)(double, double)) {
-  return {fmt::format(fmt::runtime(form), a.text, b.text),
-          [=](const Named& values) { return rule(a.value(values), b.value(values)); }};
-}
-
-Expression operator+(const Expression& a, const Expression& b) {
-  return both("({} + {})", a, b, [](double x, double y) { return x + y; });
-}
-Expression operator*(const Expression& a, const Expression& b) {
-  return both("{} * {}", a, b, [](double x, double y) { return x * y; });
-}
-Expression at_most(const Expression& a, const Expression& b) {
-  return both("({} <= {})", a, b, [](double x, double y) { return x <= y ? 1.0 : 0; });
-}
-Expression unequal(const Expression& a, const Expression& b) {
-  return both("({} != {})", a, b, [](double x, double y) { return x != y ? 1.0 : 0; });
-}
-Expression distance(const Expression& a, const Expression& b) {
-  return both("abs({} - {})", a, b, [](double x, double y) { return std::abs(x - y); });
-}
-Expression greater_of(const Expression& a, const Expression& b) {
-  return both("max({}, {})", a, b, [](double x, double y) { return std::max(x, y); });
-}
-Expression either(const Expression& a, const Expression& b) {
-  return both("({} or {})", a, b, [](double x, double y) { return x != 0 || y != 0 ? 1.0 : 0; });
-}
-Expression required(const Expression& holds) {
-  return {fmt::format("0 if {} else float('inf')", holds.text),
-          [=](const Named& values) { return holds.value(values) != 0 ? 0 : INFINITY; }};
-}
-
 class PartyDraw {
  public:
   explicit PartyDraw(std::uint64_t seed) : dice_(mix(seed, 29)) {}
 
-  PartySpecimen run() {
+  const PartySpecimen& start() {
     const std::array<std::string, 5> names{"ann", "bob", "cy", "di", "ed"};
     own_.parties.assign(names.begin(), names.begin() + dice_.one_of({1, 2, 2, 3, 3, 3, 4, 5}));
     dice_.shuffle(own_.parties);
@@ -75,11 +32,44 @@ class PartyDraw {
       constrain(own_.agreement, of_variables(public_));
     for (int left = totals_.empty() ? 0 : dice_.between(1, 3); left > 0; --left)
       constrain(own_.agreement, of_totals(public_));
+    scopes_[""].variables = public_;
     for (const std::string& party : own_.parties) own_.files.push_back(draw_file(party));
-    return std::move(own_);
+    return own_;
+  }
+
+  const PartySpecimen& change() {
+    own_.changer = dice_.chance(0.25) ? "" : pick(own_.parties);
+    const Scope& scope = scopes_[own_.changer];
+    own_.change = "";
+    if (!scope.constraints.empty() && dice_.chance(0.2)) {
+      const int at = scope.constraints.back();
+      scopes_[own_.changer].constraints.pop_back();
+      own_.costs[at] = number(0);
+      own_.change = fmt::format(R"("remove": {{"constraints": ["c{}"]}})", at);
+    } else if (scope.contributes && !totals_.empty() && dice_.chance(0.4)) {
+      const std::string total = fmt::format("load_{}", dice_.below(count(totals_)));
+      const Expression& term = own_.contributions[total][own_.changer] = amount(scope.variables);
+      own_.change = fmt::format(R"("contributions": {{"{}": "{}"}})", total, term.text);
+    } else if (!scope.variables.empty()) {
+      const bool is_new = scope.constraints.empty() || dice_.chance(0.3);
+      const int at = is_new ? count(own_.costs) : pick(scope.constraints);
+      if (is_new) own_.costs.emplace_back(), scopes_[own_.changer].constraints.push_back(at);
+      own_.costs[at] =
+          !totals_.empty() && dice_.chance(0.3) ? of_totals(scope.variables) : of_variables(scope.variables);
+      own_.change = fmt::format(R"("constraints": {{"c{}": {{"type": "intention", "function": "{}"}}}})", at,
+                                signed_text(own_.costs[at]));
+    }
+    return own_;
   }
 
  private:
+  /// A party's file, or the agreement.
+  struct Scope {
+    std::vector<Expression> variables;
+    std::vector<int> constraints;
+    bool contributes = false;  // to each total by itself
+  };
+
   template <class T>
   T pick(const std::vector<T>& items) {
     return items[dice_.below(count(items))];
@@ -108,8 +98,11 @@ class PartyDraw {
     return named(name, prefix + name);
   }
 
+  std::string signed_text(const Expression& cost) const { return own_.maximises ? "-(" + cost.text + ")" : cost.text; }
+
   void constrain(std::string& file, const Expression& cost) {
-    const std::string text = own_.maximises ? "-(" + cost.text + ")" : cost.text;
+    const std::string text = signed_text(cost);
+    scopes_[own_.changer].constraints.push_back(count(own_.costs));
     file += fmt::format("  c{}: {{type: intention, function: \"{}\"}}\n", own_.costs.size(), text);
     own_.costs.push_back(cost);
   }
@@ -183,6 +176,7 @@ class PartyDraw {
     std::ranges::copy_if(public_, std::back_inserter(variables),
                          [&](const Expression& /*variable*/) { return dice_.chance(0.4); });
     if (variables.empty()) return file;
+    scopes_[own_.changer = party].variables = variables;
     file += "constraints:\n";
     for (int left = dice_.between(0, 4); left > 0; --left) constrain(file, of_variables(variables));
     if (!totals_.empty() && dice_.chance(0.15)) constrain(file, of_totals(variables));
@@ -190,12 +184,12 @@ class PartyDraw {
     if (is_family_ && dice_.chance(0.3)) {
       const Expression size = weight();
       const Expression x = pick(variables);
-      for (const int at : {0, 1})
-        own_.contributions[fmt::format("load_{}", at)].push_back(size * unequal(x, number(at)));
+      for (const int at : {0, 1}) own_.contributions[fmt::format("load_{}", at)][party] = size * unequal(x, number(at));
       return file + fmt::format("  load: \"{} * ({} != index)\"\n", size.text, x.text);
     }
+    scopes_[party].contributes = true;
     for (auto& [name, terms] : own_.contributions) {
-      if (dice_.chance(0.8)) file += fmt::format("  {}: \"{}\"\n", name, terms.emplace_back(amount(variables)).text);
+      if (dice_.chance(0.8)) file += fmt::format("  {}: \"{}\"\n", name, (terms[party] = amount(variables)).text);
     }
     return file;
   }
@@ -204,20 +198,24 @@ class PartyDraw {
   PartySpecimen own_;
   std::vector<Expression> public_;
   std::vector<Expression> totals_;
+  std::map<std::string, Scope> scopes_;
   bool is_family_ = false;
   double tuples_ = 1;
 };
 
 }  // namespace
 
-PartySpecimen PartySpecimen::draw(std::uint64_t seed) {
-  return PartyDraw(seed).run();
+std::vector<PartySpecimen> PartySpecimen::draw(std::uint64_t seed, int changes) {
+  PartyDraw draw(seed);
+  std::vector<PartySpecimen> all{draw.start()};
+  while (count(all) <= changes) all.push_back(draw.change());
+  return all;
 }
 
 PartySpecimen::Values PartySpecimen::extend(Values values) const {
   for (const auto& [name, terms] : contributions) {
     double total = 0;
-    for (const Formula& term : terms) total += term.value(values);
+    for (const auto& [party, term] : terms) total += term.value(values);
     values[name] = total;
   }
   return values;

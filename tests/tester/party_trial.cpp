@@ -11,6 +11,7 @@
 #include "formats/problem_file.hpp"
 #include "formats/pydcop/parties.hpp"
 #include "runtime/communication/link.hpp"
+#include "runtime/following/party_follower.hpp"
 #include "support/dice.hpp"
 #include "support/wires.hpp"
 #include "tester/party_specimen.hpp"
@@ -20,6 +21,8 @@ namespace mva::core::test {
 namespace {
 
 constexpr std::size_t kTrailerBytes = 16;  // the length of the message, its channel, and a checksum
+
+constexpr int kChanges = 4;
 
 void ignore(const std::string& /*warning*/) {}
 
@@ -57,7 +60,7 @@ void tamper_with(std::string& frame, Dice& dice) {
 class PartyTrial {
  public:
   PartyTrial(std::uint64_t seed, const std::string& folder)
-      : dice_(mix(seed, 30)), specimen_(PartySpecimen::draw(seed)) {
+      : dice_(mix(seed, 30)), series_(PartySpecimen::draw(seed, kChanges)), specimen_(series_[0]) {
     write_file(paths_.emplace_back(folder + "/agreement.yaml"), specimen_.agreement);
     for (int party = 0; party < count(specimen_.parties); ++party)
       write_file(paths_.emplace_back(fmt::format("{}/{}.yaml", folder, specimen_.parties[party])),
@@ -95,7 +98,43 @@ class PartyTrial {
       wires.delay = [key = dice_.below(1000)](int from, int to) { return mix(mix(key, from), to) % 3 == 0 ? 1e-3 : 0; };
     std::vector<Result> results;
     for (std::future<Result>& result : start(wires)) results.push_back(result.get());
-    return judge(results);
+    const std::string fault = judge(results);
+    return fault.empty() && dice_.chance(0.3) ? follow() : fault;
+  }
+
+  std::string follow() {
+    const Job job{Options(settings_), nullptr, {}};
+    Follower whole;
+    whole.open(
+        {Options(std::vector<Setting>{{"threads", "1"}, {"time_limit", "1"}}), nullptr, {}},
+        [&](const ReadOptions& how) { return ChangingProblem(read_sources(paths_, ignore), ignore, Stop(), how); },
+        ignore);
+    std::deque<PartyFollower> parties;
+    for (int party = 0; party < count(specimen_.parties); ++party)
+      parties.emplace_back(job, read_sources({paths_[0], paths_[party + 1]}, ignore), ignore);
+    for (const PartySpecimen& now : series_) {
+      specimen_ = now, optimum_ = now.optimum();
+      if (!now.change.empty()) {
+        const std::string whose = now.changer.empty() ? R"("agreement": true)" : R"("party": ")" + now.changer + '"';
+        const std::string line = fmt::format("{{{}, {}}}", whose, now.change);
+        errors += "\n" + line;
+        whole.change(line, {"changes", 1});
+        for (int party = 0; party < count(parties); ++party) {
+          if (now.changer.empty() || now.changer == now.parties[party]) parties[party].change(line, {"changes", 1});
+        }
+      }
+      if (const std::string fault = judge({whole.answer(*lone_transport(), {}, [] {})}); !fault.empty())
+        return "following in one place, " + fault + errors;
+      Wires wires(count(parties));
+      std::vector<std::future<std::optional<Result>>> answers;
+      for (int party = 0; party < count(parties); ++party)
+        answers.push_back(std::async(std::launch::async,
+                                     [&, party] { return parties[party].answer(wires[party], caller_of(party)); }));
+      std::vector<Result> results;
+      for (auto& answer : answers) results.push_back(answer.get().value());
+      if (const std::string fault = judge(results); !fault.empty()) return "following, " + fault + errors;
+    }
+    return "";
   }
 
   std::string tamper() {
@@ -128,17 +167,22 @@ class PartyTrial {
   }
 
  private:
+  Caller caller_of(int party) const {
+    Caller caller;
+    caller.is_party = true;
+    caller.peer_timeout = Options(settings_).peer_timeout;
+    caller.failed = [this, party](const std::string& error) {
+      const std::lock_guard lock(mutex_);
+      errors += fmt::format("; {}: {}", specimen_.parties[party], error);
+    };
+    return caller;
+  }
+
   std::vector<std::future<Result>> start(Wires& wires) const {
     std::vector<std::future<Result>> results;
     for (int party = 0; party < count(specimen_.parties); ++party) {
       results.push_back(std::async(std::launch::async, [this, &wires, party] {
-        Caller caller;
-        caller.is_party = true;
-        caller.peer_timeout = Options(settings_).peer_timeout;
-        caller.failed = [this, party](const std::string& error) {
-          const std::lock_guard lock(mutex_);
-          errors += fmt::format("; {}: {}", specimen_.parties[party], error);
-        };
+        Caller caller = caller_of(party);
         caller.job = [&] {
           const Party own = pydcop::OpenAgreement(paths_[0], ignore).read_party(paths_[party + 1], ignore, INFINITY);
           return Job{Options(settings_), nullptr, {}, std::make_shared<const Party>(own)};
@@ -187,6 +231,7 @@ class PartyTrial {
   }
 
   Dice dice_;
+  std::vector<PartySpecimen> series_;
   PartySpecimen specimen_;
   std::vector<std::string> paths_;
   std::vector<Setting> settings_;

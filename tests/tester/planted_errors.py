@@ -648,8 +648,8 @@ ERRORS = {
     "runtime/execution/inputs.cpp": [
         (
             "warm start: lost while compiling",
-            "if (!job.plan) throw;",
-            "if (PLANTED || !job.plan) throw;",
+            "if (!job.plan && !old_plan) throw;",
+            "if (PLANTED || (!job.plan && !old_plan)) throw;",
         ),
     ],
 }

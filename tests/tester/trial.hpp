@@ -30,7 +30,9 @@ Choices draw_thresholds(std::uint64_t seed);
 std::string run_trial(const Trial& trial, const std::string& folder);
 /// The same for parties; see party_trial.cpp.
 std::string run_party_trial(std::uint64_t seed, bool tampers, const std::string& folder);
-/// Either in a child process, so that a crash or a hang is a fault like any other.
+/// And for a problem that changes; see change_trial.cpp.
+std::string run_change_trial(std::uint64_t seed);
+/// Any of them in a child process, so that a crash or a hang is a fault like any other.
 std::string run_isolated(const std::function<std::string(const std::string& folder)>& work);
 std::string run_isolated(const Trial& trial);
 
