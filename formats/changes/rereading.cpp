@@ -5,6 +5,7 @@
 #include "base/text.hpp"
 #include "formats/pydcop/reader.hpp"
 #include "formats/python/builtins.hpp"
+#include "formats/saved_result.hpp"
 
 namespace mva::core::pydcop {
 namespace {
@@ -187,6 +188,17 @@ class Reread : Rereading {
     return root;
   }
 
+  /// The reader would speak of a tuple, which the user has not written.
+  void check_fix(const Variable& variable) const {
+    const YamlNode* fix = entries.find(Section::constraints, name_of_fix(variable.name));
+    const YamlNode* values = fix != nullptr ? fix->find("values") : nullptr;
+    const YamlNode* value = values != nullptr ? values->find("0") : nullptr;
+    // It knows more spellings of a truth value.
+    if (value != nullptr && !parse_boolean(value->text) && find_label(*variable.domain, value->text) == kNoValue)
+      change_.place.fail(
+          fmt::format("{} would be fixed at {}, which is not in its domain", quote(variable.name), quote(value->text)));
+  }
+
   void read_file() {
     const YamlDocument document(write_file());
     const Stop never;
@@ -202,6 +214,7 @@ class Reread : Rereading {
       if (owner.valid() && !builder.variable(v).owner.valid())
         builder.variable(v).owner = builder.agent(problem.agents[owner]);
     }
+    for (int v = 0; v < builder.variable_count(); ++v) check_fix(builder.variable(v));
     reader.read_functions({});
     splice_.added = builder.finish();
   }

@@ -48,10 +48,10 @@ PartyFollower::PartyFollower(Job job, std::vector<Source> sources, const Warn& w
   if (!job_.plan && !options.warm_start.empty())
     job_.plan = std::make_shared<SavedResult>(SavedResult::read(options.warm_start, warn));
   plan_ = assignment_in(job_.plan.get());
-  adopt({documents, warn_, true});
+  take_files({documents, warn_, true});
 }
 
-void PartyFollower::adopt(pydcop::ChangingParties files) {
+void PartyFollower::take_files(pydcop::ChangingParties files) {
   Party party = files.read_own(warn_, memory_);
   if (!have_same_parties(*party.agreement, *party_.agreement)) {
     if (roll_call_) PeerConnections::check_members(party, job_.options.key);
@@ -67,7 +67,7 @@ void PartyFollower::change(std::string_view json, Place place) {
   pydcop::ChangingParties before = *files_;
   pydcop::ChangingParties files = before;
   files.apply(Change::parse(json, place));
-  adopt(std::move(files));
+  take_files(std::move(files));
   if (has_answered_ && !answered_files_) answered_files_ = std::move(before);
   wants_answer_ = true;
 }
@@ -176,7 +176,7 @@ std::optional<Result> PartyFollower::attempt(Transport& transport, Caller caller
     const bool may_be_own =
         is_own || std::string_view(error.what()).find(kDetailsStayPrivate) == std::string_view::npos;
     if (may_be_own && answered_files_) {
-      adopt(*std::exchange(answered_files_, {}));
+      take_files(*std::exchange(answered_files_, {}));
       wants_answer_ = false;
       throw LateRefusal(error.what());
     }

@@ -37,7 +37,7 @@ class PartyFollower {
     bool holds = false;
   };
 
-  void adopt(pydcop::ChangingParties files);
+  void take_files(pydcop::ChangingParties files);
   Party party_for(const Members& members) const;
   void count_changes(Exchange& exchange, Result& result) const;
   std::optional<Result> attempt(Transport& transport, Caller caller, const Members& members);

@@ -48,7 +48,7 @@ class Follow(Case):
             "[]": "object",
             '{"fixx": {}}': "did you mean 'fix'",
             '{"fix": {"x": 0, "q": 1}}': "unknown variable 'q'",
-            '{"fix": {"x": 7}}': "'7'",
+            '{"fix": {"x": 7}}': "'x' would be fixed at '7'",
             '{"remove": {"variables": ["x"]}}': "'c0' still reads 'x'",
             '{"remove": {"agents": ["ann", "bob", "cy"]}}': "no variable would be left",
             '{"external_variables": {"price": 1}}': "unknown external variable 'price'",

@@ -76,6 +76,10 @@ class ChangeDraw {
           fmt::format(R"({{"type": "intention", "function": "{}"}})", dice_.one_of({"nobody + 1", "1 +", "1 / 0"}));
       own_.is_refused = true;
     }
+    for (const auto& [name, variable] : own_.variables) {
+      if (variable.fixed && std::ranges::count(own_.domains[variable.domain], *variable.fixed) == 0)
+        own_.is_refused = true;
+    }
     if (own_.is_refused) own_ = std::move(before), own_.is_refused = true;
     own_.text = write(removal);
     return own_;
