@@ -23,6 +23,13 @@ struct Workload {
   MVA_FIELDS(summaries, memory, threads, message_seconds)
 };
 
+/// An order of elimination for a group, while its problem changes. Any order is valid as long as the skeleton stays.
+struct KeptOrder {
+  std::vector<int> order;
+  double work = 0;  ///< these two when it was found
+  double planning_effort = -1;
+};
+
 struct PlanInput {
   const Skeleton& skeleton;
   const Groups& groups;
@@ -32,6 +39,7 @@ struct PlanInput {
   const Stop& stop;
   bool agents_apart = false;  ///< each is a block by itself
   bool between_parties = false;
+  std::map<int, KeptOrder>* kept_orders = nullptr;  ///< by group
 };
 
 struct AgentSetup {

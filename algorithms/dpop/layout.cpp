@@ -15,6 +15,7 @@ namespace mva::core::dpop {
 namespace {
 
 constexpr double kWorkPerPass = 2e4;  // and agent, however small its tables
+constexpr double kMostGrowth = 2;
 
 class GroupPlanner : GroupTables {
  public:
@@ -24,11 +25,20 @@ class GroupPlanner : GroupTables {
         layout_(layout),
         cutset_(layout.cutsets[group]),
         cut_(variables.size()) {
-    choose_order(input, group);
     double ceiling = 0;
     for (int agent = 0; agent < count(members); ++agent) ceiling += std::exp2(summary(agent).cost_bits);
     lane_ = static_cast<double>(lane_bytes(static_cast<Cost>(std::min(ceiling, 1e18))));
-    evaluate();
+    KeptOrder unkept;
+    KeptOrder& kept = input.kept_orders != nullptr ? (*input.kept_orders)[group] : unkept;
+    // The same order lets agents keep their eliminations, so it stays until it has become much worse.
+    auto& known = input.workload.elimination_orders;
+    if (kept.planning_effort >= input.workload.planning_effort && known.emplace(group, kept.order).second) {
+      choose_order(input, group), evaluate();
+      if (elimination_.work <= kMostGrowth * kept.work) return;
+      known.erase(group);
+    }
+    choose_order(input, group), evaluate();
+    kept = {order, elimination_.work, input.workload.planning_effort};
   }
 
   double work() const {

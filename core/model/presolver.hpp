@@ -21,6 +21,7 @@ struct Removal {
   InterfaceId variable;
   Value value = 0;
   MVA_FIELDS(variable, value)
+  bool operator==(const Removal&) const = default;
 };
 
 class Presolver {

@@ -16,8 +16,8 @@ std::vector<int> places_without(const std::vector<bool>& goes) {
   return places;
 }
 
-/// In units of so many decimal places.
-double reach_of(const Problem& problem, const std::vector<bool>& dropped, int decimals) {
+/// In the file's units.
+double reach_of(const Problem& problem, const std::vector<bool>& dropped) {
   double reach = 0;
   for (std::size_t at = 0; at < problem.functions.size(); ++at) {
     if (at < dropped.size() && dropped[at]) continue;
@@ -25,13 +25,13 @@ double reach_of(const Problem& problem, const std::vector<bool>& dropped, int de
     for (const Cost cost : problem.functions[at].costs()) most = std::max(most, cost < kForbidden ? cost : 0);
     reach += static_cast<double>(most) + std::abs(static_cast<double>(problem.functions[at].offset));
   }
-  return reach * std::pow(10.0, decimals - problem.scale.decimals);
+  return reach * std::pow(10.0, -problem.scale.decimals);
 }
 
 void renumber_all(Problem& problem, const std::function<int(int)>& number) {
   for (Function& function : problem.functions) renumber(function, number);
   for (Total& total : problem.totals) {
-    for (CostTable& term : total.terms) std::ranges::transform(term.scope, term.scope.begin(), number);
+    for (CostTable& term : total.terms) std::ranges::transform(term.scope, term.scope.begin(), std::cref(number));
   }
   for (Formula& formula : problem.formulas) {
     for (Formula::Input& input : formula.inputs) {
@@ -137,7 +137,7 @@ void remove_agents(Problem& problem, const std::unordered_set<std::string>& name
 }  // namespace
 
 void renumber(Function& function, const std::function<int(int)>& number) {
-  const auto each = [&](std::vector<int>& scope) { std::ranges::transform(scope, scope.begin(), number); };
+  const auto each = [&](std::vector<int>& scope) { std::ranges::transform(scope, scope.begin(), std::cref(number)); };
   std::visit(
       [&]<class Kind>(Kind& kind) {
         each(kind.scope);
@@ -152,12 +152,16 @@ void renumber(Function& function, const std::function<int(int)>& number) {
       function.kind);
 }
 
-void apply(Splice splice, Problem& problem, Edits& edits) {
+void apply(Splice splice, Problem& problem, Edits& edits, double& reach) {
   constexpr double kMostReach = 4.5e18;  // a little less than a Normaliser allows, as this sum is not exact
   const bool drops_all = std::ranges::count(splice.dropped, true) == count(problem.functions);
   const int decimals = std::max(drops_all ? 0 : problem.scale.decimals, splice.added.scale.decimals);
-  if (reach_of(problem, splice.dropped, decimals) + reach_of(splice.added, {}, decimals) > kMostReach)
+  const double most = kMostReach * std::pow(10.0, -decimals);
+  const double more = reach_of(splice.added, {});
+  const double kept = reach + more > most ? reach_of(problem, splice.dropped) : reach;
+  if (kept + more > most)
     throw CostOverflow("with this change, the costs overflow; write infinity for what is forbidden");
+  reach = kept + more;
   drop_functions(problem, splice.dropped, edits);
   if (drops_all) problem.scale = {problem.scale.maximise}, problem.restricted = false;
   raise_decimals(problem, decimals);

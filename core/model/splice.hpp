@@ -23,7 +23,8 @@ struct Splice {
 };
 
 /// What stays keeps its order, and what is new comes last. If it throws CostOverflow, nothing has changed.
-void apply(Splice splice, Problem& problem, Edits& edits);
+/// `reach` is the caller's to keep: at least the sum of the largest costs, in the file's units. It may be infinite.
+void apply(Splice splice, Problem& problem, Edits& edits, double& reach);
 
 /// `number` maps what scopes name: variables, and totals as ~t.
 void renumber(Function& function, const std::function<int(int)>& number);

@@ -39,6 +39,7 @@ void ChangingProblem::start_from(Problem problem, FunctionSource source) {
   problem_ = std::make_shared<Problem>(std::move(problem));
   sources_.assign(problem_->functions.size(), source);
   edits_.is_structural = true;
+  reach_ = INFINITY;
   options_.owners.clear();
   variables_.clear();
   index_variables();
@@ -52,7 +53,7 @@ void ChangingProblem::index_variables() {
 void ChangingProblem::splice(Splice splice, FunctionSource source) {
   const std::vector<bool> dropped = splice.dropped;
   const bool renumbers = !splice.removed.empty();
-  core::apply(std::move(splice), *problem_, edits_);
+  core::apply(std::move(splice), *problem_, edits_, reach_);
   erase_at(sources_, dropped);
   sources_.resize(problem_->functions.size(), source);
   if (renumbers) variables_.clear();

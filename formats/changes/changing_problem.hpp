@@ -32,6 +32,7 @@ class ChangingProblem {
   ReadOptions options_;
   std::shared_ptr<Problem> problem_;
   Edits edits_;
+  double reach_ = 0;
   std::optional<pydcop::ChangingParties> parties_;
   pydcop::Entries entries_;
   std::shared_ptr<const pydcop::Documents> documents_;  // for the names of their files

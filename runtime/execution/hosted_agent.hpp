@@ -50,9 +50,9 @@ struct HostedAgent {
   /// How `presolved` came about, where further answers may follow.
   struct PresolveNotes {
     std::vector<std::pair<int, int>> restricted;
-    std::vector<Removal> said;  ///< in the first round
-    bool has_heard = false;     ///< of a removal that was not its own
-    std::vector<std::vector<Value>> values;
+    std::vector<std::vector<Removal>> said = {};  ///< these two by round
+    std::vector<std::vector<Removal>> heard = {};
+    std::vector<std::vector<Value>> values = {};
     bool wiped_out = false;
   };
   std::optional<PresolveNotes> presolve_notes;

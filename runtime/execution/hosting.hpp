@@ -25,7 +25,8 @@ struct Hosting {
   MessageCounts messages = {};
   std::map<int, double> prices = {};          ///< by total: the last that an algorithm has reported
   std::map<int, double> earlier_prices = {};  ///< likewise, in the last answer
-  double busy_share = 1;                      ///< of its agents: those that are new, or that a change has touched
+  std::map<int, KeptOrder>* kept_orders = nullptr;
+  double busy_share = 1;  ///< of its agents: those that are new, or that a change has touched
 
   /// Keeps an agent's values in a solution, and tells rank 0 as much of them as it may know.
   void share(const HostedAgent& agent, SolutionKey key, std::vector<Value> values) const;

@@ -17,6 +17,7 @@ struct PatchHeader {
 
 void LiveAgents::dismiss() {
   agents.clear();
+  orders.clear();
   inputs.reset();
 }
 

@@ -20,6 +20,7 @@ struct LiveAgents {
   std::optional<gpu::Binding> gpus;
   std::optional<Inputs> inputs;  ///< without the parts, which the agents have
   std::deque<HostedAgent> agents;
+  std::map<int, KeptOrder> orders;  ///< on rank 0
 };
 
 }  // namespace mva::core

@@ -57,38 +57,42 @@ bool is_worth_presolving(Hosting& hosting, double variables) {
   return hosting.rank.collectives.sum_for_all({hard ? 1 : 0})[0] > 0;
 }
 
-/// One agent's rounds. What it finds alone depends on its own subproblem only, so after a change elsewhere it says the
-/// same again, and works only if it hears something. Where it ends with the same values, it keeps its view and tables.
+/// One agent's rounds. What it finds depends only on its own subproblem and on what it hears. So after a change
+/// elsewhere it says the same again, and works only once it hears something else. Where it ends with the same values,
+/// it keeps its view and tables.
 class Presolving {
  public:
   Presolving(HostedAgent& agent, std::vector<std::pair<int, int>> restricted, const Stop& stop)
-      : agent_(agent), stop_(stop), notes_{std::move(restricted), {}, false, {}} {}
+      : agent_(agent), stop_(stop), notes_{std::move(restricted)} {
+    if (agent.presolve_notes && agent.presolve_notes->restricted == notes_.restricted)
+      earlier_ = &*agent.presolve_notes;
+  }
 
-  std::vector<Removal> work(bool is_first) {
-    const auto& earlier = agent_.presolve_notes;
-    if (is_first) repeats_ = earlier && !earlier->has_heard && earlier->restricted == notes_.restricted;
-    if (is_first) return notes_.said = repeats_ ? earlier->said : start();
-    return presolver_ ? presolver_->work(stop_) : std::vector<Removal>();
+  std::vector<Removal> work() {
+    if (!presolver_ && (earlier_ == nullptr || notes_.said.size() >= earlier_->said.size())) catch_up();
+    return notes_.said.emplace_back(presolver_ ? presolver_->work(stop_) : earlier_->said[notes_.said.size()]);
   }
 
   /// In order of variable.
   void hear(std::span<const Removal> removed) {
-    const auto is_news = [&](const Removal& removal) {
-      return std::ranges::none_of(notes_.said, [&](const Removal& own) {
-        return own.variable == removal.variable && own.value == removal.value;
-      });
-    };
+    std::vector<Removal> heard;
     for (const InterfaceId id : agent_.part.subproblem.public_ids) {
-      if (notes_.has_heard || !agent_.memory.expects_changes) break;
+      if (!id.valid()) continue;
       const auto [first, end] = std::equal_range(removed.begin(), removed.end(), Removal{id}, by_variable);
-      notes_.has_heard = std::any_of(first, end, is_news);
+      heard.insert(heard.end(), first, end);
     }
-    if (!presolver_ && notes_.has_heard) start();
-    if (presolver_) presolver_->hear(removed);
+    std::ranges::stable_sort(heard, by_variable);
+    if (!presolver_ && heard != in_round(earlier_->heard, notes_.heard.size())) catch_up();
+    if (presolver_) presolver_->hear(heard);
+    notes_.heard.push_back(std::move(heard));
   }
 
   void finish() {
-    if (!presolver_) return;
+    for (std::size_t round = notes_.heard.size(); !presolver_; ++round) {
+      repeats_all_ = earlier_ != nullptr && round >= earlier_->heard.size();
+      if (repeats_all_) return;
+      if (earlier_ == nullptr || !earlier_->heard[round].empty()) catch_up();
+    }
     std::tie(notes_.values, notes_.wiped_out) = std::pair(presolver_->values(), presolver_->wiped_out());
     if (!agent_.presolve_notes || agent_.presolve_notes->values != notes_.values) {
       agent_.retire_tables();
@@ -97,22 +101,31 @@ class Presolving {
     if (agent_.memory.expects_changes) agent_.presolve_notes = std::move(notes_);
   }
 
-  bool wiped_out() const { return presolver_ ? presolver_->wiped_out() : repeats_ && agent_.presolve_notes->wiped_out; }
+  bool wiped_out() const { return presolver_ ? presolver_->wiped_out() : repeats_all_ && earlier_->wiped_out; }
 
   static bool by_variable(const Removal& a, const Removal& b) { return a.variable < b.variable; }
 
  private:
-  std::vector<Removal> start() {
+  static std::vector<Removal> in_round(const std::vector<std::vector<Removal>>& rounds, std::size_t round) {
+    return round < rounds.size() ? rounds[round] : std::vector<Removal>();
+  }
+
+  /// Does the work of the rounds that it has only repeated.
+  void catch_up() {
     presolver_.emplace(agent_.part.subproblem);
     for (const auto& [variable, values] : notes_.restricted) presolver_->restrict(variable, values);
-    return presolver_->work(stop_);
+    for (std::size_t round = 0; round < notes_.said.size(); ++round) {
+      presolver_->work(stop_);
+      if (round < notes_.heard.size()) presolver_->hear(notes_.heard[round]);
+    }
   }
 
   HostedAgent& agent_;
   const Stop& stop_;
   HostedAgent::PresolveNotes notes_;
+  const HostedAgent::PresolveNotes* earlier_ = nullptr;
   std::optional<Presolver> presolver_;
-  bool repeats_ = false;
+  bool repeats_all_ = false;
 };
 
 }  // namespace
@@ -138,7 +151,7 @@ void presolve_in_rounds(Hosting& hosting, double variables) {
   for (int round = 0; round < thresholds.presolve_rounds; ++round) {
     std::vector<std::vector<Removal>> update(all.size());
     hosting.for_each_agent(parallel && round == 0, [&](HostedAgent& /*agent*/, std::size_t index) {
-      if (!stop.requested()) update[index] = all[index].work(round == 0);
+      if (!stop.requested()) update[index] = all[index].work();
     });
     std::vector<Removal> removed;
     for (const std::vector<Removal>& own : update) removed.insert(removed.end(), own.begin(), own.end());

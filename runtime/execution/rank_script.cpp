@@ -155,6 +155,7 @@ class Script {
       caller_.warn(skeleton.restricted ? "gap is ignored: this problem has no bound"
                                        : "gap is ignored: with an inexact local solver there is no bound");
     host_agents(hosting, *inputs, exact);
+    if (caller_.live != nullptr && !caller_.is_party) hosting.kept_orders = &live_.orders;
     if (caller_.live != nullptr)
       hosting.earlier_prices =
           prices_by_id(hosting, job_.revision ? job_.revision->totals : std::vector<SharedTotal>());

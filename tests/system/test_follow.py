@@ -71,6 +71,11 @@ class Follow(Case):
         )
         self.assertEqual([(a["cost"], a["changed"], a["bound"]) for a in answers[1:]], [(12, 0, 12), (10, 2, 13)])
 
+    def test_costs_that_add_up_past_the_largest_are_refused_or_forbidden(self):
+        changes = [constraint(f"big{at}", f"{10**18} * (x == 2)") for at in range(10)]
+        for answer in self.follow(changes, "p.yaml")[1:]:
+            self.assertTrue("overflow" in answer.get("error", "") or answer["cost"] == 12, answer)
+
     def test_solves_only_the_rows_that_a_change_touches(self):
         name = re.search(r'<variable name="(\w+)"', RADAR.read_text())[1]
         for flags in (["--algorithm", "dpop"], ["--algorithm", "dpop", "--table", "eager"]):
