@@ -35,6 +35,7 @@ class AgentMemory {
   void forget_earlier() { earlier_.clear(); }
 
   bool expects_changes = false;  ///< further answers may follow
+  std::int64_t version = 0;      ///< rises whenever the agent's presolved subproblem changes
 
  private:
   template <class T>

@@ -56,13 +56,17 @@ class DpopAgent : public Protocol<DpopAgent, Util, Values, Context, Terminate> {
         best_(setup.cutoff) {
     for (const InterfaceId variable : layout.cutsets[layout.group_of[own_.agent]]) cutset_.push_back({variable, 0});
     if (setup.memory.expects_changes && cutset_.empty()) kept_ = &setup.memory.get<KeptBuckets>(setup.memory);
-    for (const CostTable& function : own_.shared) {
+    std::map<int, PackedTable> unkept;
+    std::map<int, PackedTable>& packed = kept_ != nullptr ? kept_->shared(setup.memory) : unkept;
+    for (int at = 0; at < count(own_.shared); ++at) {
       resources_.stop.check();
-      Shape shape = shape_of(function, setup.presolve);
+      const CostTable& function = own_.shared[at];
+      const auto known = packed.find(at);
+      Shape shape = known != packed.end() ? known->second.shape() : shape_of(function, setup.presolve);
       // The first agent whose variables matter to a function counts it; any one agent will do for a constant.
       const CostTable relevant{shape.empty() ? function.scope : variables_of(shape), {}, {}};
       if (counts(own_, relevant, setup.skeleton, layout.position))
-        shared_.emplace_back(function, std::move(shape), resources_.memory);
+        shared_.push_back(packed.try_emplace(at, function, std::move(shape), resources_.memory).first->second);
     }
   }
 

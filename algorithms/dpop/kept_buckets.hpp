@@ -22,7 +22,15 @@ struct KeptBuckets {
     return buckets_ = std::make_shared<Buckets>(std::move(tables), order, later, resources);
   }
 
+  /// By function: those between agents that it has packed since its subproblem last changed.
+  std::map<int, PackedTable>& shared(const AgentMemory& memory) {
+    if (std::exchange(version_, memory.version) != memory.version) shared_.clear();
+    return shared_;
+  }
+
  private:
+  std::int64_t version_ = 0;
+  std::map<int, PackedTable> shared_;
   std::vector<PackedTable> tables_;
   std::vector<int> order_;
   std::shared_ptr<Buckets> buckets_;

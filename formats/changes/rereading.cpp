@@ -25,7 +25,15 @@ class Reread : Rereading {
     remove_variables();
     find_altered();
     find_readers();
-    read_file();
+    respell_fixes();
+    try {
+      read_file(false);
+    } catch (const InputError&) {
+      // A message about an unknown name should know all names.
+      mentioned_.clear(), domain_names_.clear(), splice_.places.clear();
+      read_file(true);
+      throw;
+    }
     drop_functions();
     return std::move(splice_);
   }
@@ -111,6 +119,20 @@ class Reread : Rereading {
     }
   }
 
+  /// JSON does not tell 12.0 from 12, but a tuple does.
+  void respell_fixes() {
+    for (const auto& [name, value] : change_[Section::fix]) {
+      const auto known = variables.find(name->text);
+      if (known == variables.end() || altered_.contains(name->text) || value->kind == YamlNode::Kind::null) continue;
+      const Domain& domain = problem.variables[known->second].domain;
+      const Value place = find_label(*domain, value->text);
+      if (place == kNoValue || domain->at(place).text == value->text) continue;
+      Nodes& nodes = *change_.nodes;
+      entries.set(Section::constraints, nodes.scalar(name_of_fix(name->text), change_.place),
+                  fixing(*name, nodes.scalar(domain->at(place).text, change_.place), nodes), change_.nodes);
+    }
+  }
+
   /// A variable without an entry has no domain by name, so it gets one.
   const YamlNode& name_domain(const Domain& domain) {
     const YamlNode*& name = domain_names_[domain.get()];
@@ -151,13 +173,15 @@ class Reread : Rereading {
 
   YamlNode& section(Section own) { return *sections_[static_cast<int>(own)]; }
 
-  const YamlNode& write_file() {
+  const YamlNode& write_file(bool with_all_variables) {
     YamlNode& root = nodes_.map(change_.place);
     for (const Section own : {Section::domains, Section::variables, Section::external_variables, Section::constraints})
       nodes_.set(root, kSectionNames[static_cast<int>(own)],
                  *(sections_[static_cast<int>(own)] = &nodes_.map(change_.place)));
     std::unordered_set<std::string_view> words(reread_.begin(), reread_.end());
     words.insert(altered_.begin(), altered_.end());
+    for (const Variable& variable : with_all_variables ? problem.variables : std::span<const Variable>())
+      words.insert(variable.name);
     std::vector<const Entries::Entry*> constraints;
     for (const std::string& name : reread_) {
       for (const Section own : {Section::variables, Section::constraints}) {
@@ -199,8 +223,8 @@ class Reread : Rereading {
           fmt::format("{} would be fixed at {}, which is not in its domain", quote(variable.name), quote(value->text)));
   }
 
-  void read_file() {
-    const YamlDocument document(write_file());
+  void read_file(bool with_all_variables) {
+    const YamlDocument document(write_file(with_all_variables));
     const Stop never;
     ProblemBuilder builder(warn, never, options);
     builder.set_maximise(problem.scale.maximise);

@@ -87,6 +87,7 @@ const TableSummary& HostedAgent::summary(TableKind kind, const Skeleton& skeleto
 }
 
 void HostedAgent::retire_tables() {
+  ++memory.version;
   if (proof_table) retired_[0] = std::move(proof_table);
   if (sampling_table) retired_[1] = std::move(sampling_table);
 }

@@ -30,7 +30,7 @@ class Follow(Case):
     def test_answers_each_change_in_one_process_and_over_mpi(self):
         joins = {"variables": {"w": {"domain": "d", "agent": "di"}}} | constraint("c9", "7 * (w != z) + w")
         changes = [
-            {"fix": {"z": 2}},
+            {"fix": {"z": 2.0}},
             {"fix": {"z": None}},
             constraint("c1", "2 - x"),
             joins,
@@ -53,11 +53,12 @@ class Follow(Case):
             '{"remove": {"agents": ["ann", "bob", "cy"]}}': "no variable would be left",
             '{"external_variables": {"price": 1}}': "unknown external variable 'price'",
             '{"contributions": {"load": "x"}}': "no agreement",
+            json.dumps(constraint("c1", "x + yy")): "did you mean 'y'|known: x, y, z",
             json.dumps(constraint("c1", "1 / x")): "division by zero",
         }
         first, *errors, last = self.follow([*bad, {}], "p.yaml")
         for answer, saying in zip(errors, bad.values(), strict=True):
-            self.assertIn(saying, answer["error"])
+            self.assertRegex(answer["error"], saying)
         self.assertEqual((last["cost"], last["changed"]), (first["cost"], 0))
         self.fails("follow", "p.yaml", saying="needs --changes")
         self.fails("follow", "p.yaml", "--changes", "none", saying="none")

@@ -70,21 +70,22 @@ def main():
     build(work, texts)
     shutil.rmtree(work / "found", ignore_errors=True)
 
-    def hunt(number, cases):
+    def hunt(number, cases, changes=False):
         folder = work / "found" / str(number)
         folder.mkdir(parents=True)
         words = ["--cases", cases, "--jobs", str(os.cpu_count()), "--shrink", str(int(options.shrink))]
+        words += ["--changes", str(int(changes))]
         environment = os.environ | {"MVA_PLANTED": str(number)}
         run = subprocess.run([work / "tests/mva-tester", *words], cwd=folder, env=environment, capture_output=True)
         return next((line for line in run.stdout.decode().splitlines() if line.startswith("seed ")), None)
 
-    if fault := hunt(-1, "2000"):
+    if fault := hunt(-1, "2000") or hunt(-2, "500", changes=True):
         sys.exit(f"it fails with no error planted: {fault}")
     found = []
     for number, name in enumerate(names):
         if not options.only or any(word in name for word in options.only):
-            found.append(hunt(number, options.cases))
-            print(f"{name:52}{found[-1] or 'NOT FOUND'}"[:160], flush=True)
+            found.append(hunt(number, options.cases, name.startswith("changes:")))
+            print(f"{name:58}{found[-1] or 'NOT FOUND'}"[:160], flush=True)
     print(f"{len(found) - found.count(None)} passed, {found.count(None)} failed")
     return 0 if found and all(found) else 1
 

@@ -77,6 +77,11 @@ ERRORS = {
     ],
     "algorithms/prices/block.cpp": [
         (
+            "changes: prices miss a function between agents",
+            "&& revisions_.back() == earlier.revisions_.back()",
+            "&& (PLANTED || revisions_.back() == earlier.revisions_.back())",
+        ),
+        (
             "prices: unlike networks share a diagram",
             "by_hash.equal_range(hash);",
             "by_hash.equal_range(hash);\n    if (PLANTED && !classes.empty() && "
@@ -86,6 +91,11 @@ ERRORS = {
         ("prices: a proof stays in the cores", "leave_branch(key != 0)", "leave_branch(key != 0 || PLANTED)"),
     ],
     "agents/priced_component.cpp": [
+        (
+            "changes: closed literals stay closed",
+            "if (whole_.open != support_) set_open",
+            "if (!PLANTED && whole_.open != support_) set_open",
+        ),
         (
             "prices: a row is kept for another branch",
             "allowed_ == answered_literals_",
@@ -161,7 +171,11 @@ ERRORS = {
         ("sums: an agent whose terms cancel has no link", "(first != members[0])", "(first != members[0] && !PLANTED)"),
     ],
     "core/model/sums/simplify.cpp": [
-        ("sums: a total is pinned below its most", "first(1) == most ?", "first(1) >= most - PLANTED ?"),
+        (
+            "sums: a total is pinned below its most",
+            "first(1) == most ?",
+            "first(1) == most || (PLANTED && total.classes.first(1) == most - 1) ?",
+        ),
         (
             "sums: a class begins too late",
             "push_back(classes.first(value))",
@@ -234,6 +248,11 @@ ERRORS = {
     ],
     "agents/component_table.cpp": [
         (
+            "changes: a component with other costs keeps its rows",
+            "a.scope == b.scope && a.costs == b.costs",
+            "a.scope == b.scope && (PLANTED || a.costs == b.costs)",
+        ),
+        (
             "eviction: of an erratic solver's rows",
             "choice_.repeatable()",
             "PLANTED || choice_.repeatable()",
@@ -256,6 +275,11 @@ ERRORS = {
         ),
     ],
     "agents/row_cache.cpp": [
+        (
+            "changes: pruned rows are kept",
+            "if (other.scores_[slot].exact() < kForbidden)",
+            "if (PLANTED || other.scores_[slot].exact() < kForbidden)",
+        ),
         (
             "eviction: the old score stays",
             "scores_[slot] = score;",
@@ -650,6 +674,35 @@ ERRORS = {
             "warm start: lost while compiling",
             "if (!job.plan && !old_plan) throw;",
             "if (PLANTED || (!job.plan && !old_plan)) throw;",
+        ),
+    ],
+    "algorithms/dpop/kept_buckets.hpp": [
+        ("changes: an elimination outlives its tables", "&& tables == tables_)", "&& (PLANTED || tables == tables_))"),
+        (
+            "changes: a packed function outlives its costs",
+            "!= memory.version) shared_",
+            "!= memory.version && !PLANTED) shared_",
+        ),
+    ],
+    "runtime/execution/presolve.cpp": [
+        (
+            "changes: presolve repeats itself after other news",
+            "if (!presolver_ && heard !=",
+            "if (!PLANTED && !presolver_ && heard !=",
+        ),
+    ],
+    "core/model/patch.cpp": [
+        (
+            "changes: a function between agents keeps its old costs",
+            "    std::ranges::fill(own.shared[at].costs, 0);",
+            "    if (!PLANTED) std::ranges::fill(own.shared[at].costs, 0);",
+        ),
+    ],
+    "formats/changes/rereading.cpp": [
+        (
+            "changes: an external variable's readers stay",
+            "if (section == Section::external_variables) altered_",
+            "if (!PLANTED && section == Section::external_variables) altered_",
         ),
     ],
 }
