@@ -4,25 +4,29 @@
 #include "base/text.hpp"
 #include "formats/problem_file.hpp"
 #include "runtime/following/follower.hpp"
+#include "support/changing_specimen.hpp"
 #include "support/dice.hpp"
 #include "support/wires.hpp"
-#include "tester/changing_specimen.hpp"
 #include "tester/trial.hpp"
 
 namespace mva::core::test {
 namespace {
 
 class ChangeTrial {
+  using Kind = ChangingSpecimen::Kind;
+
  public:
   explicit ChangeTrial(std::uint64_t seed)
       : dice_(mix(seed, 32)),
-        is_given_(dice_.chance(0.15)),
-        series_(ChangingSpecimen::draw(seed, dice_.between(3, 12), is_given_)),
+        kind_(dice_.one_of({Kind::any, Kind::any, Kind::any, Kind::any, Kind::given, Kind::costs, Kind::costs})),
+        series_(ChangingSpecimen::draw(seed, dice_.between(3, 12), kind_)),
         followers_(dice_.one_of({1, 1, 1, 2, 3})),
         charge_(dice_.one_of({0.0, 0.0, 0.0, 0.0, 0.5, 3.0})) {
-    const std::string algorithm = dice_.one_of({"auto",   "auto",   "auto",   "auto",   "dpop",   "dpop", "dpop",
-                                                "dpop",   "prices", "prices", "prices", "prices", "afb",  "batchbb",
-                                                "syncbb", "adopt",  "anneal", "lns",    "dgibbs", "mgm2", "maxsum"});
+    const std::string algorithm =
+        kind_ == Kind::costs ? dice_.one_of({"prices", "prices", "afb", "syncbb", "dpop"})
+                             : dice_.one_of({"auto",   "auto",   "auto",   "auto",   "dpop",   "dpop", "dpop",
+                                             "dpop",   "prices", "prices", "prices", "prices", "afb",  "batchbb",
+                                             "syncbb", "adopt",  "anneal", "lns",    "dgibbs", "mgm2", "maxsum"});
     proves_ = algorithm == "auto" || algorithm_named(algorithm).proves;
     settings_ = {{"algorithm", algorithm},
                  {"threads", dice_.one_of({"1", "1", "1", "2"})},
@@ -34,8 +38,16 @@ class ChangeTrial {
     if (dice_.chance(0.15)) settings_.push_back({"table", "eager"});
     if (dice_.chance(0.05)) settings_.push_back({"reformulation", dice_.one_of({"compilation", "decomposition"})});
     if (charge_ > 0) settings_.push_back({"change_cost", fmt::format("{}", charge_)});
-    if (dice_.chance(0.6)) set_thresholds(draw_thresholds(seed));
-    story = fmt::format("{} ranks{}", followers_.size(), is_given_ ? ", given" : "");
+    Choices turned = dice_.chance(0.6) ? draw_thresholds(seed) : Choices();
+    // Rows are pruned only where a search solves them one by one.
+    if (kind_ == Kind::costs) {
+      for (const char* name : {"all_rows_work", "bits_worth_pruning", "values_compared"}) turned[name] = "0";
+      for (const char* name : {"values_switched", "cache_share"}) turned.erase(name);
+      std::erase_if(settings_, [](const Setting& own) { return own.key == "table" || own.key == "shrink"; });
+      settings_.push_back({"local_solver", dice_.one_of({"auto", "dfbnb"})});
+    }
+    set_thresholds(turned);
+    story = fmt::format("{} ranks{}", followers_.size(), kind_ == Kind::given ? ", given" : "");
     for (const Setting& setting : settings_) story += fmt::format(" {}={}", setting.key, setting.value);
   }
 
@@ -43,8 +55,8 @@ class ChangeTrial {
     const Warn ignore = [](const std::string& /*warning*/) {};
     const std::vector<Source> sources{{"problem.yaml", series_[0].text}};
     const auto read = [&](const ReadOptions& how) {
-      return is_given_ ? ChangingProblem(read_problem(sources, ignore, Stop(), how), ignore, how)
-                       : ChangingProblem(sources, ignore, Stop(), how);
+      return kind_ == Kind::given ? ChangingProblem(read_problem(sources, ignore, Stop(), how), ignore, how)
+                                  : ChangingProblem(sources, ignore, Stop(), how);
     };
     for (const ChangingSpecimen& now : series_) {
       story += "\n" + now.text;
@@ -107,7 +119,7 @@ class ChangeTrial {
   }
 
   Dice dice_;
-  bool is_given_;
+  Kind kind_;
   std::vector<ChangingSpecimen> series_;
   std::deque<Follower> followers_;  // by rank
   double charge_;

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "tester/expression.hpp"
+#include "support/expression.hpp"
 
 namespace mva::core::test {
 

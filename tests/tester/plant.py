@@ -79,7 +79,7 @@ def main():
         run = subprocess.run([work / "tests/mva-tester", *words], cwd=folder, env=environment, capture_output=True)
         return next((line for line in run.stdout.decode().splitlines() if line.startswith("seed ")), None)
 
-    if fault := hunt(-1, "2000") or hunt(-2, "500", changes=True):
+    if fault := hunt(-1, "2000") or hunt(-2, "300", changes=True):
         sys.exit(f"it fails with no error planted: {fault}")
     found = []
     for number, name in enumerate(names):

@@ -1,4 +1,4 @@
-#include "tester/changing_specimen.hpp"
+#include "support/changing_specimen.hpp"
 
 #include <set>
 
@@ -48,18 +48,21 @@ Expression cost_of(const ChangingSpecimen::Rule& rule) {
 
 class ChangeDraw {
  public:
-  ChangeDraw(std::uint64_t seed, bool is_given) : dice_(mix(seed, 31)), is_given_(is_given) {}
+  ChangeDraw(std::uint64_t seed, ChangingSpecimen::Kind kind)
+      : dice_(mix(seed, 31)),
+        is_given_(kind == ChangingSpecimen::Kind::given),
+        only_costs_(kind == ChangingSpecimen::Kind::costs) {}
 
   ChangingSpecimen start() {
     own_.maximises = dice_.chance(0.2);
-    agents_ = dice_.between(1, 5);
+    agents_ = only_costs_ ? dice_.between(2, 3) : dice_.between(1, 5);
     has_sums_ = dice_.chance(0.5);
     for (const char* name : {"d0", "d1", "d2"}) set_domain(name);
     entries_["domains"]["prices"] = R"({"values": [-1, 0, 1, 2, 3, 4]})";
     if (!is_given_) own_.externals["price"] = 1;
     if (!is_given_) entries_["external_variables"]["price"] = R"({"domain": "prices", "initial_value": 1})";
-    for (int left = dice_.between(2, 7); left > 0; --left) set_variable(fmt::format("x{}", left));
-    for (int left = dice_.between(1, 10); left > 0; --left) set_constraint(fmt::format("c{}", left));
+    for (int left = dice_.between(only_costs_ ? 6 : 2, 7); left > 0; --left) set_variable(fmt::format("x{}", left));
+    for (int left = dice_.between(only_costs_ ? 4 : 1, 10); left > 0; --left) set_constraint(fmt::format("c{}", left));
     own_.text = write(own_.maximises ? R"("objective": "max")" : R"("objective": "min")");
     return own_;
   }
@@ -68,7 +71,7 @@ class ChangeDraw {
     ChangingSpecimen before = own_;
     std::string removal;
     own_.is_refused = false;
-    if (dice_.chance(0.2)) removal = R"("remove": {)" + remove() + "}";
+    if (!only_costs_ && dice_.chance(0.2)) removal = R"("remove": {)" + remove() + "}";
     for (int left = removal.empty() ? dice_.one_of({0, 1, 1, 1, 1, 2, 3}) : 0; left > 0; --left) edit();
     // These show only after the rest of the change has been taken in.
     if (dice_.chance(0.07)) {
@@ -116,7 +119,7 @@ class ChangeDraw {
   void set_domain(const std::string& name) {
     std::vector<int>& values = own_.domains[name] = {0, 1, 2, 3, 4};
     dice_.shuffle(values);
-    values.resize(dice_.one_of({1, 2, 2, 3, 3, 3, 4}));
+    values.resize(only_costs_ ? 3 : dice_.one_of({1, 2, 2, 3, 3, 3, 4}));
     if (dice_.chance(0.8)) std::ranges::sort(values);
     write_domain(name);
   }
@@ -124,11 +127,13 @@ class ChangeDraw {
   void set_variable(const std::string& name) {
     const bool is_new = !own_.variables.contains(name);
     ChangingSpecimen::Declared& variable = own_.variables[name];
-    if (is_new || dice_.chance(0.2)) variable.domain = any_of(own_.domains);
-    if (is_new || dice_.chance(0.1)) variable.agent = fmt::format("a{}", dice_.below(agents_));
+    if (is_new || (!only_costs_ && dice_.chance(0.2))) variable.domain = any_of(own_.domains);
+    if (is_new || (!only_costs_ && dice_.chance(0.1))) variable.agent = fmt::format("a{}", dice_.below(agents_));
     if (is_given_) write_domain(variable.domain);
     variable.cost.reset();
-    if (!is_given_ && dice_.chance(0.7)) variable.cost = weight() * distance(named(name, name), number(dice_.below(5)));
+    if (!is_given_ && dice_.chance(0.7))
+      variable.cost = number(dice_.one_of({1, only_costs_ ? 5 : 1})) * weight() *
+                      distance(named(name, name), number(dice_.below(5)));
     const std::string cost = variable.cost ? R"(, "cost_function": ")" + signed_text(*variable.cost) + '"' : "";
     entries_["variables"][name] =
         fmt::format(R"({{"domain": "{}", "agent": "{}"{}}})", variable.domain, variable.agent, cost);
@@ -165,14 +170,15 @@ class ChangeDraw {
   }
 
   void edit() {
-    const int kind = dice_.below(12);
+    if (only_costs_ && dice_.chance(0.8)) return set_variable(any_of(own_.variables));
+    const int choice = only_costs_ ? 6 : dice_.below(12);
     const std::string name = fmt::format("x{}", dice_.below(8));
-    if (kind == 0 && !is_given_) return set_domain(any_of(own_.domains));
-    if (kind == 1 && !is_given_) {
+    if (choice == 0 && !is_given_) return set_domain(any_of(own_.domains));
+    if (choice == 1 && !is_given_) {
       entries_["external_variables"]["price"] = fmt::format("{}", own_.externals["price"] = dice_.between(-1, 4));
-    } else if (kind < 5 && !(is_given_ && own_.variables.contains(name))) {
+    } else if (choice < 5 && !(is_given_ && own_.variables.contains(name))) {
       set_variable(name);
-    } else if (kind < 7) {
+    } else if (choice < 7) {
       const std::string fixed = any_of(own_.variables);
       ChangingSpecimen::Declared& variable = own_.variables[fixed];
       const std::vector<int>& values = own_.domains[variable.domain];
@@ -220,6 +226,7 @@ class ChangeDraw {
 
   Dice dice_;
   bool is_given_;
+  bool only_costs_;
   int agents_ = 1;
   bool has_sums_ = false;
   ChangingSpecimen own_;
@@ -243,8 +250,8 @@ std::function<double(const Named&)> pricer(const ChangingSpecimen& specimen) {
 
 }  // namespace
 
-std::vector<ChangingSpecimen> ChangingSpecimen::draw(std::uint64_t seed, int changes, bool is_given) {
-  ChangeDraw draw(seed, is_given);
+std::vector<ChangingSpecimen> ChangingSpecimen::draw(std::uint64_t seed, int changes, Kind kind) {
+  ChangeDraw draw(seed, kind);
   std::vector<ChangingSpecimen> all{draw.start()};
   while (count(all) <= changes) all.push_back(draw.change());
   return all;

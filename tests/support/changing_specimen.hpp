@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "tester/expression.hpp"
+#include "support/expression.hpp"
 
 namespace mva::core::test {
 
@@ -23,8 +23,12 @@ struct ChangingSpecimen {
     int limit = 0;                       ///< or the duration
   };
 
-  /// With `is_given`, the changes are such as a problem of another format can take.
-  static std::vector<ChangingSpecimen> draw(std::uint64_t seed, int changes, bool is_given);
+  enum class Kind {
+    any,
+    given,  ///< such changes as a problem of another format can take
+    costs,  ///< only of single variables, so that agents keep the most
+  };
+  static std::vector<ChangingSpecimen> draw(std::uint64_t seed, int changes, Kind kind);
 
   /// To be minimised; infinite if they break a constraint.
   double price(Named values) const;
