@@ -43,13 +43,37 @@ Block::Block(const SweepPlan& layout, const AgentSetup& setup)
     revisions_.push_back(member.part->revision);
   }
   revisions_.push_back(block_.members[0].part->shared_revision);
-  if (const auto earlier = setup.memory.take_earlier<Block>()) take_components_of(*earlier);
+  if (const auto earlier = setup.memory.take_earlier<Block>()) take_columns_of(*earlier), take_components_of(*earlier);
   if (setup.skeleton.sums != SumForm::none) return;
   for (const AgentBlock::Member& member : block_.members) {
     const Subproblem& own = member.part->subproblem;
     made_shares_.push_back(share_of_tables(own, setup.skeleton, layout.scopes_of[own.agent]));
   }
   for (std::size_t member = 0; member < shares_.size(); ++member) shares_[member] = &made_shares_[member];
+}
+
+/// The latest of each aggregate. A column is only a proposal, and is priced again before the master sees it.
+void Block::take_columns_of(Block& earlier) {
+  constexpr int kMostColumns = 12;
+  int touched = 0;
+  for (int member = 0; member < count(block_.members); ++member)
+    touched += revisions_[member] != earlier.revisions_[member] ? 1 : 0;
+  if (touched > (count(block_.members) + 1) / 2) return;  // they would only slow the master down
+  const std::vector<int> firsts = firsts_of(block_);
+  std::map<int, int> taken;  // by aggregate
+  for (auto column = earlier.columns_.rbegin(); column != earlier.columns_.rend(); ++column) {
+    const int place = taken[column->first.aggregate]++;
+    if (place >= kMostColumns) continue;
+    if (place == count(earlier_columns_)) earlier_columns_.emplace_back(firsts.back());
+    int at = earlier.aggregates_.at(column->first.aggregate).first;
+    for (const Solution& row : column->second) {
+      const PricedComponent& component = earlier.components_[at++];
+      component.write(*row, std::span(earlier_columns_[place]).subspan(firsts[component.part().member]));
+    }
+  }
+  for (std::vector<Value>& older : earlier.earlier_columns_) {
+    if (count(earlier_columns_) < kMostColumns) earlier_columns_.push_back(std::move(older));
+  }
 }
 
 /// Unless a function between agents has changed, the couplings are the same, and so are the numbers of the equations.
@@ -192,6 +216,7 @@ double Block::take_work() {
 
 PricesReply Block::answer(const Prices& command) {
   for (const ColumnId& id : command.dropped) columns_.erase(id);
+  if (command.earlier >= 0) return recall(command);
   std::vector<Cost> weights(components_.size());
   std::vector<Cost> doubts(components_.size());
   if (masks_ != nullptr) columns_[{command.round, 0}];  // all blocks must hold the same, also one without a solution
@@ -203,14 +228,39 @@ PricesReply Block::answer(const Prices& command) {
   });
   PricesReply reply{{}, 0, 0, last_work_ = take_work() + 1};
   if (std::ranges::any_of(weights, is_excluded)) return reply.weight = kExcluded, reply;
-  std::vector<Cost> sums(command.prices.size());
+  for (std::size_t at = 0; at < components_.size(); ++at) {
+    reply.weight += weights[at];
+    reply.doubt = std::min(reply.doubt + doubts[at], kMostDoubt);
+  }
+  add_columns(command.round, offer_, reply);
+  return reply;
+}
+
+PricesReply Block::recall(const Prices& command) {
+  PricesReply reply;
+  if (!has_offer()) return reply;
+  // An aggregate may span blocks, so one that has run out must still give its part.
+  if (command.earlier >= count(earlier_columns_)) return add_columns(command.round, offer_, reply), reply;
+  reply.work = 1;
+  const std::vector<int> firsts = firsts_of(block_);
+  std::vector<Solution> rows = offer_;
+  for_each_component([&](int at) {
+    const PricedComponent& component = components_[at];
+    Solution row =
+        component.solution_in(std::span(earlier_columns_[command.earlier]).subspan(firsts[component.part().member]));
+    if (row && component.allows(*row)) rows[at] = std::move(row);
+  });
+  add_columns(command.round, rows, reply);
+  return reply;
+}
+
+void Block::add_columns(int round, std::span<const Solution> rows, PricesReply& reply) {
+  std::vector<Cost> sums(separation_->couplings.equations());
   for (const auto& [aggregate, members] : aggregates_) {
     Column& column = reply.columns.emplace_back(Column{aggregate, 0, {}});
     for (int at = members.first; at < members.second; ++at) {
-      reply.weight += weights[at];
-      reply.doubt = std::min(reply.doubt + doubts[at], kMostDoubt);
-      column.cost += offer_[at]->cost;
-      components_[at].supply(*offer_[at], sums);
+      column.cost += rows[at]->cost;
+      components_[at].supply(*rows[at], sums);
     }
     for (int at = members.first; at < members.second; ++at) {
       for (const int equation : components_[at].equations()) {
@@ -218,9 +268,8 @@ PricesReply Block::answer(const Prices& command) {
       }
     }
     std::ranges::sort(column.subtotals, {}, &Subtotal::equation);
-    columns_[{command.round, aggregate}].assign(offer_.begin() + members.first, offer_.begin() + members.second);
+    columns_[{round, aggregate}].assign(rows.begin() + members.first, rows.begin() + members.second);
   }
-  return reply;
 }
 
 void Block::take_over_best() {

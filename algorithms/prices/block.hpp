@@ -49,6 +49,9 @@ class Block {
   };
 
   void take_components_of(Block& earlier);
+  void take_columns_of(Block& earlier);
+  PricesReply recall(const Prices& command);
+  void add_columns(int round, std::span<const Solution> rows, PricesReply& reply);
   void compile_diagrams();
   void take_over_best();
   void for_each_component(const std::function<void(int)>& work);
@@ -71,7 +74,8 @@ class Block {
   std::vector<PricedComponent> kept_;
   std::vector<PricedComponent> retired_;  // of members that have changed; their diagrams may still serve
   std::optional<Couplings> kept_couplings_;
-  std::vector<int> separated_;  // the members without kept components
+  std::vector<int> separated_;                       // the members without kept components
+  std::vector<std::vector<Value>> earlier_columns_;  // the members' values in each
   std::optional<Separation> separation_;
   std::vector<PricedComponent> components_;
   std::vector<char> compiled_;                     // by component

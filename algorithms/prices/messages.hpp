@@ -108,7 +108,9 @@ struct Prices {
   std::vector<Cost> prices;  ///< by equation
   std::vector<ColumnId> dropped = {};
   double widest = 0;  ///< of a beam, where a row takes a search
-  MVA_FIELDS(round, shift, prices, dropped, widest)
+  /// If not negative, it demands only that column of an earlier answer, at today's costs. Work says that there was one.
+  int earlier = -1;
+  MVA_FIELDS(round, shift, prices, dropped, widest, earlier)
 };
 
 /// One side of a branch that a block proposed. Only that block knows what it is about.

@@ -95,6 +95,19 @@ Task<> Relaxation::enter(Branch& branch) {
   co_return {};
 }
 
+Task<> Relaxation::recall() {
+  for (int earlier = 0;; ++earlier) {
+    Prices command{++rounds_, 0, {}, {}, 0, earlier};
+    const PricesReply reply = co_await coordinator_.ask(std::move(command));
+    if (reply.work == 0) {
+      for (const Column& column : reply.columns) dropped_.push_back({rounds_, column.aggregate});
+      co_return {};
+    }
+    if (!master_) master_.emplace(lagrangian_, aggregates_);
+    for (const Column& column : reply.columns) master_->add(rounds_, column, true);
+  }
+}
+
 Task<> Relaxation::widen(Branch& branch) {
   branch.widest *= 4;
   best_ = {};

@@ -42,6 +42,8 @@ class Relaxation {
   Task<bool> ascend(Branch& branch, int rounds);
   /// Rounds of the master. It ends within this share of the gap to the cutoff.
   Task<bool> generate(Branch& branch, int rounds, double tolerance);
+  /// Gives the master the columns that the blocks have kept from an earlier answer.
+  Task<> recall();
   /// Asks for the rows at the best prices again, with wider beams.
   Task<> widen(Branch& branch);
 

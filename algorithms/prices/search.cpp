@@ -69,6 +69,8 @@ Task<> Search::solve_root() {
   const bool first = !penalties_;
   if (first) penalties_.emplace(coordinator_, *whole_, key_, responds_at_once() ? parties_ : 0);
   bool ascends = first && lagrangian_->equations() > aggregates_;
+  if (first && !ascends && parties_ == 1 && earlier_prices_ != nullptr && !earlier_prices_->empty())
+    co_await relaxation_->recall();
   bool hurried = false;
   double responding = 0;
   for (int rounds = 0; !is_proven() && rounds < kMostRounds; rounds += kRoundsBetweenLooks) {
