@@ -27,9 +27,9 @@ Expression formula_of(const ChangingSpecimen::Rule& rule) {
                          return all;
                        }};
   const Expression limit = number(rule.limit);
-  return rule.form == Form::at_most    ? required(at_most(sum, limit))
-         : rule.form == Form::at_least ? required(at_most(limit, sum))
-         : rule.form == Form::distance ? distance(sum, limit)
+  return rule.form == Form::at_most    ? required(is_at_most(sum, limit))
+         : rule.form == Form::at_least ? required(is_at_most(limit, sum))
+         : rule.form == Form::distance ? distance_of(sum, limit)
          : rule.form == Form::square   ? sum * sum
                                        : sum;
 }
@@ -133,7 +133,7 @@ class ChangeDraw {
     variable.cost.reset();
     if (!is_given_ && dice_.chance(0.7))
       variable.cost = number(dice_.one_of({1, only_costs_ ? 5 : 1})) * weight() *
-                      distance(named(name, name), number(dice_.below(5)));
+                      distance_of(named(name, name), number(dice_.below(5)));
     const std::string cost = variable.cost ? R"(, "cost_function": ")" + signed_text(*variable.cost) + '"' : "";
     entries_["variables"][name] =
         fmt::format(R"({{"domain": "{}", "agent": "{}"{}}})", variable.domain, variable.agent, cost);
@@ -143,7 +143,7 @@ class ChangeDraw {
     const Expression x = any_variable();
     const Expression y = may_join ? any_variable() : number(dice_.below(5));
     const Expression size = weight();
-    return size * dice_.one_of({x, x * y, unequal(x, y), distance(x, y), at_most(x, y)});
+    return size * dice_.one_of({x, x * y, unequal(x, y), distance_of(x, y), is_at_most(x, y)});
   }
 
   void set_constraint(const std::string& name) {
@@ -237,7 +237,7 @@ std::function<double(const Named&)> pricer(const ChangingSpecimen& specimen) {
   std::vector<Expression> costs;
   for (const auto& [name, variable] : specimen.variables) {
     if (variable.fixed)
-      costs.push_back(required(at_most(distance(named(name, name), number(*variable.fixed)), number(0))));
+      costs.push_back(required(is_at_most(distance_of(named(name, name), number(*variable.fixed)), number(0))));
     if (variable.cost) costs.push_back(*variable.cost);
   }
   for (const auto& [name, rule] : specimen.constraints) costs.push_back(cost_of(rule));

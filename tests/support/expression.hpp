@@ -37,13 +37,13 @@ inline Expression operator+(const Expression& a, const Expression& b) {
 inline Expression operator*(const Expression& a, const Expression& b) {
   return both("{} * {}", a, b, [](double x, double y) { return x * y; });
 }
-inline Expression at_most(const Expression& a, const Expression& b) {
+inline Expression is_at_most(const Expression& a, const Expression& b) {
   return both("({} <= {})", a, b, [](double x, double y) { return x <= y ? 1.0 : 0; });
 }
 inline Expression unequal(const Expression& a, const Expression& b) {
   return both("({} != {})", a, b, [](double x, double y) { return x != y ? 1.0 : 0; });
 }
-inline Expression distance(const Expression& a, const Expression& b) {
+inline Expression distance_of(const Expression& a, const Expression& b) {
   return both("abs({} - {})", a, b, [](double x, double y) { return std::abs(x - y); });
 }
 inline Expression greater_of(const Expression& a, const Expression& b) {

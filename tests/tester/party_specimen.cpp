@@ -120,15 +120,16 @@ class PartyDraw {
       case 0:
         return x.text == y.text ? weight() : required(unequal(x, y));
       case 1:
-        return x.text == y.text ? weight() : required(either(at_most(x + number(1), y), at_most(y + number(2), x)));
+        return x.text == y.text ? weight()
+                                : required(either(is_at_most(x + number(1), y), is_at_most(y + number(2), x)));
       case 2:
-        return required(at_most(linear(variables), limit()));
+        return required(is_at_most(linear(variables), limit()));
       case 3:
-        return weight() * distance(x, y);
+        return weight() * distance_of(x, y);
       case 4:
         return weight() * x * y + weight() * unequal(x, pick(variables));
       case 5:
-        return distance(linear(variables), limit());
+        return distance_of(linear(variables), limit());
       default:
         return linear(variables);
     }
@@ -141,24 +142,24 @@ class PartyDraw {
       case 0:
         return total * total;
       case 1:
-        return weight() * distance(total, limit());
+        return weight() * distance_of(total, limit());
       case 2:
-        return required(at_most(total + weight() * other, limit()));
+        return required(is_at_most(total + weight() * other, limit()));
       case 3:
-        return weight() * distance(total, other);
+        return weight() * distance_of(total, other);
       case 4:
-        return weight() * at_most(limit(), total) * other;
+        return weight() * is_at_most(limit(), total) * other;
       case 5:
-        return required(at_most(number(dice_.between(-5, 8)), total));
+        return required(is_at_most(number(dice_.between(-5, 8)), total));
       case 6:
         if (is_family_) {
           const Expression most = limit();
-          return required(
-              {"all(x <= " + most.text + " for x in load)", at_most(greater_of(totals_[0], totals_[1]), most).value});
+          return required({"all(x <= " + most.text + " for x in load)",
+                           is_at_most(greater_of(totals_[0], totals_[1]), most).value});
         }
         return weight() * total;
       default:
-        return required(at_most(total, limit()));
+        return required(is_at_most(total, limit()));
     }
   }
 
