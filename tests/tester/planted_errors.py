@@ -75,12 +75,14 @@ ERRORS = {
         ("prices: a branch is lost", "push(std::move(other));", "if (!PLANTED) push(std::move(other));"),
         ("prices: a branch on a total leaves a gap", "{cut, kForbidden}", "{cut + PLANTED, kForbidden}"),
     ],
-    "algorithms/prices/block.cpp": [
+    "algorithms/prices/earlier_block.cpp": [
         (
             "changes: prices miss a function between agents",
             "&& revisions_.back() == earlier.revisions_.back()",
             "&& (PLANTED || revisions_.back() == earlier.revisions_.back())",
         ),
+    ],
+    "algorithms/prices/block.cpp": [
         (
             "prices: unlike networks share a diagram",
             "by_hash.equal_range(hash);",
