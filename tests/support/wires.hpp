@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <functional>
+#include <future>
 #include <map>
 #include <mutex>
 
@@ -17,6 +18,15 @@ class Wires {
     for (int rank = 0; rank < ranks; ++rank) ends_.emplace_back(*this, RankInfo{rank, ranks, rank, ranks, 1});
   }
   Transport& operator[](int rank) { return ends_[rank]; }
+
+  /// Calls `work` with each rank's number, on a thread of its own.
+  template <class Work>
+  auto start_all(const Work& work) {
+    std::vector<std::future<decltype(work(0))>> results;
+    results.reserve(ends_.size());
+    for (int rank = 0; rank < count(ends_); ++rank) results.push_back(std::async(std::launch::async, work, rank));
+    return results;
+  }
 
   /// May change a frame; returns false to lose it.
   std::function<bool(int from, int to, std::string& frame)> tamper = [](int /*from*/, int /*to*/,

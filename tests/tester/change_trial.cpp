@@ -1,6 +1,4 @@
 // Follows drawn changes, on ranks that are threads, and compares every answer with brute force on the changed problem.
-#include <future>
-
 #include "base/text.hpp"
 #include "formats/problem_file.hpp"
 #include "runtime/following/follower.hpp"
@@ -87,11 +85,7 @@ class ChangeTrial {
     if (left >= 0) caller.interrupt = [&] { return --left <= 0 ? Interruption::stop : Interruption::none; };
     if (followers_.size() == 1) return followers_[0].answer(*lone_transport(), caller, [] {});
     Wires wires(count(followers_));
-    std::vector<std::future<Result>> results;
-    for (int rank = 0; rank < count(followers_); ++rank)
-      results.push_back(
-          std::async(std::launch::async, [&, rank] { return followers_[rank].answer(wires[rank], caller, [] {}); }));
-    return results[0].get();
+    return wires.start_all([&](int rank) { return followers_[rank].answer(wires[rank], caller, [] {}); })[0].get();
   }
 
   std::string judge(const ChangingSpecimen& now, const Result& result) {

@@ -16,8 +16,7 @@ namespace {
 
 constexpr const char* kUsage =
     "usage: mva-tester [--cases N] [--first SEED] [--jobs N] [--shrink 0|1] [--parties 0|1] [--tamper 0|1] "
-    "[--changes 0|1], or "
-    "mva-tester FILE...";
+    "[--changes 0|1], or mva-tester FILE...";
 
 /// Shared by the processes of a hunt.
 struct Tally {

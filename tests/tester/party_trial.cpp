@@ -126,10 +126,7 @@ class PartyTrial {
       if (const std::string fault = judge({whole.answer(*lone_transport(), {}, [] {})}); !fault.empty())
         return "following in one place, " + fault + errors;
       Wires wires(count(parties));
-      std::vector<std::future<std::optional<Result>>> answers;
-      for (int party = 0; party < count(parties); ++party)
-        answers.push_back(std::async(std::launch::async,
-                                     [&, party] { return parties[party].answer(wires[party], caller_of(party)); }));
+      auto answers = wires.start_all([&](int party) { return parties[party].answer(wires[party], caller_of(party)); });
       std::vector<Result> results;
       for (auto& answer : answers) results.push_back(answer.get().value());
       if (const std::string fault = judge(results); !fault.empty()) return "following, " + fault + errors;
@@ -179,18 +176,14 @@ class PartyTrial {
   }
 
   std::vector<std::future<Result>> start(Wires& wires) const {
-    std::vector<std::future<Result>> results;
-    for (int party = 0; party < count(specimen_.parties); ++party) {
-      results.push_back(std::async(std::launch::async, [this, &wires, party] {
-        Caller caller = caller_of(party);
-        caller.job = [&] {
-          const Party own = pydcop::OpenAgreement(paths_[0], ignore).read_party(paths_[party + 1], ignore, INFINITY);
-          return Job{Options(settings_), nullptr, {}, std::make_shared<const Party>(own)};
-        };
-        return run(wires[party], caller);
-      }));
-    }
-    return results;
+    return wires.start_all([this, &wires](int party) {
+      Caller caller = caller_of(party);
+      caller.job = [&] {
+        const Party own = pydcop::OpenAgreement(paths_[0], ignore).read_party(paths_[party + 1], ignore, INFINITY);
+        return Job{Options(settings_), nullptr, {}, std::make_shared<const Party>(own)};
+      };
+      return run(wires[party], caller);
+    });
   }
 
   /// One result is of all files, and several are by party.
