@@ -1,6 +1,7 @@
 #include "moves/flat_network.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 namespace mva::core::moves {
@@ -57,8 +58,16 @@ CostRanges CostRanges::of(const FlatNetwork& network) {
 }
 
 void CostRanges::merge(const CostRanges& other) {
-  *this = {std::max(largest, other.largest), std::min(least_step, other.least_step), ranges + other.ranges,
+  *this = {std::max(largest, other.largest), std::min(least_step, other.least_step), add(ranges, other.ranges),
            functions + other.functions};
+}
+
+CostRanges CostRanges::rounded() const {
+  const auto up = [](Cost cost) {
+    return cost == 0 ? 0 : std::min(static_cast<Cost>(std::bit_ceil(static_cast<std::uint64_t>(cost))), kLargestTotal);
+  };
+  return {largest > 0 ? std::exp2(std::ceil(std::log2(largest))) : 0,
+          least_step < kForbidden ? up(least_step) : kForbidden, up(ranges), functions};
 }
 
 }  // namespace mva::core::moves

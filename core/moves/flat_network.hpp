@@ -74,6 +74,8 @@ struct CostRanges {
 
   static CostRanges of(const FlatNetwork& network);
   void merge(const CostRanges& other);
+  /// Each rounded up to a power of two. As they are, each may be one private cost.
+  CostRanges rounded() const;
   /// The mean range of a function's costs.
   double spread() const { return functions == 0 ? 1 : static_cast<double>(ranges) / static_cast<double>(functions); }
 };

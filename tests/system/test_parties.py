@@ -140,7 +140,7 @@ class Secrets(Parties):
             self.assertNotIn(name.encode(), frames)
         for number in (*self.COSTS, 123456789):
             for form in (b"%d" % number, *(struct.pack(kind, sign * number) for kind in "id" for sign in (1, -1))):
-                self.assertNotIn(form, frames)
+                self.assertEqual(frames.find(form), -1, f"{number} as {form}")
 
     @unittest.skipUnless(can_make_namespaces(), "needs root")
     def test_no_private_name_or_constant_is_in_a_frame(self):
@@ -149,6 +149,15 @@ class Secrets(Parties):
     @unittest.skipUnless(can_make_namespaces(), "needs root")
     def test_nor_under_dpop(self):
         self.check_frames("--algorithm", "dpop")
+
+    # `auto` gets to these two only on a slow machine.
+    @unittest.skipUnless(can_make_namespaces(), "needs root")
+    def test_nor_under_anneal(self):
+        self.check_frames("--algorithm", "anneal", "--iterations", "200")
+
+    @unittest.skipUnless(can_make_namespaces(), "needs root")
+    def test_nor_under_lns(self):
+        self.check_frames("--algorithm", "lns", "--iterations", "200")
 
     @unittest.skipUnless(can_make_namespaces(), "needs root")
     def test_a_capture_shows_nothing_readable(self):

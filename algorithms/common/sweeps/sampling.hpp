@@ -73,12 +73,13 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, Token, Chai
         tracker_(setup),
         earlier_(setup.earlier),
         packs_(packs_for(sweep_plan, setup)),
-        on_totals_(setup.skeleton.sums != SumForm::none) {}
+        on_totals_(setup.skeleton.sums != SumForm::none),
+        between_parties_(setup.between_parties) {}
 
   Demand report() {
     reported_ = true;
     ChainTotals totals{chains_.price(), chains_.changed(), {}};
-    if (command_.number == 0) totals.ranges = chains_.ranges;
+    if (command_.number == 0) totals.ranges = between_parties_ ? chains_.ranges.rounded() : chains_.ranges;
     this->gather(totals_, std::move(totals));
     return {reported_ ? Demand::Kind::wait : Demand::Kind::pause};
   }
@@ -137,6 +138,7 @@ class Sampling : public TreeReduction<Self, ChainValues, ChainCosts, Token, Chai
   std::span<const Value> earlier_;
   int packs_;
   bool on_totals_;
+  bool between_parties_;
   Gathering<ChainTotals> totals_;
   bool reported_ = false;
   SolutionId unpublished_ = 0;
