@@ -6,6 +6,19 @@ namespace mva::core {
 
 using Kind = Demand::Kind;
 
+Agent::Agent(std::unique_ptr<Algorithm> algorithm, MvaTable& table, Mailbox& mailbox, double& clock,
+             PhaseSeconds& seconds)
+    : algorithm_(std::move(algorithm)), table_(table), mailbox_(mailbox), clock_(clock), seconds_(seconds) {
+  algorithm_->fetch_by([this](const Demand& demand) -> Supply& {
+    const Stopwatch watch;
+    fetch(demand);
+    const double taken = watch.seconds();
+    seconds_.local += taken;
+    seconds_.global -= taken;
+    return supply_;
+  });
+}
+
 bool Agent::receive(const Message& message, double latency, Stopwatch& watch) {
   clock_ = std::max(clock_, message.clock + latency);
   Demand demand;
@@ -42,6 +55,7 @@ void Agent::fetch(const Demand& demand) {
   if (demand.kind == Kind::rows) {
     supply_.rows.resize(demand.count);
     table_.score(demand.values, supply_.rows);
+    if (table_.has_functions()) mailbox_.checks.add(demand.count);
   } else if (demand.kind == Kind::whole) {
     mailbox_.hurry();
     supply_.tables = table_.whole(demand.values);

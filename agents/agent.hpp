@@ -19,8 +19,8 @@ struct PhaseSeconds {
 class Agent {
  public:
   /// `clock` is the agent's simulated time; it and `seconds` go on from stage to stage.
-  Agent(std::unique_ptr<Algorithm> algorithm, MvaTable& table, Mailbox& mailbox, double& clock, PhaseSeconds& seconds)
-      : algorithm_(std::move(algorithm)), table_(table), mailbox_(mailbox), clock_(clock), seconds_(seconds) {}
+  Agent(std::unique_ptr<Algorithm> algorithm, MvaTable& table, Mailbox& mailbox, double& clock, PhaseSeconds& seconds);
+  Agent(const Agent&) = delete;
 
   // Each returns true if the agent has paused and wants to be resumed. The turn counts from the last lap of `watch`,
   // and laps it, so that one reading of the clock ends one agent's turn and starts the next one's.

@@ -3,7 +3,7 @@
 // A step of local search takes less time than a message. So one agent, the representative, runs the loop for all: a
 // member reads its neighbours' values from memory, and all that one block has for another travels as one message. It is
 // no pool. Each member still uses only its own functions and what its neighbours would send it, so it does the same
-// work in any block, and under `trace` or `latency` every agent is a block by itself.
+// work in any block, and under `trace`, `latency` or `delay` every agent is a block by itself.
 #pragma once
 
 #include "agents/mva_table.hpp"

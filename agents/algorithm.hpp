@@ -1,6 +1,8 @@
 // A global algorithm as the agent loop sees it, and what it may ask of the MVA table.
 #pragma once
 
+#include <functional>
+
 #include "agents/mailbox.hpp"
 #include "tables/packed_table.hpp"
 
@@ -39,6 +41,9 @@ class Inspector;
 class Algorithm {
  public:
   virtual ~Algorithm() = default;
+  /// For one that cannot return in order to get what it needs, and so calls this within act().
+  using Fetch = std::function<Supply&(const Demand&)>;
+  virtual void fetch_by(const Fetch& /*fetch*/) {}
   virtual Demand start() = 0;
   /// Throws RunError unless this message of another party can be taken in now.
   virtual void inspect(const Message& message, const Inspector& inspector) = 0;

@@ -3,7 +3,7 @@
 // Order of delivery: every message arrives exactly once, and those from one agent to another arrive in the order in
 // which they were sent, whatever their types. Nothing else is promised: a message may overtake any other, even one that
 // caused it. No agent gets a message before its own start() has run, and it handles one at a time. The random tester
-// delivers in any order that keeps to this.
+// delivers in any order that keeps to this. An algorithm that bears loss may find a message marked as lost.
 #pragma once
 
 #include "agents/message.hpp"
@@ -12,6 +12,15 @@ namespace mva::core {
 
 /// Names one solution of a group of agents, within a stage. Later solutions have larger numbers.
 using SolutionId = std::int64_t;
+
+/// Non-concurrent constraint checks (Meisels, Kaplansky, Razgon and Zivan 2002): the longest chain of look-ups of a
+/// cost that has led to an agent's state. Messages carry it as they would a logical clock.
+struct CheckCount {
+  std::int64_t value = 0;
+
+  void add(std::size_t checks) { value += static_cast<std::int64_t>(checks); }
+  void catch_up(std::int64_t senders) { value = std::max(value, senders); }
+};
 
 class Mailbox {
  public:
@@ -22,6 +31,7 @@ class Mailbox {
     Message& message = outbox_->emplace_back();
     message.from = self_;
     message.to = to;
+    message.checks = checks.value;
     return message.payload;
   }
   /// So many messages are under way that the memory is at risk. An algorithm whose messages can pile up should then
@@ -53,6 +63,9 @@ class Mailbox {
   virtual void finish() = 0;
   /// How much of the stage's time is gone, from 0 to 1; 0 if it has no limit.
   virtual double progress() const = 0;
+
+  /// The rows that an algorithm demands are counted for it.
+  CheckCount checks;
 
  protected:
   explicit Mailbox(AgentId self) : self_(self) {}

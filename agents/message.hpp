@@ -107,9 +107,11 @@ struct Message {
   AgentId from;
   AgentId to;
   Payload payload;
-  double clock = 0;       ///< the sender's simulated time
-  std::int64_t hops = 0;  ///< the length of the longest chain of messages that ends with this one
-  bool repeats = false;   ///< the message before it has the same body, so it holds no memory of its own
+  double clock = 0;         ///< the sender's simulated time
+  std::int64_t hops = 0;    ///< the length of the longest chain of messages that ends with this one
+  std::int64_t checks = 0;  ///< the sender's CheckCount
+  bool repeats = false;     ///< the message before it has the same body, so it holds no memory of its own
+  bool lost = false;        ///< under the option `loss`: its body must not be used
 };
 
 }  // namespace mva::core

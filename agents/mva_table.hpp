@@ -19,6 +19,7 @@ class MvaTable {
   bool renew();
 
   const std::vector<std::unique_ptr<ComponentTable>>& components() const { return components_; }
+  bool has_functions() const { return !subproblem_.local.empty(); }
   /// Of the tables that whole() gives.
   std::vector<Shape> shapes() const;
   /// Nanoseconds for a new row, of the components that have too many rows for an agent to try them all.

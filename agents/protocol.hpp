@@ -7,6 +7,13 @@
 
 namespace mva::core {
 
+/// In place of the sender, for a handler that may hold a message back, and so catches up with its checks by itself.
+struct Arrival {
+  AgentId from;
+  std::int64_t checks = 0;
+  bool lost = false;
+};
+
 /// Each of `Bodies` has a `kType` and MVA_FIELDS. For each, `Self` has a public handler
 ///
 ///     Demand on(const Body& body, AgentId from);
@@ -20,7 +27,15 @@ class Protocol : public Algorithm {
  public:
   Demand check(const Message& message) final {
     Demand demand;
-    open(message.payload, [&](const auto& body) { demand = static_cast<Self&>(*this).on(body, message.from); });
+    open(message.payload, [&](const auto& body) {
+      auto& self = static_cast<Self&>(*this);
+      if constexpr (requires { self.on(body, Arrival{}); }) {
+        demand = self.on(body, Arrival{message.from, message.checks, message.lost});
+      } else {
+        mailbox_.checks.catch_up(message.checks);
+        demand = self.on(body, message.from);
+      }
+    });
     return demand;
   }
 

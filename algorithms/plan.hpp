@@ -11,6 +11,9 @@
 
 namespace mva::core {
 
+class OwnAlgorithm;
+struct Presolved;
+
 /// What the agents and ranks have told rank 0.
 struct Workload {
   std::vector<TableSummary> summaries;  ///< by agent
@@ -40,6 +43,7 @@ struct PlanInput {
   bool agents_apart = false;  ///< each is a block by itself
   bool between_parties = false;
   std::map<int, KeptOrder>* kept_orders = nullptr;  ///< by group
+  const OwnAlgorithm* own_algorithm = nullptr;
 };
 
 struct AgentSetup {
@@ -64,6 +68,8 @@ struct AgentSetup {
   bool between_parties = false;
   /// By total: those of an earlier answer. Any prices give a true bound, so they are only where to start.
   const std::map<int, double>* earlier_prices = nullptr;
+  const OwnAlgorithm* own_algorithm = nullptr;
+  const Presolved* presolved = nullptr;  ///< how `subproblem` came about
 
   /// For an algorithm that takes kIterations: how many to run, or 0 for until the time is up.
   std::int64_t iterations() const {
@@ -99,16 +105,19 @@ struct AlgorithmKind {
   std::span<const Parameter> parameters;
   std::unique_ptr<Plan> (*plan)(const PlanInput&);
   std::unique_ptr<Plan> (*decode_plan)(std::string_view);
-  bool in_blocks = false;    ///< see agents/agent_block.hpp; it must accept inexact rows
-  bool internal = false;     ///< only a schedule can choose it
-  bool on_sums = false;      ///< where there are any, it works on Part::sums, with the values from before presolve
-  bool unpresolved = false;  ///< it takes those values even where there are none
+  bool in_blocks = false;      ///< see agents/agent_block.hpp; it must accept inexact rows
+  bool internal = false;       ///< only a schedule can choose it
+  bool on_sums = false;        ///< where there are any, it works on Part::sums, with the values from before presolve
+  bool unpresolved = false;    ///< it takes those values even where there are none
+  bool counts_checks = false;  ///< see CheckCount
+  bool bears_loss = false;     ///< see Message::lost
+  bool proposes_unevenly = false;  ///< an agent's last proposal stands for those that it has not made
 
   bool takes(std::string_view key) const;
 };
 
 const std::vector<const AlgorithmKind*>& algorithm_kinds();
-/// The name must be one of those.
+/// The name must be one of those, or that of an OwnAlgorithm.
 const AlgorithmKind& algorithm_named(std::string_view name);
 /// For tests and benchmarks, before any run.
 void add_algorithm(const AlgorithmKind& kind);

@@ -1,6 +1,7 @@
 // The list of algorithms, one line for each.
 #include <algorithm>
 
+#include "algorithms/own_algorithm.hpp"
 #include "algorithms/plan.hpp"
 
 #define MVA_ALGORITHM(name)          \
@@ -28,6 +29,7 @@ const std::vector<const AlgorithmKind*>& algorithm_kinds() {
 }
 
 const AlgorithmKind& algorithm_named(std::string_view name) {
+  if (name.starts_with(OwnAlgorithm::kPrefix)) return *MVA_ALGORITHM(kUserDefined);
   const auto& kinds = algorithm_kinds();
   return **std::find_if(kinds.begin(), kinds.end(), [&](const AlgorithmKind* kind) { return kind->name == name; });
 }

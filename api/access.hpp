@@ -78,6 +78,8 @@ struct __attribute__((visibility("hidden"))) Problem::Impl {
 struct Options::Impl {
   std::vector<core::Setting> settings;
   core::OwnSolvers solvers;
+  std::shared_ptr<const core::OwnAlgorithm> algorithm;
+  std::function<void(const core::Moment&, const core::CostScale&)> recorder;
   std::shared_ptr<const core::SavedResult> plan;
   std::function<void(const Result&)> on_solution;
   std::function<void(const std::string&)> on_progress;
@@ -99,7 +101,8 @@ struct detail::Access {
   /// Without a transport, it runs alone, or meets the other parties.
   static Result solve(const Problem& problem, const Options& options, core::Transport* transport);
   static Result solve(Solver& solver, core::Transport* transport);
-  static const Options::Impl& of(const Options& options) { return *options.impl_; }
+  static Options::Impl& of(const Options& options) { return *options.impl_; }
+  static const core::Result& of(const Result& result) { return result.impl_->result; }
   static Problem::Impl& of(const Problem& problem) { return *problem.impl_; }
   static Result wrap(core::Result result, std::vector<std::string> warnings);
 };

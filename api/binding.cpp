@@ -40,6 +40,7 @@ detail::Facts detail::facts() {
   Facts facts{MVA_VERSION, {}, {}, core::limits::kDomainSize, static_cast<std::int64_t>(core::limits::kTableEntries)};
   for (const core::OptionSpec& spec : core::option_specs()) {
     facts.options.push_back(spec.key);
+    if (!core::takers_of(spec.key).empty()) facts.parameters.push_back(spec.key);
     if (spec.kind == core::OptionSpec::Kind::path) facts.path_options.push_back(spec.key);
   }
   return facts;

@@ -1,4 +1,5 @@
-// What the Python package needs beyond the public headers. It is not installed, and promises nothing.
+// What the Python package needs beyond the public headers, for problems and runs. It is not installed, and promises
+// nothing.
 #pragma once
 
 #include "mva/mva.hpp"
@@ -23,6 +24,7 @@ struct Facts {
   std::vector<std::string> path_options;
   int most_values;
   std::int64_t most_entries;
+  std::vector<std::string> parameters = {};  ///< the options that belong to built-in algorithms
 };
 Facts facts();
 

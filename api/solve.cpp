@@ -42,7 +42,7 @@ Options::~Options() = default;
 
 Options& Options::set(const std::string& key, const std::string& value, const std::string& agent) {
   if (key == "json" || key == "quiet") throw InputError(key + " is an option of the program only");
-  impl_->settings.push_back(core::Options({{key, value, agent}}, impl_->solvers).settings.front());
+  impl_->settings.push_back(core::Options({{key, value, agent}}, impl_->solvers, impl_->algorithm).settings.front());
   return *this;
 }
 
@@ -156,6 +156,9 @@ detail::Callbacks::Callbacks(Access::OptionsImpl options) : options_(std::move(o
     warnings_.push_back(warning);
   };
   caller.own_solvers = options_.solvers;
+  caller.own_algorithm = options_.algorithm;
+  caller.recorder = options_.recorder;
+  caller.wants_conflict = !options_.recorder;  // it would count towards the time of an experiment
   if (options_.on_progress) {
     caller.progress = [this](const core::Progress& progress) { options_.on_progress(core::describe(progress)); };
     caller.waits = options_.on_progress;
@@ -166,7 +169,7 @@ detail::Callbacks::Callbacks(Access::OptionsImpl options) : options_(std::move(o
 }
 
 core::Job detail::Callbacks::job_without_problem(std::vector<std::string> inputs) const {
-  core::Job job{core::Options(options_.settings, caller.own_solvers), nullptr, std::move(inputs)};
+  core::Job job{core::Options(options_.settings, caller.own_solvers, caller.own_algorithm), nullptr, std::move(inputs)};
   if (job.options.warm_start.empty()) job.plan = options_.plan;
   return job;
 }

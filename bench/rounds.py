@@ -1,7 +1,9 @@
 #!/usr/bin/env python3
-"""Time a round of DSA and of Max-Sum, here and in pyDCOP, on one problem. Needs `pip install pydcop`.
+"""Time a round of DSA and of Max-Sum, here in Python as in examples/own_algorithm.py, and in pyDCOP.
 
-Both read the same file, whose functions are tables. pyDCOP's time is counted from its first round on, and a round is
+Needs `pip install pydcop`, and the package mva.
+
+All read the same file, whose functions are tables. pyDCOP's time is counted from its first round on, and a round is
 as many of its messages as one round has: its Max-Sum has no cycles.
 """
 
@@ -10,11 +12,14 @@ from __future__ import annotations
 import argparse
 import json
 import re
+import runpy
+import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import mva
 from runs import PROGRAM, generate, print_header, print_row, solve, timed
 
 # Release 0.1.1 uses names that Python, NumPy, PyYAML and PuLP have dropped since. This puts them back, and then runs
@@ -60,6 +65,13 @@ def their_round(python: str, path: Path, algorithm: str, messages: int, limit: i
     return (times[-1] - times[0]) / rounds, rounds
 
 
+def python_round(path: Path, name: str) -> float:
+    """Seconds for a round of one of the example's algorithms."""
+    kind = runpy.run_path(str(Path(__file__).parents[1] / "examples/own_algorithm.py"))[name]
+    runs = [mva.solve(mva.load(path), algorithm=kind, iterations=300, threads=1).metrics for _ in range(3)]
+    return float(statistics.median(run["seconds"]["solve"] / run["cycles"] for run in runs))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", nargs="?", type=Path, help="with functions of pairs; by default one is generated")
@@ -71,12 +83,14 @@ def main() -> None:
         path = folder / "problem.yaml"
         source = options.file or generate(folder, "uniform --nodes 70 --degree 7 --domain 10", 1)
         functions = for_pydcop(source, path)
-        print_header("algorithm", "ours, µs", "pyDCOP, ms", "its rounds", "ratio")
-        for algorithm, messages in (("dsa", 2 * functions), ("maxsum", 4 * functions)):
+        print_header("algorithm", "built in, µs", "in Python, ms", "pyDCOP, ms", "its rounds", "ratios")
+        for algorithm, own, messages in (("dsa", "Dsa", 2 * functions), ("maxsum", "MaxSum", 4 * functions)):
             theirs, rounds = their_round(options.python, path, algorithm, messages, options.seconds)
             result = solve(path, f"--algorithm {algorithm} --iterations 1000 --threads 1", 60, repeats=3).result()
             ours = result["seconds"]["solve"] / result["cycles"]
-            print_row(algorithm, f"{1e6 * ours:.0f}", f"{1e3 * theirs:.0f}", f"{rounds:.0f}", f"{theirs / ours:.0f}")
+            python = python_round(path, own)
+            times = f"{1e6 * ours:.0f}", f"{1e3 * python:.2f}", f"{1e3 * theirs:.0f}"
+            print_row(algorithm, *times, f"{rounds:.0f}", f"{theirs / ours:.0f} and {theirs / python:.0f}")
 
 
 if __name__ == "__main__":

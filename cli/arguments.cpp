@@ -42,6 +42,10 @@ class Parser {
 
   void add_design() {
     add_value("--algorithms", [this](const std::string& text) { arguments_.algorithms = text; });
+    add_value("--figures", [this](const std::string& folder) {
+      if (folder.empty()) throw InputError("--figures: the path is empty");
+      arguments_.figures = folder;
+    });
     add_value("--seeds", [this](const std::string& text) {
       try {
         arguments_.seeds = parse_whole(text, 1, 1'000'000);

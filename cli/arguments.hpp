@@ -13,8 +13,9 @@ struct Arguments {
   std::vector<Setting> settings;
   std::string generator;
   Generator::Arguments parameters;
-  std::optional<std::string> algorithms = {};  ///< these two for an experiment
+  std::optional<std::string> algorithms = {};  ///< these three for an experiment
   std::int64_t seeds = 10;
+  std::string figures = {};
   std::string changes = {};  ///< the file that is followed
 };
 

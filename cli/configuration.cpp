@@ -78,11 +78,6 @@ struct Opened {
 
 }  // namespace
 
-bool is_output(std::string_view key) {
-  return option_named(std::string(key)).kind == OptionSpec::Kind::path && key != "distribution" &&
-         key != "warm_start" && key != "key";
-}
-
 Options without_outputs(const Options& options) {
   std::vector<Setting> settings = options.settings;
   std::erase_if(settings, [](const Setting& setting) { return is_output(setting.key); });

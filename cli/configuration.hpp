@@ -9,7 +9,6 @@ namespace mva::core {
 Job make_job(const std::vector<std::string>& files, const std::vector<Setting>& flags, const Warn& warn);
 
 /// Whether this option names a file that a run writes.
-bool is_output(std::string_view key);
 Options without_outputs(const Options& options);
 
 }  // namespace mva::core

@@ -123,11 +123,13 @@ std::string summary_of(const Result& result, const Options& options) {
   text += line("time", fmt::format("{:.3f} s on {}; {:.3f} s simulated", result.standing.seconds,
                                    plural(result.ranks, "rank"), result.simulated_seconds));
   if (result.cycles > 0 && options.algorithm != "auto") text += line("cycles", std::to_string(result.cycles));
+  if (result.checks > 0) text += line("nccc", std::to_string(result.checks));
   const MessageCounts& messages = result.messages;
   text +=
       line("messages", fmt::format("{} between agents{}, {}", messages.external,
                                    messages.internal > 0 ? fmt::format(" and {} within them", messages.internal) : "",
                                    show_bytes(static_cast<double>(messages.bytes))));
+  if (options.loss > 0) text += line("lost", plural(messages.lost, "message"));
   return text + answer_lines(result, options);
 }
 

@@ -116,6 +116,7 @@ std::string help_text(const Command& command) {
            entry("--seeds N", "Runs of each, with seeds from --seed on (default: 10)") +
            entry("-o, --output FILE", "The CSV (default: experiment.csv)") +
            entry("--report FILE", "The page (default: beside the CSV)") +
+           entry("--figures DIR", "Also save the figures of the means here, as SVG") +
            "\nThe other options of 'mva-agent --help' apply to every run, but for those that name an output.\n";
   }
   text += command.options.empty() ? "" : "\nOptions:\n";

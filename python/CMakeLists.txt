@@ -25,7 +25,8 @@ add_library(mva_mpi_loader STATIC native/mpi_loader.cpp)
 target_link_libraries(mva_mpi_loader PUBLIC mva_runtime ${CMAKE_DL_LIBS})
 mva_settings(mva_mpi_loader)
 
-nanobind_add_module(_native STABLE_ABI NB_SUPPRESS_WARNINGS native/module.cpp native/run.cpp)
+nanobind_add_module(_native STABLE_ABI NB_SUPPRESS_WARNINGS native/module.cpp native/run.cpp
+  native/algorithm.cpp native/plain_objects.cpp native/experiment.cpp)
 target_link_libraries(_native PRIVATE mva_api_objects mva_mpi_loader)
 get_target_property(theirs _native LINK_LIBRARIES)
 list(FILTER theirs INCLUDE REGEX "^nanobind")

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <map>
 
+#include "algorithms/own_algorithm.hpp"
 #include "algorithms/plan.hpp"
 #include "base/text.hpp"
 #include "mva/error.hpp"
@@ -103,6 +104,20 @@ int solutions(Text text) {
   }
 }
 
+double chance(Text text) {
+  const std::string_view word = trim(text);
+  const bool in_percent = word.ends_with('%');
+  const auto number = parse_real(trim(word.substr(0, word.size() - (in_percent ? 1 : 0))));
+  if (!number || !(*number >= 0 && *number <= (in_percent ? 100 : 1)))
+    throw InputError(fmt::format("{} is not a chance from 0 to 1, such as 0.05 or 5%", quote(text)));
+  return in_percent ? *number / 100 : *number;
+}
+
+void set_algorithm(Options& options, Text text) {
+  const bool is_own = options.own_algorithm && options.own_algorithm->name == text;
+  options.algorithm = is_own ? text : choose(text, algorithm_names());
+}
+
 void set_local_solver(Options& options, Text text) {
   std::vector<std::string> names = local_solver_names();
   for (const auto& entry : options.own_solvers) names.push_back(entry.first);
@@ -165,7 +180,7 @@ const std::vector<OptionSpec>& option_specs() {
   // clang-format off
   static const std::vector<OptionSpec> specs = with_parameters({
     {"algorithm", value, false, join(algorithm_names(), "|"), "auto", "How agents coordinate",
-     [](Options& o, Text t) { o.algorithm = choose(t, algorithm_names()); }},
+     set_algorithm},
     {"local_solver", value, true, join(local_solver_names(), "|"), "auto", "What fills the rows of an MVA table",
      set_local_solver},
     {"table", value, true, "lazy|eager", "lazy", "Solve rows on demand, or all at the start",
@@ -184,6 +199,10 @@ const std::vector<OptionSpec>& option_specs() {
      [](Options& o, Text t) { o.places_by_work = choose(t, {"order", "work"}) == "work"; }},
     {"latency", value, false, "TIME", "0", "Simulated time that each message between agents takes: 1ms",
      [](Options& o, Text t) { o.latency = seconds(t, true); }},
+    {"delay", value, false, "TIME", "0", "Each message takes up to this much more simulated time, at random",
+     [](Options& o, Text t) { o.delay = seconds(t, true); }},
+    {"loss", value, false, "X", "0", "Chance that a message is lost: 0.05, 5%",
+     [](Options& o, Text t) { o.loss = chance(t); }},
     {"threads", value, false, "N", "its share of the cores", "Threads per rank",
      [](Options& o, Text t) { o.threads = whole(t, 1, 4096); }},
     {"time_limit", value, false, "TIME", "none", "Stop with the best solution so far: 30, 500ms, 10m, 2h",
@@ -245,6 +264,11 @@ const OptionSpec& option_named(const std::string& key, std::string_view algorith
   throw InputError(unknown_option(unknown("option", key, keys), algorithm));
 }
 
+bool is_output(std::string_view key) {
+  return option_named(std::string(key)).kind == OptionSpec::Kind::path && key != "distribution" &&
+         key != "warm_start" && key != "key";
+}
+
 std::string OptionSpec::flag() const {
   std::string text = "--" + key;
   std::replace(text.begin(), text.end(), '_', '-');
@@ -281,11 +305,27 @@ std::string algorithm_in(const std::vector<Setting>& settings) {
   return last == settings.rend() ? "" : lower(trim(last->value));
 }
 
+void check_loss(const Options& options) {
+  if (options.loss == 0) return;
+  if (options.algorithm.starts_with(OwnAlgorithm::kPrefix)) {
+    if (options.own_algorithm->bears_loss) return;
+    throw InputError(fmt::format("loss: {} needs every message; if it does not, its class must say bears_loss = True",
+                                 options.algorithm));
+  }
+  std::vector<std::string> names;
+  for (const AlgorithmKind* kind : algorithm_kinds()) {
+    if (kind->bears_loss) names.emplace_back(kind->name);
+  }
+  if (std::ranges::count(names, options.algorithm) == 0)
+    throw InputError(fmt::format("loss: {} needs every message; {} do not", options.algorithm, list_of(names, "and")));
+}
+
 std::string_view name_of(Reformulation reformulation) {
   return kReformulations[static_cast<std::size_t>(reformulation)];
 }
 
-Options::Options(std::vector<Setting> given, OwnSolvers own) : settings(std::move(given)), own_solvers(std::move(own)) {
+Options::Options(std::vector<Setting> given, OwnSolvers own, std::shared_ptr<const OwnAlgorithm> given_algorithm)
+    : settings(std::move(given)), own_solvers(std::move(own)), own_algorithm(std::move(given_algorithm)) {
   Options checked;
   checked.own_solvers = own_solvers;
   const std::string chosen = algorithm_in(settings);

@@ -18,6 +18,8 @@ class LocalSolver;
 
 namespace mva::core {
 
+class OwnAlgorithm;
+
 /// Local solvers that are given for one run, by name.
 using OwnSolvers = std::map<std::string, std::shared_ptr<const LocalSolver>>;
 
@@ -35,12 +37,14 @@ enum class PoolAgents { within_ranks, off, all };
 struct Options {
   Options() = default;
   /// Later settings win. Throws InputError on an unknown key or a bad value.
-  explicit Options(std::vector<Setting> given, OwnSolvers own = {});
+  explicit Options(std::vector<Setting> given, OwnSolvers own = {},
+                   std::shared_ptr<const OwnAlgorithm> given_algorithm = nullptr);
   /// With this agent's overrides.
   Options for_agent(const std::string& name) const;
   /// Null unless `local_solver` is one of `own_solvers`.
   std::shared_ptr<const LocalSolver> own_solver() const;
 
+  bool times_messages() const { return latency > 0 || delay > 0; }
   bool wants_alternatives() const { return solutions.value_or(1) != 1; }
 
   static constexpr int kAllOptimal = 0;
@@ -48,6 +52,7 @@ struct Options {
 
   std::vector<Setting> settings;
   OwnSolvers own_solvers;
+  std::shared_ptr<const OwnAlgorithm> own_algorithm;  ///< `algorithm` may be its name
   std::string algorithm = "auto";
   std::string local_solver = "auto";
   bool eager = false;
@@ -57,6 +62,8 @@ struct Options {
   PoolAgents pool_agents = PoolAgents::within_ranks;
   bool places_by_work = false;
   double latency = 0;
+  double delay = 0;
+  double loss = 0;
   std::optional<int> threads;
   std::optional<double> time_limit;
   std::optional<double> gap;  ///< in percent
@@ -100,6 +107,7 @@ struct OptionSpec {
 const std::vector<OptionSpec>& option_specs();
 /// Throws InputError, suggesting the nearest key.
 const OptionSpec& option_named(const std::string& key, std::string_view algorithm = "");
+bool is_output(std::string_view key);
 /// As the settings name it, unchecked; empty if they do not.
 std::string algorithm_in(const std::vector<Setting>& settings);
 /// Such as "x takes a (0 to 1) and b (A or B)"; empty if no algorithm has that name.
@@ -108,6 +116,8 @@ std::string parameters_of(std::string_view algorithm);
 std::string unknown_option(std::string message, std::string_view algorithm);
 /// The algorithms that declare this parameter, as "a and b".
 std::string takers_of(std::string_view key);
+/// Throws InputError if messages are to be lost, and the algorithm needs them all.
+void check_loss(const Options& options);
 std::string_view name_of(Reformulation reformulation);
 
 }  // namespace mva::core

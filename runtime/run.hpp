@@ -60,6 +60,7 @@ struct Caller {
   std::vector<std::string> parties;
   std::optional<double> peer_timeout;
   OwnSolvers own_solvers;
+  std::shared_ptr<const OwnAlgorithm> own_algorithm;  ///< on all ranks or none
   std::function<bool()> cancelled = [] { return false; };
   Warn warn = [](const std::string& /*warning*/) {};
   /// For a party: whom it waits for before the run, and its own error, which the others do not hear.

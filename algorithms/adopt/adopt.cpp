@@ -281,6 +281,7 @@ extern const AlgorithmKind kAdopt{.name = "adopt",
                                   .accepts_inexact_rows = false,
                                   .parameters = {},
                                   .plan = adopt::plan,
-                                  .decode_plan = adopt::AdoptPlan::decode};
+                                  .decode_plan = adopt::AdoptPlan::decode,
+                                  .counts_checks = true};
 
 }  // namespace mva::core

@@ -168,7 +168,7 @@ class AfbAgent : public Protocol<AfbAgent, Cpa, CpaBack, FbCpa, FbEstimate, NewS
   }
 
   void pass_lookahead_on() {
-    LookaheadView sight = look_ahead(*lookahead_, layout_, own_, listeners_, resources_.stop);
+    LookaheadView sight = look_ahead(*lookahead_, layout_, own_, listeners_, resources_.stop, mailbox_.checks);
     lookahead_.reset();
     Tally& tally = sight.outcome.tally;
     for (auto& [position, tables] : sight.outcome.bounds) send(line_[position], Bounds{std::move(tables)});
@@ -353,6 +353,7 @@ extern const AlgorithmKind kAfb{.name = "afb",
                                 .accepts_inexact_rows = false,
                                 .parameters = afb::kParameters,
                                 .plan = afb::plan,
-                                .decode_plan = afb::AfbPlan::decode};
+                                .decode_plan = afb::AfbPlan::decode,
+                                .counts_checks = true};
 
 }  // namespace mva::core

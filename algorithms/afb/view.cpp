@@ -57,7 +57,7 @@ void listen(const std::vector<Payments::Level>& levels, int position, std::vecto
 }  // namespace
 
 LookaheadView look_ahead(Lookahead& lookahead, const Lines& lines, const Subproblem& own,
-                         std::vector<std::vector<int>>& listeners, const Stop& stop) {
+                         std::vector<std::vector<int>>& listeners, const Stop& stop, CheckCount& checks) {
   std::vector<int> open = lookahead.variables();
   std::vector<Payments::Level> levels(open.size());
   for (auto level = levels.rbegin(); level != levels.rend(); ++level) {
@@ -92,7 +92,7 @@ LookaheadView look_ahead(Lookahead& lookahead, const Lines& lines, const Subprob
   for (int v = 0; v < own.interface_count; ++v)
     renumber(sight.view.merged.emplace_back(lines.canonical_forms[own.public_ids[v]]).variable);
   sight.payments = std::make_shared<const Payments>(std::move(levels), count(own.sizes),
-                                                    position == 0 ? sight.outcome.tally.bound() : 0);
+                                                    position == 0 ? sight.outcome.tally.bound() : 0, checks);
   return sight;
 }
 

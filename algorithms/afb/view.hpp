@@ -21,6 +21,6 @@ struct LookaheadView {
 
 /// `listeners` are positions, by position. It adds this agent to them, and takes its own list out.
 LookaheadView look_ahead(Lookahead& lookahead, const Lines& lines, const Subproblem& own,
-                         std::vector<std::vector<int>>& listeners, const Stop& stop);
+                         std::vector<std::vector<int>>& listeners, const Stop& stop, CheckCount& checks);
 
 }  // namespace mva::core::afb

@@ -6,7 +6,7 @@
 namespace mva::core {
 
 BestResponse::BestResponse(const AgentSetup& setup, Random* ties, Weigh weigh)
-    : own_(setup.subproblem), ties_(ties), weigh_(std::move(weigh)) {
+    : own_(setup.subproblem), checks_(setup.mailbox.checks), ties_(ties), weigh_(std::move(weigh)) {
   std::vector<int> variables(own_.interface_count);
   std::iota(variables.begin(), variables.end(), 0);
   for (std::span<const int> left = variables; !left.empty();)
@@ -41,6 +41,7 @@ void BestResponse::take(std::span<const Score> rows) {
     return std::span(rows_).subspan(row * own_.interface_count, own_.interface_count);
   };
   if (settled_ == 0) seen_.present = rows[0];
+  checks_.add(rows.size() * joint.functions().size());
   Score present;
   Score least;
   std::size_t best = 0;

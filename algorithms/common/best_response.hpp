@@ -39,6 +39,7 @@ class BestResponse {
   Score score(const JointDomain& joint, Score row) const;
 
   const Subproblem& own_;
+  CheckCount& checks_;
   Random* ties_;
   Weigh weigh_;
   std::vector<JointDomain> joints_;

@@ -52,7 +52,8 @@ void add_along(const PackedTable& table, int variable, std::span<const Value> va
 
 }  // namespace
 
-Payments::Payments(std::vector<Level> levels, int spare, Cost base) : levels_(std::move(levels)), shared_base_(base) {
+Payments::Payments(std::vector<Level> levels, int spare, Cost base, CheckCount& checks)
+    : checks_(&checks), levels_(std::move(levels)), shared_base_(base) {
   if (levels_.empty()) levels_.push_back({spare, 1});
 }
 
@@ -60,7 +61,8 @@ Payments::Payments(const AgentSetup& setup, std::span<const int> positions)
     : Payments(setup, positions_by_variable(setup, positions), positions[setup.subproblem.agent]) {}
 
 Payments::Payments(const AgentSetup& setup, const std::vector<int>& position_of, int position)
-    : Payments(by_pull(setup.subproblem, position_of, position), count(setup.subproblem.sizes), 0) {
+    : Payments(by_pull(setup.subproblem, position_of, position), count(setup.subproblem.sizes), 0,
+               setup.mailbox.checks) {
   const Subproblem& own = setup.subproblem;
   for (const CostTable& function : own.shared) {
     PackedTable table(function, shape_of(function, setup.presolve), setup.resources.memory);
@@ -97,6 +99,7 @@ void Payments::offer(int level, std::span<const Value> values, int horizon, Cost
   Cost before = 0;
   for (const Step& step : levels_[level].steps) {
     if (step.needs > horizon) continue;
+    checks_->add(step.after.size() * offers.size());
     before = add(before, step.before.at([&](int variable) { return values[variable]; }));
     for (const PackedTable& table : step.after) add_along(table, variable(level), values, offers);
   }
@@ -108,8 +111,11 @@ Cost Payments::shared_total(std::span<const Value> values) const {
   const auto value_of = [&](int variable) { return values[variable]; };
   Cost total = shared_base_;
   for (const Level& level : levels_) {
-    for (const Step& step : level.steps)
-      total = step.shared ? add(total, without(step.after[0].at(value_of), step.before.at(value_of))) : total;
+    for (const Step& step : level.steps) {
+      if (!step.shared) continue;
+      checks_->add(1);
+      total = add(total, without(step.after[0].at(value_of), step.before.at(value_of)));
+    }
   }
   return total;
 }

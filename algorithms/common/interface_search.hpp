@@ -29,7 +29,7 @@ class Payments {
   };
 
   /// An agent without a variable to choose has one level, with the variable `spare` of one value.
-  Payments(std::vector<Level> levels, int spare, Cost base);
+  Payments(std::vector<Level> levels, int spare, Cost base, CheckCount& checks);
   /// `positions` is by agent. Of the agents of a function, those with a lower one choose first.
   Payments(const AgentSetup& setup, std::span<const int> positions);
   /// The same, with these bounds on the local cost.
@@ -51,6 +51,7 @@ class Payments {
   /// Returns the table minimised over all of the agent's variables.
   PackedTable add_steps(PackedTable table, int needs, bool shared, Resources& resources);
 
+  CheckCount* checks_;
   std::vector<Level> levels_;
   Cost shared_base_ = 0;
   Cost local_base_ = 0;

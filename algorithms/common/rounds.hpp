@@ -15,7 +15,8 @@ template <class Body>
 struct Every {};
 
 /// A round has one step for each of `Bodies`, in order. In each, every agent sends every neighbour exactly one message
-/// of that type. A message that comes early is held back until its step. `Self` has, in public,
+/// of that type. A message that comes early is held back until its step. One that is lost is not heard, and not
+/// waited for beyond the time when it would have come. `Self` has, in public,
 ///
 ///     void begin_round();                            // sends the first step's messages
 ///     void hear(const Body& body, AgentId from);     // for each Body
@@ -33,14 +34,15 @@ class Rounds : public Protocol<Rounds<Self, Bodies...>, Bodies...> {
   Demand start() final { return get_ready(nullptr); }
 
   template <class Body>
-  Demand on(const Body& body, AgentId from) {
-    const int neighbour = neighbours_.index_of(from);
+  Demand on(const Body& body, const Arrival& arrival) {
+    const int neighbour = neighbours_.index_of(arrival.from);
     if (step_ != Base::template kIndex<Body> || heard_[neighbour]) {
-      early_.emplace_back(from, body);
+      early_.emplace_back(arrival, body);
       return {};
     }
     heard_[neighbour] = true;
-    self().hear(body, from);
+    this->mailbox_.checks.catch_up(arrival.checks);
+    if (!arrival.lost) self().hear(body, arrival.from);
     return {--missing_ == 0 ? Demand::Kind::nothing : Demand::Kind::wait};
   }
 
@@ -134,8 +136,8 @@ class Rounds : public Protocol<Rounds<Self, Bodies...>, Bodies...> {
   int step_ = kPreparing;
   std::vector<std::uint8_t> heard_;  // by neighbour; bits would be slow
   int missing_ = 0;
-  std::vector<std::pair<AgentId, std::variant<Bodies...>>> early_;
-  std::vector<std::pair<AgentId, std::variant<Bodies...>>> due_;
+  std::vector<std::pair<Arrival, std::variant<Bodies...>>> early_;
+  std::vector<std::pair<Arrival, std::variant<Bodies...>>> due_;
 };
 
 }  // namespace mva::core

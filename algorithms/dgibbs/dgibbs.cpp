@@ -239,6 +239,7 @@ extern const AlgorithmKind kDGibbs{.name = "dgibbs",
                                    .accepts_inexact_rows = true,
                                    .parameters = dgibbs::kParameters,
                                    .plan = dgibbs::plan,
-                                   .decode_plan = dgibbs::DGibbsPlan::decode};
+                                   .decode_plan = dgibbs::DGibbsPlan::decode,
+                                   .counts_checks = true};
 
 }  // namespace mva::core

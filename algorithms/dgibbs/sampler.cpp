@@ -19,6 +19,7 @@ constexpr double kLargestWeight = 1e30;
 
 Sampler::Sampler(const AgentSetup& setup, std::vector<bool> below)
     : own_(setup.subproblem),
+      checks_(setup.mailbox.checks),
       below_(std::move(below)),
       functions_of_(own_.sizes.size()),
       random_(setup.key),
@@ -50,7 +51,7 @@ void Sampler::choose_joint() {
     random_.shuffle(others);
     std::stable_partition(others.begin(), others.end(), [&](int variable) {
       return std::ranges::any_of(functions_of_[variable],
-                                 [&](int f) { return own_.shared[f].at(values_) >= kForbidden; });
+                                 [&](int f) { return checks_.add(1), own_.shared[f].at(values_) >= kForbidden; });
     });
     joint_.clear();
     double rows = 1;
@@ -95,6 +96,7 @@ Score Sampler::shared_score(double& penalty) const {
   Score total;
   for (const int f : joint_functions_) {
     if (first_ && below_[f]) continue;
+    checks_.add(1);
     const Score score = Score::of(own_.shared[f].at(values_));
     total += score;
     penalty += score.violations > 0 ? weights_[f] : 0;
@@ -156,6 +158,7 @@ void Sampler::end_sweep() {
   for (std::size_t f = 0; f < weights_.size(); ++f) {
     const bool shared = f < own_.shared.size();
     if (first_ && shared && below_[f]) continue;
+    checks_.add(shared ? 1 : 0);
     const Score score = shared ? Score::of(own_.shared[f].at(values_)) : local_;
     if (first_ && shared) change_ += score;
     troubled_ = troubled_ || score.violations > 0;

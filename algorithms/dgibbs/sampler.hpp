@@ -43,6 +43,7 @@ class Sampler {
   void end_sweep();
 
   const Subproblem& own_;
+  CheckCount& checks_;
   std::vector<bool> below_;
   std::vector<std::vector<int>> functions_of_;
   std::vector<int> movable_;

@@ -65,6 +65,7 @@ class DsaAgent : public local::Search<DsaAgent, Values> {
   /// Some function costs more than it could.
   bool in_conflict() const {
     for (std::size_t f = 0; f < least_.size(); ++f) {
+      mailbox_.checks.add(1);
       if (own_.shared[f].at(values_) > least_[f]) return true;
     }
     return response_.rows().least < response_.rows().present;
@@ -87,6 +88,8 @@ extern const AlgorithmKind kDsa{.name = "dsa",
                                 .accepts_inexact_rows = true,
                                 .parameters = dsa::kParameters,
                                 .plan = dsa::DsaPlan::without_layout,
-                                .decode_plan = dsa::DsaPlan::decode};
+                                .decode_plan = dsa::DsaPlan::decode,
+                                .counts_checks = true,
+                                .bears_loss = true};
 
 }  // namespace mva::core

@@ -38,7 +38,10 @@ class GdbaAgent : public local::Search<GdbaAgent, Values, Gain> {
 
   Demand after(Every<Gain> /*step*/, Supply& /*supply*/) {
     if (wins_) move_to(response_.choice());
-    if (stuck_) weights_.raise(values_, response_.rows());
+    if (stuck_) {
+      weights_.raise(values_, response_.rows());
+      mailbox_.checks.add(own_.shared.size());
+    }
     return end_round();
   }
 
@@ -59,6 +62,8 @@ extern const AlgorithmKind kGdba{.name = "gdba",
                                  .accepts_inexact_rows = true,
                                  .parameters = gdba::kParameters,
                                  .plan = gdba::GdbaPlan::without_layout,
-                                 .decode_plan = gdba::GdbaPlan::decode};
+                                 .decode_plan = gdba::GdbaPlan::decode,
+                                 .counts_checks = true,
+                                 .bears_loss = true};
 
 }  // namespace mva::core

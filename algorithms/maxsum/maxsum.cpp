@@ -169,6 +169,8 @@ extern const AlgorithmKind kMaxSum{.name = "maxsum",
                                    .accepts_inexact_rows = true,
                                    .parameters = maxsum::kParameters,
                                    .plan = maxsum::plan,
-                                   .decode_plan = maxsum::MaxSumPlan::decode};
+                                   .decode_plan = maxsum::MaxSumPlan::decode,
+                                   .counts_checks = true,
+                                   .bears_loss = true};
 
 }  // namespace mva::core

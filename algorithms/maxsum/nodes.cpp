@@ -27,7 +27,8 @@ Cost Units::fine(Cost cost) const {
 
 Nodes::Nodes(const AgentSetup& setup, const Neighbourhood& neighbours, std::span<const CostTable* const> local,
              Units units, double noise, Damping damping)
-    : damping_(damping),
+    : checks_(setup.mailbox.checks),
+      damping_(damping),
       variables_(setup.subproblem.own_count),
       borders_(neighbours.agents().size()),
       choice_(setup.subproblem.interface_count) {
@@ -75,7 +76,7 @@ Nodes::Edge Nodes::add_edge(int size, bool travels, bool shared) {
 void Nodes::add_factor(const CostTable& function, bool shared, Units units, MemoryBudget& memory) {
   CostTable fine = function;
   for (Cost& cost : fine.costs) cost = units.fine(cost);
-  FactorNode& factor = factors_.emplace_back(FactorNode{{fine, memory}, {}});
+  FactorNode& factor = factors_.emplace_back(FactorNode{{fine, memory}, fine.costs.size(), {}});
   for (int i = 0; i < function.arity(); ++i) {
     factor.edges.push_back(add_edge(function.sizes[i], function.scope[i] >= count(variables_), shared));
     if (function.scope[i] < count(variables_)) variables_[function.scope[i]].edges.push_back(factor.edges.back());
@@ -98,6 +99,7 @@ void Nodes::update_factors(Senders senders) {
     const std::size_t begin = node.edges.front().first;
     const std::span<const Cost> in(&to_factors_[begin], node.edges.back().first + node.edges.back().size - begin);
     if (senders == Senders::informed && node.edges.size() > 1 && std::ranges::max(in) == 0) continue;
+    checks_.add(node.entries);
     node.marginals.find(in.data(), fresh_.data());
     for (const Edge& edge : node.edges)
       damp(&fresh_[edge.first - begin], &to_variables_[edge.first], edge.size, edge.damps_factor ? damping_.share : 0);

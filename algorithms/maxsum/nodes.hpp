@@ -64,6 +64,7 @@ class Nodes {
   };
   struct FactorNode {
     Marginals marginals;
+    std::size_t entries;
     std::vector<Edge> edges;  // one after another
   };
   struct Border {
@@ -77,6 +78,7 @@ class Nodes {
     return (way == Way::to_factor) == outward ? borders_[neighbour].own_variables : borders_[neighbour].own_factors;
   }
 
+  CheckCount& checks_;
   Damping damping_;
   std::vector<VariableNode> variables_;  // by own variable
   std::deque<FactorNode> factors_;

@@ -59,6 +59,8 @@ extern const AlgorithmKind kMgm{.name = "mgm",
                                 .accepts_inexact_rows = true,
                                 .parameters = mgm::kParameters,
                                 .plan = mgm::MgmPlan::without_layout,
-                                .decode_plan = mgm::MgmPlan::decode};
+                                .decode_plan = mgm::MgmPlan::decode,
+                                .counts_checks = true,
+                                .bears_loss = true};
 
 }  // namespace mva::core

@@ -21,6 +21,7 @@ JointMove::JointMove(const AgentSetup& setup, const Neighbourhood& neighbours, A
     : own_(setup.subproblem),
       neighbours_(neighbours),
       stop_(setup.resources.stop),
+      checks_(setup.mailbox.checks),
       domain_(draw_domain(setup, neighbours.read_by(neighbours.index_of(partner)), random)) {
   std::ranges::copy_if(domain_.variables(), std::back_inserter(shown_), [&](int v) {
     return std::ranges::binary_search(neighbours.read_by(neighbours.index_of(partner)), v);
@@ -38,6 +39,7 @@ Demand JointMove::ask(std::span<const Value> values) {
 }
 
 Score JointMove::price(const std::vector<int>& functions) const {
+  checks_.add(functions.size());
   Score sum;
   for (const int function : functions) sum += Score::of(own_.shared[function].at(values_));
   return sum;

@@ -44,6 +44,7 @@ class JointMove {
   const Subproblem& own_;
   const Neighbourhood& neighbours_;
   const Stop& stop_;
+  CheckCount& checks_;
   JointDomain domain_;
   std::vector<int> shown_;  // the variables of the joint domain that the partner reads
   std::vector<int> joint_;  // these two: shared functions

@@ -180,6 +180,7 @@ extern const AlgorithmKind kMgm2{.name = "mgm2",
                                  .accepts_inexact_rows = true,
                                  .parameters = mgm2::kParameters,
                                  .plan = mgm2::Mgm2Plan::without_layout,
-                                 .decode_plan = mgm2::Mgm2Plan::decode};
+                                 .decode_plan = mgm2::Mgm2Plan::decode,
+                                 .counts_checks = true};
 
 }  // namespace mva::core

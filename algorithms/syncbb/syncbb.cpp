@@ -161,6 +161,7 @@ extern const AlgorithmKind kSyncBb{.name = "syncbb",
                                    .accepts_inexact_rows = false,
                                    .parameters = {},
                                    .plan = syncbb::plan,
-                                   .decode_plan = syncbb::SyncBbPlan::decode};
+                                   .decode_plan = syncbb::SyncBbPlan::decode,
+                                   .counts_checks = true};
 
 }  // namespace mva::core

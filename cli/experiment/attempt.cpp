@@ -16,17 +16,10 @@
 #include "cli/commands.hpp"
 #include "cli/configuration.hpp"
 #include "cli/launch.hpp"
+#include "runtime/experiments/entry_recorder.hpp"
 
 namespace mva::core {
 namespace {
-
-constexpr std::size_t kLongestCurve = 200;
-
-Attempt failed(Entry entry, std::string_view error) {
-  entry.status = Entry::kFailed;
-  entry.error = printable(error);
-  return {std::move(entry)};
-}
 
 class Runner {
  public:
@@ -42,13 +35,7 @@ class Runner {
       job.options = without_outputs(job.options);
       return job;
     };
-    caller.recorder = [this](const Moment& moment, const CostScale& scale) {
-      const std::lock_guard lock(mutex_);
-      if (!moment.best || std::exchange(best_, moment.best) == moment.best) return;
-      if (curve_.size() == kLongestCurve)
-        std::erase_if(curve_, [odd = true](const std::string& /*point*/) mutable { return odd = !odd; });
-      curve_.push_back(fmt::format("[{},{:.6f},{}]", moment.round, moment.wall, scale.show(*moment.best)));
-    };
+    caller.recorder = [this](const Moment& moment, const CostScale& scale) { recorder_.note(moment, scale); };
   }
 
   Attempt conclude(const std::function<Result()>& outcome) {
@@ -58,9 +45,9 @@ class Runner {
     } catch (const LostPeer&) {
       throw;
     } catch (const std::bad_alloc&) {
-      attempt = failed(entry_, "out of memory");
+      attempt = {failed_entry(entry_, "out of memory")};
     } catch (const std::exception& error) {
-      attempt = failed(entry_, error.what());
+      attempt = {failed_entry(entry_, error.what())};
     }
     const std::lock_guard lock(mutex_);
     attempt.warnings = warnings_;
@@ -72,30 +59,13 @@ class Runner {
  private:
   Attempt describe(const Result& result) {
     if (result.transport_lost) throw LostPeer("a rank fell silent after a run");
-    const auto show = [&](std::optional<Cost> cost) { return cost ? result.scale.show(*cost) : ""; };
-    const std::lock_guard lock(mutex_);
-    Entry entry = entry_;
-    entry.status = name_of(result.status);
-    entry.stop_reason = name_of(result.stop_reason);
-    entry.objective = result.scale.maximise ? "max" : "min";
-    entry.cost = show(result.cost());
-    entry.bound = show(result.standing.bound);
-    entry.cycles = std::to_string(result.cycles);
-    entry.wall = fmt::format("{:.6f}", std::max(result.standing.seconds, caller.started.seconds()));
-    if (!result.agents.empty()) {  // else there was no time to collect the metrics
-      entry.simulated = fmt::format("{:.6f}", result.simulated_seconds);
-      entry.messages = std::to_string(result.messages.external + result.messages.internal);
-      entry.bytes = std::to_string(result.messages.bytes);
-    }
-    entry.curve = "[" + join(curve_, ",") + "]";
-    return {std::move(entry), {}, result.stop_reason == StopReason::signal};
+    return {recorder_.entry(entry_, result, caller.started.seconds()), {}, result.stop_reason == StopReason::signal};
   }
 
   Entry entry_;
+  EntryRecorder recorder_;
   std::mutex mutex_;
   std::vector<std::string> warnings_;
-  std::optional<Cost> best_;
-  std::vector<std::string> curve_;
 };
 
 [[noreturn]] void run_as_child(Runner& runner, int pipe) {
@@ -137,8 +107,8 @@ Attempt attempt(const Entry& run, const std::string& file, const std::vector<Set
   int status = 0;
   ::waitpid(child, &status, 0);
   if (status == 0) return wire::decode<Attempt>(bytes);
-  return failed(run,
-                WIFSIGNALED(status) ? fmt::format("it was ended by signal {}", WTERMSIG(status)) : "it gave no result");
+  return {failed_entry(
+      run, WIFSIGNALED(status) ? fmt::format("it was ended by signal {}", WTERMSIG(status)) : "it gave no result")};
 }
 
 }  // namespace mva::core

@@ -1,7 +1,7 @@
 // One run of an experiment, whose failure is a row like any other.
 #pragma once
 
-#include "cli/experiment/logbook.hpp"
+#include "formats/experiments/entry.hpp"
 #include "runtime/options.hpp"
 
 namespace mva::core {

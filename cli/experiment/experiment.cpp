@@ -3,64 +3,29 @@
 
 #include <set>
 
-#include "algorithms/plan.hpp"
 #include "base/files.hpp"
 #include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/experiment/attempt.hpp"
 #include "cli/launch.hpp"
+#include "formats/experiments/figure.hpp"
+#include "formats/experiments/logbook.hpp"
+#include "formats/experiments/presentation.hpp"
 #include "runtime/communication/collectives.hpp"
 #include "runtime/communication/launcher.hpp"
+#include "runtime/experiments/compared_algorithm.hpp"
 
 namespace mva::core {
 namespace {
 
 constexpr double kSecondsBetweenPages = 2;
 
-/// An algorithm with settings of its own, written as NAME:KEY=VALUE:KEY=VALUE.
-struct ComparedAlgorithm {
-  std::string name;
-  std::vector<Setting> settings;
-};
-
-void refuse_outputs(const std::vector<Setting>& settings) {
-  for (const Setting& setting : settings) {
-    if (is_output(setting.key))
-      throw InputError(fmt::format("{}{} is for a single run, not an experiment", setting.origin, setting.key));
-  }
-}
-
-ComparedAlgorithm read_compared(std::string_view text) {
-  const std::vector<std::string_view> parts = split(trim(text), ':');
-  const std::string algorithm = lower(parts[0]);
-  ComparedAlgorithm compared{std::string(trim(text)), {{"algorithm", algorithm}}};
-  for (const std::string_view part : std::span(parts).subspan(1)) {
-    const std::size_t equals = part.find('=');
-    if (equals == std::string_view::npos && compared.settings.back().key == "device") {
-      compared.settings.back().value.append(":").append(part);
-      continue;
-    }
-    std::string key(part.substr(0, equals));
-    std::ranges::replace(key, '-', '_');
-    if (equals == std::string_view::npos || key == "seed" || key == "algorithm")
-      throw InputError(
-          fmt::format("--algorithms: {} is not like NAME:KEY=VALUE, with a key other than seed", quote(text)));
-    compared.settings.push_back({key, std::string(part.substr(equals + 1)), "", "--algorithms: "});
-  }
-  const Options options(compared.settings);
-  for (const auto& given : options.parameters.given) {
-    if (algorithm != "auto" && !algorithm_named(algorithm).takes(given.first) && !is_for_rows(given.first))
-      throw InputError(unknown_option("--algorithms: unknown parameter " + quote(given.first), algorithm));
-  }
-  refuse_outputs(compared.settings);
-  return compared;
-}
-
 struct Design {
-  explicit Design(const Arguments& arguments, int ranks) : flags(arguments.settings), seeds(arguments.seeds) {
+  explicit Design(const Arguments& arguments, int ranks)
+      : flags(arguments.settings), seeds(arguments.seeds), figures(arguments.figures) {
     const std::string list = arguments.algorithms.value_or(flags.algorithm);
-    for (const std::string_view text : split(list, ',')) compareds.push_back(read_compared(text));
+    for (const std::string_view text : split(list, ',')) compareds.push_back(read_compared(text, "--algorithms: "));
     std::map<std::string, std::string> shown;
     for (const Setting& setting : arguments.settings) {
       if (std::set<std::string>{"algorithm", "seed", "output", "report", "quiet", "json"}.contains(setting.key))
@@ -83,6 +48,7 @@ struct Design {
 
   Options flags;
   std::int64_t seeds;
+  std::string figures;  // their folder, if they are wanted
   std::vector<ComparedAlgorithm> compareds;
   std::vector<Setting> common;
   std::string options;  // those, as the logbook has them
@@ -102,6 +68,7 @@ class Experiment {
  public:
   explicit Experiment(const Design& design) : design_(design), logbook_(design.csv, print_warning) {
     check_writable(design.html);
+    if (!design.figures.empty()) make_folder(design.figures), check_writable(design.figures + "/cost-by-round.svg");
   }
 
   /// Seed by seed, so that all algorithms have about as many runs at any time.
@@ -112,7 +79,12 @@ class Experiment {
         for (const ComparedAlgorithm& compared : design_.compareds) run_one(file, compared, design_.flags.seed + seed);
       }
     }
-    write_file(design_.html, logbook_.page());
+    const RunComparison comparison(logbook_.entries());
+    write_file(design_.html, experiment_page(comparison));
+    if (!design_.figures.empty()) {
+      for (const auto& [file, svg] : draw_figures(comparison)) write_file(design_.figures + "/" + file, svg);
+    }
+    if (!logbook_.entries().empty()) print(means_as_text(comparison));
     print(fmt::format("{} of {} runs{} are in {} and {}{}\n", done_, total_,
                       failed_ > 0 ? fmt::format(", of which {} failed,", failed_) : "", design_.csv, design_.html,
                       done_ < total_ ? "; the same command goes on" : ""));
@@ -121,7 +93,7 @@ class Experiment {
  private:
   void run_one(const std::string& file, const ComparedAlgorithm& compared, std::uint64_t seed) {
     const Entry run{printable(file), printable(compared.name), std::to_string(seed), printable(design_.options)};
-    if (logbook_.is_done(run)) return static_cast<void>(++done_);
+    if (logbook_.find(run) != nullptr) return static_cast<void>(++done_);
     stopped_ = stopped_ || stop_signalled();
     if (stopped_) return;
     std::vector<Setting> settings = design_.common;
@@ -143,7 +115,7 @@ class Experiment {
     }
     if (since_page_.seconds() < kSecondsBetweenPages + 20 * page_seconds_) return;
     since_page_.lap();
-    write_file(design_.html, logbook_.page());
+    write_file(design_.html, experiment_page(RunComparison(logbook_.entries())));
     page_seconds_ = since_page_.lap();
   }
 

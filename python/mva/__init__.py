@@ -8,6 +8,8 @@
 {'x': 'coffee'}
 """
 
+from ._algorithm import Algorithm
+from ._experiment import experiment
 from ._local_solver import LocalSolver, RuleSolver
 from ._native import VERSION as _VERSION
 from ._problem import Problem, generate, load, load_party, party
@@ -15,9 +17,12 @@ from ._result import Result, Status
 from ._rules import Rules
 from ._solve import solve
 from ._solver import Solver
+from ._table import Experiment
 from ._tasks import Task
 
 __all__ = [
+    "Algorithm",
+    "Experiment",
     "LocalSolver",
     "Problem",
     "Result",
@@ -26,6 +31,7 @@ __all__ = [
     "Solver",
     "Status",
     "Task",
+    "experiment",
     "generate",
     "load",
     "load_party",
@@ -35,4 +41,4 @@ __all__ = [
 __version__: str = _VERSION
 
 # Pickles then name nothing private.
-Result.__module__ = Status.__module__ = Task.__module__ = __name__
+Result.__module__ = Status.__module__ = Task.__module__ = Experiment.__module__ = __name__

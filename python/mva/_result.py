@@ -63,11 +63,15 @@ class Result:
         return self.__dict__ | {"_report": functools.partial(str, self._report())}
 
     def _repr_html_(self) -> str:
-        # A frame keeps the page's styles and scripts apart from the notebook's.
-        return (
-            f'<iframe title="mva-agent report" sandbox="allow-scripts" srcdoc="{html.escape(self._report())}" '
-            'style="width: 100%; height: 760px; border: 0"></iframe>'
-        )
+        return framed(self._report())
+
+
+def framed(page: str) -> str:
+    """A frame keeps the page's styles and scripts apart from the notebook's."""
+    return (
+        f'<iframe title="mva-agent report" sandbox="allow-scripts allow-downloads" srcdoc="{html.escape(page)}" '
+        'style="width: 100%; height: 760px; border: 0"></iframe>'
+    )
 
 
 def _in_own_terms(values: dict[str, Any], variables: Mapping[str, Variable]) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from ._local_solver import LocalSolver, ask
 from ._options import Option, configure
 from ._problem import Problem
 from ._result import Result, result_of
+from ._turns import OwnAlgorithm
 from ._values import Variable, plain
 
 _TICK = 0.02  # Python sees a signal only between waits
@@ -21,7 +22,7 @@ _YOUNG = 0.3  # a run that is interrupted this early has nothing worth keeping
 _PATIENCE = 0.45  # with a run that was told to stop; the rest of the second is for a large result
 
 # The process must not exit under a run's threads.
-_unfinished: set[_native.Run] = set()
+_unfinished: dict[_native.Run, OwnAlgorithm | None] = {}
 _exiting = threading.Event()
 os.register_at_fork(after_in_child=_unfinished.clear)
 
@@ -29,10 +30,18 @@ os.register_at_fork(after_in_child=_unfinished.clear)
 @atexit.register
 def _end_all_runs() -> None:
     _exiting.set()
-    for run in list(_unfinished):
+    for run, algorithm in list(_unfinished.items()):
         run.cancel()
         while not run.wait(_TICK):
-            pass
+            if _blocked_agent(algorithm) is not None:
+                run.abandon()
+                break
+
+
+def _blocked_agent(algorithm: OwnAlgorithm | None) -> str | None:
+    """Interrupts a turn that outlasts its run. Returns its agent if that is in vain, as within a long call into C."""
+    overdue = algorithm.native.hurry() if algorithm is not None else None
+    return overdue[0] if overdue is not None and overdue[1] > _PATIENCE else None
 
 
 def solve(
@@ -45,6 +54,7 @@ def solve(
     **options: Option,
 ) -> Result:
     """Solves `problem`. The `options` are those of `mva-agent --help`, such as time_limit=10 or algorithm="dpop".
+    The algorithm may also be an mva.Algorithm, whose parameters are then options too.
 
     on_solution is called on this thread with better and better solutions, and stops the run by returning True.
     agents gives single agents options of their own: {"a1": {"local_solver": "gibbs"}}.
@@ -73,17 +83,22 @@ class Setup:
         self.run = _native.Run()
         self.problem = Problem() if problem is None else problem
         self.solvers: dict[str, LocalSolver] = {}
+        self.algorithm: OwnAlgorithm | None = None
+        self.has_time_limit = options.get("time_limit") is not None
+        self.has_own_error = False
+        """Whether what a run has raised came from the user's code."""
         self.on_solution = on_solution
-        self.shows_progress = _is_terminal() if quiet is None else not quiet
+        self.shows_progress = is_terminal() if quiet is None else not quiet
 
-        def prepare() -> None:
+        def prepare() -> str:
             if not isinstance(problem, Problem) and (comm is None or comm.rank == 0 or problem is not None):
                 raise TypeError(f"solve takes an mva.Problem, such as mva.load(path) gives, not {problem!r}")
             if on_solution is not None and not callable(on_solution):
                 raise TypeError(f"on_solution must be callable, not {on_solution!r}")
-            self.solvers = configure(self.run, options, {} if agents is None else agents)
+            self.solvers, self.algorithm = configure(self.run, options, {} if agents is None else agents)
             if then is not None:
                 then(self.run, self.problem._native)
+            return self.algorithm.label if self.algorithm is not None else ""
 
         self.handle = None
         if comm is None:
@@ -95,7 +110,7 @@ class Setup:
         return _Attendant(self).see_through(lambda: start(self.handle))
 
 
-def _is_terminal() -> bool:
+def is_terminal() -> bool:
     try:
         return sys.stderr.isatty()
     except (AttributeError, ValueError):  # there is none, or it is closed
@@ -105,6 +120,9 @@ def _is_terminal() -> bool:
 class _Attendant:
     def __init__(self, setup: Setup) -> None:
         self.run = setup.run
+        self._setup = setup
+        self._algorithm = setup.algorithm
+        self._blocked: str | None = None
         self.solvers = setup.solvers
         self._on_solution = setup.on_solution
         self._shows_progress = setup.shows_progress
@@ -114,7 +132,7 @@ class _Attendant:
         self._deadline: float | None = None
 
     def see_through(self, start: Callable[[], None]) -> Result:
-        _unfinished.add(self.run)
+        _unfinished[self.run] = self._algorithm
         started = False
         try:
             if _exiting.is_set() and threading.current_thread().daemon:
@@ -126,13 +144,16 @@ class _Attendant:
             if started:
                 self._stop()
             while started and not self.run.wait(_TICK) and not self._is_overdue():
-                pass
+                _blocked_agent(self._algorithm)
             raise
         finally:
-            if not started:
-                _unfinished.discard(self.run)
-            _unfinished.difference_update([run for run in list(_unfinished) if run.is_over()])
+            for run in list(_unfinished):
+                if run.is_over() or (run is self.run and not started):
+                    _unfinished.pop(run, None)
+            while self._algorithm is not None and self._algorithm.errors:
+                self._errors.append(self._algorithm.errors.pop(0))
         if self._errors:
+            self._setup.has_own_error = True
             raise self._errors.pop(0)
         return result_of(self.run.result(), self._variables) if over else self._salvage()
 
@@ -146,6 +167,10 @@ class _Attendant:
                     self._pass_on_news()
                     if over:
                         return True
+                    self._blocked = _blocked_agent(self._algorithm)
+                    # Other ranks would wait for this one all the same.
+                    if self._blocked is not None and self._setup.has_time_limit and self._setup.handle is None:
+                        return False
                 return self.run.is_over()
             except KeyboardInterrupt:
                 # Otherwise a loop over many solves could never be left.
@@ -188,9 +213,12 @@ class _Attendant:
 
     def _salvage(self) -> Result:
         best = self.run.best()[1]
+        blocked = f"agent {self._blocked!r} is in a call that cannot be interrupted, and was left in it"
         if best is None:
-            raise KeyboardInterrupt
+            raise KeyboardInterrupt if self._deadline else RuntimeError(f"the time is up without a solution: {blocked}")
         result = result_of(best, self._variables)
-        result.stop_reason = "signal"
+        result.stop_reason = "signal" if self._deadline else "time_limit"
+        if self._blocked is not None:
+            result.warnings.append(blocked)
         result.warnings.append("there was no time to collect the metrics, so the result has none")
         return result

@@ -1,5 +1,4 @@
 // mva._native: the C++ API, name for name. What makes it feel like Python is written in Python.
-#include <cxxabi.h>
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/function.h>
@@ -11,15 +10,16 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "algorithm.hpp"
 #include "api/binding.hpp"
+#include "experiment.hpp"
+#include "gil.hpp"
 #include "run.hpp"
-
-namespace nb = nanobind;
+#include "text.hpp"
 
 namespace mva::python {
 namespace {
@@ -29,24 +29,6 @@ using Names = std::vector<std::string>;
 using Terms = std::vector<std::tuple<std::string, std::int64_t, std::optional<std::int64_t>>>;
 using Tasks = std::vector<
     std::tuple<Task::Operand, Task::Operand, Task::Operand, std::string, std::optional<std::int64_t>, std::string>>;
-
-/// Lets other Python threads run while it lives.
-class Unlocked {
- public:
-  Unlocked() = default;
-  Unlocked(const Unlocked&) = delete;
-  ~Unlocked() {
-    try {
-      PyEval_RestoreThread(state_);
-    } catch (abi::__forced_unwind&) {
-      // Python ends a daemon thread like this when it exits, which C++ frames would turn into an abort.
-      for (;;) ::pause();
-    }
-  }
-
- private:
-  PyThreadState* state_ = PyEval_SaveThread();
-};
 
 /// Whoever reads the problem without the GIL holds a copy of the pointer.
 struct Model {
@@ -59,21 +41,6 @@ struct Model {
 
   std::shared_ptr<Problem> problem;
 };
-
-/// Paths, and so messages, need not be UTF-8.
-nb::str text_of(std::string_view bytes) {
-  return nb::steal<nb::str>(PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()), "replace"));
-}
-
-nb::list texts_of(const Names& all) {
-  nb::list texts;
-  for (const std::string& bytes : all) texts.append(text_of(bytes));
-  return texts;
-}
-
-std::string string_of(const nb::bytes& bytes) {
-  return {bytes.c_str(), bytes.size()};
-}
 
 std::vector<Term> terms_of(const Terms& tuples) {
   std::vector<Term> terms;
@@ -218,8 +185,10 @@ void bind_run(nb::module_& module) {
       .def("should_stop", &Question::should_stop)
       .def("answer", &Question::answer)
       .def("fail", [](Question& self, const nb::bytes& error) { self.fail(string_of(error)); });
-  nb::class_<Run>(module, "Run")
-      .def(nb::init<>())
+  nb::class_<Run> run(module, "Run");
+  bind_algorithm(module, run);
+  bind_experiment(module, run);
+  run.def(nb::init<>())
       .def("set", [](Run& self, const std::string& key, const nb::bytes& value,
                      const std::string& agent) { self.set(key, string_of(value), agent); })
       .def("warm_start", &Run::warm_start)
@@ -238,6 +207,7 @@ void bind_run(nb::module_& module) {
              self.change(text);
            })
       .def("start_answer", [](Run& self, std::optional<int> handle) { self.start_answer(handle); })
+      .def("abandon", [](nb::handle self) { self.inc_ref(); })  // its destructor would wait for its thread
       .def("cancel", &Run::cancel)
       .def("wait", &Run::wait, nb::call_guard<Unlocked>())
       .def("is_over", &Run::is_over)
@@ -257,6 +227,7 @@ NB_MODULE(_native, module) {
   const detail::Facts facts = detail::facts();
   module.attr("VERSION") = facts.version;
   module.attr("OPTIONS") = facts.options;
+  module.attr("PARAMETERS") = facts.parameters;
   module.attr("PATH_OPTIONS") = facts.path_options;
   module.attr("MOST_VALUES") = facts.most_values;
   module.attr("MOST_ENTRIES") = facts.most_entries;

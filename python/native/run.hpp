@@ -1,5 +1,6 @@
-// A solve on a thread of its own. It never calls Python: whatever it has to say or ask waits here until Python looks.
-// So the caller stays free to hear Ctrl-C, and no thread of the solver can be caught by the interpreter's exit.
+// A solve on a thread of its own. Whatever it has to say or ask waits here until Python looks, so the caller stays free
+// to hear Ctrl-C. It calls Python only for the turns of an algorithm, which are too many to wait for; see
+// algorithm.cpp.
 #pragma once
 
 #include <atomic>
@@ -41,6 +42,7 @@ class Run {
   Run();
   ~Run();
 
+  Options& options() { return options_; }
   void set(const std::string& key, const std::string& value, const std::string& agent);
   void warm_start(const std::map<std::string, std::string>& plan) { options_.warm_start(plan); }
   /// Its rows come as questions.

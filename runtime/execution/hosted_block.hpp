@@ -41,7 +41,7 @@ class HostedBlock {
 
 /// Whether each agent is a block by itself, because the run is about their messages.
 inline bool keeps_agents_apart(const Options& options) {
-  return !options.trace.empty() || options.latency > 0;
+  return !options.trace.empty() || options.times_messages();
 }
 
 }  // namespace mva::core

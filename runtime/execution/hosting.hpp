@@ -23,6 +23,7 @@ struct Hosting {
   /// Between parties: by interface variable, after presolve. It is known with the first workload.
   std::vector<int> sizes = {};
   MessageCounts messages = {};
+  std::int64_t checks = 0;                    ///< the highest CheckCount of its agents
   std::map<int, double> prices = {};          ///< by total: the last that an algorithm has reported
   std::map<int, double> earlier_prices = {};  ///< likewise, in the last answer
   std::map<int, KeptOrder>* kept_orders = nullptr;

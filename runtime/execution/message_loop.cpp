@@ -50,13 +50,27 @@ class MessageLoop::Participant final : public Mailbox {
       // A sampler must see what bad rows cost, to find its way out of them.
       table.aim(earlier_, order_.table.sampling ? kForbidden : cutoff);
     }
-    agent.emplace(
-        loop_.plan_.make_agent({hosted.subproblem(), hosting.skeleton, order_.parameters,
-                                mix(order_.seed, stable_hash(hosted.name)), hosting.options.presolve, order_.seconds,
-                                order_.patience, cutoff, earlier_, hosted.offloader.resources, *this, hosted.memory,
-                                order_.lower_bounds.at(hosted.group), block != nullptr ? &block->block : nullptr,
-                                table.row_work(), masks(), hosting.party != nullptr, &hosting.earlier_prices}),
-        table, *this, hosted.clock, hosted.seconds);
+    agent.emplace(loop_.plan_.make_agent({hosted.subproblem(),
+                                          hosting.skeleton,
+                                          order_.parameters,
+                                          mix(order_.seed, stable_hash(hosted.name)),
+                                          hosting.options.presolve,
+                                          order_.seconds,
+                                          order_.patience,
+                                          cutoff,
+                                          earlier_,
+                                          hosted.offloader.resources,
+                                          *this,
+                                          hosted.memory,
+                                          order_.lower_bounds.at(hosted.group),
+                                          block != nullptr ? &block->block : nullptr,
+                                          table.row_work(),
+                                          masks(),
+                                          hosting.party != nullptr,
+                                          &hosting.earlier_prices,
+                                          hosting.options.own_algorithm.get(),
+                                          &*hosted.presolved}),
+                  table, *this, hosted.clock, hosted.seconds);
     outbox_ = &first_outbox_;
     Stopwatch watch;
     return agent->start(watch);
@@ -73,7 +87,7 @@ class MessageLoop::Participant final : public Mailbox {
   }
   void propose(std::span<const Value> interface) override {
     const auto lock = lock_if_starting();
-    loop_.pricer_.propose(index_, interface);
+    loop_.pricer_.propose(index_, interface, reported_checks());
   }
   void keep(SolutionId solution, std::span<const Value> values) override {
     if (block == nullptr) return loop_.hosting_.share_row(hosted, order_, solution, values);
@@ -95,16 +109,19 @@ class MessageLoop::Participant final : public Mailbox {
   void announce(SolutionId solution, Cost cost) override {
     loop_.rank_.incumbents.write_update([&](Update& update) {
       update.prices.push_back({hosted.group, {order_.number, solution}, cost});
+      update.checks = std::max(update.checks, reported_checks());
     });
   }
   void bound(Cost cost) override {
     loop_.rank_.incumbents.write_update([&](Update& update) {
       update.bounds.push_back({hosted.group, kNoSolution, cost});
       update.clock = std::max(update.clock, hosted.clock);
+      update.checks = std::max(update.checks, reported_checks());
     });
   }
   void finish() override { loop_.unfinished_ -= std::exchange(finished, true) ? 0 : 1; }
   double progress() const override { return order_.seconds ? loop_.since_start_.seconds() / *order_.seconds : 0; }
+  std::int64_t reported_checks() const { return loop_.counts_checks_ ? checks.value : 0; }
 
   HostedAgent& hosted;
   HostedBlock* block;
@@ -150,6 +167,8 @@ MessageLoop::MessageLoop(Hosting& hosting, const StageOrder& order, const Plan& 
       plan_(plan),
       latency_(hosting.options.latency),
       counts_hops_(algorithm_named(order.algorithm).proves && blocks == nullptr),
+      counts_checks_(algorithm_named(order.algorithm).counts_checks && order.algorithm == hosting.options.algorithm &&
+                     hosting.party == nullptr),
       has_history_(!hosting.options.history.empty() || hosting.rank.caller.recorder),
       router_(hosting, order, plan, [this](std::string_view note) { pricer_.take(note); }),
       pricer_(hosting, order, [this](int rank, const std::string& note) { router_.send_note(rank, note); }),
@@ -315,6 +334,7 @@ void MessageLoop::report_idleness() {
 
 /// Hands every message that is under way to its agent, so that no solution is lost and the next stage starts clean.
 void MessageLoop::wind_down() {
+  if (algorithm_named(order_.algorithm).proposes_unevenly) pricer_.even_out();
   do {
     watch_.lap();
     while (const Message* message = router_.queue().next()) {
@@ -334,6 +354,7 @@ void MessageLoop::wind_down() {
     } catch (const Interrupted&) {
       // Likewise.
     }
+    hosting_.checks = std::max(hosting_.checks, participant->reported_checks());
     if (participant->block != nullptr) participant->block->end_stage(hosting_);
   }
   report_counts();

@@ -37,7 +37,8 @@ class MessageLoop {
   const StageOrder& order_;
   const Plan& plan_;
   double latency_;
-  bool counts_hops_;  // as the cycles of an algorithm that has no rounds
+  bool counts_hops_;    // as the cycles of an algorithm that has no rounds
+  bool counts_checks_;  // not where other algorithms do a part of the work, nor where that would tell a party of others
   bool has_history_;
   Router router_;
   Pricer pricer_;

@@ -5,6 +5,7 @@
 
 #include "agents/message.hpp"
 #include "base/random.hpp"
+#include "runtime/execution/simulated_network.hpp"
 
 namespace mva::core {
 
@@ -17,13 +18,20 @@ class MessageQueue {
     if (shuffle_key) shuffle_.emplace(*shuffle_key);
   }
 
-  bool empty() const { return at_ == now_.size() && later_.empty(); }
+  /// From now on, that decides the order.
+  void simulate(std::unique_ptr<SimulatedNetwork> network) { network_ = std::move(network); }
+
+  bool empty() const { return at_ == now_.size() && later_.empty() && (!network_ || network_->empty()); }
   void push(Message&& message) { later_.push_back(std::move(message)); }
 
   /// Null if there is none. It is valid until the next call.
   const Message* next() {
     if (at_ > 0) now_[at_ - 1].payload.clear();
-    if (shuffle_) bring_any_to_the_front();
+    if (network_) {
+      keep_only_the_earliest();
+    } else if (shuffle_) {
+      bring_any_to_the_front();
+    }
     if (at_ == now_.size()) {
       now_.clear();
       now_.swap(later_);
@@ -33,6 +41,12 @@ class MessageQueue {
   }
 
  private:
+  void keep_only_the_earliest() {
+    for (Message& message : later_) network_->put(std::move(message));
+    later_.clear();
+    if (!network_->empty()) later_.push_back(network_->take());
+  }
+
   void bring_any_to_the_front() {
     now_.erase(now_.begin(), now_.begin() + static_cast<std::ptrdiff_t>(std::exchange(at_, 0)));
     std::move(later_.begin(), later_.end(), std::back_inserter(now_));
@@ -48,6 +62,7 @@ class MessageQueue {
   std::size_t at_ = 0;
   std::vector<Message> later_;
   std::optional<Random> shuffle_;
+  std::unique_ptr<SimulatedNetwork> network_;
 };
 
 }  // namespace mva::core

@@ -25,7 +25,7 @@ void add_record(AgentRecord& total, const AgentRecord& part, bool first) {
 }  // namespace
 
 RankRecord record_of(const Hosting& hosting, double seconds) {
-  RankRecord record{{}, hosting.messages, 0, ""};
+  RankRecord record{{}, hosting.messages, 0, "", hosting.checks};
   record.messages.control += hosting.rank.link.control_messages();
   record.agents.reserve(hosting.agents.size());
   for (const HostedAgent& agent : hosting.agents) {
@@ -62,6 +62,7 @@ void add_records(Result& result, const std::vector<RankRecord>& ranks, const Ske
   for (const RankRecord& rank : ranks) {
     result.messages.add(rank.messages);
     result.simulated_seconds = std::max(result.simulated_seconds, rank.clock);
+    result.checks = std::max(result.checks, rank.checks);
     if (!rank.unsaved.empty()) result.unsaved = rank.unsaved;
     for (const auto& [agent, record] : rank.agents) {
       AgentRecord& total = result.agents[skeleton.party_of.at(agent)];

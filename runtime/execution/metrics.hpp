@@ -10,7 +10,8 @@ struct RankRecord {
   MessageCounts messages;
   double clock = 0;
   std::string unsaved;
-  MVA_FIELDS(agents, messages, clock, unsaved)
+  std::int64_t checks = 0;
+  MVA_FIELDS(agents, messages, clock, unsaved, checks)
 };
 
 /// `seconds` is how long the agents have been on the rank.

@@ -201,13 +201,14 @@ class Script {
       job_ = caller_.job();
       check_outputs(job_);
       check_follow_ups(job_);
+      check_loss(job_.options);
       warn_of_ignored_parameters(job_.options, caller_.warn);
       if (!job_.options.key.empty()) caller_.warn("key is ignored: only a party that runs by itself has one");
     }
     const auto [settings, is_whole] = all_.broadcast(std::pair(job_.options.settings, job_.problem != nullptr));
     starts_warm_ =
         all_.broadcast(job_.plan || !job_.options.warm_start.empty() || (job_.revision && job_.revision->old_plan));
-    options_ = Options(settings, caller_.own_solvers);
+    options_ = Options(settings, caller_.own_solvers, caller_.own_algorithm);
     // Whoever splits a problem, or keeps its values private, has been promised that only rank 0 hears of an agent.
     if (is_whole && options_.private_output.empty()) rank_.link.allow_relays();
     rank_.stop.keep_failures_private(options_.private_output);

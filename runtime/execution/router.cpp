@@ -15,6 +15,7 @@ namespace {
 struct Envelope {
   double clock;
   std::int64_t hops;
+  std::int64_t checks;
   AgentId from;
   AgentId to;
   std::int32_t more_receivers;
@@ -35,7 +36,12 @@ Router::Router(Hosting& hosting, const StageOrder& order, const Plan& plan, Take
       backlog_(hosting.rank.collectives.size(), order.message_window),
       receivers_(hosting.rank.collectives.size()),
       sent_(receivers_.size()),
-      received_(receivers_.size()) {}
+      received_(receivers_.size()) {
+  const Options& options = hosting.options;
+  if (options.loss > 0 && traces_) traced_losses_.emplace(options, hosting.skeleton, order.number);
+  if (options.delay > 0 || options.loss > 0)
+    queue_.simulate(std::make_unique<SimulatedNetwork>(options, hosting.skeleton, order.number, hosting.messages.lost));
+}
 
 inline void Router::count_message(HostedAgent& sender, const Message& message) {
   const Skeleton& skeleton = hosting_.skeleton;
@@ -58,6 +64,7 @@ bool Router::route(HostedAgent& sender, std::vector<Message>& outbox, double clo
   for (auto message = outbox.begin(); message != outbox.end(); ++message) {
     message->clock = clock;
     message->hops = hops;
+    if (hosting_.party != nullptr) message->checks = 0;  // it would tell of private functions
     count_message(sender, *message);
     if (traces_) trace(*message);
     const int rank = hosting_.rank_of[message->to];
@@ -84,10 +91,11 @@ bool Router::route(HostedAgent& sender, std::vector<Message>& outbox, double clo
 void Router::trace(const Message& message) {
   const Skeleton& skeleton = hosting_.skeleton;
   const Payload& payload = message.payload;
-  const std::string line =
-      fmt::format(R"({{"time": {:.6f}, "from": {}, "to": {}, "type": "{}", "bytes": {}, "content": {}}})",
-                  message.clock, json_string(skeleton.agents[message.from]), json_string(skeleton.agents[message.to]),
-                  payload.type().name, payload.bytes(), payload.type().json(payload.body(), skeleton));
+  const bool is_lost = traced_losses_ && traced_losses_->draw(message).lost;
+  const std::string line = fmt::format(
+      R"({{"time": {:.6f}, "from": {}, "to": {}, "type": "{}", "bytes": {}, {}"content": {}}})", message.clock,
+      json_string(skeleton.agents[message.from]), json_string(skeleton.agents[message.to]), payload.type().name,
+      payload.bytes(), is_lost ? R"("lost": true, )" : "", payload.type().json(payload.body(), skeleton));
   if (hosting_.party != nullptr) return hosting_.rank.saver.trace(line + "\n");
   hosting_.rank.incumbents.write_update([&](Update& update) { update.trace.append(line).append("\n"); });
 }
@@ -96,15 +104,15 @@ void Router::send_away(const Message& message) {
   const Payload& payload = message.payload;
   for (const int rank : receiving_ranks_) {
     std::vector<AgentId>& receivers = receivers_[rank];
-    hosting_.rank.send_buffers.add(rank, payload.bytes() + receivers.size() * sizeof(AgentId),
-                                   [&](wire::Writer& writer) {
-                                     Envelope envelope{message.clock, message.hops,         message.from,
-                                                       receivers[0],  count(receivers) - 1, payload.type().index};
-                                     wire::put(writer, Record::message);
-                                     writer.raw(&envelope, sizeof(envelope));
-                                     writer.raw(receivers.data() + 1, envelope.more_receivers * sizeof(AgentId));
-                                     payload.type().write(payload.body(), writer);
-                                   });
+    hosting_.rank.send_buffers.add(
+        rank, payload.bytes() + receivers.size() * sizeof(AgentId), [&](wire::Writer& writer) {
+          Envelope envelope{message.clock, message.hops,         message.checks,      message.from,
+                            receivers[0],  count(receivers) - 1, payload.type().index};
+          wire::put(writer, Record::message);
+          writer.raw(&envelope, sizeof(envelope));
+          writer.raw(receivers.data() + 1, envelope.more_receivers * sizeof(AgentId));
+          payload.type().write(payload.body(), writer);
+        });
     ++sent_[rank];
     backlog_.sent(rank, kBytesPerMessage * count(receivers) + static_cast<std::int64_t>(payload.bytes()));
     receivers.clear();
@@ -166,15 +174,18 @@ void Router::receive_message(wire::Reader& reader, int rank) {
     return to;
   };
   if (!known(envelope.from) || hosting_.rank_of[envelope.from] != rank || envelope.more_receivers < 0 ||
-      envelope.more_receivers >= agents || !std::isfinite(envelope.clock) || !is_cost(envelope.hops))
+      envelope.more_receivers >= agents || !std::isfinite(envelope.clock) || !is_cost(envelope.hops) ||
+      !is_cost(envelope.checks))
     wire::damaged("its envelope is malformed");
   std::vector<AgentId> more;
   while (count(more) < envelope.more_receivers) more.push_back(checked(wire::get<AgentId>(reader)));
   Payload payload = plan_.decode_message(reader, envelope.type, !more.empty());
   if (more.empty())
-    return queue_.push({envelope.from, checked(envelope.to), std::move(payload), envelope.clock, envelope.hops});
-  queue_.push({envelope.from, checked(envelope.to), payload.copy(), envelope.clock, envelope.hops});
-  for (const AgentId to : more) queue_.push({envelope.from, to, payload.copy(), envelope.clock, envelope.hops, true});
+    return queue_.push(
+        {envelope.from, checked(envelope.to), std::move(payload), envelope.clock, envelope.hops, envelope.checks});
+  queue_.push({envelope.from, checked(envelope.to), payload.copy(), envelope.clock, envelope.hops, envelope.checks});
+  for (const AgentId to : more)
+    queue_.push({envelope.from, to, payload.copy(), envelope.clock, envelope.hops, envelope.checks, true});
 }
 
 /// The ranks add up what each has been sent. If that has not grown since the last time, then all of it had arrived

@@ -57,6 +57,7 @@ class Router {
   bool counts_pairs_;
   bool winding_down_ = false;
   MessageQueue queue_;
+  std::optional<Disturbances> traced_losses_;  // the same draws as the receiver makes
   Backlog backlog_;
   std::vector<std::vector<AgentId>> receivers_;  // by rank: of the body that is being sent
   std::vector<int> receiving_ranks_;

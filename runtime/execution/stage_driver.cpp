@@ -133,7 +133,8 @@ std::unique_ptr<Plan> StageDriver::plan(std::string_view algorithm, const Worklo
                                         const Parameters& parameters) {
   std::unique_ptr<Plan> plan = algorithm_named(algorithm).plan(
       {hosting_.skeleton, hosting_.groups, hosting_.rank_of, workload, parameters, hosting_.resources.stop,
-       keeps_agents_apart(hosting_.options), hosting_.party != nullptr, hosting_.kept_orders});
+       keeps_agents_apart(hosting_.options), hosting_.party != nullptr, hosting_.kept_orders,
+       hosting_.options.own_algorithm.get()});
   plan->planning_effort = workload.planning_effort;
   return plan;
 }

@@ -26,7 +26,7 @@ Options options_of_an_answer(const Options& options, const std::function<bool(co
   std::erase_if(settings, [&](const Setting& setting) {
     return setting.key == "output" || setting.key == "warm_start" || goes(setting);
   });
-  return Options(std::move(settings), options.own_solvers);
+  return Options(std::move(settings), options.own_solvers, options.own_algorithm);
 }
 
 std::vector<Assigned> assignment_in(const SavedResult* plan) {

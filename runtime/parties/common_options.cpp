@@ -58,6 +58,11 @@ void check_party_options(const Options& options, const Agreement& agreement) {
       throw InputError(
           fmt::format("{} needs the whole problem, which no party has; solve all files in one place", name));
   }
+  if (options.delay > 0 || options.loss > 0)
+    throw InputError("delay and loss are simulated, but parties have a real network; solve all files in one place");
+  if (options.own_algorithm)
+    throw InputError(
+        "parties run only the built-in algorithms, whose messages they can check; solve all files in one place");
   for (const Setting& setting : options.settings) {
     if (!setting.agent.empty()) agreement.number_of(setting.agent, {});
   }

@@ -22,7 +22,7 @@ bool leaves_agents_to_auto(const Options& options) {
 
 /// A latency asks what the messages would take, and a lookahead is about them too.
 bool wants_pools(const Options& options) {
-  return options.pool_agents != PoolAgents::off && options.latency == 0 &&
+  return options.pool_agents != PoolAgents::off && !options.times_messages() &&
          !options.parameters.given.contains("lookahead");
 }
 

@@ -7,6 +7,7 @@ void RoundSum::add(const RoundSum& other) {
   total += other.total;
   traffic += other.traffic;
   clock = std::max(clock, other.clock);
+  checks = std::max(checks, other.checks);
   moved = moved || other.moved;
 }
 
@@ -32,6 +33,7 @@ void HistoryRecorder::note(const Update& update, const std::function<Standing()>
   traffic_ += update.traffic;
   if (!write_ || !groups_.empty()) return;
   now_.simulated = std::max(now_.simulated, update.clock);
+  now_.checks = std::max(now_.checks, update.checks);
   if (!update.prices.empty() || !update.shares.empty() || !update.bounds.empty()) write_if_new(standing());
 }
 
@@ -48,7 +50,9 @@ void HistoryRecorder::write_if_new(const Standing& standing) {
           standing.cost ? std::optional(Score::of(*standing.cost)) : std::nullopt,
           standing.cost,
           standing.bound,
-          traffic_};
+          traffic_,
+          true,
+          now_.checks};
   write_(now_);
 }
 
@@ -70,7 +74,7 @@ void HistoryRecorder::note_round(int group, std::int64_t round, const RoundSum& 
   wire::expect(round >= written_);
   steps_.resize(std::max<std::size_t>(steps_.size(), round - written_ + 1));
   Step& step = steps_[round - written_];
-  step.change.add({sum.total - own.last.total, sum.traffic - own.last.traffic, sum.clock, sum.moved});
+  step.change.add({sum.total - own.last.total, sum.traffic - own.last.traffic, sum.clock, sum.moved, sum.checks});
   const Cost best = std::min(own.best, sum.total.exact());
   step.best_change += Score::of(best) - Score::of(own.best);
   ++step.groups;
@@ -90,7 +94,8 @@ void HistoryRecorder::write_step() {
           best_.exact() < limit_ ? std::optional(best_.cost) : std::nullopt,
           now_.bound,
           sum_.traffic,
-          step.change.moved};
+          step.change.moved,
+          sum_.checks};
   write_(now_);
 }
 

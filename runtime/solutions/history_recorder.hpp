@@ -18,7 +18,8 @@ struct RoundSum {
   Traffic traffic;  ///< since the run began
   double clock = 0;
   bool moved = false;
-  MVA_FIELDS(total, traffic, clock, moved)
+  std::int64_t checks = 0;
+  MVA_FIELDS(total, traffic, clock, moved, checks)
 
   void add(const RoundSum& other);
 };

@@ -17,6 +17,7 @@ struct Moment {
   std::optional<Cost> bound;
   Traffic traffic;
   bool moved = true;  ///< false for a round in which no value changed
+  std::int64_t checks = 0;
 };
 
 }  // namespace mva::core

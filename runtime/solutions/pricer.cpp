@@ -81,7 +81,7 @@ void Pricer::prepare_part(PartialPrice& part) {
   part.senders = count(senders);
 }
 
-void Pricer::propose(int agent, std::span<const Value> interface) {
+void Pricer::propose(int agent, std::span<const Value> interface, std::int64_t checks) {
   prepare();
   Proposer& proposer = proposers_[agent];
   const HostedAgent& hosted = hosting_.agents[agent];
@@ -100,8 +100,27 @@ void Pricer::propose(int agent, std::span<const Value> interface) {
     proposer.last.assign(interface.begin(), interface.end());
   }
   Round& round = part.at(proposer.proposals++);
-  round.change.add({{}, hosted.sent - std::exchange(proposer.sent, hosted.sent), hosted.clock, !round.own.empty()});
+  round.change.add(
+      {{}, hosted.sent - std::exchange(proposer.sent, hosted.sent), hosted.clock, !round.own.empty(), checks});
   if (++round.proposals == count(part.agents)) advance(hosted.group);
+}
+
+void Pricer::even_out() {
+  prepare();
+  std::vector<std::int64_t> most(parts_.size());
+  for (std::size_t agent = 0; agent < proposers_.size(); ++agent) {
+    std::int64_t& own = most[hosting_.agents[agent].group];
+    own = std::max(own, proposers_[agent].proposals);
+  }
+  for (const std::vector<std::int64_t>& theirs : hosting_.rank.collectives.gather(most)) {
+    for (std::size_t group = 0; group < most.size(); ++group) most[group] = std::max(most[group], theirs.at(group));
+  }
+  most = hosting_.rank.collectives.broadcast(std::move(most));
+  for (int agent = 0; agent < count(proposers_); ++agent) {
+    const Proposer& proposer = proposers_[agent];
+    while (proposer.proposals > 0 && proposer.proposals < most[hosting_.agents[agent].group])
+      propose(agent, proposer.last, 0);
+  }
 }
 
 void Pricer::advance(int group) {

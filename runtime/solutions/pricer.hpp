@@ -20,7 +20,9 @@ class Pricer {
   Pricer(Hosting& hosting, const StageOrder& order, Send send);
 
   /// `agent` is an index into the rank's agents.
-  void propose(int agent, std::span<const Value> interface);
+  void propose(int agent, std::span<const Value> interface, std::int64_t checks);
+  /// Collective. Repeats each agent's last proposal, until it has made as many as any of its group.
+  void even_out();
   void take(std::string_view note);
   /// On rank 0, gives the verdicts that are due; with `now`, all that there are.
   void judge(bool now);

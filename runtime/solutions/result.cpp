@@ -74,6 +74,7 @@ void MessageCounts::add(const MessageCounts& other) {
   internal += other.internal;
   control += other.control;
   bytes += other.bytes;
+  lost += other.lost;
   for (const auto& [type, number] : other.by_type) by_type[type] += number;
 }
 
@@ -110,7 +111,8 @@ std::string to_json(const Result& result) {
   std::vector<std::string> totals;
   for (const SharedTotal& total : result.totals)
     totals.push_back("\n    " + to_json(total, result.standing.cost.has_value()));
-  return fmt::format(R"({{
+  return fmt::format(
+      R"({{
   "format": {},
   "status": "{}",
   "stop_reason": "{}",
@@ -120,22 +122,21 @@ std::string to_json(const Result& result) {
   "gap": {},
   "assignment": {},
 {}  "totals": [{}],
-  "algorithm": "{}", "reformulation": "{}", "seed": {}, "ranks": {}, "pooled": {},
+  "algorithm": {}, "reformulation": "{}", "seed": {}, "ranks": {}, "pooled": {},
   "reason": {},
-  "cycles": {},
+  "cycles": {}, "nccc": {},
   "seconds": {{"wall": {:.6f}, "solve": {:.6f}, "simulated": {:.6f}}},
-  "messages": {{"external": {}, "internal": {}, "control": {}, "bytes": {}, "by_type": {{{}}}}},
+  "messages": {{"external": {}, "internal": {}, "control": {}, "lost": {}, "bytes": {}, "by_type": {{{}}}}},
   "agents": [{}]
 }}
 )",
-                     kResultFormat, name_of(result.status), name_of(result.stop_reason),
-                     result.scale.maximise ? "max" : "min", show(result.cost()), show(result.standing.bound),
-                     gap ? show_gap(*gap) : "null",
-                     result.standing.cost || result.advice.violation ? to_json(result.shown_assignment()) : "null",
-                     advice_of(result), join(totals, ","), result.algorithm, result.reformulation, result.seed,
-                     result.ranks, result.pooled, json_string(result.reason), result.cycles, result.standing.seconds,
-                     result.solve_seconds, result.simulated_seconds, messages.external, messages.internal,
-                     messages.control, messages.bytes, join(types, ", "), join(agents, ","));
+      kResultFormat, name_of(result.status), name_of(result.stop_reason), result.scale.maximise ? "max" : "min",
+      show(result.cost()), show(result.standing.bound), gap ? show_gap(*gap) : "null",
+      result.standing.cost || result.advice.violation ? to_json(result.shown_assignment()) : "null", advice_of(result),
+      join(totals, ","), json_string(result.algorithm), result.reformulation, result.seed, result.ranks, result.pooled,
+      json_string(result.reason), result.cycles, result.checks > 0 ? std::to_string(result.checks) : "null",
+      result.standing.seconds, result.solve_seconds, result.simulated_seconds, messages.external, messages.internal,
+      messages.control, messages.lost, messages.bytes, join(types, ", "), join(agents, ","));
 }
 
 }  // namespace mva::core

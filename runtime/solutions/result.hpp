@@ -19,7 +19,8 @@ struct MessageCounts {
   std::int64_t control = 0;
   std::int64_t bytes = 0;
   std::map<std::string, std::int64_t> by_type;
-  MVA_FIELDS(external, internal, control, bytes, by_type)
+  std::int64_t lost = 0;
+  MVA_FIELDS(external, internal, control, bytes, by_type, lost)
 
   void add(const MessageCounts& other);
 };
@@ -92,6 +93,7 @@ struct Result {
   std::uint64_t seed = 0;
   int ranks = 1;
   std::int64_t cycles = 0;
+  std::int64_t checks = 0;  ///< see CheckCount; 0 if they were not counted
   double solve_seconds = 0;
   double simulated_seconds = 0;
   MessageCounts messages;

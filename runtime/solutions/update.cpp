@@ -17,6 +17,7 @@ void Update::merge(Update other) {
   rows += other.rows;
   traffic += other.traffic;
   clock = std::max(clock, other.clock);
+  checks = std::max(checks, other.checks);
   reach(other.cycles);
 }
 

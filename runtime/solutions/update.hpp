@@ -32,7 +32,8 @@ struct Update {
   Traffic traffic;
   double clock = 0;                       ///< the simulated time of the latest share or bound
   std::pair<int, std::int64_t> cycles{};  ///< a stage, and how far it has come
-  MVA_FIELDS(prices, shares, bounds, trace, rows, traffic, clock, cycles)
+  std::int64_t checks = 0;                ///< the CheckCount of the latest price or bound
+  MVA_FIELDS(prices, shares, bounds, trace, rows, traffic, clock, cycles, checks)
 
   void reach(std::pair<int, std::int64_t> stage_and_cycles) { cycles = std::max(cycles, stage_and_cycles); }
   bool only_counts() const { return prices.empty() && shares.empty() && bounds.empty() && trace.empty(); }

@@ -35,6 +35,32 @@ assert mva.solve(example, **options).cost == 12
 Zeros.broken = True
 with pytest.raises([RuntimeError, ZeroDivisionError][comm.rank], match="by zero"):
     mva.solve(example, **options)
+
+from own_algorithms import Dsa, Hasty, MaxSum, Mgm
+class Careful(MPI.Intracomm):
+    def __getattribute__(self, name):
+        assert name not in ("allgather", "bcast", "gather", "recv"), "it would unpickle"
+        return super().__getattribute__(name)
+many = mva.generate("random", agents=7)
+for kind, more in ((Dsa, {{}}), (Dsa, {{"loss": 0.2, "delay": 1}}), (MaxSum, {{}}), (Mgm, {{}})):
+    alone, together = (mva.solve(many, algorithm=kind, iterations=9, comm=own, **more) for own in (None, Careful(comm)))
+    assert (together.status, together.cost) == ("feasible", alone.cost)
+    if comm.rank == 0:
+        assert (together.assignment, together.metrics["nccc"]) == (alone.assignment, alone.metrics["nccc"])
+for seed in range(20):
+    twin = Twin(seed)
+    result = mva.solve(twin.problem, algorithm=Hasty, comm=comm)
+    assert comm.rank > 0 or result.cost is None or result.cost == pytest.approx(float(twin.price(result.assignment)))
+assert mva.solve(many, algorithm=Hasty, comm=comm).status == "feasible"
+with pytest.raises(ValueError, match="rank 0 has Dsa:probability=0 and rank 1 Dsa:probability=1"):
+    mva.solve(many, algorithm=Dsa(probability=comm.rank), comm=comm)
+with pytest.raises(RuntimeError, match="deadlocked"):
+    mva.solve(many, algorithm=mva.Algorithm, comm=comm)
+class Broken(Dsa):
+    def round(self):
+        return 1 // (self.name != "a6")
+with pytest.raises([RuntimeError, ZeroDivisionError][comm.rank], match="'a6'"):
+    mva.solve(many, algorithm=Broken, comm=comm)
 print("done")
 """
 

@@ -31,15 +31,25 @@ def test_the_manual_runs():
     assert doctest.testmod(mva) == (0, 4)
 
 
+def test_the_pages_for_researchers_run():
+    first, *rest = blocks_of("docs/own-algorithms.md")
+    assert first in (SOURCE / "examples/own_algorithm.py").read_text()
+    python("-W", "error", "-c", "\n".join([*blocks_of("docs/experiments.md"), first, *rest]))
+
+
 def test_the_examples_run():
     run = python(SOURCE / "examples/cp_sat_solver.py", EXAMPLE, "a1")
     assert re.match(r"optimal 12 .*python:CpSat", run.stdout)
     run = python(SOURCE / "examples/on_communicator.py", EXAMPLE, launcher=MPIRUN)
     assert run.stdout == "optimal 12 on 2 ranks\n"
+    assert re.search(r"(?m)^MaxSum:damping=0.8 +20/20 ", python(SOURCE / "examples/own_algorithm.py").stdout)
+    assert Path("own_algorithm.svg").read_text().count("<polyline") == 5
 
 
 def test_the_types_agree_with_the_package():
-    Path("allowed").write_text(r"mva\._native\.(Problem|Question|Result|Run|[a-z_]+)(\..*)?")  # see the next test
+    Path("allowed").write_text(
+        r"mva\._native\.(Algorithm|Context|Logbook|Recorder|Problem|Question|Result|Run|[a-z_]+)(\..*)?"
+    )  # see the next test
     python("-m", "mypy.stubtest", "mva", "--allowlist", "allowed", MYPYPATH=str(SOURCE / "python"))
 
 
@@ -64,7 +74,7 @@ def test_the_stub_of_the_extension_agrees_with_what_nanobind_reports():
     assert set(shipped) == set(reported)
     for name, types in reported.items():
         for ours, theirs in zip(shipped[name], types, strict=True):
-            assert ours == theirs or (theirs in ("list", "tuple") and ours.startswith(f"{theirs}[")), name
+            assert ours == theirs or (theirs in ("list", "tuple", "dict") and ours.startswith(f"{theirs}[")), name
 
 
 def test_the_command_is_found_beside_the_extension():

@@ -5,6 +5,7 @@ import pty
 import subprocess
 import sys
 
+import pytest
 from conftest import ENDLESS, PATIENCE, python
 
 PRELUDE = f"""
@@ -96,3 +97,41 @@ def test_progress_shows_on_a_terminal_only():
 def test_neither_mpi_nor_numpy_is_loaded_unasked():
     script = "mva.solve(problem); maps = open('/proc/self/maps').read(); print('libmpi' in maps, 'numpy' in maps)"
     assert outcome(script) == "False False"
+
+
+STUCK = """
+class Stuck(mva.Algorithm):
+    once = threading.Lock()
+    def round(self):
+        if self.round_number >= 3 and time.monotonic() > began + 0.3 and self.once.acquire(blocking=False):
+            {stop}
+            {stuck}
+def spin():
+    while True:
+        try:
+            sum(range(1000))
+        except Exception:
+            pass
+began = time.monotonic()
+result = mva.solve(problem, algorithm=Stuck, iterations=10**9, {limit})
+print(result.status, result.stop_reason, mva.solve(problem).status)
+"""
+
+
+@pytest.mark.parametrize("stuck", ["spin()", "time.sleep(1000)"])
+def test_limits_and_ctrl_c_hold_for_an_algorithm_that_does_not_return(stuck):
+    assert outcome(STUCK.format(stuck=stuck, stop="press_ctrl_c(0.5)", limit="")) == "feasible signal optimal"
+    assert outcome(STUCK.format(stuck=stuck, stop="", limit="time_limit=2")) == "feasible time_limit optimal"
+
+
+def test_the_interpreter_exits_under_a_running_algorithm():
+    script = """
+running = threading.Event()
+class Busy(mva.Algorithm):
+    def round(self):
+        running.set()
+        self.best_response()
+threading.Thread(target=lambda: mva.solve(problem, algorithm=Busy, iterations=10**9), daemon=True).start()
+print(running.wait(50))
+"""
+    assert outcome(script) == "True"

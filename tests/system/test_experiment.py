@@ -3,6 +3,7 @@ import os
 import re
 import signal
 import statistics
+import urllib.parse
 
 from harness import EXAMPLE, PROGRAM, RADAR, Case, children_of, wait_until
 
@@ -37,11 +38,49 @@ class Experiments(Case):
         flags = ["--algorithm", "dsa", "--variant", "A", "--iterations", "9"]
         self.assertEqual(costs, [self.solve("u.xml", *flags, "--seed", seed)["cost"] for seed in range(3)])
         page = self.render()
-        mean, deviation = re.search(r">([\d,.]+) ± ([\d.]+)<", page).groups()
+        mean, deviation = re.search(r">([\d,.]+) ± ([\d.]+)<", page[page.index("<details") :]).groups()
         self.assertAlmostEqual(float(mean.replace(",", "")), statistics.mean(costs), delta=0.1)
         self.assertAlmostEqual(float(deviation), statistics.stdev(costs), delta=0.5)
-        self.assertEqual(page.count("<polyline"), 4)
+        self.assertEqual(page[page.index("<details") :].count("<polyline"), 4)
         self.assertIn("6 failed", page)
+
+    def test_many_problems_give_one_mean_in_the_terminal_the_page_and_the_figures(self):
+        files = [self.generate(f"uniform --nodes 12 --seed {seed}", f"u{seed}.xml").name for seed in range(5)]
+        words = [*files, "--algorithms", "dsa,dpop", "--seeds", "2", "--iterations", "9", "--figures", "figures"]
+        printed = self.experiment(*words).stdout
+        costs = [
+            [int(row["cost"]) for row in self.rows() if (row["problem"], row["algorithm"]) == (file, "dsa")]
+            for file in files
+        ]
+        means = [statistics.mean(own) for own in costs]
+        shown = f"{statistics.mean(means):g} ± {2.776445 * statistics.stdev(means) / 5**0.5:.3g}"
+        self.assertRegex(printed, rf"(?m)^dsa +10/10 +{shown} ")
+        page = self.render()
+        self.assertIn(f">{shown}<", page)
+        self.assertEqual((page.count("<details"), page.count("<details open")), (5, 0))
+        self.assertRegex(page, '(?s)<main id="cost">.*<main id="distance" hidden')
+        self.assertRegex(self.render("distance"), '(?s)<main id="cost" hidden.*<main id="distance">')
+        saved = {path.name: path.read_text() for path in (self.folder / "figures").iterdir()}
+        links = re.findall(r'download="([^"]*)" href="data:image/svg[^,]*,([^"]*)"', page)
+        self.assertEqual({name: urllib.parse.unquote(text) for name, text in links}, saved)
+        self.assertEqual(page.count("<svg"), 10)
+        lines = [saved[f"cost-by-{effort}.svg"].count("<polyline") for effort in ("round", "time", "messages", "nccc")]
+        self.assertEqual(lines, [2, 2, 2, 1])
+
+    def test_an_experiment_of_the_first_release_resumes(self):
+        self.write("p.xml", EXAMPLE.read_text())
+        self.write(
+            "run.csv",
+            "problem,algorithm,seed,options,status,stop_reason,objective,cost,bound,cycles,wall,simulated,messages,"
+            'bytes,error,curve\n"p.xml","mgm",0,"","feasible","finished","min",14,,1000,0.003100,0.000700,4000,76000,'
+            '"","[[0,0.001100,19],[1,0.001200,14]]"\n',
+        )
+        (before,) = self.rows()
+        self.assertEqual(self.experiment("p.xml", "--algorithms", "mgm", "--seeds", "2").stderr.count("seed"), 1)
+        old, new = self.rows()
+        self.assertEqual(old, before | {"nccc": "", "effort": ""})
+        self.assertGreater(int(new["nccc"]), 0)
+        self.assertEqual(re.findall(r'download="cost-by-(\w+)', self.render()), ["round", "time"] * 2)
 
     def test_it_goes_on_where_it_was_stopped_and_a_crash_is_a_row(self):
         words = [RADAR, "--algorithms", "dpop,dsa:time_limit=50", "--seeds", "1", "--output", "run.csv"]

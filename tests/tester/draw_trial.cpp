@@ -418,6 +418,15 @@ Trial draw_for_cpu(std::uint64_t seed) {
   return trial;
 }
 
+void add_network(std::uint64_t seed, Trial& trial) {
+  Dice dice(seed);
+  if (dice.chance(0.06)) trial.options["delay"] = "1ms";
+  const auto name = trial.options.find("algorithm");
+  if (name != trial.options.end() && name->second != "auto" && algorithm_named(name->second).bears_loss &&
+      dice.chance(0.3))
+    trial.options["loss"] = dice.one_of({"0.1", "0.5", "1"});
+}
+
 }  // namespace
 
 Trial Trial::draw(std::uint64_t seed) {
@@ -426,6 +435,7 @@ Trial Trial::draw(std::uint64_t seed) {
   add_rules(mix(seed, 7), trial);
   add_follow_ups(mix(seed, 8), trial);
   add_placement(mix(seed, 9), trial);
+  add_network(mix(seed, 10), trial);
   // Few ranks have relays only in a narrow tree.
   if (Dice dice(mix(seed, 6)); dice.chance(0.5)) trial.thresholds["fan_out"] = dice.one_of({"1", "2"});
   return trial;
