@@ -40,6 +40,17 @@ class Parser {
     add_value("--changes", [this](const std::string& path) { arguments_.changes = path; });
   }
 
+  /// With it, split takes all options, to pass them on.
+  void add_configuration(bool is_given) {
+    add_value("--configuration", [this](const std::string& path) {
+      if (path.empty()) throw InputError("--configuration: the path is empty");
+      arguments_.configuration = path;
+    });
+    for (const OptionSpec& spec : option_specs()) {
+      if (is_given && !command_.takes(spec.key)) add(spec);
+    }
+  }
+
   void add_design() {
     add_value("--algorithms", [this](const std::string& text) { arguments_.algorithms = text; });
     add_value("--figures", [this](const std::string& folder) {
@@ -119,6 +130,9 @@ Arguments parse_arguments(int count, const char* const* given) {
   if (command.name == "pydcop") return {command.name, "", words, {}, "", {}};
   Parser parser(command);
   if (command.name == "follow" || command.name == "party") parser.add_changes();
+  if (command.name == "split")
+    parser.add_configuration(
+        std::ranges::any_of(words, [](const std::string& word) { return word.starts_with("--configuration"); }));
   if (command.name == "experiment") parser.add_design();
   if (command.name == "generate") {
     if (words.empty()) throw InputError(fmt::format("usage: {}; see 'mva-agent generate --help'", command.usage()));

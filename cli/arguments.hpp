@@ -16,7 +16,8 @@ struct Arguments {
   std::optional<std::string> algorithms = {};  ///< these three for an experiment
   std::int64_t seeds = 10;
   std::string figures = {};
-  std::string changes = {};  ///< the file that is followed
+  std::string configuration = {};  ///< that split writes
+  std::string changes = {};        ///< the file that is followed
 };
 
 /// Throws InputError.

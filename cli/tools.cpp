@@ -8,6 +8,7 @@
 #include "cli/commands.hpp"
 #include "cli/configuration.hpp"
 #include "cli/console.hpp"
+#include "cli/split_configuration.hpp"
 #include "formats/as_written.hpp"
 #include "formats/problem_file.hpp"
 #include "formats/split_folder.hpp"
@@ -106,7 +107,11 @@ int split_problem(const Arguments& arguments, int ranks) {
     input.refuse_to_overwrite(part_path(input.last, AgentId(agent)));
     text += fmt::format("{}  private to {}\n", part_path(input.last, AgentId(agent)), printable(agents[agent]));
   }
+  const std::string& configuration = arguments.configuration;
+  if (!configuration.empty()) input.refuse_to_overwrite(configuration);
   write_split(prepare_split(input.problem), input.last);
+  if (!configuration.empty())
+    write_file(configuration, configuration_for_split(input.last, input.job.options, print_warning));
   print(text);
   return 0;
 }

@@ -122,6 +122,9 @@ std::string help_text(const Command& command) {
   text += command.options.empty() ? "" : "\nOptions:\n";
   if (command.name == "follow" || command.name == "party")
     text += entry("--changes FILE", "One change in JSON on each line; - is standard input");
+  if (command.name == "split")
+    text +=
+        entry("--configuration FILE", "Also write one that solves the folder with the options given, which may be any");
   for (const OptionSpec& spec : option_specs()) {
     if (command.takes(spec.key)) text += entry(spec.flag() + " " + spec.values, help_of(spec));
   }

@@ -1,30 +1,34 @@
 # From the project's root: docker build -f docker/Dockerfile [--build-arg FLAVOUR=cuda] -t mva-agent .
-ARG FLAVOUR=cpu
-
-FROM debian:12-slim AS toolchain-cpu
-ENV MVA_CUDA=OFF
-
-# Only the compiler is taken from NVIDIA's image. The CUDA runtime is linked statically, and the driver is the host's.
-FROM nvidia/cuda:13.0.0-devel-ubuntu22.04 AS toolkit
-FROM debian:12-slim AS toolchain-cuda
-COPY --from=toolkit /usr/local/cuda-13.0 /usr/local/cuda
-ENV MVA_CUDA=ON
-
-FROM toolchain-${FLAVOUR} AS build
-COPY . /source
+# The classic builder builds every stage, so none may be for one flavour alone.
+FROM debian:12-slim AS build
 WORKDIR /source
-RUN scripts/build -DMVA_CUDA=${MVA_CUDA} \
- && apt-get install -y --no-install-recommends dpkg-dev file \
- && cpack --config build/CPackConfig.cmake -B /package
+COPY scripts/packages.sh scripts/
+RUN bash -ec 'source scripts/packages.sh && install_missing "${build_packages[@]}" dpkg-dev file'
+ARG FLAVOUR=cpu
+COPY docker/install-toolchain docker/
+RUN docker/install-toolchain "$FLAVOUR"
+COPY . .
+RUN scripts/build -DMVA_CUDA="$(test "$FLAVOUR" = cuda && echo ON || echo OFF)" \
+ && cpack --config build/CPackConfig.cmake -B /package \
+ && dpkg-deb --field /package/*.deb Depends >/package/depends
 
 FROM debian:12-slim
-COPY --from=build /package/*.deb /tmp/
+# This list seldom changes with the sources, so the next layer stays cached.
+COPY --from=build /package/depends /tmp/
 RUN apt-get update \
- && apt-get install -y --no-install-recommends /tmp/*.deb openssh-server openssh-client \
- && rm -rf /var/lib/apt/lists/* /tmp/*.deb /etc/ssh/ssh_host_* \
- && useradd --create-home --uid 1000 --shell /bin/bash mva \
- && install -d -o mva /keys /problem /shares /shares/node1 /shares/node2 /shares/node3
-COPY docker/mva-prepare docker/mva-node docker/mva-launch /usr/local/bin/
+ && apt-get satisfy -y --no-install-recommends "$(cat /tmp/depends)" openssh-server openssh-client \
+ && rm -rf /var/lib/apt/lists/* /tmp/depends /etc/ssh/ssh_host_* \
+ && useradd --create-home --uid 1000 --shell /bin/bash mva
+# A new volume takes the owner of the folder that it is mounted on.
+RUN install -d -o mva /problem /results /private /secret /keys /shares \
+      /keys/launcher /keys/node1 /keys/node2 /keys/node3 /keys/bakery /keys/laundry /keys/mill \
+      /shares/node1 /shares/node2 /shares/node3 \
+      /values/node1 /values/node2 /values/node3
+COPY --from=build /package/*.deb /tmp/
+RUN dpkg --install /tmp/*.deb && rm /tmp/*.deb
+COPY docker/mva-* /usr/local/bin/
+# Containers may not read each other's processes, which Open MPI would try and complain of.
+ENV OMPI_MCA_btl_vader_single_copy_mechanism=none
 USER mva
 WORKDIR /home/mva
 CMD ["mva-agent", "--help"]

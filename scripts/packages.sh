@@ -7,7 +7,7 @@ build_packages=(g++ cmake ninja-build libopenmpi-dev openmpi-bin libboost-serial
   libcadical-dev libssl-dev
   libpugixml-dev nlohmann-json3-dev libmetis-dev coinor-libclp-dev)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev libboost-context-dev python3-dev python3-venv
-  toulbar2 chromium iproute2 openssh-server openssh-client docker-compose time openssl)
+  toulbar2 chromium iproute2 openssh-server openssh-client docker-compose time openssl procps)
 lint_packages=(clang-format clang-tidy shellcheck git)
 
 install_missing() {
@@ -46,6 +46,13 @@ make_venv() {
   "$(system_python)" -m venv build/venv
   build/venv/bin/pip install -q --no-compile --disable-pip-version-check -r "$wanted" >&2
   cp "$wanted" build/venv
+}
+
+# Debian has only docker-compose 1.29. Where conda-forge can be had, the tests read the compose files with its one too.
+fetch_compose() {
+  [[ ! -x build/compose/bin/docker-compose ]] && command -v micromamba >/dev/null || return 0
+  micromamba create -q -y -p "$PWD/build/compose" -c conda-forge docker-compose >&2 ||
+    echo "The current Compose could not be installed, so only 1.29 reads the files." >&2
 }
 
 # A compiler takes up to 1.5 GB, so cores alone would overrun a small machine with many.

@@ -169,14 +169,14 @@ RunComparison::Summary RunComparison::summary(const Series& series) const {
   return summary;
 }
 
-double RunComparison::length(const Series& series, Effort effort) const {
+double RunComparison::most_spent(const Series& series, Effort effort, bool to_the_end) const {
   const auto at = static_cast<std::size_t>(effort);
   double most = NAN;
   for (const auto& [problem, runs] : series.runs) {
     for (const Run& run : runs) {
       if (!best_.contains(problem) || !is_solved(run)) continue;
       if (run.points.empty() || std::isnan(run.points.back().efforts[at])) return NAN;
-      most = std::fmax(most, std::fmax(run.points.back().efforts[at], spent(*run.entry, at)));
+      most = std::fmax(most, std::fmax(run.points.back().efforts[at], to_the_end ? spent(*run.entry, at) : 0));
     }
   }
   return most;

@@ -51,7 +51,8 @@ class RunComparison {
   bool maximises() const { return maximises_; }
 
   /// The most that any of its runs has spent; NaN unless all of them have recorded that.
-  double length(const Series& series, Effort effort) const;
+  double length(const Series& series, Effort effort) const { return most_spent(series, effort, true); }
+  double last_improvement(const Series& series, Effort effort) const { return most_spent(series, effort, false); }
   /// The best cost so far, at each of these rising efforts. It is NaN until every run that counts has a solution. A run
   /// that has ended keeps its last cost.
   std::vector<MeanEstimate> curve(const Series& series, Effort effort, std::span<const double> at,
@@ -60,6 +61,7 @@ class RunComparison {
  private:
   RunComparison() = default;
   void choose_problems();
+  double most_spent(const Series& series, Effort effort, bool to_the_end) const;
   double measure(const Entry& entry, double cost, bool as_distance) const;
   /// `values` gives `size` numbers for a run.
   template <class Values>

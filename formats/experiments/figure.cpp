@@ -15,7 +15,7 @@ namespace {
 
 constexpr double kWidth = 600, kLeft = 80, kRight = 580, kTop = 12, kBottom = 292, kLegendTop = 356, kLegendLine = 20;
 constexpr int kSamples = 200;
-constexpr double kRatioForLogarithms = 20;  // of the longest series to the shortest
+constexpr double kRatioForLogarithms = 20;  // of the longest series to the shortest, or to the last improvement
 constexpr std::array kColours{"#2166ac", "#c75b12", "#1b7f5c", "#8c5fbf", "#c2185b", "#8d6e00", "#0097a7", "#455a64"};
 constexpr std::array kDashes{"none", "7 3", "2 3", "9 3 2 3", "13 4"};  // for print without colour
 constexpr std::array kTitles{"round", "wall time (s)", "simulated time (s)", "messages",
@@ -83,13 +83,16 @@ class Figure {
   Figure(const RunComparison& comparison, Effort effort, bool as_distance)
       : comparison_(comparison), effort_(effort), as_distance_(as_distance) {
     double shortest = INFINITY;
+    double last_improvement = 0;
     for (const RunComparison::Series& series : comparison.series()) {
       const double length = comparison.length(series, effort);
       if (!std::isfinite(length)) continue;
       lines_.push_back({&series});
       x_.high = std::max(x_.high, length);
       if (length > 0) shortest = std::min(shortest, length);
+      last_improvement = std::max(last_improvement, comparison.last_improvement(series, effort));
     }
+    if (last_improvement > 0) shortest = std::min(shortest, last_improvement);
     if (x_.high > kRatioForLogarithms * shortest) x_ = {std::max(shortest / 30, counts() ? 1.0 : 0.0), x_.high, true};
     if (x_.high <= x_.low) x_ = {0, 1};
     for (int sample = 0; sample <= kSamples; ++sample)
@@ -128,13 +131,14 @@ class Figure {
   double y(double cost) const { return kBottom - (kBottom - kTop) * y_.share(cost); }
   std::string point(std::size_t sample, double cost) const { return px(x(efforts_[sample])) + "," + px(y(cost)) + " "; }
 
-  /// The first costs are those of random values, and would flatten the rest.
+  /// The first costs are those of random values, and would flatten the rest, as would a band that is wide for a moment.
   bool fit_costs() {
     for (const Line& line : lines_) {
-      for (std::size_t at = std::min(line.first() + line.curve.size() / 40, line.curve.size() - 1);
-           at < line.curve.size(); ++at) {
-        y_.low = std::min(y_.low, line.curve[at].mean - margin_of(line.curve[at]));
-        y_.high = std::max(y_.high, line.curve[at].mean + margin_of(line.curve[at]));
+      const std::size_t skipped = (line.curve.size() - line.first()) / (x_.is_logarithmic ? 4 : 12);
+      const double margin = margin_of(line.curve.back());
+      for (std::size_t at = line.first() + skipped; at < line.curve.size(); ++at) {
+        y_.low = std::min(y_.low, line.curve[at].mean - margin);
+        y_.high = std::max(y_.high, line.curve[at].mean + margin);
       }
     }
     const double size = std::max(std::abs(y_.low), std::abs(y_.high));

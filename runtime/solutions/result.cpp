@@ -126,7 +126,7 @@ std::string to_json(const Result& result) {
   "reason": {},
   "cycles": {}, "nccc": {},
   "seconds": {{"wall": {:.6f}, "solve": {:.6f}, "simulated": {:.6f}}},
-  "messages": {{"external": {}, "internal": {}, "control": {}, "lost": {}, "bytes": {}, "by_type": {{{}}}}},
+  "messages": {{"external": {}, "internal": {}, "control": {}, "bytes": {}, "by_type": {{{}}}, "lost": {}}},
   "agents": [{}]
 }}
 )",
@@ -136,7 +136,7 @@ std::string to_json(const Result& result) {
       join(totals, ","), json_string(result.algorithm), result.reformulation, result.seed, result.ranks, result.pooled,
       json_string(result.reason), result.cycles, result.checks > 0 ? std::to_string(result.checks) : "null",
       result.standing.seconds, result.solve_seconds, result.simulated_seconds, messages.external, messages.internal,
-      messages.control, messages.lost, messages.bytes, join(types, ", "), join(agents, ","));
+      messages.control, messages.bytes, join(types, ", "), messages.lost, join(agents, ","));
 }
 
 }  // namespace mva::core

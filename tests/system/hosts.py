@@ -6,7 +6,10 @@ from contextlib import ExitStack
 
 NODES = ["node1", "node2", "node3"]
 ADDRESSES = {name: f"10.99.0.{number}" for number, name in enumerate(["launcher", *NODES], 1)}
-ETC_HOSTS = "127.0.0.1 localhost\n" + "".join(f"{address} {host}\n" for host, address in ADDRESSES.items())
+
+
+def etc_hosts(addresses):
+    return "127.0.0.1 localhost\n" + "".join(f"{address} {host}\n" for host, address in addresses.items())
 
 
 def can_make_namespaces():
@@ -16,15 +19,19 @@ def can_make_namespaces():
 
 
 class Network(ExitStack):
-    """The hosts of ADDRESSES on a bridge in "switch", and "prepare", which is not connected."""
+    """The hosts of `addresses` on a bridge in "switch"."""
+
+    def __init__(self, addresses=ADDRESSES):
+        super().__init__()
+        self.addresses = addresses
 
     def __enter__(self):
-        self.spaces = {name: f"mva{os.getpid()}-{name}" for name in ["switch", "prepare", *ADDRESSES]}
+        self.spaces = {name: f"mva{os.getpid()}-{name}" for name in ["switch", *self.addresses]}
         for space in self.spaces.values():
             subprocess.run(["ip", "netns", "add", space], check=True)
             self.callback(subprocess.run, ["ip", "netns", "delete", space])
         self.ip("switch", "link add name hub up type bridge")
-        for host, address in ADDRESSES.items():
+        for host, address in self.addresses.items():
             self.ip("switch", f"link add name {host} up master hub type veth peer name eth0 netns {self.spaces[host]}")
             for command in (f"address add {address}/24 dev eth0", "link set eth0 up", "link set lo up"):
                 self.ip(host, command)

@@ -20,7 +20,7 @@ class Solving(Case):
         self.assertEqual({key: result[key] for key in expected}, expected)
         self.assertEqual(result["assignment"], {"x0": 1, "x1": 1, "x2": 0, "x3": 1, "x4": 0})
         self.assertEqual(list(result["seconds"]), ["wall", "solve", "simulated"])
-        self.assertEqual(list(result["messages"]), ["external", "internal", "control", "bytes", "by_type"])
+        self.assertEqual(list(result["messages"]), ["external", "internal", "control", "bytes", "by_type", "lost"])
         agent = result["agents"][0]
         self.assertEqual(
             [

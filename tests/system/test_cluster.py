@@ -1,6 +1,7 @@
 """The entry scripts of docker/, on hosts made of namespaces: real ssh, and real mpirun over TCP.
 
-Each host runs as an ordinary user.
+Each host runs as an ordinary user, with one folder for all keys and a command of its own, as in a user's own compose
+file. Ours are in test_compose.py.
 """
 
 import json
@@ -9,7 +10,7 @@ import shutil
 import unittest
 
 from harness import PROGRAM, SOURCE, Case, wait_until
-from hosts import ADDRESSES, ETC_HOSTS, NODES, Network, can_make_namespaces
+from hosts import ADDRESSES, NODES, Network, can_make_namespaces, etc_hosts
 
 USER = 4711
 
@@ -32,17 +33,6 @@ export PATH=/mnt/bin:/usr/bin:/bin HOME=/mnt/home MVA_KEYS=/mnt/keys
 setpriv --reuid "$ID" --regid "$ID" --clear-groups "$@" &
 wait $!  # this shell stays as the first process, and as root: only so does killing unshare kill the host
 """
-
-
-class Compose(Case):
-    def test_the_files_are_valid_and_publish_no_port(self):
-        base = ["docker-compose", "-f", SOURCE / "docker/compose.yaml"]
-        for more in ([], ["-f", SOURCE / "docker/compose.gpu.yaml"]):
-            text = self.finish(self.start([*base, *more, "config"])).stdout
-            self.assertNotIn("ports", text)
-            self.assertNotIn("--device", text)
-            self.assertEqual(text.count(":/problem:ro"), 3)
-            self.assertEqual(text.count("driver: nvidia"), 3 if more else 0)
 
 
 @unittest.skipUnless(can_make_namespaces(), "network namespaces cannot be made here")
@@ -68,15 +58,17 @@ class SeveralHosts(Case):
         self.write(
             "passwd", f"root:x:0:0::/root:/bin/sh\nsshd:x:1:1::/:/bin/false\nmva:*:{USER}:{USER}::/mnt/home:/bin/bash\n"
         )
-        self.write("hosts", ETC_HOSTS)
+        self.write("hosts", etc_hosts(ADDRESSES))
 
         variables = {
             "PATH": f"{self.folder}/bin:/usr/bin:/bin",
             "MVA_KEYS": "keys",
             "MVA_SHARES": "shares",
+            "MVA_RESULTS": str(self.folder / "results"),
             "MVA_PROBLEM": str(self.generate(recipe)),
         }
         self.finish(self.start(["bin/mva-prepare", *NODES], env=variables))
+        os.chown(self.folder / "keys/launcher", USER, USER)
         self.nodes = {node: self.on(node, "mva-node") for node in NODES}
 
     def launch(self, *words, last=False):
@@ -120,7 +112,7 @@ class SeveralHosts(Case):
         wait_until(lambda: saved.exists() or job.poll() is not None)
         fault()
         run = self.finish(job, None, patience=30)
-        self.assertNotEqual(run.returncode, 0)
+        self.assertEqual(run.returncode, 3)
         self.mva("verify", "problem.xml", saved)
         return run.stderr
 
