@@ -108,7 +108,12 @@ int split_problem(const Arguments& arguments, int ranks) {
     text += fmt::format("{}  private to {}\n", part_path(input.last, AgentId(agent)), printable(agents[agent]));
   }
   const std::string& configuration = arguments.configuration;
-  if (!configuration.empty()) input.refuse_to_overwrite(configuration);
+  if (!configuration.empty()) {
+    input.refuse_to_overwrite(configuration);
+    if (configuration.ends_with(".json") && same_file(beside(configuration, "."), input.last))
+      throw InputError(
+          fmt::format("{} would overwrite a file of the split, or pass for one; end it in .yaml", configuration));
+  }
   write_split(prepare_split(input.problem), input.last);
   if (!configuration.empty())
     write_file(configuration, configuration_for_split(input.last, input.job.options, print_warning));

@@ -81,7 +81,11 @@ services:
       - node1-key:/keys/node1:ro
       - node2-key:/keys/node2:ro
       - node3-key:/keys/node3:ro
-    depends_on: [node1, node2, node3]
+    depends_on:
+      prepare: {condition: service_completed_successfully}  # even where nodes have been kept
+      node1: {condition: service_started}
+      node2: {condition: service_started}
+      node3: {condition: service_started}
 
 networks:
   cluster: {internal: true}

@@ -121,6 +121,20 @@ class Mistakes(Case):
 
 
 class Tools(Case):
+    def test_split_passes_a_configurations_options_on(self):
+        options = {"algorithm": "dsa", "iterations": 4, "seed": 1, "output": "r.json", "solutions": 2}
+        agents = {"a1": {"local_solver": "dfbnb"}}
+        self.write("in/job.yaml", json.dumps({"problem": str(EXAMPLE), "agents": agents} | options))
+        run = self.mva("split", "in/job.yaml", "parts", "--seed", "3", "--configuration", "split.yaml")
+        self.assertRegex(run.stderr, "warning: solutions: 2 is left out")
+        self.mva("split.yaml", "--shrink", "off")
+        result = self.read("in/r.json")
+        self.assertEqual([result[key] for key in ("algorithm", "cycles", "seed")], ["dsa", 4, 3])
+        self.assertEqual([own["name"] for own in result["agents"] if own["local_solver"] == "dfbnb"], ["a1"])
+        self.fails("split", "in/job.yaml", "parts", "--seed", "3", saying="unknown option '--seed'")
+        self.fails("split", "in/job.yaml", "parts", "--configuration", "in/job.yaml", saying="would overwrite")
+        self.fails("split", "in/job.yaml", "parts", "--configuration", "parts/skeleton.json", saying="would overwrite")
+
     def test_inspect(self):
         text = self.mva("inspect", EXAMPLE).stdout
         self.assertRegex(text, r"largest table: \d+ entries[^\n]*\nwould run +dpop")
