@@ -16,6 +16,7 @@ namespace {
 
 using Kind = Demand::Kind;
 
+constexpr double kCopiesOfAFactor = 3;  // on its way into an array
 constexpr std::size_t kManyMessages = 100;
 constexpr std::size_t kBytesPerMessage = 400;  // in queues and allocations, beside its content
 
@@ -137,7 +138,8 @@ class UserDefinedAgent final : public Algorithm, AgentContext {
     for (const PackedTable& table : fetch_({Kind::whole, free}).tables) {
       double entries = 1;
       for (const Axis& axis : table.shape()) entries *= setup_.subproblem.sizes[axis.variable];
-      leases_.push_back(setup_.resources.memory.take(entries * sizeof(Cost), "the factors of an MVA table"));
+      leases_.push_back(
+          setup_.resources.memory.take(kCopiesOfAFactor * entries * sizeof(Cost), "the factors of an MVA table"));
       tables.push_back(table.unpacked());
     }
     return tables;
