@@ -7,7 +7,7 @@ build_packages=(g++ cmake ninja-build libopenmpi-dev openmpi-bin libboost-serial
   libcadical-dev libssl-dev
   libpugixml-dev nlohmann-json3-dev libmetis-dev coinor-libclp-dev)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev libboost-context-dev python3-dev python3-venv
-  toulbar2 chromium iproute2 openssh-server openssh-client docker-compose time openssl procps)
+  toulbar2 chromium iproute2 openssh-server openssh-client docker-compose time openssl)
 lint_packages=(clang-format clang-tidy shellcheck git)
 
 install_missing() {

@@ -91,7 +91,7 @@ class Image:
 
 class Container:
     def __init__(self, command, variables, log):
-        self._log = log
+        self._log, self._root = log, variables["ROOT"]
         with log.open("w") as file:
             self.process = subprocess.Popen(command, env=variables, stdin=subprocess.DEVNULL, stdout=file, stderr=file)
 
@@ -102,6 +102,12 @@ class Container:
         """Returns its log."""
         assert self.process.wait(PATIENCE) == status, f"status {self.process.returncode}: {self.log()}"
         return self.log()
+
+    def execute(self, script):
+        """As `docker exec`."""
+        enter = ["nsenter", "--all", "--target", str(*children_of(self.process.pid))]
+        enter += ["chroot", f"--userspec={USER}:{USER}", self._root, "/bin/sh", "-c", script]
+        subprocess.run(enter, stdin=subprocess.DEVNULL, timeout=PATIENCE, check=True)
 
     def stop(self):
         os.kill(*children_of(self.process.pid), signal.SIGTERM)

@@ -187,12 +187,18 @@ class Job(Case):
             self.assertIn("the launcher has been silent", log)
 
     def test_kept_nodes_serve_the_launcher_after_a_killed_one(self):
-        self.long_run(MVA_KEEP_NODES=1).kill()
+        launcher = self.long_run(MVA_KEEP_NODES=1)
+        # As a rank would that has outlived its session.
+        late = "while sleep 0.05; do echo {} >/results/late.json; done"
+        launcher.execute(f"ssh -F /tmp/tmp.*/config node1 \"setsid -f sh -c '{late}' >/dev/null 2>&1\"")
+        wait_until((self.results / "late.json").exists)
+        launcher.kill()
         log = self.project.start("launcher", "mva-launch", "--algorithm", "dpop").wait()
         self.assertRegex(log, "status +optimal")
         self.assertEqual(
             (self.saved()["algorithm"], self.saved("previous/result.json")["algorithm"]), ("dpop", "dgibbs")
         )
+        self.assertFalse((self.results / "late.json").exists())
         self.assertEqual([self.containers[name].process.poll() for name in NODES], [None] * 3)
 
     def test_a_node_can_write_no_key_but_its_own(self):
