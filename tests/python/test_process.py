@@ -103,7 +103,7 @@ STUCK = """
 class Stuck(mva.Algorithm):
     once = threading.Lock()
     def round(self):
-        if self.round_number >= 3 and time.monotonic() > began + 0.3 and self.once.acquire(blocking=False):
+        if self.round_number >= 300 and time.monotonic() > began + 0.3 and self.once.acquire(blocking=False):
             {stop}
             {stuck}
 def spin():
