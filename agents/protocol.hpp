@@ -7,6 +7,13 @@
 
 namespace mva::core {
 
+/// A MessageType's `relocate`.
+template <class Body>
+void relocate_body(void* body, void* to) {
+  if (to != nullptr) new (to) Body(std::move(*static_cast<Body*>(body)));
+  static_cast<Body*>(body)->~Body();
+}
+
 /// In place of the sender, for a handler that may hold a message back, and so catches up with its checks by itself.
 struct Arrival {
   AgentId from;
@@ -97,17 +104,11 @@ class Protocol : public Algorithm {
   }
 
   template <class Body>
-  static void relocate(void* body, void* to) {
-    if (to != nullptr) new (to) Body(std::move(*static_cast<Body*>(body)));
-    static_cast<Body*>(body)->~Body();
-  }
-
-  template <class Body>
   static constexpr MessageType kType{
       Body::kType, kIndex<Body>,
       [](const void* body, wire::Writer& writer) { wire::put(writer, *static_cast<const Body*>(body)); },
       [](const void* body, const Skeleton& skeleton) { return TraceWriter(skeleton)(*static_cast<const Body*>(body)); },
-      std::is_trivially_copyable_v<Body> ? nullptr : &relocate<Body>};
+      std::is_trivially_copyable_v<Body> ? nullptr : &relocate_body<Body>};
 };
 
 }  // namespace mva::core

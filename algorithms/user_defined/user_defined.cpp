@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "agents/protocol.hpp"
 #include "algorithms/common/best_response.hpp"
 #include "algorithms/common/neighbourhood.hpp"
 #include "algorithms/user_defined/barrier.hpp"
@@ -34,10 +35,7 @@ MessageType type_of(std::string_view name, std::size_t index) {
             const std::string& content = static_cast<const Body*>(body)->content;
             return content.empty() ? std::string("null") : plain::to_json(content);
           },
-          [](void* body, void* to) {
-            if (to != nullptr) new (to) Body(std::move(*static_cast<Body*>(body)));
-            static_cast<Body*>(body)->~Body();
-          }};
+          &relocate_body<Body>};
 }
 
 class UserDefinedAgent final : public Algorithm, AgentContext {

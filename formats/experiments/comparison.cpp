@@ -37,8 +37,11 @@ SeriesNames name_series(std::span<const Entry> entries, std::string& common) {
   std::map<std::string, std::set<std::string_view>> versions;  // by algorithm
   for (const auto& [key, name] : names) {
     for (const std::string_view word : split_words(key.second)) {
-      word.starts_with(kCodeOption) ? static_cast<void>(versions[key.first].insert(word))
-                                    : static_cast<void>(++uses[word]);
+      if (word.starts_with(kCodeOption)) {
+        versions[key.first].insert(word);
+      } else {
+        ++uses[word];
+      }
     }
   }
   for (const auto& [word, number] : uses) {
@@ -134,18 +137,20 @@ double RunComparison::measure(const Entry& entry, double cost, bool as_distance)
 template <class Values>
 std::vector<MeanEstimate> RunComparison::average(const Series& series, std::size_t size, const Values& values) const {
   std::vector<std::vector<double>> samples(size);
+  const auto add_sample = [&](const std::vector<double>& own) {
+    for (std::size_t at = 0; at < size; ++at) samples[at].push_back(own[at]);
+  };
   for (const auto& [problem, runs] : series.runs) {
     if (!best_.contains(problem)) continue;
     const auto solved = static_cast<double>(std::ranges::count_if(runs, is_solved));
-    bool is_first = true;
+    std::vector<double> means(size);
     for (const Run& run : runs) {
       if (!is_solved(run)) continue;
       const std::vector<double> own = values(run);
-      const bool is_a_sample = best_.size() == 1 || std::exchange(is_first, false);
-      for (std::size_t at = 0; at < size; ++at)
-        (is_a_sample ? samples[at].emplace_back() : samples[at].back()) +=
-            best_.size() == 1 ? own[at] : own[at] / solved;
+      if (best_.size() == 1) add_sample(own);
+      for (std::size_t at = 0; at < size; ++at) means[at] += own[at] / solved;
     }
+    if (best_.size() > 1 && solved > 0) add_sample(means);
   }
   std::vector<MeanEstimate> estimates;
   estimates.reserve(size);

@@ -1,7 +1,7 @@
 """Runs problems x algorithms x seeds."""
 
+import collections
 import dataclasses
-import hashlib
 import inspect
 import numbers
 import os
@@ -111,7 +111,7 @@ def _named(given: Any, what: str) -> list[tuple[str | None, Any]]:
 
 
 def _refuse_twins(names: list[str]) -> None:
-    if twins := [name for name in names if names.count(name) > 1]:
+    if twins := [name for name, number in collections.Counter(names).items() if number > 1]:
         raise ValueError(f"two are called {twins[0]!r}; a dict can give them other names")
 
 
@@ -183,6 +183,8 @@ def _shown(key: str, value: Option) -> str:
 
 
 def _digest(parts: Iterable[object]) -> str:
+    import hashlib  # it loads OpenSSL, which `import mva` need not wait for
+
     return hashlib.sha256(repr(list(parts)).encode()).hexdigest()[:8]
 
 
